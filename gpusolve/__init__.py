@@ -1,0 +1,56 @@
+"""A GPU-parallel population solver for routing with several objectives."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+# Names load when first used, so that `gpusolve --help` does not wait for NumPy.
+_HOMES = {
+    "read": "formats.reading",
+    "solve": "solver.solve",
+    "solve_many": "solver.solve",
+    "check": "reference.check",
+    "ranks": "population.ranking",
+    "Problem": "model.problem",
+    "VehicleType": "model.tasks",
+    "Result": "model.result",
+    "Population": "population.population",
+    "InputError": "model.errors",
+    "NoSolutionError": "model.errors",
+    "DeviceError": "model.errors",
+}
+__all__ = [
+    "DeviceError",
+    "InputError",
+    "NoSolutionError",
+    "Population",
+    "Problem",
+    "Result",
+    "VehicleType",
+    "check",
+    "ranks",
+    "read",
+    "solve",
+    "solve_many",
+]
+
+if TYPE_CHECKING:
+    from gpusolve.formats.reading import read
+    from gpusolve.model.errors import DeviceError, InputError, NoSolutionError
+    from gpusolve.model.problem import Problem
+    from gpusolve.model.result import Result
+    from gpusolve.model.tasks import VehicleType
+    from gpusolve.population.population import Population
+    from gpusolve.population.ranking import ranks
+    from gpusolve.reference.check import check
+    from gpusolve.solver.solve import solve, solve_many
+else:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'gpusolve' has no attribute {name!r}")
+        return getattr(import_module(f"gpusolve.{_HOMES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

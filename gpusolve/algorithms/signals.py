@@ -1,0 +1,38 @@
+"""Lets a scheduler's signals end a run the way Ctrl-C does."""
+
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import NoReturn
+
+
+class Stopped(KeyboardInterrupt):
+    def __init__(self, number: int) -> None:
+        super().__init__(number)
+        self.number = number
+
+
+def signal_of(interrupt: KeyboardInterrupt) -> int:
+    return interrupt.number if isinstance(interrupt, Stopped) else int(signal.SIGINT)
+
+
+@contextmanager
+def stopping_on_signals(active: bool = True) -> Iterator[None]:
+    """Raises Stopped on SIGTERM or SIGUSR1. Further signals are ignored while the state is saved."""
+    if not active or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    numbers = signal.SIGTERM, signal.SIGUSR1
+
+    def stop(number: int, _: object) -> NoReturn:
+        for each in numbers:
+            signal.signal(each, signal.SIG_IGN)
+        raise Stopped(number)
+
+    before = [signal.signal(number, stop) for number in numbers]
+    try:
+        yield
+    finally:
+        for number, handler in zip(numbers, before, strict=True):
+            signal.signal(number, handler or signal.SIG_DFL)

@@ -1,0 +1,1 @@
+"""Compile, allocate and launch. Nothing outside this folder knows the device."""

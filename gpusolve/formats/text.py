@@ -1,0 +1,99 @@
+"""The one place where a file's bytes become text: compression, encoding and line ends."""
+
+import bz2
+import codecs
+import gzip
+import io
+import re
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+from gpusolve.model.errors import InputError, fault, warn
+from gpusolve.model.files import PathLike, read_bytes
+
+MAX_BYTES = 256 << 20  # of a file, also once it is unpacked
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def too_large(name: str) -> InputError:
+    return fault(name, f"unpacks to more than the limit of {MAX_BYTES >> 20} MB")
+
+
+def _unpacked(data: bytes, name: str) -> bytes:
+    gzipped = data.startswith(b"\x1f\x8b")
+    if not gzipped and not re.match(rb"BZh[1-9]1AY&SY", data):
+        return data
+    unpacked = io.BytesIO()
+    try:
+        with (gzip.open if gzipped else bz2.open)(io.BytesIO(data)) as stream:
+            while block := stream.read(1 << 20):
+                if unpacked.tell() + len(block) > MAX_BYTES:
+                    raise too_large(name)
+                unpacked.write(block)  # type: ignore[arg-type]
+    except (OSError, EOFError, zlib.error) as error:
+        raise fault(name, f"is compressed, but cut short or damaged: {error}") from error
+    return unpacked.getvalue()
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:400]
+    for start, encoding in (1, "utf-16-le"), (0, "utf-16-be"):
+        if head[start::2].count(0) > len(head) // 4:
+            return encoding
+    declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w.-]+)", head)
+    return declared[1].decode() if declared and b"16" not in declared[1] else None
+
+
+@dataclass
+class Source:
+    name: str
+    data: bytes
+    encoding: str | None = None
+
+    @staticmethod
+    def open(path: PathLike, encoding: str | None = None) -> "Source":
+        return Source(str(path), _unpacked(read_bytes(path, MAX_BYTES), str(path)), encoding)
+
+    def at(self, line: int) -> str:
+        return f"{self.name}, line {line}"
+
+    @cached_property
+    def text(self) -> str:
+        known = self.encoding or _marked_encoding(self.data)
+        try:
+            text = self.data.decode(known or "utf-8")
+        except LookupError as error:
+            raise fault(self.name, f"unknown encoding {known!r}") from error
+        except UnicodeError as error:
+            line = self.at(self.data.count(b"\n", 0, getattr(error, "start", 0)) + 1)
+            if known:
+                raise fault(
+                    line, f"is not valid {known} text; name the right one with --encoding"
+                ) from error
+            text = self.data.decode("cp1252", "surrogateescape")
+            text = re.sub("[\udc80-\udcff]", lambda odd: chr(ord(odd[0]) - 0xDC00), text)
+            if "\0" not in text:
+                warn(
+                    f"{line}: not UTF-8, so read as Windows-1252; if names look wrong, give --encoding"
+                )
+        text = text.lstrip("\ufeff").rstrip("\x1a\0")
+        if "\0" in text:
+            raise fault(self.name, "is not a text file, nor any binary format that gpusolve reads")
+        return re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text
+
+    def lines(self) -> Iterator[tuple[str, str]]:
+        """Each line that is not blank, stripped, with its place."""
+        for number, line in enumerate(self.text.split("\n"), 1):
+            if stripped := line.strip():
+                yield self.at(number), stripped

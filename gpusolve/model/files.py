@@ -1,0 +1,72 @@
+"""Writing files so that they are whole or absent, also on a network file system."""
+
+import os
+import secrets
+from pathlib import Path
+
+from gpusolve.model.errors import InputError
+
+PathLike = str | os.PathLike[str]
+
+
+def _beside(path: Path) -> Path:
+    return path.with_name(f".{path.name[:40]}.{secrets.token_hex(6)}.tmp")
+
+
+def _is_stream(path: Path) -> bool:
+    return path.exists() and not path.is_file() and not path.is_dir()
+
+
+def _refusal(path: PathLike, error: OSError) -> InputError:
+    return InputError(f"{path}: cannot be written: {error.strerror or error}")
+
+
+def write_atomically(path: PathLike, content: str | bytes) -> None:
+    data = content.encode("utf-8") if isinstance(content, str) else content
+    target = Path(os.path.realpath(path))
+    try:
+        if _is_stream(Path(path)):  # such as /dev/stdout, which must not be replaced
+            Path(path).write_bytes(data)
+            return
+        temporary = _beside(target)
+        try:
+            with temporary.open("xb") as file:
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+            temporary.replace(target)
+        finally:
+            temporary.unlink(missing_ok=True)
+    except OSError as error:
+        raise _refusal(path, error) from error
+
+
+def ensure_writable(path: PathLike, *inputs: PathLike | None) -> None:
+    """Refuse a path now that write_atomically would fail on later, or that is one of the inputs."""
+    target = Path(os.path.realpath(path))
+    if any(each is not None and Path(os.path.realpath(each)) == target for each in inputs):
+        raise InputError(f"{path}: is an input, and would be overwritten")
+    try:
+        if target.is_dir():
+            raise InputError(f"{path}: cannot be written: it is a folder")
+        if not _is_stream(Path(path)):
+            probe = _beside(target)
+            probe.touch(exist_ok=False)
+            probe.unlink()
+    except OSError as error:
+        raise _refusal(path, error) from error
+
+
+def read_bytes(path: PathLike, limit: int) -> bytes:
+    try:
+        with open(path, "rb") as file:
+            too_large = os.fstat(file.fileno()).st_size > limit
+            data = bytearray()
+            while not too_large and (block := file.read(1 << 20)):
+                data += block
+                too_large = len(data) > limit
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror or error}") from error
+    if too_large:
+        raise InputError(f"{path}: is larger than the limit of {limit >> 20} MB")
+    return bytes(data)

@@ -1,0 +1,106 @@
+"""Annealing chains on the device: the search kernel, and selection between generations."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpusolve.backends.base import Array
+from gpusolve.backends.declarations import dtype
+from gpusolve.model.problem import Problem
+from gpusolve.model.units import TICKS
+from gpusolve.population.archive import Shelf, new_shelf
+from gpusolve.population.batch import Batch
+from gpusolve.population.decoding import Arrays
+from gpusolve.population.tables import HostTables
+
+# The measures that fall with nearly every shorter route, and so can guide a search alone.
+GUIDES = ("cost", "squares", "duration", "latency", "priority")
+
+
+def lead_objective(problem: Problem) -> int:
+    for measure in GUIDES:
+        for k, objective in enumerate(problem.objectives):
+            if measure in objective.weights:
+                return k
+    return -1
+
+
+def finds_per_chain(batch: Batch, size: int) -> int:
+    return 1 if batch.objectives == 1 else max(2, min(32, 1024 // size, 200_000 // batch.tasks))
+
+
+def first_state(problem: Problem, host: HostTables) -> NDArray[Any]:
+    """Cost alone, with penalties so high that a first plan keeps the limits wherever it can."""
+    state = np.zeros(1, dtype("ChainState"))
+    kind = problem.units.kinds[0]
+    reach = (
+        np.sort(host.outward[host.kinds["start"][0]])[len(host.ends) // 2]
+        + host.ways["cost"].max()
+        + 1
+    )
+    trip = float(reach) * max(int(host.kinds["rate"].max()), 1) + float(host.kinds["fixed"].max())
+    sizes = [max(host.ways["demand"].max(), 1), reach, *[reach * kind.pace * TICKS] * 2, 1]
+    usual = trip / np.array(sizes, float)
+    state["weights"][0, 0] = 1
+    state["penalties"], state["floors"] = 100 * usual, usual / 1000
+    return state
+
+
+def packed_settings(batch: Batch, settings: Sequence[Mapping[str, Any]]) -> Array:
+    names = dtype("Annealing").names or ()
+    rows = np.array([[own[name] for name in names] for own in settings], float)
+    return batch.backend.upload_records(rows)
+
+
+def search(
+    batch: Batch,
+    settings: Array,
+    chains: Arrays,
+    archive: Shelf,
+    steps: int,
+    building: bool = False,
+) -> Shelf:
+    """Advances the chains in place, and returns their finds."""
+    size = chains["plans"].shape[1]
+    rows = finds_per_chain(batch, size)
+    finds = new_shelf(batch, size * rows)
+    batch.backend.launch(
+        batch.kernel("search"),
+        batch.runs * size,
+        tables=batch.tables.packed,
+        settings=settings,
+        size=size,
+        steps=steps,
+        building=building,
+        archive=archive,
+        finds=(finds.values, finds.plans, rows),
+        **chains,
+        **batch.random(),
+    )
+    return finds
+
+
+def selected(
+    batch: Batch, settings: Array, chains: Arrays, archive: Shelf, progress: float
+) -> Arrays:
+    following = {
+        name: batch.backend.empty(array.shape, array.dtype) for name, array in chains.items()
+    }
+    size = chains["plans"].shape[1]
+    batch.backend.launch(
+        "select_chains",
+        batch.runs * size,
+        tables=batch.tables.packed,
+        settings=settings,
+        size=size,
+        lead=lead_objective(batch.problem),
+        progress=progress,
+        archive=archive,
+        next_plans=following["plans"],
+        next_states=following["states"],
+        **chains,
+        **batch.random(),
+    )
+    return following

@@ -1,0 +1,79 @@
+"""The table of distances between the tasks' end points, and each task's nearest tasks."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpusolve.backends.cpu import Cpu
+from gpusolve.backends.memory import in_words
+from gpusolve.model.errors import fault
+from gpusolve.model.problem import Problem
+
+NARROW = 2**29  # four such distances add up within 32 bits
+NEAR = 64
+BLOCK = 1 << 18  # entries worked on at once
+
+
+class Distances(NamedTuple):
+    outward: NDArray[Any]
+    inward: NDArray[Any]  # the transpose; the same array if distances are symmetric
+
+
+def _symmetric(problem: Problem) -> bool:
+    network = problem.network
+    if network.matrix is not None:
+        return bool((network.matrix == network.matrix.T).all())
+    return all(link.cost == link.reverse_cost for link in network.links)
+
+
+def ensure_room(problem: Problem, nodes: int, entry_bytes: int, free: int, place: str = "") -> None:
+    needed = nodes * nodes * entry_bytes + 2000 * len(problem.tasks)
+    if needed > free:
+        raise fault(
+            problem.name,
+            f"the distances between its {nodes:,} end points need {in_words(needed)} of "
+            f"{place}memory, but only {in_words(free)} is free",
+        )
+
+
+def _table(
+    problem: Problem, ends: NDArray[np.int32], narrow: bool, back: bool, cpu: Cpu
+) -> NDArray[Any]:
+    network, units = problem.network, problem.units
+    far = NARROW if narrow else units.far
+    table = np.empty((len(ends), len(ends)), np.int32 if narrow else np.int64)
+    if network.direct:
+        rows = max(BLOCK // len(ends), 1)
+        for k in range(0, len(ends), rows):
+            pair = (ends, ends[k : k + rows, None]) if back else (ends[k : k + rows, None], ends)
+            table[k : k + rows] = np.minimum(units.lengths(network.distances(*pair)), far)
+    else:
+        _, tails, heads, costs = np.array(network.arcs, float).reshape(-1, 4).T
+        pairs = np.array((heads, tails) if back else (tails, heads), np.int64)
+        arcs = np.column_stack([*pairs, units.lengths(costs)])
+        cpu.pool.shortest_paths(len(network.ids), arcs, ends, far, table)
+    return table
+
+
+def distances(problem: Problem, ends: NDArray[np.int32], narrow: bool, cpu: Cpu) -> Distances:
+    """With `narrow`, the table has 32 bits an entry if its distances allow that."""
+    symmetric = _symmetric(problem)
+    ensure_room(
+        problem, len(ends), (4 if narrow else 8) * (1 if symmetric else 2), cpu.free_bytes()
+    )
+    outward = _table(problem, ends, narrow, False, cpu)
+    if narrow and outward.max() >= NARROW:
+        del outward
+        return distances(problem, ends, False, cpu)
+    return Distances(outward, outward if symmetric else _table(problem, ends, narrow, True, cpu))
+
+
+def nearest(
+    table: Distances, ends: NDArray[np.int32], windows: NDArray[np.float64] | None, cpu: Cpu
+) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+    """Each task's nearest tasks, and a tour of all tasks that keeps near ones together."""
+    tasks = len(ends)
+    near, tour = np.empty((tasks, min(NEAR, tasks - 1)), np.int32), np.empty(tasks, np.int32)
+    cpu.pool.nearest(*table, ends, windows, near, tour)
+    return near, tour

@@ -1,0 +1,312 @@
+"""A population of permutation chromosomes on a device, and the operators that algorithms are built from."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from gpusolve.backends.base import Array, Backend
+from gpusolve.backends.choice import choose, home_of
+from gpusolve.model.errors import InputError, unknown
+from gpusolve.model.network import whole
+from gpusolve.model.problem import Problem
+from gpusolve.model.result import Solution
+from gpusolve.population import decoding, picking, ranking, variation
+from gpusolve.population.batch import Batch
+from gpusolve.population.decoding import Arrays, Encoding, encoding_of
+from gpusolve.population.sizing import ensure_population_fits
+from gpusolve.reference.plans import Describer
+
+Rate = float | Sequence[float]  # one for all runs, or one for each
+
+
+class Population:
+    """Genes below the number of tasks are tasks, and any others are delimiters between routes.
+
+    `improve` changes the population. Every other operator returns a new one. Arrays stay on the
+    device; with several runs they have a leading run axis.
+    """
+
+    def __init__(self, batch: Batch, encoding: Encoding, arrays: Arrays) -> None:
+        self._batch, self._encoding, self._arrays = batch, encoding, arrays
+
+    @classmethod
+    def random(
+        cls,
+        problem: Problem,
+        size: int,
+        seed: int = 1,
+        device: str | Backend = "auto",
+        *,
+        decoder: str = "auto",
+        keys: bool = False,
+        threads: int | None = None,
+    ) -> "Population":
+        """Uniformly random chromosomes. With `keys`, they keep the random keys that they sort from."""
+        if not problem.tasks:
+            raise InputError("a population needs a problem with at least one task")
+        batch = Batch(problem, choose(device, threads), [whole(seed, "the seed", 0, 2**63 - 1)])
+        ensure_population_fits(batch, whole(size, "the population", 1), copies=6)
+        return drawn(batch, size, decoder, keys)
+
+    def __len__(self) -> int:
+        return int(self._arrays["chromosomes"].shape[1])
+
+    def __repr__(self) -> str:
+        return f"<Population: {len(self)} chromosomes on {self._batch.backend.name}>"
+
+    @property
+    def problem(self) -> Problem:
+        return self._batch.problem
+
+    @property
+    def chromosomes(self) -> Array:
+        """Call `evaluate` after writing to them."""
+        return self._shown(self._arrays["chromosomes"])
+
+    @property
+    def keys(self) -> Array:
+        return self._shown(self._keyed()["keys"])
+
+    @property
+    def violations(self) -> Array:
+        """How far each chromosome passes the problem's limits: 0 if it is feasible."""
+        return self._shown(self._scored()["violations"])
+
+    def evaluate(self) -> Array:
+        """The objectives' values, one row for each chromosome."""
+        self._arrays.pop("values", None)
+        vars(self).pop("_standing", None)
+        return self._shown(decoding.in_user_units(self._batch, self._scored()["values"]))
+
+    def solution(self, index: int) -> Solution:
+        """One chromosome's routes, on the host."""
+        arrays, download = self[index : index + 1 or None]._scored(), self._batch.backend.download
+        return Describer(self.problem).solution(
+            *(download(arrays[k])[0, 0] for k in ("values", "plans"))
+        )
+
+    def improve(self) -> "Population":
+        """Score every 2-opt, relocation, swap, tail exchange and turn, and apply each chromosome's best.
+
+        A move counts if it lowers the violation, or else dominates. The best has the greatest sum
+        of relative gains.
+        """
+        self.evaluate()
+        decoding.improve(self._batch, self._arrays["plans"])
+        self._arrays = self._spelling(self._arrays["plans"], keep_cuts=True)._scored()
+        return self
+
+    def local_search(
+        self, neighbours: int = 20, rounds: int = 1, resplit: bool = False
+    ) -> "Population":
+        """Mandal's dominance-based search. With `resplit`, the decoder cuts the result afresh."""
+        plans = picking.gathered(self._batch, {"plans": self._scored()["plans"]})["plans"]
+        decoding.educate(
+            self._batch, plans, whole(neighbours, "neighbours", 1), whole(rounds, "rounds", 1, 1000)
+        )
+        return self._spelling(plans, keep_cuts=not resplit)
+
+    def ranks(self) -> Array:
+        """Dominance ranks. Feasible chromosomes come before the others, which go by their violation."""
+        return self._shown(self._standing[0])
+
+    def crowding(self) -> Array:
+        """NSGA-II's crowding distances, in units of 2**-32."""
+        return self._shown(self._standing[1])
+
+    def dominators(self, among: "Population | None" = None) -> Array:
+        """How many chromosomes, of this population or another, dominate each one."""
+        return self._shown(self._dominators(among or self))
+
+    def __getitem__(self, rows: Any) -> "Population":
+        """The rows named by a slice, or by indices on the host or on any device."""
+        home, indices = home_of(np.arange(len(self))[rows] if isinstance(rows, slice) else rows)
+        indices = np.atleast_1d(home.download(indices))
+        if not indices.size or indices.dtype.kind not in "iub":
+            raise IndexError("choose at least one chromosome, by whole numbers")
+        picks = np.arange(len(self), dtype=np.int32)[indices]
+        picks = np.broadcast_to(picks, (self._batch.runs, picks.shape[-1])).copy()
+        return self._taken(self._batch.backend.upload(picks))
+
+    def __add__(self, other: "Population") -> "Population":
+        return self._taken(None, other)
+
+    def tournament(self, count: int | None = None) -> "Population":
+        """The winners of binary tournaments by rank and crowding."""
+        count = len(self) if count is None else whole(count, "count", 1)
+        return self._taken(picking.tournament_winners(self._batch, *self._standing, count))
+
+    def survivors(self, count: int, crowding: str = "cuboid") -> "Population":
+        """NSGA-II's survival, best first. `crowding="distance-sum"` is Rabbani's measure."""
+        backend = self._batch.backend
+        if crowding == "cuboid":
+            ranks, spread = self._standing
+        elif crowding == "distance-sum":
+            ranks = ranking.dominance_ranks(backend, self._scores())
+            spread = ranking.distance_sums(backend, self._scores(), ranks)
+        else:
+            raise unknown("crowding", crowding, ["cuboid", "distance-sum"])
+        order = ranking.sort_order(backend, spread, ranks, descending=True)
+        return self._taken(order, count=whole(count, "count", 1, len(self)))
+
+    def fittest(self, *rivals: "Population") -> "Population":
+        """In each row, whichever of this population and its rivals has the fewest dominators in them all."""
+        pool = sum((self._partner(rival) for rival in rivals), self)
+        return pool._taken(picking.fittest(self._batch, pool._dominators(pool), len(self)))
+
+    def accept(
+        self, candidates: "Population", temperature: Rate, harm: str = "values"
+    ) -> "Population":
+        """Each row moves to its candidate unless it dominates that, and then by the annealing rule.
+
+        The harm is the rise in `values`, or in the number of `dominators`.
+        """
+        if harm not in ("values", "dominators"):
+            raise unknown("harm", harm, ["values", "dominators"])
+        self._partner(candidates)
+        counts: tuple[Any, Any] = None, None
+        if harm == "dominators":
+            pool = self + candidates
+            counts = self._dominators(pool), candidates._dominators(pool)
+        picks = picking.accepted(
+            self._batch, self._scores(), candidates._scores(), counts, temperature
+        )
+        return self._taken(picks, candidates)
+
+    def crossover(
+        self, mates: "Population", operator: str | Sequence[str] = "order"
+    ) -> "Population":
+        """One child for each row: pmx, order, edge, one-point or two-point, or one of several at random."""
+        parents = self._arrays["chromosomes"], self._partner(mates)._arrays["chromosomes"]
+        return self._with_genes(variation.crossed(self._batch, *parents, operator))
+
+    def mutate(self, operator: str | Sequence[str] = "swap", rate: Rate = 1.0) -> "Population":
+        """A share `rate` of the rows get a swap, inversion or insertion, or one of several at random."""
+        return self._with_genes(
+            variation.mutated(self._batch, self._arrays["chromosomes"], operator, rate)
+        )
+
+    def without_clones(self) -> "Population":
+        """Mandal's clone management: each clone of an earlier row is mutated."""
+        batch, arrays = self._batch, self._spelt()
+        mutations = picking.clone_mutations(batch, self._scores(), arrays["plans"])
+        changed = self._with_genes(
+            variation.mutated(batch, arrays["chromosomes"], "swap", 1, mutations)
+        )
+        changed._arrays |= picking.gathered(
+            batch, {name: arrays[name] for name in ("plans", "spelt")}
+        )
+        return changed
+
+    def cross_keys(self, mates: "Population") -> "Population":
+        """Two-point crossover of the keys and the vehicle types."""
+        return self._with_keys("two-point", other=self._partner(mates)._keyed())
+
+    def mutate_keys(self) -> "Population":
+        """Two genes get new keys and vehicle types."""
+        return self._with_keys("redraw")
+
+    def shrink_keys(self) -> "Population":
+        """Two keys are multiplied by random numbers, and their genes get the fittest vehicle type."""
+        draws, trials = self._batch.draws, []
+        for number in range(len(self.problem.fleet) if self._encoding.typed else 1):
+            self._batch.draws = draws  # every trial picks the same two genes
+            trials.append(self._with_keys("shrink", vehicle_type=number))
+        return trials[0].fittest(*trials[1:]) if trials[1:] else trials[0]
+
+    def levy_flight(
+        self, guides: "Population", step: Rate = 0.01, beta: Rate = 1.5
+    ) -> "Population":
+        """Each key flies a Lévy step, scaled by its distance from its guide's key."""
+        numbers = [(s, b, variation.levy_sigma(b)) for s, b in np.broadcast(step, beta)]
+        return self._with_keys("levy", other=self._partner(guides)._keyed(), numbers=numbers)
+
+    def discover(self, rate: Rate = 0.25) -> "Population":
+        """A share `rate` of the keys move along the difference between two random rows."""
+        return self._with_keys("discover", numbers=[(r, 0, 0) for r in np.atleast_1d(rate)])
+
+    def _shown(self, array: Array) -> Array:
+        return array if self._batch.runs > 1 else array.reshape(array.shape[1:])
+
+    def _scored(self) -> Arrays:
+        if "values" not in self._arrays:
+            self._arrays |= decoding.evaluated(self._batch, self._encoding, self._arrays)
+        return self._arrays
+
+    def _spelt(self) -> Arrays:
+        return {"spelt": self._arrays["chromosomes"]} | self._scored()
+
+    def _keyed(self) -> Arrays:
+        if "keys" not in self._arrays:
+            raise InputError("this population has no random keys: start it with keys=True")
+        return self._arrays
+
+    def _scores(self) -> ranking.Scores:
+        return ranking.Scores.of(self._scored()["values"], self._arrays["violations"])
+
+    @cached_property
+    def _standing(self) -> tuple[Array, Array]:
+        ranks = ranking.dominance_ranks(self._batch.backend, self._scores())
+        return ranks, ranking.crowding_distances(self._batch.backend, self._scores(), ranks)
+
+    def _dominators(self, among: "Population") -> Array:
+        others = self._partner(among, same_size=False)._scores()
+        return ranking.dominator_counts(self._batch.backend, self._scores(), others)
+
+    def _partner(self, other: "Population", same_size: bool = True) -> "Population":
+        def sort(p: Population) -> tuple[object, ...]:
+            return (
+                p.problem,
+                p._encoding,
+                p._batch.runs,
+                p._batch.backend.name,
+                same_size and len(p),
+            )
+
+        if sort(self) != sort(other):
+            size = ", size" * same_size
+            raise InputError(
+                f"the two populations must have the same problem, decoder{size} and device"
+            )
+        return other
+
+    def _taken(
+        self, picks: Array | None, other: "Population | None" = None, count: int | None = None
+    ) -> "Population":
+        parts = [self] if other is None else [self, self._partner(other, same_size=False)]
+        spelt = any("spelt" in part._arrays for part in parts)
+        first, *rest = (part._spelt() if spelt else part._scored() for part in parts)
+        arrays = picking.gathered(self._batch, first, rest[0] if rest else None, picks, count)
+        return Population(self._batch, self._encoding, arrays)
+
+    def _with_genes(self, chromosomes: Array) -> "Population":
+        types = {"types": self._arrays["types"]} if self._encoding.typed else {}
+        return Population(self._batch, self._encoding, {"chromosomes": chromosomes} | types)
+
+    def _with_keys(self, operator: str, **more: Any) -> "Population":
+        own = self._keyed()
+        arrays = variation.varied_keys(
+            self._batch, operator, own["keys"].shape[1:], self._encoding.typed, own, **more
+        )
+        return Population(self._batch, self._encoding, arrays)
+
+    def _spelling(self, plans: Array, keep_cuts: bool) -> "Population":
+        """The population whose chromosomes spell these plans. A chromosome alone does not hold ways
+        or cuts, so with `keep_cuts` it keeps its plan for as long as it is unchanged."""
+        population = self._with_genes(decoding.encoded(self._batch, self._encoding, plans))
+        if keep_cuts:
+            population._arrays |= {
+                "plans": plans,
+                "spelt": decoding.encoded(self._batch, self._encoding, plans),
+            }
+        return population
+
+
+def drawn(batch: Batch, size: int, decoder: str, keys: bool) -> Population:
+    encoding = encoding_of(batch.problem, decoder)
+    arrays = variation.varied_keys(
+        batch, "draw", (size, batch.tasks + encoding.delimiters), encoding.typed
+    )
+    return Population(batch, encoding, {k: v for k, v in arrays.items() if keys or k != "keys"})

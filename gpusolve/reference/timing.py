@@ -1,0 +1,100 @@
+"""Twin of kernels/route/clock.hpp: a route in time.
+
+The kernel walks the corners of the duration one after another. This lists every departure that can
+be a corner, and tries them all.
+"""
+
+from bisect import bisect_left
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from gpusolve.model.problem import Problem
+from gpusolve.model.units import FOREVER, TICKS, TOLERANCE, Kind
+
+
+class Event(NamedTuple):
+    """Wait for the window, drive a length, and then stay for the service time."""
+
+    length: int
+    profile: int = 0
+    open: float = -FOREVER
+    close: float = FOREVER
+    service: float = 0
+
+
+def to_ticks(time: float) -> int:
+    return int(min(time * TICKS + 0.5, 1e15))
+
+
+def late_ticks(time: float, close: float) -> int:
+    return to_ticks(time - close) + 1 if time > close + TOLERANCE else 0
+
+
+class Clock:
+    def __init__(self, problem: Problem, kind: Kind) -> None:
+        self.kind, self.unit = kind, problem.units.length_unit
+        speeds = problem.network.speeds
+        self.profiles = speeds.profiles if speeds else None
+        self.edges = [float(end) for _, end in speeds.zones[:-1]] if speeds else []
+
+    def drive(self, time: float, length: int, profile: int) -> float:
+        if self.profiles is None:
+            return time + length * self.kind.pace
+        left, speeds = length * self.unit / self.kind.speed, self.profiles[profile]
+        zone = bisect_left(self.edges, time)
+        while zone < len(self.edges) and (self.edges[zone] - time) * speeds[zone] < left:
+            left -= (self.edges[zone] - time) * speeds[zone]
+            time, zone = self.edges[zone], zone + 1
+        return time + left / speeds[zone]
+
+    def drive_back(self, time: float, length: int, profile: int) -> float:
+        if self.profiles is None:
+            return time - length * self.kind.pace
+        left, speeds = length * self.unit / self.kind.speed, self.profiles[profile]
+        zone = bisect_left(self.edges, time)
+        while zone > 0 and (time - self.edges[zone - 1]) * speeds[zone] < left:
+            left -= (time - self.edges[zone - 1]) * speeds[zone]
+            time, zone = self.edges[zone - 1], zone - 1
+        return time - left / speeds[zone]
+
+    def run(self, time: float, events: Sequence[Event]) -> tuple[float, int, float]:
+        """The end time, and the lateness in ticks and in time. Being late puts the clock back."""
+        late, lost = 0, 0.0
+        for event in events:
+            if time > event.close + TOLERANCE:
+                late, lost = late + late_ticks(time, event.close), lost + time - event.close
+                time = event.close
+            time = self.drive(max(time, event.open), event.length, event.profile) + event.service
+        return time, late, lost
+
+    def latest(self, time: float, events: Sequence[Event]) -> float:
+        """The latest start that ends by `time` and misses no window."""
+        for event in reversed(events):
+            time = self.drive_back(time - event.service, event.length, event.profile)
+            time = max(min(time, event.close), event.open)
+        return time
+
+    def lateness(self, departure: float, events: Sequence[Event]) -> int:
+        end, late, _ = self.run(departure, events)
+        return late + late_ticks(end, self.kind.close)
+
+    def duration(self, departure: float, events: Sequence[Event]) -> float:
+        end, _, lost = self.run(departure, events)
+        return end + lost - departure
+
+    def best_departure(self, events: Sequence[Event]) -> float:
+        """The earliest of the departures that give the shortest duration."""
+        first = self.kind.open
+        last = max(self.latest(self.kind.close, events), first)
+        opens = max([first, *self.edges, *(event.open for event in events)])
+        last = min(last, opens)  # nothing changes after the last opening
+        if self.run(last, events)[1]:
+            return last
+        corners = {first, last}
+        for k, event in enumerate(events):
+            starts = [*self.edges, event.open] if event.open > first else [*self.edges]
+            starts += [self.drive_back(edge, event.length, event.profile) for edge in self.edges]
+            corners.update(self.latest(start, events[:k]) for start in starts)
+        durations = {t: self.duration(t, events) for t in sorted(corners) if first <= t <= last}
+        shortest = min(durations.values())
+        return next(t for t, duration in durations.items() if duration <= shortest + 1e-9)

@@ -1,0 +1,55 @@
+cmake_minimum_required(VERSION 3.18)
+project(gpusolve LANGUAGES NONE)
+
+include(CheckLanguage)
+check_language(CXX)
+if(NOT CMAKE_CXX_COMPILER)
+  message(FATAL_ERROR "gpusolve needs a C++20 compiler. On Debian or Ubuntu: apt install g++ python3-dev. "
+                      "On Fedora: dnf install gcc-c++ python3-devel. On macOS: xcode-select --install.")
+endif()
+enable_language(CXX)
+
+option(GPUSOLVE_WERROR "Treat warnings as errors" OFF)
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(nanobind CONFIG REQUIRED)
+find_package(Threads REQUIRED)
+
+function(kernel_options target)
+  target_include_directories(${target} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+  # Fused multiply-add would round differently from one device to the next.
+  target_compile_options(${target} PRIVATE -O3 -ffp-contract=off -fno-math-errno -fopenmp-simd -Wall -Wextra
+                         $<$<BOOL:${GPUSOLVE_WERROR}>:-Werror>)
+endfunction()
+
+nanobind_add_module(_cpu NOMINSIZE NOSTRIP NB_SUPPRESS_WARNINGS host/module.cpp host/serial.cpp)
+kernel_options(_cpu)
+target_link_libraries(_cpu PRIVATE Threads::Threads)
+
+function(add_instruction_set name)
+  foreach(models 4 2 1)
+    add_library(${name}_${models} OBJECT host/kernels.cpp)
+    kernel_options(${name}_${models})
+    target_compile_definitions(${name}_${models} PRIVATE INSTRUCTION_SET=${name} MODELS=${models})
+    target_compile_options(${name}_${models} PRIVATE ${ARGN})
+    target_link_libraries(_cpu PRIVATE ${name}_${models})
+  endforeach()
+  # Forced inlining makes the ordered model's code far larger and no faster.
+  target_compile_definitions(${name}_4 PRIVATE GPUSOLVE_COMPACT)
+endfunction()
+
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  add_instruction_set(AVX2 -mavx2 -mbmi -mbmi2)
+  add_instruction_set(BASELINE -O2 -DGPUSOLVE_COMPACT)
+  target_compile_definitions(_cpu PRIVATE WITH_AVX2)
+else()
+  add_instruction_set(BASELINE)
+endif()
+
+install(TARGETS _cpu LIBRARY DESTINATION gpusolve/backends)
+install(DIRECTORY ./ DESTINATION gpusolve/kernels FILES_MATCHING PATTERN "*.cu" PATTERN "*.hpp"
+        PATTERN "serial.cpp")
+install(DIRECTORY ../instances/ DESTINATION gpusolve/instances)

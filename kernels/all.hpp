@@ -1,0 +1,10 @@
+// Every kernel, for the builds that hold them all in one program.
+#include "archive.cu"
+#include "evaluate.cu"
+#include "keys.cu"
+#include "neighbours.cu"
+#include "pick.cu"
+#include "rank.cu"
+#include "search.cu"
+#include "select.cu"
+#include "vary.cu"

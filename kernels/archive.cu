@@ -1,0 +1,100 @@
+// Merges new solutions into each run's archive, in index order, and reports progress.
+// A team holds one row; its lanes share out the other rows, or the visits to copy.
+// Twin: gpusolve/reference/ranking.py
+#include "chain/finds.hpp"
+
+// Pools the archive's rows and the finds, and marks those that are unused, infeasible, dominated or
+// repeated.
+struct Screen : Kernel {
+  Shelf archive;
+  Shelf finds;
+  const i64* violations;  // of the finds; may be null
+  const i64* closed;      // if not null, whether each run has ended and takes no more
+  i64 columns;
+  i64* pooled;
+  i64* dropped;
+
+  template <class Model>
+  DEVICE void run(const Team& team, i64 index, Nothing) const {
+    const i64 run_index = index / (archive.rows + finds.rows);
+    const i64 own =
+        index % (archive.rows + finds.rows) - archive.rows;  // below zero in the archive
+    const i64* known = archive.values + run_index * archive.rows * columns;
+    const i64* found = finds.values + run_index * finds.rows * columns;
+    const i64* values = own < 0 ? known + (own + archive.rows) * columns : found + own * columns;
+    const bool open = !closed || !closed[run_index];
+    const auto feasible = [&](i64 k) INLINE {
+      return open && !(violations && violations[run_index * finds.rows + k]);
+    };
+    bool drop = values[0] == VACANT || (own >= 0 && !feasible(own));
+    if (!drop && own >= 0) {
+      const auto covered = [&](i32 k)
+                               INLINE { return covers(known + k * columns, values, columns); };
+      drop = team.first(i32(archive.rows), covered) < archive.rows;
+    }
+    if (!drop) {
+      const auto beaten = [&](i32 k) INLINE {
+        const i64* other = found + k * columns;
+        if (other[0] > values[0] || !covers(other, values, columns) || !feasible(k)) return false;
+        return k < own || !covers(values, other, columns);
+      };
+      drop = team.first(i32(finds.rows), beaten) < finds.rows;
+    }
+    team.for_each(i32(columns), [&](i32 j) INLINE {
+      pooled[index * columns + j] = drop ? VACANT : values[j];
+      if (!j) dropped[index] = drop;
+    });
+  }
+};
+
+// Fills the next archive with the first pooled rows in `order`.
+struct Shelve : Kernel {
+  Shelf archive;
+  Shelf finds;
+  const i64* pooled;
+  const i32* order;
+  i64 columns;
+  i64 tasks;
+  Shelf next;
+
+  template <class Model>
+  DEVICE void run(const Team& team, i64 index, Nothing) const {
+    const i64 run_index = index / archive.rows, base = run_index * (archive.rows + finds.rows);
+    const i64 row = order[base + index % archive.rows];
+    const i64* values = pooled + (base + row) * columns;
+    copy(team, next.values + index * columns, values, columns);
+    if (values[0] == VACANT) return;
+    const i32* plan = row < archive.rows
+                          ? archive.plans + (run_index * archive.rows + row) * tasks
+                          : finds.plans + (run_index * finds.rows + row - archive.rows) * tasks;
+    copy(team, next.plans + index * tasks, plan, tasks);
+  }
+};
+
+// For each run: the size of its front, a checksum of the front, and the least value of each
+// objective.
+struct Progress : Kernel {
+  Shelf archive;
+  i64 columns;
+  i64* report;
+
+  template <class Model>
+  DEVICE void run(const Team& team, i64 index, Nothing) const {
+    const i64* known = archive.values + index * archive.rows * columns;
+    i64* out = report + index * (columns + 2);
+    const i32 rows = sum(team, i32(archive.rows),
+                         [&](i32 k) INLINE { return i32(known[k * columns] != VACANT); });
+    const u64 checksum =
+        sum(team, rows * i32(columns), [&](i32 k) INLINE { return Random::mix(u64(known[k])); });
+    team.once([&]() INLINE { out[0] = rows, out[1] = i64(checksum >> 1); });
+    for (i64 j = 0; j < columns; ++j) {
+      const i64 best =
+          -greatest(team, rows, -VACANT, [&](i32 k) INLINE { return -known[k * columns + j]; });
+      team.once([&]() INLINE { out[2 + j] = best; });
+    }
+  }
+};
+
+KERNEL(screen, Screen)
+KERNEL(shelve, Shelve)
+KERNEL(progress, Progress)

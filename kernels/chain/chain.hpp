@@ -1,0 +1,340 @@
+// One solution as linked routes, with a journal so that a step can be undone.
+// A team holds one chain. The methods without a team change it, and run inside team.once.
+// Twin: gpusolve/reference/chain.py
+#pragma once
+#include "chain/state.hpp"
+#include "numeric/random.hpp"
+#include "team/kernel.hpp"
+
+constexpr i32 MAX_REMOVED = 40;
+constexpr i32 MAX_TOUCHED = 2 * MAX_REMOVED + 2;
+constexpr i32 ABSENT = -1;
+
+// Steps pick their tasks from a window that slides along the tour, so their data stays in the
+// cache.
+constexpr i32 WINDOW = 256;
+
+DEVICE i32 task_around(const Tables& t, i32 start, Random& random) {
+  const i32 k = start + random.below(least(i32(t.tasks), WINDOW));
+  return t.tour[k < t.tasks ? k : k - t.tasks];
+}
+
+// Stop t is task t. Stop tasks + r is the depot of route r, which closes the route into a ring.
+template <class Model>
+struct Stop {
+  i32 next, previous, route, way;
+  i32 from, to, next_from;
+  typename Model::Distance gap;  // the distance to the next stop
+};
+
+// Running totals from the start of a route to the end of a stop. Relinking brings them up to date.
+struct Prefix {
+  i64 length, reversed, load;
+  i32 position, turn;  // turn is the way-choosing programme's back pointer
+};
+
+// What the ordered model knows at a stop, always up to date.
+struct Moment {
+  double done, latest;     // the earliest end of the stop, and its latest start
+  double length, urgency;  // the length so far, and the urgency still waiting
+};
+
+struct Marks {
+  i32 stamp, stale;
+};
+
+// A chain's scalars live in scratch, which keeps the warp's registers free.
+struct Work {
+  ChainState state;
+  i32 stamp, saved_stops, touched, removed_count;
+  i32 used, top;             // routes that serve a task; slots ever opened
+  i32 bent, banded, walked;  // which kinds of weight the chain has
+  i32 feasible_steps[FLEET];
+  i32 last_cover, credit;
+  i64 longest, shortest;
+  double high, low, high_weight, low_weight;  // the band that steers insertions
+  Podium longer, shorter;
+  i64 values[MAX_OBJECTIVES];
+  i32 removed[MAX_REMOVED], keys[MAX_REMOVED], queue[MAX_REMOVED], touched_routes[MAX_TOUCHED];
+};
+
+template <class Model>
+struct ChainSpace {
+  Work* work;
+  Stop<Model>* stops;
+  Totals<Model>* routes;
+  i32* stamps;
+  Marks* marks;
+  i32* saved_ids;
+  Stop<Model>* saved_stops;
+  Totals<Model>* saved_routes;
+  Prefix* prefixes;
+  i32* in_use;  // routes of each vehicle type
+  Moment* moments;
+
+  DEVICE ChainSpace(const Tables& t, Scratch& scratch) {
+    const i64 stop_count = t.tasks + t.max_routes;
+    work = scratch.take<Work>(1);
+    stops = scratch.take<Stop<Model>>(stop_count);
+    routes = scratch.take<Totals<Model>>(t.max_routes);
+    stamps = scratch.take<i32>(stop_count);
+    marks = scratch.take<Marks>(t.max_routes);
+    saved_ids = scratch.take<i32>(stop_count + 1);
+    saved_stops = scratch.take<Stop<Model>>(stop_count + 1);
+    saved_routes = scratch.take<Totals<Model>>(MAX_TOUCHED);
+    prefixes = scratch.take<Prefix>(stop_count);
+    in_use = Model::mixed ? scratch.take<i32>(t.type_count) : nullptr;
+    moments = Model::ordered ? scratch.take<Moment>(stop_count) : nullptr;
+  }
+};
+
+template <class Model>
+struct Chain : ChainSpace<Model> {
+  using Space = ChainSpace<Model>;
+  using Space::in_use, Space::marks, Space::moments, Space::routes, Space::saved_ids;
+  using Space::saved_routes, Space::saved_stops, Space::stamps, Space::stops, Space::work;
+
+  const Tables& t;
+  const Annealing* settings;  // null outside the annealing search
+
+  // A route's ways, with `extra` visited after stop `place` if that is not ABSENT.
+  struct Ring {
+    const Stop<Model>* stops;
+    i32 depot, place, extra;
+
+    template <class Visit>
+    DEVICE void forward(Visit visit) const {
+      bool pending = place == depot;
+      ROLLED
+      for (i32 s = stops[depot].next; pending || s != depot;) {
+        visit(pending ? extra : stops[s].way);
+        const i32 here = pending ? ABSENT - 1 : s;
+        if (!pending) s = stops[s].next;
+        pending = here == place;
+      }
+    }
+
+    template <class Visit>
+    DEVICE void backward(Visit visit) const {
+      i32 s = stops[depot].previous;
+      ROLLED
+      for (bool pending = s == place; pending || s != depot;) {
+        visit(pending ? extra : stops[s].way);
+        if (!pending) s = stops[s].previous;
+        pending = !pending && s == place;
+      }
+    }
+  };
+
+  DEVICE i32 depot(i32 route) const { return i32(t.tasks) + route; }
+  DEVICE bool is_task(i32 stop) const { return stop < t.tasks; }
+  DEVICE Ring ring(i32 route, i32 place = ABSENT, i32 extra = 0) const {
+    return {stops, depot(route), place, extra};
+  }
+  DEVICE const Kind& kind(i32 route) const { return kind_of<Model>(t, routes[route].kind); }
+  DEVICE bool touched(i32 route) const { return marks[route].stamp == work->stamp; }
+
+  DEVICE bool available(i32 kind_index) const {
+    if constexpr (Model::mixed) {
+      const i64 type = t.kinds[kind_index].type;
+      return in_use[type] < t.type_limits[type];
+    } else {
+      return true;
+    }
+  }
+
+  // The journal takes each stop and route once a step, before its first change.
+  DEVICE Stop<Model>& edit(i32 stop) const {
+    const i32 count = work->saved_stops;
+    saved_ids[count] = stop;
+    saved_stops[count] = stops[stop];
+    work->saved_stops = count + (stamps[stop] != work->stamp);
+    stamps[stop] = work->stamp;
+    return stops[stop];
+  }
+
+  DEVICE Totals<Model>& touch(i32 route) const {
+    if (!touched(route)) {
+      marks[route].stamp = work->stamp;
+      work->touched_routes[work->touched] = route;
+      saved_routes[work->touched++] = routes[route];
+    }
+    return routes[route];
+  }
+
+  // Counts a route in (+1) or out (-1) of the fleet, if it serves anything.
+  DEVICE void enlist(const Totals<Model>& route, i32 change) const {
+    if (!route.count) return;
+    work->used += change;
+    if constexpr (Model::mixed) in_use[t.kinds[route.kind].type] += change;
+  }
+
+  // Makes b follow a, and returns the distance between them.
+  DEVICE i64 join(i32 a, i32 b) const {
+    Stop<Model>&first = edit(a), &second = edit(b);
+    first.next = b;
+    second.previous = a;
+    first.next_from = second.from;
+    return first.gap = distance<Model>(t, first.to, second.from);
+  }
+
+  DEVICE void set_way(Stop<Model>& stop, i32 way) const {
+    stop.way = way;
+    stop.from = t.ways[way].from;
+    stop.to = t.ways[way].to;
+  }
+
+  DEVICE Stop<Model> depot_stop(i32 route, i32 kind_index) const {
+    const Kind& k = kind_of<Model>(t, kind_index);
+    return {depot(route), depot(route), route, ABSENT, i32(k.end), i32(k.start), i32(k.end), 0};
+  }
+
+  // Gives the lowest empty slot to a new route.
+  DEVICE i32 open_route(i32 kind_index) const {
+    i32 route = 0;
+    ROLLED
+    while (route < work->top && routes[route].count) ++route;
+    if (route == work->top) {
+      ++work->top;
+      routes[route] = {};
+      marks[route] = {0, 1};
+      stamps[depot(route)] = 0;
+      stops[depot(route)] = depot_stop(route, 0);
+    }
+    touch(route) = {};
+    routes[route].kind = kind_index;
+    edit(depot(route)) = depot_stop(route, kind_index);
+    return route;
+  }
+
+  // Takes out `count` tasks from `first` on, and returns the stop after them.
+  DEVICE i32 remove(i32 first, i32 count) const {
+    const i32 before = stops[first].previous;
+    Totals<Model>& route = touch(stops[first].route);
+    if (count == route.count) enlist(route, -1);
+    route.count -= count;
+    route.length -= stops[before].gap;
+    i32 s = first;
+    ROLLED
+    for (i32 k = 0; k < count; ++k) {
+      Stop<Model>& stop = edit(s);
+      route.length -= t.ways[stop.way].cost + stop.gap;
+      route.load -= t.ways[stop.way].demand;
+      stop.route = ABSENT;
+      work->removed[work->removed_count++] = s;
+      s = stop.next;
+    }
+    route.length += join(before, s);
+    return s;
+  }
+
+  DEVICE void insert(i32 way, i32 place) const {
+    const i32 task = way >> 1, after = stops[place].next;
+    Stop<Model>& stop = edit(task);
+    set_way(stop, way);
+    stop.route = stops[place].route;
+    Totals<Model>& route = touch(stop.route);
+    route.length += t.ways[way].cost - stops[place].gap;
+    route.length += join(place, task);
+    route.length += join(task, after);
+    route.load += t.ways[way].demand;
+    if (++route.count == 1) enlist(route, +1);
+  }
+
+  // Brings a route's ordered totals and moments up to date. Lanes may take a route each.
+  RARE void retime(i32 route) const {
+    if constexpr (Model::ordered) {
+      const i32 home = depot(route);
+      const Clock clock{t, kind(route)};
+      Trip<Model> trip(t, routes[route].kind);
+      moments[home] = {trip.time, clock.kind.close, 0, 0};
+      ROLLED
+      for (i32 s = stops[home].next; s != home; s = stops[s].next) {
+        trip.visit(t, stops[s].way);
+        moments[s] = {trip.time, 0, double(trip.totals.length), 0};
+      }
+      if (!trip.totals.count) trip.totals.length = stops[home].gap;
+      routes[route] = trip.finished(t, ring(route));
+      double latest = clock.kind.close, urgency = 0;
+      ROLLED
+      for (i32 s = stops[home].previous; s != home; s = stops[s].previous) {
+        const Stop<Model>& stop = stops[s];
+        if (t.timed) {
+          latest = clock.serve_back(clock.travel_back(latest, stop.to, stop.next_from), stop.way);
+        }
+        moments[s].latest = latest;
+        moments[s].urgency = urgency;
+        urgency += double(t.duties[stop.way].urgency);
+      }
+      moments[home].urgency = urgency;
+    }
+  }
+
+  DEVICE void retime_touched(const Team& team) const {
+    if constexpr (Model::ordered) {
+      team.for_each(work->touched, [&](i32 k) INLINE { retime(work->touched_routes[k]); });
+    }
+  }
+
+  DEVICE void begin_step() const {
+    ++work->stamp;
+    work->saved_stops = work->touched = work->removed_count = 0;
+  }
+
+  // The change in the routes' energies since the step began.
+  DEVICE double change() const {
+    double total = 0;
+    ROLLED
+    for (i32 k = 0; k < work->touched; ++k) {
+      total += route_energy<Model>(t, work->state, routes[work->touched_routes[k]], work->bent) -
+               route_energy<Model>(t, work->state, saved_routes[k], work->bent);
+    }
+    return total;
+  }
+
+  // How far the solution now passes a limit.
+  DEVICE i64 excess_now(i32 limit) const {
+    i64 total = work->state.excess[limit];
+    ROLLED
+    for (i32 k = 0; k < work->touched; ++k) {
+      total += excess<Model>(t, routes[work->touched_routes[k]], limit) -
+               excess<Model>(t, saved_routes[k], limit);
+    }
+    return total;
+  }
+
+  DEVICE bool feasible() const {
+    UNROLL
+    for (i32 limit = 0; limit < ROUTE_LIMITS<Model>; ++limit) {
+      if (excess_now(limit)) return false;
+    }
+    return true;
+  }
+
+  DEVICE void keep(const Team& team) const {
+    team.for_each(ROUTE_LIMITS<Model>,
+                  [&](i32 k) INLINE { work->state.excess[k] = excess_now(k); });
+    team.for_each(work->touched, [&](i32 k) INLINE { marks[work->touched_routes[k]].stale = 1; });
+  }
+
+  DEVICE void undo(const Team& team) const {
+    team.for_each(work->saved_stops, [&](i32 k) INLINE { stops[saved_ids[k]] = saved_stops[k]; });
+    team.once([&]() INLINE {
+      ROLLED
+      for (i32 k = 0; k < work->touched; ++k) {
+        Totals<Model>& route = routes[work->touched_routes[k]];
+        enlist(route, -1);
+        route = saved_routes[k];
+        enlist(route, +1);
+      }
+    });
+    retime_touched(team);
+  }
+
+  // The greatest route cost for sign +1, and minus the least for sign -1.
+  DEVICE i64 extreme(const Team& team, i64 sign) const {
+    return greatest(team, work->top, -LIMIT, [&](i32 r) INLINE {
+      return routes[r].count ? sign * route_cost<Model>(t, routes[r]) : -LIMIT;
+    });
+  }
+};

@@ -1,0 +1,102 @@
+// What an annealing chain keeps between generations besides its plan, and the energy it minimises.
+// Plain data and scalar code.
+// Twin: gpusolve/reference/chain.py
+#pragma once
+#include "route/objectives.hpp"
+
+struct ChainState {
+  double weights[11];   // one for each measure
+  double penalties[5];  // one for each limit of a route
+  double floors[5];     // no penalty falls below these
+  double temperature;
+  double preferences[16];  // the same weights, by objective
+  i64 measured[11];
+  i64 excess[5];
+  i64 route_costs;
+};
+
+static_assert(MEASURES == 11 && FLEET == 5 && MAX_OBJECTIVES == 16, "ChainState's arrays");
+
+// One run's settings.
+struct Annealing {
+  double heat;
+  double chill;
+  double relink;
+  double removed;
+  double string;
+  double places;
+  double feasible;
+  double selection;
+  double restart;
+  double lead;
+  double least_weight;
+  double most_weight;
+  double x1;
+  double x2;
+  double x3;
+};
+
+// The energy of `other`'s solution, in the eyes of `judge`.
+DEVICE double energy_of(const ChainState& other, const ChainState& judge) {
+  double energy = 0;
+  ROLLED
+  for (i32 m = 0; m < MEASURES; ++m) energy += judge.weights[m] * double(other.measured[m]);
+  ROLLED
+  for (i32 k = 0; k < FLEET; ++k) energy += judge.penalties[k] * double(other.excess[k]);
+  return energy;
+}
+
+DEVICE double preference_for(const ChainState& judge, const i64* values, i64 objectives) {
+  double energy = 0;
+  ROLLED
+  for (i64 j = 0; j < objectives; ++j) energy += judge.preferences[j] * double(values[j]);
+  return energy;
+}
+
+// The weighted measures that bend with a route's cost.
+DEVICE double bent_energy(const Tables& t, const ChainState& state, double cost) {
+  const double* w = state.weights;
+  const double off = cost - double(t.target);
+  return w[SQUARES] * cost * cost + w[ABSOLUTE_DEVIATION] * magnitude(off) +
+         w[SQUARED_DEVIATION] * off * off + w[OVERTIME] * most(off, 0.0);
+}
+
+// The energy that only a walk along the whole route reveals.
+template <class Model>
+DEVICE double walked_energy(const Tables& t, const ChainState& state, const Totals<Model>& route) {
+  return state.weights[DURATION] * double(route.duration) +
+         state.weights[PRIORITY] * double(route.priority) +
+         state.penalties[SHIFT] * double(excess<Model>(t, route, SHIFT)) +
+         state.penalties[TOO_LARGE] * double(route.overflow);
+}
+
+// A route's energy from its length and load alone.
+template <class Model>
+DEVICE double summed_energy(const Tables& t, const ChainState& state, const Totals<Model>& route,
+                            bool bent) {
+  if (!route.count) return 0;
+  double energy = state.weights[COST] * double(term<Model>(t, route, COST)) +
+                  state.weights[VEHICLES] +
+                  state.penalties[LOAD] * double(excess<Model>(t, route, LOAD)) +
+                  state.penalties[LENGTH] * double(excess<Model>(t, route, LENGTH));
+  if (bent) energy += bent_energy(t, state, double(route_cost<Model>(t, route)));
+  return energy;
+}
+
+// A route's whole energy. The longest and the shortest route add to the solution's apart from this.
+template <class Model>
+DEVICE double route_energy(const Tables& t, const ChainState& state, const Totals<Model>& route,
+                           bool bent) {
+  double energy = summed_energy<Model>(t, state, route, bent);
+  if constexpr (Model::ordered) {
+    energy += walked_energy<Model>(t, state, route) +
+              state.penalties[WINDOWS] * double(route.late) +
+              state.weights[LATENCY] * double(route.latency);
+  }
+  return energy;
+}
+
+DEVICE double band_energy(const ChainState& state, i64 longest, i64 shortest) {
+  return state.weights[LONGEST] * double(longest) +
+         state.weights[IMBALANCE] * double(longest - shortest);
+}

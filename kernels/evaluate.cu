@@ -1,0 +1,104 @@
+// Decodes chromosomes into plans, and gives their values and violations.
+// A split is serial, so a lane holds one chromosome and a team 32 of them.
+// Twin: gpusolve/reference/decode.py
+#include "route/decode.hpp"
+#include "team/kernel.hpp"
+
+constexpr i32 MALFORMED = FLEET + 1;
+
+struct Evaluate : Kernel {
+  Tables tables;
+  i64 count;
+  i64 length;
+  const i32* chromosomes;  // null to score the plans as they stand
+  i32* spelt;              // if not null, a chromosome equal to its row here keeps its plan
+  const i32* types;
+  i64 layers;  // of the optimal split; 0 for the greedy one
+  i64 counted;
+  i32* plans;
+  i64* values;
+  i64* violations;
+  i32* broken;
+
+  struct Space {
+    i32* in_use;
+    Label* labels;
+  };
+
+  template <class Model>
+  DEVICE Space space(Scratch& scratch) const {
+    i32* const in_use = scratch.take<i32>(Model::mixed ? WARP * tables.type_count : 0);
+    return {in_use, scratch.take<Label>(WARP * layers * (tables.tasks + 1))};
+  }
+
+  template <class Model>
+  DEVICE void run(const Team& team, i64 index, const Space& room) const {
+    one_per_lane(team, index, count, [&](i64 row, i32 lane) INLINE {
+      const i32 tasks = i32(tables.tasks);
+      Decoder<Model> decoder{
+          tables, plans + row * tasks, room.in_use + lane * tables.type_count, {}};
+      if constexpr (Model::mixed) {
+        for (i64 k = 0; k < tables.type_count; ++k) decoder.in_use[k] = 0;
+      }
+      bool planned =
+          !chromosomes || (spelt && same(chromosomes + row * length, spelt + row * length));
+      if (!planned && !is_permutation(chromosomes + row * length)) {
+        for (i32 k = 0; k < tasks; ++k) decoder.plan[k] = k ? 2 * k : opening(0, 0);
+        for (i64 j = 0; j < tables.objectives; ++j) values[row * tables.objectives + j] = LIMIT;
+        if (spelt) spelt[row * length] = ~chromosomes[row * length];
+        violations[row] = LIMIT, broken[row] = 1 << MALFORMED;
+        return;
+      }
+      for (i32 k = 0; !planned && spelt && k < length; ++k)
+        spelt[row * length + k] = chromosomes[row * length + k];
+      if (!planned && layers) {
+        Label* labels = room.labels + lane * layers * (tasks + 1);
+        planned = decoder.optimal(chromosomes + row * length, labels, i32(layers), counted);
+      }
+      if (planned) {
+        decoder.read();
+      } else {
+        decoder.greedy(chromosomes + row * length, i32(length),
+                       types ? types + row * tasks : nullptr);
+      }
+      decoder.tally.finish(tables, values + row * tables.objectives);
+      violations[row] = decoder.tally.violation, broken[row] = decoder.tally.broken;
+    });
+  }
+
+  DEVICE bool same(const i32* a, const i32* b) const {
+    i32 differences = 0;
+    for (i32 k = 0; k < i32(length); ++k) differences |= a[k] ^ b[k];
+    return !differences;
+  }
+
+  // Users may write to chromosomes. The range test keeps memory safe, and the hashes notice
+  // repeats.
+  DEVICE bool is_permutation(const i32* genes) const {
+    const auto hash = [](u32 x) { return x *= 0x9e3779b1u, (x ^ x >> 15) * (x | 1); };
+    u32 highest = 0, balance = 0;
+    for (u32 k = 0; k < u32(length); ++k) {
+      highest = most(highest, u32(genes[k]));
+      balance += hash(u32(genes[k])) - hash(k);
+    }
+    return highest < u32(length) && !balance;
+  }
+};
+
+// Whole-number values in the user's units.
+struct Rescale : Kernel {
+  const i64* values;
+  const double* scales;
+  i64 columns;
+  i64 count;
+  double* scaled;
+
+  template <class Model>
+  DEVICE void run(const Team& team, i64 index, Nothing) const {
+    one_per_lane(team, index, count,
+                 [&](i64 k, i32) INLINE { scaled[k] = double(values[k]) / scales[k % columns]; });
+  }
+};
+
+ROUTE_KERNEL(evaluate, Evaluate)
+KERNEL(rescale, Rescale)

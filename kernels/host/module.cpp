@@ -1,0 +1,149 @@
+// The CPU back end's extension: launches kernels on a thread pool, and prepares the distance
+// tables.
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/string.h>
+
+#include <cstdlib>
+#include <cstring>
+#include <map>
+
+#include "host/entries.hpp"
+#include "host/nearest.hpp"
+#include "host/paths.hpp"
+#include "host/pool.hpp"
+
+namespace nb = nanobind;
+
+namespace {
+template <class T>
+using Array = nb::ndarray<T, nb::c_contig, nb::device::cpu>;
+
+std::map<std::string, Entry> entries;
+
+void add_entry(const char* name, Entry entry) { entries[name] = entry; }
+
+template <InstructionSet set>
+void add_models() {
+  add_kernels<set, 1>(add_entry), add_kernels<set, 2>(add_entry), add_kernels<set, 4>(add_entry);
+}
+
+const char* choose_kernels() {
+  add_serial_kernels(add_entry);
+#ifdef WITH_AVX2
+  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2") &&
+      !std::getenv("GPUSOLVE_BASELINE")) {
+    add_models<AVX2>();
+    return "avx2";
+  }
+#endif
+  add_models<BASELINE>();
+  return "baseline";
+}
+
+// A kernel with an aligned copy of its packed arguments.
+struct Call {
+  Entry entry;
+  std::vector<long long> arguments;
+
+  Call(const std::string& name, const nb::bytes& packed)
+      : entry(entries.at(name)), arguments(packed.size() / 8) {
+    if (packed.size() != entry.argument_bytes) {
+      throw std::logic_error("the arguments of " + name +
+                             " do not match its build: reinstall gpusolve");
+    }
+    std::memcpy(arguments.data(), packed.c_str(), packed.size());
+  }
+
+  std::pair<long long, long long> scratch(long long room) const {
+    long long used[2];
+    entry.scratch(arguments.data(), room, used);
+    return {used[0], used[1]};
+  }
+};
+
+// Runs a job without the GIL. A signal's Python handler may end it by raising.
+void run(Pool& pool, long long count, bool heavy, const Pool::Job& job) {
+  bool finished;
+  {
+    const nb::gil_scoped_release released;
+    const auto interrupted = [] {
+      const nb::gil_scoped_acquire acquired;
+      return PyErr_Occurred() || PyErr_CheckSignals() != 0;
+    };
+    finished = pool.run(count, job, interrupted, heavy);
+  }
+  if (!finished) throw nb::python_error();
+}
+
+void launch(Pool& pool, const std::string& name, long long teams, const nb::bytes& packed,
+            bool heavy) {
+  const Call call(name, packed);
+  const std::size_t bytes = call.scratch(0).second + 64;
+  run(pool, teams, heavy, [&](long long begin, long long end, std::vector<char>& scratch) {
+    if (scratch.size() < bytes) scratch.resize(bytes);
+    char* const aligned = scratch.data() + (-reinterpret_cast<std::uintptr_t>(scratch.data()) & 63);
+    call.entry.run(call.arguments.data(), begin, end, aligned);
+  });
+}
+
+template <class T>
+void shortest_paths(Pool& pool, int nodes, Array<const std::int64_t> arcs,
+                    Array<const std::int32_t> ends, T far, Array<T> table) {
+  std::vector<Arc> list(arcs.size() / 3);
+  for (std::size_t k = 0; k < list.size(); ++k) {
+    const std::int64_t* row = arcs.data() + 3 * k;
+    list[k] = {static_cast<std::int32_t>(row[0]), static_cast<std::int32_t>(row[1]), row[2]};
+  }
+  const Hierarchy graph(nodes, list);
+  const long long count = ends.size(), width = Lanes<T>::COUNT;
+  run(pool, (count + width - 1) / width, false,
+      [&](long long begin, long long end, std::vector<char>&) {
+        for (long long k = begin; k < end; ++k)
+          fill_rows(graph, nodes, ends.data(), count, k * width, far, table.data());
+      });
+}
+
+template <class T>
+void nearest(Pool& pool, Array<const T> outward, Array<const T> inward,
+             Array<const std::int32_t> ends, std::optional<Array<const double>> windows,
+             Array<std::int32_t> near, Array<std::int32_t> tour) {
+  const long long tasks = tour.size(), count = near.size() / tasks;
+  const Nearness<T> nearness{
+      outward.data(), inward.data(), static_cast<long long>(outward.shape(0)),
+      tasks,          ends.data(),   windows ? windows->data() : nullptr};
+  run(pool, count ? tasks : 0, false, [&](long long begin, long long end, std::vector<char>&) {
+    for (long long a = begin; a < end; ++a) nearness.list(a, count, near.data() + a * count);
+  });
+  patch_tour(near.data(), tasks, count, tour.data());
+}
+
+template <class T>
+void define_tables(nb::class_<Pool>& pool) {
+  using nb::arg;
+  pool.def("shortest_paths", shortest_paths<T>, arg("nodes"), arg("arcs"), arg("ends"), arg("far"),
+           arg("table").noconvert());
+  pool.def("nearest", nearest<T>, arg("outward").noconvert(), arg("inward").noconvert(),
+           arg("ends"), arg("windows").none(), arg("near").noconvert(), arg("tour").noconvert());
+}
+}  // namespace
+
+NB_MODULE(_cpu, module) {
+  nb::set_leak_warnings(false);
+  module.attr("instruction_set") = choose_kernels();
+  module.def(
+      "address",
+      [](nb::ndarray<nb::ro, nb::c_contig, nb::device::cpu> array) {
+        return reinterpret_cast<std::uintptr_t>(array.data());
+      },
+      nb::arg("array").noconvert());
+  module.def("scratch", [](const std::string& name, const nb::bytes& packed, long long room) {
+    return Call(name, packed).scratch(room);
+  });
+  nb::class_<Pool> pool(module, "Pool");
+  pool.def(nb::init<int>()).def("launch", launch);
+  define_tables<std::int32_t>(pool);
+  define_tables<std::int64_t>(pool);
+}

@@ -1,0 +1,87 @@
+// Each task's nearest tasks, and a tour that keeps near tasks together.
+// Twin: gpusolve/reference/nearness.py
+#pragma once
+#include <algorithm>
+#include <cstdint>
+#include <vector>
+
+template <class T>
+struct Nearness {
+  const T *outward, *inward;
+  long long nodes, tasks;
+  const std::int32_t* ends;  // [task][from, to, from, to]
+  const double* windows;     // [task][open, close, time to serve], in units of length; or null
+
+  // The shortest hop between two tasks, either way round. With windows, waiting counts a fifth and
+  // lateness in full.
+  template <class Use>
+  void from_task(long long a, Use use) const {
+    const std::int32_t* own = ends + 4 * a;
+    thread_local std::vector<T> leaving, arriving;
+    leaving.resize(nodes), arriving.resize(nodes);
+    const auto lower = [&](const T* x, const T* y, T* out) {
+      for (long long v = 0; v < nodes; ++v) out[v] = std::min(x[v], y[v]);
+    };
+    lower(outward + own[1] * nodes, outward + own[3] * nodes, leaving.data());
+    lower(inward + own[0] * nodes, inward + own[2] * nodes, arriving.data());
+    const T *after = leaving.data(), *before = arriving.data();
+    for (long long b = 0; b < tasks; ++b) {
+      const std::int32_t* other = ends + 4 * b;
+      const T there = std::min(after[other[0]], after[other[2]]);
+      const T back = std::min(before[other[1]], before[other[3]]);
+      if (b != a)
+        use(b, windows ? std::min(timed(a, b, there), timed(b, a, back)) : std::min(there, back));
+    }
+  }
+
+  double timed(long long a, long long b, double hop) const {
+    const double *first = windows + 3 * a, *second = windows + 3 * b, gap = first[2] + hop;
+    return hop + 0.2 * std::max(second[0] - gap - first[1], 0.0) +
+           std::max(first[0] + gap - second[1], 0.0);
+  }
+
+  // Ties go to the tasks that follow this one in the file, so no task is everyone's neighbour.
+  void list(long long a, long long count, std::int32_t* near) const {
+    std::vector<std::pair<double, long long>> best;
+    double worst = 1e300;
+    const auto trim = [&] {
+      std::nth_element(best.begin(), best.begin() + count - 1, best.end());
+      best.resize(count);
+      worst = best.back().first;
+    };
+    from_task(a, [&](long long b, double apart) {
+      if (apart > worst) return;
+      best.emplace_back(apart, b > a ? b - a : b + tasks - a);
+      if (static_cast<long long>(best.size()) == 4 * count) trim();
+    });
+    trim();
+    std::sort(best.begin(), best.end());
+    for (long long k = 0; k < count; ++k)
+      near[k] = static_cast<std::int32_t>((a + best[k].second) % tasks);
+  }
+};
+
+// Grows patches of near tasks, breadth first, each beginning at the rim of those before it.
+inline void patch_tour(const std::int32_t* near, long long tasks, long long count,
+                       std::int32_t* tour) {
+  constexpr long long PATCH = 128, FOLLOWED = 12;
+  std::vector<bool> taken(tasks);
+  std::vector<std::int32_t> rim;
+  for (long long size = 0, fresh = 0; size < tasks;) {
+    while (!rim.empty() && taken[rim.back()]) rim.pop_back();
+    while (taken[fresh]) ++fresh;
+    const long long begin = size;
+    taken[tour[size++] = rim.empty() ? static_cast<std::int32_t>(fresh) : rim.back()] = true;
+    for (long long k = begin; k < size; ++k) {
+      for (long long j = 0; j < std::min(count, FOLLOWED); ++j) {
+        const std::int32_t other = near[tour[k] * count + j];
+        if (taken[other]) continue;
+        if (size - begin < PATCH) {
+          taken[tour[size++] = other] = true;
+        } else {
+          rim.push_back(other);
+        }
+      }
+    }
+  }
+}

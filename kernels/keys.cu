@@ -1,0 +1,77 @@
+// Random keys and vehicle-type strings: drawing, two-point crossover, mutation, and cuckoo search's
+// moves. A team holds one chromosome; lanes take a gene each. Keys lie in (0, 1]. Twin:
+// gpusolve/reference/random_keys.py
+#include "moves/crossover.hpp"
+
+enum KeyOperator { DRAW, TWO_POINTS, SHRINK, REDRAW, LEVY, DISCOVER };
+
+struct Keys : Kernel {
+  const i64* seeds;
+  i64 draw;
+  i64 size;
+  i64 length;
+  i64 tasks;
+  i64 type_count;
+  i64 operation;
+  i64 type;               // SHRINK gives its two genes this vehicle type
+  const double* numbers;  // three for each run: the step, beta and sigma; or the discovery rate
+  const double* keys;
+  const i32* types;  // may be null, and then so is next_types
+  const double* other_keys;
+  const i32* other_types;
+  double* next_keys;
+  i32* next_types;
+
+  template <class Model>
+  DEVICE void run(const Team& team, i64 index, Nothing) const {
+    const i64 run_index = index / size, row = index * length;
+    Random random = Random::of(seeds[run_index], draw, index % size);
+    const Cuts cuts(i32(length), random);
+    const i64 a = (run_index * size + random.below(i32(size))) * length;
+    const i64 b = (run_index * size + random.below(i32(size))) * length;
+    const double stride = random.unit();
+    team.for_each(i32(length), [&](i32 k) INLINE {
+      Random own = random.fork(k);
+      const bool typed = next_types && k < tasks, at_cut = k == cuts.begin || k == cuts.end - 1;
+      const i32 drawn = own.below(i32(type_count));
+      double key = operation == DRAW ? 0 : keys[row + k];
+      i32 kind = typed && operation != DRAW ? types[index * tasks + k] : drawn;
+      if (operation == DRAW || (operation == REDRAW && at_cut)) {
+        key = own.unit(), kind = drawn;
+      } else if (operation == TWO_POINTS && cuts.hold(k)) {
+        key = other_keys[row + k];
+        if (typed) kind = other_types[index * tasks + k];
+      } else if (operation == SHRINK && at_cut) {
+        key *= own.unit(), kind = i32(type);
+      } else if (operation == LEVY) {
+        const double* n = numbers + 3 * run_index;
+        const double u = normal(own) * n[2], v = most(magnitude(normal(own)), 1e-9);
+        const double flight = u * power_of_two(-log_two(v) / n[1]);
+        key = wrapped(key + n[0] * flight * (key - other_keys[row + k]) * normal(own));
+      } else if (operation == DISCOVER && own.chance(numbers[3 * run_index])) {
+        key = wrapped(key + stride * (keys[a + k] - keys[b + k]));
+      }
+      next_keys[row + k] = key;
+      if (typed) next_types[index * tasks + k] = kind;
+    });
+  }
+
+  // The sum of twelve uniform numbers, less six.
+  DEVICE static double normal(Random& random) {
+    i32 total = 6;
+    for (i32 k = 0; k < 3; ++k) {
+      const u64 bits = random.bits();
+      for (i32 shift = 0; shift < 64; shift += 16) total += i32(bits >> shift & 65535);
+    }
+    return double(total) / 65536 - 6;
+  }
+
+  // Reflects a number into the keys' range.
+  DEVICE static double wrapped(double key) {
+    key = least(magnitude(key), 1e9);
+    key -= double(i64(key / 2) * 2);
+    return most(key > 1 ? 2 - key : key, 0x1p-60);
+  }
+};
+
+KERNEL(vary_keys, Keys)

@@ -1,0 +1,61 @@
+// Cuts strings of tasks out of a few routes near one task (Christiaens and Vanden Berghe, 2020).
+// A team holds one chain; lanes look for the next route to cut among the near tasks.
+// Twin: gpusolve/reference/chain_moves.py
+#pragma once
+#include "chain/chain.hpp"
+#include "numeric/random.hpp"
+
+// Removes a string of `size` tasks around `task`. Half the time a stretch in its middle stays.
+template <class Model>
+DEVICE void cut_string(const Chain<Model>& c, i32 task, i32 size, Random random) {
+  const i32 count = c.routes[c.stops[task].route].count;
+  i32 kept = 0;
+  if (size > 1 && size < count && random.below(2)) {
+    kept = 1 + random.below(least(count - size, i32(c.settings->x1)));
+  }
+  i32 first = task, last = task;
+  i32 back = random.below(size + kept);
+  ROLLED
+  for (i32 k = 1; k < size + kept; ++k) {
+    const i32 before = c.stops[first].previous, after = c.stops[last].next;
+    if (c.is_task(before) && (back-- > 0 || !c.is_task(after))) {
+      first = before;
+    } else {
+      last = after;
+    }
+  }
+  const i32 head = kept ? 1 + random.below(size - 1) : size;
+  first = c.remove(first, head);
+  ROLLED
+  for (i32 k = 0; k < kept; ++k) first = c.stops[first].next;
+  if (kept) c.remove(first, size - head);
+}
+
+template <class Model>
+DEVICE void ruin(const Team& team, const Chain<Model>& c, i32 seed, Random& random) {
+  const Tables& t = c.t;
+  const double longest = least(c.settings->string, double(t.tasks) / double(c.work->used));
+  const double strings = most(4 * c.settings->removed / (1 + longest) - 1, 1.0);
+  const i32* near = t.near + seed * t.near_count;
+  i32 task = seed, looked = 0;
+  ROLLED
+  for (i32 left = 1 + i32(random.unit() * strings); left > 0; --left) {
+    const i32 count = c.routes[c.stops[task].route].count;
+    const i32 size = least(1 + random.below(least(count, i32(longest + 0.999))),
+                           MAX_REMOVED - c.work->removed_count);
+    if (!size) return;
+    const Random own = random.fork(left);
+    team.once([&]() INLINE { cut_string(c, task, size, own); });
+
+    // A long route passes by more than once, so it may be cut again.
+    const u64 again = random.bits() & random.bits();
+    looked += team.first(i32(t.near_count) - looked, [&](i32 k) INLINE {
+      const i32 route = c.stops[near[looked + k]].route;
+      if (route == ABSENT) return false;
+      return !c.touched(route) ||
+             (c.routes[route].count > c.settings->x2 && (again >> (k & 63) & 1));
+    });
+    if (looked == t.near_count) return;
+    task = near[looked++];
+  }
+}

@@ -1,0 +1,75 @@
+// Arithmetic that gives the same bits on every device: sums that saturate, and our own logarithm.
+// Scalar code.
+// Twin: gpusolve/reference/numeric.py
+#pragma once
+#include "team/base.hpp"
+
+// A value that reaches LIMIT has overflowed, and its solution is infeasible.
+constexpr i64 LIMIT = 9000000000000000000LL;
+// Marks an unused row of values. It is above every real value.
+constexpr i64 VACANT = 9223372036854775807LL;
+
+template <class T>
+DEVICE T least(T a, T b) {
+  return b < a ? b : a;
+}
+
+template <class T>
+DEVICE T most(T a, T b) {
+  return a < b ? b : a;
+}
+
+template <class T>
+DEVICE T above(T value, T limit) {
+  return most(value - limit, T(0));
+}
+
+template <class T>
+DEVICE T magnitude(T value) {
+  return most(value, -value);
+}
+
+template <class T>
+DEVICE void exchange(T& a, T& b) {
+  const T held = a;
+  a = b;
+  b = held;
+}
+
+DEVICE i64 capped_sum(i64 a, i64 b) { return i64(least(u64(a) + u64(b), u64(LIMIT))); }
+
+DEVICE i64 capped_product(i64 a, i64 b) {
+  return double(a) * double(b) > 9.1e18 ? LIMIT : least(a * b, LIMIT);
+}
+
+// log2 of a positive number, to about 1e-4.
+DEVICE double log_two(double x) {
+  const i64 bits = bit_cast<i64>(x);
+  const double f = bit_cast<double>((bits & 0xfffffffffffffLL) | 0x3ff0000000000000LL) - 1;
+  const double bend = 0.43807 + f * (-0.23669 + f * 0.08031);
+  return double((bits >> 52) - 1023) + (f + f * (1 - f) * bend);
+}
+
+// 2 to the power x, to about 1e-5, for x within 1000 of zero.
+DEVICE double power_of_two(double x) {
+  const i64 whole = i64(x + 1023);
+  const double f = x - double(whole - 1023);
+  const double bend = 0.30699 + f * (0.06544 + f * 0.01369);
+  return (1 + f - f * (1 - f) * bend) * bit_cast<double>(whole << 52);
+}
+
+// Moves geometrically from `from` to `to` as share goes from 0 to 1.
+DEVICE double geometric(double from, double to, double share) {
+  return from * power_of_two(share * log_two(to / from));
+}
+
+// Whether a is no worse than b in every column.
+DEVICE bool covers(const i64* a, const i64* b, i64 columns) {
+  bool no_worse = true;
+  for (i64 j = 0; j < columns; ++j) no_worse &= a[j] <= b[j];
+  return no_worse;
+}
+
+DEVICE bool dominates(const i64* a, const i64* b, i64 columns) {
+  return covers(a, b, columns) && !covers(b, a, columns);
+}

@@ -1,0 +1,31 @@
+// Counter-based random numbers: a stream depends on its keys alone, never on a lane or a thread.
+// Scalar code. The mixer is SplitMix64's.
+// Twin: gpusolve/reference/numeric.py
+#pragma once
+#include "numeric/arithmetic.hpp"
+
+struct Random {
+  u64 counter;
+
+  DEVICE static u64 mix(u64 x) {
+    x = (x ^ (x >> 30)) * 0xbf58476d1ce4e5b9ULL;
+    x = (x ^ (x >> 27)) * 0x94d049bb133111ebULL;
+    return x ^ (x >> 31);
+  }
+
+  // The stream of one item (a chromosome, say) in one random operation of one run.
+  DEVICE static Random of(i64 seed, i64 draw, i64 item) {
+    return Random{mix(u64(seed))}.fork(draw).fork(item);
+  }
+
+  DEVICE Random fork(i64 key) const {
+    return {mix(counter + (u64(key) + 1) * 0xd1342543de82ef95ULL)};
+  }
+  DEVICE u64 bits() { return mix(counter += 0x9e3779b97f4a7c15ULL); }
+  DEVICE i32 below(i32 count) { return i32((bits() >> 32) * u64(count) >> 32); }
+  DEVICE double unit() { return double(i64(bits() >> 11) + 1) * 0x1p-53; }  // in (0, 1]
+  DEVICE bool chance(double probability) { return unit() <= probability; }
+
+  // How much worse than now the annealing rule lets a step be, at temperature 1.
+  DEVICE double allowance() { return -0.6931471805599453 * log_two(unit()); }
+};

@@ -1,0 +1,176 @@
+// Choosing among chromosomes: tournaments, the fittest of several, annealing rules, clones, and
+// gathering. A lane holds one choice; for clones and gathering, a team holds one chromosome. Twin:
+// gpusolve/reference/picking.py
+#include "numeric/order.hpp"
+#include "numeric/random.hpp"
+#include "route/tables.hpp"
+#include "team/kernel.hpp"
+
+// Binary tournaments: the lower rank wins, then the greater crowding distance, then the first
+// drawn.
+struct Tournament : Kernel {
+  const i64* seeds;
+  i64 draw;
+  const i64* ranks;
+  const i64* crowding;
+  i64 size;
+  i64 each;
+  i64 count;
+  i32* picks;
+
+  template <class Model>
+  DEVICE void run(const Team& team, i64 index, Nothing) const {
+    one_per_lane(team, index, count, [&](i64 k, i32) INLINE {
+      Random random = Random::of(seeds[k / each], draw, k % each);
+      const i64 base = k / each * size;
+      const i64 a = base + random.below(i32(size)), b = base + random.below(i32(size));
+      const bool second = ranks[a] != ranks[b] ? ranks[b] < ranks[a] : crowding[b] > crowding[a];
+      picks[k] = i32((second ? b : a) - base);
+    });
+  }
+};
+
+// A run's rows are `blocks` blocks of `each`. For each place, picks the block's row with the lowest
+// count.
+struct Fittest : Kernel {
+  const i64* counts;
+  i64 blocks;
+  i64 each;
+  i64 count;
+  i32* picks;
+
+  template <class Model>
+  DEVICE void run(const Team& team, i64 index, Nothing) const {
+    one_per_lane(team, index, count, [&](i64 k, i32) INLINE {
+      const i64* own = counts + k / each * blocks * each;
+      i64 best = k % each;
+      for (i64 row = best + each; row < blocks * each; row += each)
+        best = own[row] < own[best] ? row : best;
+      picks[k] = i32(best);
+    });
+  }
+};
+
+// Picks row k (stay) or row size + k (move). A chromosome moves unless it dominates its candidate,
+// and then with probability exp(-harm / temperature). The harm is the rise in the number of
+// dominators where counts are given, and else the rise in the values and the violation.
+struct Accept : Kernel {
+  const i64* seeds;
+  i64 draw;
+  Scores current;
+  Scores candidates;
+  const i64* current_counts;
+  const i64* candidate_counts;
+  const double* scales;
+  const double* temperatures;
+  i64 count;
+  i32* picks;
+
+  template <class Model>
+  DEVICE void run(const Team& team, i64 index, Nothing) const {
+    one_per_lane(team, index, count, [&](i64 k, i32) INLINE {
+      const i64 size = current.size;
+      double harm = double(candidates.violation(k) - current.violation(k));
+      for (i64 j = 0; j < current.columns; ++j) {
+        harm += double(above(candidates.at(k)[j], current.at(k)[j])) / scales[j];
+      }
+      if (current_counts) harm = double(candidate_counts[k] - current_counts[k]);
+      const double allowance =
+          temperatures[k / size] * Random::of(seeds[k / size], draw, k % size).allowance();
+      picks[k] = i32(k % size + (!current.beats(k, candidates, k) || harm < allowance ? size : 0));
+    });
+  }
+};
+
+// Finds clones: chromosomes with the values of an earlier one, and some neighbouring tasks in
+// common. A clone gets the mutation that suits its Jaccard similarity: 1 (swap) up to a half, else
+// 2 (inversion).
+struct Clones : Kernel {
+  Scores scores;
+  const i32* plans;
+  i64 tasks;
+  i32* mutations;
+
+  template <class Model>
+  DEVICE i32* space(Scratch& scratch) const {
+    return scratch.take<i32>(tasks);
+  }
+
+  template <class Model>
+  DEVICE void run(const Team& team, i64 index, i32* positions) const {
+    const i32 n = i32(tasks), earlier = i32(index % scores.size);
+    const i32* own = plans + index * tasks;
+    const auto linked = [&](const i32* plan, i32 k)
+                            INLINE { return k + 1 < n && !opens_route(plan[k + 1]); };
+    const auto at_depot = [&](const i32* plan, i32 k)
+                              INLINE { return opens_route(plan[k]) || !linked(plan, k); };
+    const auto pairs = [&](const i32* plan) INLINE {
+      return sum(team, n,
+                 [&](i32 k) INLINE { return i32(linked(plan, k)) + i32(at_depot(plan, k)); });
+    };
+    i32 mutation = 0;
+    for (i32 from = 0; !mutation; ++from) {
+      from += team.first(earlier - from, [&](i32 k) INLINE {
+        const i64* other = scores.at(index - earlier + from + k);
+        return covers(other, scores.at(index), scores.columns) &&
+               covers(scores.at(index), other, scores.columns);
+      });
+      if (from == earlier) break;
+      const i32* twin = plans + (index - earlier + from) * tasks;
+      team.for_each(n, [&](i32 k) INLINE { positions[way_of(own[k]) >> 1] = k; });
+      const i32 common = sum(team, n, [&](i32 k) INLINE {
+        const i32 here = positions[way_of(twin[k]) >> 1];
+        const i32 next = linked(twin, k) ? positions[way_of(twin[k + 1]) >> 1] : here;
+        return i32(magnitude(next - here) == 1 && linked(own, least(here, next))) +
+               i32(at_depot(twin, k) && at_depot(own, here));
+      });
+      if (common) mutation = 2 * common > pairs(own) + pairs(twin) - common ? 2 : 1;
+    }
+    team.once([&]() INLINE { mutations[index] = mutation; });
+  }
+};
+
+struct Word {
+  alignas(4) char bytes[4];
+};
+
+// One array of a population, counted in four-byte words. Rows past the first array's come from the
+// second.
+struct Column {
+  const void* first;
+  const void* second;
+  void* taken;
+  i64 words;
+};
+
+// Gathers the rows that `picks` names from several arrays at once. With no picks, it joins the
+// arrays.
+struct Take : Kernel {
+  Column columns[8];
+  i64 first_size;
+  i64 second_size;
+  const i32* picks;
+  i64 stride;
+  i64 each;
+
+  template <class Model>
+  DEVICE void run(const Team& team, i64 index, Nothing) const {
+    const i64 run_index = index / each;
+    const i64 row = picks ? picks[run_index * stride + index % each] : index % each;
+    for (i32 k = 0; k < 8 && columns[k].words; ++k) {
+      const Column& column = columns[k];
+      const Word* source = row < first_size
+                               ? static_cast<const Word*>(column.first) +
+                                     (run_index * first_size + row) * column.words
+                               : static_cast<const Word*>(column.second) +
+                                     (run_index * second_size + row - first_size) * column.words;
+      copy(team, static_cast<Word*>(column.taken) + index * column.words, source, column.words);
+    }
+  }
+};
+
+KERNEL(tournament, Tournament)
+KERNEL(fittest, Fittest)
+KERNEL(accept, Accept)
+KERNEL(clones, Clones)
+KERNEL(take, Take)

@@ -1,0 +1,150 @@
+// Travel times under speed profiles, and the departure that makes a route's duration shortest.
+// Scalar code: a lane holds one route.
+// Twin: gpusolve/reference/timing.py
+#pragma once
+#include "route/tables.hpp"
+
+constexpr double TOLERANCE = 1e-6;  // optimal routes often meet a window's end exactly
+constexpr double TICKS = 1e4;       // durations and lateness count in ticks
+
+DEVICE i64 to_ticks(double time) { return i64(least(time * TICKS + 0.5, 1e15)); }
+DEVICE i64 late_ticks(double time, double close) {
+  return time > close + TOLERANCE ? to_ticks(time - close) + 1 : 0;
+}
+
+// How a moment of a route follows the departure, if that is brought forward: it moves `slope` times
+// as far, and does so for `reach`, until some moment before it meets a zone's edge or a window.
+struct Drift {
+  double slope = 1, reach = 1e300;
+
+  DEVICE void meets(double gap) { reach = least(reach, gap / slope); }
+  DEVICE void scales(double from_speed, double to_speed) { slope *= from_speed / to_speed; }
+};
+
+struct NoDrift {
+  DEVICE void meets(double) {}
+  DEVICE void scales(double, double) {}
+};
+
+// Moves times forward and back for one kind of vehicle.
+struct Clock {
+  const Tables& t;
+  const Kind& kind;
+
+  template <class Follower>
+  DEVICE double drive(double time, i64 length, i64 profile, Follower& drift) const {
+    if (!t.zones) return time + double(length) * kind.pace;
+    if (!length) return time;
+    const double* speeds = t.speeds + profile * t.zones;
+    double left = double(length) * t.length_unit / kind.speed;
+    i32 zone = zone_at(time);
+    if (zone) drift.meets(time - t.zone_ends[zone - 1]);
+    const double first_speed = speeds[zone];
+    ROLLED
+    while (zone + 1 < t.zones && (t.zone_ends[zone] - time) * speeds[zone] < left) {
+      left -= (t.zone_ends[zone] - time) * speeds[zone];
+      time = t.zone_ends[zone++];
+    }
+    time += left / speeds[zone];
+    drift.scales(first_speed, speeds[zone]);
+    if (zone) drift.meets(time - t.zone_ends[zone - 1]);
+    return time;
+  }
+
+  // The latest start of a drive that ends by `time`.
+  DEVICE double drive_back(double time, i64 length, i64 profile) const {
+    if (!t.zones) return time - double(length) * kind.pace;
+    const double* speeds = t.speeds + profile * t.zones;
+    double left = double(length) * t.length_unit / kind.speed;
+    i32 zone = zone_at(time);
+    ROLLED
+    while (zone > 0 && (time - t.zone_ends[zone - 1]) * speeds[zone] < left) {
+      left -= (time - t.zone_ends[zone - 1]) * speeds[zone];
+      time = t.zone_ends[--zone];
+    }
+    return time - left / speeds[zone];
+  }
+
+  template <class Follower = NoDrift>
+  DEVICE double travel(double time, i64 from, i64 to, Follower&& drift = {}) const {
+    if (!t.first_legs) return drive(time, distance<Ordered>(t, from, to), 0, drift);
+    const i64* span = t.first_legs + from * t.nodes + to;
+    ROLLED
+    for (i64 k = span[0]; k < span[1]; ++k) {
+      time = drive(time, t.legs[k].length, t.legs[k].profile, drift);
+    }
+    return time;
+  }
+
+  DEVICE double travel_back(double time, i64 from, i64 to) const {
+    if (!t.first_legs) return drive_back(time, distance<Ordered>(t, from, to), 0);
+    const i64* span = t.first_legs + from * t.nodes + to;
+    ROLLED
+    for (i64 k = span[1]; k-- > span[0];) {
+      time = drive_back(time, t.legs[k].length, t.legs[k].profile);
+    }
+    return time;
+  }
+
+  // When a way is done, after arriving at `time`. A late vehicle is put back to the window's end.
+  template <class Follower = NoDrift>
+  DEVICE double serve(double time, i32 way, Follower&& drift = {}) const {
+    const Duty& duty = t.duties[way];
+    if (time > duty.close + TOLERANCE) time = duty.close;
+    return drive(most(time, duty.open), t.ways[way].cost, duty.profile, drift) + duty.service;
+  }
+
+  // The latest start of a way that must be done by `time`.
+  DEVICE double serve_back(double time, i32 way) const {
+    const Duty& duty = t.duties[way];
+    time = drive_back(time - duty.service, t.ways[way].cost, duty.profile);
+    return most(least(time, duty.close), duty.open);
+  }
+
+  template <class Route>
+  DEVICE double latest_departure(const Route& route) const {
+    double time = kind.close;
+    i64 at = kind.end;
+    route.backward([&](i32 way) INLINE {
+      time = serve_back(travel_back(time, t.ways[way].to, at), way);
+      at = t.ways[way].from;
+    });
+    return most(travel_back(time, kind.start, at), kind.open);
+  }
+
+  // The shortest duration, in ticks. The duration is piecewise linear in the departure, so this
+  // walks its corners from the latest departure down. Once the vehicle waits, leaving earlier gains
+  // nothing.
+  template <class Route>
+  RARE i64 duration(const Route& route) const {
+    double departure = latest_departure(route), shortest = 1e300;
+    ROLLED
+    for (;;) {
+      Drift drift;
+      double time = departure, lost = 0;
+      i64 at = kind.start;
+      route.forward([&](i32 way) INLINE {
+        const Duty& duty = t.duties[way];
+        time = travel(time, at, t.ways[way].from, drift);
+        if (time > duty.close + TOLERANCE) lost += time - duty.close;
+        if (time <= duty.open + TOLERANCE) drift.reach = -1;
+        drift.meets(time - duty.open);
+        time = serve(time, way, drift);
+        at = t.ways[way].to;
+      });
+      shortest = least(shortest, travel(time, at, kind.end, drift) + lost - departure);
+      if (!t.zones || lost > 0 || drift.reach < 0 || departure <= kind.open) break;
+      const double nudge = TOLERANCE / 16 + magnitude(departure) * 1e-15;  // past the corner
+      departure = most(departure - drift.reach - nudge, kind.open);
+    }
+    return to_ticks(shortest);
+  }
+
+ private:
+  DEVICE i32 zone_at(double time) const {
+    i32 zone = 0;
+    ROLLED
+    while (zone + 1 < t.zones && t.zone_ends[zone] < time) ++zone;
+    return zone;
+  }
+};

@@ -1,0 +1,52 @@
+// Types and function qualifiers that NVRTC and a host compiler both accept.
+// Kernel sources include no standard header: NVRTC has none.
+#pragma once
+
+using i32 = int;
+using u32 = unsigned;
+using i64 = long long;
+using u64 = unsigned long long;
+
+#ifdef __CUDACC__
+#define DEVICE __device__ __forceinline__
+#define RARE __device__ __forceinline__
+#define INLINE
+#define UNROLL _Pragma("unroll")
+#define ROLLED _Pragma("unroll 1")
+#elif defined(GPUSOLVE_EMULATOR) || defined(GPUSOLVE_COMPACT)  // built for a short compile time
+#define DEVICE inline
+#define RARE inline
+#define INLINE
+#define UNROLL
+#define ROLLED
+#else
+#define DEVICE inline __attribute__((always_inline))
+#define RARE __attribute__((noinline))
+#define INLINE __attribute__((always_inline))
+#define UNROLL _Pragma("GCC unroll 16")
+#define ROLLED
+#endif
+
+constexpr i32 WARP = 32;
+constexpr i32 WARPS_PER_BLOCK = 4;
+
+// IEEE 754 rounds a square root exactly, so it is the same on every device.
+DEVICE double square_root(double x) {
+#ifdef __CUDACC__
+  return __dsqrt_rn(x);
+#else
+  return __builtin_sqrt(x);
+#endif
+}
+
+template <class To, class From>
+DEVICE To bit_cast(const From& from) {
+  static_assert(sizeof(To) == sizeof(From), "a bit cast keeps the size");
+  To to;
+#ifdef __CUDACC__
+  memcpy(&to, &from, sizeof(To));
+#else
+  __builtin_memcpy(static_cast<void*>(&to), &from, sizeof(To));
+#endif
+  return to;
+}

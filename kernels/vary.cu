@@ -1,0 +1,96 @@
+// Crossover and mutation of permutations.
+// A team holds one child and its lanes the genes, except in edge recombination.
+// Twin: gpusolve/reference/variation.py
+#include "moves/edges.hpp"
+
+// Child k comes from row k of each parent array, by one of the allowed operators.
+struct Mating {
+  const i64* seeds;
+  i64 draw;
+  i64 size;
+  i64 length;
+  i64 allowed;
+  const i32* first;
+  const i32* second;
+  i32* children;
+
+  DEVICE Random stream(i64 k) const { return Random::of(seeds[k / size], draw, k % size); }
+  DEVICE Parent a(i64 k) const { return {first + k * length, i32(length)}; }
+  DEVICE Parent b(i64 k) const { return {second + k * length, i32(length)}; }
+};
+
+struct Cross : Kernel {
+  Mating mating;
+
+  template <class Model>
+  DEVICE i32* space(Scratch& scratch) const {
+    return scratch.take<i32>(mating.length);
+  }
+
+  template <class Model>
+  DEVICE void run(const Team& team, i64 k, i32* positions) const {
+    Random random = mating.stream(k);
+    const i32 kind = draw_operator(mating.allowed, random);
+    if (kind == EDGES) return;
+    cross(team, kind, mating.a(k), mating.b(k), random, positions,
+          mating.children + k * mating.length);
+  }
+};
+
+struct CrossEdges : Kernel {
+  Mating mating;
+  i64 count;
+
+  template <class Model>
+  DEVICE Adjacent* space(Scratch& scratch) const {
+    return scratch.take<Adjacent>(WARP * mating.length);
+  }
+
+  template <class Model>
+  DEVICE void run(const Team& team, i64 index, Adjacent* tables) const {
+    one_per_lane(team, index, count, [&](i64 k, i32 lane) INLINE {
+      Random random = mating.stream(k);
+      if (draw_operator(mating.allowed, random) != EDGES) return;
+      recombine_edges(mating.a(k), mating.b(k), random, tables + lane * mating.length,
+                      mating.children + k * mating.length);
+    });
+  }
+};
+
+enum Mutation { UNCHANGED, SWAPPED, INVERTED, INSERTED };
+
+struct Mutate : Kernel {
+  const i64* seeds;
+  i64 draw;
+  i64 size;
+  i64 length;
+  i64 allowed;
+  const double* rates;
+  const i32* mutations;  // if not null, each chromosome's mutation
+  const i32* chromosomes;
+  i32* mutants;
+
+  template <class Model>
+  DEVICE void run(const Team& team, i64 index, Nothing) const {
+    Random random = Random::of(seeds[index / size], draw, index % size);
+    const i32 n = i32(length), from = random.below(n), other = random.below(most(n - 1, 1));
+    const i32 to = n == 1 ? 0 : other + (other >= from), low = least(from, to),
+              high = most(from, to);
+    const i32 kind = mutations                            ? mutations[index]
+                     : random.chance(rates[index / size]) ? draw_operator(allowed, random)
+                                                          : UNCHANGED;
+    team.for_each(n, [&](i32 k) INLINE {
+      i32 source = k;
+      if (low <= k && k <= high) {
+        if (kind == INVERTED || (kind == SWAPPED && (k == low || k == high)))
+          source = low + high - k;
+        if (kind == INSERTED) source = k == to ? from : from < to ? k + 1 : k - 1;
+      }
+      mutants[index * n + k] = chromosomes[index * n + source];
+    });
+  }
+};
+
+KERNEL(cross_genes, Cross)
+KERNEL(cross_edges, CrossEdges)
+KERNEL(mutate, Mutate)
