@@ -21,7 +21,7 @@ find_package(Threads REQUIRED)
 function(kernel_options target)
   target_include_directories(${target} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
   # Fused multiply-add would round differently from one device to the next.
-  target_compile_options(${target} PRIVATE -O3 -ffp-contract=off -fno-math-errno -fopenmp-simd -Wall -Wextra
+  target_compile_options(${target} PRIVATE -O3 -ffp-contract=off -fno-math-errno -fno-trapping-math -fopenmp-simd -Wall -Wextra
                          $<$<BOOL:${GPUSOLVE_WERROR}>:-Werror>)
 endfunction()
 

@@ -89,7 +89,7 @@ class Anneal(Search):
         automatic = {
             "heat": 1.0,
             "relink": 0.2,
-            "places": 48.0 if model == "ordered" else 20.0,
+            "places": 48.0 if model == "ordered" else 24.0,
             "selection": min(size / 64, 2.0),
             "least_weight": 0.3 if batch.objectives > 1 else 3.0,
             "most_weight": 90.0,

@@ -223,7 +223,7 @@ class Engine:
         fronts = archives.fronts(self.batch, state.archive)
         stuck = not all(len(values) for values, _ in fronts)
         broken = self.search.broken_limits(state.arrays) if stuck else [0] * len(fronts)
-        findings = []
+        findings, statistics = [], self.search.statistics(state.arrays)
         for run, (values, plans) in enumerate(fronts):
             done = state.stalls[run][2] or state.generations
             finding = Finding(
@@ -235,6 +235,7 @@ class Engine:
                 broken[run],
             )
             finding.history, finding.stopped_by = self.history[run], stopped_by
+            finding.statistics = {} if state.stalls[run][2] else statistics[run]
             if seconds is not None or self.job.schedule is not None:
                 finding.schedule = self._schedule(done)
             elif stopped_by:

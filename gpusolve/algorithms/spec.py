@@ -54,6 +54,8 @@ class Setting:
         text = str(value).strip().lower()
         if text in self.choices or text == AUTO == self.default:
             return text
+        if isinstance(self.default, str) and self.default != AUTO and not self.choices:
+            return str(value)
         if isinstance(self.default, bool):
             if text in _TRUTH:
                 return _TRUTH[text]
@@ -116,6 +118,9 @@ class Search(ABC):
     @abstractmethod
     def broken_limits(self, arrays: Arrays) -> list[int]:
         """For each run, a bit for each limit that its least infeasible solution passes."""
+
+    def statistics(self, arrays: Arrays) -> list[dict[str, Any]]:
+        return [{} for _ in self.settings]
 
 
 @dataclass

@@ -37,7 +37,7 @@ def first_state(problem: Problem, host: HostTables) -> NDArray[Any]:
     kind = problem.units.kinds[0]
     reach = (
         np.sort(host.outward[host.kinds["start"][0]])[len(host.ends) // 2]
-        + host.ways["cost"].max()
+        + host.ways["cost"].reshape(-1, 2).min(axis=1).max()
         + 1
     )
     trip = float(reach) * max(int(host.kinds["rate"].max()), 1) + float(host.kinds["fixed"].max())

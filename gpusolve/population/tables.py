@@ -29,7 +29,7 @@ class HostTables:
     def __init__(self, problem: Problem, cpu: Cpu) -> None:
         units, ways = problem.units, scaled_ways(problem)
         self.kinds = np.array(units.kinds, dtype("Kind"))
-        self.ways = np.array([way[:4] for way in ways], dtype("Way"))
+        self.ways = np.array([(*way[:4], 0) for way in ways], dtype("Way"))
         points = self.ways["from"], self.ways["to"], self.kinds["start"], self.kinds["end"]
         self.ends = np.unique(np.concatenate(points)).astype(np.int32)
         for column in points:
@@ -45,9 +45,17 @@ class HostTables:
             "ordered" if is_ordered(problem) else "plain" if self.outward.itemsize == 4 else "mixed"
         )
         screen(problem, self.ways, self.kinds, self.outward)
+        self._price_lone_routes()
         task_ends = np.column_stack(points[:2]).reshape(-1, 4)
         self.near, self.tour = nearest(table, task_ends, self._windows(problem), cpu)
         self._trace(problem)
+
+    def _price_lone_routes(self) -> None:
+        ways, kinds = self.ways, self.kinds
+        out = self.outward[np.unique(kinds["start"])].min(axis=0)[ways["from"]]
+        back = self.inward[np.unique(kinds["end"])].min(axis=0)[ways["to"]]
+        lengths = (ways["cost"] + out + back).reshape(-1, 2).min(axis=1)
+        ways["alone"] = np.repeat(lengths, 2) * kinds["rate"].min() + kinds["fixed"].min()
 
     def _windows(self, problem: Problem) -> NDArray[np.float64] | None:
         """Each task's window and time to serve, as the length driven in that time."""

@@ -8,6 +8,8 @@
 
 constexpr i32 MAX_REMOVED = 40;
 constexpr i32 MAX_TOUCHED = 2 * MAX_REMOVED + 2;
+constexpr i32 DEPOTS_LISTED = 8;
+constexpr i32 MAX_CANDIDATES = DEPOTS_LISTED + 64;
 constexpr i32 ABSENT = -1;
 
 // Steps pick their tasks from a window that slides along the tour, so their data stays in the
@@ -39,6 +41,18 @@ struct Moment {
   double length, urgency;  // the length so far, and the urgency still waiting
 };
 
+// What the search for places reads of a route, always up to date outside the ordered model.
+struct Gauge {
+  float spare, cost, slack, rate;  // spare capacity, or CLOSED; slack under the length limit
+};
+
+constexpr float CLOSED = -1e30f;
+
+// The chain's weights as that search reads them.
+struct Slopes {
+  float cost, load, length, high, high_edge, low, low_edge, curve, tilt, kink, target;
+};
+
 struct Marks {
   i32 stamp, stale;
 };
@@ -50,7 +64,9 @@ struct Work {
   i32 used, top;             // routes that serve a task; slots ever opened
   i32 bent, banded, walked;  // which kinds of weight the chain has
   i32 feasible_steps[FLEET];
-  i32 last_cover, credit;
+  i32 last_cover, credit, near_count;
+  Slopes slopes;
+  i32 candidates[MAX_CANDIDATES];
   i64 longest, shortest;
   double high, low, high_weight, low_weight;  // the band that steers insertions
   Podium longer, shorter;
@@ -62,6 +78,7 @@ template <class Model>
 struct ChainSpace {
   Work* work;
   Stop<Model>* stops;
+  Gauge* gauges;  // from ABSENT on
   Totals<Model>* routes;
   i32* stamps;
   Marks* marks;
@@ -76,6 +93,8 @@ struct ChainSpace {
     const i64 stop_count = t.tasks + t.max_routes;
     work = scratch.take<Work>(1);
     stops = scratch.take<Stop<Model>>(stop_count);
+    gauges = scratch.take<Gauge>(t.max_routes + 1);
+    gauges += gauges != nullptr;
     routes = scratch.take<Totals<Model>>(t.max_routes);
     stamps = scratch.take<i32>(stop_count);
     marks = scratch.take<Marks>(t.max_routes);
@@ -91,7 +110,7 @@ struct ChainSpace {
 template <class Model>
 struct Chain : ChainSpace<Model> {
   using Space = ChainSpace<Model>;
-  using Space::in_use, Space::marks, Space::moments, Space::routes, Space::saved_ids;
+  using Space::gauges, Space::in_use, Space::marks, Space::moments, Space::routes, Space::saved_ids;
   using Space::saved_routes, Space::saved_stops, Space::stamps, Space::stops, Space::work;
 
   const Tables& t;
@@ -228,21 +247,24 @@ struct Chain : ChainSpace<Model> {
     return s;
   }
 
+  // The task was removed in this step, so the journal has it.
   DEVICE void insert(i32 way, i32 place) const {
-    const i32 task = way >> 1, after = stops[place].next;
-    Stop<Model>& stop = edit(task);
-    set_way(stop, way);
-    stop.route = stops[place].route;
-    Totals<Model>& route = touch(stop.route);
-    route.length += t.ways[way].cost - stops[place].gap;
-    route.length += join(place, task);
-    route.length += join(task, after);
+    const i32 task = way >> 1, next = stops[place].next;
+    const Way w = t.ways[way];
+    Stop<Model>&before = edit(place), &after = edit(next);
+    const auto there = inward_row<Model>(t, w.from)[before.to], onward = distance<Model>(t, w.to, after.from);
+    Totals<Model>& route = touch(before.route);
+    route.length += w.cost + there + onward - before.gap;
+    stops[task] = {next, place, before.route, way, w.from, w.to, after.from, onward};
+    before.next = after.previous = task;
+    before.next_from = w.from;
+    before.gap = there;
     route.load += t.ways[way].demand;
     if (++route.count == 1) enlist(route, +1);
   }
 
-  // Brings a route's ordered totals and moments up to date. Lanes may take a route each.
-  RARE void retime(i32 route) const {
+  // Brings a route's gauge, or its ordered totals and moments, up to date. Lanes may take a route each.
+  DEVICE void retime(i32 route) const {
     if constexpr (Model::ordered) {
       const i32 home = depot(route);
       const Clock clock{t, kind(route)};
@@ -267,13 +289,16 @@ struct Chain : ChainSpace<Model> {
         urgency += double(t.duties[stop.way].urgency);
       }
       moments[home].urgency = urgency;
+    } else {
+      const Totals<Model>& own = routes[route];
+      const Kind& k = kind(route);
+      gauges[route] = {own.count ? float(k.capacity - own.load) : CLOSED, float(route_cost<Model>(t, own)),
+                       float(k.max_length - own.length), float(k.rate)};
     }
   }
 
   DEVICE void retime_touched(const Team& team) const {
-    if constexpr (Model::ordered) {
-      team.for_each(work->touched, [&](i32 k) INLINE { retime(work->touched_routes[k]); });
-    }
+    team.for_each(work->touched, [&](i32 k) INLINE { retime(work->touched_routes[k]); });
   }
 
   DEVICE void begin_step() const {

@@ -28,6 +28,7 @@ DEVICE void clear(const Team& team, const Chain<Model>& c, const ChainState* sta
     work.banded = w[LONGEST] + w[IMBALANCE] > 0;
     work.walked = c.t.durations || measures(c.t, PRIORITY);
     for (i32 k = 0; k < FLEET; ++k) work.feasible_steps[k] = 0, work.state.excess[k] = 0;
+    c.gauges[ABSENT] = {CLOSED, 0, 0, 0};
     c.begin_step();
   });
 }
@@ -60,11 +61,8 @@ DEVICE void load(const Team& team, const Chain<Model>& c, const i32* plan) {
     if (!c.is_task(stop.next)) c.stops[stop.next].previous = s;
   });
   team.for_each(count, [&](i32 r) INLINE {
-    if constexpr (Model::ordered) {
-      c.retime(r);
-    } else {
-      c.routes[r] = measure_route<Model>(c.t, c.routes[r].kind, c.ring(r));
-    }
+    if constexpr (!Model::ordered) c.routes[r] = measure_route<Model>(c.t, c.routes[r].kind, c.ring(r));
+    c.retime(r);
   });
   team.for_each(ROUTE_LIMITS<Model>, [&](i32 limit) INLINE {
     for (i32 r = 0; r < count; ++r) {

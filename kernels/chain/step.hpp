@@ -26,6 +26,18 @@ DEVICE void aim_band(const Team& team, const Chain<Model>& c, Random& random) {
   });
 }
 
+template <class Model>
+DEVICE void set_slopes(const Chain<Model>& c) {
+  Work& work = *c.work;
+  const double *w = work.state.weights, target = double(c.t.target);
+  work.slopes = {float(w[COST]), float(least(work.state.penalties[LOAD], 1e18)), float(least(work.state.penalties[LENGTH], 1e18)),
+                 float(work.high_weight), float(work.high), float(work.low_weight), float(work.low),
+                 float(w[SQUARES] + w[SQUARED_DEVIATION]),
+                 float(-2 * target * w[SQUARED_DEVIATION] - w[ABSOLUTE_DEVIATION]),
+                 float(2 * w[ABSOLUTE_DEVIATION] + w[OVERTIME]), float(target)};
+  work.near_count = least(i32(c.settings->places), i32(c.t.near_count));
+}
+
 // Ruins and recreates. Returns false once the step can no longer stay within the allowance.
 // While `building`, it places `seed`, which is in no route yet, and nothing else.
 template <class Model>
@@ -44,12 +56,15 @@ DEVICE bool rebuild(const Team& team, const Chain<Model>& c, i32 seed, bool buil
     c.retime_touched(team);
     queue_removed(team, c, random);
   }
+  team.once([&]() INLINE { set_slopes(c); });
+  list_depots(team, c, random);
+  const u64 blinks = random.bits();
   const bool may_stop =
       !building && !work.bent && !work.banded && (!Model::mixed || c.t.kind_count == 1);
   double change = may_stop ? c.change() : 0;
   ROLLED
   for (i32 k = 0; k < work.removed_count; ++k) {
-    change += place_task(team, c, work.queue[k], !building && k == 0 && luck >= 254, random);
+    change += place_task(team, c, work.queue[k], !building && k == 0 && luck >= 254, i32(blinks >> k & 63));
     if (may_stop && change > allowance) return false;
   }
   return true;
@@ -78,8 +93,8 @@ DEVICE bool propose(const Team& team, const Chain<Model>& c, i32 step, i32 aroun
   }
   if (building) return true;
   const bool orients = c.t.reversible && (cheapest_is_best(c) || random.below(4) == 0);
-  if (orients) orient(team, c, random.below(32) ? i32(c.settings->x3) : i32(c.t.tasks));
-  if (relinks || orients) c.retime_touched(team);
+  const bool turned = orients && orient(team, c, random.below(32) ? i32(c.settings->x3) : i32(c.t.tasks));
+  if (relinks || turned) c.retime_touched(team);
   if constexpr (Model::mixed) {
     if (c.t.kind_count > 1 && random.below(4)) refit(team, c);
   }

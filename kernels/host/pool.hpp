@@ -49,6 +49,7 @@ class Pool {
     if (shared) {
       std::unique_lock lock(mutex_);
       open_ = false;
+      spin(lock, [&] { return busy_ == 0; });
       idle_.wait(lock, [&] { return busy_ == 0; });
     }
     if (failure_) std::rethrow_exception(failure_);
@@ -56,6 +57,16 @@ class Pool {
   }
 
  private:
+  // A thread that sleeps between launches tends to be woken on its waker's core, and then the two
+  // take turns. So it stays awake for a while first.
+  template <class Test>
+  static void spin(std::unique_lock<std::mutex>& lock, Test over) {
+    const auto until = std::chrono::steady_clock::now() + std::chrono::milliseconds(10);
+    lock.unlock();
+    while (!over() && std::chrono::steady_clock::now() < until) std::this_thread::yield();
+    lock.lock();
+  }
+
   bool share() {
     if (scratch_.size() == 1 || next_ + 1 >= count_) return false;
     {
@@ -84,7 +95,9 @@ class Pool {
   void serve(std::size_t slot) {
     std::unique_lock lock(mutex_);
     for (long long seen = 0;; seen = round_) {
-      wake_.wait(lock, [&] { return closing_ || (open_ && round_ != seen); });
+      const auto called = [&] { return closing_ || (open_ && round_ != seen); };
+      spin(lock, called);
+      wake_.wait(lock, called);
       if (closing_) return;
       ++busy_;
       lock.unlock();
@@ -101,8 +114,8 @@ class Pool {
   std::condition_variable wake_, idle_;
   const Job* job_ = nullptr;
   std::atomic<long long> next_{0};
-  long long count_ = 0, grain_ = 1, round_ = 0;
-  int busy_ = 0;
-  bool open_ = false, closing_ = false;
+  long long count_ = 0, grain_ = 1;
+  std::atomic<long long> round_{0}, busy_{0};
+  std::atomic<bool> open_{false}, closing_{false};
   std::exception_ptr failure_;
 };

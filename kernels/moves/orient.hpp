@@ -47,14 +47,14 @@ RARE void apply_turns(const Chain<Model>& c, i32 r, bool turn) {
   }
 }
 
-// Orients the touched routes that have at most `longest` tasks.
+// Orients the touched routes that have at most `longest` tasks, and says whether any task turned.
 template <class Model>
-DEVICE void orient(const Team& team, const Chain<Model>& c, i32 longest) {
+DEVICE bool orient(const Team& team, const Chain<Model>& c, i32 longest) {
   const i32 gains = sum(team, c.work->touched, [&](i32 k) INLINE {
     const i32 r = c.work->touched_routes[k], count = c.routes[r].count;
     return c.prefixes[c.depot(r)].turn = count && count <= longest ? plan_turns(c, r) : 0;
   });
-  if (!gains) return;
+  if (!gains) return false;
   team.once([&]() INLINE {
     ROLLED
     for (i32 k = 0; k < c.work->touched; ++k) {
@@ -62,4 +62,5 @@ DEVICE void orient(const Team& team, const Chain<Model>& c, i32 longest) {
       if (verdict) apply_turns(c, r, verdict == 2);
     }
   });
+  return true;
 }

@@ -28,6 +28,7 @@ struct Way {
   i32 to;
   i64 cost;
   i64 demand;
+  i64 alone;  // no route that serves only this task costs less
 };
 
 // What the ordered model adds to a way. Times are in the user's units.

@@ -29,6 +29,13 @@ using u64 = unsigned long long;
 
 constexpr i32 WARP = 32;
 constexpr i32 WARPS_PER_BLOCK = 4;
+constexpr i32 SIMD_WIDTH = 8;
+constexpr i32 NO_KEY = 0x7fffffff;
+
+template <class T>
+struct Words {
+  u32 at[sizeof(T) / 4];
+};
 
 // IEEE 754 rounds a square root exactly, so it is the same on every device.
 DEVICE double square_root(double x) {
@@ -42,11 +49,11 @@ DEVICE double square_root(double x) {
 template <class To, class From>
 DEVICE To bit_cast(const From& from) {
   static_assert(sizeof(To) == sizeof(From), "a bit cast keeps the size");
-  To to;
 #ifdef __CUDACC__
+  To to;
   memcpy(&to, &from, sizeof(To));
-#else
-  __builtin_memcpy(static_cast<void*>(&to), &from, sizeof(To));
-#endif
   return to;
+#else
+  return __builtin_bit_cast(To, from);
+#endif
 }

@@ -25,6 +25,29 @@ struct Team {
     return total;
   }
 
+  // The fetches are plain loads, since gather instructions are slower on many CPUs. Their words are
+  // laid side by side, so that the keys are computed in SIMD.
+  template <i32 MOST, class Fetch, class Key>
+  DEVICE i32 least_key(i32 count, Fetch fetch, Key key) const {
+    using Item = decltype(fetch(0));
+    constexpr u32 WORDS = sizeof(Item) / 4;
+    alignas(32) u32 columns[WORDS][MOST];
+    for (i32 k = 0; k < count; ++k) {
+      const Words<Item> words = bit_cast<Words<Item>>(fetch(k));
+      UNROLL
+      for (u32 j = 0; j < WORDS; ++j) columns[j][k] = words.at[j];
+    }
+    i32 best = NO_KEY;
+    for (i32 k = 0; k < (count & -SIMD_WIDTH); ++k) {
+      Words<Item> words;
+      UNROLL
+      for (u32 j = 0; j < WORDS; ++j) words.at[j] = columns[j][k];
+      const i32 own = key(k, bit_cast<Item>(words));
+      best = own < best ? own : best;
+    }
+    return best;
+  }
+
   template <class Test>
   DEVICE i32 first(i32 count, Test test) const {
     i32 k = 0;

@@ -56,6 +56,14 @@ struct Team {
     return total;
   }
 
+  // The least key(k, fetch(k)), or NO_KEY. The count is a multiple of SIMD_WIDTH, up to MOST.
+  // fetch reads memory, and key only computes.
+  template <i32 MOST, class Fetch, class Key>
+  DEVICE i32 least_key(i32 count, Fetch fetch, Key key) const {
+    const auto lower = [](i32 a, i32 b) { return a < b ? a : b; };
+    return reduce(count, NO_KEY, [&](i32 k, i32& best) { best = lower(best, key(k, fetch(k))); }, lower);
+  }
+
   // The lowest k that passes the test, or count. The test must not write.
   template <class Test>
   DEVICE i32 first(i32 count, Test test) const {
@@ -104,10 +112,7 @@ struct Team {
  private:
   template <class T, class Shuffle>
   DEVICE static T shuffled(const T& value, Shuffle shuffle) {
-    struct Words {
-      u32 at[sizeof(T) / 4];
-    };
-    Words words = bit_cast<Words>(value);
+    Words<T> words = bit_cast<Words<T>>(value);
     UNROLL
     for (u32 k = 0; k < sizeof(T) / 4; ++k) words.at[k] = shuffle(words.at[k]);
     return bit_cast<T>(words);

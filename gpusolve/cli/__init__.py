@@ -1,0 +1,48 @@
+"""The gpusolve command. Each subcommand has a module with a `run`, which loads only when it is used."""
+
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Any
+
+from gpusolve.cli.parser import build_parser
+from gpusolve.model.errors import DeviceError, InputError, NoSolutionError, Notice
+
+
+def say(message: str) -> None:
+    print(message, file=sys.stderr, flush=True)
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    say(f"warning: {message}")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = build_parser().parse_args(argv)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # unused here, and its idle threads spin
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", Notice)
+        warnings.showwarning = _show_warning
+        try:
+            status = import_module(f"gpusolve.cli.{arguments.command}").run(arguments)
+            sys.stdout.flush()
+            return status
+        except NoSolutionError as error:
+            say(f"gpusolve: {error}")
+            return 1
+        except (InputError, DeviceError) as error:
+            say(f"gpusolve: {error}")
+            return 2
+        except MemoryError as error:
+            say(f"gpusolve: out of memory; try a smaller population ({error})")
+            return 2
+        except KeyboardInterrupt as interrupt:
+            say("gpusolve: interrupted")
+            return 128 + getattr(interrupt, "number", 2)
+        except BrokenPipeError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return 0

@@ -1,0 +1,15 @@
+"""gpusolve generate"""
+
+from argparse import Namespace
+
+from gpusolve.model.families import generate
+from gpusolve.model.files import ensure_writable
+from gpusolve.model.network import whole
+
+
+def run(arguments: Namespace) -> int:
+    ensure_writable(arguments.out)
+    problem = generate(arguments.family, arguments.size, whole(arguments.seed, "the seed", 0))
+    problem.save(arguments.out)
+    print(f"{arguments.out}: {len(problem.tasks)} tasks; objectives {','.join(problem.objective_names)}")
+    return 0

@@ -1,0 +1,1 @@
+"""Parameter studies: designs, the runner, indicators and statistics."""

@@ -1,0 +1,140 @@
+"""Indicators of fronts, as the papers define them. Fronts are (points, objectives) arrays.
+
+An indicator that is undefined for a front gives None.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpusolve.model.errors import optional
+from gpusolve.population.ranking import ranks
+
+Front = NDArray[np.float64]
+REFERENCE = 1.1
+SPREAD_RADIUS = 0.1  # Mandal's sigma, which the thesis leaves open
+
+
+def _moocore() -> Any:
+    return optional("moocore", "computing indicators")
+
+
+def _nearest(front: Front, others: Front, norm: int, skip: int = 0) -> Front:
+    from scipy.spatial import KDTree
+
+    return KDTree(others).query(front, [1 + skip], p=norm)[0][:, 0]
+
+
+def non_dominated(points: Front) -> Front:
+    distinct = np.unique(points, axis=0)
+    return distinct[ranks(distinct) == 0]
+
+
+def hypervolume(front: Front, reference: float = REFERENCE) -> float:
+    if front.shape[1] == 1:
+        return max(reference - float(front.min()), 0.0)
+    return float(_moocore().hypervolume(front, ref=[reference] * front.shape[1]))
+
+
+def igd_plus(front: Front, best: Front) -> float:
+    if front.shape[1] == 1:
+        return float(np.maximum(front.min() - best, 0).mean())
+    return float(_moocore().igd_plus(front, ref=best))
+
+
+def epsilon(front: Front, best: Front) -> float:
+    if front.shape[1] == 1:
+        return float(front.min() - best.min())
+    return float(_moocore().epsilon_additive(front, ref=best))
+
+
+def generational_distance(front: Front, best: Front) -> float:
+    """Mandal's: the root of the summed squares, over the number of points."""
+    return float(np.linalg.norm(_nearest(front, best, 2)) / len(front))
+
+
+def rms_distance(front: Front, best: Front) -> float:
+    """Afshar-Nadjafi and Razmi-Farooji's generational distance: the root of the mean square."""
+    return generational_distance(front, best) * len(front) ** 0.5
+
+
+def spacing(front: Front, unbiased: bool = True) -> float | None:
+    """Schott's deviation of the city-block distances to the nearest point. Rabbani's SM divides by n."""
+    return float(np.std(_nearest(front, front, 1, skip=1), ddof=unbiased)) if len(front) > 1 else None
+
+
+def distribution(front: Front) -> float | None:
+    gaps = np.linalg.norm(np.diff(front[np.lexsort(front.T[::-1])], axis=0), axis=1)
+    return float(np.abs(gaps - gaps.mean()).mean()) if len(gaps) else None
+
+
+def spread(front: Front, radius: float = SPREAD_RADIUS) -> float | None:
+    """The share of pairs that are further apart than the radius."""
+    from scipy.spatial.distance import pdist
+
+    return float(np.mean(pdist(front) > radius)) if len(front) > 1 else None
+
+
+def distance_to_ideal(front: Front, ideal: Front) -> float:
+    return float(np.linalg.norm(front - ideal, axis=1).mean())
+
+
+def most_spread(front: Front) -> float:
+    return float(np.linalg.norm(np.ptp(front, axis=0)))
+
+
+def coverage(front: Front, other: Front) -> float:
+    """The share of the other's points that some point of the front is no worse than."""
+    return float(np.mean([(front <= point).all(axis=1).any() for point in other]))
+
+
+def contributions(fronts: Sequence[Front]) -> list[float]:
+    """Each front's share of the pooled front. Those that found a point share it equally."""
+    sets = [set(map(tuple, front.tolist())) for front in fronts]
+    best = list(map(tuple, non_dominated(np.concatenate(fronts)).tolist()))
+    finders = {point: sum(point in each for each in sets) for point in best}
+    return [sum(1 / finders[point] for point in each & finders.keys()) / len(best) for each in sets]
+
+
+def relative_deviation(value: float, least: float) -> float | None:
+    """In per cent of the least value."""
+    return 100 * (value - least) / least if least else 0.0 if value == least else None
+
+
+def normaliser(fronts: Sequence[Front]) -> Callable[[Front], Front]:
+    """Maps the range of all the fronts to [0, 1] in each objective."""
+    low = np.min([front.min(axis=0) for front in fronts], axis=0)
+    width = np.max([front.max(axis=0) for front in fronts], axis=0) - low
+    return lambda front: (front - low) / np.where(width > 0, width, 1)
+
+
+def side_by_side(fronts: Sequence[Front], objectives: Sequence[str]) -> dict[str, list[float | None]]:
+    """Every indicator of every front, normalised together."""
+    scaled = list(map(normaliser(fronts), fronts))
+    best = non_dominated(np.concatenate(scaled))
+    measures: dict[str, Callable[[Front], float | None]] = {
+        "solutions (NO) +": len,
+        "hypervolume +": hypervolume,
+        "hypervolume to 1.5 +": lambda front: hypervolume(front, 1.5),
+        "IGD+": lambda front: igd_plus(front, best),
+        "epsilon": lambda front: epsilon(front, best),
+        "generational distance": lambda front: generational_distance(front, best),
+        "generational distance (RMS)": lambda front: rms_distance(front, best),
+        "spacing": spacing,
+        "spacing (SM)": lambda front: spacing(front, unbiased=False),
+        "distribution": distribution,
+        "spread +": spread,
+        "distance to ideal (DIP)": lambda front: distance_to_ideal(front, best.min(axis=0)),
+        "most spread (MS) +": most_spread,
+    }
+    rows = {name: [measure(front) for front in scaled] for name, measure in measures.items()}
+    rows["contribution +"] = [*contributions(fronts)]
+    for k, name in enumerate(objectives):
+        least = [float(front[:, k].min()) for front in fronts]
+        rows[f"least {name}"] = [*least]
+        rows[f"relative deviation of {name} (%)"] = [relative_deviation(value, min(least)) for value in least]
+    for k, other in enumerate(fronts):
+        rows[f"set coverage (SC) of [{k}] +"] = [coverage(front, other) for front in fronts]
+    return rows

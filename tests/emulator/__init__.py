@@ -1,0 +1,1 @@
+"""A GPU made of fibers, for proving the warp code without one."""

@@ -1,0 +1,135 @@
+"""The emulator as a back end, with arrays that are at least as strict as CuPy's."""
+
+import math
+import os
+import struct
+import subprocess
+import tempfile
+import weakref
+from collections import defaultdict
+
+import numpy as np
+
+from emulator.build import program
+from gpusolve.backends.grid import GridBackend, Multiprocessor
+
+ALLOCATE, RELEASE, UPLOAD, DOWNLOAD, LAUNCH = range(5)
+
+
+class EmulatorError(AssertionError):
+    pass
+
+
+class Block:
+    def __init__(self, address):
+        self.address = address
+
+
+class DeviceArray:
+    """Its data lives in another process, so nothing but a counted transfer can reach it."""
+
+    __array_ufunc__ = None
+
+    def __init__(self, backend, block, shape, dtype):
+        self.backend, self.block, self.dtype = backend, block, np.dtype(dtype)
+        self.shape, self.ndim, self.size = tuple(shape), len(shape), math.prod(shape)
+        self.nbytes = self.size * self.dtype.itemsize
+        if self.dtype.kind not in "if":
+            raise TypeError(f"the device has no arrays of {self.dtype}")
+
+    def __array__(self, *_, **__):
+        raise TypeError("implicit conversion to a NumPy array is not allowed")
+
+    def __bool__(self):
+        raise TypeError("a device array has no truth value")
+
+    def reshape(self, *shape):
+        shape = np.broadcast_to(0, self.shape).reshape(*shape).shape
+        return DeviceArray(self.backend, self.block, shape, self.dtype)
+
+    def view(self, dtype):
+        assert np.dtype(dtype).itemsize == self.dtype.itemsize
+        return DeviceArray(self.backend, self.block, self.shape, dtype)
+
+    def astype(self, dtype, order, copy):
+        assert (np.dtype(dtype), order, copy) == (self.dtype, "C", False)
+        return self
+
+    def get(self):
+        return self.backend.download(self)
+
+
+def _close(process, log):
+    process.kill()
+    process.communicate()
+    log.close()
+
+
+class Emulator(GridBackend):
+    name = description = "emulator"
+
+    def __init__(self, shared_bytes=164 * 1024, teams=2, free=1 << 30):
+        self.multiprocessor, self.teams, self._free = Multiprocessor(shared_bytes, 64, 32), teams, free
+        self.uploads, self.downloads = [], []  # the bytes of each transfer
+        self.work = defaultdict(lambda: np.zeros(3, np.int64))
+        self.launches, self._released = [], []
+        self._log = tempfile.TemporaryFile()  # noqa: SIM115
+        options = {"ASAN_OPTIONS": "detect_leaks=0:detect_stack_use_after_return=0"}
+        self._process = subprocess.Popen(
+            [program()], stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=self._log, env=os.environ | options
+        )
+        weakref.finalize(self, _close, self._process, self._log)
+
+    def _ask(self, *request, data=b"", reply=0):
+        pending = [(RELEASE, *self._released.pop()) for _ in range(len(self._released))]
+        for each in [*pending, request]:
+            self._process.stdin.write(struct.pack("5q", *each, *[0] * (5 - len(each))))
+        self._process.stdin.write(data)
+        self._process.stdin.flush()
+        answer = self._process.stdout.read(reply)
+        if len(answer) != reply:
+            self._process.wait()
+            self._log.seek(0)
+            raise EmulatorError(f"in {self.launches[-1:]}: {self._log.read().decode()[:3000]}")
+        return answer
+
+    def empty(self, shape, dtype):
+        size = math.prod(shape) * np.dtype(dtype).itemsize
+        block = Block(*struct.unpack("q", self._ask(ALLOCATE, 0, size, reply=8)))
+        weakref.finalize(block, self._released.append, (block.address, size))
+        return DeviceArray(self, block, shape, dtype)
+
+    def upload(self, array):
+        if not isinstance(array, np.ndarray):
+            raise TypeError("only a NumPy array can be uploaded")
+        uploaded = self.empty(array.shape, array.dtype)
+        self._ask(UPLOAD, uploaded.block.address, array.nbytes, data=array.tobytes())
+        self.uploads.append(array.nbytes)
+        return uploaded
+
+    def download(self, array):
+        data = self._ask(DOWNLOAD, self.address(array), array.nbytes, reply=array.nbytes)
+        self.downloads.append(array.nbytes)
+        return np.frombuffer(data, array.dtype).reshape(array.shape).copy()
+
+    def address(self, array):
+        if not isinstance(array, DeviceArray) or array.backend is not self:
+            raise TypeError(f"a kernel cannot take a {type(array).__name__}: it is not on this device")
+        return array.block.address
+
+    def free_bytes(self):
+        return self._free
+
+    def run_grid(self, kernel, shape, packed):
+        self.launches.append((kernel, shape.blocks))
+        request = LAUNCH, len(kernel), len(packed), shape.blocks, shape.shared_bytes
+        reply = self._ask(*request, data=kernel.encode() + packed + shape.launch, reply=24)
+        self.work[kernel] += struct.unpack("3q", reply)
+
+    def shares(self):
+        """For each kernel: the share of its memory accesses that lanes share out, and how many
+        lanes are busy on average while they do."""
+        return {
+            kernel: (shared / (shared + unshared), shared / max(steps, 1))
+            for kernel, (shared, steps, unshared) in sorted(self.work.items())
+        }
