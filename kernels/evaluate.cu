@@ -20,6 +20,9 @@ struct Evaluate : Kernel {
   i64* violations;
   i32* broken;
 
+  template <class Model>
+  static constexpr i32 RESIDENT = Model::ordered ? 2 : 4;
+
   struct Space {
     i32* in_use;
     Label* labels;

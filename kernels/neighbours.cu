@@ -10,13 +10,16 @@ struct Improve : Kernel {
   i64* predicted;
 
   template <class Model>
+  static constexpr i32 RESIDENT = Model::ordered ? 2 : 4;
+
+  template <class Model>
   DEVICE ChainSpace<Model> space(Scratch& scratch) const {
     return {tables, scratch};
   }
 
   template <class Model>
   DEVICE void run(const Team& team, i64 index, const ChainSpace<Model>& room) const {
-    const Chain<Model> c{room, tables, nullptr};
+    const auto c = Chain<Model>::in(team, room, tables, nullptr);
     i32* plan = plans + index * tables.tasks;
     i64* values = predicted + index * tables.objectives;
     clear(team, c, nullptr);
@@ -46,16 +49,19 @@ struct Improve : Kernel {
   }
 };
 
-// 2-opt, re-insertion and interchange in random order. Each phase makes the first move between
-// routes that helps, going through the tasks in random order and each one's nearest.
+// 2-opt, re-insertion and interchange in random order. Each phase goes through the tasks in
+// random order, and makes each one's first move between routes that helps, up to `moves` in all.
 struct Educate : Kernel {
   Tables tables;
   const i64* seeds;
   i64 draw;
   i64 size;
   i64 neighbours;
-  i64 rounds;
+  i64 moves;
   i32* plans;
+
+  template <class Model>
+  static constexpr i32 RESIDENT = Model::ordered ? 2 : 4;
 
   template <class Model>
   DEVICE ChainSpace<Model> space(Scratch& scratch) const {
@@ -64,15 +70,16 @@ struct Educate : Kernel {
 
   template <class Model>
   DEVICE void run(const Team& team, i64 index, const ChainSpace<Model>& room) const {
-    const Chain<Model> c{room, tables, nullptr};
+    const auto c = Chain<Model>::in(team, room, tables, nullptr);
     const i32 tasks = i32(tables.tasks), near = i32(least(neighbours, tables.near_count));
     Random random = Random::of(seeds[index / size], draw, index % size);
     clear(team, c, nullptr);
     load(team, c, plans + index * tasks);
     const i32 lead = random.below(3), turn = 1 + random.below(2);
     ROLLED
-    for (i32 phase = 0; phase < 3 * rounds; ++phase) {
+    for (i32 phase = 0; phase < 3; ++phase) {
       survey(team, c);
+      i64 left = moves;
       const i32 kind = (lead + phase * turn) % 3, start = random.below(tasks);
       const i32 stride = coprime(1 + random.below(tasks), tasks);
       const i32 variants = kind == 2 ? 1 : 2, each = variants * near;
@@ -91,7 +98,8 @@ struct Educate : Kernel {
         });
         if (found == each) continue;
         make_move(team, c, rule(found), x, team.broadcast([&]() INLINE { return partner(found); }));
-        break;
+        if (--left == 0) break;
+        survey(team, c);
       }
     }
     store(team, c, plans + index * tasks);

@@ -10,7 +10,9 @@ from gpusolve.model.problem import Problem
 from gpusolve.reference.routes import PlannedRoute
 
 
-def euler_circuits(ends: Sequence[tuple[int, int]], first: int, two_way: bool = False) -> list[list[tuple[int, bool]]]:
+def euler_circuits(
+    ends: Sequence[tuple[int, int]], first: int, two_way: bool = False
+) -> list[list[tuple[int, bool]]]:
     """One circuit for each connected part of a balanced multigraph, as (edge, whether backwards).
 
     The first one starts at node `first`, and is empty if no edge touches that.
@@ -40,10 +42,16 @@ class Digraph:
     """A problem's arcs, by their numbers, with lengths in whole numbers."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, self.depot, self.size = problem, problem.units.kinds[0].start, len(problem.network.ids)
+        self.problem, self.depot, self.size = (
+            problem,
+            problem.units.kinds[0].start,
+            len(problem.network.ids),
+        )
         self.ends = {arc.number: (arc.tail, arc.head) for arc in problem.network.arcs}
         self.lengths = problem.paths.arc_lengths
-        self.ways = {way.arc: 2 * k + d for k, t in enumerate(problem.tasks) for d, way in enumerate(t.ways)}
+        self.ways = {
+            way.arc: 2 * k + d for k, t in enumerate(problem.tasks) for d, way in enumerate(t.ways)
+        }
         self._dearest_first = sorted(self.ends, key=lambda arc: -self.lengths[arc])
         self._graphs: dict[int | None, Any] = {}
 
@@ -55,10 +63,18 @@ class Digraph:
 
         if avoided not in self._graphs:
             # SciPy would sum parallel arcs, and drop those of length zero.
-            cheapest = {self.ends[arc]: arc for arc in sorted(self._dearest_first, key=lambda arc: arc != avoided)}
+            cheapest = {
+                self.ends[arc]: arc
+                for arc in sorted(self._dearest_first, key=lambda arc: arc != avoided)
+            }
             huge = self.length(self.ends) + 1
-            weights = [huge if arc == avoided else self.lengths[arc] + 1e-9 for arc in cheapest.values()]
-            self._graphs[avoided] = csr_array((weights, np.array(list(cheapest), np.int32).T), (self.size,) * 2), cheapest
+            weights = [
+                huge if arc == avoided else self.lengths[arc] + 1e-9 for arc in cheapest.values()
+            ]
+            self._graphs[avoided] = (
+                csr_array((weights, np.array(list(cheapest), np.int32).T), (self.size,) * 2),
+                cheapest,
+            )
         return self._graphs[avoided]
 
     def _paths_from(self, sources: Sequence[int], avoided: int | None) -> tuple[Any, Any]:
@@ -100,7 +116,9 @@ class Digraph:
             for source, target in zip(*linear_sum_assignment(costs), strict=True):
                 arcs += path(source, targets[target])
         while len(circuits := euler_circuits([self.ends[arc] for arc in arcs], self.depot)) > 1:
-            home, away = (sorted({self.ends[arcs[k]][0] for k, _ in c} or {self.depot}) for c in circuits[:2])
+            home, away = (
+                sorted({self.ends[arcs[k]][0] for k, _ in c} or {self.depot}) for c in circuits[:2]
+            )
             distances, path = self._paths_from(home + away, avoided)
             trips = distances[: len(home), away] + distances[len(home) :, home].T
             a, b = np.unravel_index(np.argmin(trips), trips.shape)
@@ -111,7 +129,9 @@ class Digraph:
         """Deals the tasks to tours that pass them. Where all vehicles must be used, each gets one first."""
         from scipy.optimize import linear_sum_assignment
 
-        passed = [dict.fromkeys(self.ways[arc] for arc in tour if arc in self.ways) for tour in tours]
+        passed = [
+            dict.fromkeys(self.ways[arc] for arc in tour if arc in self.ways) for tour in tours
+        ]
         owners = {way // 2: k for k, ways in enumerate(passed) for way in ways}
         if self.problem.min_routes:
             costs = np.ones((len(tours), len(self.problem.tasks)))

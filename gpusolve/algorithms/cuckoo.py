@@ -19,7 +19,9 @@ CUCKOO = evolving(
     step,
     {
         "beta": Setting(1.5, "the exponent of the Lévy flights", 0.3, 1.99, per_run=True),
-        "discovery": Setting(0.6, "share of a nest's keys that are found and moved", 0, 1, per_run=True),
+        "discovery": Setting(
+            0.6, "share of a nest's keys that are found and moved", 0, 1, per_run=True
+        ),
         "step": Setting(0.01, "the scale of a flight", 0, 1000, per_run=True),
     },
     population=100,

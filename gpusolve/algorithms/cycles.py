@@ -22,13 +22,17 @@ Fitness = Callable[[Floats], Floats]  # of rows of keys, whose highest name the 
 Optimiser = Callable[[Fitness, Floats, np.random.Generator, dict[str, Any]], Floats]
 
 
-def genetic(fitness: Fitness, keys: Floats, random: np.random.Generator, settings: dict[str, Any]) -> Floats:
+def genetic(
+    fitness: Fitness, keys: Floats, random: np.random.Generator, settings: dict[str, Any]
+) -> Floats:
     """A gene is 1 where a route is dropped. Its fraction breaks ties when there are too many or too few."""
     size, length = keys.shape
     values = fitness(keys)
     for _ in range(settings["iterations"]):
         first, second = keys[random.integers(size, size=(2, size))]
-        crossed = (np.arange(length) >= random.integers(length, size=(size, 1))) & (random.random((size, 1)) < settings["crossover"])
+        crossed = (np.arange(length) >= random.integers(length, size=(size, 1))) & (
+            random.random((size, 1)) < settings["crossover"]
+        )
         children = np.where(crossed, second, first)
         rows = np.flatnonzero(random.random(size) < settings["mutation"])
         genes = random.integers(length, size=len(rows))
@@ -39,7 +43,9 @@ def genetic(fitness: Fitness, keys: Floats, random: np.random.Generator, setting
     return keys[np.argmax(values)]
 
 
-def swarm(fitness: Fitness, keys: Floats, random: np.random.Generator, settings: dict[str, Any]) -> Floats:
+def swarm(
+    fitness: Fitness, keys: Floats, random: np.random.Generator, settings: dict[str, Any]
+) -> Floats:
     velocity, own_best, values = np.zeros_like(keys), keys.copy(), fitness(keys)
     for _ in range(settings["iterations"]):
         own, social = random.random((2, *keys.shape))
@@ -71,7 +77,9 @@ class Cover:
     def droppable(self) -> NDArray[np.intp]:
         return np.flatnonzero(self.kept & (self.serves @ (self.spare() == 0) == 0))
 
-    def drop_together(self, count: int, optimise: Callable[[Fitness, Floats], Floats], size: int, random: Any) -> bool:
+    def drop_together(
+        self, count: int, optimise: Callable[[Fitness, Floats], Floats], size: int, random: Any
+    ) -> bool:
         candidates, spare = self.droppable(), self.spare()
         serves, costs = self.serves[candidates], self.costs[candidates]
 
@@ -104,7 +112,11 @@ class Cover:
         served: set[int] = set()
         routes = []
         for k in sorted(np.flatnonzero(self.kept), key=lambda k: self.costs[k]):
-            routes.append(PlannedRoute(self.routes[k].kind, [w for w in self.routes[k].ways if w // 2 not in served]))
+            routes.append(
+                PlannedRoute(
+                    self.routes[k].kind, [w for w in self.routes[k].ways if w // 2 not in served]
+                )
+            )
             served.update(way // 2 for way in routes[-1].ways)
         return routes
 
@@ -112,39 +124,64 @@ class Cover:
 def eliminate(optimiser: Optimiser | None, job: Job) -> Finding:
     keeper, settings, problem = Keeper(job), job.settings[0], job.problem
     half = (job.budget.seconds or 0) / 2
-    pool, capped = Trails(problem).pool(settings["pool"], job.seeds[0], lambda: keeper.seconds_left > half)
-    ways = {way.arc: 2 * k + d for k, task in enumerate(problem.tasks) for d, way in enumerate(task.ways)}
-    routes = [PlannedRoute(t.kind, list({ways[a] // 2: ways[a] for a in t.arcs if a in ways}.values())) for t in pool]
+    pool, capped = Trails(problem).pool(
+        settings["pool"], job.seeds[0], lambda: keeper.seconds_left > half
+    )
+    ways = {
+        way.arc: 2 * k + d
+        for k, task in enumerate(problem.tasks)
+        for d, way in enumerate(task.ways)
+    }
+    routes = [
+        PlannedRoute(t.kind, list({ways[a] // 2: ways[a] for a in t.arcs if a in ways}.values()))
+        for t in pool
+    ]
     cover = Cover(keeper, [route for route in routes if route.ways])
     random, count, size = np.random.default_rng(job.seeds[0]), len(pool), job.population or 30
     try:
         while optimiser and (left := len(cover.droppable())) and keeper.may_go_on():
             count = max(min(count, int(settings["batch"] * left)), 1)
-            if not cover.drop_together(count, partial(optimiser, random=random, settings=settings), size, random):  # type: ignore[call-arg]
+            if not cover.drop_together(
+                count, partial(optimiser, random=random, settings=settings), size, random
+            ):  # type: ignore[call-arg]
                 count //= 2
     except KeyboardInterrupt:
         keeper.stopped_by = signal.SIGINT
     cover.drop_dearest_first()
     keeper.offer(cover.solution())
     finding = keeper.finding()
-    finding.population, finding.statistics = size if optimiser else 1, {"pool": len(pool), "pool_capped": capped}
+    finding.population, finding.statistics = (
+        size if optimiser else 1,
+        {"pool": len(pool), "pool_capped": capped},
+    )
     if capped:
-        finding.notes.append(f"the cap of {settings['pool']} closed trails was reached, so the pool is a sample of them")
+        finding.notes.append(
+            f"the cap of {settings['pool']} closed trails was reached, so the pool is a sample of them"
+        )
     return finding
 
 
 def refusal(problem: Problem) -> str | None:
     if problem.fleet[0].max_length is None:
         return postman_refusal(problem) or "it has no length limit (--max-length)"
-    return postman_refusal(problem) or ("its number of routes is fixed" if problem.min_routes else None)
+    return postman_refusal(problem) or (
+        "its number of routes is fixed" if problem.min_routes else None
+    )
 
 
-POOL = {"pool": Setting(5000, "the cap on closed trails; past it they are sampled", 1, 200_000, whole=True)}
+POOL = {
+    "pool": Setting(
+        5000, "the cap on closed trails; past it they are sampled", 1, 200_000, whole=True
+    )
+}
 STAGES = POOL | {
     "batch": Setting(0.1, "share of the droppable routes that a stage drops at most", 0, 1),
     "iterations": Setting(20, "of each stage", 1, 100_000, whole=True),
 }
-GENETIC = {"crossover": Setting(0.8, "its probability", 0, 1), "mutation": Setting(0.3, "its probability", 0, 1)}
+GENETIC = {
+    "crossover": Setting(0.8, "its probability", 0, 1),
+    "mutation": Setting(0.3, "its probability", 0, 1),
+}
 SWARM = {
     "inertia": Setting(0.65, "share of its velocity that a particle keeps", 0, 1),
     "own_pull": Setting(1.5, "towards a particle's own best", 0, 4),

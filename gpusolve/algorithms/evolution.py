@@ -33,7 +33,9 @@ class Recipe:
     per_run: tuple[str, ...] = ()
     automatic: Callable[[Problem], dict[str, Any]] = lambda problem: {}
 
-    def __call__(self, batch: Batch, size: int | None, settings: list[dict[str, Any]], budget: Budget) -> Search:
+    def __call__(
+        self, batch: Batch, size: int | None, settings: list[dict[str, Any]], budget: Budget
+    ) -> Search:
         return Evolution(self, batch, size, settings, budget)
 
 
@@ -49,7 +51,9 @@ class Evolution(Search):
         automatic = self.recipe.automatic(self.batch.problem)
         for own in self.settings:
             own.update({name: value for name, value in automatic.items() if own[name] == AUTO})
-        by_run = {name: np.array([own[name] for own in self.settings]) for name in self.recipe.per_run}
+        by_run = {
+            name: np.array([own[name] for own in self.settings]) for name in self.recipe.per_run
+        }
         self._given = self.settings[0] | by_run
         self._encoding = encoding_of(self.batch.problem, self._given["decoder"])
         ensure_population_fits(self.batch, size, copies=40)
@@ -62,26 +66,40 @@ class Evolution(Search):
         return self._outcome(self.recipe.first, population, Generation(0, 0.0, 0))
 
     def step(self, arrays: Arrays, archive: Shelf, generation: Generation) -> Outcome:
-        return self._outcome(self.recipe.step, Population(self.batch, self._encoding, dict(arrays)), generation)
+        return self._outcome(
+            self.recipe.step, Population(self.batch, self._encoding, dict(arrays)), generation
+        )
 
-    def _outcome(self, step: Step | None, population: Population, generation: Generation) -> Outcome:
+    def _outcome(
+        self, step: Step | None, population: Population, generation: Generation
+    ) -> Outcome:
         if step:
-            now = SimpleNamespace(**self._given, number=generation.number, progress=generation.progress)
+            now = SimpleNamespace(
+                **self._given, number=generation.number, progress=generation.progress
+            )
             population = step(population, now)
             if not isinstance(population, Population) or population._batch is not self.batch:
-                raise InputError("an algorithm must return a Population made from the one it was given")
+                raise InputError(
+                    "an algorithm must return a Population made from the one it was given"
+                )
         arrays = population._scored()
-        return Outcome(arrays, Shelf(arrays["values"], arrays["plans"], len(population)), arrays["violations"])
+        return Outcome(
+            arrays, Shelf(arrays["values"], arrays["plans"], len(population)), arrays["violations"]
+        )
 
     def _spelling(self, plans: NDArray[np.int32]) -> Population:
         """The population that holds these plans, with keys and vehicle types to match."""
         batch, upload = self.batch, self.batch.backend.upload
         arrays = scored_plans(batch, plans)
-        arrays["chromosomes"], arrays["spelt"] = (encoded(batch, self._encoding, arrays["plans"]) for _ in "ab")
+        arrays["chromosomes"], arrays["spelt"] = (
+            encoded(batch, self._encoding, arrays["plans"]) for _ in "ab"
+        )
         genes = batch.backend.download(arrays["chromosomes"])
         arrays["keys"] = upload((np.argsort(genes) + 1) / genes.shape[-1])
         if self._encoding.typed:
-            openers = np.maximum.accumulate(np.arange(batch.tasks) * (plans >> WAY_BITS > 0), axis=1)
+            openers = np.maximum.accumulate(
+                np.arange(batch.tasks) * (plans >> WAY_BITS > 0), axis=1
+            )
             kinds = np.take_along_axis(plans >> WAY_BITS, openers, axis=1) - 1
             by_task = np.take_along_axis(kinds, np.argsort(plans % 2**WAY_BITS), axis=1)
             types = batch.tables.host.kinds["type"][by_task].astype(np.int32)
@@ -89,9 +107,13 @@ class Evolution(Search):
         return Population(batch, self._encoding, arrays)
 
     def broken_limits(self, arrays: Arrays) -> list[int]:
-        violations, broken = (self.batch.backend.download(arrays[name]) for name in ("violations", "broken"))
+        violations, broken = (
+            self.batch.backend.download(arrays[name]) for name in ("violations", "broken")
+        )
         return [int(masks[np.argmin(own)]) for own, masks in zip(violations, broken, strict=True)]
 
     def statistics(self, arrays: Arrays) -> list[dict[str, Any]]:
-        ranks = self.batch.backend.download(Population(self.batch, self._encoding, arrays)._standing[0])
+        ranks = self.batch.backend.download(
+            Population(self.batch, self._encoding, arrays)._standing[0]
+        )
         return [{"non_dominated_ratio": round(float(np.mean(own == 0)), 4)} for own in ranks]

@@ -27,7 +27,9 @@ def dealt(graph: Digraph, postmen: int) -> Tours:
     return tours
 
 
-def moves(graph: Digraph, tours: Tours, long: int, short: int, random: Random | None) -> Iterator[Tours]:
+def moves(
+    graph: Digraph, tours: Tours, long: int, short: int, random: Random | None
+) -> Iterator[Tours]:
     """The tours after each of the long tour's own arcs, or a random one, goes to the short tour."""
     users = Counter(arc for k, tour in enumerate(tours) if k != long for arc in set(tour))
     own = sorted({arc for arc in tours[long] if arc in graph.ways and not users[arc]})
@@ -35,7 +37,9 @@ def moves(graph: Digraph, tours: Tours, long: int, short: int, random: Random | 
     for arc in [own[random.below(len(own))]] if random and own else own:
         changed = list(tours)
         changed[short] = graph.tour_through([*kept, arc])
-        changed[long] = graph.tour_through([other for other in own if other != arc], arc) or changed[short]
+        changed[long] = (
+            graph.tour_through([other for other in own if other != arc], arc) or changed[short]
+        )
         yield changed
 
 
@@ -54,7 +58,12 @@ def exchange(job: Job) -> Finding:
 
     tours = dealt(graph, postmen)
     keeper.offer(graph.routes(tours))
-    best, seen, idle, pairs = squares(tours), {identity(tours)}, 0, PAIRS[: 1 if postmen == 2 else 4]
+    best, seen, idle, pairs = (
+        squares(tours),
+        {identity(tours)},
+        0,
+        PAIRS[: 1 if postmen == 2 else 4],
+    )
     try:
         while postmen > 1 and idle < settings["patience"] * len(pairs) and keeper.may_go_on():
             order = sorted(range(postmen), key=lambda k: graph.length(tours[k]))
@@ -81,7 +90,12 @@ EXCHANGE = Algorithm(
     "Limon's (2015) heuristic for balanced postmen",
     {
         "arc": Setting("best", "which arc of the long tour moves", choices=("best", "random")),
-        "patience": Setting(AUTO, "moves without a gain before other tours are tried: 50 for two postmen, else 10", 1, whole=True),
+        "patience": Setting(
+            AUTO,
+            "moves without a gain before other tours are tried: 50 for two postmen, else 10",
+            1,
+            whole=True,
+        ),
     },
     procedure=exchange,
     population=1,

@@ -30,7 +30,13 @@ class Keeper:
     @property
     def seconds_left(self) -> float:
         seconds = self.job.budget.seconds
-        return 0.0 if self.stopped_by else math.inf if seconds is None else max(seconds - self.elapsed, 0.0)
+        return (
+            0.0
+            if self.stopped_by
+            else math.inf
+            if seconds is None
+            else max(seconds - self.elapsed, 0.0)
+        )
 
     def may_go_on(self) -> bool:
         """Counts a round of the algorithm as a generation."""
@@ -42,13 +48,19 @@ class Keeper:
         return True
 
     def least(self) -> tuple[float, ...]:
-        return self.job.problem.units.values(map(min, zip(*self.front, strict=True))) if self.front else ()
+        return (
+            self.job.problem.units.values(map(min, zip(*self.front, strict=True)))
+            if self.front
+            else ()
+        )
 
     def report(self) -> None:
         seconds, generations = self.job.budget
         if self.job.report:
             share = self.elapsed / seconds if seconds else self.rounds / (generations or 1)
-            self.job.report(Progress(min(share, 1), self.elapsed, self.rounds, len(self.front), self.least()))
+            self.job.report(
+                Progress(min(share, 1), self.elapsed, self.rounds, len(self.front), self.least())
+            )
 
     def offer(self, routes: Sequence[PlannedRoute]) -> Score:
         scored = score(self.routes, [self.routes.measure(route) for route in routes])
@@ -69,7 +81,11 @@ class Keeper:
     def finding(self) -> Finding:
         finding = Finding(list(self.front), list(self.front.values()), self.job.settings[0])
         finding.population, finding.generations = self.job.population or 1, self.rounds
-        finding.broken, finding.history, finding.stopped_by = self.broken, self.history, self.stopped_by
+        finding.broken, finding.history, finding.stopped_by = (
+            self.broken,
+            self.history,
+            self.stopped_by,
+        )
         return finding
 
 
@@ -77,10 +93,14 @@ def postman_refusal(problem: Problem) -> str | None:
     """Why a problem is no postman problem: streets alone, closed routes, and no loads or times."""
     total = sum(task.demand for task in problem.tasks)
     causes = {
-        "it has required nodes, and not only streets": any(t.ways[0].arc is None for t in problem.tasks),
+        "it has required nodes, and not only streets": any(
+            t.ways[0].arc is None for t in problem.tasks
+        ),
         "it has times": problem.timed,
         "it has several vehicle types": len(problem.fleet) > 1,
-        "it has a capacity": any(v.capacity is not None and v.capacity < total for v in problem.fleet),
+        "it has a capacity": any(
+            v.capacity is not None and v.capacity < total for v in problem.fleet
+        ),
         "its routes do not end where they begin": any(a != b for _, a, b in problem.depot_pairs),
     }
     return next((cause for cause, holds in causes.items() if holds), None)
@@ -89,10 +109,14 @@ def postman_refusal(problem: Problem) -> str | None:
 def balanced_refusal(problem: Problem) -> str | None:
     """Why a problem is not Limon's: one-way streets, one depot, and a fixed fleet with no limits."""
     causes = {
-        "it has two-way tasks, and not only one-way streets": any(len(t.ways) > 1 for t in problem.tasks),
+        "it has two-way tasks, and not only one-way streets": any(
+            len(t.ways) > 1 for t in problem.tasks
+        ),
         "it has several depots": len(problem.depot_pairs) > 1,
         "it has a length limit": problem.fleet[0].max_length is not None,
         "it has no number of vehicles (--vehicles)": problem.vehicles is None,
         "an objective depends on the order of the streets": problem.uses("priority", "latency"),
     }
-    return postman_refusal(problem) or next((cause for cause, holds in causes.items() if holds), None)
+    return postman_refusal(problem) or next(
+        (cause for cause, holds in causes.items() if holds), None
+    )

@@ -11,13 +11,21 @@ from gpusolve.population.population import Population
 CROSSOVERS = ("pmx+order+edge", "pmx", "order", "edge", "pmx+order", "pmx+edge", "order+edge")
 SETTINGS = {
     "crossover": Setting(0.95, "children, as a share of the population", 0.001, 1),
-    "operators": Setting(CROSSOVERS[0], "the crossovers, of which each child draws one", choices=CROSSOVERS),
+    "operators": Setting(
+        CROSSOVERS[0], "the crossovers, of which each child draws one", choices=CROSSOVERS
+    ),
     "clones": Setting(True, "whether clones are mutated"),
-    "patience": Setting(AUTO, "generations without a change in the front that end a run: 1000√tasks; 0 for none", whole=True),
+    "patience": Setting(
+        AUTO,
+        "generations without a change in the front that end a run: 1000√tasks; 0 for none",
+        whole=True,
+    ),
 }
 LOCAL_SEARCH = {
-    "neighbours": Setting(AUTO, "near tasks that the local search tries: 10 + √tasks", 1, 64, whole=True),
-    "rounds": Setting(1, "passes through its three phases", 1, 1000, whole=True),
+    "neighbours": Setting(
+        AUTO, "near tasks that the local search tries: 10 + √tasks", 1, 64, whole=True
+    ),
+    "moves": Setting(1, "the most that each of its three phases makes", 1, whole=True),
     "resplit": Setting(False, "whether its result is cut into routes afresh"),
 }
 
@@ -25,7 +33,7 @@ LOCAL_SEARCH = {
 def educated(population: Population, now: Any) -> Population:
     if not hasattr(now, "neighbours"):
         return population
-    return population.local_search(now.neighbours, now.rounds, now.resplit)
+    return population.local_search(now.neighbours, now.moves, now.resplit)
 
 
 def step(parents: Population, now: Any) -> Population:
@@ -53,5 +61,9 @@ def _variant(name: str, summary: str, settings: dict[str, Setting]) -> Algorithm
     )
 
 
-XNSGA2 = _variant("xnsga2", "Mandal's (2014) NSGA-II with three crossovers and clone management", SETTINGS)
-MEMETIC = _variant("memetic-nsga2", "The same with Mandal's dominance-based local search", SETTINGS | LOCAL_SEARCH)
+XNSGA2 = _variant(
+    "xnsga2", "Mandal's (2014) NSGA-II with three crossovers and clone management", SETTINGS
+)
+MEMETIC = _variant(
+    "memetic-nsga2", "The same with Mandal's dominance-based local search", SETTINGS | LOCAL_SEARCH
+)

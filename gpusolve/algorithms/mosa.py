@@ -11,7 +11,11 @@ def step(current: Population, now: Any) -> Population:
     neighbours = []
     for _ in range(now.neighbours):
         mutant = current.mutate(["swap", "inversion"])
-        neighbours += [mutant, mutant.crossover(current, "one-point"), current.crossover(mutant, "one-point")]
+        neighbours += [
+            mutant,
+            mutant.crossover(current, "one-point"),
+            current.crossover(mutant, "one-point"),
+        ]
     best = neighbours[0].fittest(*neighbours[1:])
     temperature = now.temperature + (now.final_temperature - now.temperature) * now.progress
     moved = current.accept(best, temperature, harm="dominators")

@@ -10,7 +10,8 @@ from gpusolve.population.population import Population
 def step(current: Population, now: Any) -> Population:
     # Rounded, since the last bit of a power differs between platforms.
     temperatures = [
-        float(f"{start * rate**now.number:.10g}") for start, rate in zip(now.temperature, now.cooling, strict=True)
+        float(f"{start * rate**now.number:.10g}")
+        for start, rate in zip(now.temperature, now.cooling, strict=True)
     ]
     return current.accept(current.mutate_keys(), temperatures)
 

@@ -22,7 +22,9 @@ NSGA2 = evolving(
     "Afshar-Nadjafi and Razmi-Farooji's (2014) NSGA-II",
     step,
     {
-        "crossover": Setting(0.9, "children from two-point crossover, as a share of the population", 0, 1),
+        "crossover": Setting(
+            0.9, "children from two-point crossover, as a share of the population", 0, 1
+        ),
         "mutation": Setting(0.075, "mutants, as a share of the population", 0, 1),
     },
     population=100,

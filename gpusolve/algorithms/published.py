@@ -20,16 +20,29 @@ def evolving(
     decoder: str = "auto",
     **recipe: Any,
 ) -> Algorithm:
-    common = {"decoder": Setting(decoder, "how a chromosome is cut into routes", choices=DECODERS), "archive": ARCHIVE}
+    common = {
+        "decoder": Setting(decoder, "how a chromosome is cut into routes", choices=DECODERS),
+        "archive": ARCHIVE,
+    }
     per_run = tuple(key for key, setting in settings.items() if setting.per_run)
     search = Recipe(step, per_run=per_run, **recipe)
-    return Algorithm(name, summary, {**settings, **common}, search, population=population, generations=generations)
+    return Algorithm(
+        name,
+        summary,
+        {**settings, **common},
+        search,
+        population=population,
+        generations=generations,
+    )
 
 
 def users_own(step: Step) -> Algorithm:
     """A function's keyword-only parameters are its settings, and their defaults say their types."""
     defaults = getattr(step, "__kwdefaults__", None) or {}
-    settings = {name: Setting(value, "", low=-float("inf"), whole=type(value) is int) for name, value in defaults.items()}
+    settings = {
+        name: Setting(value, "", low=-float("inf"), whole=type(value) is int)
+        for name, value in defaults.items()
+    }
 
     def with_settings(population: Any, now: Any) -> Any:
         return step(population, now, **{name: getattr(now, name) for name in defaults})

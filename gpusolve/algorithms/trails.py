@@ -19,9 +19,13 @@ class Trails:
         self.problem, self.kinds, self.length = problem, problem.units.kinds, problem.paths.length
         self.leaving: list[list[tuple[int, int, int]]] = [[] for _ in problem.network.ids]
         for arc in problem.network.arcs:
-            self.leaving[arc.tail].append((arc.number, arc.head, problem.paths.arc_lengths[arc.number]))
+            self.leaving[arc.tail].append(
+                (arc.number, arc.head, problem.paths.arc_lengths[arc.number])
+            )
 
-    def _onward(self, kind: int, node: int, length: int, used: tuple[int, ...], limit: float) -> list[tuple[int, int, int]]:
+    def _onward(
+        self, kind: int, node: int, length: int, used: tuple[int, ...], limit: float
+    ) -> list[tuple[int, int, int]]:
         home = self.kinds[kind].end
         return [
             (arc, head, length + cost)
@@ -34,17 +38,27 @@ class Trails:
         paths = self.problem.paths
         for task in self.problem.tasks:
             _, kind, way = min(
-                (self.length(k.start, way.tail) + paths.arc_lengths[way.arc or 0] + self.length(way.head, k.end), n, way)
+                (
+                    self.length(k.start, way.tail)
+                    + paths.arc_lengths[way.arc or 0]
+                    + self.length(way.head, k.end),
+                    n,
+                    way,
+                )
                 for n, k in enumerate(self.kinds)
                 for way in task.ways
             )
             home = self.kinds[kind].start
-            yield Trail(kind, (*paths.arcs(home, way.tail), way.arc or 0, *paths.arcs(way.head, home)))
+            yield Trail(
+                kind, (*paths.arcs(home, way.tail), way.arc or 0, *paths.arcs(way.head, home))
+            )
 
     def all(self, cap: int) -> list[Trail] | None:
         """Every closed trail within the length limit, or None if there are too many."""
         found: list[Trail] = []
-        stack: list[tuple[int, int, int, tuple[int, ...]]] = [(n, k.start, 0, ()) for n, k in enumerate(self.kinds)]
+        stack: list[tuple[int, int, int, tuple[int, ...]]] = [
+            (n, k.start, 0, ()) for n, k in enumerate(self.kinds)
+        ]
         for _ in range(10 * cap):
             if not stack or len(found) > cap:
                 break

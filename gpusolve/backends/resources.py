@@ -41,11 +41,15 @@ class Needs(NamedTuple):
 def compile_all(architecture: str) -> tuple[list[Needs], list[str]]:
     """Every kernel's needs, and the compiler's warnings. An unlisted GPU counts as the smallest."""
     nvrtc_version()
-    units = sorted({unit_of(kernel) for kernel in device_kernels()}, key=lambda u: (u.file != "search.cu", u))
+    units = sorted(
+        {unit_of(kernel) for kernel in device_kernels()}, key=lambda u: (u.file != "search.cu", u)
+    )
     with ThreadPoolExecutor(min(core_count(), 8)) as pool:
         logs = "".join(pool.map(lambda unit: compile_unit(unit, architecture).log, units))
     warnings = [line for line in logs.splitlines() if "warning" in line.lower()]
-    return sorted(_needs(logs, MULTIPROCESSORS.get(int(architecture[3:]), MULTIPROCESSORS[75]))), warnings
+    return sorted(
+        _needs(logs, MULTIPROCESSORS.get(int(architecture[3:]), MULTIPROCESSORS[75]))
+    ), warnings
 
 
 def _needs(log: str, multiprocessor: Multiprocessor) -> Iterator[Needs]:
@@ -53,4 +57,11 @@ def _needs(log: str, multiprocessor: Multiprocessor) -> Iterator[Needs]:
     found = {name: list(map(int, numbers)) for name, *numbers in _REPORT.findall(log)}
     for kernel in device_kernels():
         stack, stores, loads, registers = found[kernel]
-        yield Needs(kernel, registers, stack, stores + loads, shared, multiprocessor.warps(registers, shared))
+        yield Needs(
+            kernel,
+            registers,
+            stack,
+            stores + loads,
+            shared,
+            multiprocessor.warps(registers, shared),
+        )

@@ -9,7 +9,10 @@ from gpusolve.solver.registry import ALGORITHMS, algorithm_of
 
 
 def described(algorithm: Algorithm) -> str:
-    rows = [[name, cell(s.default).lower(), f"{s.meaning} ({s.valid})"] for name, s in algorithm.settings.items()]
+    rows = [
+        [name, cell(s.default).lower(), f"{s.meaning} ({s.valid})"]
+        for name, s in algorithm.settings.items()
+    ]
     if algorithm.generations:
         count = "5000√tasks" if callable(algorithm.generations) else str(algorithm.generations)
         rows.insert(0, ["generations", count, "when no budget is given; then 10 s is the most"])

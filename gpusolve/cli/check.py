@@ -11,11 +11,19 @@ FAULTS_SHOWN = 10
 
 
 def run(arguments: Namespace) -> int:
-    problem, result = read_with_result(arguments.file, arguments.result, **problem_options(arguments))
+    problem, result = read_with_result(
+        arguments.file, arguments.result, **problem_options(arguments)
+    )
     faults = check(problem, result)
     if faults:
         more = f"; and {len(faults) - FAULTS_SHOWN} more" if len(faults) > FAULTS_SHOWN else ""
-        say(f"gpusolve: {arguments.result} fails the check: " + "; ".join(faults[:FAULTS_SHOWN]) + more)
+        say(
+            f"gpusolve: {arguments.result} fails the check: "
+            + "; ".join(faults[:FAULTS_SHOWN])
+            + more
+        )
         return 1
-    print(f"{arguments.result} holds: all {len(result)} solutions are feasible, and their values are right")
+    print(
+        f"{arguments.result} holds: all {len(result)} solutions are feasible, and their values are right"
+    )
     return 0

@@ -12,7 +12,9 @@ def printable(text: object) -> str:
 
 
 def cell(value: object) -> str:
-    return f"{value:.12g}" if isinstance(value, float) else "" if value is None else printable(value)
+    return (
+        f"{value:.12g}" if isinstance(value, float) else "" if value is None else printable(value)
+    )
 
 
 def table(titles: Sequence[str], rows: Iterable[Sequence[object]], left: Sequence[int] = ()) -> str:
@@ -20,7 +22,10 @@ def table(titles: Sequence[str], rows: Iterable[Sequence[object]], left: Sequenc
     lines = [[cell(value) for value in row] for row in [titles, *rows]]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     return "\n".join(
-        "  ".join(text.ljust(widths[k]) if k in left else text.rjust(widths[k]) for k, text in enumerate(line)).rstrip()
+        "  ".join(
+            text.ljust(widths[k]) if k in left else text.rjust(widths[k])
+            for k, text in enumerate(line)
+        ).rstrip()
         for line in lines
     )
 

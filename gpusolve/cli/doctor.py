@@ -18,7 +18,19 @@ from gpusolve.solver.trials import compared
 LIBRARIES = {
     "": ("numpy", "scipy"),
     "cuda13": ("cupy-cuda13x|cupy-cuda12x|cupy", "cuda-bindings", "cuda-core"),
-    "all": ("distributed", "defusedxml", "highspy", "matplotlib", "moocore", "networkx", "openpyxl", "osmium", "pandas", "plotly", "vrplib"),
+    "all": (
+        "distributed",
+        "defusedxml",
+        "highspy",
+        "matplotlib",
+        "moocore",
+        "networkx",
+        "openpyxl",
+        "osmium",
+        "pandas",
+        "plotly",
+        "vrplib",
+    ),
 }
 
 
@@ -33,23 +45,35 @@ def _library(names: str, extra: str) -> list[str]:
 
 def _compile(architecture: str) -> int:
     needs, warnings = compile_all(architecture)
-    print(table(["kernel", "registers", "stack", "spills", "shared memory", "warps"], needs, left=[0]))
+    print(
+        table(["kernel", "registers", "stack", "spills", "shared memory", "warps"], needs, left=[0])
+    )
     print(
         "\nSizes are in bytes. Shared memory is the most that a block of four warps is given; further\n"
         "scratch goes in global memory. Warps is the occupancy of a multiprocessor with that much."
     )
     spilling = [each.kernel for each in needs if each.spills]
-    print(*warnings, f"spills in: {', '.join(spilling)}" if spilling else f"no spill on {architecture}", sep="\n")
+    print(
+        *warnings,
+        f"spills in: {', '.join(spilling)}" if spilling else f"no spill on {architecture}",
+        sep="\n",
+    )
     return int(bool(spilling or warnings))
 
 
 def agrees(device: Backend, cpu: Backend, *scale: object) -> bool:
-    print(f"\n{device.description} against {cpu.description}\n{'kernels':<40}{'results':<11}speed ratio")
+    print(
+        f"\n{device.description} against {cpu.description}\n{'kernels':<40}{'results':<11}speed ratio"
+    )
     faults = 0
     for name, same, ratio in compared(device, cpu, *scale):  # type: ignore[arg-type]
         print(f"{name:<40}{'identical' if same else 'DIFFERENT':<11}{ratio:11.2f}", flush=True)
         faults += not same
-    print(f"{faults} differ: do not use this device, and please report it" if faults else "all are identical")
+    print(
+        f"{faults} differ: do not use this device, and please report it"
+        if faults
+        else "all are identical"
+    )
     return not faults
 
 
@@ -57,7 +81,11 @@ def run(arguments: Namespace) -> int:
     if arguments.compile:
         return _compile(arguments.compile)
     cpu = Cpu()
-    rows = [["gpusolve", __version__], ["Python", platform.python_version()], ["CPU back end", cpu.description]]
+    rows = [
+        ["gpusolve", __version__],
+        ["Python", platform.python_version()],
+        ["CPU back end", cpu.description],
+    ]
     rows += [_library(names, extra) for extra, listed in LIBRARIES.items() for names in listed]
     rows.append(["cubin cache", str(cache_folder())])
     gpus = []

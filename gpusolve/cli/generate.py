@@ -11,5 +11,7 @@ def run(arguments: Namespace) -> int:
     ensure_writable(arguments.out)
     problem = generate(arguments.family, arguments.size, whole(arguments.seed, "the seed", 0))
     problem.save(arguments.out)
-    print(f"{arguments.out}: {len(problem.tasks)} tasks; objectives {','.join(problem.objective_names)}")
+    print(
+        f"{arguments.out}: {len(problem.tasks)} tasks; objectives {','.join(problem.objective_names)}"
+    )
     return 0

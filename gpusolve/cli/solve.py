@@ -43,42 +43,74 @@ def summary(problem: Problem) -> str:
 
 
 def _spread(count: int, most: int, also: int) -> list[int]:
-    return sorted({*np.linspace(0, count - 1, max(min(count, most), 1)).round().astype(int).tolist(), also})
+    return sorted(
+        {*np.linspace(0, count - 1, max(min(count, most), 1)).round().astype(int).tolist(), also}
+    )
 
 
 def _stops(route: Route) -> str:
     visits = [str(a) if a == b else f"{a}>{b}" for _, a, b in route.tasks[:40]]
-    return textwrap.shorten(printable(" ".join([f"{route.start} |", *visits, f"| {route.end}"])), 70, placeholder=" ...")
+    return textwrap.shorten(
+        printable(" ".join([f"{route.start} |", *visits, f"| {route.end}"])), 70, placeholder=" ..."
+    )
 
 
 def front_text(result: Result) -> str:
     best, count = result.compromise(), len(result)
     rows = _spread(count, ROWS_SHOWN, best)
     lines = [
-        f"{count} solution{'s' * (count > 1)}" + (f", of which {len(rows)} are shown" if len(rows) < count else ""),
+        f"{count} solution{'s' * (count > 1)}"
+        + (f", of which {len(rows)} are shown" if len(rows) < count else ""),
         table(
             ["solution", *result.objectives, ""],
-            [[k, *result[k].values, "<- best compromise" * (k == best and count > 1)] for k in rows],
+            [
+                [k, *result[k].values, "<- best compromise" * (k == best and count > 1)]
+                for k in rows
+            ],
         ),
     ]
     if result.proven is not None and result.bound is not None:
-        bounds = ", ".join(f"{n} >= {cell(b)}" for n, b in zip(result.objectives, result.bound, strict=True))
+        bounds = ", ".join(
+            f"{n} >= {cell(b)}" for n, b in zip(result.objectives, result.bound, strict=True)
+        )
         lines.append(f"proven: {str(result.proven).lower()}; bound: {bounds}")
     routes = result[best].routes
-    extras = [n for n in ("vehicle_type", "departure", "duration") if routes and getattr(routes[0], n) is not None]
+    extras = [
+        n
+        for n in ("vehicle_type", "departure", "duration")
+        if routes and getattr(routes[0], n) is not None
+    ]
     body = [
-        [k, route.cost, route.load, *(round(getattr(route, n), 2) for n in extras), len(route.tasks), _stops(route)]
+        [
+            k,
+            route.cost,
+            route.load,
+            *(round(getattr(route, n), 2) for n in extras),
+            len(route.tasks),
+            _stops(route),
+        ]
         for k, route in enumerate(routes[:ROUTES_SHOWN])
     ]
     lines += ["", f"The routes of solution {best}:"]
-    lines.append(table(["route", "cost", "load", *extras, "tasks", "order"], body, left=[4 + len(extras)]))
+    lines.append(
+        table(["route", "cost", "load", *extras, "tasks", "order"], body, left=[4 + len(extras)])
+    )
     if len(routes) > ROUTES_SHOWN:
         lines.append(f"and {len(routes) - ROUTES_SHOWN} more")
     return "\n".join(lines)
 
 
 def _request(arguments: Namespace) -> dict[str, Any]:
-    names = "algorithm", "time", "generations", "population", "seed", "start", "checkpoint", "replay"
+    names = (
+        "algorithm",
+        "time",
+        "generations",
+        "population",
+        "seed",
+        "start",
+        "checkpoint",
+        "replay",
+    )
     request, settings = {name: getattr(arguments, name) for name in names}, dict(arguments.set)
     for name in {"population", "generations"} & settings.keys():
         if not settings[name].strip().isdecimal():
@@ -89,7 +121,9 @@ def _request(arguments: Namespace) -> dict[str, Any]:
 
 
 def _checked(problem: Problem, result: Result) -> bool:
-    rows = _spread(len(result), max(CHECKED_VISITS // max(len(problem.tasks), 1), 2), result.compromise())
+    rows = _spread(
+        len(result), max(CHECKED_VISITS // max(len(problem.tasks), 1), 2), result.compromise()
+    )
     sample = Result(**vars(result) | {"front": [result[k] for k in rows]})
     faults = check(problem, sample)
     for fault in faults[:10]:
@@ -107,7 +141,11 @@ def run(arguments: Namespace) -> int:
     if arguments.out:
         ensure_writable(arguments.out, path, arguments.nodes, arguments.checkpoint)
     backend = choose(arguments.device, arguments.threads)
-    problem = read_with_result(path, arguments.replay, **options)[0] if arguments.replay else read(path, **options)
+    problem = (
+        read_with_result(path, arguments.replay, **options)[0]
+        if arguments.replay
+        else read(path, **options)
+    )
 
     introduced = False
 
@@ -122,8 +160,14 @@ def run(arguments: Namespace) -> int:
 
         def report(now: Progress) -> None:
             introduce()
-            least = ", ".join(f"{n} {cell(v)}" for n, v in zip(problem.objective_names, now.least, strict=False))
-            bar.show(now.share, now.seconds, f"front of {now.solutions}; least {least}" if least else "nothing feasible yet")
+            least = ", ".join(
+                f"{n} {cell(v)}" for n, v in zip(problem.objective_names, now.least, strict=False)
+            )
+            bar.show(
+                now.share,
+                now.seconds,
+                f"front of {now.solutions}; least {least}" if least else "nothing feasible yet",
+            )
 
         result = solve(problem, device=backend, progress=report, **request)
     introduce()

@@ -16,10 +16,38 @@ from gpusolve.model.instance import Instance
 from gpusolve.model.network import Network, Point, amount
 
 COLUMNS = {
-    "from": ("source", "u", "node1", "fromnode", "start", "startnode", "origin", "tail", "src", "fromid"),
-    "to": ("target", "v", "node2", "tonode", "end", "endnode", "destination", "head", "dst", "toid"),
+    "from": (
+        "source",
+        "u",
+        "node1",
+        "fromnode",
+        "start",
+        "startnode",
+        "origin",
+        "tail",
+        "src",
+        "fromid",
+    ),
+    "to": (
+        "target",
+        "v",
+        "node2",
+        "tonode",
+        "end",
+        "endnode",
+        "destination",
+        "head",
+        "dst",
+        "toid",
+    ),
     "cost": ("length", "distance", "weight", "dist", "len"),
-    "reverse_cost": ("reverselength", "reversedistance", "reverseweight", "costreverse", "backcost"),
+    "reverse_cost": (
+        "reverselength",
+        "reversedistance",
+        "reverseweight",
+        "costreverse",
+        "backcost",
+    ),
     "oneway": ("isoneway", "directed"),
     "required": ("isrequired", "serve", "mandatory"),
     "demand": ("load", "quantity"),
@@ -30,7 +58,16 @@ COLUMNS = {
     "window_close": ("latest", "duedate"),
     "geometry": ("wkt", "geom"),
 }
-NUMERIC = ("cost", "reverse_cost", "demand", "priority", "urgency", "service_time", "window_open", "window_close")
+NUMERIC = (
+    "cost",
+    "reverse_cost",
+    "demand",
+    "priority",
+    "urgency",
+    "service_time",
+    "window_open",
+    "window_close",
+)
 NODE_COLUMNS = {
     "id": ("node", "nodeid", "osmid", "name"),
     "x": ("lon", "lng", "long", "longitude", "easting"),
@@ -40,7 +77,9 @@ _BLANK = ("", "na", "n/a", "nan", "null", "none", "-")  # in a column that may b
 
 
 def _numbers(table: Table, columns: tuple[str, ...], decimal: str | None) -> Numbers:
-    cells = ((row[0], table.cell(row, c)) for row in table.rows for c in columns if c in table.columns)
+    cells = (
+        (row[0], table.cell(row, c)) for row in table.rows for c in columns if c in table.columns
+    )
     return Numbers(cells, table.separator, decimal)
 
 
@@ -50,17 +89,25 @@ def _is_total(table: Table, row: Row) -> bool:
     return labelled and not (table.cell(row, "from") and table.cell(row, "to"))
 
 
-def _add_street(streets: Streets, table: Table, row: Row, numbers: Numbers, both_sides: bool) -> None:
+def _add_street(
+    streets: Streets, table: Table, row: Row, numbers: Numbers, both_sides: bool
+) -> None:
     where = row[0]
     cells = {column: table.cell(row, column) for column in table.columns}
     for column in "from", "to":
         if not cells[column]:
             raise fault(where, f"the {column} node is missing")
-    given: dict[str, Any] = {c: text for c, text in cells.items() if c == "cost" or text.lower() not in _BLANK}
+    given: dict[str, Any] = {
+        c: text for c, text in cells.items() if c == "cost" or text.lower() not in _BLANK
+    }
     for column in [c for c in NUMERIC if c in given]:
         endless = column == "reverse_cost" and given[column].lower() in ("inf", "infinity")
-        given[column] = math.inf if endless else numbers.read(given[column], column.replace("_", " "), where)
-    costs = directed_costs(given["cost"], given.get("reverse_cost"), oneway_of(given.get("oneway"), where), where)
+        given[column] = (
+            math.inf if endless else numbers.read(given[column], column.replace("_", " "), where)
+        )
+    costs = directed_costs(
+        given["cost"], given.get("reverse_cost"), oneway_of(given.get("oneway"), where), where
+    )
     known = table.columns.values()
     number = streets.add(
         cells["from"],
@@ -79,7 +126,9 @@ def _add_street(streets: Streets, table: Table, row: Row, numbers: Numbers, both
             demand=given.get("demand", 0),
             urgency=given.get("urgency", 1),
             service=given.get("service_time", 0),
-            window=(given.get("window_open", 0), given.get("window_close", math.inf)) if timed else None,
+            window=(given.get("window_open", 0), given.get("window_close", math.inf))
+            if timed
+            else None,
         )
 
 
@@ -120,12 +169,21 @@ def read_edge_list(
     for row in table.rows:
         _add_street(streets, table, row, numbers, both_sides)
     marks = {bool(table.cell(row, "required")) for row in table.rows}
-    if marks == {True, False} and all(truth_of(table.cell(r, "required") or True, "", "") for r in table.rows if table.cell(r, "required").lower() not in _BLANK):
-        warn(f"{source.name}: an empty cell under 'required' counts as yes; write no where it is not")
+    if marks == {True, False} and all(
+        truth_of(table.cell(r, "required") or True, "", "")
+        for r in table.rows
+        if table.cell(r, "required").lower() not in _BLANK
+    ):
+        warn(
+            f"{source.name}: an empty cell under 'required' counts as yes; write no where it is not"
+        )
     places: dict[Any, Point] = {}
     for link in streets.links:
         if link.shape:
-            places |= {streets.ids[link.tail]: link.shape[0], streets.ids[link.head]: link.shape[-1]}
+            places |= {
+                streets.ids[link.tail]: link.shape[0],
+                streets.ids[link.head]: link.shape[-1],
+            }
     degrees = False
     if nodes:
         listed, degrees = _node_places(Source.open(nodes, source.encoding), streets.ids)

@@ -18,7 +18,10 @@ class _Handler:
         self.source, self.parser = source, expat.ParserCreate("utf-8")
         self.parser.buffer_text = True
         self.parser.StartElementHandler, self.parser.EndElementHandler = self.start, self.end
-        self.parser.CharacterDataHandler, self.parser.EntityDeclHandler = self.characters, self.entity
+        self.parser.CharacterDataHandler, self.parser.EntityDeclHandler = (
+            self.characters,
+            self.entity,
+        )
         self.keys: dict[str, tuple[str, str]] = {}  # each key's name, and what it is for
         self.defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
         self.nodes: dict[NodeId, dict[str, str]] = {}
@@ -43,7 +46,10 @@ class _Handler:
         tag, self.text = tag.rpartition(":")[2].lower(), []
         if tag == "key":
             self.key = needed("id")
-            self.keys[self.key] = attributes.get("attr.name", self.key).lower(), attributes.get("for", "all")
+            self.keys[self.key] = (
+                attributes.get("attr.name", self.key).lower(),
+                attributes.get("for", "all"),
+            )
         elif tag == "graph":
             self.graphs += 1
             self.directed = attributes.get("edgedefault", "directed").lower() != "undirected"
@@ -52,7 +58,9 @@ class _Handler:
         elif tag == "edge":
             self.owner = dict(self.defaults["edge"])
             directed = attributes.get("directed", str(self.directed)).lower() in ("true", "1")
-            self.edges.append(Edge(needed("source"), needed("target"), self.owner, directed, self.where))
+            self.edges.append(
+                Edge(needed("source"), needed("target"), self.owner, directed, self.where)
+            )
         elif tag == "data":
             self.key = needed("key")
         if tag == "hyperedge" or self.graphs > 1:
@@ -74,12 +82,17 @@ class _Handler:
 
 
 def read_graphml(
-    source: Source, both_sides: bool = False, serve: Sequence[str] | None = None, drive: Sequence[str] | None = None
+    source: Source,
+    both_sides: bool = False,
+    serve: Sequence[str] | None = None,
+    drive: Sequence[str] | None = None,
 ) -> Instance:
     handler, text = _Handler(source), source.text
     try:
         handler.parser.Parse(text.lstrip().encode("utf-8", "replace"), True)
     except expat.ExpatError as error:
-        raise fault(source.at(error.lineno), f"is not well-formed XML: {expat.ErrorString(error.code)}") from error
+        raise fault(
+            source.at(error.lineno), f"is not well-formed XML: {expat.ErrorString(error.code)}"
+        ) from error
     graph = Graph(source.name, handler.nodes, handler.edges, handler.about.get("crs", ""))
     return graph_instance(graph, both_sides, serve, drive)

@@ -24,7 +24,9 @@ _PATTERNS = {mark: _pattern(mark) for mark in ".,"}
 
 
 class Numbers:
-    def __init__(self, cells: Iterable[tuple[str, str]], separator: str, decimal: str | None) -> None:
+    def __init__(
+        self, cells: Iterable[tuple[str, str]], separator: str, decimal: str | None
+    ) -> None:
         """`cells` are the places and texts of all the table's numbers."""
         if decimal is not None and decimal not in MARKS:
             raise unknown("decimal mark", decimal, MARKS)
@@ -48,7 +50,9 @@ class Numbers:
             raise fault(where, f"{second!r} and the earlier {first!r} have different decimal marks")
         if sure:
             return next(iter(sure))
-        usual = "," if separator == ";" else "."  # a semicolon is the separator of decimal-comma countries
+        usual = (
+            "," if separator == ";" else "."
+        )  # a semicolon is the separator of decimal-comma countries
         for where, cell in (found for mark, found in unsure.items() if mark != usual):
             raise fault(
                 where,
@@ -66,5 +70,8 @@ class Numbers:
         if self._is_typed(text):
             return float(text)
         if not _PATTERNS[self.mark].fullmatch(text):
-            raise fault(where, f"the {what} must be a number, not {cell!r}" if cell else f"the {what} is missing")
+            raise fault(
+                where,
+                f"the {what} must be a number, not {cell!r}" if cell else f"the {what} is missing",
+            )
         return float(text.replace("," if self.mark == "." else ".", "").replace(",", "."))

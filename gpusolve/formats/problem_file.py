@@ -35,7 +35,9 @@ def validate(value: Any, schema: dict[str, Any], place: str = "") -> None:
     if "enum" in schema and value not in schema["enum"]:
         raise unknown("value", value, schema["enum"], place)
     if value is not None and "minimum" in schema and not value >= schema["minimum"]:
-        raise fault(place, f"must not be negative, and at least {schema['minimum']}, but is {value}")
+        raise fault(
+            place, f"must not be negative, and at least {schema['minimum']}, but is {value}"
+        )
     if isinstance(value, list):
         if not schema.get("minItems", 0) <= len(value) <= schema.get("maxItems", len(value)):
             raise fault(place, f"must hold {schema['minItems']} items, not {len(value)}")
@@ -53,15 +55,20 @@ def validate(value: Any, schema: dict[str, Any], place: str = "") -> None:
 
 def _link(record: dict[str, Any], nodes: Network, where: str) -> Link:
     cost, back, priority = (
-        None if record.get(key) is None else amount(record[key], f"a {key}", where) for key in ("cost", "reverse_cost", "priority")
+        None if record.get(key) is None else amount(record[key], f"a {key}", where)
+        for key in ("cost", "reverse_cost", "priority")
     )
     ends = nodes.node(record["from"], where=where), nodes.node(record["to"], where=where)
     shape = tuple((x, y) for x, y in record.get("shape", ()))
-    return Link(*ends, cost, back, priority, record.get("profile", 0), record.get("attributes"), shape)
+    return Link(
+        *ends, cost, back, priority, record.get("profile", 0), record.get("attributes"), shape
+    )
 
 
 def _task(record: dict[str, Any], network: Network, where: str) -> Task:
-    duties = {key: value for key, value in record.items() if key not in ("node", "link", "direction")}
+    duties = {
+        key: value for key, value in record.items() if key not in ("node", "link", "direction")
+    }
     if ("node" in record) == ("link" in record):
         raise fault(where, "a task names either a node or a link")
     if "node" in record:
@@ -72,7 +79,11 @@ def _task(record: dict[str, Any], network: Network, where: str) -> Task:
         raise fault(where, "a street's priority belongs to its link")
     link = network.links[record["link"]]
     if "direction" in record:
-        link = link._replace(cost=None) if record["direction"] == "back" else link._replace(reverse_cost=None)
+        link = (
+            link._replace(cost=None)
+            if record["direction"] == "back"
+            else link._replace(reverse_cost=None)
+        )
     return Task(link_ways(record["link"], link), where=where, **duties)
 
 
@@ -83,7 +94,9 @@ def read_problem_file(data: dict[str, Any]) -> Instance:
         raise InputError("give exactly one of links, matrix and rounding")
     nodes = Network(data["nodes"])
     matrix, points, pairs = (
-        numbers(data[key], f"the square {key}" if key != "coordinates" else "the coordinates") if key in data else None
+        numbers(data[key], f"the square {key}" if key != "coordinates" else "the coordinates")
+        if key in data
+        else None
         for key in ("matrix", "coordinates", "pair_profiles")
     )
     network = Network(

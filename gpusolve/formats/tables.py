@@ -48,7 +48,9 @@ def _csv_rows(source: Source, separator: str) -> Iterator[Row]:
     try:
         for cells in reader:
             if any(cell.count("\n") > 1 and cell.count(separator) > 3 for cell in cells):
-                raise fault(source.at(line), "a quotation mark opens here, and swallows the rows below")
+                raise fault(
+                    source.at(line), "a quotation mark opens here, and swallows the rows below"
+                )
             yield source.at(line), cells
             line = reader.line_num + 1
     except csv.Error as error:
@@ -78,7 +80,10 @@ def _sheets(source: Source, wanted: str | None) -> dict[str, list[Row]]:
                 rows = enumerate(islice(sheet.iter_rows(values_only=True), 1 << 20), 1)
                 place = f"{source.name}, sheet {sheet.title}, row"
                 sheets[sheet.title] = list(
-                    _filled((f"{place} {k}", list(map(_cell_text, row[:MAX_COLUMNS]))) for k, row in rows)
+                    _filled(
+                        (f"{place} {k}", list(map(_cell_text, row[:MAX_COLUMNS])))
+                        for k, row in rows
+                    )
                 )
             return sheets
     except InputError:
@@ -87,16 +92,24 @@ def _sheets(source: Source, wanted: str | None) -> dict[str, list[Row]]:
         raise fault(source.name, f"cannot be read as an .xlsx workbook: {error}") from error
 
 
-def _matches(titles: Sequence[str], names: Names, chosen: Mapping[str, str]) -> dict[str, list[int]]:
+def _matches(
+    titles: Sequence[str], names: Names, chosen: Mapping[str, str]
+) -> dict[str, list[int]]:
     """The cells that could be each column. Its own name goes before its other names."""
     keys, found = [_key(title) for title in titles], {}
     taken = {title.strip().lower() for title in chosen.values()}
     for column, others in names.items():
         if column in chosen:
-            places = [k for k, title in enumerate(titles) if title.lower() == chosen[column].strip().lower()]
+            places = [
+                k
+                for k, title in enumerate(titles)
+                if title.lower() == chosen[column].strip().lower()
+            ]
         else:
             free = [k for k, title in enumerate(titles) if title.lower() not in taken]
-            places = [k for k in free if keys[k] == _key(column)] or [k for k in free if keys[k] in others]
+            places = [k for k in free if keys[k] == _key(column)] or [
+                k for k in free if keys[k] in others
+            ]
         if places:
             found[column] = places
     return found
@@ -108,14 +121,20 @@ def _header(
     """How many needed columns the likeliest header has, its width up to 3, and minus its position."""
     best = (0, 0, 0)
     for k, (_, cells) in enumerate(islice(rows, HEADER_WITHIN)):
-        best = max(best, (len(_matches(cells, names, chosen).keys() & needed), min(len(cells), 3), -k))
+        best = max(
+            best, (len(_matches(cells, names, chosen).keys() & needed), min(len(cells), 3), -k)
+        )
         if best[0] == len(needed):
             break
     return best
 
 
 def read_table(
-    source: Source, names: Names, needed: Sequence[str], chosen: Mapping[str, str], sheet: str | None = None
+    source: Source,
+    names: Names,
+    needed: Sequence[str],
+    chosen: Mapping[str, str],
+    sheet: str | None = None,
 ) -> Table:
     for column in chosen.keys() - names.keys():
         raise unknown("column", column, names)
@@ -124,7 +143,10 @@ def read_table(
         found = {name: _header(rows, names, needed, chosen) for name, rows in sheets.items()}
         complete = [name for name in found if found[name][0] == len(needed)]
         if len(complete) > 1:
-            raise fault(source.name, f"the sheets {', '.join(complete)} could each be meant: choose with --sheet")
+            raise fault(
+                source.name,
+                f"the sheets {', '.join(complete)} could each be meant: choose with --sheet",
+            )
         rows = sheets[max(found, key=lambda name: found[name])] if found else []
     else:
 
@@ -141,15 +163,26 @@ def read_table(
         raise fault(source.name, "is empty")
     start = -_header(rows, names, needed, chosen)[2]
     columns = _columns(rows[start], names, needed, chosen)
-    return Table(rows[start][1], columns, _body(rows[start][1], rows[start + 1 :], columns, separator), separator)
+    return Table(
+        rows[start][1],
+        columns,
+        _body(rows[start][1], rows[start + 1 :], columns, separator),
+        separator,
+    )
 
 
-def _columns(header: Row, names: Names, needed: Sequence[str], chosen: Mapping[str, str]) -> dict[str, int]:
+def _columns(
+    header: Row, names: Names, needed: Sequence[str], chosen: Mapping[str, str]
+) -> dict[str, int]:
     where, titles = header
     found = _matches(titles, names, chosen)
     for column in [*chosen, *needed]:
         if column not in found:
-            spellings = repr(chosen[column]) if column in chosen else ", ".join([column, *names[column][:4]])
+            spellings = (
+                repr(chosen[column])
+                if column in chosen
+                else ", ".join([column, *names[column][:4]])
+            )
             have = ", ".join(repr(title[:30]) for title in titles[:20])
             raise fault(
                 where,
@@ -159,22 +192,34 @@ def _columns(header: Row, names: Names, needed: Sequence[str], chosen: Mapping[s
     for column, places in found.items():
         if len(places) > 1:
             rivals = " and ".join(repr(titles[k]) for k in places)
-            raise fault(where, f"the {column} column is ambiguous: {rivals}. Choose with --column {column}=NAME")
+            raise fault(
+                where,
+                f"the {column} column is ambiguous: {rivals}. Choose with --column {column}=NAME",
+            )
     return {column: places[0] for column, places in found.items()}
 
 
 def _body(titles: list[str], rows: list[Row], columns: dict[str, int], separator: str) -> list[Row]:
     """The rows, all as wide as the header."""
     width = len(titles)
-    numbered = all(len(cells) == width + 1 and cells[0] == str(k + 1) for k, (_, cells) in enumerate(rows))
+    numbered = all(
+        len(cells) == width + 1 and cells[0] == str(k + 1) for k, (_, cells) in enumerate(rows)
+    )
     body = []
     for where, cells in rows:
-        cells = cells[1:] if numbered and len(rows) > 1 else cells  # R writes row names with no title
-        if cells == titles or (cells[0].startswith("#") and not any(cells[k] for k in columns.values() if 0 < k < len(cells))):
+        cells = (
+            cells[1:] if numbered and len(rows) > 1 else cells
+        )  # R writes row names with no title
+        if cells == titles or (
+            cells[0].startswith("#")
+            and not any(cells[k] for k in columns.values() if 0 < k < len(cells))
+        ):
             continue
         last = max(k for k, title in enumerate(titles) if title)
         if separator and any(cells[width:] if separator != "," else cells[last + 1 :]):
-            hint = "; is there a decimal comma, or a comma in a name, outside quotes?" * (separator == ",")
+            hint = "; is there a decimal comma, or a comma in a name, outside quotes?" * (
+                separator == ","
+            )
             raise fault(where, f"this row has more cells than the header's {last + 1}{hint}")
         body.append((where, cells + [""] * (width - len(cells))))
     return body

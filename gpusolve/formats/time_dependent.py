@@ -15,7 +15,11 @@ def read_time_dependent(data: dict[str, Any]) -> Instance:
     try:
         distances, arcs, clusters = (
             builders.numbers(rows, f"the square {name}")
-            for name, rows in [("distances", data["distances"]), ("arcs", data["digraph"]["arcs"]), ("clusters", data["clusters"])]
+            for name, rows in [
+                ("distances", data["distances"]),
+                ("arcs", data["digraph"]["arcs"]),
+                ("clusters", data["clusters"]),
+            ]
         )
         if not distances.shape == arcs.shape == clusters.shape:
             raise InputError("distances, arcs and clusters must be square matrices of one size")
@@ -25,7 +29,13 @@ def read_time_dependent(data: dict[str, Any]) -> Instance:
         np.fill_diagonal(closed, False)
         horizon = checked_window(data["horizon"], "the horizon") or (0, 0)
         shift = max(horizon[0], windows[start][0]), min(horizon[1], windows[end][1])
-        vehicle = VehicleType(count=data.get("vehicle_count"), capacity=data["capacity"], window=shift, starts=[start], ends=[end])
+        vehicle = VehicleType(
+            count=data.get("vehicle_count"),
+            capacity=data["capacity"],
+            window=shift,
+            starts=[start],
+            ends=[end],
+        )
         return builders.from_matrix(
             np.where(closed, np.inf, distances),
             Options(),

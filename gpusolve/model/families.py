@@ -32,29 +32,46 @@ def _apart(a: Point, b: Point) -> float:
     return math.sqrt((a[0] - b[0]) ** 2 + (a[1] - b[1]) ** 2)
 
 
-def _roads(dice: Dice, nodes: int, count: int, directed: bool) -> tuple[dict[int, Point], list[tuple[int, int]]]:
+def _roads(
+    dice: Dice, nodes: int, count: int, directed: bool
+) -> tuple[dict[int, Point], list[tuple[int, int]]]:
     """A ring through all nodes, which joins them in any direction, and then mostly short links."""
     points, ring = dict(enumerate(dice.points(nodes), 1)), [1]
     while left := [node for node in points if node not in ring]:
         ring.append(min(left, key=lambda node: _apart(points[ring[-1]], points[node])))
     links = list(pairwise([*ring, 1]))
     taken = {*links, *(() if directed else [(b, a) for a, b in links])}
-    others = [(a, b) for a in points for b in points if (a != b if directed else a < b) and (a, b) not in taken]
+    others = [
+        (a, b)
+        for a in points
+        for b in points
+        if (a != b if directed else a < b) and (a, b) not in taken
+    ]
     others.sort(key=lambda pair: _apart(*map(points.__getitem__, pair)) * (0.5 + dice.unit()))
     return points, links + others[: count - len(links)]
 
 
 def mixed(dice: Dice, tasks: int) -> Problem:
     points, pairs = _roads(dice, max(4, 2 * tasks // 3), tasks + tasks // 3, directed=False)
-    stops = [{"node": node, "demand": dice.between(1, 20)} for node in dice.some(list(points)[1:], tasks // 4)]
+    stops = [
+        {"node": node, "demand": dice.between(1, 20)}
+        for node in dice.some(list(points)[1:], tasks // 4)
+    ]
     required = set(dice.some(pairs, tasks - len(stops)))
     links = [
-        {"from": a, "to": b, "cost": 1 + int(_apart(points[a], points[b])), "oneway": dice.unit() < 0.4}
+        {
+            "from": a,
+            "to": b,
+            "cost": 1 + int(_apart(points[a], points[b])),
+            "oneway": dice.unit() < 0.4,
+        }
         | {"required": (a, b) in required, "demand": dice.between(1, 20)}
         for a, b in pairs
     ]
     fleet = [VehicleType(capacity=min(100, 4 * tasks + 10))]
-    return Problem.from_links(links, stops=stops, coordinates=points, fleet=fleet, objectives="cost,imbalance")
+    return Problem.from_links(
+        links, stops=stops, coordinates=points, fleet=fleet, objectives="cost,imbalance"
+    )
 
 
 def windy(dice: Dice, tasks: int, vehicles: int) -> Problem:
@@ -63,7 +80,12 @@ def windy(dice: Dice, tasks: int, vehicles: int) -> Problem:
     for a, b in pairs:
         length, wind = 2 + _apart(points[a], points[b]), dice.unit() - 0.5
         links.append(
-            {"from": a, "to": b, "cost": round(length * (1 + wind)), "reverse_cost": round(length * (1 - wind))}
+            {
+                "from": a,
+                "to": b,
+                "cost": round(length * (1 + wind)),
+                "reverse_cost": round(length * (1 - wind)),
+            }
             | {"required": (a, b) in demands, "demand": demands.get((a, b), 0)}
         )
     fleet = [VehicleType(count=vehicles, capacity=int(1.3 * sum(demands.values()) / vehicles) + 10)]
@@ -80,9 +102,14 @@ def time_dependent(dice: Dice, customers: int, depots: int) -> Problem:
         demands=[0] * depots + [dice.between(5, 30) for _ in opens],
         service_times=[0] * depots + [dice.between(5, 15) for _ in opens],
         windows=[(0, day)] * depots + [(start, start + dice.between(90, 180)) for start in opens],
-        speeds={"zones": [(0, 150), (150, 450), (450, 600), (600, day)], "profiles": [[0.8, 1.3, 0.7, 1.2]]},
+        speeds={
+            "zones": [(0, 150), (150, 450), (450, 600), (600, day)],
+            "profiles": [[0.8, 1.3, 0.7, 1.2]],
+        },
         fleet=[
-            VehicleType(capacity=q, speed=s, fixed_cost=f, distance_cost=c, starts=homes, ends=homes)
+            VehicleType(
+                capacity=q, speed=s, fixed_cost=f, distance_cost=c, starts=homes, ends=homes
+            )
             for q, s, f, c in sorts
         ],
         objectives="vehicles,cost",
@@ -94,7 +121,13 @@ def priority(dice: Dice, nodes: int, arcs: int, limit: int) -> Problem:
         points, pairs = _roads(dice, nodes, arcs, directed=True)
         problem = Problem.from_links(
             [
-                {"from": a, "to": b, "cost": dice.between(1, 7), "oneway": True, "priority": dice.between(1, 10)}
+                {
+                    "from": a,
+                    "to": b,
+                    "cost": dice.between(1, 7),
+                    "oneway": True,
+                    "priority": dice.between(1, 10),
+                }
                 for a, b in pairs
             ],
             coordinates=points,
@@ -103,14 +136,19 @@ def priority(dice: Dice, nodes: int, arcs: int, limit: int) -> Problem:
         )
         length, homes = problem.paths.length, [kind.start for kind in problem.units.kinds]
         ways = [task.ways[0] for task in problem.tasks]
-        if all(any(length(h, w.tail) + w.cost + length(w.head, h) <= limit for h in homes) for w in ways):
+        if all(
+            any(length(h, w.tail) + w.cost + length(w.head, h) <= limit for h in homes)
+            for w in ways
+        ):
             return problem
 
 
 def balanced(dice: Dice, nodes: int, arcs: int) -> Problem:
     points, pairs = _roads(dice, nodes, arcs, directed=True)
     links = [(a, b, dice.between(1, 100), -1) for a, b in pairs]
-    return Problem.from_links(links, coordinates=points, objectives="squares", vehicles=3, use_all_vehicles=True)
+    return Problem.from_links(
+        links, coordinates=points, objectives="squares", vehicles=3, use_all_vehicles=True
+    )
 
 
 def city(dice: Dice, streets: int, vehicles: int) -> Problem:
@@ -122,7 +160,9 @@ def city(dice: Dice, streets: int, vehicles: int) -> Problem:
         if k + step < side * side and (step > 1 or (k + 1) % side)
     ]
     points = {k: (100 * (k % side), 100 * (k // side)) for k in range(side * side)}
-    return Problem.from_links(links[:streets], coordinates=points, vehicles=vehicles, depot=side // 2 * (side + 1))
+    return Problem.from_links(
+        links[:streets], coordinates=points, vehicles=vehicles, depot=side // 2 * (side + 1)
+    )
 
 
 class Family(NamedTuple):
@@ -135,7 +175,16 @@ def _sized(make: Callable[..., Problem], *sizes: tuple[int, ...], more: Any = ()
     return Family(make, named | {"x".join(map(str, size)): size for size in more})
 
 
-LIMON_SIZES = ((16, 36), (31, 56), (36, 75), (50, 109), (64, 137), (50, 168), (100, 186), (100, 216))
+LIMON_SIZES = (
+    (16, 36),
+    (31, 56),
+    (36, 75),
+    (50, 109),
+    (64, 137),
+    (50, 168),
+    (100, 186),
+    (100, 216),
+)
 FAMILIES = {
     "mixed": _sized(mixed, (6,), (20,), (100,), (212,)),
     "windy": _sized(windy, (5, 2), (12, 3), (40, 4), (100, 5)),

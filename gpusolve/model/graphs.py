@@ -13,7 +13,22 @@ from gpusolve.model.errors import fault, unknown
 from gpusolve.model.instance import Instance
 from gpusolve.model.network import Network, NodeId, Point, amount
 
-YES = ("yes", "true", "1", "1.0", "y", "t", "x", "wahr", "ja", "vrai", "oui", "sí", "si", "verdadero")
+YES = (
+    "yes",
+    "true",
+    "1",
+    "1.0",
+    "y",
+    "t",
+    "x",
+    "wahr",
+    "ja",
+    "vrai",
+    "oui",
+    "sí",
+    "si",
+    "verdadero",
+)
 NO = ("no", "false", "0", "0.0", "n", "f", "falsch", "nein", "faux", "non", "falso")
 BACKWARDS = ("-1", "-1.0", "−1", "reverse")
 TAKING_TURNS = ("alternating", "reversible")  # open both ways, though not at once
@@ -47,7 +62,9 @@ def oneway_of(value: Any, where: str) -> int:
     """1 for forwards only, -1 for backwards only, and 0 for both ways."""
     text = "no" if value is None else str(value).strip().lower()
     if text not in YES + NO + BACKWARDS + TAKING_TURNS:
-        raise fault(where, f"oneway must be yes, no or -1 (true, false, 1, 0, reverse), not {value!r}")
+        raise fault(
+            where, f"oneway must be yes, no or -1 (true, false, 1, 0, reverse), not {value!r}"
+        )
     return -1 if text in BACKWARDS else int(text in YES)
 
 
@@ -77,8 +94,13 @@ def central_node(network: Network) -> NodeId:
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 
-    size, ends = len(network.ids), np.array([arc[1:3] for arc in network.arcs], int).reshape(-1, 2).T
-    parts = connected_components(coo_array((np.ones(ends.shape[1]), ends), (size, size)), connection="strong")[1]
+    size, ends = (
+        len(network.ids),
+        np.array([arc[1:3] for arc in network.arcs], int).reshape(-1, 2).T,
+    )
+    parts = connected_components(
+        coo_array((np.ones(ends.shape[1]), ends), (size, size)), connection="strong"
+    )[1]
     sizes = np.bincount(parts)[parts]
     members = np.flatnonzero(parts == parts[np.argmax(sizes)])
     if network.coordinates is None or not np.isfinite(network.coordinates[members]).all():
@@ -96,13 +118,23 @@ class _Record(NamedTuple):
 
 def _same_street(a: _Record, b: _Record) -> bool:
     """Whether two opposite records are the two directions of one street."""
-    if a.oneway or b.oneway or words_of(a.edge.data.get("osmid")) != words_of(b.edge.data.get("osmid")):
+    if (
+        a.oneway
+        or b.oneway
+        or words_of(a.edge.data.get("osmid")) != words_of(b.edge.data.get("osmid"))
+    ):
         return False
-    if a.shape and b.shape and not (len(a.shape) == len(b.shape) and np.allclose(a.shape, b.shape[::-1], 0, 1e-6)):
+    if (
+        a.shape
+        and b.shape
+        and not (len(a.shape) == len(b.shape) and np.allclose(a.shape, b.shape[::-1], 0, 1e-6))
+    ):
         return a.shape == b.shape and a.oneway == 0
-    return math.isclose(a.cost, b.cost, rel_tol=1e-6) or (
-        abs(a.cost - b.cost) <= 0.0101 and "length" in a.edge.data
-    ) or (a.oneway == 0 and "osmid" not in a.edge.data)
+    return (
+        math.isclose(a.cost, b.cost, rel_tol=1e-6)
+        or (abs(a.cost - b.cost) <= 0.0101 and "length" in a.edge.data)
+        or (a.oneway == 0 and "osmid" not in a.edge.data)
+    )
 
 
 def _paired(records: Sequence[_Record]) -> list[list[_Record]]:
@@ -111,7 +143,9 @@ def _paired(records: Sequence[_Record]) -> list[list[_Record]]:
     for record in records:
         tail, head = record.edge[:2]
         opposite = waiting[head, tail] if record.edge.directed else []
-        place = next((k for k, street in enumerate(opposite) if _same_street(street[0], record)), None)
+        place = next(
+            (k for k, street in enumerate(opposite) if _same_street(street[0], record)), None
+        )
         if place is None:
             streets.append([record])
             waiting[tail, head] += streets[-1:] if record.edge.directed else []
@@ -129,44 +163,67 @@ def _record(edge: Edge, column: str, on_map: bool) -> _Record:
     oneway = max(flags, key=abs) if flags else None
     if oneway and not edge.directed:  # an undirected graph keeps no order, so OSMnx records it
         if "from" not in data:
-            raise fault(where, "a one-way street in an undirected graph needs 'from' and 'to' attributes")
+            raise fault(
+                where, "a one-way street in an undirected graph needs 'from' and 'to' attributes"
+            )
         if str(data["from"]) != str(edge.tail):
             edge = edge._replace(tail=edge.head, head=edge.tail)
-    return _Record(edge, round(cost, 2) if on_map else cost, line_of(data.get("geometry"), where), oneway)
+    return _Record(
+        edge, round(cost, 2) if on_map else cost, line_of(data.get("geometry"), where), oneway
+    )
 
 
 def _places(graph: Graph) -> tuple[dict[NodeId, Point], bool]:
     for x, y in ("x", "y"), ("lon", "lat"), ("longitude", "latitude"):
         try:
-            places = {n: (float(d[x]), float(d[y])) for n, d in graph.nodes.items() if x in d and y in d}
+            places = {
+                n: (float(d[x]), float(d[y])) for n, d in graph.nodes.items() if x in d and y in d
+            }
         except (TypeError, ValueError) as error:
             raise fault(graph.name, f"a node's coordinates are not numbers: {error}") from error
         if places:
             in_range = all(abs(east) <= 180 and abs(north) <= 90 for east, north in places.values())
-            mapped = bool(graph.crs) or x != "x" or any("osmid" in edge.data for edge in graph.edges)
-            return places, in_range and mapped and "proj" not in graph.crs.lower().replace("+proj=longlat", "")
+            mapped = (
+                bool(graph.crs) or x != "x" or any("osmid" in edge.data for edge in graph.edges)
+            )
+            return places, in_range and mapped and "proj" not in graph.crs.lower().replace(
+                "+proj=longlat", ""
+            )
     return {}, False
 
 
-def graph_instance(graph: Graph, both_sides: bool, serve: Sequence[str] | None, drive: Sequence[str] | None) -> Instance:
+def graph_instance(
+    graph: Graph, both_sides: bool, serve: Sequence[str] | None, drive: Sequence[str] | None
+) -> Instance:
     kinds = set().union(*(words_of(edge.data.get("highway")) for edge in graph.edges))
     for chosen in serve, drive:
         if chosen and not kinds & set(chosen):
             raise unknown("kind of street", chosen[0], sorted(kinds), graph.name)
-    edges = [e for e in graph.edges if not drive or words_of(e.data.get("highway")) & {*drive, *(serve or ())}]
+    edges = [
+        e
+        for e in graph.edges
+        if not drive or words_of(e.data.get("highway")) & {*drive, *(serve or ())}
+    ]
     if not edges:
         raise fault(graph.name, "the graph has no edges")
     column = next((name for name in COSTS if any(name in edge.data for edge in edges)), None)
     if column is None:
         have = ", ".join(map(str, edges[0].data)) or "none"
-        raise fault(edges[0].where, f"the edges need one of {', '.join(COSTS)}; their attributes are: {have}")
+        raise fault(
+            edges[0].where,
+            f"the edges need one of {', '.join(COSTS)}; their attributes are: {have}",
+        )
     places, geographic = _places(graph)
     on_map = column == "length" and (geographic or bool(graph.crs) or "osmid" in edges[0].data)
     streets = Streets()
     for first, *second in _paired([_record(edge, column, on_map) for edge in edges]):
         (tail, head, data, directed, where), back = first.edge, first.edge.data.get("reverse_cost")
         if second:
-            back = first.cost if abs(second[0].cost - first.cost) <= 0.0101 * on_map else second[0].cost
+            back = (
+                first.cost
+                if abs(second[0].cost - first.cost) <= 0.0101 * on_map
+                else second[0].cost
+            )
         elif back is not None:
             back = -1 if str(back).startswith("-") else amount(back, "a reverse cost", where)
         oneway = int(not second and back is None) if directed else first.oneway or 0
@@ -179,7 +236,16 @@ def graph_instance(graph: Graph, both_sides: bool, serve: Sequence[str] | None, 
             shape=first.shape,
         )
         wanted = not serve or words_of(data.get("highway")) & set(serve)
-        if wanted and any(truth_of(r.edge.data.get("required", True), "required", where) for r in (first, *second)):
-            streets.require(number, where, both_sides, **{k: data[k] for k in ("demand", "urgency") if k in data})
-    network = Network(streets.ids, streets.links, coordinates=streets.points(places), geographic=geographic)
+        if wanted and any(
+            truth_of(r.edge.data.get("required", True), "required", where) for r in (first, *second)
+        ):
+            streets.require(
+                number,
+                where,
+                both_sides,
+                **{k: data[k] for k in ("demand", "urgency") if k in data},
+            )
+    network = Network(
+        streets.ids, streets.links, coordinates=streets.points(places), geographic=geographic
+    )
     return Instance(network, streets.tasks, [central_node(network)], depot_guessed=True)

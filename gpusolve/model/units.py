@@ -33,7 +33,6 @@ class Kind(NamedTuple):
     rate: int
     fixed: int
     max_duration: int
-    speed: float
     pace: float
     open: float
     close: float
@@ -99,7 +98,6 @@ class Units:
         self.scales, self.coefficients = self._objectives(self.length)
         if max(map(max, self.coefficients)) >= UNLIMITED:
             raise fault(problem.name, "an objective's weights are too far apart for 64 bits")
-        self.length_unit = 1 / 10.0**self.length
         self.kinds = self._kinds()
 
     @staticmethod
@@ -191,8 +189,7 @@ class Units:
                     scale(vehicle.distance_cost, self.rate),
                     scale(vehicle.fixed_cost, self.cost),
                     _limit(vehicle.max_duration, 4),
-                    vehicle.speed,
-                    self.length_unit / vehicle.speed,
+                    1 / 10.0**self.length / vehicle.speed,
                     *(vehicle.window or (0.0, FOREVER)),
                 )
             )

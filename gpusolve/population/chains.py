@@ -45,6 +45,7 @@ def first_state(problem: Problem, host: HostTables) -> NDArray[Any]:
     usual = trip / np.array(sizes, float)
     state["weights"][0, 0] = 1
     state["penalties"], state["floors"] = 100 * usual, usual / 1000
+    state["ceiling"] = 1000 * trip
     return state
 
 
@@ -60,26 +61,34 @@ def search(
     chains: Arrays,
     archive: Shelf,
     steps: int,
+    parts: int = 1,
     building: bool = False,
 ) -> Shelf:
-    """Advances the chains in place, and returns their finds."""
+    """Advances the chains, and returns their finds. The parts of a chain share its steps."""
     size = chains["plans"].shape[1]
     rows = finds_per_chain(batch, size)
     finds = new_shelf(batch, size * rows)
+    whole = chains["plans"] if parts > 1 else None
+    if parts > 1:
+        chains["plans"] = batch.empty(size, batch.tasks)
     batch.backend.launch(
         batch.kernel("search"),
-        batch.runs * size,
+        batch.runs * size * parts,
         tables=batch.tables.packed,
         settings=settings,
         size=size,
         steps=steps,
         building=building,
+        parts=parts,
+        whole_plans=whole,
         archive=archive,
         finds=(finds.values, finds.plans, rows),
         **chains,
         **batch.random(),
     )
-    return finds
+    return (
+        search(batch, settings, chains, archive, 0) if parts > 1 else finds
+    )  # parts offer nothing
 
 
 def selected(

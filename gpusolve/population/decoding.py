@@ -111,14 +111,14 @@ def improve(batch: Batch, plans: Array) -> Array:
     return predicted
 
 
-def educate(batch: Batch, plans: Array, neighbours: int, rounds: int) -> None:
+def educate(batch: Batch, plans: Array, neighbours: int, moves: int) -> None:
     batch.backend.launch(
         batch.kernel("educate"),
         batch.runs * plans.shape[1],
         tables=batch.tables.packed,
         size=plans.shape[1],
         neighbours=neighbours,
-        rounds=rounds,
+        moves=moves,
         plans=plans,
         **batch.random(),
     )

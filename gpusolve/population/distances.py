@@ -12,7 +12,7 @@ from gpusolve.model.problem import Problem
 
 NARROW = 2**29  # four such distances add up within 32 bits
 NEAR = 64
-BLOCK = 1 << 18  # entries worked on at once
+BLOCK = 1 << 14  # entries worked on at once, so that NumPy's temporaries stay in the cache
 
 
 class Distances(NamedTuple):

@@ -99,12 +99,15 @@ class Population:
         return self
 
     def local_search(
-        self, neighbours: int = 20, rounds: int = 1, resplit: bool = False
+        self, neighbours: int = 20, moves: int = 1, resplit: bool = False
     ) -> "Population":
-        """Mandal's dominance-based search. With `resplit`, the decoder cuts the result afresh."""
+        """Mandal's dominance-based search, with up to `moves` in each of its three phases.
+
+        With `resplit`, the decoder cuts the result into routes afresh.
+        """
         plans = picking.gathered(self._batch, {"plans": self._scored()["plans"]})["plans"]
         decoding.educate(
-            self._batch, plans, whole(neighbours, "neighbours", 1), whole(rounds, "rounds", 1, 1000)
+            self._batch, plans, whole(neighbours, "neighbours", 1), whole(moves, "moves", 1)
         )
         return self._spelling(plans, keep_cuts=not resplit)
 

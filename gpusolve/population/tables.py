@@ -34,10 +34,12 @@ class HostTables:
         self.ends = np.unique(np.concatenate(points)).astype(np.int32)
         for column in points:
             column[:] = np.searchsorted(self.ends, column)
-        self.duties = self.first_legs = self.legs = self.stretches = None
+        self.duties = self.speeds = self.first_legs = self.legs = self.stretches = None
         if is_ordered(problem):
             duties = [(*w.event[2:], w.priority, w.urgency, w.event.profile) for w in ways]
             self.duties = np.array(duties, dtype("Duty"))
+        if speeds := problem.network.speeds:
+            self.speeds = np.array([[(s, 1 / s) for s in row] for row in speeds.profiles], float)
         simple = not is_ordered(problem) and len(self.kinds) == 1 and units.kinds[0].rate == 1
         narrow = simple and not problem.has_gaps and self.ways["cost"].max() < NARROW
         self.outward, self.inward = table = distances(problem, self.ends, narrow, cpu)
@@ -119,17 +121,16 @@ class Tables:
         plain: dict[str, Any] = {
             "outward": host.outward,
             "near": host.near,
-            "tour": host.tour,
+            "tour": 2 * host.tour,
             "type_limits": np.array(
                 [each.count or tasks if several else tasks for each in problem.fleet]
             ),
             "coefficients": np.array(units.coefficients, np.int64),
             "zone_ends": np.array([end for _, end in speeds.zones], float) if speeds else None,
-            "speeds": np.array(speeds.profiles, float) if speeds else None,
             "first_legs": host.first_legs,
         }
         self.arrays = {k: None if v is None else backend.upload(v) for k, v in plain.items()}
-        for name in "ways", "kinds", "duties", "legs", "stretches":
+        for name in "ways", "kinds", "duties", "speeds", "legs", "stretches":
             records = getattr(host, name)
             self.arrays[name] = None if records is None else backend.upload_records(records)
         symmetric = host.inward is host.outward
@@ -151,7 +152,6 @@ class Tables:
             "target": units.target,
             "timed": problem.timed,
             "durations": needs_durations(problem),
-            "length_unit": units.length_unit,
             "zones": len(speeds.zones) if speeds else 0,
         }
         self.packed = backend.pack("Tables", self.arrays | numbers)

@@ -32,7 +32,7 @@ def late_ticks(time: float, close: float) -> int:
 
 class Clock:
     def __init__(self, problem: Problem, kind: Kind) -> None:
-        self.kind, self.unit = kind, problem.units.length_unit
+        self.kind = kind
         speeds = problem.network.speeds
         self.profiles = speeds.profiles if speeds else None
         self.edges = [float(end) for _, end in speeds.zones[:-1]] if speeds else []
@@ -40,22 +40,22 @@ class Clock:
     def drive(self, time: float, length: int, profile: int) -> float:
         if self.profiles is None:
             return time + length * self.kind.pace
-        left, speeds = length * self.unit / self.kind.speed, self.profiles[profile]
+        left, speeds = length * self.kind.pace, self.profiles[profile]
         zone = bisect_left(self.edges, time)
         while zone < len(self.edges) and (self.edges[zone] - time) * speeds[zone] < left:
             left -= (self.edges[zone] - time) * speeds[zone]
             time, zone = self.edges[zone], zone + 1
-        return time + left / speeds[zone]
+        return time + left * (1 / speeds[zone])
 
     def drive_back(self, time: float, length: int, profile: int) -> float:
         if self.profiles is None:
             return time - length * self.kind.pace
-        left, speeds = length * self.unit / self.kind.speed, self.profiles[profile]
+        left, speeds = length * self.kind.pace, self.profiles[profile]
         zone = bisect_left(self.edges, time)
         while zone > 0 and (time - self.edges[zone - 1]) * speeds[zone] < left:
             left -= (time - self.edges[zone - 1]) * speeds[zone]
             time, zone = self.edges[zone - 1], zone - 1
-        return time - left / speeds[zone]
+        return time - left * (1 / speeds[zone])
 
     def run(self, time: float, events: Sequence[Event]) -> tuple[float, int, float]:
         """The end time, and the lateness in ticks and in time. Being late puts the clock back."""

@@ -15,7 +15,8 @@ from gpusolve.algorithms.spec import Algorithm
 from gpusolve.model.errors import unknown
 
 ALGORITHMS = {
-    each.name: each for each in [ANNEAL, MOSA, CUCKOO, NSGA2, NAM_PARK, XNSGA2, MEMETIC, *CYCLES, EXCHANGE]
+    each.name: each
+    for each in [ANNEAL, MOSA, CUCKOO, NSGA2, NAM_PARK, XNSGA2, MEMETIC, *CYCLES, EXCHANGE]
 }
 
 

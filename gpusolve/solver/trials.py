@@ -25,16 +25,27 @@ class Timed(NamedTuple):
 def _problems(size: str) -> dict[str, Problem]:
     plain = generate("mixed", size).with_options(objectives="cost,0.5*imbalance")
     ordered = generate("time-dependent", "small" if size == "small" else "medium")
-    return {"plain": plain, "mixed": plain.with_options(depot=[1, 2]), "ordered": ordered.with_options(objectives="cost,duration")}
+    return {
+        "plain": plain,
+        "mixed": plain.with_options(depot=[1, 2]),
+        "ordered": ordered.with_options(objectives="cost,duration"),
+    }
 
 
-def workloads(backend: Backend, size: str, population: int, steps: int) -> Iterator[tuple[str, Work]]:
+def workloads(
+    backend: Backend, size: str, population: int, steps: int
+) -> Iterator[tuple[str, Work]]:
     def state(p: Population) -> list[Array]:
         return [p.chromosomes, p.evaluate(), p.violations]
 
     def searched(problem: Problem) -> list[Any]:
-        result = solve(problem, generations=2, steps=steps, population=population, device=backend, archive=33)
-        return [result.values, np.array([[visit.task for r in s.routes for visit in r.tasks] for s in result])]
+        result = solve(
+            problem, generations=2, steps=steps, population=population, device=backend, archive=33
+        )
+        return [
+            result.values,
+            np.array([[visit.task for r in s.routes for visit in r.tasks] for s in result]),
+        ]
 
     for model, problem in _problems(size).items():
         start = Population.random(problem, population, device=backend, keys=True)
@@ -50,10 +61,19 @@ def workloads(backend: Backend, size: str, population: int, steps: int) -> Itera
     yield "survival", lambda: state((plain + other).survivors(population))
     yield "distance sums", lambda: state((plain + other).survivors(population, "distance-sum"))
     yield "tournament", lambda: state(plain.tournament())
-    yield "dominators and acceptance", lambda: state(plain.accept(plain.fittest(other), 5.0, "dominators"))
-    yield "crossover", lambda: state(plain.crossover(other, ["pmx", "order", "edge", "one-point", "two-point"]))
+    yield (
+        "dominators and acceptance",
+        lambda: state(plain.accept(plain.fittest(other), 5.0, "dominators")),
+    )
+    yield (
+        "crossover",
+        lambda: state(plain.crossover(other, ["pmx", "order", "edge", "one-point", "two-point"])),
+    )
     yield "mutation and clones", lambda: state((plain + plain).without_clones())
-    yield "random keys", lambda: state(plain.levy_flight(plain.discover(), 0.5).cross_keys(plain).mutate_keys())
+    yield (
+        "random keys",
+        lambda: state(plain.levy_flight(plain.discover(), 0.5).cross_keys(plain).mutate_keys()),
+    )
 
 
 def timed(backend: Backend, work: Work) -> Timed:
@@ -67,7 +87,13 @@ def compared(
 ) -> Iterator[tuple[str, bool, float]]:
     """For each workload: whether the two agree, and the CPU's time over the device's in the last
     repeat, since the first compiles."""
-    both = zip(*(workloads(backend, size, population, steps) for backend in (device, cpu)), strict=True)
+    both = zip(
+        *(workloads(backend, size, population, steps) for backend in (device, cpu)), strict=True
+    )
     for (name, there), (_, here) in both:
         runs = [(timed(device, there), timed(cpu, here)) for _ in range(repeats)]
-        yield name, all(a.output == b.output for a, b in runs), runs[-1][1].seconds / runs[-1][0].seconds
+        yield (
+            name,
+            all(a.output == b.output for a, b in runs),
+            runs[-1][1].seconds / runs[-1][0].seconds,
+        )

@@ -62,7 +62,9 @@ def rms_distance(front: Front, best: Front) -> float:
 
 def spacing(front: Front, unbiased: bool = True) -> float | None:
     """Schott's deviation of the city-block distances to the nearest point. Rabbani's SM divides by n."""
-    return float(np.std(_nearest(front, front, 1, skip=1), ddof=unbiased)) if len(front) > 1 else None
+    return (
+        float(np.std(_nearest(front, front, 1, skip=1), ddof=unbiased)) if len(front) > 1 else None
+    )
 
 
 def distribution(front: Front) -> float | None:
@@ -110,7 +112,9 @@ def normaliser(fronts: Sequence[Front]) -> Callable[[Front], Front]:
     return lambda front: (front - low) / np.where(width > 0, width, 1)
 
 
-def side_by_side(fronts: Sequence[Front], objectives: Sequence[str]) -> dict[str, list[float | None]]:
+def side_by_side(
+    fronts: Sequence[Front], objectives: Sequence[str]
+) -> dict[str, list[float | None]]:
     """Every indicator of every front, normalised together."""
     scaled = list(map(normaliser(fronts), fronts))
     best = non_dominated(np.concatenate(scaled))
@@ -134,7 +138,9 @@ def side_by_side(fronts: Sequence[Front], objectives: Sequence[str]) -> dict[str
     for k, name in enumerate(objectives):
         least = [float(front[:, k].min()) for front in fronts]
         rows[f"least {name}"] = [*least]
-        rows[f"relative deviation of {name} (%)"] = [relative_deviation(value, min(least)) for value in least]
+        rows[f"relative deviation of {name} (%)"] = [
+            relative_deviation(value, min(least)) for value in least
+        ]
     for k, other in enumerate(fronts):
         rows[f"set coverage (SC) of [{k}] +"] = [coverage(front, other) for front in fronts]
     return rows

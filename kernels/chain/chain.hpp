@@ -10,16 +10,8 @@ constexpr i32 MAX_REMOVED = 40;
 constexpr i32 MAX_TOUCHED = 2 * MAX_REMOVED + 2;
 constexpr i32 DEPOTS_LISTED = 8;
 constexpr i32 MAX_CANDIDATES = DEPOTS_LISTED + 64;
-constexpr i32 ABSENT = -1;
-
-// Steps pick their tasks from a window that slides along the tour, so their data stays in the
-// cache.
 constexpr i32 WINDOW = 256;
-
-DEVICE i32 task_around(const Tables& t, i32 start, Random& random) {
-  const i32 k = start + random.below(least(i32(t.tasks), WINDOW));
-  return t.tour[k < t.tasks ? k : k - t.tasks];
-}
+constexpr i32 ABSENT = -1;
 
 // Stop t is task t. Stop tasks + r is the depot of route r, which closes the route into a ring.
 template <class Model>
@@ -38,6 +30,7 @@ struct Prefix {
 // What the ordered model knows at a stop, always up to date.
 struct Moment {
   double done, latest;     // the earliest end of the stop, and its latest start
+  double busy;             // the time so far, without waiting; at a depot, of the whole route
   double length, urgency;  // the length so far, and the urgency still waiting
 };
 
@@ -57,13 +50,26 @@ struct Marks {
   i32 stamp, stale;
 };
 
+// The span of a route in time. Its shortest duration is the greater of its busy time and this
+// span: exactly so at a constant speed, and roughly under speed profiles.
+struct Span {
+  double latest_departure, earliest_return;
+};
+
 // A chain's scalars live in scratch, which keeps the warp's registers free.
 struct Work {
   ChainState state;
   i32 stamp, saved_stops, touched, removed_count;
-  i32 used, top;             // routes that serve a task; slots ever opened
-  i32 bent, banded, walked;  // which kinds of weight the chain has
+  i32 used, top;     // routes that serve a task; slots ever opened
+  i32 bent, banded;  // which kinds of weight the chain has
   i32 feasible_steps[FLEET];
+  i32 run, chain, start, step, steps;
+  i32 tasks, max_routes, min_routes, whole;  // of the part that the chain holds, if not the whole
+  const i32* tour;
+  i32* plan;
+  Random stream;
+  double allowance, change;  // how much worse this step may be, and is so far
+  u64 blinks;
   i32 last_cover, credit, near_count;
   Slopes slopes;
   i32 candidates[MAX_CANDIDATES];
@@ -77,6 +83,7 @@ struct Work {
 template <class Model>
 struct ChainSpace {
   Work* work;
+  ChainSpace* copy;
   Stop<Model>* stops;
   Gauge* gauges;  // from ABSENT on
   Totals<Model>* routes;
@@ -88,10 +95,12 @@ struct ChainSpace {
   Prefix* prefixes;
   i32* in_use;  // routes of each vehicle type
   Moment* moments;
+  Span* spans;
 
   DEVICE ChainSpace(const Tables& t, Scratch& scratch) {
     const i64 stop_count = t.tasks + t.max_routes;
     work = scratch.take<Work>(1);
+    copy = Model::ordered ? scratch.take<ChainSpace>(1) : nullptr;
     stops = scratch.take<Stop<Model>>(stop_count);
     gauges = scratch.take<Gauge>(t.max_routes + 1);
     gauges += gauges != nullptr;
@@ -104,19 +113,40 @@ struct ChainSpace {
     prefixes = scratch.take<Prefix>(stop_count);
     in_use = Model::mixed ? scratch.take<i32>(t.type_count) : nullptr;
     moments = Model::ordered ? scratch.take<Moment>(stop_count) : nullptr;
+    spans = Model::ordered ? scratch.take<Span>(t.max_routes) : nullptr;
   }
 };
 
 template <class Model>
-struct Chain : ChainSpace<Model> {
-  using Space = ChainSpace<Model>;
-  using Space::gauges, Space::in_use, Space::marks, Space::moments, Space::routes, Space::saved_ids;
-  using Space::saved_routes, Space::saved_stops, Space::stamps, Space::stops, Space::work;
+struct Chain {
+  // The ordered model's code needs the registers that these pointers would hold, so there they are
+  // read from scratch at each use.
+  template <class T>
+  using Held = typename Either<Model::ordered, T* const&, T*>::Type;
 
+  Work* work;
+  Held<Stop<Model>> stops, saved_stops;
+  Held<Totals<Model>> routes, saved_routes;
+  Held<i32> stamps, saved_ids, in_use;
+  Held<Gauge> gauges;
+  Held<Marks> marks;
+  Held<Prefix> prefixes;
+  Held<Moment> moments;
+  Held<Span> spans;
   const Tables& t;
   const Annealing* settings;  // null outside the annealing search
 
-  // A route's ways, with `extra` visited after stop `place` if that is not ABSENT.
+  DEVICE static Chain in(const Team& team, const ChainSpace<Model>& room, const Tables& t,
+                         const Annealing* settings) {
+    if constexpr (Model::ordered) team.once([&]() INLINE { *room.copy = room; });
+    const ChainSpace<Model>& s = Model::ordered ? *room.copy : room;
+    return {room.work,  s.stops,     s.saved_stops, s.routes, s.saved_routes,
+            s.stamps,   s.saved_ids, s.in_use,      s.gauges, s.marks,
+            s.prefixes, s.moments,   s.spans,       t,        settings};
+  }
+
+  // A route's ways, with `extra` visited after stop `place` on the forward walk, unless that is
+  // ABSENT.
   struct Ring {
     const Stop<Model>* stops;
     i32 depot, place, extra;
@@ -135,13 +165,8 @@ struct Chain : ChainSpace<Model> {
 
     template <class Visit>
     DEVICE void backward(Visit visit) const {
-      i32 s = stops[depot].previous;
       ROLLED
-      for (bool pending = s == place; pending || s != depot;) {
-        visit(pending ? extra : stops[s].way);
-        if (!pending) s = stops[s].previous;
-        pending = !pending && s == place;
-      }
+      for (i32 s = stops[depot].previous; s != depot; s = stops[s].previous) visit(stops[s].way);
     }
   };
 
@@ -152,6 +177,17 @@ struct Chain : ChainSpace<Model> {
   }
   DEVICE const Kind& kind(i32 route) const { return kind_of<Model>(t, routes[route].kind); }
   DEVICE bool touched(i32 route) const { return marks[route].stamp == work->stamp; }
+
+  DEVICE i32* listed_depots() const {
+    return work->candidates + (work->near_count + SIMD_WIDTH - 1) / SIMD_WIDTH * SIMD_WIDTH;
+  }
+
+  // Steps pick their tasks from a window that slides along the tour, so their data stays in the
+  // cache.
+  DEVICE i32 task_around(i32 start, Random& random) const {
+    const i32 k = start + random.below(least(work->tasks, WINDOW));
+    return way_of(work->tour[k < work->tasks ? k : k - work->tasks]) >> 1;
+  }
 
   DEVICE bool available(i32 kind_index) const {
     if constexpr (Model::mixed) {
@@ -252,7 +288,8 @@ struct Chain : ChainSpace<Model> {
     const i32 task = way >> 1, next = stops[place].next;
     const Way w = t.ways[way];
     Stop<Model>&before = edit(place), &after = edit(next);
-    const auto there = inward_row<Model>(t, w.from)[before.to], onward = distance<Model>(t, w.to, after.from);
+    const auto there = inward_row<Model>(t, w.from)[before.to],
+               onward = distance<Model>(t, w.to, after.from);
     Totals<Model>& route = touch(before.route);
     route.length += w.cost + there + onward - before.gap;
     stops[task] = {next, place, before.route, way, w.from, w.to, after.from, onward};
@@ -263,20 +300,28 @@ struct Chain : ChainSpace<Model> {
     if (++route.count == 1) enlist(route, +1);
   }
 
-  // Brings a route's gauge, or its ordered totals and moments, up to date. Lanes may take a route each.
-  DEVICE void retime(i32 route) const {
+  // Brings a route's gauge, or its ordered totals and moments, up to date. Lanes may take a route
+  // each.
+  DEVICE void retime(i32 route, bool duration_known = false) const {
     if constexpr (Model::ordered) {
       const i32 home = depot(route);
       const Clock clock{t, kind(route)};
+      const i64 duration = duration_known || !routes[route].count
+                               ? routes[route].duration
+                               : duration_of<Model>(t, routes[route].kind, ring(route));
       Trip<Model> trip(t, routes[route].kind);
-      moments[home] = {trip.time, clock.kind.close, 0, 0};
+      moments[home] = {trip.time, clock.kind.close, 0, 0, 0};
       ROLLED
       for (i32 s = stops[home].next; s != home; s = stops[s].next) {
         trip.visit(t, stops[s].way);
-        moments[s] = {trip.time, 0, double(trip.totals.length), 0};
+        moments[s] = {trip.time, 0, trip.time - clock.kind.open - trip.idle,
+                      double(trip.totals.length), 0};
       }
-      if (!trip.totals.count) trip.totals.length = stops[home].gap;
-      routes[route] = trip.finished(t, ring(route));
+      if (trip.totals.count) trip.finish(t, duration);
+      routes[route] = trip.totals;
+      if (!trip.totals.count) routes[route].length = stops[home].gap;
+      moments[home].busy = trip.time - clock.kind.open - trip.idle;
+      spans[route] = {clock.kind.close, trip.time};
       double latest = clock.kind.close, urgency = 0;
       ROLLED
       for (i32 s = stops[home].previous; s != home; s = stops[s].previous) {
@@ -289,16 +334,21 @@ struct Chain : ChainSpace<Model> {
         urgency += double(t.duties[stop.way].urgency);
       }
       moments[home].urgency = urgency;
+      if (t.durations)
+        spans[route].latest_departure =
+            clock.travel_back(latest, stops[home].to, stops[home].next_from);
     } else {
       const Totals<Model>& own = routes[route];
       const Kind& k = kind(route);
-      gauges[route] = {own.count ? float(k.capacity - own.load) : CLOSED, float(route_cost<Model>(t, own)),
-                       float(k.max_length - own.length), float(k.rate)};
+      gauges[route] = {own.count ? float(k.capacity - own.load) : CLOSED,
+                       float(route_cost<Model>(t, own)), float(k.max_length - own.length),
+                       float(k.rate)};
     }
   }
 
-  DEVICE void retime_touched(const Team& team) const {
-    team.for_each(work->touched, [&](i32 k) INLINE { retime(work->touched_routes[k]); });
+  DEVICE void retime_touched(const Team& team, bool durations_known = false) const {
+    team.for_each(work->touched,
+                  [&](i32 k) INLINE { retime(work->touched_routes[k], durations_known); });
   }
 
   DEVICE void begin_step() const {
@@ -328,10 +378,11 @@ struct Chain : ChainSpace<Model> {
     return total;
   }
 
-  DEVICE bool feasible() const {
+  // Whether no limit is passed by more than `allowed`, or at all if that is null.
+  DEVICE bool within(const i64* allowed) const {
     UNROLL
     for (i32 limit = 0; limit < ROUTE_LIMITS<Model>; ++limit) {
-      if (excess_now(limit)) return false;
+      if (excess_now(limit) > (allowed ? allowed[limit] : 0)) return false;
     }
     return true;
   }
@@ -353,7 +404,7 @@ struct Chain : ChainSpace<Model> {
         enlist(route, +1);
       }
     });
-    retime_touched(team);
+    retime_touched(team, true);
   }
 
   // The greatest route cost for sign +1, and minus the least for sign -1.

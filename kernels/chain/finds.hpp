@@ -24,10 +24,9 @@ DEVICE bool worth_offering(const Chain<Model>& c, bool accepted, double change) 
 
 // Keeps the chain's present solution, which must be feasible, if nothing known covers it.
 template <class Model>
-RARE void offer(const Team& team, const Chain<Model>& c, const Shelf& archive, i64 run,
-                const Shelf& finds, i64 chain) {
+RARE void offer(const Team& team, const Chain<Model>& c, const Shelf& archive, const Shelf& finds) {
   Work& work = *c.work;
-  const i64 width = c.t.objectives;
+  const i64 width = c.t.objectives, run = work.run, chain = work.chain;
   measure(team, c, c.t.measured);
   team.for_each(i32(width), [&](i32 j) INLINE {
     work.values[j] = objective_value(c.t, work.state.measured, j);

@@ -22,11 +22,12 @@ DEVICE void clear(const Team& team, const Chain<Model>& c, const ChainState* sta
   team.once([&]() INLINE {
     const double* w = work.state.weights;
     work.stamp = work.used = work.top = work.last_cover = 0;
+    work.tasks = i32(c.t.tasks), work.tour = c.t.tour, work.whole = 1;
+    work.max_routes = i32(c.t.max_routes), work.min_routes = i32(c.t.min_routes);
     work.longest = work.shortest = 0;
     work.high = work.low = work.high_weight = work.low_weight = 0;
     work.bent = w[SQUARES] + w[ABSOLUTE_DEVIATION] + w[SQUARED_DEVIATION] + w[OVERTIME] > 0;
     work.banded = w[LONGEST] + w[IMBALANCE] > 0;
-    work.walked = c.t.durations || measures(c.t, PRIORITY);
     for (i32 k = 0; k < FLEET; ++k) work.feasible_steps[k] = 0, work.state.excess[k] = 0;
     c.gauges[ABSENT] = {CLOSED, 0, 0, 0};
     c.begin_step();
@@ -35,7 +36,7 @@ DEVICE void clear(const Team& team, const Chain<Model>& c, const ChainState* sta
 
 template <class Model>
 DEVICE void load(const Team& team, const Chain<Model>& c, const i32* plan) {
-  const i32 tasks = i32(c.t.tasks);
+  const i32 tasks = c.work->tasks;
   const auto task_at = [&](i32 k) INLINE { return way_of(plan[k]) >> 1; };
   const i32 count = team.scan(
       tasks, [&](i32 k) INLINE { return i32(opens_route(plan[k])); },
@@ -54,14 +55,16 @@ DEVICE void load(const Team& team, const Chain<Model>& c, const i32* plan) {
         c.stamps[c.depot(route)] = 0;
         c.marks[route] = {0, 1};
       });
-  team.for_each(tasks + count, [&](i32 s) INLINE {
+  team.for_each(tasks + count, [&](i32 k) INLINE {
+    const i32 s = k < tasks ? task_at(k) : c.depot(k - tasks);
     Stop<Model>& stop = c.stops[s];
     stop.next_from = c.stops[stop.next].from;
     stop.gap = distance<Model>(c.t, stop.to, stop.next_from);
     if (!c.is_task(stop.next)) c.stops[stop.next].previous = s;
   });
   team.for_each(count, [&](i32 r) INLINE {
-    if constexpr (!Model::ordered) c.routes[r] = measure_route<Model>(c.t, c.routes[r].kind, c.ring(r));
+    if constexpr (!Model::ordered)
+      c.routes[r] = measure_route<Model>(c.t, c.routes[r].kind, c.ring(r));
     c.retime(r);
   });
   team.for_each(ROUTE_LIMITS<Model>, [&](i32 limit) INLINE {

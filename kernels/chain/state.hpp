@@ -8,6 +8,7 @@ struct ChainState {
   double weights[11];   // one for each measure
   double penalties[5];  // one for each limit of a route
   double floors[5];     // no penalty falls below these
+  double ceiling;       // a penalty that passes this starts again from low down
   double temperature;
   double preferences[16];  // the same weights, by objective
   i64 measured[11];
@@ -31,9 +32,6 @@ struct Annealing {
   double lead;
   double least_weight;
   double most_weight;
-  double x1;
-  double x2;
-  double x3;
 };
 
 // The energy of `other`'s solution, in the eyes of `judge`.
@@ -61,15 +59,6 @@ DEVICE double bent_energy(const Tables& t, const ChainState& state, double cost)
          w[SQUARED_DEVIATION] * off * off + w[OVERTIME] * most(off, 0.0);
 }
 
-// The energy that only a walk along the whole route reveals.
-template <class Model>
-DEVICE double walked_energy(const Tables& t, const ChainState& state, const Totals<Model>& route) {
-  return state.weights[DURATION] * double(route.duration) +
-         state.weights[PRIORITY] * double(route.priority) +
-         state.penalties[SHIFT] * double(excess<Model>(t, route, SHIFT)) +
-         state.penalties[TOO_LARGE] * double(route.overflow);
-}
-
 // A route's energy from its length and load alone.
 template <class Model>
 DEVICE double summed_energy(const Tables& t, const ChainState& state, const Totals<Model>& route,
@@ -89,7 +78,10 @@ DEVICE double route_energy(const Tables& t, const ChainState& state, const Total
                            bool bent) {
   double energy = summed_energy<Model>(t, state, route, bent);
   if constexpr (Model::ordered) {
-    energy += walked_energy<Model>(t, state, route) +
+    energy += state.weights[DURATION] * double(route.duration) +
+              state.weights[PRIORITY] * double(route.priority) +
+              state.penalties[SHIFT] * double(excess<Model>(t, route, SHIFT)) +
+              state.penalties[TOO_LARGE] * double(route.overflow) +
               state.penalties[WINDOWS] * double(route.late) +
               state.weights[LATENCY] * double(route.latency);
   }

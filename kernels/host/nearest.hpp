@@ -3,6 +3,7 @@
 #pragma once
 #include <algorithm>
 #include <cstdint>
+#include <limits>
 #include <vector>
 
 template <class T>
@@ -12,25 +13,24 @@ struct Nearness {
   const std::int32_t* ends;  // [task][from, to, from, to]
   const double* windows;     // [task][open, close, time to serve], in units of length; or null
 
-  // The shortest hop between two tasks, either way round. With windows, waiting counts a fifth and
-  // lateness in full.
-  template <class Use>
-  void from_task(long long a, Use use) const {
+  // The shortest hop to each task or from it, either way round. With windows, waiting counts a
+  // fifth and lateness in full.
+  void from_task(long long a, T* apart) const {
     const std::int32_t* own = ends + 4 * a;
-    thread_local std::vector<T> leaving, arriving;
-    leaving.resize(nodes), arriving.resize(nodes);
-    const auto lower = [&](const T* x, const T* y, T* out) {
-      for (long long v = 0; v < nodes; ++v) out[v] = std::min(x[v], y[v]);
+    thread_local std::vector<T> rows;
+    rows.resize(2 * nodes);
+    T *const after = rows.data(), *const before = after + nodes;
+    const auto lower = [count = nodes](const T* x, const T* y, T* out) {
+      for (long long v = 0; v < count; ++v) out[v] = x[v] < y[v] ? x[v] : y[v];
     };
-    lower(outward + own[1] * nodes, outward + own[3] * nodes, leaving.data());
-    lower(inward + own[0] * nodes, inward + own[2] * nodes, arriving.data());
-    const T *after = leaving.data(), *before = arriving.data();
-    for (long long b = 0; b < tasks; ++b) {
+    lower(outward + own[1] * nodes, outward + own[3] * nodes, after);
+    lower(inward + own[0] * nodes, inward + own[2] * nodes, before);
+    for (long long b = 0, count = tasks; b < count; ++b) {
       const std::int32_t* other = ends + 4 * b;
       const T there = std::min(after[other[0]], after[other[2]]);
       const T back = std::min(before[other[1]], before[other[3]]);
-      if (b != a)
-        use(b, windows ? std::min(timed(a, b, there), timed(b, a, back)) : std::min(there, back));
+      apart[b] = !windows ? std::min(there, back)
+                          : T(std::min({timed(a, b, there), timed(b, a, back), 4e18}));
     }
   }
 
@@ -42,18 +42,23 @@ struct Nearness {
 
   // Ties go to the tasks that follow this one in the file, so no task is everyone's neighbour.
   void list(long long a, long long count, std::int32_t* near) const {
-    std::vector<std::pair<double, long long>> best;
-    double worst = 1e300;
+    thread_local std::vector<T> row;
+    row.resize(tasks);
+    T* const apart = row.data();
+    from_task(a, apart);
+    std::vector<std::pair<T, long long>> best;
+    T worst = std::numeric_limits<T>::max();
     const auto trim = [&] {
       std::nth_element(best.begin(), best.begin() + count - 1, best.end());
       best.resize(count);
       worst = best.back().first;
     };
-    from_task(a, [&](long long b, double apart) {
-      if (apart > worst) return;
-      best.emplace_back(apart, b > a ? b - a : b + tasks - a);
-      if (static_cast<long long>(best.size()) == 4 * count) trim();
-    });
+    for (long long step = 1, all = tasks; step < all; ++step) {
+      const T own = apart[a + step < all ? a + step : a + step - all];
+      if (own >= worst) continue;
+      best.emplace_back(own, step);
+      if (static_cast<long long>(best.size()) == 3 * count) trim();
+    }
     trim();
     std::sort(best.begin(), best.end());
     for (long long k = 0; k < count; ++k)

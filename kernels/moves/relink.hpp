@@ -16,7 +16,8 @@ DEVICE Relink draw_relink(const Chain<Model>& c, i32 task, Random random) {
   const i32 choices = least(i32(t.near_count), RELINK_NEAR), rule = i32(bits & 31);
   const auto near = [&](i32 of, i32 shift) INLINE {
     const i32 k = i32((bits >> shift & 1023) * (bits >> (shift + 10) & 1023) * u64(choices) >> 20);
-    return choices ? t.near[of * t.near_count + k] : of;
+    const i32 found = choices ? t.near[of * t.near_count + k] : of;
+    return c.stops[found].route == ABSENT ? of : found;
   };
   const auto previous = [&](i32 s) INLINE { return c.stops[s].previous; };
   const auto position = [&](i32 s) INLINE { return c.prefixes[s].position; };
@@ -29,7 +30,7 @@ DEVICE Relink draw_relink(const Chain<Model>& c, i32 task, Random random) {
   const Relink nothing{ABSENT, ABSENT, 0, {none, none, none, none, none}};
 
   if (rule == 0) {
-    if (c.work->used == t.max_routes || !c.available(c.routes[a].kind)) return nothing;
+    if (c.work->used == c.work->max_routes || !c.available(c.routes[a].kind)) return nothing;
     if (x == home_a || x == last_a) return nothing;
     return {a, NEW_ROUTE, 1, {{home_a, x, false}, {x, last_a, false}, none, none, none}};
   }
@@ -84,7 +85,7 @@ DEVICE double price_relink(const Chain<Model>& c, const Relink& trial) {
   double change = 0;
   Ends ends;
   sketch(c, trial, [&](i32 route, const Totals<Model>& made, i32, i32) INLINE {
-    if (!made.count && work.used <= c.t.min_routes) change = NEVER;
+    if (!made.count && work.used <= work.min_routes) change = NEVER;
     change += summed_energy<Model>(c.t, work.state, made, work.bent);
     if (made.count) ends.add(route_cost<Model>(c.t, made));
     if (route == NEW_ROUTE) return;
@@ -105,7 +106,7 @@ DEVICE bool relink(const Team& team, const Chain<Model>& c, i32 around, double a
   if (c.work->banded) find_podiums(team, c);
   const auto trial = [&](i32 k) INLINE {
     Random own = random.fork(k);
-    const i32 task = task_around(c.t, around, own);
+    const i32 task = c.task_around(around, own);
     return draw_relink(c, task, own);
   };
   const i32 taken = team.first(WARP, [&](i32 k) INLINE {

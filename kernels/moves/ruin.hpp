@@ -5,13 +5,15 @@
 #include "chain/chain.hpp"
 #include "numeric/random.hpp"
 
+constexpr i32 MOST_KEPT = 30, LONG_ROUTE = 30;
+
 // Removes a string of `size` tasks around `task`. Half the time a stretch in its middle stays.
 template <class Model>
 DEVICE void cut_string(const Chain<Model>& c, i32 task, i32 size, Random random) {
   const i32 count = c.routes[c.stops[task].route].count;
   i32 kept = 0;
   if (size > 1 && size < count && random.below(2)) {
-    kept = 1 + random.below(least(count - size, i32(c.settings->x1)));
+    kept = 1 + random.below(least(count - size, MOST_KEPT));
   }
   i32 first = task, last = task;
   i32 back = random.below(size + kept);
@@ -34,9 +36,11 @@ DEVICE void cut_string(const Chain<Model>& c, i32 task, i32 size, Random random)
 template <class Model>
 DEVICE void ruin(const Team& team, const Chain<Model>& c, i32 seed, Random& random) {
   const Tables& t = c.t;
-  const double longest = least(c.settings->string, double(t.tasks) / double(c.work->used));
+  const double longest = least(c.settings->string, double(c.work->tasks) / double(c.work->used));
   const double strings = most(4 * c.settings->removed / (1 + longest) - 1, 1.0);
   const i32* near = t.near + seed * t.near_count;
+  // An overload may need room that only a far route can make.
+  const bool scattered = c.work->state.excess[LOAD] && random.below(8) == 0;
   i32 task = seed, looked = 0;
   ROLLED
   for (i32 left = 1 + i32(random.unit() * strings); left > 0; --left) {
@@ -47,13 +51,18 @@ DEVICE void ruin(const Team& team, const Chain<Model>& c, i32 seed, Random& rand
     const Random own = random.fork(left);
     team.once([&]() INLINE { cut_string(c, task, size, own); });
 
+    if (scattered) {
+      task = c.task_around(random.below(c.work->tasks), random);
+      if (c.stops[task].route == ABSENT) return;
+      continue;
+    }
+
     // A long route passes by more than once, so it may be cut again.
     const u64 again = random.bits() & random.bits();
     looked += team.first(i32(t.near_count) - looked, [&](i32 k) INLINE {
       const i32 route = c.stops[near[looked + k]].route;
       if (route == ABSENT) return false;
-      return !c.touched(route) ||
-             (c.routes[route].count > c.settings->x2 && (again >> (k & 63) & 1));
+      return !c.touched(route) || (c.routes[route].count > LONG_ROUTE && (again >> (k & 63) & 1));
     });
     if (looked == t.near_count) return;
     task = near[looked++];

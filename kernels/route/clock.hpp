@@ -12,18 +12,19 @@ DEVICE i64 late_ticks(double time, double close) {
   return time > close + TOLERANCE ? to_ticks(time - close) + 1 : 0;
 }
 
-// How a moment of a route follows the departure, if that is brought forward: it moves `slope` times
-// as far, and does so for `reach`, until some moment before it meets a zone's edge or a window.
+// How a moment of a route follows the departure, if that is brought forward: the departure moves
+// `lever` times as far, and does so for `reach`, until some moment before it meets a zone's edge or
+// a window.
 struct Drift {
-  double slope = 1, reach = 1e300;
+  double lever = 1, reach = 1e300;
 
-  DEVICE void meets(double gap) { reach = least(reach, gap / slope); }
-  DEVICE void scales(double from_speed, double to_speed) { slope *= from_speed / to_speed; }
+  DEVICE void meets(double gap) { reach = least(reach, gap * lever); }
+  DEVICE void scales(double factor) { lever *= factor; }
 };
 
 struct NoDrift {
   DEVICE void meets(double) {}
-  DEVICE void scales(double, double) {}
+  DEVICE void scales(double) {}
 };
 
 // Moves times forward and back for one kind of vehicle.
@@ -35,18 +36,18 @@ struct Clock {
   DEVICE double drive(double time, i64 length, i64 profile, Follower& drift) const {
     if (!t.zones) return time + double(length) * kind.pace;
     if (!length) return time;
-    const double* speeds = t.speeds + profile * t.zones;
-    double left = double(length) * t.length_unit / kind.speed;
+    const Speed* speeds = t.speeds + profile * t.zones;
+    double left = double(length) * kind.pace;
     i32 zone = zone_at(time);
     if (zone) drift.meets(time - t.zone_ends[zone - 1]);
-    const double first_speed = speeds[zone];
+    drift.scales(speeds[zone].pace);
     ROLLED
-    while (zone + 1 < t.zones && (t.zone_ends[zone] - time) * speeds[zone] < left) {
-      left -= (t.zone_ends[zone] - time) * speeds[zone];
+    while (zone + 1 < t.zones && (t.zone_ends[zone] - time) * speeds[zone].speed < left) {
+      left -= (t.zone_ends[zone] - time) * speeds[zone].speed;
       time = t.zone_ends[zone++];
     }
-    time += left / speeds[zone];
-    drift.scales(first_speed, speeds[zone]);
+    time += left * speeds[zone].pace;
+    drift.scales(speeds[zone].speed);
     if (zone) drift.meets(time - t.zone_ends[zone - 1]);
     return time;
   }
@@ -54,15 +55,15 @@ struct Clock {
   // The latest start of a drive that ends by `time`.
   DEVICE double drive_back(double time, i64 length, i64 profile) const {
     if (!t.zones) return time - double(length) * kind.pace;
-    const double* speeds = t.speeds + profile * t.zones;
-    double left = double(length) * t.length_unit / kind.speed;
+    const Speed* speeds = t.speeds + profile * t.zones;
+    double left = double(length) * kind.pace;
     i32 zone = zone_at(time);
     ROLLED
-    while (zone > 0 && (time - t.zone_ends[zone - 1]) * speeds[zone] < left) {
-      left -= (time - t.zone_ends[zone - 1]) * speeds[zone];
+    while (zone > 0 && (time - t.zone_ends[zone - 1]) * speeds[zone].speed < left) {
+      left -= (time - t.zone_ends[zone - 1]) * speeds[zone].speed;
       time = t.zone_ends[--zone];
     }
-    return time - left / speeds[zone];
+    return time - left * speeds[zone].pace;
   }
 
   template <class Follower = NoDrift>

@@ -89,7 +89,7 @@ struct Decoder {
       ROLLED
       for (i32 end = begin + 1; end <= tasks; ++end) {
         trip.visit(t, plan[end - 1] = nearer_way(trip.at, genes[end - 1]));
-        const Totals<Model> route = trip.finished(t, Visits{plan + begin, end - begin});
+        const Totals<Model> route = finished(trip, begin, end);
         if (total_excess<Model>(t, route)) break;
         ROLLED
         for (i32 layer = counted && begin; layer < (begin ? layers : 1); ++layer) {
@@ -116,9 +116,14 @@ struct Decoder {
   }
 
  private:
+  DEVICE Totals<Model> finished(const Trip<Model>& trip, i32 begin, i32 end) const {
+    return trip.finished(
+        t, duration_of<Model>(t, trip.totals.kind, Visits{plan + begin, end - begin}));
+  }
+
   DEVICE bool fits(const Trip<Model>& trip, i32 begin, i32 end) const {
     if (!Model::ordered && !t.length_limited) return !excess<Model>(t, trip.totals, LOAD);
-    return !total_excess<Model>(t, trip.finished(t, Visits{plan + begin, end - begin}));
+    return !total_excess<Model>(t, finished(trip, begin, end));
   }
 
   // The best kind for a route: one that is left, that keeps the limits, of the type asked for, and
@@ -158,7 +163,7 @@ struct Decoder {
         kind = best_kind(type, false, [&](const Kind&) INLINE { return visits; });
       count(measure_route<Model>(t, kind, visits));
     } else {
-      count(trip.finished(t, visits));
+      count(finished(trip, begin, end));
     }
     plan[begin] = opening(plan[begin], kind);
   }

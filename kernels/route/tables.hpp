@@ -51,10 +51,15 @@ struct Kind {
   i64 rate;
   i64 fixed;
   i64 max_duration;  // in ticks
-  double speed;
-  double pace;  // time for one unit of length where there are no profiles
+  double pace;       // the time for one unit of length, where a profile's speed is 1
   double open;
   double close;
+};
+
+// With its inverse, since a GPU divides slowly and with many registers.
+struct Speed {
+  double speed;
+  double pace;
 };
 
 // A part of a shortest path on which one speed profile holds.
@@ -77,7 +82,7 @@ struct Tables {
   const Way* ways;
   const i32* near;  // [task][near_count], nearest first
   i64 near_count;
-  const i32* tour;  // the tasks in an order that keeps near ones together
+  const i32* tour;  // a way of each task, in an order that keeps near ones together
   i64 reversible;   // whether any task has two ways
   Kind kind;        // the first kind, which is the plain model's only one
   const Kind* kinds;
@@ -93,11 +98,10 @@ struct Tables {
   i64 target;
   const Duty* duties;
   i64 timed;
-  i64 durations;  // whether an objective or a limit needs the routes' durations
-  double length_unit;
+  i64 durations;            // whether an objective or a limit needs the routes' durations
   i64 zones;                // 0 without speed profiles
   const double* zone_ends;  // the last zone never ends
-  const double* speeds;     // [profile][zone]
+  const Speed* speeds;      // [profile][zone]
   const i64* first_legs;    // [from][to], or null if every link has profile 0
   const Leg* legs;
   const Stretch* stretches;  // [from][to], or null

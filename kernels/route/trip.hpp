@@ -72,7 +72,7 @@ template <class Model>
 struct Trip {
   Totals<Model> totals;
   i32 at;
-  double time;
+  double time, idle = 0;  // idle is the waiting so far, less the time that lateness put back
 
   DEVICE Trip(const Tables& t, i32 kind)
       : totals{}, at(i32(kind_of<Model>(t, kind).start)), time(kind_of<Model>(t, kind).open) {
@@ -90,6 +90,7 @@ struct Trip {
       const Duty& duty = t.duties[way];
       if (t.timed) {
         totals.late += late_ticks(time, duty.close);
+        idle += least(most(time, duty.open), duty.close) - time;
         time = Clock{t, t.kinds[totals.kind]}.serve(time, way);
       }
       if (measures(t, PRIORITY) && duty.priority >= 0) double_up({1, duty.priority});
@@ -100,17 +101,19 @@ struct Trip {
     }
   }
 
-  // The totals once the vehicle is home. `route` must hold the ways visited.
-  template <class Route>
-  DEVICE Totals<Model> finished(const Tables& t, const Route& route) const {
-    Trip trip = *this;
-    if (!totals.count) return totals;
+  // Drives home.
+  DEVICE void finish(const Tables& t, i64 duration) {
     const Kind& kind = kind_of<Model>(t, totals.kind);
-    trip.go(t, i32(kind.end));
+    go(t, i32(kind.end));
     if constexpr (Model::ordered) {
-      if (t.timed) trip.totals.late += late_ticks(trip.time, kind.close);
-      if (t.durations) trip.totals.duration = Clock{t, kind}.duration(route);
+      if (t.timed) totals.late += late_ticks(time, kind.close);
+      totals.duration = duration;
     }
+  }
+
+  DEVICE Totals<Model> finished(const Tables& t, i64 duration) const {
+    Trip trip = *this;
+    if (totals.count) trip.finish(t, duration);
     return trip.totals;
   }
 
@@ -131,8 +134,17 @@ struct Trip {
 };
 
 template <class Model, class Route>
+DEVICE i64 duration_of(const Tables& t, i32 kind, const Route& route) {
+  if constexpr (Model::ordered) {
+    if (t.durations) return Clock{t, t.kinds[kind]}.duration(route);
+  }
+  return 0;
+}
+
+template <class Model, class Route>
 DEVICE Totals<Model> measure_route(const Tables& t, i32 kind, const Route& route) {
+  const i64 duration = duration_of<Model>(t, kind, route);  // first, while few registers are in use
   Trip<Model> trip(t, kind);
   route.forward([&](i32 way) INLINE { trip.visit(t, way); });
-  return trip.finished(t, route);
+  return trip.finished(t, duration);
 }

@@ -32,6 +32,16 @@ constexpr i32 WARPS_PER_BLOCK = 4;
 constexpr i32 SIMD_WIDTH = 8;
 constexpr i32 NO_KEY = 0x7fffffff;
 
+template <bool first, class A, class B>
+struct Either {
+  using Type = A;
+};
+
+template <class A, class B>
+struct Either<false, A, B> {
+  using Type = B;
+};
+
 template <class T>
 struct Words {
   u32 at[sizeof(T) / 4];

@@ -33,6 +33,10 @@ struct Scratch {
 struct Kernel {
   struct Nothing {};
 
+  // Blocks that must fit on a multiprocessor at once. Four leave each lane 128 registers.
+  template <class Model>
+  static constexpr i32 RESIDENT = 4;
+
   template <class Model>
   DEVICE Nothing space(Scratch&) const {
     return {};
@@ -64,12 +68,11 @@ DEVICE void run_warp(const Arguments& arguments, const Launch& launch, char* sha
 #endif
 
 #ifdef __CUDACC__
-// Four blocks of four warps: at most 128 registers a lane, so 16 warps fit a multiprocessor.
-#define ENTRY(name, Arguments, Model)                                          \
-  extern "C" __global__ void __launch_bounds__(WARP* WARPS_PER_BLOCK, 4)       \
-      name(const __grid_constant__ Arguments arguments, const Launch launch) { \
-    extern __shared__ __align__(16) char shared[];                             \
-    run_warp<Model>(arguments, launch, shared);                                \
+#define ENTRY(name, Arguments, Model)                                                             \
+  extern "C" __global__ void __launch_bounds__(WARP* WARPS_PER_BLOCK, Arguments::RESIDENT<Model>) \
+      name(const __grid_constant__ Arguments arguments, const Launch launch) {                    \
+    extern __shared__ __align__(16) char shared[];                                                \
+    run_warp<Model>(arguments, launch, shared);                                                   \
   }
 #endif
 

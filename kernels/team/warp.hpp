@@ -61,7 +61,8 @@ struct Team {
   template <i32 MOST, class Fetch, class Key>
   DEVICE i32 least_key(i32 count, Fetch fetch, Key key) const {
     const auto lower = [](i32 a, i32 b) { return a < b ? a : b; };
-    return reduce(count, NO_KEY, [&](i32 k, i32& best) { best = lower(best, key(k, fetch(k))); }, lower);
+    return reduce(
+        count, NO_KEY, [&](i32 k, i32& best) { best = lower(best, key(k, fetch(k))); }, lower);
   }
 
   // The lowest k that passes the test, or count. The test must not write.

@@ -26,7 +26,11 @@ WRAPPED = [f"-Wl,--wrap=__asan_{op}{size}" for op in ("load", "store") for size 
 
 
 def _compile(arguments):
-    done = subprocess.run([os.environ.get("EMULATOR_CXX", "g++"), *map(str, arguments)], capture_output=True, text=True)
+    done = subprocess.run(
+        [os.environ.get("EMULATOR_CXX", "g++"), *map(str, arguments)],
+        capture_output=True,
+        text=True,
+    )
     if done.returncode:
         raise RuntimeError(f"the emulator does not build:\n{done.stderr[-4000:]}")
 
@@ -45,11 +49,22 @@ def program():
                 shutil.rmtree(stale)
             target.parent.mkdir()
             jobs = [
-                [*COMMON, *SANITIZERS, *WATCHED, f"-I{shipped('kernels')}", f"-DMODELS={m}", HERE / "kernels.cpp"]
+                [
+                    *COMMON,
+                    *SANITIZERS,
+                    *WATCHED,
+                    f"-I{shipped('kernels')}",
+                    f"-DMODELS={m}",
+                    HERE / "kernels.cpp",
+                ]
                 for m in (4, 2, 1)
             ] + [[*COMMON, "-O2", HERE / "device.cpp"]]
             objects = [target.parent / f"{k}.o" for k in range(len(jobs))]
             with ThreadPoolExecutor(os.cpu_count()) as pool:
-                list(pool.map(_compile, ([*j, "-c", "-o", o] for j, o in zip(jobs, objects, strict=True))))
+                list(
+                    pool.map(
+                        _compile, ([*j, "-c", "-o", o] for j, o in zip(jobs, objects, strict=True))
+                    )
+                )
             _compile([*SANITIZERS, *objects, *WRAPPED, "-o", target])
     return target

@@ -1,5 +1,6 @@
 // An emulated GPU, as a process of its own that device.py drives through a pipe.
-// A warp is 32 fibers, resumed in shuffled order between collectives. Warps run one after another, also shuffled.
+// A warp is 32 fibers, resumed in shuffled order between collectives. Warps run one after another,
+// also shuffled.
 #include <algorithm>
 #include <array>
 #include <numeric>
@@ -38,7 +39,8 @@ std::map<std::string, Entry>& kernels() {
   return table;
 }
 
-// Memory accesses: those shared out, the steps that they took the busiest lane, and all others once.
+// Memory accesses: those shared out, the steps that they took the busiest lane, and all others
+// once.
 struct Work {
   i64 shared, shared_steps, unshared;
 };
@@ -69,12 +71,15 @@ void pause(Collective kind, std::uintptr_t site) {
 }
 
 // A call's site is its place in the code and the depth of its stack.
-__attribute__((always_inline)) inline unsigned meet(Collective kind, unsigned mask, unsigned value, int source) {
+__attribute__((always_inline)) inline unsigned meet(Collective kind, unsigned mask, unsigned value,
+                                                    int source) {
   if (mask != 0xffffffffu) fail("a collective names only some lanes");
   Lane& lane = lanes[current];
   lane.value = value, lane.source = source;
-  const auto depth = static_cast<const char*>(__builtin_frame_address(0)) - static_cast<const char*>(lane.fiber.bottom);
-  pause(kind, reinterpret_cast<std::uintptr_t>(__builtin_return_address(0)) ^ std::uintptr_t(depth) << 44);
+  const auto depth = static_cast<const char*>(lane.fiber.bottom) + lane.fiber.bytes -
+                     static_cast<const char*>(__builtin_frame_address(0));
+  pause(kind, reinterpret_cast<std::uintptr_t>(__builtin_return_address(0)) ^ std::uintptr_t(depth)
+                                                                                  << 44);
   return lane.result;
 }
 
@@ -99,7 +104,8 @@ void run_warp(unsigned in_block) {
     current = -1;
     work.shared_steps += busiest, work.unshared += alone;
     for (Lane& lane : lanes) {
-      if (lane.waits_at != lanes[0].waits_at || lane.site != lanes[0].site) fail("lanes diverge at a collective");
+      if (lane.waits_at != lanes[0].waits_at || lane.site != lanes[0].site)
+        fail("lanes diverge at a collective");
       lane.result = lane.waits_at == BALLOT ? votes : lanes[lane.source % WARP].value;
     }
     memory.epoch += lanes[0].waits_at == SYNC;  // shuffles and ballots order no memory
@@ -141,8 +147,12 @@ void note_access(const char* address, std::size_t bytes, bool writing) {
 }  // namespace
 
 void __syncwarp(unsigned mask) { meet(SYNC, mask, 0, 0); }
-unsigned __shfl_sync(unsigned mask, unsigned value, int lane) { return meet(SHUFFLE, mask, value, lane); }
-unsigned __shfl_xor_sync(unsigned mask, unsigned value, int bits) { return meet(SHUFFLE, mask, value, current ^ bits); }
+unsigned __shfl_sync(unsigned mask, unsigned value, int lane) {
+  return meet(SHUFFLE, mask, value, lane);
+}
+unsigned __shfl_xor_sync(unsigned mask, unsigned value, int bits) {
+  return meet(SHUFFLE, mask, value, current ^ bits);
+}
 unsigned __shfl_up_sync(unsigned mask, unsigned value, int distance) {
   return meet(SHUFFLE, mask, value, current < distance ? current : current - distance);
 }
@@ -157,18 +167,19 @@ bool add_kernel(const char* name, std::size_t argument_bytes, LaneBody lane_body
   return kernels().emplace(name, Entry{argument_bytes, lane_body}).second;
 }
 
-#define WRAP(name, bytes, writing)                    \
-  extern "C" void __real___asan_##name(char*);        \
+#define WRAP(name, bytes, writing)                      \
+  extern "C" void __real___asan_##name(char*);          \
   extern "C" void __wrap___asan_##name(char* address) { \
-    __real___asan_##name(address);                    \
-    note_access(address, bytes, writing);             \
+    __real___asan_##name(address);                      \
+    note_access(address, bytes, writing);               \
   }
-#define WRAP_ALL(name, writing)                                           \
-  WRAP(name##4, 4, writing) WRAP(name##8, 8, writing) WRAP(name##16, 16, writing) \
-  extern "C" void __real___asan_##name##N(char*, std::size_t);            \
-  extern "C" void __wrap___asan_##name##N(char* address, std::size_t bytes) { \
-    __real___asan_##name##N(address, bytes);                              \
-    note_access(address, bytes, writing);                                 \
+#define WRAP_ALL(name, writing)                                                            \
+  WRAP(name##4, 4, writing)                                                                \
+  WRAP(name##8, 8, writing)                                                                \
+  WRAP(name##16, 16, writing) extern "C" void __real___asan_##name##N(char*, std::size_t); \
+  extern "C" void __wrap___asan_##name##N(char* address, std::size_t bytes) {              \
+    __real___asan_##name##N(address, bytes);                                               \
+    note_access(address, bytes, writing);                                                  \
   }
 WRAP_ALL(load, false)
 WRAP_ALL(store, true)
@@ -176,7 +187,8 @@ WRAP_ALL(store, true)
 int main() {
   enum Request { ALLOCATE, RELEASE, UPLOAD, DOWNLOAD, LAUNCH };
   char* const stacks = static_cast<char*>(std::aligned_alloc(4096, WARP * STACK));
-  for (int k = 0; k < WARP; ++k) lanes[k].fiber.prepare(stacks + k * STACK, STACK - 192 * k, lane_main);
+  for (int k = 0; k < WARP; ++k)
+    lanes[k].fiber.prepare(stacks + k * STACK, STACK - 192 * k, lane_main);
   for (i64 request[5];;) {
     receive(request, sizeof request);
     char* address = reinterpret_cast<char*>(request[1]);

@@ -69,14 +69,22 @@ class Emulator(GridBackend):
     name = description = "emulator"
 
     def __init__(self, shared_bytes=164 * 1024, teams=2, free=1 << 30):
-        self.multiprocessor, self.teams, self._free = Multiprocessor(shared_bytes, 64, 32), teams, free
+        self.multiprocessor, self.teams, self._free = (
+            Multiprocessor(shared_bytes, 64, 32),
+            teams,
+            free,
+        )
         self.uploads, self.downloads = [], []  # the bytes of each transfer
         self.work = defaultdict(lambda: np.zeros(3, np.int64))
         self.launches, self._released = [], []
         self._log = tempfile.TemporaryFile()  # noqa: SIM115
         options = {"ASAN_OPTIONS": "detect_leaks=0:detect_stack_use_after_return=0"}
         self._process = subprocess.Popen(
-            [program()], stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=self._log, env=os.environ | options
+            [program()],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=self._log,
+            env=os.environ | options,
         )
         weakref.finalize(self, _close, self._process, self._log)
 
@@ -114,7 +122,9 @@ class Emulator(GridBackend):
 
     def address(self, array):
         if not isinstance(array, DeviceArray) or array.backend is not self:
-            raise TypeError(f"a kernel cannot take a {type(array).__name__}: it is not on this device")
+            raise TypeError(
+                f"a kernel cannot take a {type(array).__name__}: it is not on this device"
+            )
         return array.block.address
 
     def free_bytes(self):

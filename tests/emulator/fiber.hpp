@@ -43,7 +43,9 @@ struct Fiber {
 #endif
   }
 
-  static void entered(Fiber& from) { __sanitizer_finish_switch_fiber(nullptr, &from.bottom, &from.bytes); }
+  static void entered(Fiber& from) {
+    __sanitizer_finish_switch_fiber(nullptr, &from.bottom, &from.bytes);
+  }
 
   void switch_to(Fiber& other) {
     void* fake_stack;

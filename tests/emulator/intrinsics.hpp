@@ -28,9 +28,9 @@ bool add_kernel(const char* name, std::size_t argument_bytes, LaneBody body);
 #define GPUSOLVE_EMULATOR
 #define SHARED_OUT const SharedOut shared_out;
 #define GRANTED(pointer, bytes) grant_scratch(pointer, bytes)
-#define ENTRY(name, Arguments, Model)                                                     \
-  const bool name##_added = add_kernel(                                                   \
+#define ENTRY(name, Arguments, Model)                                                         \
+  const bool name##_added = add_kernel(                                                       \
       #name, sizeof(Arguments), [](const void* arguments, const void* launch, char* shared) { \
-        run_warp<Model>(*static_cast<const Arguments*>(arguments),                        \
-                        *static_cast<const Launch*>(launch), shared);                     \
+        run_warp<Model>(*static_cast<const Arguments*>(arguments),                            \
+                        *static_cast<const Launch*>(launch), shared);                         \
       });

@@ -1,7 +1,8 @@
 // The emulated device's memory, with a shadow that notices races and reads of unwritten words.
 //
-// The kernels are compiled so that AddressSanitizer checks each access through a call, and the linker
-// sends those calls here first. So a race is caught whenever it could happen, in any order of lanes.
+// The kernels are compiled so that AddressSanitizer checks each access through a call, and the
+// linker sends those calls here first. So a race is caught whenever it could happen, in any order
+// of lanes.
 #pragma once
 #include <sanitizer/asan_interface.h>
 #include <sys/mman.h>
@@ -64,7 +65,8 @@ class Memory {
 
   void write(const char* address, std::size_t bytes, int lane) {
     for (Word *word = shadow(address), *end = word + (bytes + 3) / 4; word < end; ++word) {
-      if (word->read == epoch && word->reader != lane) fail("race: a lane writes what another has read, with no sync between");
+      if (word->read == epoch && word->reader != lane)
+        fail("race: a lane writes what another has read, with no sync between");
       if (of_other_warp(word->read)) fail("race: a team writes what another team reads");
       check_writer(*word, lane);
       word->written = epoch, word->writer = lane;
@@ -85,7 +87,8 @@ class Memory {
       __builtin_memcpy(&value, address + at, 4);
       seen_.push_back({address + at, value});
     }
-    if (bytes <= 8 ? !all : !any) fail("a read of memory that nothing has written");  // a struct may have padding
+    if (bytes <= 8 ? !all : !any)
+      fail("a read of memory that nothing has written");  // a struct may have padding
   }
 
   // The compiler drops the check on a store that follows a load of the same word. So when a lane
@@ -113,17 +116,21 @@ class Memory {
   };
 
   static char* reserve(std::size_t bytes) {
-    void* start = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+    void* start = mmap(nullptr, bytes, PROT_READ | PROT_WRITE,
+                       MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
     if (start == MAP_FAILED) fail("cannot reserve memory");
     return static_cast<char*>(start);
   }
 
-  static std::size_t rounded(std::size_t bytes) { return (bytes + 511) / 256 * 256; }  // with a red zone
+  static std::size_t rounded(std::size_t bytes) {
+    return (bytes + 511) / 256 * 256;
+  }  // with a red zone
   Word* shadow(const char* address) const { return words_ + (address - base_) / 4; }
   bool of_other_warp(std::uint32_t when) const { return launch_began <= when && when < warp_began; }
 
   void check_writer(const Word& word, int lane) const {
-    if (word.written == epoch && word.writer != lane) fail("race: a lane uses what another has written, with no sync between");
+    if (word.written == epoch && word.writer != lane)
+      fail("race: a lane uses what another has written, with no sync between");
     if (of_other_warp(word.written)) fail("race: a team uses what another team writes");
   }
 

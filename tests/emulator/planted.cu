@@ -1,7 +1,18 @@
 // A kernel with faults to choose from, which the emulator must catch.
 #include "team/kernel.hpp"
 
-enum Fault { NONE, MISSING_SYNC, LOST_UPDATE, PAST_SCRATCH, PAST_ARRAY, UNWRITTEN, DIVERGENCE, EARLY_EXIT, TWO_TEAMS, WRAPS };
+enum Fault {
+  NONE,
+  MISSING_SYNC,
+  LOST_UPDATE,
+  PAST_SCRATCH,
+  PAST_ARRAY,
+  UNWRITTEN,
+  DIVERGENCE,
+  EARLY_EXIT,
+  TWO_TEAMS,
+  WRAPS
+};
 
 struct Planted : Kernel {
   i64 fault;
