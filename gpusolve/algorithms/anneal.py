@@ -51,8 +51,8 @@ SETTINGS = {
         0.3, "share of states that each penalty aims to keep within its limit", 0.01, 0.99
     ),
     "selection": _number(AUTO, "rivals that a chain meets in a generation, on average", 0, 1024),
-    "restart": _number(0.2, "chance that a chain of the front restarts from the archive", 0, 1),
-    "lead": _number(0.25, "share of chains that minimise the leading objective alone", 0, 1),
+    "restart": _number(0.07, "chance that a chain of the front restarts from the archive", 0, 1),
+    "lead": _number(0.2, "share of chains that minimise the leading objective alone", 0, 1),
     "least_weight": _number(
         AUTO, "lowest weight of the other objectives against the leading one", 1e-6, 1e6
     ),
@@ -101,12 +101,12 @@ class Anneal(Search):
         self._settle(
             {
                 # A chain with few steps for each task could not recover from a hot start.
-                "heat": round(min(max(steps / batch.tasks / 400, 0.05), 0.7), 3),
+                "heat": round(min(max(steps / batch.tasks / 200, 0.05), 0.7 if batch.objectives == 1 else 0.4), 3),
                 "places": 24.0 if any(task.window for task in problem.tasks) else 16.0,
                 "relink": 0.1 if model == "ordered" else 0.4,
                 "selection": min(size / 64, 2.0),
                 "least_weight": 0.3 if batch.objectives > 1 else 3.0,
-                "most_weight": 90.0,
+                "most_weight": 60.0,
             }
         )
         self._settings = kernels.packed_settings(batch, self.settings)

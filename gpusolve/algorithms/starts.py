@@ -12,7 +12,7 @@ from gpusolve.model.problem import Problem
 from gpusolve.population.tables import HostTables
 
 LONG_ROUTE = 100  # tasks; shorter routes lose what an Euler tour gains
-MANY_TASKS = 900  # with fewer, the search passes the savings plan in about the time it takes
+MANY_TASKS = 300  # with fewer, the search passes the savings plan in about the time it takes
 
 
 def fewest_routes(problem: Problem) -> int:

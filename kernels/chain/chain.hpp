@@ -1,6 +1,6 @@
 // One solution as linked routes, with a journal so that a step can be undone.
 // A team holds one chain. The methods without a team change it, and run inside team.once.
-// Twin: gpusolve/reference/chain.py
+// Twin: gpusolve/reference/chain_state.py
 #pragma once
 #include "chain/state.hpp"
 #include "numeric/random.hpp"
@@ -306,7 +306,7 @@ struct Chain {
     if constexpr (Model::ordered) {
       const i32 home = depot(route);
       const Clock clock{t, kind(route)};
-      const i64 duration = duration_known || !routes[route].count
+      const i64 duration = duration_known || stops[home].next == home
                                ? routes[route].duration
                                : duration_of<Model>(t, routes[route].kind, ring(route));
       Trip<Model> trip(t, routes[route].kind);

@@ -62,7 +62,13 @@ DEVICE Choice best_opening(const Team& team, const Chain<Model>& c, i32 task, do
   if (work.state.weights[COST] * double(t.ways[2 * task].alone) >= bound) return {};
   const auto offer = [&](i32 k, Choice& best) INLINE {
     if (!c.available(k >> 1)) return;
-    const Totals<Model> alone = measure_route<Model>(t, k >> 1, OneWay{2 * task + (k & 1)});
+    Trip<Model> trip(t, k >> 1);
+    trip.visit(t, 2 * task + (k & 1));
+    trip.finish(t, 0);
+    if constexpr (Model::ordered) {  // a lone task needs no waiting
+      if (t.durations) trip.totals.duration = to_ticks(trip.time - t.kinds[k >> 1].open - trip.idle);
+    }
+    const Totals<Model>& alone = trip.totals;
     double energy = route_energy<Model>(t, work.state, alone, false);
     if (work.bent | work.banded) energy += steering(c, double(route_cost<Model>(t, alone)));
     best.offer(energy, k);

@@ -51,17 +51,23 @@ struct Launch {
 };
 
 #if defined(__CUDACC__) || defined(GPUSOLVE_EMULATOR)
+// Hides a value's origin, so that nothing computed from it is kept in registers from team to team.
+DEVICE u64 opaque(u64 value) {
+#ifdef __CUDACC__
+  asm volatile("" : "+l"(value));
+#endif
+  return value;
+}
+
 // A warp keeps its scratch, and takes every team whose index it reaches by striding over the grid.
 template <class Model, class Arguments>
 DEVICE void run_warp(const Arguments& arguments, const Launch& launch, char* shared) {
   const Team team{i32(threadIdx.x % WARP)};
-  const i64 in_block = threadIdx.x / WARP;
-  const i64 warp = i64(blockIdx.x) * WARPS_PER_BLOCK + in_block;
-  Scratch scratch{reinterpret_cast<u64>(shared) + in_block * launch.fast_bytes,
-                  reinterpret_cast<u64>(launch.slow) + warp * launch.slow_bytes, launch.fast_bytes};
-  const auto space = arguments.template space<Model>(scratch);
-  for (i64 index = warp; index < launch.teams; index += i64(gridDim.x) * WARPS_PER_BLOCK) {
-    arguments.template run<Model>(team, index, space);
+  const u32 in_block = threadIdx.x / WARP, warp = blockIdx.x * WARPS_PER_BLOCK + in_block;
+  for (i64 index = warp; index < launch.teams; index += gridDim.x * WARPS_PER_BLOCK) {
+    Scratch scratch{opaque(reinterpret_cast<u64>(shared) + in_block * launch.fast_bytes),
+                    opaque(reinterpret_cast<u64>(launch.slow) + warp * launch.slow_bytes), launch.fast_bytes};
+    arguments.template run<Model>(team, index, arguments.template space<Model>(scratch));
     team.sync();
   }
 }

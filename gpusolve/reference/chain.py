@@ -1,0 +1,139 @@
+"""Twin of kernels/search.cu: the steps of one annealing chain, its finds, and its parts."""
+
+from collections.abc import Sequence
+from copy import deepcopy
+
+from gpusolve.model.objectives import MEASURES
+from gpusolve.model.units import LIMIT
+from gpusolve.reference import chain_moves as moves
+from gpusolve.reference.chain_state import ABSOLUTE, IMBALANCE, LONGEST, NEVER, SQUARED, Chain, ChainState, World
+from gpusolve.reference.numeric import Random, covers
+from gpusolve.reference.objectives import measures, score
+from gpusolve.reference.routes import PlannedRoute
+from gpusolve.reference.selection import liking
+
+Solution = list[PlannedRoute]
+Find = tuple[Sequence[int], Solution]
+
+
+def _rebuild(c: Chain, seed: int, building: bool, allowance: float, random: Random) -> bool:
+    luck, queue, w = 128 if building else random.below(256), [seed], c.state.weights
+    if cut := c.find(seed):
+        if c.banded:
+            below, strength = random.unit(), random.unit()
+            width = c.longest - c.shortest if w[IMBALANCE] else NEVER
+            c.high, c.low = c.longest - below * min(0.05 * c.longest, width / 2), c.shortest
+            c.high_weight, c.low_weight = w[LONGEST] + w[IMBALANCE], w[IMBALANCE] * strength * strength
+        if len(c.routes.kinds) > 1 and luck < 16:
+            moves.shake_kind(c, cut[0], random)
+        queue = moves.queued(c, moves.ruin(c, seed, random), random)
+    blinks, change = random.bits(), c.change()
+    may_stop = not (building or c.bent or c.banded) and len(c.routes.kinds) == 1
+    depots = moves.listed_depots(c, queue, random)
+    for k, task in enumerate(queue):
+        change += moves.place_task(c, task, depots, k == 0 and luck >= 254, blinks >> k & 63)
+        if may_stop and (c.change() if c.ordered else change) > allowance:
+            return False
+    return True
+
+
+def _propose(c: Chain, step: int, start: int, stream: Random) -> float | None:
+    """The step's allowance, or None if it has nothing to propose."""
+    random, tasks, w = stream.fork(step), len(c.tour), c.state.weights
+    allowance, around = c.state.temperature * random.allowance(), (start + step // 4) % tasks
+    period = 10 * (1 + tasks // (32 * len(c.solution)))
+    if step % period >= period - int(c.world.settings["relink"] * period + 0.5):
+        proposed = moves.relink(c, around, allowance, random.fork(0))
+    else:
+        proposed = _rebuild(c, c.task_around(around, random), False, allowance, random)
+    if not proposed:
+        return None
+    luck = stream.fork(step).fork(-1).bits()
+    if not (c.ordered or w[IMBALANCE] or w[ABSOLUTE] or w[SQUARED]) or not luck & 3:
+        moves.orient(c, 48 if luck >> 2 & 31 else len(c.problem.tasks))
+    if luck >> 7 & 3:
+        moves.refit(c)
+    return allowance
+
+
+class Finds:
+    def __init__(self, archive: Sequence[Sequence[int]], rows: int, tasks: int) -> None:
+        self.archive, self.price, self.credit = archive, tasks // 64, 8 * (tasks // 64)
+        self.rows: list[Find | None] = [None] * rows
+
+    def offer(self, c: Chain) -> None:
+        values, excess = score(c.routes, list(map(c.totals, c.solution)))
+        if any(excess) or any(covers(known, values) for known in [*self.archive, *(r[0] for r in self.rows if r)]):
+            return
+
+        def keenness(row: Find | None) -> float:
+            return NEVER / 2 if row is None else NEVER if covers(values, row[0]) else liking(c.state, row[0])
+
+        row = max(range(len(self.rows)), key=lambda k: keenness(self.rows[k]))
+        if keenness(self.rows[row]) > liking(c.state, values):
+            self.rows[row], self.credit = (values, c.solution), self.credit - self.price
+
+
+def _adapt(c: Chain, feasible_steps: list[int]) -> None:
+    state = c.state
+    for k in range(5 if c.ordered else 2):
+        penalty = state.penalties[k] * (1 + 0.1 * (c.world.settings["feasible"] - feasible_steps[k] / 32))
+        state.penalties[k] = 100 * state.floors[k] if penalty > state.ceiling else max(penalty, state.floors[k])
+
+
+def advance(c: Chain, steps: int, stream: Random, finds: Finds | None) -> None:
+    """Builds the chain if it is empty, and takes the steps. Without finds, it is a part of a solution."""
+    tasks, state, feasible_steps = len(c.tour), c.state, [0] * 5
+    start = stream.below(tasks)
+    for k in range(0 if c.slots else tasks):
+        c.before, random = {}, stream.fork(k - tasks - 1)
+        random.allowance()
+        _rebuild(c, c.tour[(start + k) % tasks], True, 0, random)
+        if finds:
+            finds.credit += 1
+    for step in range(-1, steps + 1):
+        c.before, moves_now, state.excess = {}, 0 <= step < steps, c.excess()
+        allowance = _propose(c, step, start, stream) if moves_now else NEVER
+        change = 0 if allowance is None else c.change() + (c.band_change(c.slots) if c.banded else 0)
+        accepted = allowance is not None and change < allowance
+        if finds is None:
+            accepted = accepted and covers(c.excess(), state.excess)
+        else:
+            finds.credit += 1
+            news = len(c.problem.objectives) > 1 or c.banded or c.bent or accepted or tasks < 32
+            if not moves_now or (change and finds.credit >= 0 and news):
+                finds.offer(c)
+        if not accepted:
+            c.slots = [c.before.get(slot, route) for slot, route in enumerate(c.slots)]
+        costs = list(map(c.cost, c.solution))
+        c.longest, c.shortest = max(costs), min(costs)
+        if moves_now and finds:
+            feasible_steps = [n + (not amount) for n, amount in zip(feasible_steps, c.excess(), strict=True)]
+            if step % 32 == 31:
+                _adapt(c, feasible_steps)
+                feasible_steps = [0] * 5
+    measured = measures(c.routes, list(map(c.totals, c.solution)))
+    for k, name in enumerate(MEASURES):
+        if c.problem.uses(name) or name in ("cost", "vehicles"):
+            state.measured[k] = min(measured[k], LIMIT)
+    state.route_costs = sum(map(c.cost, c.solution))
+
+
+def advance_parts(world: World, state: ChainState, solution: Solution, steps: int, parts: int, stream: Random) -> Solution:
+    routes, problem = world.routes, world.routes.problem
+    tasks = len(problem.tasks)
+    centres = [routes.ways[2 * stream.fork(part).below(tasks)].tail for part in range(parts)]
+    owners = []
+    for k, route in enumerate(solution):
+        node = routes.ways[route.ways[stream.fork(-1 - k).below(len(route.ways))]].tail
+        owners.append(min(range(parts), key=lambda part: routes.distance(node, centres[part])))  # noqa: B023
+    lucky, spare = owners[Random(stream.counter).below(len(solution))], problem.max_routes - len(solution)
+    joined = []
+    for part in sorted(set(owners)):
+        c = Chain(world, deepcopy(state), [route for route, owner in zip(solution, owners, strict=True) if owner == part])
+        c.tour = [way // 2 for route in c.slots for way in route.ways]
+        c.min_routes = len(c.slots) if problem.min_routes else 0
+        c.max_routes = len(c.slots) + spare // parts + ((part - lucky) % parts < spare % parts)
+        advance(c, steps * len(c.tour) // tasks, stream.fork(tasks + part), None)
+        joined += c.solution
+    return joined

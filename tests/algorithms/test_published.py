@@ -1,0 +1,97 @@
+import pytest
+from samples import CASES, fronts
+
+import gpusolve
+from gpusolve import InputError, Population, check, solve, solve_many
+from gpusolve.model.families import generate
+from gpusolve.study.indicators import hypervolume, normaliser
+
+FAMILIES = ("mixed", "windy", "time-dependent", "priority", "balanced")
+# Each with the most evaluations that it makes for one chromosome in a generation, and a setting to vary.
+GENERAL = {
+    "mosa": (9, {"temperature": 1}),
+    "cuckoo": (2, {"step": 0.5}),
+    "nsga2": (1.2, {"mutation": 0.5}),
+    "mosa-nam-park": (1, {"cooling": 0.2}),
+    "xnsga2": (2.9, {"clones": False}),
+    "memetic-nsga2": (2.9, {"moves": 1}),
+}
+CYCLES = ("cycle-elimination", "cycle-ga", "cycle-pso")
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("algorithm", GENERAL)
+def test_each_gives_a_checked_front_on_each_family_even_from_a_start(algorithm, family):
+    problem = generate(family)
+    first = solve(problem, algorithm=algorithm, generations=30, device="cpu")
+    second = solve(problem, algorithm=algorithm, generations=2, start=first, device="cpu")
+    assert check(problem, first) == check(problem, second) == []
+    assert all((second.values <= row).all(axis=1).any() for row in first.values)
+
+
+@pytest.mark.parametrize("family", ["windy", "time-dependent"])
+@pytest.mark.parametrize("algorithm", GENERAL)
+def test_each_is_the_same_on_every_back_end_and_along_the_run_axis(backend, algorithm, family):
+    problem, runs = generate(family), [{"seed": 1}, {"seed": 2}, {"seed": 2, **GENERAL[algorithm][1]}]
+    options = {"algorithm": algorithm, "generations": 2, "population": 7, "archive": 9}
+    alone = [fronts(solve_many(problem, [run], device="cpu", threads=1, **options)[0]) for run in runs]
+    assert [fronts(result) for result in solve_many(problem, runs, device=backend, **options)] == alone
+
+
+def beats_sampling(problem, result, evaluations):
+    sample = Population.random(problem, int(evaluations), device="cpu")
+    both = [result.values * 1.0, sample.evaluate()[sample.violations == 0] * 1.0]
+    ours, theirs = map(hypervolume, map(normaliser(both), both))
+    return ours > theirs
+
+
+@pytest.mark.parametrize("algorithm", GENERAL)
+def test_each_beats_random_sampling(algorithm):
+    problem = generate("mixed", "medium").with_options(objectives="cost,longest")
+    result = solve(problem, algorithm=algorithm, generations=300, population=20, device="cpu")
+    assert beats_sampling(problem, result, 20 * 301 * GENERAL[algorithm][0])
+
+
+@pytest.mark.parametrize("algorithm", CYCLES)
+def test_the_cycle_heuristics_beat_sampling_and_say_when_the_pool_is_capped(algorithm):
+    small, problem = generate("priority"), generate("priority", "medium")
+    whole, capped = solve(small, algorithm=algorithm), solve(problem, algorithm=algorithm, pool=900, generations=10)
+    assert check(small, whole) == check(problem, capped) == []
+    assert (whole.notes, whole.statistics["pool_capped"]) == ([], False)
+    assert "cap of 900" in capped.notes[0]
+    assert beats_sampling(problem, capped, 900 + 10 * 21 * 30)
+
+
+@pytest.mark.parametrize("arc", ["best", "random"])
+def test_postman_exchange_improves_its_first_solution_and_beats_sampling(arc):
+    problem = generate("balanced")
+    first, last = (solve(problem, algorithm="postman-exchange", arc=arc, generations=n) for n in (0, 40))
+    assert check(problem, first) == check(problem, last) == []
+    assert last[0].values < first[0].values
+    assert beats_sampling(problem, last, 40 * 36)
+    case = gpusolve.read(CASES / "repeated-arcs.csv", objectives="squares", vehicles=2, use_all_vehicles=True)
+    assert check(case, solve(case, algorithm="postman-exchange")) == []
+
+
+@pytest.mark.parametrize("algorithm", [*CYCLES, "postman-exchange"])
+@pytest.mark.parametrize(("family", "cause"), [("mixed", "required nodes"), ("windy", "capacity")])
+def test_the_postman_heuristics_refuse_by_name(algorithm, family, cause):
+    with pytest.raises(InputError, match=f"{algorithm} cannot solve.*{cause}"):
+        solve(generate(family), algorithm=algorithm)
+
+
+def test_a_stalled_run_ends_alone_as_in_a_batch():
+    options = {"algorithm": "xnsga2", "generations": 2000, "population": 8, "patience": 50, "device": "cpu"}
+    batched, alone = solve_many(generate("mixed"), [1, 2], **options), [solve(generate("mixed"), seed=s, **options) for s in (1, 2)]
+    assert [(fronts(r), r.settings["generations"]) for r in batched] == [(fronts(r), r.settings["generations"]) for r in alone]
+    assert alone[0].settings["generations"] < 2000
+
+
+def test_bad_settings_list_the_valid_ones(cli):
+    cli("solve", "--algorithm", "mosa", "--set", "temprature=3").refused("temperature", "neighbours")
+    cli("solve", "--algorithm", "nsga2", "--set", "crossover=1.5").refused("from 0 to 1")
+    cli("solve", "--algorithm", "xnsga2", "--set", "operators=ox").refused("pmx, order")
+    cli("solve", "--algorithm", "anneel").refused("anneal")
+    with pytest.raises(TypeError, match="unknown setting"):
+        solve(generate("mixed"), tme=3)
+    assert all(name in cli("algorithms").out for name in [*GENERAL, *CYCLES, "temperature", "1200"])

@@ -1,0 +1,68 @@
+import signal
+import subprocess
+
+import pytest
+from samples import COMMAND, DATA, INSTANCES, fronts, wait_for
+
+import gpusolve
+from gpusolve import InputError, Result, solve
+from gpusolve.algorithms.engine import Engine
+from gpusolve.model.families import generate
+
+
+@pytest.mark.parametrize("algorithm", ["anneal", "mosa", "cuckoo", "nsga2", "mosa-nam-park", "xnsga2", "memetic-nsga2"])
+def test_a_resumed_run_equals_one_left_alone(algorithm, backend, tmp_path, monkeypatch):
+    problem, advance = generate("time-dependent"), Engine._advance
+    options = {"algorithm": algorithm, "generations": 4, "population": 5, "archive": 9} | ({"steps": 5} if algorithm == "anneal" else {})
+
+    def interrupted(engine, outcome):
+        if engine.state.generations == 2:
+            raise KeyboardInterrupt
+        advance(engine, outcome)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Engine, "_advance", interrupted)
+        partial = solve(problem, checkpoint=tmp_path / "saved", device=backend, **options)
+    assert partial.settings["generations"] == 2
+    assert fronts(solve(problem, replay=partial, device="cpu")) == fronts(partial)
+    resumed = solve(problem, checkpoint=tmp_path / "saved", device="cpu", **options)
+    assert fronts(resumed) == fronts(solve(problem, device="cpu", **options))
+    assert resumed.history[0] == partial.history[0]
+
+
+def test_a_foreign_or_damaged_checkpoint_is_refused_and_kept(tmp_path):
+    path = tmp_path / "saved"
+    solve(generate("mixed"), generations=1, checkpoint=path)
+    content = path.read_bytes()
+    for problem, seed, word in (generate("mixed", seed=2), 1, "problem"), (generate("mixed"), 2, "seed"):
+        with pytest.raises(InputError, match=f"its {word} differs"):
+            solve(problem, generations=1, seed=seed, checkpoint=path)
+    assert path.read_bytes() == content
+    path.write_bytes(content[:200])
+    with pytest.raises(InputError, match="damaged"):
+        solve(generate("mixed"), generations=1, checkpoint=path)
+
+
+@pytest.mark.parametrize(("number", "status"), [(signal.SIGINT, 0), (signal.SIGTERM, 143), (signal.SIGUSR1, 128 + signal.SIGUSR1)])
+def test_a_signal_keeps_the_front_so_far(tmp_path, number, status):
+    flags = ["--generations", "1000000", "--checkpoint", tmp_path / "saved", "--out", tmp_path / "front.json"]
+    process = subprocess.Popen(
+        [*COMMAND, "solve", INSTANCES / "mixed.json", *flags],
+        stdout=subprocess.DEVNULL,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+    try:
+        wait_for((tmp_path / "saved").exists)
+        process.send_signal(number)
+        assert process.wait(60) == status
+    finally:
+        process.kill()
+    assert gpusolve.check(gpusolve.read(INSTANCES / "mixed.json"), Result.load(tmp_path / "front.json")) == []
+
+
+def test_the_stored_samples_still_open(tmp_path):
+    problem, folder = gpusolve.read(DATA / "format-1" / "problem.json"), DATA / "format-1"
+    assert gpusolve.check(problem, Result.load(folder / "result.json", problem)) == []
+    (tmp_path / "saved").write_bytes((folder / "checkpoint").read_bytes())
+    resumed = solve(problem, generations=2, population=2, checkpoint=tmp_path / "saved")
+    assert fronts(resumed) == fronts(Result.load(folder / "result.json"))

@@ -1,0 +1,115 @@
+"""Seeded random problems with random mixes of the model's switches, and other shared helpers."""
+
+import random
+import sys
+import time
+from itertools import count, pairwise
+from pathlib import Path
+
+from hypothesis import strategies as st
+
+from gpusolve import InputError, NoSolutionError, Problem, VehicleType
+from gpusolve.model.objectives import MEASURES
+from gpusolve.population.tables import host_tables
+from gpusolve.reference.plans import routes_of
+
+ROOT = Path(__file__).parent.parent
+DATA = ROOT / "tests" / "data"
+CASES = DATA / "cases"
+INSTANCES = ROOT / "instances"
+COMMAND = [sys.executable, "-m", "gpusolve"]
+SWITCHES = ("capacity", "length", "depots", "ends", "types", "windows", "speeds", "shift", "all", "matrix")
+seeds = st.integers(0, 10**6)
+
+
+def _problem(dice, tasks, on, measures):
+    timed, nodes = on & {"windows", "speeds", "shift"}, max(3, tasks * 2 // 3 + 1)
+
+    def duties():
+        opens = dice.randint(0, 10 * tasks)
+        window = (opens, opens + dice.randint(20, 15 * tasks + 20)) if "windows" in on else None
+        return {"demand": dice.randint(0, 9), "urgency": dice.randint(0, 3), "window": window, "service": dice.randint(1, 3) * bool(timed)}
+
+    def vehicle():
+        return VehicleType(
+            count=dice.choice([None, 2 + tasks // 4]),
+            capacity=dice.randint(10, 25 + tasks) if "capacity" in on else None,
+            max_length=dice.randint(45, 60 + 3 * tasks) if "length" in on else None,
+            max_duration=dice.randint(60, 70 + 4 * tasks) if "shift" in on else None,
+            starts=[0, 1] if "depots" in on else [0],
+            ends=[1, 2][: dice.randint(1, 2)] if "ends" in on else [],
+            **({"fixed_cost": dice.randint(0, 9), "distance_cost": dice.choice([1, 1.5, 2])} if "types" in on else {}),
+            speed=dice.choice([1, 2]) if timed else 1,
+        )
+
+    usable = [name for name in measures if timed or name != "duration"]
+    names = dice.sample(usable, min(dice.randint(1, 3), len(usable)))
+    if len(names) > 1 and dice.random() < 0.25:
+        names = [f"0.5*{names[0]}+2*{names[1]}", *names[2:]]
+    options = {"objectives": names, "target": dice.randint(10, 40), "fleet": [vehicle() for _ in range(1 + ("types" in on))]}
+    if "all" in on:
+        options |= {"vehicles": min(tasks, 2 + tasks // 5), "use_all_vehicles": True}
+    if "speeds" in on:
+        profiles = [[dice.choice([0.5, 1, 1.25, 2]) for _ in range(3)] for _ in range(2)]
+        options["speeds"] = {"zones": [(0, 15), (15, 40), (40, 90)], "profiles": profiles}
+    if "matrix" in on:
+        size = tasks + 3 - ("ends" not in on) * (2 - ("depots" in on))
+        rows = [duties() for _ in range(size)]
+        return Problem.from_matrix(
+            [[dice.randint(1, 15) for _ in rows] for _ in rows],
+            demands=[row["demand"] for row in rows],
+            service_times=[row["service"] for row in rows],
+            windows=[None, None, *(row["window"] for row in rows[2:])][:size],
+            priorities=[dice.randint(1, 9) for _ in rows],
+            profiles=[[dice.randrange(1 + ("speeds" in on)) for _ in rows] for _ in rows],
+            **options,
+        )
+    pairs = [*pairwise([*range(nodes), 0]), *((dice.randrange(nodes), dice.randrange(nodes)) for _ in range(tasks))]
+    stops = [{"node": dice.randrange(nodes), **duties()} for _ in range(dice.randint(0, tasks // 3))]
+    required = dice.sample(range(len(pairs)), tasks - len(stops))
+    links = [
+        {"from": a, "to": b, "cost": dice.randint(0, 9), "reverse_cost": dice.choice([None, -1, dice.randint(1, 9)])}
+        | {"required": k in required, "priority": dice.randint(1, 9), "profile": dice.randrange(1 + ("speeds" in on)), **duties()}
+        for k, (a, b) in enumerate(pairs)
+    ]
+    return Problem.from_links(links, stops=stops, **options)
+
+
+def random_problem(seed, tasks, switches=SWITCHES, measures=MEASURES, always=()):
+    """Draws again until no task is refused before the search."""
+    for attempt in count():
+        dice = random.Random(f"{seed} {attempt}")
+        rate = dice.choice([0.1, 0.3, 0.5])
+        try:
+            problem = _problem(dice, tasks, {name for name in switches if dice.random() < rate} | {*always}, measures)
+            host_tables(problem)
+        except (InputError, NoSolutionError):
+            if attempt > 200:
+                raise
+        else:
+            return problem
+
+
+def host(population, name):
+    """One of a single run's arrays, as lists."""
+    return population._batch.backend.download(population._scored()[name])[0].tolist()
+
+
+def plain(problem, routes):
+    """Routes as comparable lists. A task with one way has it twice, and both are the same here."""
+    return [(r.kind, [w if len(problem.tasks[w // 2].ways) > 1 else w & ~1 for w in r.ways]) for r in routes]
+
+
+def solutions(population):
+    return [routes_of(plan) for plan in host(population, "plans")]
+
+
+def fronts(result):
+    return [solution.record() for solution in result]
+
+
+def wait_for(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.02)
