@@ -16,6 +16,7 @@ _HOMES = {
     "VehicleType": "model.tasks",
     "Result": "model.result",
     "Population": "population.population",
+    "Study": "study.study",
     "InputError": "model.errors",
     "NoSolutionError": "model.errors",
     "DeviceError": "model.errors",
@@ -27,6 +28,7 @@ __all__ = [
     "Population",
     "Problem",
     "Result",
+    "Study",
     "VehicleType",
     "check",
     "ranks",
@@ -45,6 +47,7 @@ if TYPE_CHECKING:
     from gpusolve.population.ranking import ranks
     from gpusolve.reference.check import check
     from gpusolve.solver.solve import solve, solve_many
+    from gpusolve.study.study import Study
 else:
 
     def __getattr__(name: str) -> Any:

@@ -3,6 +3,8 @@
 // a rival, an archive row or a visit each. Twin: gpusolve/reference/selection.py
 #include "chain/finds.hpp"
 
+constexpr i32 TINY = 12;
+
 struct Select : Kernel {
   Tables tables;
   const Annealing* settings;
@@ -50,6 +52,12 @@ struct Select : Kernel {
     const Random directions = Random::of(seeds[run_index], -1 - i64(progress * 8), chain);
     team.once(
         [&]() INLINE { aim(next, s, chain < leaders ? 0 : share, chain < leaders, directions); });
+
+    // Points that no weights favour are found by chance. A tiny problem has few enough solutions
+    // for a chain that accepts nearly everything to come by them all.
+    if (tables.tasks <= TINY && random.fork(-1).below(4) == 0) {
+      team.once([&]() INLINE { next.temperature = double(next.route_costs + 1) * s.most_weight; });
+    }
 
     // The last tenth of a run polishes what the archive holds, so leaders go back to it too.
     if (progress > 0 && random.chance(chain >= leaders ? s.restart : progress > 0.9 ? 0.1 : 0)) {

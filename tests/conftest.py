@@ -4,14 +4,20 @@ from pathlib import Path
 from typing import NamedTuple
 
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 
 from gpusolve.backends.choice import choose
 from gpusolve.cli import main
 from gpusolve.model.errors import DeviceError, Notice
 
 settings.register_profile(
-    "seeded", derandomize=True, deadline=None, database=None, max_examples=25, suppress_health_check=list(HealthCheck)
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    phases=[Phase.explicit, Phase.generate],
+    max_examples=25,
+    suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
 
@@ -37,7 +43,9 @@ def backend(request):
 
 @pytest.fixture(scope="session")
 def public():
-    folder = Path(os.environ.get("GPUSOLVE_DATA", Path(__file__).parents[2] / "shared" / "benchmarks"))
+    folder = Path(
+        os.environ.get("GPUSOLVE_DATA", Path(__file__).parents[2] / "shared" / "benchmarks")
+    )
     if not folder.is_dir():
         pytest.skip("the public instances are absent; set GPUSOLVE_DATA to their folder")
     return folder

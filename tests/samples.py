@@ -18,7 +18,18 @@ DATA = ROOT / "tests" / "data"
 CASES = DATA / "cases"
 INSTANCES = ROOT / "instances"
 COMMAND = [sys.executable, "-m", "gpusolve"]
-SWITCHES = ("capacity", "length", "depots", "ends", "types", "windows", "speeds", "shift", "all", "matrix")
+SWITCHES = (
+    "capacity",
+    "length",
+    "depots",
+    "ends",
+    "types",
+    "windows",
+    "speeds",
+    "shift",
+    "all",
+    "matrix",
+)
 seeds = st.integers(0, 10**6)
 
 
@@ -28,7 +39,12 @@ def _problem(dice, tasks, on, measures):
     def duties():
         opens = dice.randint(0, 10 * tasks)
         window = (opens, opens + dice.randint(20, 15 * tasks + 20)) if "windows" in on else None
-        return {"demand": dice.randint(0, 9), "urgency": dice.randint(0, 3), "window": window, "service": dice.randint(1, 3) * bool(timed)}
+        return {
+            "demand": dice.randint(0, 9),
+            "urgency": dice.randint(0, 3),
+            "window": window,
+            "service": dice.randint(1, 3) * bool(timed),
+        }
 
     def vehicle():
         return VehicleType(
@@ -38,7 +54,11 @@ def _problem(dice, tasks, on, measures):
             max_duration=dice.randint(60, 70 + 4 * tasks) if "shift" in on else None,
             starts=[0, 1] if "depots" in on else [0],
             ends=[1, 2][: dice.randint(1, 2)] if "ends" in on else [],
-            **({"fixed_cost": dice.randint(0, 9), "distance_cost": dice.choice([1, 1.5, 2])} if "types" in on else {}),
+            **(
+                {"fixed_cost": dice.randint(0, 9), "distance_cost": dice.choice([1, 1.5, 2])}
+                if "types" in on
+                else {}
+            ),
             speed=dice.choice([1, 2]) if timed else 1,
         )
 
@@ -46,7 +66,11 @@ def _problem(dice, tasks, on, measures):
     names = dice.sample(usable, min(dice.randint(1, 3), len(usable)))
     if len(names) > 1 and dice.random() < 0.25:
         names = [f"0.5*{names[0]}+2*{names[1]}", *names[2:]]
-    options = {"objectives": names, "target": dice.randint(10, 40), "fleet": [vehicle() for _ in range(1 + ("types" in on))]}
+    options = {
+        "objectives": names,
+        "target": dice.randint(10, 40),
+        "fleet": [vehicle() for _ in range(1 + ("types" in on))],
+    }
     if "all" in on:
         options |= {"vehicles": min(tasks, 2 + tasks // 5), "use_all_vehicles": True}
     if "speeds" in on:
@@ -64,12 +88,27 @@ def _problem(dice, tasks, on, measures):
             profiles=[[dice.randrange(1 + ("speeds" in on)) for _ in rows] for _ in rows],
             **options,
         )
-    pairs = [*pairwise([*range(nodes), 0]), *((dice.randrange(nodes), dice.randrange(nodes)) for _ in range(tasks))]
-    stops = [{"node": dice.randrange(nodes), **duties()} for _ in range(dice.randint(0, tasks // 3))]
+    pairs = [
+        *pairwise([*range(nodes), 0]),
+        *((dice.randrange(nodes), dice.randrange(nodes)) for _ in range(tasks)),
+    ]
+    stops = [
+        {"node": dice.randrange(nodes), **duties()} for _ in range(dice.randint(0, tasks // 3))
+    ]
     required = dice.sample(range(len(pairs)), tasks - len(stops))
     links = [
-        {"from": a, "to": b, "cost": dice.randint(0, 9), "reverse_cost": dice.choice([None, -1, dice.randint(1, 9)])}
-        | {"required": k in required, "priority": dice.randint(1, 9), "profile": dice.randrange(1 + ("speeds" in on)), **duties()}
+        {
+            "from": a,
+            "to": b,
+            "cost": dice.randint(0, 9),
+            "reverse_cost": dice.choice([None, -1, dice.randint(1, 9)]),
+        }
+        | {
+            "required": k in required,
+            "priority": dice.randint(1, 9),
+            "profile": dice.randrange(1 + ("speeds" in on)),
+            **duties(),
+        }
         for k, (a, b) in enumerate(pairs)
     ]
     return Problem.from_links(links, stops=stops, **options)
@@ -81,7 +120,12 @@ def random_problem(seed, tasks, switches=SWITCHES, measures=MEASURES, always=())
         dice = random.Random(f"{seed} {attempt}")
         rate = dice.choice([0.1, 0.3, 0.5])
         try:
-            problem = _problem(dice, tasks, {name for name in switches if dice.random() < rate} | {*always}, measures)
+            problem = _problem(
+                dice,
+                tasks,
+                {name for name in switches if dice.random() < rate} | {*always},
+                measures,
+            )
             host_tables(problem)
         except (InputError, NoSolutionError):
             if attempt > 200:
@@ -97,7 +141,10 @@ def host(population, name):
 
 def plain(problem, routes):
     """Routes as comparable lists. A task with one way has it twice, and both are the same here."""
-    return [(r.kind, [w if len(problem.tasks[w // 2].ways) > 1 else w & ~1 for w in r.ways]) for r in routes]
+    return [
+        (r.kind, [w if len(problem.tasks[w // 2].ways) > 1 else w & ~1 for w in r.ways])
+        for r in routes
+    ]
 
 
 def solutions(population):

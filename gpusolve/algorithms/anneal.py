@@ -101,9 +101,14 @@ class Anneal(Search):
         self._settle(
             {
                 # A chain with few steps for each task could not recover from a hot start.
-                "heat": round(min(max(steps / batch.tasks / 200, 0.05), 0.7 if batch.objectives == 1 else 0.4), 3),
+                "heat": round(
+                    min(
+                        max(steps / batch.tasks / 200, 0.05), 0.7 if batch.objectives == 1 else 0.4
+                    ),
+                    3,
+                ),
                 "places": 24.0 if any(task.window for task in problem.tasks) else 16.0,
-                "relink": 0.1 if model == "ordered" else 0.4,
+                "relink": 0.1 if model == "ordered" and batch.tasks > 12 else 0.4,
                 "selection": min(size / 64, 2.0),
                 "least_weight": 0.3 if batch.objectives > 1 else 3.0,
                 "most_weight": 60.0,

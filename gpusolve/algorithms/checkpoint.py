@@ -9,11 +9,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusolve.model.errors import fault
+from gpusolve.model.errors import InputError
 from gpusolve.model.files import PathLike, write_atomically
 from gpusolve.model.result import check_format
 
 FORMAT = 1
+
+
+class CheckpointError(InputError):
+    """The file is damaged, or is another run's."""
 
 
 def save_checkpoint(
@@ -46,14 +50,13 @@ def load_checkpoint(
         NotImplementedError,
         zipfile.BadZipFile,
     ) as error:
-        raise fault(
-            str(path), "is damaged, or is no checkpoint; delete it to start afresh"
+        raise CheckpointError(
+            f"{path}: is damaged, or is no checkpoint; delete it to start afresh"
         ) from error
     check_format(header.get("format"), FORMAT, str(path))
     for name, value in json.loads(json.dumps(identity)).items():
         if found.get(name) != value and not (name == "population" and value is None):
-            raise fault(
-                str(path),
-                f"is the checkpoint of another run: its {name} differs. Give another path, or delete it",
+            raise CheckpointError(
+                f"{path}: is the checkpoint of another run: its {name} differs. Give another path, or delete it",
             )
     return header, arrays

@@ -47,6 +47,7 @@ class Job:
     start: NDArray[np.int32] | None = None  # plans
     schedule: list[list[Any]] | None = None
     checkpoint: PathLike | None = None
+    saves_ends: bool = True  # whether the first and the last state go to the checkpoint too
     report: Callable[[Progress], None] | None = None
     began: float = field(default_factory=time.perf_counter)
 
@@ -186,7 +187,8 @@ class Engine:
             )
 
     def _loop(self) -> None:
-        pacer, noted, observed, saving = self.pacer, -1.0, 0.0, 0.0
+        pacer, noted, observed = self.pacer, -1.0, 0.0
+        saving = 0 if self.job.saves_ends else pacer.elapsed + SAVE_EVERY
         while (generation := pacer.next()) and not all(stall[2] for stall in self.state.stalls):
             lasting = generation.progress >= noted + 0.01
             if lasting or pacer.elapsed > observed + 0.1:
@@ -210,7 +212,8 @@ class Engine:
                 self._loop()
             except KeyboardInterrupt as interrupt:
                 stopped_by = signal_of(interrupt)
-            self._save()
+            if stopped_by or self.job.saves_ends:
+                self._save()
         self._observe(1, True)
         state = self.state
         if (

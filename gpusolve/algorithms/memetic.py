@@ -25,7 +25,9 @@ LOCAL_SEARCH = {
     "neighbours": Setting(
         AUTO, "near tasks that the local search tries: 10 + √tasks", 1, 64, whole=True
     ),
-    "moves": Setting(10, "the most that each of its three phases makes; 1 in the thesis", 1, whole=True),
+    "moves": Setting(
+        10, "the most that each of its three phases makes; 1 in the thesis", 1, whole=True
+    ),
     "resplit": Setting(False, "whether its result is cut into routes afresh, as in the thesis"),
 }
 

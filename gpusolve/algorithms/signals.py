@@ -12,6 +12,10 @@ class Stopped(KeyboardInterrupt):
         super().__init__(number)
         self.number = number
 
+    @staticmethod
+    def named(name: str) -> "Stopped":
+        return Stopped(signal.Signals[name])
+
 
 def signal_of(interrupt: KeyboardInterrupt) -> int:
     return interrupt.number if isinstance(interrupt, Stopped) else int(signal.SIGINT)

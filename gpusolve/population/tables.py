@@ -23,6 +23,16 @@ def is_ordered(problem: Problem) -> bool:
     return problem.timed or problem.uses("priority", "latency")
 
 
+def horizon(problem: Problem) -> float:
+    speeds = problem.network.speeds
+    windows = [t.window for t in problem.tasks if t.window] + [
+        v.window for v in problem.fleet if v.window
+    ]
+    return max(
+        (float(start) for start, _ in (*windows, *(speeds.zones if speeds else ()))), default=0.0
+    )
+
+
 class HostTables:
     """Built once for a problem. Nodes are renumbered to the end points in use."""
 
@@ -152,6 +162,7 @@ class Tables:
             "target": units.target,
             "timed": problem.timed,
             "durations": needs_durations(problem),
+            "horizon": horizon(problem),
             "zones": len(speeds.zones) if speeds else 0,
         }
         self.packed = backend.pack("Tables", self.arrays | numbers)

@@ -6,7 +6,16 @@ from copy import deepcopy
 from gpusolve.model.objectives import MEASURES
 from gpusolve.model.units import LIMIT
 from gpusolve.reference import chain_moves as moves
-from gpusolve.reference.chain_state import ABSOLUTE, IMBALANCE, LONGEST, NEVER, SQUARED, Chain, ChainState, World
+from gpusolve.reference.chain_state import (
+    ABSOLUTE,
+    IMBALANCE,
+    LONGEST,
+    NEVER,
+    SQUARED,
+    Chain,
+    ChainState,
+    World,
+)
 from gpusolve.reference.numeric import Random, covers
 from gpusolve.reference.objectives import measures, score
 from gpusolve.reference.routes import PlannedRoute
@@ -23,7 +32,10 @@ def _rebuild(c: Chain, seed: int, building: bool, allowance: float, random: Rand
             below, strength = random.unit(), random.unit()
             width = c.longest - c.shortest if w[IMBALANCE] else NEVER
             c.high, c.low = c.longest - below * min(0.05 * c.longest, width / 2), c.shortest
-            c.high_weight, c.low_weight = w[LONGEST] + w[IMBALANCE], w[IMBALANCE] * strength * strength
+            c.high_weight, c.low_weight = (
+                w[LONGEST] + w[IMBALANCE],
+                w[IMBALANCE] * strength * strength,
+            )
         if len(c.routes.kinds) > 1 and luck < 16:
             moves.shake_kind(c, cut[0], random)
         queue = moves.queued(c, moves.ruin(c, seed, random), random)
@@ -63,11 +75,19 @@ class Finds:
 
     def offer(self, c: Chain) -> None:
         values, excess = score(c.routes, list(map(c.totals, c.solution)))
-        if any(excess) or any(covers(known, values) for known in [*self.archive, *(r[0] for r in self.rows if r)]):
+        if any(excess) or any(
+            covers(known, values) for known in [*self.archive, *(r[0] for r in self.rows if r)]
+        ):
             return
 
         def keenness(row: Find | None) -> float:
-            return NEVER / 2 if row is None else NEVER if covers(values, row[0]) else liking(c.state, row[0])
+            return (
+                NEVER / 2
+                if row is None
+                else NEVER
+                if covers(values, row[0])
+                else liking(c.state, row[0])
+            )
 
         row = max(range(len(self.rows)), key=lambda k: keenness(self.rows[k]))
         if keenness(self.rows[row]) > liking(c.state, values):
@@ -77,8 +97,12 @@ class Finds:
 def _adapt(c: Chain, feasible_steps: list[int]) -> None:
     state = c.state
     for k in range(5 if c.ordered else 2):
-        penalty = state.penalties[k] * (1 + 0.1 * (c.world.settings["feasible"] - feasible_steps[k] / 32))
-        state.penalties[k] = 100 * state.floors[k] if penalty > state.ceiling else max(penalty, state.floors[k])
+        penalty = state.penalties[k] * (
+            1 + 0.1 * (c.world.settings["feasible"] - feasible_steps[k] / 32)
+        )
+        state.penalties[k] = (
+            100 * state.floors[k] if penalty > state.ceiling else max(penalty, state.floors[k])
+        )
 
 
 def advance(c: Chain, steps: int, stream: Random, finds: Finds | None) -> None:
@@ -94,7 +118,9 @@ def advance(c: Chain, steps: int, stream: Random, finds: Finds | None) -> None:
     for step in range(-1, steps + 1):
         c.before, moves_now, state.excess = {}, 0 <= step < steps, c.excess()
         allowance = _propose(c, step, start, stream) if moves_now else NEVER
-        change = 0 if allowance is None else c.change() + (c.band_change(c.slots) if c.banded else 0)
+        change = (
+            0 if allowance is None else c.change() + (c.band_change(c.slots) if c.banded else 0)
+        )
         accepted = allowance is not None and change < allowance
         if finds is None:
             accepted = accepted and covers(c.excess(), state.excess)
@@ -108,7 +134,9 @@ def advance(c: Chain, steps: int, stream: Random, finds: Finds | None) -> None:
         costs = list(map(c.cost, c.solution))
         c.longest, c.shortest = max(costs), min(costs)
         if moves_now and finds:
-            feasible_steps = [n + (not amount) for n, amount in zip(feasible_steps, c.excess(), strict=True)]
+            feasible_steps = [
+                n + (not amount) for n, amount in zip(feasible_steps, c.excess(), strict=True)
+            ]
             if step % 32 == 31:
                 _adapt(c, feasible_steps)
                 feasible_steps = [0] * 5
@@ -119,7 +147,9 @@ def advance(c: Chain, steps: int, stream: Random, finds: Finds | None) -> None:
     state.route_costs = sum(map(c.cost, c.solution))
 
 
-def advance_parts(world: World, state: ChainState, solution: Solution, steps: int, parts: int, stream: Random) -> Solution:
+def advance_parts(
+    world: World, state: ChainState, solution: Solution, steps: int, parts: int, stream: Random
+) -> Solution:
     routes, problem = world.routes, world.routes.problem
     tasks = len(problem.tasks)
     centres = [routes.ways[2 * stream.fork(part).below(tasks)].tail for part in range(parts)]
@@ -127,10 +157,17 @@ def advance_parts(world: World, state: ChainState, solution: Solution, steps: in
     for k, route in enumerate(solution):
         node = routes.ways[route.ways[stream.fork(-1 - k).below(len(route.ways))]].tail
         owners.append(min(range(parts), key=lambda part: routes.distance(node, centres[part])))  # noqa: B023
-    lucky, spare = owners[Random(stream.counter).below(len(solution))], problem.max_routes - len(solution)
+    lucky, spare = (
+        owners[Random(stream.counter).below(len(solution))],
+        problem.max_routes - len(solution),
+    )
     joined = []
     for part in sorted(set(owners)):
-        c = Chain(world, deepcopy(state), [route for route, owner in zip(solution, owners, strict=True) if owner == part])
+        c = Chain(
+            world,
+            deepcopy(state),
+            [route for route, owner in zip(solution, owners, strict=True) if owner == part],
+        )
         c.tour = [way // 2 for route in c.slots for way in route.ways]
         c.min_routes = len(c.slots) if problem.min_routes else 0
         c.max_routes = len(c.slots) + spare // parts + ((part - lucky) % parts < spare % parts)

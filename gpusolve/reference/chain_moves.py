@@ -17,7 +17,11 @@ MAX_REMOVED, DEPOTS_LISTED, ROUTES_SEEN, MOST_KEPT, LONG_ROUTE = 40, 8, 32, 30, 
 
 def _cut_string(c: Chain, cut: Cut, size: int, random: Random) -> list[int]:
     ways = list(c.slots[cut[0]].ways)
-    kept = 1 + random.below(min(len(ways) - size, MOST_KEPT)) if 1 < size < len(ways) and random.below(2) else 0
+    kept = (
+        1 + random.below(min(len(ways) - size, MOST_KEPT))
+        if 1 < size < len(ways) and random.below(2)
+        else 0
+    )
     first = min(max(cut[1] - 1 - random.below(size + kept), 0), len(ways) - size - kept)
     head = 1 + random.below(size - 1) if kept else size
     gone = ways[first : first + head] + ways[first + head + kept : first + size + kept]
@@ -34,7 +38,10 @@ def ruin(c: Chain, seed: int, random: Random) -> list[int]:
     for left in range(1 + int(random.unit() * strings), 0, -1):
         if cut is None:
             break
-        size = min(1 + random.below(min(len(c.slots[cut[0]].ways), int(longest + 0.999))), MAX_REMOVED - len(removed))
+        size = min(
+            1 + random.below(min(len(c.slots[cut[0]].ways), int(longest + 0.999))),
+            MAX_REMOVED - len(removed),
+        )
         if not size:
             break
         removed += _cut_string(c, cut, size, random.fork(left))
@@ -43,7 +50,10 @@ def ruin(c: Chain, seed: int, random: Random) -> list[int]:
             continue
         again, cut = random.bits() & random.bits(), None
         for k, found in enumerate(map(c.find, near)):
-            if found and (found[0] not in c.before or (len(c.slots[found[0]].ways) > LONG_ROUTE and again >> k & 1)):
+            if found and (
+                found[0] not in c.before
+                or (len(c.slots[found[0]].ways) > LONG_ROUTE and again >> k & 1)
+            ):
                 cut, near = found, near[k + 1 :]
                 break
     return removed
@@ -54,7 +64,13 @@ def queued(c: Chain, removed: Sequence[int], random: Random) -> list[int]:
 
     def key(k: int) -> tuple[int, int]:
         way = c.routes.ways[2 * removed[k]]
-        size = 0 if rule < 4 else way.demand if rule < 8 else c.routes.distance(c.routes.kinds[0].start, way.tail)
+        size = (
+            0
+            if rule < 4
+            else way.demand
+            if rule < 8
+            else c.routes.distance(c.routes.kinds[0].start, way.tail)
+        )
         coarse = int(np.float32(size + 1).view(np.int32)) >> 15
         return coarse if rule == 10 else -coarse, mix(ties + k & MASK) >> 56
 
@@ -66,10 +82,16 @@ def listed_depots(c: Chain, queue: Sequence[int], random: Random) -> list[int | 
     start = random.below(top)
 
     def has_room(route: PlannedRoute) -> bool:
-        return bool(route.ways) and c.totals(route).load + lightest <= c.routes.kinds[route.kind].capacity
+        return (
+            bool(route.ways)
+            and c.totals(route).load + lightest <= c.routes.kinds[route.kind].capacity
+        )
 
     seen = [(start + k) % top for k in range(min(top, ROUTES_SEEN))]
-    slots = [*c.before, *(slot for slot in seen if slot not in c.before and has_room(c.slots[slot]))]
+    slots = [
+        *c.before,
+        *(slot for slot in seen if slot not in c.before and has_room(c.slots[slot])),
+    ]
     return [*slots, *[None] * DEPOTS_LISTED][:DEPOTS_LISTED]
 
 
@@ -93,10 +115,14 @@ def place_task(c: Chain, task: int, depots: list[int | None], alone: bool, blink
         return c.slots[cut[0]].ways[cut[1] - 1] // 2 if cut[1] else len(c.problem.tasks) + cut[0]
 
     score = ordered_score if c.ordered else summed_score
-    places = [(score(c, cut, way), cut, way) for cut in cuts if (stop(cut) + blink) % 64 for way in ways]
+    places = [
+        (score(c, cut, way), cut, way) for cut in cuts if (stop(cut) + blink) % 64 for way in ways
+    ]
     best, cut, way = min(places, key=lambda place: place[0], default=(NEVER, (0, 0), 2 * task))
     kinds = filter(c.available, range(len(c.routes.kinds) if used < c.max_routes else 0))
-    openings = [(_opening_score(c, PlannedRoute(kind, [own])), kind, own) for kind in kinds for own in ways]
+    openings = [
+        (_opening_score(c, PlannedRoute(kind, [own])), kind, own) for kind in kinds for own in ways
+    ]
     if openings and min(openings)[0] < best:
         best, kind, way = min(openings)
         depots[-1] = slot = c.open(kind)
@@ -111,7 +137,11 @@ def _draw_relink(c: Chain, task: int, bits: int) -> Move | None:
 
     def near(of: int, shift: int) -> int:
         choices = c.world.near[of][:20]
-        found = choices[(bits >> shift & 1023) * (bits >> shift + 10 & 1023) * len(choices) >> 20] if choices else of
+        found = (
+            choices[(bits >> shift & 1023) * (bits >> shift + 10 & 1023) * len(choices) >> 20]
+            if choices
+            else of
+        )
         return found if c.find(found) else of
 
     other, rule, early, slots = near(task, 8), bits & 31, bool(bits & 32), c.slots
@@ -120,7 +150,9 @@ def _draw_relink(c: Chain, task: int, bits: int) -> Move | None:
     (a, i), (b, j), ways = own, beside, slots[own[0]].ways
     x = a, i - early
     if rule == 0:
-        splits = len(c.solution) < c.max_routes and c.available(slots[a].kind) and 0 < x[1] < len(ways)
+        splits = (
+            len(c.solution) < c.max_routes and c.available(slots[a].kind) and 0 < x[1] < len(ways)
+        )
         return {a: list(ways[: x[1]]), -1: list(ways[x[1] :])} if splits else None
     if rule < 14 and a != b:
         y = b, j - (not early)
@@ -128,18 +160,27 @@ def _draw_relink(c: Chain, task: int, bits: int) -> Move | None:
     if rule < 20 and a != b:
         return splices.two_opt(slots, x, (b, j - early))
     if rule < 16:
-        low, high = (i - 1, i) if rule == 1 else (x[1], (0 if early else len(ways)) if rule == 2 else j - early)
+        low, high = (
+            (i - 1, i)
+            if rule == 1
+            else (x[1], (0 if early else len(ways)) if rule == 2 else j - early)
+        )
         return splices.two_opt(slots, (a, low), (a, high)) if low != high else None
     end = c.find(near(ways[i] // 2 if i < len(ways) else other, 28))
     k = end[1] if end and end[0] == b else j
     if a == b and min(j, k) - 1 <= i <= max(j, k):
         return None
-    return splices.move_stretch(slots, (b, max(j, k)), abs(j - k) + 1, own, early if j == k else k < j)
+    return splices.move_stretch(
+        slots, (b, max(j, k)), abs(j - k) + 1, own, early if j == k else k < j
+    )
 
 
 def _relink_change(c: Chain, move: Move) -> float:
     slots = [*c.slots, PlannedRoute(c.slots[next(iter(move))].kind, [])]
-    after, change = splices.applied(slots, {slot % len(slots): ways for slot, ways in move.items()}), 0.0
+    after, change = (
+        splices.applied(slots, {slot % len(slots): ways for slot, ways in move.items()}),
+        0.0,
+    )
     for slot, ways in move.items():
         change = NEVER if not ways and len(c.solution) <= c.min_routes else change
         change += c.summed_energy(c.totals(after[slot]))
@@ -150,7 +191,11 @@ def _relink_change(c: Chain, move: Move) -> float:
 def relink(c: Chain, around: int, allowance: float, random: Random) -> bool:
     for own in map(random.fork, range(32)):
         move = _draw_relink(c, c.task_around(around, own), own.bits())
-        if move and (change := _relink_change(c, move)) < allowance and (change or random.counter & 1):
+        if (
+            move
+            and (change := _relink_change(c, move)) < allowance
+            and (change or random.counter & 1)
+        ):
             if -1 in move:
                 slot = c.open(c.slots[next(iter(move))].kind)
                 move[slot] = move.pop(-1)
@@ -166,10 +211,18 @@ def orient(c: Chain, longest: int) -> None:
         paths: list[tuple[int, int, list[int]]] = [(0, kind.start, [])]  # length, end, ways
         for given in route.ways:
             paths = [
-                min(((n + distance(at, ways[w].tail) + ways[w].cost, ways[w].head, [*path, w]) for n, at, path in paths), key=lambda p: p[0])
+                min(
+                    (
+                        (n + distance(at, ways[w].tail) + ways[w].cost, ways[w].head, [*path, w])
+                        for n, at, path in paths
+                    ),
+                    key=lambda p: p[0],
+                )
                 for w in (given, given ^ 1)
             ]
-        length, best = min(((n + distance(at, kind.end), path) for n, at, path in paths), key=lambda p: p[0])
+        length, best = min(
+            ((n + distance(at, kind.end), path) for n, at, path in paths), key=lambda p: p[0]
+        )
         if length < c.totals(route).length:
             c.set(slot, best)
 
@@ -179,7 +232,9 @@ def shake_kind(c: Chain, slot: int, random: Random) -> None:
     kind, start = random.below(len(kinds)), random.below(top)
     if kinds[kind].type != kinds[old].type and not c.available(kind):
         others = ((start + k) % top for k in range(top))
-        partner = next(k for k in others if c.slots[k].ways and kinds[c.slots[k].kind].type == kinds[kind].type)
+        partner = next(
+            k for k in others if c.slots[k].ways and kinds[c.slots[k].kind].type == kinds[kind].type
+        )
         c.set(partner, c.slots[partner].ways, old)
     c.set(slot, c.slots[slot].ways, kind)
 
@@ -188,5 +243,11 @@ def refit(c: Chain) -> None:
     kinds = c.routes.kinds
     for slot in [slot for slot in c.before if c.slots[slot].ways]:
         own, ways = c.slots[slot]
-        allowed = [k for k, kind in enumerate(kinds) if kind.type == kinds[own].type or c.available(k)]
-        c.set(slot, ways, min([own, *allowed], key=lambda k: c.energy(c.totals(PlannedRoute(k, ways)))))  # noqa: B023
+        allowed = [
+            k for k, kind in enumerate(kinds) if kind.type == kinds[own].type or c.available(k)
+        ]
+        c.set(
+            slot,
+            ways,
+            min([own, *allowed], key=lambda k: c.energy(c.totals(PlannedRoute(k, ways)))),
+        )  # noqa: B023

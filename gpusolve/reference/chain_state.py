@@ -12,7 +12,19 @@ from gpusolve.reference.numeric import Random
 from gpusolve.reference.routes import PlannedRoute, Routes, Totals
 from gpusolve.reference.splices import Cut, Move, cut_after
 
-COST, LONGEST, IMBALANCE, SQUARES, ABSOLUTE, SQUARED, OVERTIME, VEHICLES, DURATION, PRIORITY, LATENCY = range(11)
+(
+    COST,
+    LONGEST,
+    IMBALANCE,
+    SQUARES,
+    ABSOLUTE,
+    SQUARED,
+    OVERTIME,
+    VEHICLES,
+    DURATION,
+    PRIORITY,
+    LATENCY,
+) = range(11)
 LOAD, LENGTH, WINDOWS, SHIFT, TOO_LARGE = range(5)
 NEVER = 1e300
 
@@ -42,7 +54,12 @@ class World(NamedTuple):
 
 class Chain:
     def __init__(self, world: World, state: ChainState, solution: Sequence[PlannedRoute]) -> None:
-        self.world, self.routes, self.problem, self.state = world, world.routes, world.routes.problem, state
+        self.world, self.routes, self.problem, self.state = (
+            world,
+            world.routes,
+            world.routes.problem,
+            state,
+        )
         self.slots, self.tour = list(solution), world.tour
         self.min_routes, self.max_routes = self.problem.min_routes, self.problem.max_routes
         self.ordered, weights = world.model == "ordered", state.weights
@@ -75,7 +92,9 @@ class Chain:
     def available(self, kind: int) -> bool:
         kinds, fleet = self.routes.kinds, self.problem.fleet
         in_use = sum(kinds[route.kind].type == kinds[kind].type for route in self.solution)
-        return in_use < ((len(fleet) > 1 and fleet[kinds[kind].type].count) or len(self.problem.tasks))
+        return in_use < (
+            (len(fleet) > 1 and fleet[kinds[kind].type].count) or len(self.problem.tasks)
+        )
 
     def set(self, slot: int, ways: Sequence[int], kind: int | None = None) -> None:
         self.before.setdefault(slot, self.slots[slot])
@@ -93,16 +112,28 @@ class Chain:
 
     def bent_energy(self, cost: float) -> float:
         w, off = self.state.weights, cost - self.problem.units.target
-        return w[SQUARES] * cost * cost + w[ABSOLUTE] * abs(off) + w[SQUARED] * off * off + w[OVERTIME] * max(off, 0)
+        return (
+            w[SQUARES] * cost * cost
+            + w[ABSOLUTE] * abs(off)
+            + w[SQUARED] * off * off
+            + w[OVERTIME] * max(off, 0)
+        )
 
     def steering(self, cost: float) -> float:
-        energy = self.high_weight * max(cost - self.high, 0) + self.low_weight * max(self.low - cost, 0)
+        energy = self.high_weight * max(cost - self.high, 0) + self.low_weight * max(
+            self.low - cost, 0
+        )
         return energy + self.bent_energy(cost) if self.bent else energy
 
     def summed_energy(self, totals: Totals, bent: bool = True) -> float:
         if not totals.count:
             return 0
-        w, p, cost, excess = self.state.weights, self.state.penalties, self.routes.cost(totals), self.routes.excess(totals)
+        w, p, cost, excess = (
+            self.state.weights,
+            self.state.penalties,
+            self.routes.cost(totals),
+            self.routes.excess(totals),
+        )
         energy = w[COST] * (cost + self.routes.kinds[totals.kind].fixed) + w[VEHICLES]
         energy = energy + p[LOAD] * excess[LOAD] + p[LENGTH] * excess[LENGTH]
         return energy + self.bent_energy(cost) if bent and self.bent else energy
@@ -110,12 +141,18 @@ class Chain:
     def energy(self, totals: Totals, bent: bool = True) -> float:
         w, p = self.state.weights, self.state.penalties
         ordered = w[DURATION] * totals.duration + w[PRIORITY] * totals.priority
-        ordered = ordered + p[SHIFT] * self.routes.excess(totals)[SHIFT] + p[TOO_LARGE] * totals.overflow
-        return self.summed_energy(totals, bent) + (ordered + p[WINDOWS] * totals.late + w[LATENCY] * totals.latency)
+        ordered = (
+            ordered + p[SHIFT] * self.routes.excess(totals)[SHIFT] + p[TOO_LARGE] * totals.overflow
+        )
+        return self.summed_energy(totals, bent) + (
+            ordered + p[WINDOWS] * totals.late + w[LATENCY] * totals.latency
+        )
 
     def band_change(self, solution: Sequence[PlannedRoute]) -> float:
         def energy(longest: int, shortest: int) -> float:
-            return self.state.weights[LONGEST] * longest + self.state.weights[IMBALANCE] * (longest - shortest)
+            return self.state.weights[LONGEST] * longest + self.state.weights[IMBALANCE] * (
+                longest - shortest
+            )
 
         costs = [self.cost(route) for route in solution if route.ways]
         return energy(max(costs), min(costs)) - energy(self.longest, self.shortest)

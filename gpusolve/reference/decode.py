@@ -10,7 +10,11 @@ def entered(routes: Routes, kind: int, tasks: Sequence[int]) -> PlannedRoute:
     """The route that enters each task at its nearer end."""
     at, ways = routes.kinds[kind].start, []
     for task in tasks:
-        ways.append(min((2 * task, 2 * task + 1), key=lambda way: routes.distance(at, routes.ways[way].tail)))
+        ways.append(
+            min(
+                (2 * task, 2 * task + 1), key=lambda way: routes.distance(at, routes.ways[way].tail)
+            )
+        )
         at = routes.ways[ways[-1]].head
     return PlannedRoute(kind, ways)
 
@@ -20,18 +24,33 @@ def _price(routes: Routes, route: PlannedRoute) -> tuple[int, int]:
     return sum(routes.excess(totals)), routes.cost(totals) + routes.kinds[route.kind].fixed
 
 
-def greedy_split(routes: Routes, genes: Sequence[int], types: Sequence[int] | None = None) -> list[PlannedRoute]:
+def greedy_split(
+    routes: Routes, genes: Sequence[int], types: Sequence[int] | None = None
+) -> list[PlannedRoute]:
     problem, count = routes.problem, len(routes.problem.tasks)
     done: list[PlannedRoute] = []
 
-    def best(route_of: Callable[[int], PlannedRoute], wanted: int | None, filling: bool) -> PlannedRoute:
+    def best(
+        route_of: Callable[[int], PlannedRoute], wanted: int | None, filling: bool
+    ) -> PlannedRoute:
         def key(number: int) -> tuple[int, int, int]:
             kind, (violation, cost) = routes.kinds[number], _price(routes, route_of(number))
-            return violation, kind.type != wanted if wanted is not None else -kind.capacity * filling, cost
+            return (
+                violation,
+                kind.type != wanted if wanted is not None else -kind.capacity * filling,
+                cost,
+            )
 
         used = [routes.kinds[route.kind].type for route in done]
-        counts = [each.count or count if len(problem.fleet) > 1 else count for each in problem.fleet]
-        return route_of(min((n for n, k in enumerate(routes.kinds) if used.count(k.type) < counts[k.type]), key=key))
+        counts = [
+            each.count or count if len(problem.fleet) > 1 else count for each in problem.fleet
+        ]
+        return route_of(
+            min(
+                (n for n, k in enumerate(routes.kinds) if used.count(k.type) < counts[k.type]),
+                key=key,
+            )
+        )
 
     kind, wanted, placed = 0, None, 0
     tasks: list[int] = []

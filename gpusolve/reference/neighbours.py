@@ -30,9 +30,14 @@ def gain(routes: Routes, slots: Slots, move: Move | None) -> float:
     """Below zero if the move lowers the violation, or keeps it and dominates."""
     if move is None:
         return 0
-    old, new = (score(routes, [routes.measure(route) for route in each]) for each in (slots, applied(slots, move)))
+    old, new = (
+        score(routes, [routes.measure(route) for route in each])
+        for each in (slots, applied(slots, move))
+    )
     if new.violation != old.violation:
-        return new.violation - old.violation - MAX_OBJECTIVES if new.violation < old.violation else 0
+        return (
+            new.violation - old.violation - MAX_OBJECTIVES if new.violation < old.violation else 0
+        )
     total = 0.0
     for before, after in zip(old.values, new.values, strict=True):
         total += (after - before) / max(before, 1)
@@ -49,13 +54,17 @@ def improved(routes: Routes, solution: Slots) -> list[PlannedRoute]:
     slots, spare = list(solution), PlannedRoute(solution[0].kind, [0])
     if not score(routes, [routes.measure(route) for route in [*slots, spare]]).excess[5]:
         slots.append(spare._replace(ways=[]))
-    stops = [_cut(slots, task) for task in range(len(routes.problem.tasks))] + [(k, 0) for k in range(len(slots))]
+    stops = [_cut(slots, task) for task in range(len(routes.problem.tasks))] + [
+        (k, 0) for k in range(len(slots))
+    ]
     moves = (move_between(slots, rule, x, y) for rule in RULES for x in stops for y in stops)
     best = min([None, *moves], key=lambda move: gain(routes, slots, move))
     return [route for route in applied(slots, best or {}) if route.ways]
 
 
-def educated(routes: Routes, solution: Slots, near: Sequence[Sequence[int]], moves: int, random: Random) -> list[PlannedRoute]:
+def educated(
+    routes: Routes, solution: Slots, near: Sequence[Sequence[int]], moves: int, random: Random
+) -> list[PlannedRoute]:
     slots, count = list(solution), len(near)
     lead, turn = random.below(3), 1 + random.below(2)
     for phase in range(3):
@@ -65,7 +74,12 @@ def educated(routes: Routes, solution: Slots, near: Sequence[Sequence[int]], mov
             stride += 1
         for task in ((start + k * stride) % count for k in range(count) if left):
             x, others = _cut(slots, task), [_cut(slots, other) for other in near[task]]
-            trials = (move_between(slots, rule, x, (slot, k - (rule == "tails"))) for slot, k in others if slot != x[0] for rule in rules)
+            trials = (
+                move_between(slots, rule, x, (slot, k - (rule == "tails")))
+                for slot, k in others
+                if slot != x[0]
+                for rule in rules
+            )
             if move := next((move for move in trials if gain(routes, slots, move) < 0), None):  # noqa: B023
                 slots, left = applied(slots, move), left - 1
     return [route for route in slots if route.ways]

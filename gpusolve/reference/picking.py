@@ -24,20 +24,28 @@ def harm_in_values(current: Scored, candidate: Scored, scales: Sequence[int]) ->
     return harm
 
 
-def accepts(current: Scored, candidate: Scored, harm: float, temperature: float, random: Random) -> bool:
+def accepts(
+    current: Scored, candidate: Scored, harm: float, temperature: float, random: Random
+) -> bool:
     return not current.beats(candidate) or harm < temperature * random.allowance()
 
 
 def similarity(a: Sequence[PlannedRoute], b: Sequence[PlannedRoute]) -> float:
     """Jaccard's index of the pairs of neighbouring stops, with -1 for the depot."""
     first, second = (
-        {frozenset(pair) for route in routes for pair in pairwise([-1, *(w // 2 for w in route.ways), -1])}
+        {
+            frozenset(pair)
+            for route in routes
+            for pair in pairwise([-1, *(w // 2 for w in route.ways), -1])
+        }
         for routes in (a, b)
     )
     return len(first & second) / len(first | second)
 
 
-def clone_mutations(values: Sequence[Sequence[int]], solutions: Sequence[Sequence[PlannedRoute]]) -> list[str | None]:
+def clone_mutations(
+    values: Sequence[Sequence[int]], solutions: Sequence[Sequence[PlannedRoute]]
+) -> list[str | None]:
     mutations = []
     for k, own in enumerate(solutions):
         indices = (similarity(own, solutions[j]) for j in range(k) if values[j] == values[k])

@@ -3,7 +3,20 @@
 import numpy as np
 
 from gpusolve.reference.chain_state import (
-    ABSOLUTE, COST, DURATION, LATENCY, LENGTH, LOAD, OVERTIME, PRIORITY, SHIFT, SQUARED, SQUARES, TOO_LARGE, WINDOWS, Chain,
+    ABSOLUTE,
+    COST,
+    DURATION,
+    LATENCY,
+    LENGTH,
+    LOAD,
+    OVERTIME,
+    PRIORITY,
+    SHIFT,
+    SQUARED,
+    SQUARES,
+    TOO_LARGE,
+    WINDOWS,
+    Chain,
 )
 from gpusolve.reference.routes import PlannedRoute, Routes
 from gpusolve.reference.splices import Cut
@@ -27,13 +40,19 @@ def summed_score(c: Chain, cut: Cut, way: int) -> float:
     def beyond(amount: np.float32, room: np.float32) -> np.float32:
         return max(amount - max(room, zero), zero)
 
-    score = penalties[LOAD] * beyond(single(c.routes.ways[way].demand), single(kind.capacity - totals.load))
+    score = penalties[LOAD] * beyond(
+        single(c.routes.ways[way].demand), single(kind.capacity - totals.load)
+    )
     score += single(w[COST]) * added
     gained = single(c.low_weight) * (added - beyond(added, single(c.low) - cost))
     score += single(c.high_weight) * beyond(added, single(c.high) - cost) - gained
     score += penalties[LENGTH] * beyond(length, single(kind.max_length - totals.length))
-    slope = single(w[SQUARES] + w[SQUARED]) * (cost + cost + added) + single(-2 * target * w[SQUARED] - w[ABSOLUTE])
-    score += slope * added + single(2 * w[ABSOLUTE] + w[OVERTIME]) * beyond(added, single(target) - cost)
+    slope = single(w[SQUARES] + w[SQUARED]) * (cost + cost + added) + single(
+        -2 * target * w[SQUARED] - w[ABSOLUTE]
+    )
+    score += slope * added + single(2 * w[ABSOLUTE] + w[OVERTIME]) * beyond(
+        added, single(target) - cost
+    )
     bits = int(score.view(np.int32))
     return float(np.int32(bits | 511 if bits < 0 else bits & -512).view(single))
 
@@ -53,34 +72,64 @@ def schedule(routes: Routes, route: PlannedRoute) -> list[tuple[float, float]]:
 
 def _timed_scores(c: Chain, route: PlannedRoute, place: int, way: int) -> list[float]:
     routes, state, own, totals = c.routes, c.state, c.routes.ways[way], c.totals(route)
-    clock, (source, target), moments = routes.clocks[route.kind], routes.hops(route)[place], schedule(routes, route)
+    clock, (source, target), moments = (
+        routes.clocks[route.kind],
+        routes.hops(route)[place],
+        schedule(routes, route),
+    )
     (done, before), (earliest_return, whole) = moments[place], moments[-1]
-    rest = routes.events(PlannedRoute(route.kind, route.ways[place:]))[len(routes.drive(clock.kind.start, target)) :]
+    rest = routes.events(PlannedRoute(route.kind, route.ways[place:]))[
+        len(routes.drive(clock.kind.start, target)) :
+    ]
     latest = clock.latest(clock.kind.close, rest)
     arrival = clock.run(done, routes.drive(source, own.tail))[0]
     onward = clock.run(arrival, [own.event, *routes.drive(own.head, target)])[0]
     undisturbed = clock.run(done, routes.drive(source, target))[0]
-    late = max(late_ticks(onward, latest) - (late_ticks(undisturbed, latest) if totals.late else 0), 0)
-    scores = [state.penalties[WINDOWS] * late_ticks(arrival, own.event.close), state.penalties[WINDOWS] * late]
+    late = max(
+        late_ticks(onward, latest) - (late_ticks(undisturbed, latest) if totals.late else 0), 0
+    )
+    scores = [
+        state.penalties[WINDOWS] * late_ticks(arrival, own.event.close),
+        state.penalties[WINDOWS] * late,
+    ]
     if not routes.durations:
         return scores
     departure, direct = clock.latest(clock.kind.close, routes.events(route)), undisturbed - done
     begun = min(max(arrival, own.event.open), own.event.close)
     back = max(earliest_return, onward + whole - before - direct)
-    leave = min(departure, min(own.event.close, latest - (onward - begun)) - (arrival - done) - before)
-    grown = max(whole + (arrival - done + onward - begun - direct), back - leave) - max(whole, earliest_return - departure)
+    leave = min(
+        departure, min(own.event.close, latest - (onward - begun)) - (arrival - done) - before
+    )
+    grown = max(whole + (arrival - done + onward - begun - direct), back - leave) - max(
+        whole, earliest_return - departure
+    )
     ticks = to_ticks(max(grown, 0))
     over = min(max(totals.duration + ticks - clock.kind.max_duration, 0), ticks)
     return [*scores, state.weights[DURATION] * ticks + state.penalties[SHIFT] * over]
 
 
 def ordered_score(c: Chain, cut: Cut, way: int) -> float:
-    routes, w, p, route, place = c.routes, c.state.weights, c.state.penalties, c.slots[cut[0]], cut[1]
-    own, kind, old, new = routes.ways[way], routes.kinds[route.kind], c.totals(route), c.totals(_longer(route, place, way))
+    routes, w, p, route, place = (
+        c.routes,
+        c.state.weights,
+        c.state.penalties,
+        c.slots[cut[0]],
+        cut[1],
+    )
+    own, kind, old, new = (
+        routes.ways[way],
+        routes.kinds[route.kind],
+        c.totals(route),
+        c.totals(_longer(route, place, way)),
+    )
     added = max(new.length - old.length, 0)
     total = p[LOAD] * min(routes.excess(new)[LOAD], own.demand) - c.steering(routes.cost(old))
     over = min(max(old.length + added - kind.max_length, 0), added)
-    total += w[COST] * (kind.rate * added) + p[LENGTH] * over + c.steering(kind.rate * (old.length + added))
+    total += (
+        w[COST] * (kind.rate * added)
+        + p[LENGTH] * over
+        + c.steering(kind.rate * (old.length + added))
+    )
     if c.problem.uses("latency"):
         head = PlannedRoute(route.kind, [*route.ways[:place], way])
         reached = c.totals(head).length - routes.distance(own.head, kind.end)
@@ -88,4 +137,7 @@ def ordered_score(c: Chain, cut: Cut, way: int) -> float:
         total += w[LATENCY] * kind.rate * (own.urgency * reached + waiting * added)
     for part in _timed_scores(c, route, place, way) if c.problem.timed else ():
         total += part
-    return total + (w[PRIORITY] * max(new.priority - old.priority, 0) + p[TOO_LARGE] * max(new.overflow - old.overflow, 0))
+    return total + (
+        w[PRIORITY] * max(new.priority - old.priority, 0)
+        + p[TOO_LARGE] * max(new.overflow - old.overflow, 0)
+    )

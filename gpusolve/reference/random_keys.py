@@ -10,7 +10,9 @@ Gene = tuple[float, int]  # a key and a vehicle type
 
 def normal(random: Random) -> float:
     draws = [random.bits() for _ in range(3)]
-    return (6 + sum(bits >> shift & 65535 for bits in draws for shift in (0, 16, 32, 48))) / 65536 - 6
+    return (
+        6 + sum(bits >> shift & 65535 for bits in draws for shift in (0, 16, 32, 48))
+    ) / 65536 - 6
 
 
 def reflected(key: float) -> float:
@@ -42,7 +44,9 @@ def varied(
             key, kind = key * own.unit(), types[1]
         elif operator == "levy":
             step, beta, sigma = numbers
-            flight = normal(own) * sigma * power_of_two(-log_two(max(abs(normal(own)), 1e-9)) / beta)
+            flight = (
+                normal(own) * sigma * power_of_two(-log_two(max(abs(normal(own)), 1e-9)) / beta)
+            )
             key = reflected(key + step * flight * (key - other[k][0]) * normal(own))
         elif operator == "discover" and own.chance(numbers[0]):
             key = reflected(key + stride * (a[k][0] - b[k][0]))

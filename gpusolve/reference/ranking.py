@@ -58,7 +58,10 @@ def distance_sums(points: Sequence[Values], fronts: Sequence[int]) -> list[int]:
             squares += (x - y) / width * ((x - y) / width)
         return int(math.sqrt(squares) * CROWDING_UNIT)
 
-    return [sum(apart(a, b) for b, other in zip(points, fronts, strict=True) if other == own) for a, own in zip(points, fronts, strict=True)]
+    return [
+        sum(apart(a, b) for b, other in zip(points, fronts, strict=True) if other == own)
+        for a, own in zip(points, fronts, strict=True)
+    ]
 
 
 def survivors(fronts: Sequence[int], spread: Sequence[int], count: int) -> list[int]:
@@ -71,7 +74,13 @@ def archived(rows: Sequence[Scored], capacity: int) -> list[int]:
     front = [
         k
         for k in feasible
-        if not any(covers(rows[j].values, rows[k].values) and (j < k or rows[j].beats(rows[k])) for j in feasible if j != k)
+        if not any(
+            covers(rows[j].values, rows[k].values) and (j < k or rows[j].beats(rows[k]))
+            for j in feasible
+            if j != k
+        )
     ]
     same = [0] * len(front)
-    return [front[k] for k in survivors(same, crowding([rows[k].values for k in front], same), capacity)]
+    return [
+        front[k] for k in survivors(same, crowding([rows[k].values for k in front], same), capacity)
+    ]

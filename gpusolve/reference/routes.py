@@ -68,6 +68,7 @@ class Routes:
         self.ways, self.distance = scaled_ways(problem), problem.paths.length
         self.clocks = [Clock(problem, kind) for kind in self.kinds]
         self.durations = needs_durations(problem)
+        self.has_priority, self.has_latency = problem.uses("priority"), problem.uses("latency")
 
     def hops(self, route: PlannedRoute) -> list[tuple[int, int]]:
         """The drives before each way and after the last."""
@@ -102,8 +103,8 @@ class Routes:
             late = clock.lateness(kind.open, events)
             if self.durations:
                 duration = to_ticks(clock.duration(clock.best_departure(events), events))
-        priority, overflow = self._priority(route) if self.problem.uses("priority") else (0, 0)
-        latency = min(latency, LIMIT) if self.problem.uses("latency") else 0
+        priority, overflow = self._priority(route) if self.has_priority else (0, 0)
+        latency = min(latency, LIMIT) if self.has_latency else 0
         return Totals(
             route.kind, len(route.ways), length, load, late, duration, priority, overflow, latency
         )

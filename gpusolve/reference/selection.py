@@ -20,17 +20,25 @@ def liking(state: ChainState, values: Sequence[int]) -> float:
 
 
 def _aim(problem: Problem, state: ChainState, lead: int, weight: float, directions: Random) -> None:
-    total, routes, tasks = max(state.route_costs, 1), max(state.measured[VEHICLES], 1), len(problem.tasks)
+    total, routes, tasks = (
+        max(state.route_costs, 1),
+        max(state.measured[VEHICLES], 1),
+        len(problem.tasks),
+    )
     slopes = [1.0] * DURATION + [max(value, 1) / total for value in state.measured[DURATION:]]
     slopes[SQUARES], slopes[VEHICLES] = 2 * total / routes, routes / total
-    slopes[SQUARED] = 2 * max(geometric(1, max(state.measured[SQUARED], 1) / routes, 0.5), total / tasks)
+    slopes[SQUARED] = 2 * max(
+        geometric(1, max(state.measured[SQUARED], 1) / routes, 0.5), total / tasks
+    )
     draws = [directions.unit() for _ in problem.objectives]
     shares = [0 if j == lead else draw * draw * draw for j, draw in enumerate(draws)]
     state.weights = [float(lead < 0 and m == COST) for m in range(len(slopes))]
     for j, coefficients in enumerate(problem.units.coefficients):
         own = 1 if j == lead else weight * shares[j] / _dot(shares, [1] * len(shares))
         state.preferences[j] = own / _dot(coefficients, slopes)
-        state.weights = [w + state.preferences[j] * c for w, c in zip(state.weights, coefficients, strict=True)]
+        state.weights = [
+            w + state.preferences[j] * c for w, c in zip(state.weights, coefficients, strict=True)
+        ]
 
 
 def select(
@@ -45,12 +53,27 @@ def select(
 ) -> tuple[ChainState, int]:
     """A chain's next state, and where its plan comes from: a chain, or past those an archive row."""
     size, own, random = len(states), states[chain], Random.of(*keys, chain)
-    leaders = 0 if lead < 0 else size if len(problem.objectives) == 1 else int(settings["lead"] * size + 0.5)
+    leaders = (
+        0
+        if lead < 0
+        else size
+        if len(problem.objectives) == 1
+        else int(settings["lead"] * size + 0.5)
+    )
     reach, leads = max(1, (size - leaders) // 8), chain < leaders
-    pool = range(leaders) if leads else range(max(leaders, chain - reach), min(size, chain + reach + 1))
+    pool = (
+        range(leaders)
+        if leads
+        else range(max(leaders, chain - reach), min(size, chain + reach + 1))
+    )
     meetings = int(settings["selection"] + 1 - random.unit()) if progress > 0 else 0
     met = [chain, *(pool[random.fork(k).below(len(pool))] for k in range(meetings))]
-    source = min(met, key=lambda k: _dot([*own.weights, *own.penalties], [*states[k].measured, *states[k].excess]))
+    source = min(
+        met,
+        key=lambda k: _dot(
+            [*own.weights, *own.penalties], [*states[k].measured, *states[k].excess]
+        ),
+    )
     state = deepcopy(states[source])
     state.penalties = state.penalties if leads else list(own.penalties)
     share = (chain - leaders + random.unit()) / max(size - leaders, 1)
@@ -59,7 +82,11 @@ def select(
     cost = max(state.route_costs, 1)
     per_task = cost / len(problem.tasks)
     hot = settings["heat"] * min(cost / max(state.measured[VEHICLES], 1) / 20, per_task)
-    state.temperature = geometric(hot, min(settings["chill"] * per_task, hot), progress) * (1 + 0.1 * weight)
+    state.temperature = geometric(hot, min(settings["chill"] * per_task, hot), progress) * (
+        1 + 0.1 * weight
+    )
+    if len(problem.tasks) <= 12 and random.fork(-1).below(4) == 0:
+        state.temperature = (state.route_costs + 1) * settings["most_weight"]
     restart = (0.1 if progress > 0.9 else 0) if leads else settings["restart"]
     if progress > 0 and random.chance(restart) and archive:
         source = size + min(range(len(archive)), key=lambda k: liking(state, archive[k]))

@@ -54,4 +54,6 @@ def swap_tasks(slots: Slots, x: Cut, y: Cut) -> Move:
 
 
 def applied(slots: Slots, move: Move) -> list[PlannedRoute]:
-    return [PlannedRoute(route.kind, move.get(slot, route.ways)) for slot, route in enumerate(slots)]
+    return [
+        PlannedRoute(route.kind, move.get(slot, route.ways)) for slot, route in enumerate(slots)
+    ]

@@ -59,7 +59,9 @@ def crossed(a: Genes, b: Genes, operators: Sequence[str], random: Random) -> lis
     begin, end = cuts(len(a), random)
     if operator == "one-point":
         return reordered(a, b, end - 1, len(a))
-    return {"pmx": partially_mapped, "order": order, "two-point": reordered}[operator](a, b, begin, end)
+    return {"pmx": partially_mapped, "order": order, "two-point": reordered}[operator](
+        a, b, begin, end
+    )
 
 
 def mutated(genes: Genes, operators: Sequence[str], rate: float, random: Random) -> list[int]:

@@ -12,11 +12,24 @@ from gpusolve.algorithms.nam_park import NAM_PARK
 from gpusolve.algorithms.nsga2 import NSGA2
 from gpusolve.algorithms.published import users_own
 from gpusolve.algorithms.spec import Algorithm
+from gpusolve.exact.solver import EXACT, SUBTOURS
 from gpusolve.model.errors import unknown
 
 ALGORITHMS = {
     each.name: each
-    for each in [ANNEAL, MOSA, CUCKOO, NSGA2, NAM_PARK, XNSGA2, MEMETIC, *CYCLES, EXCHANGE]
+    for each in [
+        ANNEAL,
+        MOSA,
+        CUCKOO,
+        NSGA2,
+        NAM_PARK,
+        XNSGA2,
+        MEMETIC,
+        *CYCLES,
+        EXCHANGE,
+        EXACT,
+        *SUBTOURS,
+    ]
 }
 
 

@@ -118,7 +118,7 @@ struct Clock {
   // nothing.
   template <class Route>
   RARE i64 duration(const Route& route) const {
-    double departure = latest_departure(route), shortest = 1e300;
+    double departure = least(latest_departure(route), t.horizon), shortest = 1e300;
     ROLLED
     for (;;) {
       Drift drift;

@@ -11,7 +11,11 @@ from gpusolve.cli.doctor import agrees
 
 def kernels(bench: Bench) -> None:
     """every kernel on the GPU and on all CPU cores, bit for bit, with the speed ratio"""
-    bench.target("devices that differ", int(not agrees(choose("cuda"), choose("cpu"), "large", 16384, 200)), high=0)
+    bench.target(
+        "devices that differ",
+        int(not agrees(choose("cuda"), choose("cpu"), "large", 16384, 200)),
+        high=0,
+    )
 
 
 def search(bench: Bench) -> None:
@@ -22,8 +26,13 @@ def search(bench: Bench) -> None:
         for device in "cuda", "cpu":
             result = gpusolve.solve(problem, time=10 * bench.scale, device=device)
             bench.missed += bool(gpusolve.check(problem, result))
-            steps = result.settings["population"] * sum(n * each for n, _, each in result.settings["schedule"])
-            cells += [steps / (result.seconds or 1), gap(result[0].values[0], int(row["reference"]))]
+            steps = result.settings["population"] * sum(
+                n * each for n, _, each in result.settings["schedule"]
+            )
+            cells += [
+                steps / (result.seconds or 1),
+                gap(result[0].values[0], int(row["reference"])),
+            ]
         rows.append([row["file"], *cells, cells[0] / cells[2]])
     show(["file", "GPU steps/s", "GPU gap %", "CPU steps/s", "CPU gap %", "speed ratio"], rows)
 

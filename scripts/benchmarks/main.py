@@ -6,7 +6,22 @@ if __name__ == "__main__":
     harness.main(
         "Measures gpusolve on the public instances. Run it on an otherwise idle machine.",
         [
-            *(quality.arcs, quality.fronts, quality.windy, quality.timed, quality.vrplib, quality.population),
-            *(scale.models, scale.steps, scale.threads, scale.city, scale.antwerp, scale.start_up, scale.python_share),
+            *(
+                quality.arcs,
+                quality.fronts,
+                quality.windy,
+                quality.timed,
+                quality.vrplib,
+                quality.population,
+            ),
+            *(
+                scale.models,
+                scale.steps,
+                scale.threads,
+                scale.city,
+                scale.antwerp,
+                scale.start_up,
+                scale.python_share,
+            ),
         ],
     )

@@ -8,10 +8,14 @@ from statistics import mean
 from benchmarks.harness import Bench, Run, gap, show
 
 
-def _gaps(bench: Bench, cases: list[tuple[Path, float]], seconds: float, objective: str, megabytes: int) -> list[float]:
+def _gaps(
+    bench: Bench, cases: list[tuple[Path, float]], seconds: float, objective: str, megabytes: int
+) -> list[float]:
     rows = []
     for path, reference in cases:
-        runs = [bench.solve(path, seconds, "--objectives", objective, seed=seed) for seed in bench.seeds]
+        runs = [
+            bench.solve(path, seconds, "--objectives", objective, seed=seed) for seed in bench.seeds
+        ]
         value = mean(run.result[0].values[0] for run in runs)
         rows.append((path.name, reference, value, gap(value, reference), round(runs[0].megabytes)))
     show(["file", "reference", objective, "gap %", "MB"], rows)
@@ -35,12 +39,27 @@ def fronts(bench: Bench) -> None:
     """cost,imbalance at 5 s against the ends of Mandal's fronts"""
     rows, points, memory = [], 0, 0.0
     for row in bench.reference("mandal2014-front-ends.csv"):
-        run = bench.solve(bench.data / "nearp" / f"{row['instance']}.dat", 5, "--objectives", "cost,imbalance")
-        ends = [_covers(run, row[f"{end}_cost"], row[f"{end}_imbalance"]) for end in ("cheapest", "fairest")]
-        rows.append((row["instance"], len(run.result), str(run.result[0].values), str(run.result[-1].values), *ends))
+        run = bench.solve(
+            bench.data / "nearp" / f"{row['instance']}.dat", 5, "--objectives", "cost,imbalance"
+        )
+        ends = [
+            _covers(run, row[f"{end}_cost"], row[f"{end}_imbalance"])
+            for end in ("cheapest", "fairest")
+        ]
+        rows.append(
+            (
+                row["instance"],
+                len(run.result),
+                str(run.result[0].values),
+                str(run.result[-1].values),
+                *ends,
+            )
+        )
         memory = max(memory, run.megabytes)
         if row["instance"] == "CBMix19":
-            points = sum(_covers(run, **point) for point in bench.reference("mandal2014-CBMix19-front.csv"))
+            points = sum(
+                _covers(run, **point) for point in bench.reference("mandal2014-CBMix19-front.csv")
+            )
     show(["file", "points", "cheapest", "fairest", "covers cheapest", "covers fairest"], rows)
     bench.target("ends covered, of 46", sum(row[4] + row[5] for row in rows), low=46)
     bench.target("points of CBMix19 covered, of 95", points, low=95)
@@ -53,7 +72,15 @@ def windy(bench: Bench) -> None:
     for row in bench.reference("windy-longest.csv"):
         run = bench.solve(bench.data / row["file"], 10, "--vehicles", row["vehicles"])
         longest = int(run.result.values[:, 1].min())
-        rows.append((row["file"], row["longest"], longest, gap(longest, int(row["longest"])), round(run.megabytes)))
+        rows.append(
+            (
+                row["file"],
+                row["longest"],
+                longest,
+                gap(longest, int(row["longest"])),
+                round(run.megabytes),
+            )
+        )
     show(["file", "reference", "longest", "gap %", "MB"], rows)
     bench.target("mean gap, %", mean(row[3] for row in rows), high=0.5)
     bench.target("memory, MB", max(row[4] for row in rows), high=300)
@@ -62,7 +89,10 @@ def windy(bench: Bench) -> None:
 def timed(bench: Bench) -> None:
     """duration at 10 s on the time-dependent instances, against their optima"""
     optima = json.loads((bench.data / "reference" / "time-dependent-solutions.json").read_text())
-    cases = [(bench.data / "time-dependent" / f"{each['instance_name']}.json", each["value"]) for each in optima]
+    cases = [
+        (bench.data / "time-dependent" / f"{each['instance_name']}.json", each["value"])
+        for each in optima
+    ]
     bench.target("mean gap, %", mean(_gaps(bench, cases, 10, "duration", 500)), high=0.5)
 
 
@@ -88,7 +118,10 @@ def population(bench: Bench) -> None:
     """1,024 chains against the default population, 60 s each, on 150 to 400 tasks"""
     rows = []
     for name in "nearp/CBMix7.dat", "carp/egl-s4-C.dat", "carp/egl-g1-A.dat":
-        few, many = (bench.solve(bench.data / name, 60, "--objectives", "cost", *more).result for more in ([], ["--population", "1024"]))
+        few, many = (
+            bench.solve(bench.data / name, 60, "--objectives", "cost", *more).result
+            for more in ([], ["--population", "1024"])
+        )
         costs = few[0].values[0], many[0].values[0]
         rows.append((name, few.settings["population"], *costs, gap(costs[1], costs[0])))
     show(["file", "default population", "its cost", "cost with 1,024", "gap %"], rows)

@@ -34,7 +34,9 @@ def _step_times(*problems: gpusolve.Problem) -> list[float]:
         options: dict[str, Any] = {"population": 1, "threads": 1, "device": "cpu", "heat": 0.2}
         return lambda: gpusolve.solve(problem, generations=5, steps=steps, **options)
 
-    times = fastest(*(run(problem, steps) for problem in problems for steps in (10, 40_010)), repeats=3)
+    times = fastest(
+        *(run(problem, steps) for problem in problems for steps in (10, 40_010)), repeats=3
+    )
     return [(long - short) * 5 for short, long in zip(times[::2], times[1::2], strict=True)]
 
 
@@ -43,14 +45,22 @@ def models(bench: Bench) -> None:
     plain = gpusolve.read(bench.data / "nearp" / "CBMix19.dat", objectives="cost")
     changes: list[dict[str, Any]] = [{"distance_cost": 2}, {"window": (0, 1e9)}]
     fleets = [[replace(plain.instance.fleet[0], **change)] for change in changes]
-    others = [gpusolve.Problem(replace(plain.instance, fleet=fleet), plain.options) for fleet in fleets]
+    others = [
+        gpusolve.Problem(replace(plain.instance, fleet=fleet), plain.options) for fleet in fleets
+    ]
     times = _step_times(plain, *others)
-    show(["model", "µs a step", "ratio"], [(n, t, t / times[0]) for n, t in zip(["plain", "mixed", "ordered"], times, strict=True)])
+    show(
+        ["model", "µs a step", "ratio"],
+        [(n, t, t / times[0]) for n, t in zip(["plain", "mixed", "ordered"], times, strict=True)],
+    )
 
 
 def steps(bench: Bench) -> None:
     """the time of a step with 1,000 and with 10,000 tasks"""
-    sizes = [generate("city", size).with_options(objectives="cost", vehicles=k, use_all_vehicles=True) for size, k in [("medium", 20), ("large", 200)]]
+    sizes = [
+        generate("city", size).with_options(objectives="cost", vehicles=k, use_all_vehicles=True)
+        for size, k in [("medium", 20), ("large", 200)]
+    ]
     small, large = _step_times(*sizes)
     print(f"{small:.2f} µs and {large:.2f} µs")
     bench.target("ratio", large / small, high=2)
@@ -61,7 +71,9 @@ def threads(bench: Bench) -> None:
     problem = gpusolve.read(bench.data / "nearp" / "CBMix19.dat", objectives="cost")
 
     def run(count: int) -> Callable[[], Any]:
-        return lambda: gpusolve.solve(problem, generations=20, population=16, threads=count, device="cpu")
+        return lambda: gpusolve.solve(
+            problem, generations=20, population=16, threads=count, device="cpu"
+        )
 
     one, two = fastest(run(1), run(2))
     bench.target("speed-up", one / two, low=1.8)
@@ -90,10 +102,20 @@ def antwerp(bench: Bench) -> None:
 def start_up(bench: Bench) -> None:
     """gpusolve --help, and how closely --time is kept"""
     command = [sys.executable, "-m", "gpusolve", "--help"]
-    bench.target("--help, s", *fastest(lambda: subprocess.run(command, check=True, capture_output=True)), high=0.3)
+    bench.target(
+        "--help, s",
+        *fastest(lambda: subprocess.run(command, check=True, capture_output=True)),
+        high=0.3,
+    )
     for seconds in 0.3, 3:
-        taken = bench.solve(bench.data / "nearp" / "DI-NEARP-n833-Q4k.dat", seconds).result.seconds or 0
-        bench.target(f"miss of --time {seconds}, s", abs(taken - seconds * bench.scale), high=max(0.05, seconds / 20))
+        taken = (
+            bench.solve(bench.data / "nearp" / "DI-NEARP-n833-Q4k.dat", seconds).result.seconds or 0
+        )
+        bench.target(
+            f"miss of --time {seconds}, s",
+            abs(taken - seconds * bench.scale),
+            high=max(0.05, seconds / 20),
+        )
 
 
 class _Timed(Cpu):
@@ -107,6 +129,11 @@ class _Timed(Cpu):
 
 def python_share(bench: Bench) -> None:
     """the share of xnsga2's time outside the kernels, with a population of 1,000"""
-    problem, backend = gpusolve.read(bench.data / "nearp" / "CBMix7.dat", objectives="cost,imbalance"), _Timed(1)
-    result = gpusolve.solve(problem, algorithm="xnsga2", population=1000, time=5 * bench.scale, device=backend)
+    problem, backend = (
+        gpusolve.read(bench.data / "nearp" / "CBMix7.dat", objectives="cost,imbalance"),
+        _Timed(1),
+    )
+    result = gpusolve.solve(
+        problem, algorithm="xnsga2", population=1000, time=5 * bench.scale, device=backend
+    )
     bench.target("share, %", 100 * (1 - backend.inside / (result.seconds or 1)), high=10)

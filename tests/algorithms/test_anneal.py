@@ -15,7 +15,9 @@ QUICK = {"generations": 6, "steps": 100, "population": 7, "device": "cpu"}
 @pytest.mark.parametrize("seed", range(60))
 def test_tiny_fronts_equal_exhaustive_search(seed):
     problem = random_problem(seed, 2 + seed % 4)
-    (result,) = solve_many(problem, [1], generations=40, steps=150, population=8, device="cpu", threads=1)
+    (result,) = solve_many(
+        problem, [1], generations=40, steps=150, population=8, device="cpu", threads=1
+    )
     assert [solution.values for solution in result] == exhaustive_front(problem)
     assert not result.front or check(problem, result) == []
 
@@ -29,23 +31,43 @@ def test_threads_change_nothing_and_the_seed_does(family):
 
 def test_the_instruction_set_changes_nothing(tmp_path):
     for name, more in ("best", {}), ("baseline", {"GPUSOLVE_BASELINE": "1"}):
-        flags = ["--generations", "5", "--population", "5", "--device", "cpu", "--out", tmp_path / name]
-        ran = subprocess.run([*COMMAND, "solve", *flags], env=os.environ | more, check=True, capture_output=True)
+        flags = [
+            "--generations",
+            "5",
+            "--population",
+            "5",
+            "--device",
+            "cpu",
+            "--out",
+            tmp_path / name,
+        ]
+        ran = subprocess.run(
+            [*COMMAND, "solve", *flags], env=os.environ | more, check=True, capture_output=True
+        )
     assert b"baseline" in ran.stderr
     assert fronts(Result.load(tmp_path / "best")) == fronts(Result.load(tmp_path / "baseline"))
 
 
 def test_runs_of_a_batch_equal_lone_runs(backend):
-    problem, options = generate("mixed"), {"generations": 3, "steps": 20, "population": 3, "archive": 9}
+    problem, options = (
+        generate("mixed"),
+        {"generations": 3, "steps": 20, "population": 3, "archive": 9},
+    )
     runs = [{"seed": 4}, {"seed": 5, "heat": 2, "removed": 4}, {"seed": 4, "relink": 0}]
     batched = solve_many(problem, runs, device=backend, **options)
-    assert [fronts(result) for result in batched] == [fronts(solve(problem, device="cpu", **options, **run)) for run in runs]
+    assert [fronts(result) for result in batched] == [
+        fronts(solve(problem, device="cpu", **options, **run)) for run in runs
+    ]
 
 
 def test_a_timed_run_replays_exactly(tmp_path):
     problem = generate("mixed", "medium")
-    solve(problem, time=0.4, start=solve(problem, **QUICK), device="cpu").save(tmp_path / "timed.json")
-    assert fronts(solve(problem, replay=tmp_path / "timed.json", threads=3)) == fronts(Result.load(tmp_path / "timed.json"))
+    solve(problem, time=0.4, start=solve(problem, **QUICK), device="cpu").save(
+        tmp_path / "timed.json"
+    )
+    assert fronts(solve(problem, replay=tmp_path / "timed.json", threads=3)) == fronts(
+        Result.load(tmp_path / "timed.json")
+    )
 
 
 def test_a_warm_start_loses_nothing():
@@ -61,24 +83,39 @@ def test_one_task_no_task_and_spare_vehicles():
     assert solve(Problem.from_links([(1, 2, 3)], vehicles=9), **QUICK).values.tolist() == [[6, 6]]
     empty = Problem.from_links([{"from": 1, "to": 2, "cost": 3, "required": False}])
     result = solve(empty)
-    assert (result.values.tolist(), list(result[0].routes), check(empty, result)) == ([[0, 0]], [], [])
+    assert (result.values.tolist(), list(result[0].routes), check(empty, result)) == (
+        [[0, 0]],
+        [],
+        [],
+    )
 
 
 def test_priority_and_squares_never_wrap():
-    ring = [{"from": k, "to": (k + 1) % 70, "cost": 1, "oneway": True, "priority": 9} for k in range(70)]
+    ring = [
+        {"from": k, "to": (k + 1) % 70, "cost": 1, "oneway": True, "priority": 9} for k in range(70)
+    ]
     with pytest.raises(NoSolutionError, match="latency"):
         solve(Problem.from_links(ring, objectives="priority"), **QUICK)
-    assert solve(Problem.from_links(ring, objectives="latency"), **QUICK)[0].values == (70 * 71 // 2,)
+    assert solve(Problem.from_links(ring, objectives="latency"), **QUICK)[0].values == (
+        70 * 71 // 2,
+    )
     with pytest.raises(NoSolutionError, match="64-bit"):
         solve(Problem.from_links([(1, 2, 3e9)], objectives="squares"), **QUICK)
-    assert solve(Problem.from_links([(1, 2, 1e9 + 1)], objectives="squares"), **QUICK)[0].values == ((2 * 10**9 + 2) ** 2,)
+    assert solve(Problem.from_links([(1, 2, 1e9 + 1)], objectives="squares"), **QUICK)[
+        0
+    ].values == ((2 * 10**9 + 2) ** 2,)
 
 
 @pytest.mark.parametrize("first", ["insertion", "savings", "euler"])
 @pytest.mark.parametrize("seed", range(6))
 def test_every_first_plan_and_parts_give_sound_results(seed, first):
     problem = random_problem(seed, 60, ["length", "ends"], ["cost", "longest"], always=["capacity"])
-    if first == "savings" and problem.vehicles or len(problem.depot_pairs) > 1 and first != "insertion":
+    if (
+        first == "savings"
+        and problem.vehicles
+        or len(problem.depot_pairs) > 1
+        and first != "insertion"
+    ):
         with pytest.raises(gpusolve.InputError, match="needs one depot"):
             solve(problem, first=first, **QUICK)
     else:
@@ -86,5 +123,12 @@ def test_every_first_plan_and_parts_give_sound_results(seed, first):
 
 
 def test_an_euler_start_is_optimal_on_a_plain_grid():
-    links = [(k, k + step, 1) for k in range(144) for step in (1, 12) if k + step < 144 and (step > 1 or (k + 1) % 12)]
-    assert solve(Problem.from_links(links, objectives="cost"), generations=0)[0].values == (len(links) + 20,)
+    links = [
+        (k, k + step, 1)
+        for k in range(144)
+        for step in (1, 12)
+        if k + step < 144 and (step > 1 or (k + 1) % 12)
+    ]
+    assert solve(Problem.from_links(links, objectives="cost"), generations=0)[0].values == (
+        len(links) + 20,
+    )

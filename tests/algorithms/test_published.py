@@ -32,10 +32,17 @@ def test_each_gives_a_checked_front_on_each_family_even_from_a_start(algorithm, 
 @pytest.mark.parametrize("family", ["windy", "time-dependent"])
 @pytest.mark.parametrize("algorithm", GENERAL)
 def test_each_is_the_same_on_every_back_end_and_along_the_run_axis(backend, algorithm, family):
-    problem, runs = generate(family), [{"seed": 1}, {"seed": 2}, {"seed": 2, **GENERAL[algorithm][1]}]
+    problem, runs = (
+        generate(family),
+        [{"seed": 1}, {"seed": 2}, {"seed": 2, **GENERAL[algorithm][1]}],
+    )
     options = {"algorithm": algorithm, "generations": 2, "population": 7, "archive": 9}
-    alone = [fronts(solve_many(problem, [run], device="cpu", threads=1, **options)[0]) for run in runs]
-    assert [fronts(result) for result in solve_many(problem, runs, device=backend, **options)] == alone
+    alone = [
+        fronts(solve_many(problem, [run], device="cpu", threads=1, **options)[0]) for run in runs
+    ]
+    assert [
+        fronts(result) for result in solve_many(problem, runs, device=backend, **options)
+    ] == alone
 
 
 def beats_sampling(problem, result, evaluations):
@@ -55,7 +62,10 @@ def test_each_beats_random_sampling(algorithm):
 @pytest.mark.parametrize("algorithm", CYCLES)
 def test_the_cycle_heuristics_beat_sampling_and_say_when_the_pool_is_capped(algorithm):
     small, problem = generate("priority"), generate("priority", "medium")
-    whole, capped = solve(small, algorithm=algorithm), solve(problem, algorithm=algorithm, pool=900, generations=10)
+    whole, capped = (
+        solve(small, algorithm=algorithm),
+        solve(problem, algorithm=algorithm, pool=900, generations=10),
+    )
     assert check(small, whole) == check(problem, capped) == []
     assert (whole.notes, whole.statistics["pool_capped"]) == ([], False)
     assert "cap of 900" in capped.notes[0]
@@ -65,11 +75,15 @@ def test_the_cycle_heuristics_beat_sampling_and_say_when_the_pool_is_capped(algo
 @pytest.mark.parametrize("arc", ["best", "random"])
 def test_postman_exchange_improves_its_first_solution_and_beats_sampling(arc):
     problem = generate("balanced")
-    first, last = (solve(problem, algorithm="postman-exchange", arc=arc, generations=n) for n in (0, 40))
+    first, last = (
+        solve(problem, algorithm="postman-exchange", arc=arc, generations=n) for n in (0, 40)
+    )
     assert check(problem, first) == check(problem, last) == []
     assert last[0].values < first[0].values
     assert beats_sampling(problem, last, 40 * 36)
-    case = gpusolve.read(CASES / "repeated-arcs.csv", objectives="squares", vehicles=2, use_all_vehicles=True)
+    case = gpusolve.read(
+        CASES / "repeated-arcs.csv", objectives="squares", vehicles=2, use_all_vehicles=True
+    )
     assert check(case, solve(case, algorithm="postman-exchange")) == []
 
 
@@ -81,14 +95,27 @@ def test_the_postman_heuristics_refuse_by_name(algorithm, family, cause):
 
 
 def test_a_stalled_run_ends_alone_as_in_a_batch():
-    options = {"algorithm": "xnsga2", "generations": 2000, "population": 8, "patience": 50, "device": "cpu"}
-    batched, alone = solve_many(generate("mixed"), [1, 2], **options), [solve(generate("mixed"), seed=s, **options) for s in (1, 2)]
-    assert [(fronts(r), r.settings["generations"]) for r in batched] == [(fronts(r), r.settings["generations"]) for r in alone]
+    options = {
+        "algorithm": "xnsga2",
+        "generations": 2000,
+        "population": 8,
+        "patience": 50,
+        "device": "cpu",
+    }
+    batched, alone = (
+        solve_many(generate("mixed"), [1, 2], **options),
+        [solve(generate("mixed"), seed=s, **options) for s in (1, 2)],
+    )
+    assert [(fronts(r), r.settings["generations"]) for r in batched] == [
+        (fronts(r), r.settings["generations"]) for r in alone
+    ]
     assert alone[0].settings["generations"] < 2000
 
 
 def test_bad_settings_list_the_valid_ones(cli):
-    cli("solve", "--algorithm", "mosa", "--set", "temprature=3").refused("temperature", "neighbours")
+    cli("solve", "--algorithm", "mosa", "--set", "temprature=3").refused(
+        "temperature", "neighbours"
+    )
     cli("solve", "--algorithm", "nsga2", "--set", "crossover=1.5").refused("from 0 to 1")
     cli("solve", "--algorithm", "xnsga2", "--set", "operators=ox").refused("pmx, order")
     cli("solve", "--algorithm", "anneel").refused("anneal")

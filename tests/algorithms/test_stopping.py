@@ -10,10 +10,14 @@ from gpusolve.algorithms.engine import Engine
 from gpusolve.model.families import generate
 
 
-@pytest.mark.parametrize("algorithm", ["anneal", "mosa", "cuckoo", "nsga2", "mosa-nam-park", "xnsga2", "memetic-nsga2"])
+@pytest.mark.parametrize(
+    "algorithm", ["anneal", "mosa", "cuckoo", "nsga2", "mosa-nam-park", "xnsga2", "memetic-nsga2"]
+)
 def test_a_resumed_run_equals_one_left_alone(algorithm, backend, tmp_path, monkeypatch):
     problem, advance = generate("time-dependent"), Engine._advance
-    options = {"algorithm": algorithm, "generations": 4, "population": 5, "archive": 9} | ({"steps": 5} if algorithm == "anneal" else {})
+    options = {"algorithm": algorithm, "generations": 4, "population": 5, "archive": 9} | (
+        {"steps": 5} if algorithm == "anneal" else {}
+    )
 
     def interrupted(engine, outcome):
         if engine.state.generations == 2:
@@ -34,7 +38,10 @@ def test_a_foreign_or_damaged_checkpoint_is_refused_and_kept(tmp_path):
     path = tmp_path / "saved"
     solve(generate("mixed"), generations=1, checkpoint=path)
     content = path.read_bytes()
-    for problem, seed, word in (generate("mixed", seed=2), 1, "problem"), (generate("mixed"), 2, "seed"):
+    for problem, seed, word in (
+        (generate("mixed", seed=2), 1, "problem"),
+        (generate("mixed"), 2, "seed"),
+    ):
         with pytest.raises(InputError, match=f"its {word} differs"):
             solve(problem, generations=1, seed=seed, checkpoint=path)
     assert path.read_bytes() == content
@@ -43,9 +50,19 @@ def test_a_foreign_or_damaged_checkpoint_is_refused_and_kept(tmp_path):
         solve(generate("mixed"), generations=1, checkpoint=path)
 
 
-@pytest.mark.parametrize(("number", "status"), [(signal.SIGINT, 0), (signal.SIGTERM, 143), (signal.SIGUSR1, 128 + signal.SIGUSR1)])
+@pytest.mark.parametrize(
+    ("number", "status"),
+    [(signal.SIGINT, 0), (signal.SIGTERM, 143), (signal.SIGUSR1, 128 + signal.SIGUSR1)],
+)
 def test_a_signal_keeps_the_front_so_far(tmp_path, number, status):
-    flags = ["--generations", "1000000", "--checkpoint", tmp_path / "saved", "--out", tmp_path / "front.json"]
+    flags = [
+        "--generations",
+        "1000000",
+        "--checkpoint",
+        tmp_path / "saved",
+        "--out",
+        tmp_path / "front.json",
+    ]
     process = subprocess.Popen(
         [*COMMAND, "solve", INSTANCES / "mixed.json", *flags],
         stdout=subprocess.DEVNULL,
@@ -57,7 +74,12 @@ def test_a_signal_keeps_the_front_so_far(tmp_path, number, status):
         assert process.wait(60) == status
     finally:
         process.kill()
-    assert gpusolve.check(gpusolve.read(INSTANCES / "mixed.json"), Result.load(tmp_path / "front.json")) == []
+    assert (
+        gpusolve.check(
+            gpusolve.read(INSTANCES / "mixed.json"), Result.load(tmp_path / "front.json")
+        )
+        == []
+    )
 
 
 def test_the_stored_samples_still_open(tmp_path):

@@ -28,28 +28,43 @@ def test_every_kernel_compiles_with_no_warning_or_spill(cli, architecture):
 
 def test_doctor_fails_on_a_spill_and_names_an_unknown_architecture(cli, monkeypatch):
     cli("doctor", "--compile", "sm_1").refused("sm_1", "sm_80")
-    monkeypatch.setattr("gpusolve.cli.doctor.compile_all", lambda _: ([resources.Needs("k", 128, 8, 8, 0, 16)], []))
+    monkeypatch.setattr(
+        "gpusolve.cli.doctor.compile_all", lambda _: ([resources.Needs("k", 128, 8, 8, 0, 16)], [])
+    )
     assert cli("doctor", "--compile", "sm_80").status == 1
 
 
 def test_packed_arguments_match_the_ptx_and_nothing_is_fused():
-    for unit in {compiler.unit_of(kernel) for kernel in compiler.device_kernels() if kernel != "search_ordered"}:
+    for unit in {
+        compiler.unit_of(kernel)
+        for kernel in compiler.device_kernels()
+        if kernel != "search_ordered"
+    }:
         ptx = compiler.compile_unit(unit, "sm_80", "ptx").code.decode()
         entries = dict(re.findall(r"\.entry (\w+)\(([^)]*)\)", ptx))
         assert entries
         for kernel, parameters in entries.items():
             structs = declarations.kernels()[kernel].struct, "Launch"
-            assert re.findall(r"\.align 8 \.b8 \w+\[(\d+)\]", parameters) == [str(declarations.dtype(s).itemsize) for s in structs]
+            assert re.findall(r"\.align 8 \.b8 \w+\[(\d+)\]", parameters) == [
+                str(declarations.dtype(s).itemsize) for s in structs
+            ]
         assert not re.search(r"\b(fma|mad)\.[\w.]*f(32|64)|\.approx|\.ftz|\batom\.", ptx)
 
 
 def test_occupancy_follows_registers_and_shared_memory():
     a100 = Multiprocessor(164 * 1024, 64, 32)
-    assert [a100.warps(*needs) for needs in [(32, 0), (128, 0), (129, 0), (32, 80 * 1024)]] == [64, 16, 12, 8]
+    assert [a100.warps(*needs) for needs in [(32, 0), (128, 0), (129, 0), (32, 80 * 1024)]] == [
+        64,
+        16,
+        12,
+        8,
+    ]
 
 
 def test_only_the_team_folder_knows_cuda():
-    assert {name.split("/")[0] for name, text in declarations.sources().items() if "__CUDACC__" in text} == {"team"}
+    assert {
+        name.split("/")[0] for name, text in declarations.sources().items() if "__CUDACC__" in text
+    } == {"team"}
 
 
 def test_each_kernel_file_names_a_twin_that_exists():
@@ -62,7 +77,9 @@ def test_each_kernel_file_names_a_twin_that_exists():
 def compiles(monkeypatch, tmp_path):
     monkeypatch.setenv("GPUSOLVE_CACHE", str(tmp_path))
     calls, real = [], compiler.compile_unit
-    monkeypatch.setattr(compiler, "compile_unit", lambda *arguments: calls.append(1) or real(*arguments))
+    monkeypatch.setattr(
+        compiler, "compile_unit", lambda *arguments: calls.append(1) or real(*arguments)
+    )
     return calls
 
 
@@ -79,7 +96,9 @@ def test_the_cache_is_keyed_by_source_options_compiler_and_architecture(compiles
     assert len(compiles) == 5
 
 
-def test_the_cache_survives_damage_and_a_folder_that_cannot_be_written(compiles, tmp_path, monkeypatch):
+def test_the_cache_survives_damage_and_a_folder_that_cannot_be_written(
+    compiles, tmp_path, monkeypatch
+):
     good = compiler.cached_cubin(SMALL, "sm_80")
     (entry,) = tmp_path.iterdir()
     entry.write_bytes(entry.read_bytes()[:-9])

@@ -38,9 +38,21 @@ def gpu(monkeypatch):
     about |= {"sharedMemPerMultiprocessor": 164 * 1024, "maxThreadsPerMultiProcessor": 2048}
 
     def launch(kernel, blocks, y, z, threads, ty, tz, shared, stream, parameters, extra):
-        assert (y, z, threads, ty, tz, extra, int(stream), calls[-1]) == (1, 1, 128, 1, 1, 0, 77, "setDevice")
+        assert (y, z, threads, ty, tz, extra, int(stream), calls[-1]) == (
+            1,
+            1,
+            128,
+            1,
+            1,
+            0,
+            77,
+            "setDevice",
+        )
         assert shared <= 48 * 1024
-        sizes = [declarations.dtype(name).itemsize for name in (declarations.kernels()[kernel].struct, "Launch")]
+        sizes = [
+            declarations.dtype(name).itemsize
+            for name in (declarations.kernels()[kernel].struct, "Launch")
+        ]
         packed, shape = map(ctypes.string_at, (ctypes.c_void_p * 2).from_address(parameters), sizes)
         device.run_grid(kernel, Shape(blocks, shared, shape), packed)
         calls.append(kernel)
@@ -121,12 +133,18 @@ def test_a_missing_extra_gives_the_install_command(cli, monkeypatch):
 
 def test_cuda_never_falls_back(monkeypatch):
     monkeypatch.setenv("CUDA_VISIBLE_DEVICES", "")
-    ran = subprocess.run([sys.executable, "-m", "gpusolve", "solve", "--device", "cuda"], capture_output=True, text=True)
+    ran = subprocess.run(
+        [sys.executable, "-m", "gpusolve", "solve", "--device", "cuda"],
+        capture_output=True,
+        text=True,
+    )
     assert (ran.returncode, ran.stdout, len(ran.stderr.splitlines())) == (2, "", 1)
 
 
 def test_cupys_arrays_have_what_the_stand_in_has():
-    assert all(hasattr(cupy.ndarray, name) for name in ("get", "data", "device", "flags", "view", "nbytes"))
+    assert all(
+        hasattr(cupy.ndarray, name) for name in ("get", "data", "device", "flags", "view", "nbytes")
+    )
 
 
 def test_importing_never_touches_cuda():

@@ -45,7 +45,11 @@ def test_planted_faults_are_caught(fault, shared):
 def test_device_arrays_are_strict():
     device = Emulator()
     array = device.upload(np.zeros((1, 3), np.int64))
-    for misuse in lambda: np.asarray(array), lambda: array + np.zeros(3), lambda: ranking.sort_order(device, np.zeros((1, 3), np.int64)):
+    for misuse in (
+        lambda: np.asarray(array),
+        lambda: array + np.zeros(3),
+        lambda: ranking.sort_order(device, np.zeros((1, 3), np.int64)),
+    ):
         with pytest.raises(TypeError):
             misuse()
     with pytest.raises(TypeError, match="must hold int64"):
@@ -58,7 +62,12 @@ def test_doctor_covers_every_kernel_and_lanes_share_the_work(capsys):
     assert agrees(device, Cpu(2), "medium", 33, 10, 1)
     assert "all are identical" in capsys.readouterr().out
     shares = device.shares()
-    print(table(["kernel", "share in parallel", "busy lanes"], [(k, round(s, 2), round(n, 1)) for k, (s, n) in shares.items()]))
+    print(
+        table(
+            ["kernel", "share in parallel", "busy lanes"],
+            [(k, round(s, 2), round(n, 1)) for k, (s, n) in shares.items()],
+        )
+    )
     assert sorted(shares) == sorted(device_kernels())
     assert {kernel for kernel, (share, _) in shares.items() if share < 0.7} <= {"select_chains"}
 
@@ -66,27 +75,55 @@ def test_doctor_covers_every_kernel_and_lanes_share_the_work(capsys):
 def test_doctor_notices_a_device_that_differs(capsys):
     class Faulty(Cpu):
         def run(self, kernel, teams, packed):
-            super().run(kernel, teams, packed[:8] + bytes(8) + packed[16:] if kernel == "tournament" else packed)
+            super().run(
+                kernel,
+                teams,
+                packed[:8] + bytes(8) + packed[16:] if kernel == "tournament" else packed,
+            )
 
     assert not agrees(Faulty(1), Cpu(1), "small", 9, 5, 1)
-    assert [line.split()[0] for line in capsys.readouterr().out.splitlines() if "DIFFERENT" in line] == ["tournament"]
+    assert [
+        line.split()[0] for line in capsys.readouterr().out.splitlines() if "DIFFERENT" in line
+    ] == ["tournament"]
 
 
-@pytest.mark.parametrize(("tasks", "shared_bytes"), [(1, 65536), (31, 65536), (32, 8192), (33, 232448), (67, 8192)])
+@pytest.mark.parametrize(
+    ("tasks", "shared_bytes"), [(1, 65536), (31, 65536), (32, 8192), (33, 232448), (67, 8192)]
+)
 def test_whole_solves_are_identical_wherever_scratch_lies(tasks, shared_bytes):
-    problem = random_problem(tasks, tasks, ["capacity", "depots", "speeds", "types"], ["cost", "longest", "imbalance", "duration"])
+    problem = random_problem(
+        tasks,
+        tasks,
+        ["capacity", "depots", "speeds", "types"],
+        ["cost", "longest", "imbalance", "duration"],
+    )
     options = {"generations": 3, "steps": 20, "population": 11, "archive": 20}
     emulated = gpusolve.solve(problem, device=Emulator(shared_bytes, teams=1), **options)
     assert fronts(emulated) == fronts(gpusolve.solve(problem, device="cpu", **options))
 
 
-@pytest.mark.parametrize("algorithm", ["anneal", "mosa", "cuckoo", "nsga2", "mosa-nam-park", "memetic-nsga2"])
+@pytest.mark.parametrize(
+    "algorithm", ["anneal", "mosa", "cuckoo", "nsga2", "mosa-nam-park", "memetic-nsga2"]
+)
 def test_a_generation_moves_nothing_but_progress(algorithm):
     problem, counts = generate("mixed"), []
     for generations in 1, 3:
         device, more = Emulator(), {"steps": 5} if algorithm == "anneal" else {}
-        gpusolve.solve(problem, algorithm=algorithm, generations=generations, population=5, device=device, archive=8, **more)
-        counts.append(([size for size in device.downloads if size != 32], [size for size in device.uploads if size > 24]))
+        gpusolve.solve(
+            problem,
+            algorithm=algorithm,
+            generations=generations,
+            population=5,
+            device=device,
+            archive=8,
+            **more,
+        )
+        counts.append(
+            (
+                [size for size in device.downloads if size != 32],
+                [size for size in device.uploads if size > 24],
+            )
+        )
     assert counts[0] == counts[1]
 
 
@@ -105,10 +142,17 @@ def test_65536_chromosomes_take_many_teams_and_linear_memory():
     assert (population.ranks() == gpusolve.ranks(population.evaluate())).all()
     fronts_found = []
     for each in batch, Batch(batch.problem, Cpu(1), [1]):
-        kept = archive.merged(each, archive.empty_archive(each, 64), archive.Shelf(arrays["values"], arrays["plans"], size))
+        kept = archive.merged(
+            each,
+            archive.empty_archive(each, 64),
+            archive.Shelf(arrays["values"], arrays["plans"], size),
+        )
         fronts_found.append(archive.fronts(each, kept)[0][1].tolist())
     assert fronts_found[0] == fronts_found[1]
-    assert len(gpusolve.solve(batch.problem, population=size, generations=2, steps=1, device=device)) > 0
+    assert (
+        len(gpusolve.solve(batch.problem, population=size, generations=2, steps=1, device=device))
+        > 0
+    )
     assert device.largest < 1000 * size
 
 
@@ -118,4 +162,6 @@ def test_the_population_is_sized_to_free_memory():
     assert 4 <= size < 100
     with pytest.raises(gpusolve.InputError, match=r"largest that fits is \d+") as refusal:
         gpusolve.solve(problem, generations=0, population=10**6, device=device)
-    assert gpusolve.solve(problem, generations=0, population=int(str(refusal.value).split()[-1]), device=device)
+    assert gpusolve.solve(
+        problem, generations=0, population=int(str(refusal.value).split()[-1]), device=device
+    )

@@ -17,19 +17,28 @@ from gpusolve.reference.routes import Routes
 @given(seeds, st.integers(1, 12), st.sampled_from(["auto", "greedy", "delimiters", "types"]))
 def test_decoding_and_values_equal_the_twin(backend, seed, tasks, decoder):
     problem = random_problem(seed, tasks)
-    population, routes = Population.random(problem, 5, seed, backend, decoder=decoder), Routes(problem)
+    population, routes = (
+        Population.random(problem, 5, seed, backend, decoder=decoder),
+        Routes(problem),
+    )
     types = host(population, "types") if population._encoding.typed else [None] * 5
     for k, found in enumerate(solutions(population)):
         expected = greedy_split(routes, host(population, "chromosomes")[k], types[k])
         assert plain(problem, found) == plain(problem, expected)
         scored = score(routes, [routes.measure(route) for route in expected])
-        assert (tuple(host(population, "values")[k]), host(population, "violations")[k]) == (scored.values, scored.violation)
+        assert (tuple(host(population, "values")[k]), host(population, "violations")[k]) == (
+            scored.values,
+            scored.violation,
+        )
 
 
 @given(seeds, st.integers(1, 8))
 def test_the_optimal_split_is_the_cheapest(backend, seed, tasks):
     problem = random_problem(seed, tasks)
-    population, routes = Population.random(problem, 3, seed, backend, decoder="optimal"), Routes(problem)
+    population, routes = (
+        Population.random(problem, 3, seed, backend, decoder="optimal"),
+        Routes(problem),
+    )
     for genes, found in zip(host(population, "chromosomes"), solutions(population), strict=True):
         if (best := optimal_split_cost(routes, genes)) < float("inf"):
             assert measures(routes, [routes.measure(route) for route in found])[0] == best
@@ -41,7 +50,9 @@ def test_the_optimal_split_is_the_cheapest(backend, seed, tasks):
 def test_the_fast_tables_equal_dijkstras(seed, tasks):
     problem = random_problem(seed, tasks, ["depots", "ends", "matrix"], ["cost"])
     tables, routes = host_tables(problem), Routes(problem)
-    expected = [[problem.paths.length(a, b) for b in tables.ends.tolist()] for a in tables.ends.tolist()]
+    expected = [
+        [problem.paths.length(a, b) for b in tables.ends.tolist()] for a in tables.ends.tolist()
+    ]
     assert tables.outward.tolist() == expected == tables.inward.T.tolist()
     assert tables.near[0].tolist() == nearest(routes, 0, 64)
     assert sorted(tables.tour) == list(range(len(problem.tasks)))
@@ -49,14 +60,28 @@ def test_the_fast_tables_equal_dijkstras(seed, tasks):
 
 def test_shortest_paths_through_a_dense_core():
     dice = np.random.default_rng(1)
-    links = [(a, b, int(dice.integers(0, 99)), -1) for a in range(80) for b in range(80) if dice.random() < 0.95]
-    problem = Problem.from_links([dict(zip(("from", "to", "cost", "reverse_cost"), x, strict=True), required=x[1] == 0) for x in links])
+    links = [
+        (a, b, int(dice.integers(0, 99)), -1)
+        for a in range(80)
+        for b in range(80)
+        if dice.random() < 0.95
+    ]
+    problem = Problem.from_links(
+        [
+            dict(zip(("from", "to", "cost", "reverse_cost"), x, strict=True), required=x[1] == 0)
+            for x in links
+        ]
+    )
     ends = host_tables(problem).ends.tolist()
-    assert host_tables(problem).outward.tolist() == [[problem.paths.length(a, b) for b in ends] for a in ends]
+    assert host_tables(problem).outward.tolist() == [
+        [problem.paths.length(a, b) for b in ends] for a in ends
+    ]
 
 
 def test_values_come_in_the_users_units(backend):
-    population = Population.random(Problem.from_links([("a", "b", 0.1), ("b", "a", 0.25)], objectives="cost"), 2, 1, backend)
+    population = Population.random(
+        Problem.from_links([("a", "b", 0.1), ("b", "a", 0.25)], objectives="cost"), 2, 1, backend
+    )
     assert set(backend.download(population.evaluate())[:, 0]) <= {0.35}
     assert population.solution(-1).values == (0.35,)
 

@@ -20,7 +20,9 @@ def test_the_best_move_is_the_twins_and_its_predicted_change_is_real(backend, se
         predicted = backend.download(decoding.improve(batch, copy))[0].tolist()
         population.improve()
         assert predicted == host(population, "values")
-        for old, new, genes in zip(before, solutions(population), host(population, "chromosomes"), strict=True):
+        for old, new, genes in zip(
+            before, solutions(population), host(population, "chromosomes"), strict=True
+        ):
             assert plain(problem, new) == plain(problem, improved(routes, old))
             assert genes == spelt(new, len(problem.tasks), len(genes))
 
@@ -29,7 +31,12 @@ def test_the_best_move_is_the_twins_and_its_predicted_change_is_real(backend, se
 def test_the_local_search_equals_the_twin(backend, seed, tasks, moves):
     problem = random_problem(seed, tasks, always=["capacity"])
     population = Population.random(problem, 2, seed, backend)
-    after, near = solutions(population.local_search(4, moves)), population._batch.tables.host.near[:, :4].tolist()
+    after, near = (
+        solutions(population.local_search(4, moves)),
+        population._batch.tables.host.near[:, :4].tolist(),
+    )
     for k, old in enumerate(solutions(population)):
-        expected = educated(Routes(problem), old, near, moves, Random.of(seed, population._batch.draws, k))
+        expected = educated(
+            Routes(problem), old, near, moves, Random.of(seed, population._batch.draws, k)
+        )
         assert plain(problem, after[k]) == plain(problem, expected)

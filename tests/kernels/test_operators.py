@@ -28,7 +28,9 @@ def scored(population):
 
 
 def some(names):
-    return st.sets(st.sampled_from(names), min_size=1).map(lambda chosen: sorted(chosen, key=names.index))
+    return st.sets(st.sampled_from(names), min_size=1).map(
+        lambda chosen: sorted(chosen, key=names.index)
+    )
 
 
 @given(seeds, sizes, some(CROSSOVERS))
@@ -36,7 +38,9 @@ def test_crossovers_equal_their_twins_and_give_permutations(backend, seed, tasks
     parents = start(backend, seed, tasks)
     children, genes = parents.crossover(parents[::-1], operators), host(parents, "chromosomes")
     for k, child in enumerate(host(children, "chromosomes")):
-        assert child == variation.crossed(genes[k], genes[-1 - k], operators, stream(parents, seed, k))
+        assert child == variation.crossed(
+            genes[k], genes[-1 - k], operators, stream(parents, seed, k)
+        )
         assert sorted(child) == list(range(len(child)))
 
 
@@ -44,16 +48,23 @@ def test_crossovers_equal_their_twins_and_give_permutations(backend, seed, tasks
 def test_each_crossover_keeps_what_it_should(a, b, seed):
     begin, end = variation.cuts(9, Random(seed))
     outside = [*range(end, 9), *range(begin)]
-    pmx, order, two_point = (f(a, b, begin, end) for f in (variation.partially_mapped, variation.order, variation.reordered))
+    pmx, order, two_point = (
+        f(a, b, begin, end)
+        for f in (variation.partially_mapped, variation.order, variation.reordered)
+    )
     assert pmx[begin:end] == order[begin:end] == a[begin:end]
     assert all(pmx[k] == b[k] for k in outside if b[k] not in a[begin:end])
-    assert [order[k] for k in outside] == [gene for gene in b[end:] + b[:end] if gene not in a[begin:end]]
+    assert [order[k] for k in outside] == [
+        gene for gene in b[end:] + b[:end] if gene not in a[begin:end]
+    ]
     assert all(two_point[k] == a[k] for k in outside)
     assert two_point[begin:end] == sorted(a[begin:end], key=b.index)
     edges = {frozenset(pair) for parent in (a, b) for pair in pairwise([*parent, parent[0]])}
     child = variation.edge_recombination(a, b, Random(seed))
     for k, (gene, following) in enumerate(pairwise(child)):
-        assert {gene, following} in edges or not any({gene, other} in edges for other in child[k + 1 :])
+        assert {gene, following} in edges or not any(
+            {gene, other} in edges for other in child[k + 1 :]
+        )
 
 
 @given(seeds, sizes, some(MUTATIONS))
@@ -71,12 +82,22 @@ def test_key_operators_equal_their_twins(backend, seed, tasks, operator):
         pairs = zip(host(population, "keys"), host(population, "types"), strict=True)
         return [list(zip(keys, types + [0] * len(keys), strict=False)) for keys, types in pairs]
 
-    parents, numbers = start(backend, seed, tasks, decoder="types", keys=True), (0.6, 1.5, levy_sigma(1.5))
-    rows, children = genes(parents), parents._with_keys(operator, other=parents[::-1]._keyed(), numbers=numbers, vehicle_type=1)
+    parents, numbers = (
+        start(backend, seed, tasks, decoder="types", keys=True),
+        (0.6, 1.5, levy_sigma(1.5)),
+    )
+    rows, children = (
+        genes(parents),
+        parents._with_keys(operator, other=parents[::-1]._keyed(), numbers=numbers, vehicle_type=1),
+    )
     for k, row in enumerate(genes(children)):
-        expected = random_keys.varied(operator, rows, k, rows[-1 - k], numbers, (2, 1), stream(parents, seed, k))
+        expected = random_keys.varied(
+            operator, rows, k, rows[-1 - k], numbers, (2, 1), stream(parents, seed, k)
+        )
         assert row[:tasks] == expected[:tasks]
-        assert host(children, "chromosomes")[k] == sorted(range(len(row)), key=lambda j: expected[j][0])  # noqa: B023
+        assert host(children, "chromosomes")[k] == sorted(
+            range(len(row)), key=lambda j: expected[j][0]
+        )  # noqa: B023
 
 
 @given(seeds, st.integers(2, 9), st.sampled_from(["values", "dominators"]))
@@ -91,13 +112,18 @@ def test_choices_equal_their_twins(backend, seed, tasks, harm):
         assert host(population, "chromosomes") == [genes[k] for k in picks]
 
     rows_are(current.survivors(9), ranking.survivors(fronts, spread, 9))
-    rows_are(current.tournament(40), [picking.tournament(fronts, spread, stream(current, seed, k)) for k in range(40)])
+    rows_are(
+        current.tournament(40),
+        [picking.tournament(fronts, spread, stream(current, seed, k)) for k in range(40)],
+    )
     rows_are(current.fittest(other), picking.fittest(counts, 35))
     moved, picks = current.accept(other, 9.0, harm), []
     for k in range(35):
         rise = picking.harm_in_values(rows[k], rows[35 + k], current.problem.units.scales)
         rise = rise if harm == "values" else counts[35 + k] - counts[k]
-        picks.append(k + 35 * picking.accepts(rows[k], rows[35 + k], rise, 9.0, stream(current, seed, k)))
+        picks.append(
+            k + 35 * picking.accepts(rows[k], rows[35 + k], rise, 9.0, stream(current, seed, k))
+        )
     rows_are(moved, picks)
 
 

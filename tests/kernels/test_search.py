@@ -22,50 +22,82 @@ SIZE = 3
 
 
 def states_of(records):
-    return [ChainState(**{name: record[name].tolist() for name in record.dtype.names}) for record in records.ravel()]
+    return [
+        ChainState(**{name: record[name].tolist() for name in record.dtype.names})
+        for record in records.ravel()
+    ]
 
 
 class Rig:
     def __init__(self, problem, backend, seed):
         self.problem, self.seed, self.batch = problem, seed, Batch(problem, backend, [seed])
-        settings = ANNEAL.resolve({"selection": 1.5, "restart": 0.5, "places": 5, "first": "insertion"})
-        self.search, tables = Anneal(self.batch, SIZE, [settings], Budget(None, 10)), self.batch.tables.host
-        self.world = World(Routes(problem), tables.near.tolist(), tables.tour.tolist(), tables.model, settings)
+        settings = ANNEAL.resolve(
+            {"selection": 1.5, "restart": 0.5, "places": 5, "first": "insertion"}
+        )
+        self.search, tables = (
+            Anneal(self.batch, SIZE, [settings], Budget(None, 10)),
+            self.batch.tables.host,
+        )
+        self.world = World(
+            Routes(problem), tables.near.tolist(), tables.tour.tolist(), tables.model, settings
+        )
         empty = archives.empty_archive(self.batch, 8)
         self.chains, self.finds, _ = self.search.start(empty, None)
         self.archive = archives.merged(self.batch, empty, self.finds)
 
     def on_host(self):
-        states, plans = (self.batch.backend.download(self.chains[name]) for name in ("states", "plans"))
+        states, plans = (
+            self.batch.backend.download(self.chains[name]) for name in ("states", "plans")
+        )
         return states_of(states.view(dtype("ChainState"))), [routes_of(plan) for plan in plans[0]]
 
     def stream(self, chain, back=0):
         return Random.of(self.seed, self.batch.draws - back, chain)
 
     def check_select(self, progress):
-        (states, solutions), (values, plans) = self.on_host(), archives.fronts(self.batch, self.archive)[0]
-        self.chains = kernels.selected(self.batch, self.search._settings, self.chains, self.archive, progress)
+        (states, solutions), (values, plans) = (
+            self.on_host(),
+            archives.fronts(self.batch, self.archive)[0],
+        )
+        self.chains = kernels.selected(
+            self.batch, self.search._settings, self.chains, self.archive, progress
+        )
         lead, keys = kernels.lead_objective(self.problem), (self.seed, self.batch.draws)
         for k, (state, solution) in enumerate(zip(*self.on_host(), strict=True)):
-            expected, source = select(self.problem, self.world.settings, states, values.tolist(), k, lead, progress, keys)
+            expected, source = select(
+                self.problem, self.world.settings, states, values.tolist(), k, lead, progress, keys
+            )
             assert (state, solution) == (expected, [*solutions, *map(routes_of, plans)][source])
 
     def check_chains(self, states, solutions, known, steps):
         rows = kernels.finds_per_chain(self.batch, SIZE)
         found = self.batch.backend.download(self.finds.values).reshape(SIZE, rows, -1).tolist()
         for k, (state, solution) in enumerate(zip(*self.on_host(), strict=True)):
-            twin, finds = Chain(self.world, deepcopy(states[k]), solutions[k]), Finds(known, rows, self.batch.tasks)
+            twin, finds = (
+                Chain(self.world, deepcopy(states[k]), solutions[k]),
+                Finds(known, rows, self.batch.tasks),
+            )
             advance(twin, steps, self.stream(k), finds)
             assert plain(self.problem, solution) == plain(self.problem, twin.solution)
             assert state == twin.state
-            assert [tuple(v) for v in found[k] if v[0] != archives.VACANT] == [row[0] for row in finds.rows if row]
+            assert [tuple(v) for v in found[k] if v[0] != archives.VACANT] == [
+                row[0] for row in finds.rows if row
+            ]
 
 
-@pytest.mark.parametrize(("seed", "tasks"), [*((seed, 1 + seed % 13) for seed in range(24)), (100, 37), (101, 70)])
+@pytest.mark.parametrize(
+    ("seed", "tasks"), [*((seed, 1 + seed % 13) for seed in range(24)), (100, 37), (101, 70)]
+)
 def test_chains_equal_their_twins(backend, seed, tasks):
-    problem = random_problem(seed, tasks) if tasks < 30 else random_problem(seed, tasks, ["capacity"], ["cost", "longest"])
+    problem = (
+        random_problem(seed, tasks)
+        if tasks < 30
+        else random_problem(seed, tasks, ["capacity"], ["cost", "longest"])
+    )
     rig = Rig(problem, backend, seed)
-    rig.check_chains(states_of(kernels.first_state(problem, rig.batch.tables.host)) * SIZE, [[]] * SIZE, [], 0)
+    rig.check_chains(
+        states_of(kernels.first_state(problem, rig.batch.tables.host)) * SIZE, [[]] * SIZE, [], 0
+    )
     for progress in 0.0, 0.95:
         rig.check_select(progress)
         before, known = rig.on_host(), archives.fronts(rig.batch, rig.archive)[0][0].tolist()

@@ -19,16 +19,22 @@ def route(data, k=0):
 
 
 def merge(data):
-    route(data)["tasks"] += [visit for other in data["front"][0]["routes"][1:] for visit in other["tasks"]]
+    route(data)["tasks"] += [
+        visit for other in data["front"][0]["routes"][1:] for visit in other["tasks"]
+    ]
     del data["front"][0]["routes"][1:]
 
 
 def split(data):
-    data["front"][0]["routes"] = [r | {"tasks": [visit]} for r in data["front"][0]["routes"] for visit in r["tasks"]]
+    data["front"][0]["routes"] = [
+        r | {"tasks": [visit]} for r in data["front"][0]["routes"] for visit in r["tasks"]
+    ]
 
 
 def dominated(data):
-    data["front"].append(data["front"][-1] | {"values": [value + 1 for value in data["front"][-1]["values"]]})
+    data["front"].append(
+        data["front"][-1] | {"values": [value + 1 for value in data["front"][-1]["values"]]}
+    )
 
 
 WRONG = [
@@ -63,7 +69,12 @@ WRONG = [
 @pytest.mark.parametrize(("family", "words", "spoil"), WRONG, ids=[words for _, words, _ in WRONG])
 def test_check_rejects_each_kind_of_wrong_answer(cli, tmp_path, family, words, spoil):
     generate(family).save("problem.json")
-    assert cli("solve", "problem.json", "--generations", 3, "--population", 6, "--out", "front.json").status == 0
+    assert (
+        cli(
+            "solve", "problem.json", "--generations", 3, "--population", 6, "--out", "front.json"
+        ).status
+        == 0
+    )
     assert cli("check", "problem.json", "front.json").status == 0
     data = json.loads((tmp_path / "front.json").read_text())
     spoil(data)
@@ -74,7 +85,9 @@ def test_check_rejects_each_kind_of_wrong_answer(cli, tmp_path, family, words, s
 
 def test_check_rejects_a_poor_departure_and_a_long_shift():
     fleet = [VehicleType(max_duration=30)]
-    problem = Problem.from_matrix([[0, 5], [5, 0]], windows=[(0, 99), (50, 60)], fleet=fleet, objectives="duration")
+    problem = Problem.from_matrix(
+        [[0, 5], [5, 0]], windows=[(0, 99), (50, 60)], fleet=fleet, objectives="duration"
+    )
     data = json.loads(gpusolve.solve(problem, generations=1).to_json())
     assert (route(data)["departure"], data["front"][0]["values"]) == (45, [10])
     route(data).update(departure=0, duration=55)
@@ -101,14 +114,23 @@ def test_no_departure_beats_the_best(seed):
 def test_rabbani_and_mohammadis_small_case():
     """Three routes with a length of 33 in all and a priority cost of 146 give 74.7."""
     loops = [{"from": 0, "to": 0, "cost": 11, "priority": priority} for priority in (100, 40, 6)]
-    problem = Problem.from_links(loops, vehicles=3, objectives="0.3*3*cost+0.3*priority+0.4*vehicles")
+    problem = Problem.from_links(
+        loops, vehicles=3, objectives="0.3*3*cost+0.3*priority+0.4*vehicles"
+    )
     routes = Routes(problem)
-    assert problem.units.values(score(routes, [routes.measure(PlannedRoute(0, [2 * k])) for k in range(3)]).values) == (74.7,)
+    assert problem.units.values(
+        score(routes, [routes.measure(PlannedRoute(0, [2 * k])) for k in range(3)]).values
+    ) == (74.7,)
 
 
 def test_the_priority_cost_doubles_over_deadheading_too():
-    links = [{"from": a, "to": b, "cost": 1, "oneway": True, "priority": p, "required": p == 5} for a, b, p in [(0, 1, 3), (1, 2, 5), (2, 0, 7)]]
-    assert gpusolve.solve(Problem.from_links(links, objectives="priority"), generations=1)[0].values == (4 * 3 + 2 * 5 + 7,)
+    links = [
+        {"from": a, "to": b, "cost": 1, "oneway": True, "priority": p, "required": p == 5}
+        for a, b, p in [(0, 1, 3), (1, 2, 5), (2, 0, 7)]
+    ]
+    assert gpusolve.solve(Problem.from_links(links, objectives="priority"), generations=1)[
+        0
+    ].values == (4 * 3 + 2 * 5 + 7,)
 
 
 def test_published_vrplib_solutions_cost_what_they_say(public):
@@ -118,7 +140,10 @@ def test_published_vrplib_solutions_cost_what_they_say(public):
     assert paths
     for path in paths:
         problem, text = gpusolve.read(path, objectives="cost"), path.with_suffix(".sol").read_text()
-        routes, places = Routes(problem), {task.ways[0].tail: k for k, task in enumerate(problem.tasks)}
+        routes, places = (
+            Routes(problem),
+            {task.ways[0].tail: k for k, task in enumerate(problem.tasks)},
+        )
         data = vrplib.read_instance(path, compute_edge_weights=False)
         totals = []
         for vehicle, line in enumerate(re.findall(r"Route #\d+:(.*)", text)):
@@ -127,17 +152,35 @@ def test_published_vrplib_solutions_cost_what_they_say(public):
                 kind = [k.start for k in routes.kinds].index(data["vehicles_depot"][vehicle] - 1)
             elif len(problem.fleet) > 1:
                 kind = [v.capacity for v in problem.fleet].index(data["capacity"][vehicle])
-            totals.append(routes.measure(PlannedRoute(kind, [2 * places[int(node)] for node in line.split()])))
+            totals.append(
+                routes.measure(PlannedRoute(kind, [2 * places[int(node)] for node in line.split()]))
+            )
         scored, published = score(routes, totals), float(re.search(r"Cost:? +([\d.]+)", text)[1])
         published *= {"MDVRPTW": 0.001, "HFVRP": 100}.get(data["type"], 1)
         assert scored.violation == 0, path.name
-        assert problem.units.values(scored.values)[0] == pytest.approx(published, rel=1e-6 if data["type"] == "HFVRP" else 1e-12), path.name
+        assert problem.units.values(scored.values)[0] == pytest.approx(
+            published, rel=1e-6 if data["type"] == "HFVRP" else 1e-12
+        ), path.name
 
 
 def test_published_time_dependent_solutions_last_what_they_say(public):
     solutions = json.loads((public / "reference" / "time-dependent-solutions.json").read_text())
     assert solutions
     for solution in solutions:
-        routes = Routes(gpusolve.read(public / "time-dependent" / f"{solution['instance_name']}.json", objectives="duration"))
-        scored = score(routes, [routes.measure(PlannedRoute(0, [2 * node - 2 for node in r["path"][1:-1]])) for r in solution["routes"]])
-        assert (scored.violation, scored.values[0] / 1e4) == (0, pytest.approx(solution["value"], abs=2e-3))
+        routes = Routes(
+            gpusolve.read(
+                public / "time-dependent" / f"{solution['instance_name']}.json",
+                objectives="duration",
+            )
+        )
+        scored = score(
+            routes,
+            [
+                routes.measure(PlannedRoute(0, [2 * node - 2 for node in r["path"][1:-1]]))
+                for r in solution["routes"]
+            ],
+        )
+        assert (scored.violation, scored.values[0] / 1e4) == (
+            0,
+            pytest.approx(solution["value"], abs=2e-3),
+        )

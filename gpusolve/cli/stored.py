@@ -1,0 +1,23 @@
+"""What export and report share: a stored result that holds for its file."""
+
+from argparse import Namespace
+
+from gpusolve.cli.parser import problem_options
+from gpusolve.formats.reading import read_with_result
+from gpusolve.model.errors import fault
+from gpusolve.model.files import ensure_writable
+from gpusolve.model.problem import Problem
+from gpusolve.model.result import Result
+from gpusolve.reference.check import check
+
+
+def opened(arguments: Namespace) -> tuple[Problem, Result]:
+    ensure_writable(arguments.out, arguments.file, arguments.result, arguments.nodes)
+    return read_with_result(arguments.file, arguments.result, **problem_options(arguments))
+
+
+def ensure_holds(arguments: Namespace, problem: Problem, result: Result, rows: slice) -> None:
+    for cause in check(
+        problem, Result(**vars(result) | {"front": result.front[rows], "bound": None})
+    )[:1]:
+        raise fault(arguments.result, f"does not hold for {arguments.file}: {cause}")

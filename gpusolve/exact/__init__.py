@@ -1,0 +1,1 @@
+"""Integer programmes: proven optima, proven fronts and bounds."""

@@ -1,0 +1,112 @@
+"""Turns a programme's answers into bounds and proofs, by the ε-constraint method."""
+
+import math
+
+from gpusolve.algorithms.hosted import Keeper
+from gpusolve.exact.highs import INFINITY, TRUSTED, Answer
+from gpusolve.exact.programme import Programme
+from gpusolve.model.objectives import MEASURES
+from gpusolve.model.units import LIMIT
+from gpusolve.reference.numeric import covers
+from gpusolve.reference.routes import Routes
+
+Box = tuple[float, ...]  # the points that are below it in every objective
+
+
+def simple_bounds(routes: Routes) -> list[int]:
+    """From the cost of serving the tasks alone."""
+    problem, kinds = routes.problem, routes.kinds
+    rate, most = min(kind.rate for kind in kinds), problem.max_routes
+    costs = [
+        rate * min(a.cost, b.cost) for a, b in zip(routes.ways[::2], routes.ways[1::2], strict=True)
+    ]
+    demand = sum(way.demand for way in routes.ways[::2])
+    needed = max(-(-demand // max(1, *(kind.capacity for kind in kinds))), problem.min_routes, 1)
+    least = {"cost": sum(costs) + needed * min(kind.fixed for kind in kinds), "vehicles": needed}
+    least |= {"longest": max(*costs, sum(costs) // most), "squares": sum(costs) ** 2 // most}
+    rows = problem.units.coefficients
+    return [
+        min(sum(c * least.get(name, 0) for c, name in zip(row, MEASURES, strict=True)), LIMIT)
+        for row in rows
+    ]
+
+
+class Proof:
+    def __init__(self, keeper: Keeper, gap: float) -> None:
+        self.keeper, self.gap, self.bounds = keeper, gap, simple_bounds(keeper.routes)
+        self.complete, self.trusted = False, True
+
+    def best(self, objective: int) -> float:
+        return min((point[objective] for point in self.keeper.front), default=INFINITY)
+
+    def raise_bound(self, programme: Programme, objective: int, bound: float) -> None:
+        sizes = [
+            programme.model.largest,
+            *(value for point in self.keeper.front for value in point),
+        ]
+        self.trusted = self.trusted and max(sizes) <= TRUSTED
+        bound = min(bound, self.best(objective))
+        if bound < INFINITY and (self.trusted or max(sizes) < 1e12):
+            safe = bound - 1e-3 if self.trusted else bound - 1e-6 * max(sizes)
+            self.bounds[objective] = max(self.bounds[objective], math.ceil(safe))
+
+    @property
+    def at_bounds(self) -> bool:
+        return any(covers(point, self.bounds) for point in self.keeper.front)
+
+    def _search(self, programme: Programme, box: Box, objective: int, share: float) -> Answer:
+        """The least of one objective within a box. A solution found goes to the keeper."""
+        keeper, answer = self.keeper, Answer(None, 0, False)
+        for row, edge in zip(programme.objective_rows, box, strict=True):
+            programme.model.limit(row, edge - 0.5)
+        spared = keeper.seconds_left * (1 - share) if keeper.seconds_left < INFINITY else 0
+        while keeper.seconds_left > spared and keeper.may_go_on():
+            answer = programme.model.minimise(
+                programme.objectives[objective], keeper.seconds_left - spared, self.gap
+            )
+            alone = all(edge == INFINITY for k, edge in enumerate(box) if k != objective)
+            if answer.point is not None:
+                keeper.offer(programme.solution(answer))
+            self.raise_bound(programme, objective, answer.bound if alone else 0)
+            if answer.point is None or not programme.refine(answer):
+                return answer
+        return answer._replace(finished=False)
+
+    def _open_boxes(self, closed: list[Box]) -> list[Box]:
+        """What the front so far does not cover, less what is known to be empty."""
+        boxes: list[Box] = [(INFINITY,) * len(self.bounds)]
+        for point in self.keeper.front:
+            split = [
+                box for box in boxes if all(v < edge for v, edge in zip(point, box, strict=True))
+            ]
+            fresh = {
+                (*box[:k], value, *box[k + 1 :]) for box in split for k, value in enumerate(point)
+            }
+            boxes = [box for box in boxes if box not in split]
+            boxes += sorted(
+                box
+                for box in fresh
+                if not any(other != box and covers(box, other) for other in [*fresh, *boxes])
+            )
+        return [
+            box
+            for box in boxes
+            if all(edge > bound for edge, bound in zip(box, self.bounds, strict=True))
+            and not any(covers(box, other) for other in closed)
+        ]
+
+    def prove_front(self, programme: Programme) -> None:
+        count, closed = len(self.bounds), []  # type: ignore[var-annotated]
+        for k in range(count):  # each objective alone first, so that all have a bound
+            if self.best(k) > self.bounds[k]:
+                box = tuple(self.best(k) if j == k else INFINITY for j in range(count))
+                answer = self._search(programme, box, k, 1 if count == 1 else 0.5 / (count - k))
+                closed += [box] if answer.bound == INFINITY else []
+        while (boxes := self._open_boxes(closed)) and not (self.gap and count == 1):
+            front = dict(self.keeper.front)
+            answer = self._search(programme, boxes[0], 0, 1)
+            if not answer.finished or (answer.point is not None and front == self.keeper.front):
+                return  # out of time, or the solver's point does not hold in whole numbers
+            if answer.point is None:
+                closed.append(boxes[0])
+        self.complete = self.trusted and not boxes

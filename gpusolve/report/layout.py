@@ -1,0 +1,60 @@
+"""Where to draw each node and street."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpusolve.model.network import Network
+
+PIVOTS = 40
+COLOURS = (
+    "#0072b2",
+    "#d55e00",
+    "#009e73",
+    "#cc79a7",
+    "#e69f00",
+    "#56b4e9",
+    "#7b3294",
+    "#8c6d31",
+    "#c51b2c",
+    "#4d4d4d",
+)
+
+
+def _from_distances(network: Network) -> NDArray[np.float64]:
+    """Classical scaling of the distances to a few pivots (Brandes and Pich)."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import dijkstra
+
+    size = len(network.ids)
+    pivots = np.unique(np.linspace(0, size - 1, PIVOTS).astype(int))
+    if network.matrix is not None:
+        apart = np.minimum(network.matrix[pivots], network.matrix.T[pivots])
+    else:  # by hops, since one "no entry" cost would squash all the rest
+        ends = np.array([link[:2] for link in network.links], np.int32).reshape(-1, 2).T
+        apart = dijkstra(
+            coo_array((np.ones(ends.shape[1]), ends), (size, size)), False, pivots, unweighted=True
+        )
+    squares = np.minimum(apart, 1.2 * apart[np.isfinite(apart)].max()) ** 2
+    centred = squares - squares.mean(axis=0) - squares.mean(axis=1)[:, None] + squares.mean()
+    _, sizes, axes = np.linalg.svd(np.vstack([centred, np.zeros(size)]), full_matrices=False)
+    points = np.resize(axes[:2] * np.sqrt(sizes[:2, None]), (2, size)).T
+    jitter = np.random.RandomState(1).normal(size=(size, 2))  # parts nodes that would coincide
+    return points + jitter * 0.15 * (np.ptp(points) or 1) / np.sqrt(size)
+
+
+def drawing(network: Network) -> tuple[NDArray[np.float64], list[NDArray[np.float64]]]:
+    """The nodes' places, and each link's line from tail to head. A map keeps its proportions."""
+    known: Any = network.coordinates
+    if known is None or not np.isfinite(known).all():
+        places = _from_distances(network)
+        return places, [places[[link.tail, link.head]] for link in network.links]
+    origin = known.min(axis=0)
+    stretch = np.array([np.cos(np.radians(origin[1])), 1]) * 111_195 if network.geographic else 1
+    lines = []
+    for link in network.links:
+        shape = np.array(link.shape or known[[link.tail, link.head]])
+        turned = np.hypot(*shape[-1] - known[link.tail]) < np.hypot(*shape[0] - known[link.tail])
+        lines.append((shape[:: -1 if turned else 1] - origin) * stretch)
+    return (known - origin) * stretch, lines

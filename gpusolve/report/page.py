@@ -1,0 +1,33 @@
+"""The frame of a self-contained page: its style, Plotly, its data and its script."""
+
+import json
+from html import escape
+from pathlib import Path
+from typing import Any
+
+from gpusolve.model.errors import optional
+from gpusolve.report.layout import COLOURS
+
+HERE = Path(__file__).parent
+POLICY = (
+    "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: blob:"
+)
+
+
+def page(title: str, subtitle: str, body: str, script: str, data: dict[str, Any]) -> str:
+    plotly = optional("plotly.offline", "writing a page").get_plotlyjs()
+    packed = json.dumps(data | {"colours": COLOURS}, separators=(",", ":")).replace("<", "\\u003c")
+    style, common, own = (
+        (HERE / name).read_text("utf-8") for name in ("page.css", "page.js", script)
+    )
+    return f"""<!doctype html>
+<html lang="en"><head><meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="{POLICY}">
+<link rel="icon" href="data:,"><title>{escape(title)}</title><style>{style}</style></head>
+<body><header><h1>{escape(title)}</h1><p>{escape(subtitle)}</p></header>
+<main>{body}</main>
+<script id="data" type="application/json">{packed}</script>
+<script>{plotly}</script>
+<script>{common}{own}</script></body></html>
+"""

@@ -1,0 +1,144 @@
+import pytest
+from samples import CASES, random_problem
+
+import gpusolve
+from gpusolve import InputError, NoSolutionError, Problem, VehicleType, check, solve, solve_many
+from gpusolve.exact import partition
+from gpusolve.exact.highs import TRUSTED
+from gpusolve.model.families import generate
+from gpusolve.model.objectives import MEASURES
+from gpusolve.reference.exhaustive import exhaustive_front
+
+SUBTOURS = ("subtour-all", "subtour-best", "subtour-random")
+COLD = {"algorithm": "exact", "warm": False, "time": 120}
+
+
+def assert_proves_the_front(problem, **options):
+    (result,), truth = solve_many(problem, [1], **COLD | options), exhaustive_front(problem)
+    assert [solution.values for solution in result] == truth
+    assert result.proven
+    assert not truth or (check(problem, result), result.bound) == (
+        [],
+        [min(column) for column in zip(*truth, strict=True)],
+    )
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_listed_routes_give_the_front_of_exhaustive_search(seed):
+    assert_proves_the_front(random_problem(seed, 2 + seed % 3))
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_the_compact_programme_gives_it_too(seed, monkeypatch):
+    monkeypatch.setattr(partition, "MAX_TASKS", 0)
+    assert_proves_the_front(random_problem(seed, 2 + seed % 2, measures=MEASURES[:8]))
+
+
+@pytest.mark.parametrize("algorithm", ["exact", *SUBTOURS])
+def test_an_arc_used_twice(algorithm):
+    problem = gpusolve.read(
+        CASES / "repeated-arcs.csv", objectives="squares", vehicles=2, use_all_vehicles=True
+    )
+    result = solve(problem, **COLD | {"algorithm": algorithm})
+    assert (result[0].values, result.proven, result.bound, check(problem, result)) == (
+        (73,),
+        True,
+        [73],
+        [],
+    )
+    if algorithm != "exact":
+        assert not solve(problem, **COLD | {"algorithm": algorithm}, cut="printed").proven
+
+
+@pytest.mark.parametrize("objective", MEASURES[:7])
+@pytest.mark.parametrize("algorithm", SUBTOURS)
+def test_limons_algorithms_equal_exhaustive_search(algorithm, objective):
+    seed = len(algorithm + objective)
+    problem = generate("balanced", "tiny", seed).with_options(
+        objectives=objective, vehicles=2, target=300
+    )
+    assert_proves_the_front(problem, algorithm=algorithm, aggregated=seed % 2 == 0)
+
+
+@pytest.mark.parametrize("back", [None, -1])
+def test_the_single_postman_is_polynomial_and_optimal(back):
+    def streets(side):
+        links = [
+            (k, k + step, 1 + k % 3, back)
+            for k in range(side * side)
+            for step in (1, side)
+            if k + step < side * side and (step > 1 or (k + 1) % side)
+        ]
+        return Problem.from_links([*links, (side * side - 1, 0, 4, back)], objectives="cost")
+
+    assert_proves_the_front(streets(2))
+    result = solve(streets(16), algorithm="exact")
+    assert (result.proven, result.statistics, check(streets(16), result)) == (
+        True,
+        {"programme": "postman"},
+        [],
+    )
+    assert result[0].values <= solve(streets(16), generations=3)[0].values
+
+
+def test_at_the_time_limit_there_is_a_solution_and_a_bound(cli):
+    generate("mixed", "medium").save("problem.json")
+    ran = cli(
+        "solve",
+        "problem.json",
+        "--algorithm",
+        "exact",
+        "--objectives",
+        "cost",
+        "--time",
+        3,
+        "--out",
+        "front.json",
+    )
+    result = gpusolve.Result.load("front.json")
+    assert "proven: false; bound: cost >= " in ran.out
+    assert 0 < result.bound[0] < result[0].values[0]
+    assert cli("check", "problem.json", "front.json").status == 0
+
+
+def test_infeasibility_is_proven():
+    problem = Problem.from_matrix(
+        [[1] * 4] * 4, demands=[0, 2, 2, 2], fleet=[VehicleType(count=2, capacity=3)]
+    )
+    for each in problem, problem.with_options(vehicles=1):
+        with pytest.raises(NoSolutionError, match="proven"):
+            solve(each, algorithm="exact", time=1)
+
+
+def test_huge_costs_are_not_called_proven():
+    problem = Problem.from_matrix(
+        [[TRUSTED * 9 + a * b % 5 for a in range(5)] for b in range(5)], objectives="cost"
+    )
+    result = solve(problem, algorithm="exact", time=2)
+    assert (result.proven, check(problem, result)) == (False, [])
+    assert "tolerances" in result.notes[0]
+
+
+def test_what_is_too_large_or_cannot_be_expressed_is_refused():
+    with pytest.raises(InputError, match=r"limit of 150.*anneal"):
+        solve(generate("mixed", "large"), algorithm="exact")
+    with pytest.raises(InputError, match="objective latency"):
+        solve(generate("mixed", "medium").with_options(objectives="latency"), algorithm="exact")
+    with pytest.raises(InputError, match=r"subtour-all.*required nodes"):
+        solve(generate("mixed"), algorithm="subtour-all")
+
+
+def test_ctrl_c_keeps_the_best_so_far(monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(
+        "highspy.Highs.wait",
+        lambda self, timeout=None: interrupt() if timeout else self.joinSolve(),
+    )
+    result = solve(generate("windy", "tiny"), algorithm="exact", time=30)
+    assert (
+        result.proven,
+        result.settings["stopped_by"],
+        check(generate("windy", "tiny"), result),
+    ) == (False, "SIGINT", [])
