@@ -22,7 +22,8 @@ def euler_circuits(
         leaving[tail].append((k, False))
         if two_way:
             leaving[head].append((k, True))
-    used, circuits = [False] * len(ends), []
+    used = [False] * len(ends)
+    circuits: list[list[tuple[int, bool]]] = []
     for start in [first, *leaving]:
         circuit, stack, node = [], [], start  # type: ignore[var-annotated]
         while leaving[node] or stack:

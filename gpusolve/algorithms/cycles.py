@@ -19,7 +19,7 @@ from gpusolve.reference.routes import PlannedRoute
 
 Floats = NDArray[np.float64]
 Fitness = Callable[[Floats], Floats]  # of rows of keys, whose highest name the routes to drop
-Optimiser = Callable[[Fitness, Floats, np.random.Generator, dict[str, Any]], Floats]
+Optimiser = Callable[..., Floats]  # genetic or swarm
 
 
 def genetic(
@@ -143,7 +143,7 @@ def eliminate(optimiser: Optimiser | None, job: Job) -> Finding:
             count = max(min(count, int(settings["batch"] * left)), 1)
             if not cover.drop_together(
                 count, partial(optimiser, random=random, settings=settings), size, random
-            ):  # type: ignore[call-arg]
+            ):
                 count //= 2
     except KeyboardInterrupt:
         keeper.stopped_by = signal.SIGINT

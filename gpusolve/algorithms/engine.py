@@ -67,7 +67,7 @@ class State(NamedTuple):
 class Engine:
     def __init__(self, job: Job) -> None:
         self.job, self.history = job, [[] for _ in job.seeds]  # type: ignore[var-annotated]
-        self.identity = {
+        self.identity: dict[str, Any] = {
             "problem": job.problem.hash,
             "algorithm": job.algorithm.name,
             "seed": job.seeds,

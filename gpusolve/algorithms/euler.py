@@ -48,7 +48,7 @@ def _matched(table: NDArray[Any], nodes: Ints) -> list[Pair]:
             cycle = nodes[places]
             turn = min(
                 range(min(len(cycle), 50)), key=lambda k: _pairs_cost(table, np.roll(cycle, k))
-            )  # noqa: B023
+            )
             cycle = np.roll(cycle, turn).tolist()
             left += [cycle.pop()] if len(cycle) % 2 else []
             pairs += zip(cycle[::2], cycle[1::2], strict=True)

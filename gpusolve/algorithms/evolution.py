@@ -54,7 +54,7 @@ class Evolution(Search):
         by_run = {
             name: np.array([own[name] for own in self.settings]) for name in self.recipe.per_run
         }
-        self._given = self.settings[0] | by_run
+        self._given: dict[str, Any] = self.settings[0] | by_run
         self._encoding = encoding_of(self.batch.problem, self._given["decoder"])
         ensure_population_fits(self.batch, size, copies=40)
         return size

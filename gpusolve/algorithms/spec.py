@@ -128,7 +128,7 @@ class Finding:
     """One run's end: a front as whole values and plans, or the limits that stood in the way."""
 
     values: Sequence[Sequence[int]]
-    plans: Sequence[Sequence[int]]
+    plans: Sequence[Sequence[int]] | NDArray[np.int32]
     settings: dict[str, Any]
     population: int = 1
     generations: int = 0

@@ -3,6 +3,7 @@
 import signal
 import textwrap
 from argparse import Namespace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -124,7 +125,7 @@ def _checked(problem: Problem, result: Result) -> bool:
     rows = _spread(
         len(result), max(CHECKED_VISITS // max(len(problem.tasks), 1), 2), result.compromise()
     )
-    sample = Result(**vars(result) | {"front": [result[k] for k in rows]})
+    sample = replace(result, front=[result[k] for k in rows])
     faults = check(problem, sample)
     for fault in faults[:10]:
         say(f"gpusolve: the result fails its own check, which is a bug: {fault}")

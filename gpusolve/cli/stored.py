@@ -1,6 +1,7 @@
 """What export and report share: a stored result that holds for its file."""
 
 from argparse import Namespace
+from dataclasses import replace
 
 from gpusolve.cli.parser import problem_options
 from gpusolve.formats.reading import read_with_result
@@ -17,7 +18,5 @@ def opened(arguments: Namespace) -> tuple[Problem, Result]:
 
 
 def ensure_holds(arguments: Namespace, problem: Problem, result: Result, rows: slice) -> None:
-    for cause in check(
-        problem, Result(**vars(result) | {"front": result.front[rows], "bound": None})
-    )[:1]:
+    for cause in check(problem, replace(result, front=result.front[rows], bound=None))[:1]:
         raise fault(arguments.result, f"does not hold for {arguments.file}: {cause}")

@@ -52,7 +52,8 @@ def _run(arguments: Namespace) -> int:
         )
     if failures:
         say(
-            f"gpusolve: {len(failures)} runs failed, and the next start retries them:{_causes(Counter(failures.values()))}"
+            f"gpusolve: {len(failures)} runs failed, and the next start retries them:"
+            + _causes(Counter(failures.values()))
         )
     print(
         f"the summary of the study's {len(study)} runs is in {Path(arguments.out, 'summary.csv')}"

@@ -32,7 +32,7 @@ class Programme(ABC):
     def refine(self, answer: Answer) -> bool:
         """Adds rows that cut off an answer which is not what it seems, and says whether there were any."""
         short = [(s, off, used, round(answer.value(off))) for s, off, used in self._squares]
-        short = [each for each in short if answer.value({each[0]: 1}) < each[3] ** 2 - 0.5]
+        short = [each for each in short if answer.value({each[0]: 1}) < each[3] ** 2 - 1e-3]
         for square, off, used, at in short:
             self._secant(square, off, used, at)
         return bool(short)

@@ -96,7 +96,7 @@ class Proof:
         ]
 
     def prove_front(self, programme: Programme) -> None:
-        count, closed = len(self.bounds), []  # type: ignore[var-annotated]
+        count, closed = len(self.bounds), []
         for k in range(count):  # each objective alone first, so that all have a bound
             if self.best(k) > self.bounds[k]:
                 box = tuple(self.best(k) if j == k else INFINITY for j in range(count))

@@ -67,7 +67,8 @@ def _parse(source: Source) -> tuple[list[_Way], dict[int, Point]]:
             re.sub(r"^<\?xml[^>]*>", "", source.text.lstrip()).encode("utf-8", "replace"),
             "osm",
         )
-    ways, places = [], {}
+    ways: list[_Way] = []
+    places: dict[int, None] = {}
     try:
         for count, way in enumerate(
             osmium.FileProcessor(osmium.io.FileBuffer(data, kind), osmium.osm.WAY)

@@ -37,7 +37,7 @@ def _unpacked(data: bytes, name: str) -> bytes:
             while block := stream.read(1 << 20):
                 if unpacked.tell() + len(block) > MAX_BYTES:
                     raise too_large(name)
-                unpacked.write(block)  # type: ignore[arg-type]
+                unpacked.write(block)
     except (OSError, EOFError, zlib.error) as error:
         raise fault(name, f"is compressed, but cut short or damaged: {error}") from error
     return unpacked.getvalue()

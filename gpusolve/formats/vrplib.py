@@ -61,7 +61,8 @@ Rows = list[tuple[str, list[str]]]
 
 
 def _split(source: Source) -> tuple[Header, dict[str, Rows], str]:
-    header, sections, rows, where = Header(source.name), {}, None, source.name
+    header, rows, where = Header(source.name), None, source.name
+    sections: dict[str, Rows] = {}
     for where, line in source.lines():
         word = re.split(r"[\s:]", line, maxsplit=1)[0].upper()
         if word == "EOF":

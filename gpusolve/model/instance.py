@@ -36,7 +36,7 @@ class Instance:
             return -1 if number is None else number
 
         digest.update("\0".join(map(str, [*network.ids, network.rounding])).encode())
-        add([[known(number) for number in link[:6]] for link in network.links])  # type: ignore[arg-type]
+        add([[known(number) for number in link[:6]] for link in network.links])
         for table in network.matrix, network.pair_profiles:
             add([] if table is None else table)
         add(network.coordinates if network.rounding else [])

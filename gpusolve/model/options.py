@@ -126,7 +126,7 @@ def reachable(
     """The tasks that some vehicle can reach and return from, and the rest if they may be skipped."""
     outward = {start: network.reached(start) for start in {start for start, _ in depot_pairs}}
     inward = {end: network.reached(end, backwards=True) for end in {end for _, end in depot_pairs}}
-    tails, heads = ([task.ways[0][side] for task in tasks] for side in (0, 1))
+    tails, heads = [t.ways[0].tail for t in tasks], [t.ways[0].head for t in tasks]
     served = np.zeros(len(tasks), bool)
     for start, end in depot_pairs:
         served |= outward[start][tails] & inward[end][heads]

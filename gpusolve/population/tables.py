@@ -36,6 +36,13 @@ def horizon(problem: Problem) -> float:
 class HostTables:
     """Built once for a problem. Nodes are renumbered to the end points in use."""
 
+    # Only some problems have these.
+    duties: Any = None
+    speeds: Any = None
+    first_legs: Any = None
+    legs: Any = None
+    stretches: Any = None
+
     def __init__(self, problem: Problem, cpu: Cpu) -> None:
         units, ways = problem.units, scaled_ways(problem)
         self.kinds = np.array(units.kinds, dtype("Kind"))
@@ -44,7 +51,6 @@ class HostTables:
         self.ends = np.unique(np.concatenate(points)).astype(np.int32)
         for column in points:
             column[:] = np.searchsorted(self.ends, column)
-        self.duties = self.speeds = self.first_legs = self.legs = self.stretches = None
         if is_ordered(problem):
             duties = [(*w.event[2:], w.priority, w.urgency, w.event.profile) for w in ways]
             self.duties = np.array(duties, dtype("Duty"))

@@ -156,7 +156,7 @@ def advance_parts(
     owners = []
     for k, route in enumerate(solution):
         node = routes.ways[route.ways[stream.fork(-1 - k).below(len(route.ways))]].tail
-        owners.append(min(range(parts), key=lambda part: routes.distance(node, centres[part])))  # noqa: B023
+        owners.append(min(range(parts), key=lambda part: routes.distance(node, centres[part])))
     lucky, spare = (
         owners[Random(stream.counter).below(len(solution))],
         problem.max_routes - len(solution),

@@ -250,4 +250,4 @@ def refit(c: Chain) -> None:
             slot,
             ways,
             min([own, *allowed], key=lambda k: c.energy(c.totals(PlannedRoute(k, ways)))),
-        )  # noqa: B023
+        )

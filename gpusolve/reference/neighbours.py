@@ -80,6 +80,6 @@ def educated(
                 if slot != x[0]
                 for rule in rules
             )
-            if move := next((move for move in trials if gain(routes, slots, move) < 0), None):  # noqa: B023
+            if move := next((move for move in trials if gain(routes, slots, move) < 0), None):
                 slots, left = applied(slots, move), left - 1
     return [route for route in slots if route.ways]

@@ -15,11 +15,14 @@ from gpusolve.report.page import page
 
 BODY = """
 <section><h2>The trade-offs</h2><p>Each point is a plan that no other beats in every objective. Click one.</p>
-<div class="controls" id="axes"><label>Across <select id="across"></select></label><label>Up <select id="up"></select></label></div>
+<div class="controls" id="axes"><label>Across <select id="across"></select></label>
+<label>Up <select id="up"></select></label></div>
 <div class="plot" id="front"></div>
-<div class="controls"><select id="solution" aria-label="Solution"></select><button id="download">Download this solution</button></div></section>
+<div class="controls"><select id="solution" aria-label="Solution"></select>
+<button id="download">Download this solution</button></div></section>
 <section><h2 id="heading"></h2><p id="premium"></p><div id="map"></div></section>
-<section><h2>The search's progress</h2><div class="controls"><select id="tracked" aria-label="Objective"></select></div>
+<section><h2>The search's progress</h2>
+<div class="controls"><select id="tracked" aria-label="Objective"></select></div>
 <div class="plot" id="progress"></div></section>
 <section><h2>Routes</h2><p>Solid streets are served, and dotted ones only passed. Click a row to see that route alone.</p>
 <table id="routes"></table></section>

@@ -141,7 +141,7 @@ def _instance_paths(patterns: Any, base: Path) -> dict[str, Path]:
     patterns = [patterns] if isinstance(patterns, str | os.PathLike) else patterns
     if not isinstance(patterns, list | tuple) or not patterns:
         raise InputError('give instances, such as instances = ["data/*.dat"]')
-    paths = {}
+    paths: dict[str, Path] = {}
     for pattern in (str(each).replace("\\", "/") for each in patterns):
         found = (
             [pattern]

@@ -103,7 +103,8 @@ class Study:
         progress: Callable[[int, int], None] | None = None,
     ) -> dict[str, str]:
         """Does the runs that the folder lacks, and writes its summary. Returns the causes of any failures."""
-        store, failures = Store(out), {}
+        store = Store(out)
+        failures: dict[str, str] = {}
         missing = list(self._missing(store, shard))
         devices = (
             []

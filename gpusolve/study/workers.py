@@ -108,7 +108,8 @@ def on_cluster(
         waiting = batches(runs, client.submit(teams_of, device, pure=False).result())
         # As tasks, which the scheduler can redo, and not as scattered data, which dies with its worker.
         shared = {name: client.submit(bytes, pickled) for name, pickled in problems.items()}
-        running, finishing = {}, distributed.as_completed(loop=client.loop)
+        running: dict[Any, list[Run]] = {}
+        finishing = distributed.as_completed(loop=client.loop)
 
         def feed() -> None:
             room = 4 * max(sum(client.nthreads().values()), 1) - len(running)

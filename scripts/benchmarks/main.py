@@ -1,6 +1,6 @@
 """scripts/benchmark"""
 
-from benchmarks import harness, quality, scale
+from benchmarks import harness, proofs, quality, scale, studies
 
 if __name__ == "__main__":
     harness.main(
@@ -23,5 +23,6 @@ if __name__ == "__main__":
                 scale.start_up,
                 scale.python_share,
             ),
+            *(studies.studies, studies.planning, proofs.exact, proofs.exact_timed, proofs.subtours),
         ],
     )

@@ -61,7 +61,7 @@ def _cbmix(bench: Bench, name: str) -> gpusolve.Problem:
 
 def thesis(bench: Bench) -> None:
     """Mandal: memetic-nsga2 and xnsga2, 30 s on each CBMix file with the first seed, against the thesis"""
-    rows = []
+    rows: list[list[Any]] = []
     for row in bench.reference("mandal2014-front-ends.csv"):
         problem = _cbmix(bench, row["instance"])
         results = [

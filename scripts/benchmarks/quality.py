@@ -61,7 +61,7 @@ def fronts(bench: Bench) -> None:
                 _covers(run, **point) for point in bench.reference("mandal2014-CBMix19-front.csv")
             )
     show(["file", "points", "cheapest", "fairest", "covers cheapest", "covers fairest"], rows)
-    bench.target("ends covered, of 46", sum(row[4] + row[5] for row in rows), low=46)
+    bench.target("ends covered, of 46", sum(row[4:].count(True) for row in rows), low=46)
     bench.target("points of CBMix19 covered, of 95", points, low=95)
     bench.target("memory, MB", memory, high=300)
 

@@ -104,7 +104,7 @@ def start_up(bench: Bench) -> None:
     command = [sys.executable, "-m", "gpusolve", "--help"]
     bench.target(
         "--help, s",
-        *fastest(lambda: subprocess.run(command, check=True, capture_output=True)),
+        fastest(lambda: subprocess.run(command, check=True, capture_output=True))[0],
         high=0.3,
     )
     for seconds in 0.3, 3:

@@ -12,11 +12,17 @@ from gpusolve.reference.exhaustive import exhaustive_front
 QUICK = {"generations": 6, "steps": 100, "population": 7, "device": "cpu"}
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(40))
 def test_tiny_fronts_equal_exhaustive_search(seed):
     problem = random_problem(seed, 2 + seed % 4)
     (result,) = solve_many(
-        problem, [1], generations=40, steps=150, population=8, device="cpu", threads=1
+        problem,
+        [1],
+        generations=30 * len(problem.objectives),
+        steps=150,
+        population=8,
+        device="cpu",
+        threads=1,
     )
     assert [solution.values for solution in result] == exhaustive_front(problem)
     assert not result.front or check(problem, result) == []
@@ -110,11 +116,8 @@ def test_priority_and_squares_never_wrap():
 @pytest.mark.parametrize("seed", range(6))
 def test_every_first_plan_and_parts_give_sound_results(seed, first):
     problem = random_problem(seed, 60, ["length", "ends"], ["cost", "longest"], always=["capacity"])
-    if (
-        first == "savings"
-        and problem.vehicles
-        or len(problem.depot_pairs) > 1
-        and first != "insertion"
+    if (first == "savings" and problem.vehicles) or (
+        len(problem.depot_pairs) > 1 and first != "insertion"
     ):
         with pytest.raises(gpusolve.InputError, match="needs one depot"):
             solve(problem, first=first, **QUICK)

@@ -1,4 +1,3 @@
-import os
 import re
 import subprocess
 import sys
@@ -13,13 +12,10 @@ from gpusolve.backends.grid import Multiprocessor
 
 pytest.importorskip("cuda.core", reason="needs a CUDA extra")
 SMALL = Unit("keys.cu", "plain")
-# Each takes about a minute, so `scripts/test` alone compiles for one.
-ARCHITECTURES = os.environ.get("GPUSOLVE_ARCHITECTURES", "sm_80").split()
 
 
-@pytest.mark.parametrize("architecture", ARCHITECTURES)
-def test_every_kernel_compiles_with_no_warning_or_spill(cli, architecture):
-    ran = cli("doctor", "--compile", architecture)
+def test_every_kernel_compiles_with_no_warning_or_spill(cli):
+    ran = cli("doctor", "--compile", "sm_80")  # .ci/run compiles for the others
     assert ran.status == 0, ran.out
     rows = {line.split()[0]: line.split()[1:] for line in ran.out.split("\n\n")[0].splitlines()[1:]}
     assert sorted(rows) == sorted(compiler.device_kernels())
@@ -108,7 +104,8 @@ def test_the_cache_survives_damage_and_a_folder_that_cannot_be_written(
 
 
 def test_many_jobs_may_fill_the_cache_at_once(compiles, tmp_path):
-    code = "from gpusolve.backends.compiler import *; assert cached_cubin(Unit('keys.cu', 'plain'), 'sm_80')[:4] == b'\\x7fELF'"
+    code = "from gpusolve.backends.compiler import *;"
+    code += "assert cached_cubin(Unit('keys.cu', 'plain'), 'sm_80')[:4] == b'\\x7fELF'"
     with ThreadPoolExecutor(4) as pool:
         list(pool.map(lambda _: subprocess.run([sys.executable, "-c", code], check=True), range(4)))
     compiler.cached_cubin(SMALL, "sm_80")

@@ -148,5 +148,6 @@ def test_cupys_arrays_have_what_the_stand_in_has():
 
 
 def test_importing_never_touches_cuda():
-    code = "import sys, gpusolve; gpusolve.solve, gpusolve.Population; assert not {'cupy', 'cuda', 'scipy'} & set(sys.modules)"
+    code = "import sys, gpusolve; gpusolve.solve, gpusolve.Population;"
+    code += "assert not {'cupy', 'cuda', 'scipy'} & set(sys.modules)"
     subprocess.run([sys.executable, "-c", code], check=True)

@@ -130,12 +130,10 @@ def test_what_is_too_large_or_cannot_be_expressed_is_refused():
 
 def test_ctrl_c_keeps_the_best_so_far(monkeypatch):
     def interrupt(*_):
+        monkeypatch.undo()
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(
-        "highspy.Highs.wait",
-        lambda self, timeout=None: interrupt() if timeout else self.joinSolve(),
-    )
+    monkeypatch.setattr("highspy.Highs.wait", interrupt)
     result = solve(generate("windy", "tiny"), algorithm="exact", time=30)
     assert (
         result.proven,

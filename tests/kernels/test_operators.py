@@ -97,7 +97,7 @@ def test_key_operators_equal_their_twins(backend, seed, tasks, operator):
         assert row[:tasks] == expected[:tasks]
         assert host(children, "chromosomes")[k] == sorted(
             range(len(row)), key=lambda j: expected[j][0]
-        )  # noqa: B023
+        )
 
 
 @given(seeds, st.integers(2, 9), st.sampled_from(["values", "dominators"]))

@@ -1,0 +1,127 @@
+"""gpusolve against PyVRP, one after the other on one thread."""
+
+from statistics import mean
+from typing import Any
+
+import numpy as np
+import pyvrp
+from pyvrp.stop import MaxRuntime
+
+import gpusolve
+from benchmarks.harness import Bench, gap, show
+from benchmarks.quality import best_known
+from gpusolve.population.tables import host_tables
+from gpusolve.reference.objectives import score
+from gpusolve.reference.routes import PlannedRoute, Routes
+
+
+def _pyvrp(
+    problem: gpusolve.Problem, seconds: float, seed: int
+) -> tuple[int, list[tuple[float, float]]]:
+    """PyVRP's cost as our reference code finds it, and its best cost over time. Each way is a client,
+    and an edge is a group of two. Its clock starts after the shortest paths."""
+    host = host_tables(problem)
+    codes = [2 * k + d for k, task in enumerate(problem.tasks) for d in range(len(task.ways))]
+    ways, depot = host.ways[codes], host.kinds["start"][:1]
+    matrix = (
+        host.outward[np.ix_(np.r_[depot, ways["to"]], np.r_[depot, ways["from"]])]
+        + np.r_[0, ways["cost"]]
+    )
+    np.fill_diagonal(matrix, 0)
+    clients, groups = [], []
+    for k, code in enumerate(codes):
+        paired = len(problem.tasks[code // 2].ways) == 2
+        groups += [pyvrp.ClientGroup([k, k + 1])] if paired and code % 2 == 0 else []
+        clients.append(
+            pyvrp.Client(
+                k + 1,
+                delivery=[int(ways["demand"][k])],
+                required=not paired,
+                group=len(groups) - 1 if paired else None,
+            )
+        )
+    fleet = [pyvrp.VehicleType(problem.max_routes, capacity=[int(host.kinds["capacity"][0])])]
+    places = [pyvrp.Location(0, 0) for _ in matrix]
+    data = pyvrp.ProblemData(
+        places, clients, [pyvrp.Depot(0)], fleet, [matrix], [np.zeros_like(matrix)], groups
+    )
+    result, routes = pyvrp.solve(data, MaxRuntime(seconds), seed=seed), Routes(problem)
+    found = [
+        PlannedRoute(0, [codes[stop.idx] for stop in route if stop.is_client()])
+        for route in result.best.routes()
+    ]
+    scored = score(routes, [routes.measure(route) for route in found])
+    served = sorted(way // 2 for route in found for way in route.ways)
+    if (
+        scored.violation
+        or served != list(range(len(problem.tasks)))
+        or scored.values[0] != result.cost()
+    ):
+        raise SystemExit(f"PyVRP's answer for {problem.name} does not hold")
+    times = np.cumsum(result.stats.runtimes)
+    return scored.values[0], [
+        (t, row.best_cost) for t, row in zip(times, result.stats.data, strict=True) if row.best_feas
+    ]
+
+
+def _draw(bench: Bench, budgets: list[float], curves: dict[str, Any]) -> None:
+    from matplotlib.figure import Figure
+
+    axes = Figure(figsize=(6, 3.5), layout="constrained").subplots()
+    for name, gaps in curves.items():
+        axes.semilogx(budgets, np.mean(gaps, axis=0), marker="o", label=name)
+    axes.set(xlabel="seconds", ylabel="mean gap to the reference, %")
+    axes.legend()
+    bench.out.mkdir(parents=True, exist_ok=True)
+    axes.figure.savefig(bench.out / "gap-against-time.png")
+    print(f"gap against time is drawn in {bench.out}")
+
+
+def arcs(bench: Bench) -> None:
+    """arc routing: a thirtieth of PyVRP's 10 s, and gap against time"""
+    budgets = [1 / 3, 1.0, 10.0]
+    rows: list[list[Any]] = []
+    curves: dict[str, list[list[float]]] = {"gpusolve": [], "PyVRP": []}
+    for row in bench.peer_rows():
+        path, reference, ratios = bench.data / row["file"], int(row["reference"]), []
+        for seed in bench.seeds:
+            theirs, history = _pyvrp(gpusolve.read(path, objectives="cost"), 10 * bench.scale, seed)
+            ours = [
+                bench.solve(path, seconds, "--objectives", "cost", seed=seed).result[0].values[0]
+                for seconds in budgets
+            ]
+            so_far = [
+                min((c for t, c in history if t <= s * bench.scale), default=history[0][1])
+                for s in budgets[:-1]
+            ]
+            curves["gpusolve"].append([gap(cost, reference) for cost in ours])
+            curves["PyVRP"].append([gap(cost, reference) for cost in [*so_far, theirs]])
+            ratios.append([ours[0] / theirs, ours[-1] / theirs])
+        rows.append([row["file"], *np.mean(ratios, axis=0).tolist()])
+    show(["file", "ours at 0.33 s / PyVRP at 10 s", "both at 10 s"], rows)
+    bench.target("mean ratio at a thirtieth", mean(row[1] for row in rows), high=1)
+    bench.target("worst ratio", max(row[1] for row in rows), high=1.02)
+    _draw(bench, budgets, curves)
+
+
+def nodes(bench: Bench) -> None:
+    """capacitated node routing, 20 s each"""
+    rows = []
+    for path in sorted((bench.data / "vrplib").glob("*.vrp")):
+        problem = gpusolve.read(path, objectives="cost")
+        if not problem.timed and len(problem.fleet) == 1:
+            theirs = mean(_pyvrp(problem, 20 * bench.scale, seed)[0] for seed in bench.seeds)
+            ours = mean(
+                bench.solve(path, 20, "--objectives", "cost", seed=seed).result[0].values[0]
+                for seed in bench.seeds
+            )
+            rows.append(
+                (
+                    path.name,
+                    gap(ours, best_known(path)),
+                    gap(theirs, best_known(path)),
+                    ours / theirs,
+                )
+            )
+    show(["file", "our gap %", "PyVRP's gap %", "cost ratio"], rows)
+    bench.target("mean ratio", mean(row[3] for row in rows), high=1)

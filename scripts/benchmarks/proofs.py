@@ -1,0 +1,108 @@
+"""The exact solvers: what they prove, how fast, and how the heuristics compare."""
+
+from itertools import product
+from typing import Any
+
+import gpusolve
+from benchmarks.harness import Bench, gap, show
+from gpusolve.model.families import LIMON_SIZES, generate
+
+
+def _solve(
+    bench: Bench, problem: gpusolve.Problem, seconds: float, **options: Any
+) -> gpusolve.Result:
+    result = gpusolve.solve(problem, time=seconds * bench.scale, device="cpu", threads=1, **options)
+    bench.missed += bool(gpusolve.check(problem, result))
+    return result
+
+
+def exact(bench: Bench) -> None:
+    """proofs on small problems, and whether the default search reaches the same values in 5 s"""
+    cases = [
+        (
+            f"windy, seed {seed}, {names}",
+            generate("windy", seed=seed).with_options(objectives=names),
+            40,
+        )
+        for seed in bench.seeds
+        for names in ("cost,longest", "squares")
+    ]
+    cases += [
+        (name, gpusolve.read(bench.data / "carp" / f"{name}.dat", objectives="cost"), 60)
+        for name in ("gdb19", "kshs1")
+    ]
+    rows = []
+    for name, problem, seconds in cases:
+        proof, search = (
+            _solve(bench, problem, seconds, algorithm="exact"),
+            _solve(bench, problem, 5),
+        )
+        rows.append(
+            (
+                name,
+                proof[0].values[0],
+                len(proof),
+                proof.proven,
+                proof.seconds,
+                proof.values.tolist() == search.values.tolist(),
+            )
+        )
+    show(["problem", "least", "points", "proven", "seconds", "search equals it"], rows)
+    bench.target(
+        "not proven, or not reached by the search",
+        sum(not (row[3] and row[5]) for row in rows),
+        high=0,
+    )
+    result = _solve(
+        bench,
+        gpusolve.read(bench.data / "carp" / "egl-e2-B.dat", objectives="cost"),
+        5,
+        algorithm="exact",
+    )
+    bench.target(
+        f"egl-e2-B's bound under its cost {result[0].values[0]}", (result.bound or [0])[0], low=1
+    )
+    bench.target("its seconds", result.seconds or 0, high=5.25 * bench.scale)
+
+
+def exact_timed(bench: Bench) -> None:
+    """the heuristics at 2 s against the programme at 60 s, on 15 time-dependent customers"""
+    rows = []
+    for seed in bench.seeds:
+        problem = generate("time-dependent", seed=seed)
+        proof = _solve(bench, problem, 60, algorithm="exact")
+        for name in "nsga2", "mosa-nam-park", "anneal":
+            least = _solve(bench, problem, 2, algorithm=name).values.min(axis=0)
+            rows.append(
+                [seed, proof.proven, proof.seconds, name, *map(gap, least, proof.bound or ())]
+            )
+    show(["seed", "proven", "seconds", "algorithm", "vehicles gap %", "cost gap %"], rows)
+
+
+def subtours(bench: Bench) -> None:
+    """Limon's three algorithms at 60 s on the thesis's sizes, beside the heuristics at 5 s (hours)"""
+    print("size K algorithm aggregated seconds rounds subtours gap% exchange-gap% anneal-gap%")
+    for (nodes, arcs), postmen in product(LIMON_SIZES, range(2, 6)):
+        problem = generate("balanced", f"{nodes}x{arcs}").with_options(vehicles=postmen)
+        variants = list(product(("subtour-all", "subtour-best", "subtour-random"), (False, True)))
+        results = [
+            _solve(bench, problem, 60, algorithm=name, aggregated=summed)
+            for name, summed in variants
+        ]
+        bound = max((result.bound or [1])[0] for result in results)
+        rivals = [
+            gap(_solve(bench, problem, 5, algorithm=name)[0].values[0], bound)
+            for name in ("postman-exchange", "anneal")
+        ]
+        for variant, r in zip(variants, results, strict=True):
+            counts = r.statistics.get("rounds"), r.statistics.get("subtours")
+            print(
+                f"{nodes}x{arcs}",
+                postmen,
+                *variant,
+                r.seconds,
+                *counts,
+                gap(r[0].values[0], (r.bound or [1])[0]),
+                *rivals,
+                flush=True,
+            )

@@ -1,0 +1,165 @@
+import csv
+import json
+import shutil
+from itertools import pairwise
+
+import gpxpy
+import matplotlib
+import pytest
+import shapely.geometry
+import vrplib
+from samples import DATA, INSTANCES
+
+import gpusolve
+from gpusolve.formats.reading import read_with_result
+from gpusolve.report import plot_convergence, plot_front, plot_routes
+
+QUICK = ("--generations", 8, "--population", 5)
+HOSTILE = "=</script><img src=x onerror=alert(1)>"
+
+
+def assert_exports_hold(cli, tmp_path, path):
+    for ending in "csv", "gpx", "geojson", "sol":
+        assert (
+            cli("export", path, "r.json", "--solution", 0, "--out", f"routes.{ending}").status == 0
+        )
+    problem, result = read_with_result(path, "r.json")
+    ids, routes = problem.network.ids, result[0].routes
+    allowed = {(ids[arc.tail], ids[arc.head]) for arc in problem.network.arcs}
+    rows = list(csv.DictReader((tmp_path / "routes.csv").read_text("utf-8-sig").splitlines()))
+    tracks = gpxpy.parse((tmp_path / "routes.gpx").read_text()).tracks
+    features = json.loads((tmp_path / "routes.geojson").read_text())["features"]
+    for k, (route, track, feature) in enumerate(zip(routes, tracks, features, strict=True)):
+        own = [row for row in rows if row["route"] == str(k)]
+        assert [(row["from"], row["to"]) for row in own] == list(pairwise(route.walk))
+        assert set(pairwise(route.walk)) <= allowed
+        assert sum(float(row["length"]) for row in own) == pytest.approx(route.cost)
+        assert track.length_2d() == pytest.approx(route.cost, rel=0.02)
+        assert shapely.geometry.shape(feature["geometry"]).is_closed
+    assert sorted(int(row["task"]) for row in rows if row["action"] == "serve") == [
+        task.number for task in problem.tasks
+    ]
+    assert vrplib.read_solution(tmp_path / "routes.sol")["cost"] == pytest.approx(
+        result[0].values[0]
+    )
+    return rows, tracks
+
+
+def test_exports_read_back_and_names_stay_text(cli, tmp_path):
+    cli("solve", DATA / "formats" / "streets.osm", *QUICK, "--out", "r.json")
+    rows, tracks = assert_exports_hold(cli, tmp_path, DATA / "formats" / "streets.osm")
+    assert "'" + HOSTILE in [row["name"] for row in rows]
+    assert HOSTILE in tracks[0].description
+
+
+@pytest.mark.parametrize("name", ["manhattan.graphml", "olinda.graphml", "West-Oakland.osm.bz2"])
+def test_real_streets_from_file_to_page(cli, tmp_path, public, name):
+    path = public / "streets" / name
+    assert (
+        cli("solve", path, "--vehicles", 4, "--skip-unreachable", *QUICK, "--out", "r.json").status
+        == 0
+    )
+    assert (
+        cli("check", path, "r.json").status
+        == cli("report", path, "r.json", "--out", "page.html").status
+        == 0
+    )
+    assert_exports_hold(cli, tmp_path, path)
+
+
+def test_a_sol_file_counts_nodes_from_zero_and_other_exports_say_what_they_need(cli, tmp_path):
+    path = DATA / "formats" / "vrplib.vrp"
+    cli("solve", path, *QUICK, "--out", "r.json")
+    cli("export", path, "r.json", "--solution", 0, "--out", "r.sol")
+    assert sorted(vrplib.read_solution(tmp_path / "r.sol")["routes"][0]) == [1, 2]
+    cli("export", path, "r.json", "--out", "r.gpx").refused("latitudes")
+    cli("export", path, "r.json", "--out", "r.kml").refused(".geojson")
+    cli("export", path, "r.json", "--solution", 9, "--out", "r.csv").refused("at most")
+
+
+def test_figures_draw_the_result():
+    matplotlib.use("agg")
+    result = gpusolve.solve(gpusolve.read(INSTANCES / "mixed.json"), generations=5)
+    assert plot_front(result).collections[0].get_offsets().tolist() == result.values.tolist()
+    assert plot_convergence(result).lines[0].get_ydata()[-1] == result[0].values[0]
+    drawn = sum(
+        len(each.get_segments())
+        for each in plot_routes(result[0]).collections[1:]
+        if hasattr(each, "get_segments")
+    )
+    assert drawn == sum(len(route.steps) for route in result[0].routes)
+
+
+@pytest.fixture
+def visit(tmp_path):
+    """Opens a page in Chromium, and fails afterwards on any console error, dialog or request."""
+    if not shutil.which("chromium"):
+        pytest.skip("needs chromium")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        page, noise = (
+            playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page(),
+            [],
+        )
+        page.on("console", lambda message: message.type == "error" and noise.append(message.text))
+        page.on(
+            "request",
+            lambda request: (
+                request.url.startswith(("file:", "blob:", "data:")) or noise.append(request.url)
+            ),
+        )
+        page.on("pageerror", lambda error: noise.append(error))
+        page.on("dialog", lambda dialog: noise.append(dialog.message))
+
+        def open_page(name):
+            page.goto((tmp_path / name).as_uri())
+            page.wait_for_selector("body[data-ready]", state="attached")
+            return page
+
+        yield open_page
+    assert noise == []
+
+
+def test_a_click_changes_the_routes_and_the_solution_downloads(cli, visit, tmp_path):
+    cli("solve", *QUICK, "--out", "r.json")
+    cli("report", INSTANCES / "example.csv", "r.json", "--out", "page.html")
+    page, result = visit("page.html"), gpusolve.Result.load("r.json")
+    before, box = page.inner_html("#map"), page.locator("#front .point").first.bounding_box()
+    page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, delay=100)
+    page.get_by_text("This is the cheapest plan.").wait_for()
+    assert page.inner_html("#map") != before
+    assert page.locator("#routes tbody td:nth-child(2)").all_inner_texts() == [
+        f"{route.cost:,}" for route in result[0].routes
+    ]
+    with page.expect_download() as download:
+        page.click("#download")
+    download.value.save_as(tmp_path / "one.json")
+    assert cli("check", INSTANCES / "example.csv", "one.json").status == 0
+
+
+def test_pages_cope_with_any_objectives_no_coordinates_hostile_names_and_studies(
+    cli, visit, tmp_path
+):
+    for name, objectives in (
+        ("streets.osm", "cost"),
+        ("nearp.dat", "cost,longest,vehicles"),
+        ("timed.json", "duration"),
+    ):
+        cli("solve", DATA / "formats" / name, "--objectives", objectives, *QUICK, "--out", "r.json")
+        cli("report", DATA / "formats" / name, "r.json", "--out", "page.html")
+        page = visit("page.html")
+        assert (page.locator("img").count(), page.locator("#axes").is_visible()) == (
+            0,
+            "," in objectives,
+        )
+        assert page.locator("#routes tbody tr").count() > 0
+    gpusolve.Study(
+        instances=INSTANCES / "windy.json",
+        algorithm="mosa",
+        generations=2,
+        seeds=3,
+        factors={"population": [2, 5, 9]},
+    ).run("out", workers=1)
+    assert "Friedman" in cli("study", "report", "out").out
+    assert visit("out/report.html").locator(".js-plotly-plot").count() == 3

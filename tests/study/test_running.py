@@ -1,0 +1,272 @@
+import csv
+import json
+import os
+import shlex
+import shutil
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from emulator.device import Emulator
+from samples import COMMAND, DATA, INSTANCES, ROOT, wait_for
+
+from gpusolve import Study
+from gpusolve.study import work
+
+STUDY = """instances = ["*/*.json"]
+objectives = ["cost", "longest"]
+generations = 6
+seeds = 3
+[factors]
+algorithm = ["anneal", "mosa"]
+temperature = [1, 100]
+"""
+RUNS = 2 * 3 * 3
+
+
+def found(folder):
+    return {
+        path.name: json.loads(path.read_text())["front"]
+        for path in Path(folder, "runs").glob("*.json")
+    }
+
+
+def summary(folder):
+    return list(csv.DictReader(Path(folder, "summary.csv").read_text("utf-8-sig").splitlines()))
+
+
+def lay_out(folder):
+    for name, family in ("=north", "mixed"), ("it's $south", "windy"):
+        (folder / name).mkdir(parents=True)
+        shutil.copy(INSTANCES / f"{family}.json", folder / name / "town.json")
+    (folder / "study.toml").write_text(STUDY.replace("\n", "\r\n"), "utf-8-sig")
+    return folder / "study.toml"
+
+
+@pytest.fixture
+def study(tmp_path):
+    return lay_out(tmp_path / 'a "b" $(touch x)')
+
+
+@pytest.fixture(scope="module")
+def left_alone(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("alone")
+    assert Study.load(lay_out(folder / "in")).run(folder / "out", workers=1, device="cpu") == {}
+    assert len(found(folder / "out")) == RUNS
+    return found(folder / "out")
+
+
+def assert_complete(folder, left_alone):
+    assert found(folder) == left_alone
+    assert [row["status"] for row in summary(folder) if row["hypervolume"]] == ["finished"] * RUNS
+
+
+def test_shards_and_two_jobs_on_one_shard(cli, study, left_alone):
+    assert (
+        f"{RUNS} runs, of which {RUNS}"
+        in cli("study", "run", study, "--out", "out", "--dry-run").out
+    )
+    jobs = [
+        subprocess.Popen([*COMMAND, "study", "run", study, "--out", "out", "--shard", "1/2"])
+        for _ in range(2)
+    ]
+    assert [job.wait(200) for job in jobs] == [0, 0]
+    assert "9 finished, 0 failed, 0 damaged, 9 missing" in cli("study", "status", "out").out
+    assert cli("study", "run", study, "--out", "out", "--shard", "0/2", "--workers", 1).status == 0
+    assert_complete("out", left_alone)
+    assert {row["instance"] for row in summary("out")} == {
+        "'=north/town.json",
+        "it's $south/town.json",
+    }
+    assert Study.summary("out").shape[0] == RUNS
+
+
+def test_killed_and_resumed(cli, study, left_alone):
+    job = subprocess.Popen([*COMMAND, "study", "run", study, "--out", "out", "--workers", "2"])
+    wait_for(lambda: found("out"))
+    job.kill(), job.wait()
+    assert cli("study", "run", study, "--out", "out", "--workers", 1).status == 0
+    assert_complete("out", left_alone)
+
+
+@pytest.mark.parametrize("workers", ["1", "2"])
+def test_long_runs_save_on_sigterm(tmp_path, workers):
+    (tmp_path / "s.toml").write_text(
+        f"instances = '{INSTANCES}/mixed.json'\ngenerations = 1000000\nseeds = 2"
+    )
+    job = subprocess.Popen(
+        [
+            *COMMAND,
+            "study",
+            "run",
+            tmp_path / "s.toml",
+            "--out",
+            tmp_path / "out",
+            "--workers",
+            workers,
+        ]
+    )
+    try:
+        wait_for(lambda: list(tmp_path.glob("out/checkpoints/*.npz")))
+        job.send_signal(signal.SIGTERM)
+        assert (job.wait(60), found(tmp_path / "out")) == (143, {})
+    finally:
+        job.kill()
+
+
+def test_only_what_is_missing_or_damaged_is_done_and_failures_are_retried(
+    cli, study, left_alone, monkeypatch
+):
+    done, run_job = [], work.run_job
+    command = "study", "run", study, "--out", "out", "--workers", 1
+    monkeypatch.setattr(work, "run_job", lambda job: 1 / 0 if job.seeds == [2] else run_job(job))
+    cli(*command).refused("6 runs failed", status=1)
+    assert "6 × ZeroDivisionError" in cli("study", "status", "out").out
+    damaged = next(Path("out/runs").iterdir())
+    damaged.write_bytes(damaged.read_bytes()[:99])
+    monkeypatch.setattr(work, "run_job", lambda job: done.append(job) or run_job(job))
+    assert (cli(*command).status, len(done)) == (0, 7)
+    assert_complete("out", left_alone)
+    study.write_text(STUDY.replace("seeds = 3", "seeds = 4").replace("[1, 100]", "[1, 7, 100.0]"))
+    assert (cli(*command).status, len(done)) == (0, 7 + 2 * 4 * 4 - RUNS)
+    shutil.copy(INSTANCES / "balanced.json", study.parent / "=north" / "town.json")
+    cli(*command).refused("=north/town.json", "has changed")
+
+
+def test_a_full_disk_loses_no_finished_run(cli, study, left_alone, monkeypatch):
+    def sync(_):
+        if len(found("out")) == 4:
+            raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(os, "fsync", sync)
+    cli("study", "run", study, "--out", "out", "--workers", 1).refused("No space")
+    assert len(found("out")) == 4
+    assert all(left_alone[name] == front for name, front in found("out").items())
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("temperature", "temprature", ["temperature"]),
+        ("*/*.json", "*.dat", ["matches no file"]),
+        ("*/*.json", "*.toml", ["column"]),
+        ("[1, 100]", "[-1]", ["from 0"]),
+        ("seeds =", "seeds", ["line 4"]),
+    ],
+)
+def test_a_fault_stops_the_study_before_its_first_run(cli, study, old, new, words):
+    study.write_text(STUDY.replace(old, new))
+    cli("study", "run", study, "--out", "out").refused(*words)
+    assert not Path("out").exists()
+
+
+def test_a_timed_study_warns():
+    with pytest.warns(UserWarning, match="runs will differ"):
+        Study(instances=INSTANCES / "mixed.json", time=1)
+
+
+def test_a_wide_device_takes_runs_in_batches_with_the_same_fronts(tmp_path):
+    study = Study(
+        instances=INSTANCES / "mixed.json",
+        generations=1,
+        population=2,
+        seeds=2,
+        settings={"steps": 5, "archive": 8},
+        factors={"heat": [1, 2]},
+    )
+    device = Emulator(teams=8)
+    assert (
+        study.run(tmp_path / "wide", device=device, workers=1)
+        == study.run(tmp_path / "cpu", workers=1)
+        == {}
+    )
+    assert found(tmp_path / "wide") == found(tmp_path / "cpu")
+    assert [kernel for kernel, _ in device.launches].count("select_chains") == 1
+
+
+def test_the_stored_sample_still_opens(cli):
+    shutil.copytree(DATA / "format-1" / "study", "out")
+    assert "2 finished" in cli("study", "status", "out").out
+    assert (
+        "0 are to do"
+        in cli("study", "run", DATA / "format-1" / "study.toml", "--out", "out", "--dry-run").out
+    )
+
+
+def test_on_dask_with_a_worker_killed(cli, study, left_alone, tmp_path):
+    dask, listing = [sys.executable, "-m", "dask"], tmp_path / "scheduler.json"
+    quiet = (
+        "--host",
+        "127.0.0.1",
+        "--no-dashboard",
+        "--dashboard-address",
+        "127.0.0.1:0",
+        "--scheduler-file",
+        listing,
+    )
+    processes = [subprocess.Popen([*dask, "scheduler", "--port", "0", *quiet])]
+    try:
+        processes += [
+            subprocess.Popen([*dask, "worker", "--nthreads", "1", "--no-nanny", *quiet], cwd="/")
+            for _ in range(2)
+        ]
+        import distributed
+
+        with distributed.Client(scheduler_file=str(listing)) as client:
+            client.wait_for_workers(2, timeout=120)
+            address = client.scheduler.address
+        assert (
+            Study.load(study).run(
+                "out", scheduler=address, progress=lambda done, _: done == 3 and processes[1].kill()
+            )
+            == {}
+        )
+    finally:
+        for process in processes:
+            process.kill(), process.wait()
+    assert_complete("out", left_alone)
+
+
+def test_job_scripts_take_options_and_keep_names_as_text(cli, study):
+    script = cli(
+        "study",
+        "sbatch",
+        study,
+        "--out",
+        "o ut",
+        "--gpus",
+        "a100:1",
+        "--partition",
+        "gpu",
+        "--account",
+        "lab",
+    ).out
+    assert all(
+        words in script
+        for words in (
+            "--gres=gpu:a100:1",
+            "--partition=gpu",
+            "--account=lab",
+            "--requeue",
+            shlex.quote(str(study)),
+        )
+    )
+    cli("study", "sbatch", study, "--out", "o", "--partition", "a\nrm x").refused("--partition")
+    for path in (ROOT / "scripts" / "jobs").iterdir():
+        subprocess.run(["bash", "-n", path], check=True)
+
+
+@pytest.mark.skipif(
+    not shutil.which("slurmctld") or os.geteuid() != 0, reason="needs SLURM's daemons, and root"
+)
+def test_as_a_slurm_job_array(cli, study, left_alone, tmp_path):
+    (tmp_path / "array.sh").write_text(
+        cli("study", "sbatch", study, "--out", "out", "--shards", 3).out
+    )
+    subprocess.run(
+        [ROOT / "scripts" / "with-slurm", "sbatch", "--wait", "array.sh"], check=True, timeout=300
+    )
+    assert_complete("out", left_alone)
+    assert not list(tmp_path.rglob("x"))
