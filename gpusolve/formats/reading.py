@@ -62,8 +62,13 @@ def _format_of(source: Source) -> str:
     return next((name for name, mark in signatures.items() if mark.search(head)), "edge_list")
 
 
+def _number(text: str) -> float:
+    """Some programs write every whole number with a point."""
+    return int(float(text)) if float(text).is_integer() else float(text)
+
+
 def _read_json(source: Source) -> tuple[Instance, dict[str, Any]]:
-    data = parse_json(source.text, source.name)
+    data = parse_json(source.text, source.name, parse_float=_number)
     if "digraph" in data:
         return _reader("time_dependent")(data), {}
     if "front" in data:

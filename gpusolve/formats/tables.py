@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any
+from unicodedata import normalize
 
 from gpusolve.formats.text import MAX_BYTES, Source, too_large
 from gpusolve.model.errors import InputError, fault, optional, unknown
@@ -37,7 +38,8 @@ def _key(title: str) -> str:
 
 def _filled(rows: Iterable[Row]) -> Iterator[Row]:
     for where, cells in rows:
-        stripped = [cell.strip() for cell in cells]
+        # Names that look the same must be the same node.
+        stripped = [normalize("NFC", cell).replace("\u00a0", " ").strip() for cell in cells]
         if any(stripped):
             yield where, stripped
 

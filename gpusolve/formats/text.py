@@ -55,6 +55,15 @@ def _marked_encoding(data: bytes) -> str | None:
     return declared[1].decode() if declared and b"16" not in declared[1] else None
 
 
+def _mixed(data: bytes) -> str:
+    """Windows-1252, or UTF-8 with some such bytes where most of it is UTF-8."""
+    text = data.decode("utf-8", "surrogateescape")
+    stray = re.compile("[\udc80-\udcff]")
+    if 2 * len(stray.findall(text)) > len(re.findall(r"[^\0-\x7f]", text)):
+        text = data.decode("ascii", "surrogateescape")
+    return stray.sub(lambda byte: bytes([ord(byte[0]) & 255]).decode("cp1252", "replace"), text)
+
+
 @dataclass
 class Source:
     name: str
@@ -81,8 +90,7 @@ class Source:
                 raise fault(
                     line, f"is not valid {known} text; name the right one with --encoding"
                 ) from error
-            text = self.data.decode("cp1252", "surrogateescape")
-            text = re.sub("[\udc80-\udcff]", lambda odd: chr(ord(odd[0]) - 0xDC00), text)
+            text = _mixed(self.data)
             if "\0" not in text:
                 warn(
                     f"{line}: not UTF-8, so read as Windows-1252; if names look wrong, give --encoding"

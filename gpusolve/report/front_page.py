@@ -24,7 +24,8 @@ BODY = """
 <section><h2>The search's progress</h2>
 <div class="controls"><select id="tracked" aria-label="Objective"></select></div>
 <div class="plot" id="progress"></div></section>
-<section><h2>Routes</h2><p>Solid streets are served, and dotted ones only passed. Click a row to see that route alone.</p>
+<section><h2>Routes</h2>
+<p>Solid streets are served, and dotted ones only passed. Click a row to see that route alone.</p>
 <table id="routes"></table></section>
 """
 

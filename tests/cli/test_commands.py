@@ -131,7 +131,7 @@ def test_indicators_match_cases_worked_on_paper():
         indicators.rms_distance(b, a): 0.5**0.5,
         indicators.spacing(np.array([[0.0, 3], [1, 2], [4, 0]])): 3**0.5,
         indicators.spacing(np.array([[0.0, 3], [1, 2], [4, 0]]), unbiased=False): 2**0.5,
-        indicators.distribution(np.array([[0.0, 9], [3, 5], [3, 4]])): 2,
+        indicators.distribution(np.array([[0.0, 9], [3, 5], [3.6, 4.2]])): 2,
         indicators.spread(a, root + 0.1): 1 / 3,
         indicators.distance_to_ideal(a, np.zeros(2)): (8 + 2**0.5) / 3,
         indicators.most_spread(a): 32**0.5,

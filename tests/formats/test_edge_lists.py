@@ -99,6 +99,8 @@ def content_hash(tmp_path, data, **options):
         ("Round 3, winter\n\n" + CLEAN + "Total,,1202.25\n").encode(),
         "".join(f"{k or ''},{line}\n" for k, line in enumerate(CLEAN.splitlines())).encode(),
         gzip.compress(CLEAN.encode(), mtime=0),
+        CLEAN.replace("ü", "u\u0308", 1).encode(),
+        CLEAN.encode().replace("ü".encode(), b"\xfc", 1),
     ],
     ids=lambda data: repr(data[:24]),
 )

@@ -33,7 +33,7 @@ def test_each_format_gives_its_optimum_however_it_is_saved(tmp_path, name):
     problem, clean = gpusolve.read(FILES / name, objectives="cost"), (FILES / name).read_text()
     assert gpusolve.solve(problem, generations=3, population=2)[0].values == (OPTIMA[name],)
     changed = (
-        clean
+        clean.replace(": 2,", ": 2.0,")
         if name.endswith("json")
         else "A title\n\n" + clean.swapcase().replace("\n", " \r\n\r\n")
     )
