@@ -20,6 +20,17 @@ function dots(nodes, marker) {
 
 const network = { ...line(data.lines.map((_, k) => [0, 0, 2 * k])), hoverinfo: "skip", line: { color: "#d0d4d9", width: 1 } };
 
+// Plotly makes an element for each segment of a trace. A large network's traces become one path each
+// instead, which draws far faster and loses only the names on hovering.
+function drawMap(traces) {
+  const layout = { xaxis: { visible: false }, yaxis: { visible: false, scaleanchor: "x" }, uirevision: 1 };
+  if (data.places.length < 1000) return plot(byId("map"), traces, layout);
+  const path = ({ x, y }) => x.map((at, k) => (at === null ? "" : `${k && x[k - 1] !== null ? "L" : "M"}${at},${y[k]}`)).join("");
+  const lines = traces.filter((trace) => trace.mode === "lines" && trace.x.length);
+  layout.shapes = lines.map((trace) => ({ type: "path", path: path(trace), line: trace.line, layer: "below", opacity: 1 }));
+  return plot(byId("map"), traces.filter((trace) => trace.mode !== "lines" && trace.x.length), layout);
+}
+
 function drawRoutes() {
   const routes = front[chosen].routes, traces = [network], width = data.lines.length > 2000 ? 1.5 : 3.5;
   routes.forEach(({ steps }, k) => {
@@ -39,7 +50,7 @@ function drawRoutes() {
     row.className = k === focused ? "chosen" : "";
     row.onclick = () => ((focused = focused === k ? null : k), drawRoutes());
   });
-  return plot(byId("map"), traces, { xaxis: { visible: false }, yaxis: { visible: false, scaleanchor: "x" }, uirevision: 1 });
+  return drawMap(traces);
 }
 
 function drawFront() {

@@ -5,7 +5,7 @@ const colour = (k) => data.colours[k % data.colours.length];
 const shown = (value) => (typeof value === "number" ? value.toLocaleString("en", { maximumFractionDigits: 4 }) : (value ?? ""));
 // Plotly reads some tags in its labels.
 const inert = (text) => String(text).replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
-const axis = (title, more) => ({ title: { text: inert(title) }, automargin: true, zeroline: false, gridcolor: "#e6e9ed", ...more });
+const axis = (title, more) => ({ title: { text: inert(title), standoff: 10 }, automargin: true, zeroline: false, gridcolor: "#e6e9ed", ...more });
 
 function plot(element, traces, layout) {
   const frame = { margin: { l: 8, r: 8, t: 8, b: 8 }, showlegend: false, hovermode: "closest", font: { family: "system-ui, sans-serif" } };

@@ -12,6 +12,7 @@ from samples import DATA, INSTANCES
 
 import gpusolve
 from gpusolve.formats.reading import read_with_result
+from gpusolve.model.families import generate
 from gpusolve.report import plot_convergence, plot_front, plot_routes
 
 QUICK = ("--generations", 8, "--population", 5)
@@ -136,6 +137,13 @@ def test_a_click_changes_the_routes_and_the_solution_downloads(cli, visit, tmp_p
         page.click("#download")
     download.value.save_as(tmp_path / "one.json")
     assert cli("check", INSTANCES / "example.csv", "one.json").status == 0
+
+
+def test_a_large_network_is_drawn_as_a_few_paths(cli, visit):
+    generate("city", "large").save("city.json")
+    cli("solve", "city.json", "--generations", 0, "--population", 4, "--out", "r.json")
+    cli("report", "city.json", "r.json", "--out", "page.html")
+    assert 2 < visit("page.html").locator("#map path").count() < 100
 
 
 def test_pages_cope_with_any_objectives_no_coordinates_hostile_names_and_studies(
