@@ -66,7 +66,8 @@ DEVICE Choice best_opening(const Team& team, const Chain<Model>& c, i32 task, do
     trip.visit(t, 2 * task + (k & 1));
     trip.finish(t, 0);
     if constexpr (Model::ordered) {  // a lone task needs no waiting
-      if (t.durations) trip.totals.duration = to_ticks(trip.time - t.kinds[k >> 1].open - trip.idle);
+      if (t.durations)
+        trip.totals.duration = to_ticks(trip.time - t.kinds[k >> 1].open - trip.idle);
     }
     const Totals<Model>& alone = trip.totals;
     double energy = route_energy<Model>(t, work.state, alone, false);

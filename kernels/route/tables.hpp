@@ -99,7 +99,7 @@ struct Tables {
   const Duty* duties;
   i64 timed;
   i64 durations;            // whether an objective or a limit needs the routes' durations
-  double horizon;  // after this no window opens and no speed changes
+  double horizon;           // after this no window opens and no speed changes
   i64 zones;                // 0 without speed profiles
   const double* zone_ends;  // the last zone never ends
   const Speed* speeds;      // [profile][zone]

@@ -66,7 +66,8 @@ DEVICE void run_warp(const Arguments& arguments, const Launch& launch, char* sha
   const u32 in_block = threadIdx.x / WARP, warp = blockIdx.x * WARPS_PER_BLOCK + in_block;
   for (i64 index = warp; index < launch.teams; index += gridDim.x * WARPS_PER_BLOCK) {
     Scratch scratch{opaque(reinterpret_cast<u64>(shared) + in_block * launch.fast_bytes),
-                    opaque(reinterpret_cast<u64>(launch.slow) + warp * launch.slow_bytes), launch.fast_bytes};
+                    opaque(reinterpret_cast<u64>(launch.slow) + warp * launch.slow_bytes),
+                    launch.fast_bytes};
     arguments.template run<Model>(team, index, arguments.template space<Model>(scratch));
     team.sync();
   }
