@@ -1,6 +1,7 @@
 """A thin layer over HiGHS: linear expressions, rows added in batches, and solves that Ctrl-C can end."""
 
 import math
+import threading
 import time
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
@@ -44,7 +45,10 @@ class Model:
     def __init__(self) -> None:
         self._highspy = optional("highspy", "the exact solver")
         self._highs = highs = self._highspy.Highs()
-        highs.HandleUserInterrupt = True
+        # highspy's own handler never lowers the flag again, so one cancelled solve would end all later ones.
+        self._stop = stop = threading.Event()
+        for callback in highs.cbMipInterrupt, highs.cbSimplexInterrupt, highs.cbIpmInterrupt:
+            callback.subscribe(lambda event: event.interrupt(stop.is_set()))
         options = {
             "output_flag": False,
             "mip_feasibility_tolerance": 1e-9,
@@ -111,13 +115,14 @@ class Model:
         highs.clearSolver()
         highs.setOptionValue("time_limit", left)
         highs.setOptionValue("mip_rel_gap", gap)
+        self._stop.clear()
         highs.startSolve()
         try:
             while not highs.wait(0.05)[0]:
                 if time.perf_counter() > deadline:
-                    highs.cancelSolve()
+                    self._stop.set()
         except KeyboardInterrupt:
-            highs.cancelSolve()
+            self._stop.set()
             highs.wait()
             raise
         status: Any = highs.getModelStatus()

@@ -4,7 +4,7 @@ from samples import CASES, random_problem
 import gpusolve
 from gpusolve import InputError, NoSolutionError, Problem, VehicleType, check, solve, solve_many
 from gpusolve.exact import partition
-from gpusolve.exact.highs import TRUSTED
+from gpusolve.exact.highs import TRUSTED, Model
 from gpusolve.model.families import generate
 from gpusolve.model.objectives import MEASURES
 from gpusolve.reference.exhaustive import exhaustive_front
@@ -99,6 +99,19 @@ def test_at_the_time_limit_there_is_a_solution_and_a_bound(cli):
     assert "proven: false; bound: cost >= " in ran.out
     assert 0 < result.bound[0] < result[0].values[0]
     assert cli("check", "problem.json", "front.json").status == 0
+
+
+def test_a_cancelled_solve_does_not_end_the_next(monkeypatch):
+    model = Model()
+    items = [model.variable(1, whole=True) for _ in range(20)]
+    for step in 7, 11:
+        model.require(301, {item: 20 + item * step % 31 for item in items})
+    costs = {item: 30 + item * 5 % 17 for item in items}
+    model._stop.set()
+    with monkeypatch.context() as patch:
+        patch.setattr(model._stop, "clear", lambda: None)
+        assert not model.minimise(costs, 60).finished
+    assert model.minimise(costs, 60).finished
 
 
 def test_infeasibility_is_proven():
