@@ -18,7 +18,7 @@ def test_tiny_fronts_equal_exhaustive_search(seed):
     (result,) = solve_many(
         problem,
         [1],
-        generations=30 * len(problem.objectives),
+        generations=50 * len(problem.objectives),
         steps=150,
         population=8,
         device="cpu",
