@@ -55,7 +55,7 @@ def nvrtc_version() -> tuple[int, int]:
     return major, minor
 
 
-def compile_unit(unit: Unit, architecture: str, target: str = "cubin") -> Compiled:
+def compile_unit(unit: Unit, architecture: str) -> Compiled:
     version = nvrtc_version()
     from cuda.bindings import nvrtc
     from cuda.core import Program, ProgramOptions
@@ -77,7 +77,7 @@ def compile_unit(unit: Unit, architecture: str, target: str = "cubin") -> Compil
     )
     log = io.StringIO()
     program = Program(declarations.sources()[unit.file], "c++", options)
-    return Compiled(bytes(program.compile(target, logs=log).code), log.getvalue())
+    return Compiled(bytes(program.compile("cubin", logs=log).code), log.getvalue())
 
 
 def cache_folder() -> Path:

@@ -30,13 +30,33 @@ def test_doctor_fails_on_a_spill_and_names_an_unknown_architecture(cli, monkeypa
     assert cli("doctor", "--compile", "sm_80").status == 1
 
 
+def ptx_of(unit):
+    """Through NVRTC itself, since cuda.core wants a driver for PTX."""
+    from cuda.bindings import nvrtc
+    from cuda.core import ProgramOptions
+
+    options = ProgramOptions(
+        arch="compute_80",
+        include_path=str(declarations.shipped("kernels")),
+        define_macro=[("MODELS", str(1 << declarations.MODELS.index(unit.model)))],
+        **compiler.OPTIONS,
+    ).as_bytes("nvrtc")
+    _, program = nvrtc.nvrtcCreateProgram(
+        declarations.sources()[unit.file].encode(), b"unit.cu", 0, [], []
+    )
+    assert not nvrtc.nvrtcCompileProgram(program, len(options), options)[0]
+    ptx = b" " * nvrtc.nvrtcGetPTXSize(program)[1]
+    nvrtc.nvrtcGetPTX(program, ptx)
+    return ptx.decode()
+
+
 def test_packed_arguments_match_the_ptx_and_nothing_is_fused():
     for unit in {
         compiler.unit_of(kernel)
         for kernel in compiler.device_kernels()
         if kernel != "search_ordered"
     }:
-        ptx = compiler.compile_unit(unit, "sm_80", "ptx").code.decode()
+        ptx = ptx_of(unit)
         entries = dict(re.findall(r"\.entry (\w+)\(([^)]*)\)", ptx))
         assert entries
         for kernel, parameters in entries.items():
