@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from itertools import pairwise
 
 from gpusolve.exact.highs import Answer, Linear, combination, total
-from gpusolve.exact.programme import Programme, Slot
+from gpusolve.exact.programme import Programme, Slot, routes_at_least
 from gpusolve.model.objectives import MEASURES
 from gpusolve.model.problem import Problem
 from gpusolve.model.units import UNLIMITED
@@ -79,7 +79,7 @@ class Flows(Programme):
             max(kind.capacity for kind in kinds),
         )
         model.require(
-            max(problem.min_routes, -(-demand // max(room, 1))),
+            routes_at_least(routes),
             self._sum(leaving),
             problem.max_routes,
         )

@@ -100,21 +100,34 @@ class Model:
         self._flush()
         self._highs.changeRowBounds(row, low, high)
 
-    def minimise(self, objective: Linear, seconds: float, gap: float = 0.0) -> Answer:
-        deadline, highs, kinds = (
-            time.perf_counter() + seconds,
-            self._highs,
-            self._highspy.HighsModelStatus,
+    def allow(self, usable: NDArray[np.bool_]) -> None:
+        """Lets each of the first variables be 1 if it is usable, and holds it at 0 otherwise."""
+        self._flush()
+        count = len(usable)
+        self._highs.changeColsBounds(
+            count, np.arange(count, dtype=np.int32), np.zeros(count), usable.astype(float)
         )
+
+    def least_with_each(self, objective: Linear, seconds: float) -> NDArray[np.float64]:
+        """For each variable, a bound on the objective where that variable is at least 1."""
+        status, kinds = self._solve(objective, seconds, True), self._highspy.HighsModelStatus
+        if status != kinds.kOptimal:
+            return np.full(self._passed, INFINITY if status == kinds.kInfeasible else 0.0)
+        solution, least = self._highs.getSolution(), self._highs.getInfo().objective_function_value
+        reduced = np.where(np.array(solution.col_value) > 0, 0, solution.col_dual)
+        return (least + np.maximum(reduced, 0)) * (1 - 1e-7)
+
+    def _solve(self, objective: Linear, seconds: float, relaxed: bool) -> Any:
+        deadline, highs = time.perf_counter() + seconds, self._highs
         self._flush()
         costs = np.zeros(self._passed)
         costs[list(objective)] = np.minimum(list(objective.values()), 1e14)
         highs.changeColsCost(self._passed, np.arange(self._passed, dtype=np.int32), costs)
         if (left := deadline - time.perf_counter()) <= 0:
-            return Answer(None, 0, False)
+            return None
         highs.clearSolver()
         highs.setOptionValue("time_limit", left)
-        highs.setOptionValue("mip_rel_gap", gap)
+        highs.setOptionValue("solve_relaxation", relaxed)
         self._stop.clear()
         highs.startSolve()
         try:
@@ -125,7 +138,13 @@ class Model:
             self._stop.set()
             highs.wait()
             raise
-        status: Any = highs.getModelStatus()
+        return highs.getModelStatus()
+
+    def minimise(self, objective: Linear, seconds: float, gap: float = 0.0) -> Answer:
+        highs, kinds = self._highs, self._highspy.HighsModelStatus
+        highs.setOptionValue("mip_rel_gap", gap)
+        if (status := self._solve(objective, seconds, False)) is None:
+            return Answer(None, 0, False)
         if status in (kinds.kInfeasible, kinds.kModelEmpty):
             return Answer(None, INFINITY, True)
         about = highs.getInfo()

@@ -1,11 +1,15 @@
 """Set partitioning over every route that could be in a best solution. It suits every family and
 objective, for as long as the routes can be listed."""
 
+import time
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from gpusolve.exact.highs import Answer, total
-from gpusolve.exact.programme import PERVERSE, Programme, Slot
+import numpy as np
+
+from gpusolve.exact.completions import least_completions
+from gpusolve.exact.highs import TRUSTED, Answer, total
+from gpusolve.exact.programme import PERVERSE, Box, Programme, Slot, routes_at_least
 from gpusolve.model.objectives import MEASURES
 from gpusolve.model.units import LIMIT
 from gpusolve.reference.numeric import covers
@@ -124,6 +128,11 @@ class Partition(Programme):
         super().__init__(routes)
         problem, model = self.problem, self.model
         self.columns = {model.variable(1, whole=True): route for route, _ in columns}
+        table = np.array([measured for _, measured in columns], float).reshape(-1, len(MEASURES))
+        weights = np.array(problem.units.coefficients, float).T
+        summed = [name not in ("longest", "imbalance") for name in MEASURES]
+        self._alone, self._sums = table @ weights, table[:, summed] @ weights[summed]
+        self._served = np.array([sum(1 << way // 2 for way in r.ways) for r, _ in columns], int)
         sums = {
             name: {k: measured[m] for k, (_, measured) in enumerate(columns)}
             for m, name in enumerate(MEASURES)
@@ -134,7 +143,7 @@ class Partition(Programme):
                 serving[way // 2].append(k)
         for own in serving:
             model.require(1, total(own), 1)
-        model.require(problem.min_routes, total(self.columns), problem.max_routes)
+        model.require(routes_at_least(routes), total(self.columns), problem.max_routes)
         for number, vehicle in enumerate(problem.fleet):
             if vehicle.count:
                 model.require(
@@ -149,6 +158,25 @@ class Partition(Programme):
         self.state_objectives(
             {**sums, **self.extremes(slots, max(sums["longest"].values(), default=0))}
         )
+
+    def confine(self, box: Box, seconds: float) -> None:
+        """Leaves out each route that is outside the box by itself, by its reduced cost in the linear
+        programme, or with its cheapest completion. HiGHS is slow on thousands of dense columns, and
+        a tight box leaves few."""
+        super().confine(box, seconds)
+        problem, model, deadline = self.problem, self.model, time.perf_counter() + seconds
+        edges = np.array(box, float) * (1 + 1e-12) - 0.5
+        usable = (self._alone < edges).all(axis=1)
+        fleet = len(problem.tasks), problem.min_routes, problem.max_routes
+        for k in np.flatnonzero(edges <= TRUSTED) if model.largest <= TRUSTED else ():
+            model.allow(usable)
+            forced = model.least_with_each(self.objectives[k], deadline - time.perf_counter())
+            usable &= forced[: len(usable)] < edges[k]
+            if time.perf_counter() < deadline:
+                left = np.flatnonzero(usable)
+                rest = least_completions(self._served[left].tolist(), self._sums[left, k], *fleet)
+                usable[left] = self._alone[left, k] + rest < edges[k]
+        model.allow(usable)
 
     def solution(self, answer: Answer) -> list[PlannedRoute]:
         return [route for k, route in self.columns.items() if answer.value({k: 1}) > 0.5]

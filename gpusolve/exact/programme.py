@@ -10,6 +10,15 @@ from gpusolve.reference.routes import PlannedRoute, Routes
 
 # A longer route can make these better.
 PERVERSE = ("imbalance", "absolute-deviation", "squared-deviation")
+Box = tuple[float, ...]  # the points that are below it in every objective
+
+
+def routes_at_least(routes: Routes) -> int:
+    demand, room = (
+        sum(way.demand for way in routes.ways[::2]),
+        max(k.capacity for k in routes.kinds),
+    )
+    return max(-(-demand // max(room, 1)), routes.problem.min_routes, 1)
 
 
 class Slot(NamedTuple):
@@ -28,6 +37,11 @@ class Programme(ABC):
 
     @abstractmethod
     def solution(self, answer: Answer) -> list[PlannedRoute]: ...
+
+    def confine(self, box: Box, seconds: float) -> None:
+        """Allows only the solutions in a box. It may spend some time on making the search smaller."""
+        for row, edge in zip(self.objective_rows, box, strict=True):
+            self.model.limit(row, edge - 0.5)
 
     def refine(self, answer: Answer) -> bool:
         """Adds rows that cut off an answer which is not what it seems, and says whether there were any."""

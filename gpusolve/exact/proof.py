@@ -4,13 +4,11 @@ import math
 
 from gpusolve.algorithms.hosted import Keeper
 from gpusolve.exact.highs import INFINITY, TRUSTED, Answer
-from gpusolve.exact.programme import Programme
+from gpusolve.exact.programme import Box, Programme, routes_at_least
 from gpusolve.model.objectives import MEASURES
 from gpusolve.model.units import LIMIT
 from gpusolve.reference.numeric import covers
 from gpusolve.reference.routes import Routes
-
-Box = tuple[float, ...]  # the points that are below it in every objective
 
 
 def simple_bounds(routes: Routes) -> list[int]:
@@ -20,8 +18,7 @@ def simple_bounds(routes: Routes) -> list[int]:
     costs = [
         rate * min(a.cost, b.cost) for a, b in zip(routes.ways[::2], routes.ways[1::2], strict=True)
     ]
-    demand = sum(way.demand for way in routes.ways[::2])
-    needed = max(-(-demand // max(1, *(kind.capacity for kind in kinds))), problem.min_routes, 1)
+    needed = routes_at_least(routes)
     least = {"cost": sum(costs) + needed * min(kind.fixed for kind in kinds), "vehicles": needed}
     least |= {"longest": max(*costs, sum(costs) // most), "squares": sum(costs) ** 2 // most}
     rows = problem.units.coefficients
@@ -57,8 +54,7 @@ class Proof:
     def _search(self, programme: Programme, box: Box, objective: int, share: float) -> Answer:
         """The least of one objective within a box. A solution found goes to the keeper."""
         keeper, answer = self.keeper, Answer(None, 0, False)
-        for row, edge in zip(programme.objective_rows, box, strict=True):
-            programme.model.limit(row, edge - 0.5)
+        programme.confine(box, keeper.seconds_left / 4)
         spared = keeper.seconds_left * (1 - share) if keeper.seconds_left < INFINITY else 0
         while keeper.seconds_left > spared and keeper.may_go_on():
             answer = programme.model.minimise(

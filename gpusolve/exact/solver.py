@@ -75,17 +75,7 @@ def _general(proof: Proof) -> dict[str, object]:
     problem, spared = keeper.job.problem, keeper.seconds_left / 3
     columns = partition.listed_routes(keeper.routes, lambda: keeper.seconds_left >= spared)
     if columns is not None:
-        # A route that is by itself worse than the best solution is of no use, and may be very dear.
-        costs = (
-            np.array([measured for _, measured in columns], float).reshape(-1, 11)
-            @ np.array(problem.units.coefficients, float).T
-        )
-        limit = proof.best(0) * (1 + 1e-9) if len(proof.bounds) == 1 else INFINITY
-        proof.prove_front(
-            partition.Partition(
-                keeper.routes, [c for c, own in zip(columns, costs, strict=True) if own[0] <= limit]
-            )
-        )
+        proof.prove_front(partition.Partition(keeper.routes, columns))
         return {"programme": "partition", "routes": len(columns)}
     _ensure_expressible(problem)
     proof.prove_front(flows.Flows(keeper.routes, _likely_costs(keeper, 2)))

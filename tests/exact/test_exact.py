@@ -1,9 +1,15 @@
+from itertools import combinations
+
+import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from samples import CASES, random_problem
 
 import gpusolve
 from gpusolve import InputError, NoSolutionError, Problem, VehicleType, check, solve, solve_many
 from gpusolve.exact import partition
+from gpusolve.exact.completions import least_completions
 from gpusolve.exact.highs import TRUSTED, Model
 from gpusolve.model.families import generate
 from gpusolve.model.objectives import MEASURES
@@ -26,6 +32,33 @@ def assert_proves_the_front(problem, **options):
 @pytest.mark.parametrize("seed", range(40))
 def test_listed_routes_give_the_front_of_exhaustive_search(seed):
     assert_proves_the_front(random_problem(seed, 2 + seed % 3))
+
+
+@pytest.mark.parametrize("seed", range(40, 60))
+def test_routes_left_out_after_a_poor_start_lose_no_point(seed):
+    problem = random_problem(seed, 4)
+    (start,) = solve_many(problem, [1], algorithm="nsga2", population=4, generations=0)
+    assert_proves_the_front(problem, start=start if start.front else None)
+
+
+@given(st.dictionaries(st.integers(1, 31), st.integers(0, 9), max_size=9), st.data())
+def test_completions_are_the_cheapest_partitions(costs, data):
+    most = data.draw(st.integers(1, 5))
+    fewest = data.draw(st.integers(0, most))
+    partitions = [
+        sets
+        for count in range(fewest, most + 1)
+        for sets in combinations(costs, count)
+        if sum(sets) == 31 and sum(map(int.bit_count, sets)) == 5
+    ]
+    expected = [
+        min(
+            (sum(map(costs.get, sets)) - cost for sets in partitions if own in sets), default=np.inf
+        )
+        for own, cost in costs.items()
+    ]
+    found = least_completions(list(costs), np.array(list(costs.values())), 5, fewest, most)
+    assert found.tolist() == expected
 
 
 @pytest.mark.parametrize("seed", range(25))
