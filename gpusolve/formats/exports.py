@@ -89,7 +89,7 @@ def geojson(problem: Problem, routes: Routes) -> str:
     features = [
         {
             "type": "Feature",
-            "properties": {"route": number} | route.record() | {"tasks": len(route.tasks)},
+            "properties": {"route": number} | route.totals() | {"tasks": len(route.tasks)},
             "geometry": {"type": "LineString", "coordinates": _track(problem, route)},
         }
         for number, route in routes.items()

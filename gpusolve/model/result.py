@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -50,10 +51,12 @@ class Route:
         assert self.problem is not None
         return [self.start, *(self.problem.network.ids[step.head] for step in moves)]
 
-    def record(self) -> dict[str, Any]:
+    def totals(self) -> dict[str, Any]:
         names = "start", "end", "cost", "load", "departure", "duration", "vehicle_type"
-        record = {name: getattr(self, name) for name in names if getattr(self, name) is not None}
-        return record | {"tasks": [{"task": t, "from": a, "to": b} for t, a, b in self.tasks]}
+        return {name: value for name in names if (value := getattr(self, name)) is not None}
+
+    def record(self) -> dict[str, Any]:
+        return self.totals() | {"tasks": list(map(_visit_record, self.tasks))}
 
 
 @dataclass(frozen=True)
@@ -114,9 +117,9 @@ class Result:
             if getattr(self, name) not in (None, [], {}):
                 head[name] = getattr(self, name)
         if self.skipped:
-            head["skipped"] = [{"task": t, "from": a, "to": b} for t, a, b in self.skipped]
+            head["skipped"] = list(map(_visit_record, self.skipped))
         lines = [f"{json.dumps(key)}: {_compact(value)}" for key, value in head.items()]
-        front = ",\n".join(_compact(solution.record()) for solution in self.front)
+        front = ",\n".join(_lines_of(self.front))
         return "{" + ",\n".join([*lines, f'"front": [\n{front}\n]']) + "}\n"
 
     def save(self, path: PathLike) -> None:
@@ -153,8 +156,25 @@ class Result:
             )
 
 
-def _compact(value: object) -> str:
-    return json.dumps(value, ensure_ascii=False, separators=(",", ":"), allow_nan=False)
+_compact = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), allow_nan=False).encode
+
+
+def _visit_record(visit: Visit) -> dict[str, Any]:
+    return dict(zip(("task", "from", "to"), visit, strict=True))
+
+
+def _lines_of(front: Sequence[Solution]) -> Iterator[str]:
+    """Each solution's record as JSON. Visits and routes recur, so each is spelt once."""
+    visit_text = cache(lambda visit: _compact(_visit_record(visit)))
+    texts: dict[int, str] = {}
+    held = [list(solution.routes) for solution in front]  # so that no id is used again
+    for solution, own in zip(front, held, strict=True):
+        for route in own:
+            if id(route) not in texts:
+                tasks = ",".join(map(visit_text, route.tasks))
+                texts[id(route)] = f'{_compact(route.totals())[:-1]},"tasks":[{tasks}]}}'
+        routes = ",".join([texts[id(route)] for route in own])
+        yield f'{{"values":{_compact(solution.values)},"routes":[{routes}]}}'
 
 
 def parse_json(text: str | bytes, name: str, **options: Any) -> Any:

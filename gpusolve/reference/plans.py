@@ -33,7 +33,7 @@ def plan_of(routes: Iterable[PlannedRoute]) -> list[int]:
     ]
 
 
-def described(routes: Routes, planned: PlannedRoute) -> Route:
+def _described(routes: Routes, visits: Sequence[Visit], planned: PlannedRoute) -> Route:
     problem, kind, totals = routes.problem, routes.kinds[planned.kind], routes.measure(planned)
     ids, units = problem.network.ids, problem.units
     departure = duration = None
@@ -41,17 +41,11 @@ def described(routes: Routes, planned: PlannedRoute) -> Route:
         clock, events = routes.clocks[planned.kind], routes.events(planned)
         departure = float(clock.best_departure(events))
         duration = round(clock.duration(departure, events), 4)
-    visits = [
-        Visit(
-            problem.tasks[way // 2].number, ids[routes.ways[way].tail], ids[routes.ways[way].head]
-        )
-        for way in planned.ways
-    ]
     return Route(
         ids[kind.start],
         ids[kind.end],
         unscale(routes.cost(totals), units.cost),
-        visits,
+        [visits[way] for way in planned.ways],
         unscale(totals.load, units.load),
         departure,
         duration,
@@ -61,7 +55,7 @@ def described(routes: Routes, planned: PlannedRoute) -> Route:
 
 
 def planned(problem: Problem, route: Route) -> PlannedRoute:
-    """The inverse of `described`. It refuses depots, types and ways that the problem lacks."""
+    """The inverse of describing a route. It refuses depots, types and ways that the problem lacks."""
     ids = problem.network.ids
     wanted = route.vehicle_type or 0, str(route.start), str(route.end)
     for number, kind in enumerate(problem.units.kinds):
@@ -71,14 +65,24 @@ def planned(problem: Problem, route: Route) -> PlannedRoute:
 
 
 class Describer:
-    """Builds the reference's tables when the first route is asked for."""
+    """Builds the reference's tables when the first route is asked for. A front's solutions have many
+    routes in common, and share their descriptions."""
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
+        self._known: dict[tuple[int, ...], Route] = {}
 
     @cached_property
-    def routes(self) -> Routes:
-        return Routes(self.problem)
+    def _tables(self) -> tuple[Routes, list[Visit]]:
+        routes, ids, tasks = Routes(self.problem), self.problem.network.ids, self.problem.tasks
+        ways = enumerate(routes.ways)
+        return routes, [Visit(tasks[k // 2].number, ids[w.tail], ids[w.head]) for k, w in ways]
+
+    def route(self, route: PlannedRoute) -> Route:
+        key = route.kind, *route.ways
+        if key not in self._known:
+            self._known[key] = _described(*self._tables, route)
+        return self._known[key]
 
     def solution(self, values: Iterable[int], plan: Iterable[int]) -> Solution:
         return Solution(self.problem.units.values(values), _LazyRoutes(self, plan))
@@ -92,7 +96,7 @@ class _LazyRoutes(Sequence[Route]):
 
     @cached_property
     def _routes(self) -> list[Route]:
-        return [described(self._describer.routes, route) for route in routes_of(self._plan)]
+        return list(map(self._describer.route, routes_of(self._plan)))
 
     def __len__(self) -> int:
         return len(self._routes)

@@ -32,7 +32,7 @@ BODY = """
 
 def _solution(problem: Problem, solution: Solution) -> dict[str, Any]:
     routes = [
-        {key: value for key, value in route.record().items() if key != "tasks"}
+        route.totals()
         | {"steps": [[step.tail, step.head, step.arc, step.task] for step in route.steps]}
         for route in solution.routes
     ]

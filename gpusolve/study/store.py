@@ -5,7 +5,9 @@ import os
 from collections import Counter
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
+
+from numpy.typing import NDArray
 
 from gpusolve.model.errors import InputError, fault
 from gpusolve.model.files import PathLike, read_bytes, write_atomically
@@ -15,9 +17,22 @@ from gpusolve.study.plan import Plan, Run
 FORMAT = 1
 
 
+class Digest(NamedTuple):
+    """What the summary needs of a finished run."""
+
+    values: NDArray[Any]
+    seconds: float | None
+    generations: Any
+
+    @staticmethod
+    def of(result: Result) -> "Digest":
+        return Digest(result.values, result.seconds, result.settings.get("generations"))
+
+
 class Store:
     def __init__(self, folder: PathLike) -> None:
         self.folder = Path(folder)
+        self._digests: dict[str, tuple[tuple[int, ...], Digest]] = {}
         self._manifest = self.folder / "study.json"
 
     def path(self, kind: str, name: str) -> str:
@@ -72,21 +87,28 @@ class Store:
             self._manifest, json.dumps({"format": FORMAT, "contents": known, "plan": vars(plan)})
         )
 
-    def result(self, plan: Plan, run: Run) -> Result | None:
-        """None for a file that is missing, damaged, or another run's."""
-        with suppress(InputError):
+    def _stamp(self, name: str) -> tuple[int, ...]:
+        about = os.stat(self.path("runs", name))
+        return about.st_ino, about.st_size, about.st_mtime_ns
+
+    def digest(self, plan: Plan, run: Run) -> Digest | None:
+        """None for a file that is missing, damaged, or another run's. A file that this store has
+        read or written is read again only if it has changed."""
+        with suppress(InputError, OSError):
+            stamp, known = self._stamp(run.name), self._digests.get(run.name)
+            if known and known[0] == stamp:
+                return known[1]
             result = Result.load(self.path("runs", run.name))
             identity = [result.settings.get(key) for key in ("instance_hash", "seed", "algorithm")]
-            if result.front and identity == [
-                plan.instances[run.instance][0],
-                run.seed,
-                run.cell["algorithm"],
-            ]:
-                return result
+            expected = [plan.instances[run.instance][0], run.seed, run.cell["algorithm"]]
+            if result.front and identity == expected:
+                self._digests[run.name] = stamp, Digest.of(result)
+                return self._digests[run.name][1]
         return None
 
-    def finish(self, name: str, text: str) -> None:
+    def finish(self, name: str, text: str, digest: Digest) -> None:
         write_atomically(self.path("runs", name), text)
+        self._digests[name] = self._stamp(name), digest
         Path(self.path("failed", name)).unlink(missing_ok=True)
 
     def fail(self, name: str, cause: str) -> None:

@@ -63,7 +63,7 @@ class Study:
         )
         own = (run for k, run in enumerate(self._plan.runs()) if k % count == index)
         return (
-            run for run in own if run.name not in present or store.result(self._plan, run) is None
+            run for run in own if run.name not in present or store.digest(self._plan, run) is None
         )
 
     def estimate(
@@ -131,10 +131,10 @@ class Study:
             )
             with stopping_on_signals(), closing(source):
                 for outcome in (outcome for outcomes in source for outcome in outcomes):
-                    if outcome.text is None:
+                    if outcome.finished is None:
                         store.fail(outcome.name, failures.setdefault(outcome.name, outcome.cause))
                     else:
-                        store.finish(outcome.name, outcome.text)
+                        store.finish(outcome.name, *outcome.finished)
                     done += 1
                     if progress:
                         progress(done, len(missing))

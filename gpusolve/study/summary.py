@@ -51,12 +51,12 @@ def summary_rows(store: Store) -> list[Row]:
                 key: run.cell.get(key) for key in given
             }
             rows.append(row := row | {"status": "missing"} | blank)
-            if result := run.name in present and store.result(plan, run):
-                row.update(zip(least, result.values.min(axis=0).tolist(), strict=True))
-                row.update(status="finished", seconds=result.seconds, solutions=len(result))
-                row["generations_run"] = result.settings.get("generations")
+            if digest := run.name in present and store.digest(plan, run):
+                row.update(zip(least, digest.values.min(axis=0).tolist(), strict=True))
+                row.update(status="finished", seconds=digest.seconds, solutions=len(digest.values))
+                row["generations_run"] = digest.generations
                 finished.append(row)
-                fronts.append(result.values.astype(float))
+                fronts.append(digest.values.astype(float))
             elif run.name in present:
                 row["status"] = "damaged"
             elif run.name in failed:

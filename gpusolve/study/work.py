@@ -18,13 +18,14 @@ from gpusolve.model.problem import Problem
 from gpusolve.solver.registry import algorithm_of
 from gpusolve.solver.solve import run_job
 from gpusolve.study.plan import GENERAL, Run
+from gpusolve.study.store import Digest
 
 MOST_IN_A_BATCH = 1024
 
 
 class Outcome(NamedTuple):
     name: str
-    text: str | None  # the result file
+    finished: tuple[str, Digest] | None  # the result file, and its digest
     cause: str = ""
 
 
@@ -98,7 +99,7 @@ def perform(pickled: bytes, runs: list[Run], device: Any, checkpoints: str | Non
         if stopped := results[0].settings.get("stopped_by"):
             raise Stopped.named(stopped)
         outcomes = [
-            Outcome(run.name, r.to_json() if r.front else None, "; ".join(r.notes))
+            Outcome(run.name, (r.to_json(), Digest.of(r)) if r.front else None, "; ".join(r.notes))
             for run, r in zip(runs, results, strict=True)
         ]
     except Exception as error:  # one run's failure must not end the study
