@@ -12,7 +12,7 @@ from gpusolve.algorithms.engine import Engine, Job
 from gpusolve.algorithms.hosted import Keeper, balanced_refusal
 from gpusolve.algorithms.spec import Algorithm, Budget, Finding, Setting
 from gpusolve.exact import flows, partition
-from gpusolve.exact.highs import INFINITY, Answer, Model
+from gpusolve.exact.highs import Answer, Model
 from gpusolve.exact.postman import single_postman
 from gpusolve.exact.programme import PERVERSE
 from gpusolve.exact.proof import Proof
@@ -102,21 +102,31 @@ def _rounds(rule: str, proof: Proof) -> dict[str, object]:
     postmen = Postmen(keeper.routes, _likely_costs(keeper, 40), printed)
 
     def solve() -> Answer:
-        answer = postmen.model.minimise(postmen.objectives[0], keeper.seconds_left, proof.gap)
+        """Looks only below the best value so far, and closes only most of the gap that is left:
+        balancing routes to the last unit is slow, and is wasted on an answer with subtours."""
+        best = proof.best(0)
+        postmen.confine((best,), 0)
+        gap = max(proof.gap, (1 - proof.bounds[0] / best) / 20 if loosely else 0)
+        answer = postmen.model.minimise(postmen.objectives[0], keeper.seconds_left, gap)
         if answer.point is not None:
             keeper.offer(postmen.solution(answer))
         proof.raise_bound(postmen, 0, 0 if printed else answer.bound)
         return answer
 
+    loosely = not printed
     while proof.bounds[0] < proof.best(0) * (1 - proof.gap) and keeper.may_go_on():
-        answer = solve()
+        before, answer = proof.best(0), solve()
         if answer.point is None or not answer.finished:
             break
         subtours, refined = postmen.subtours(answer), postmen.refine(answer)
         seen += len(subtours)
         if subtours:
             add_cuts(postmen, subtours, rule, settings, random, solve)
-        elif not refined:
+        elif refined or proof.best(0) < before:
+            continue
+        elif loosely:
+            loosely = False
+        else:
             # Walks may wander to meet a target, which routes of shortest paths cannot.
             if (
                 keeper.job.problem.uses(*PERVERSE)

@@ -79,30 +79,27 @@ def exact_timed(bench: Bench) -> None:
     show(["seed", "proven", "seconds", "algorithm", "vehicles gap %", "cost gap %"], rows)
 
 
+def _cell(result: gpusolve.Result) -> str:
+    counts = "/".join(str(result.statistics.get(name, 0)) for name in ("rounds", "subtours"))
+    left = gap(result[0].values[0], (result.bound or [1])[0])
+    return f"{result.seconds:.0f} s, {counts}" if result.proven else f"{left:.2f}%, {counts}"
+
+
 def subtours(bench: Bench) -> None:
-    """Limon's three algorithms at 60 s on the thesis's sizes, beside the heuristics at 5 s (hours)"""
-    print("size K algorithm aggregated seconds rounds subtours gap% exchange-gap% anneal-gap%")
+    """Limon's three algorithms at 60 s on the thesis's sizes, beside the heuristics at 5 s (an hour or two)"""
+    print("A cell has the time of the proof or else the gap left, and then rounds/subtours.")
+    print("| Size | K | I | I+ | II | II+ | III | III+ | `postman-exchange` | `anneal` |")
     for (nodes, arcs), postmen in product(LIMON_SIZES, range(2, 6)):
         problem = generate("balanced", f"{nodes}x{arcs}").with_options(vehicles=postmen)
-        variants = list(product(("subtour-all", "subtour-best", "subtour-random"), (False, True)))
-        results = [
-            _solve(bench, problem, 60, algorithm=name, aggregated=summed)
-            for name, summed in variants
-        ]
+        results = []
+        for rule, summed in product(("all", "best", "random"), (False, True)):
+            results += [_solve(bench, problem, 60, algorithm=f"subtour-{rule}", aggregated=summed)]
+            if not results[0].statistics.get("subtours"):
+                break  # the six differ only in what they do with subtours
         bound = max((result.bound or [1])[0] for result in results)
         rivals = [
-            gap(_solve(bench, problem, 5, algorithm=name)[0].values[0], bound)
+            f"{gap(_solve(bench, problem, 5, algorithm=name)[0].values[0], bound):.2f}%"
             for name in ("postman-exchange", "anneal")
         ]
-        for variant, r in zip(variants, results, strict=True):
-            counts = r.statistics.get("rounds"), r.statistics.get("subtours")
-            print(
-                f"{nodes}x{arcs}",
-                postmen,
-                *variant,
-                r.seconds,
-                *counts,
-                gap(r[0].values[0], (r.bound or [1])[0]),
-                *rivals,
-                flush=True,
-            )
+        cells = [*map(_cell, results), *["="] * (6 - len(results)), *rivals]
+        print(f"| {nodes}/{arcs} | {postmen} | {' | '.join(cells)} |", flush=True)
