@@ -4,6 +4,9 @@
 #include "chain/parts.hpp"
 #include "chain/step.hpp"
 
+// The load's penalty over its floor: in a part, where the limit is hard, and when a chain starts.
+constexpr double STRICT = 100000, LENIENT = 5000;
+
 struct Search : Kernel {
   Tables tables;
   const Annealing* settings;
@@ -56,6 +59,7 @@ struct Search : Kernel {
     } else {
       team.once([&]() INLINE {
         work.tour = work.plan, work.min_routes = tables.min_routes ? work.used : 0;
+        work.state.penalties[LOAD] = STRICT * work.state.floors[LOAD];
       });
     }
 
@@ -79,7 +83,10 @@ struct Search : Kernel {
     const i64 route_costs = sum(team, work.top, [&](i32 r) INLINE {
       return c.routes[r].count ? route_cost<Model>(tables, c.routes[r]) : 0;
     });
-    team.once([&]() INLINE { work.state.route_costs = route_costs; });
+    team.once([&]() INLINE {
+      work.state.route_costs = route_costs;
+      if (building) work.state.penalties[LOAD] = LENIENT * work.state.floors[LOAD];
+    });
     copy_record(team, states[work.chain], work.state);
   }
 };

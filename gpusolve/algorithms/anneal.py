@@ -42,13 +42,13 @@ SETTINGS = {
     "heat": _number(
         AUTO, "first temperature, in twentieths of a route's cost (at most a task's)", 1e-6, 1e3
     ),
-    "chill": _number(0.02, "last temperature, as a share of the cost per task", 1e-6, 1e3),
+    "chill": _number(AUTO, "last temperature, as a share of the cost per task", 1e-6, 1e3),
     "relink": _number(AUTO, "share of steps that relink; the others ruin and recreate", 0, 1),
     "removed": _number(10, "tasks that a ruin removes, on average", 1, 30),
     "string": _number(10, "the longest string that a ruin cuts", 1, 40),
     "places": _number(AUTO, "near tasks beside which an insertion looks", 1, 64),
     "feasible": _number(
-        0.3, "share of states that each penalty aims to keep within its limit", 0.01, 0.99
+        0.4, "share of states that each penalty aims to keep within its limit", 0.01, 0.99
     ),
     "selection": _number(AUTO, "rivals that a chain meets in a generation, on average", 0, 1024),
     "restart": _number(0.07, "chance that a chain of the front restarts from the archive", 0, 1),
@@ -108,7 +108,8 @@ class Anneal(Search):
                     3,
                 ),
                 "places": 24.0 if any(task.window for task in problem.tasks) else 16.0,
-                "relink": 0.1 if model == "ordered" and batch.tasks > 12 else 0.4,
+                "relink": 0.1 if model == "ordered" and batch.tasks > 12 else 0.2,
+                "chill": 0.04,
                 "selection": min(size / 64, 2.0),
                 "least_weight": 0.3 if batch.objectives > 1 else 3.0,
                 "most_weight": 60.0,

@@ -67,13 +67,14 @@ class State(NamedTuple):
 class Engine:
     def __init__(self, job: Job) -> None:
         self.job, self.history = job, [[] for _ in job.seeds]  # type: ignore[var-annotated]
+        defaults = job.algorithm.resolve({})  # left out, as a later release may tune them
         self.identity: dict[str, Any] = {
             "problem": job.problem.hash,
             "algorithm": job.algorithm.name,
             "seed": job.seeds,
-        }
-        self.identity |= {
-            "settings": job.settings,
+            "settings": [
+                {k: v for k, v in own.items() if v != defaults[k]} for own in job.settings
+            ],
             "budget": job.budget,
             "population": job.population,
         }

@@ -9,6 +9,7 @@ from gpusolve.reference import chain_moves as moves
 from gpusolve.reference.chain_state import (
     ABSOLUTE,
     IMBALANCE,
+    LOAD,
     LONGEST,
     NEVER,
     SQUARED,
@@ -57,7 +58,7 @@ def _propose(c: Chain, step: int, start: int, stream: Random) -> float | None:
     if step % period >= period - int(c.world.settings["relink"] * period + 0.5):
         proposed = moves.relink(c, around, allowance, random.fork(0))
     else:
-        proposed = _rebuild(c, c.task_around(around, random), False, allowance, random)
+        proposed = _rebuild(c, moves.ruin_seed(c, around, random), False, allowance, random)
     if not proposed:
         return None
     luck = stream.fork(step).fork(-1).bits()
@@ -94,12 +95,10 @@ class Finds:
             self.rows[row], self.credit = (values, c.solution), self.credit - self.price
 
 
-def _adapt(c: Chain, feasible_steps: list[int]) -> None:
+def _adapt(c: Chain) -> None:
     state = c.state
-    for k in range(5 if c.ordered else 2):
-        penalty = state.penalties[k] * (
-            1 + 0.1 * (c.world.settings["feasible"] - feasible_steps[k] / 32)
-        )
+    for k, amount in enumerate(c.excess()[: 5 if c.ordered else 2]):
+        penalty = state.penalties[k] * (1 + 0.003 * (c.world.settings["feasible"] - (not amount)))
         state.penalties[k] = (
             100 * state.floors[k] if penalty > state.ceiling else max(penalty, state.floors[k])
         )
@@ -107,9 +106,9 @@ def _adapt(c: Chain, feasible_steps: list[int]) -> None:
 
 def advance(c: Chain, steps: int, stream: Random, finds: Finds | None) -> None:
     """Builds the chain if it is empty, and takes the steps. Without finds, it is a part of a solution."""
-    tasks, state, feasible_steps = len(c.tour), c.state, [0] * 5
+    tasks, state, building = len(c.tour), c.state, not c.slots
     start = stream.below(tasks)
-    for k in range(0 if c.slots else tasks):
+    for k in range(tasks * building):
         c.before, random = {}, stream.fork(k - tasks - 1)
         random.allowance()
         _rebuild(c, c.tour[(start + k) % tasks], True, 0, random)
@@ -134,12 +133,9 @@ def advance(c: Chain, steps: int, stream: Random, finds: Finds | None) -> None:
         costs = list(map(c.cost, c.solution))
         c.longest, c.shortest = max(costs), min(costs)
         if moves_now and finds:
-            feasible_steps = [
-                n + (not amount) for n, amount in zip(feasible_steps, c.excess(), strict=True)
-            ]
-            if step % 32 == 31:
-                _adapt(c, feasible_steps)
-                feasible_steps = [0] * 5
+            _adapt(c)
+    if building:
+        state.penalties[LOAD] = 5000 * state.floors[LOAD]
     measured = measures(c.routes, list(map(c.totals, c.solution)))
     for k, name in enumerate(MEASURES):
         if c.problem.uses(name) or name in ("cost", "vehicles"):
@@ -169,6 +165,7 @@ def advance_parts(
             [route for route, owner in zip(solution, owners, strict=True) if owner == part],
         )
         c.tour = [way // 2 for route in c.slots for way in route.ways]
+        c.state.penalties[LOAD] = 100_000 * state.floors[LOAD]
         c.min_routes = len(c.slots) if problem.min_routes else 0
         c.max_routes = len(c.slots) + spare // parts + ((part - lucky) % parts < spare % parts)
         advance(c, steps * len(c.tour) // tasks, stream.fork(tasks + part), None)

@@ -19,7 +19,7 @@ def _cut_string(c: Chain, cut: Cut, size: int, random: Random) -> list[int]:
     ways = list(c.slots[cut[0]].ways)
     kept = (
         1 + random.below(min(len(ways) - size, MOST_KEPT))
-        if 1 < size < len(ways) and random.below(2)
+        if 1 < size < len(ways) and random.below(4)
         else 0
     )
     first = min(max(cut[1] - 1 - random.below(size + kept), 0), len(ways) - size - kept)
@@ -27,6 +27,16 @@ def _cut_string(c: Chain, cut: Cut, size: int, random: Random) -> list[int]:
     gone = ways[first : first + head] + ways[first + head + kept : first + size + kept]
     c.set(cut[0], [way for way in ways if way not in gone])
     return [way // 2 for way in gone]
+
+
+def ruin_seed(c: Chain, around: int, random: Random) -> int:
+    usual = c.task_around(around, random)
+    if not c.state.excess[LOAD] or random.below(10) >= 3:
+        return usual
+    start = random.below(len(c.slots))
+    routes = c.slots[start:] + c.slots[:start]
+    ways = next(r.ways for r in routes if c.routes.excess(c.totals(r))[LOAD])
+    return ways[random.below(len(ways))] // 2
 
 
 def ruin(c: Chain, seed: int, random: Random) -> list[int]:

@@ -28,7 +28,7 @@ DEVICE void clear(const Team& team, const Chain<Model>& c, const ChainState* sta
     work.high = work.low = work.high_weight = work.low_weight = 0;
     work.bent = w[SQUARES] + w[ABSOLUTE_DEVIATION] + w[SQUARED_DEVIATION] + w[OVERTIME] > 0;
     work.banded = w[LONGEST] + w[IMBALANCE] > 0;
-    for (i32 k = 0; k < FLEET; ++k) work.feasible_steps[k] = 0, work.state.excess[k] = 0;
+    for (i32 k = 0; k < FLEET; ++k) work.state.excess[k] = 0;
     c.gauges[ABSENT] = {CLOSED, 0, 0, 0};
     c.begin_step();
   });

@@ -62,7 +62,7 @@ struct Work {
   i32 stamp, saved_stops, touched, removed_count;
   i32 used, top;     // routes that serve a task; slots ever opened
   i32 bent, banded;  // which kinds of weight the chain has
-  i32 feasible_steps[FLEET];
+
   i32 run, chain, start, step, steps;
   i32 tasks, max_routes, min_routes, whole;  // of the part that the chain holds, if not the whole
   const i32* tour;

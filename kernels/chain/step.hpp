@@ -9,7 +9,7 @@
 #include "moves/relink.hpp"
 #include "moves/ruin.hpp"
 
-constexpr i32 ADAPT_EVERY = 32;
+constexpr double ADAPTATION = 0.003;  // the most that a step changes a penalty, as a share
 constexpr i32 LONGEST_ORIENTED = 48;  // longer routes are oriented on one step in 32
 
 // Sets the band that steers this step's insertions. It aims up to 5% below the longest route.
@@ -111,7 +111,7 @@ DEVICE bool propose(const Team& team, const Chain<Model>& c) {
   if (relinks) {
     if (!relink(team, c, around, allowance, random.fork(0))) return false;
   } else {
-    const i32 seed = is_building(c) ? work.tour[around] >> 1 : c.task_around(around, random);
+    const i32 seed = is_building(c) ? work.tour[around] >> 1 : ruin_seed(team, c, around, random);
     if (!rebuild(team, c, seed, random)) return false;
   }
   if (is_building(c)) return true;
@@ -155,12 +155,10 @@ template <class Model>
 DEVICE void adapt_penalties(const Team& team, const Chain<Model>& c) {
   Work& work = *c.work;
   team.for_each(ROUTE_LIMITS<Model>, [&](i32 k) INLINE {
-    work.feasible_steps[k] += work.state.excess[k] == 0;
-    if (work.step % ADAPT_EVERY != ADAPT_EVERY - 1) return;
-    const double share = double(work.feasible_steps[k]) / ADAPT_EVERY;
-    const double penalty = work.state.penalties[k] * (1 + 0.1 * (c.settings->feasible - share));
+    const double kept = work.state.excess[k] == 0;
+    const double penalty =
+        work.state.penalties[k] * (1 + ADAPTATION * (c.settings->feasible - kept));
     work.state.penalties[k] = penalty > work.state.ceiling ? 100 * work.state.floors[k]
                                                            : most(penalty, work.state.floors[k]);
-    work.feasible_steps[k] = 0;
   });
 }

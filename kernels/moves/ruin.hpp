@@ -7,12 +7,13 @@
 
 constexpr i32 MOST_KEPT = 30, LONG_ROUTE = 30;
 
-// Removes a string of `size` tasks around `task`. Half the time a stretch in its middle stays.
+// Removes a string of `size` tasks around `task`. Three times in four, a stretch in its middle
+// stays.
 template <class Model>
 DEVICE void cut_string(const Chain<Model>& c, i32 task, i32 size, Random random) {
   const i32 count = c.routes[c.stops[task].route].count;
   i32 kept = 0;
-  if (size > 1 && size < count && random.below(2)) {
+  if (size > 1 && size < count && random.below(4)) {
     kept = 1 + random.below(least(count - size, MOST_KEPT));
   }
   i32 first = task, last = task;
@@ -31,6 +32,21 @@ DEVICE void cut_string(const Chain<Model>& c, i32 task, i32 size, Random random)
   ROLLED
   for (i32 k = 0; k < kept; ++k) first = c.stops[first].next;
   if (kept) c.remove(first, size - head);
+}
+
+// The task at which a ruin begins. While routes are overloaded, it is often in one of them.
+template <class Model>
+DEVICE i32 ruin_seed(const Team& team, const Chain<Model>& c, i32 around, Random& random) {
+  const i32 usual = c.task_around(around, random), top = c.work->top;
+  if (!c.work->state.excess[LOAD] || random.below(10) >= 3) return usual;
+  const i32 start = random.below(top);
+  const auto route = [&](i32 k) INLINE { return start + k - (start + k < top ? 0 : top); };
+  const i32 overloaded = route(team.first(
+      top, [&](i32 k) INLINE { return excess<Model>(c.t, c.routes[route(k)], LOAD) > 0; }));
+  i32 stop = c.depot(overloaded);
+  ROLLED
+  for (i32 k = random.below(c.routes[overloaded].count); k >= 0; --k) stop = c.stops[stop].next;
+  return stop;
 }
 
 template <class Model>
