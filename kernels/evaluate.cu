@@ -2,6 +2,7 @@
 // A split is serial, so a lane holds one chromosome and a team 32 of them.
 // Twin: gpusolve/reference/decode.py
 #include "route/decode.hpp"
+#include "route/hops.hpp"
 #include "team/kernel.hpp"
 
 constexpr i32 MALFORMED = FLEET + 1;
@@ -15,6 +16,7 @@ struct Evaluate : Kernel {
   const i32* types;
   i64 layers;  // of the optimal split; 0 for the greedy one
   i64 counted;
+  const i64* hops;  // if not null, the greedy split may use them
   i32* plans;
   i64* values;
   i64* violations;
@@ -26,16 +28,19 @@ struct Evaluate : Kernel {
   struct Space {
     i32* in_use;
     Label* labels;
+    i64* marks;
   };
 
   template <class Model>
   DEVICE Space space(Scratch& scratch) const {
     i32* const in_use = scratch.take<i32>(Model::mixed ? WARP * tables.type_count : 0);
-    return {in_use, scratch.take<Label>(WARP * layers * (tables.tasks + 1))};
+    Label* const labels = scratch.take<Label>(WARP * layers * (tables.tasks + 1));
+    return {in_use, labels, scratch.take<i64>(hops ? WARP * (tables.tasks + 1) : 0)};
   }
 
   template <class Model>
   DEVICE void run(const Team& team, i64 index, const Space& room) const {
+    const u32 checksum = sum(team, i32(length), [](i32 k) INLINE { return hash(u32(k)); });
     one_per_lane(team, index, count, [&](i64 row, i32 lane) INLINE {
       const i32 tasks = i32(tables.tasks);
       Decoder<Model> decoder{
@@ -45,7 +50,7 @@ struct Evaluate : Kernel {
       }
       bool planned =
           !chromosomes || (spelt && same(chromosomes + row * length, spelt + row * length));
-      if (!planned && !is_permutation(chromosomes + row * length)) {
+      if (!planned && !is_permutation(chromosomes + row * length, checksum)) {
         for (i32 k = 0; k < tasks; ++k) decoder.plan[k] = k ? 2 * k : opening(0, 0);
         for (i64 j = 0; j < tables.objectives; ++j) values[row * tables.objectives + j] = LIMIT;
         if (spelt) spelt[row * length] = ~chromosomes[row * length];
@@ -58,7 +63,14 @@ struct Evaluate : Kernel {
         Label* labels = room.labels + lane * layers * (tasks + 1);
         planned = decoder.optimal(chromosomes + row * length, labels, i32(layers), counted);
       }
-      if (planned) {
+      i64* const marks = room.marks + lane * (tasks + 1);
+      const i32 routes =
+          !Model::mixed && hops && !planned
+              ? hop_along(tables, hops, chromosomes + row * length, decoder.plan, marks)
+              : -1;
+      if (tables.min_routes <= routes && routes <= tables.max_routes) {  // hops know no fleet
+        tally_marks(tables, marks, routes, decoder.tally);
+      } else if (planned) {
         decoder.read();
       } else {
         decoder.greedy(chromosomes + row * length, i32(length),
@@ -75,16 +87,16 @@ struct Evaluate : Kernel {
     return !differences;
   }
 
-  // Users may write to chromosomes. The range test keeps memory safe, and the hashes notice
-  // repeats.
-  DEVICE bool is_permutation(const i32* genes) const {
-    const auto hash = [](u32 x) { return x *= 0x9e3779b1u, (x ^ x >> 15) * (x | 1); };
-    u32 highest = 0, balance = 0;
-    for (u32 k = 0; k < u32(length); ++k) {
+  DEVICE static u32 hash(u32 x) { return x *= 0x9e3779b1u, (x ^ x >> 15) * (x | 1); }
+
+  // Users may write to chromosomes. The range test keeps memory safe, and the sum notices repeats.
+  DEVICE bool is_permutation(const i32* genes, u32 checksum) const {
+    u32 highest = 0;
+    for (i64 k = 0; k < length; ++k) {
       highest = most(highest, u32(genes[k]));
-      balance += hash(u32(genes[k])) - hash(k);
+      checksum -= hash(u32(genes[k]));
     }
-    return highest < u32(length) && !balance;
+    return highest < u32(length) && !checksum;
   }
 };
 

@@ -130,10 +130,6 @@ struct Clones : Kernel {
   }
 };
 
-struct Word {
-  alignas(4) char bytes[4];
-};
-
 // One array of a population, counted in four-byte words. Rows past the first array's come from the
 // second.
 struct Column {
@@ -159,12 +155,12 @@ struct Take : Kernel {
     const i64 row = picks ? picks[run_index * stride + index % each] : index % each;
     for (i32 k = 0; k < 8 && columns[k].words; ++k) {
       const Column& column = columns[k];
-      const Word* source = row < first_size
-                               ? static_cast<const Word*>(column.first) +
-                                     (run_index * first_size + row) * column.words
-                               : static_cast<const Word*>(column.second) +
-                                     (run_index * second_size + row - first_size) * column.words;
-      copy(team, static_cast<Word*>(column.taken) + index * column.words, source, column.words);
+      const u32* source = row < first_size
+                              ? static_cast<const u32*>(column.first) +
+                                    (run_index * first_size + row) * column.words
+                              : static_cast<const u32*>(column.second) +
+                                    (run_index * second_size + row - first_size) * column.words;
+      copy(team, static_cast<u32*>(column.taken) + index * column.words, source, column.words);
     }
   }
 };

@@ -72,8 +72,6 @@ struct Dominators : Kernel {
   }
 };
 
-constexpr double CROWDING_UNIT = 0x1p32;  // crowding is in fixed point, so sums are exact
-
 // Adds one objective's share of the crowding distance. `order` sorts by rank, then by that
 // objective.
 struct Crowd : Kernel {
@@ -92,13 +90,14 @@ struct Crowd : Kernel {
       const auto rank = [&](i32 j) INLINE { return ranks[base + order[base + j]]; };
       const auto value = [&](i32 j)
                              INLINE { return double(scores.at(base + order[base + j])[column]); };
-      const i32 first = bisect(k, [&](i32 j) INLINE { return rank(j) >= ranks[row]; });
-      const i32 last =
-          k + bisect(size - k, [&](i32 j) INLINE { return rank(k + j) > ranks[row]; }) - 1;
-      i64 share = LIMIT;
-      if (first < k && k < last) {
-        const double range = value(last) - value(first);
-        share = range > 0 ? i64((value(k + 1) - value(k - 1)) / range * CROWDING_UNIT) : 0;
+      const bool inner = 0 < k && k + 1 < size && rank(k - 1) == rank(k + 1);
+      const double width = inner ? value(k + 1) - value(k - 1) : 0;
+      i64 share = inner ? 0 : LIMIT;
+      if (width > 0) {
+        const i32 first = bisect(k, [&](i32 j) INLINE { return rank(j) >= ranks[row]; });
+        const i32 last =
+            k + bisect(size - k, [&](i32 j) INLINE { return rank(k + j) > ranks[row]; }) - 1;
+        share = i64(width / (value(last) - value(first)) * CROWDING_UNIT);
       }
       crowding[row] = capped_sum(column ? crowding[row] : 0, share);
     });

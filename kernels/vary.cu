@@ -24,7 +24,7 @@ struct Cross : Kernel {
 
   template <class Model>
   DEVICE i32* space(Scratch& scratch) const {
-    return scratch.take<i32>(mating.length);
+    return scratch.take<i32>(3 * mating.length);
   }
 
   template <class Model>
@@ -79,14 +79,18 @@ struct Mutate : Kernel {
     const i32 kind = mutations                            ? mutations[index]
                      : random.chance(rates[index / size]) ? draw_operator(allowed, random)
                                                           : UNCHANGED;
-    team.for_each(n, [&](i32 k) INLINE {
-      i32 source = k;
-      if (low <= k && k <= high) {
-        if (kind == INVERTED || (kind == SWAPPED && (k == low || k == high)))
-          source = low + high - k;
-        if (kind == INSERTED) source = k == to ? from : from < to ? k + 1 : k - 1;
-      }
-      mutants[index * n + k] = chromosomes[index * n + source];
+    const i32* const genes = chromosomes + index * n;
+    i32* const mutant = mutants + index * n;
+    copy(team, mutant, genes, n);
+    const i32 span = high - low;
+    if (kind == INVERTED) {
+      team.for_each(span + 1, [&](i32 k) INLINE { mutant[low + k] = genes[high - k]; });
+    } else if (kind == INSERTED) {
+      copy(team, mutant + low + (from > to), genes + low + (from < to), span);
+    }
+    team.once([&]() INLINE {
+      if (kind != UNCHANGED) mutant[to] = genes[from];
+      if (kind == SWAPPED) mutant[from] = genes[to];
     });
   }
 };

@@ -51,12 +51,17 @@ class Backend(ABC):
         return self.upload(np.ascontiguousarray(records).view(np.int64))
 
     def pack(self, struct: str, values: Any) -> bytes:
-        return declarations.packer(struct)(values, self.address)
+        return declarations.packer(struct).pack(values, self.address)
 
     def launch(self, kernel: str, teams: int, **arguments: Any) -> None:
         if teams:
-            self.run(kernel, teams, self.pack(declarations.kernels()[kernel].struct, arguments))
+            self.run(
+                kernel, teams, declarations.kernel_packer(kernel).pack(arguments, self.address)
+            )
 
     def launch_lanes(self, kernel: str, count: int, **arguments: Any) -> None:
         """Launch a kernel whose lanes take one of `count` items each."""
-        self.launch(kernel, -(-count // WARP), count=count, **arguments)
+        if count:
+            arguments["count"] = count
+            packed = declarations.kernel_packer(kernel).pack(arguments, self.address)
+            self.run(kernel, -(-count // WARP), packed)

@@ -5,7 +5,7 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from numpy.typing import DTypeLike, NDArray
+from numpy.typing import NDArray
 
 from gpusolve.backends import _cpu  # type: ignore[attr-defined]
 from gpusolve.backends.base import Backend
@@ -33,6 +33,7 @@ def scratch_bytes(kernel: str, packed: bytes, room: int) -> tuple[int, int]:
 class Cpu(Backend):
     name, wide = "cpu", False
     address = staticmethod(_cpu.address)
+    empty: Any = staticmethod(np.empty)
 
     def __init__(self, threads: int | None = None) -> None:
         self.teams = threads or core_count()
@@ -42,9 +43,6 @@ class Cpu(Backend):
     @property
     def pool(self) -> Any:
         return _cpu.Pool(1) if self.teams == 1 else _pool(self.teams, os.getpid())
-
-    def empty(self, shape: tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:
-        return np.empty(shape, dtype)
 
     def upload(self, array: NDArray[Any]) -> NDArray[Any]:
         return np.ascontiguousarray(array)

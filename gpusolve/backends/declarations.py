@@ -1,14 +1,16 @@
 """Reads the kernels' argument structs from their source, and packs arguments to match."""
 
 import re
-import struct
-from collections.abc import Callable
+import sys
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from gpusolve.backends import _cpu  # type: ignore[attr-defined]
+
+_NUMBERS = {"i64": "q", "double": "d"}
 _SCALARS = {"i32": np.int32, "i64": np.int64, "double": np.float64}
 _STRUCT = re.compile(r"^struct (\w+)(?: : Kernel)? \{\n((?:  .*\n)*)", re.MULTILINE)
 _FIELD = re.compile(r"\s*(?:const )?(\w+)(\*?) (\w+)(?:\[(\d+)\])?;\s*(?://.*)?")
@@ -80,47 +82,23 @@ def dtype(name: str) -> np.dtype[Any]:
     return np.dtype(members, align=True)
 
 
-Address = Callable[[Any], int]
-Packer = Callable[[Any, Address], bytes]
-_WHOLE, _REAL, _POINTER = (struct.Struct(code).pack for code in "qdQ")
-
-
-def _field_packer(field: Field) -> Packer:
-    if field.length:
-        one, length = _field_packer(field._replace(length=None)), field.length
-        width = dtype(field.type).itemsize
-        return lambda items, address: b"".join([one(x, address) for x in items]).ljust(
-            length * width, b"\0"
-        )
-    if field.pointer:
-        # Arrays of structs travel as eight-byte words, which every array library has.
-        wanted = (
-            None if field.type == "void" else dtype(field.type if field.type in _SCALARS else "i64")
-        )
-
-        def pointer(array: Any, address: Address) -> bytes:
-            if array is not None and wanted is not None and array.dtype != wanted:
-                raise TypeError(f"{field.name} must hold {wanted}, not {array.dtype}")
-            return _POINTER(0 if array is None else address(array))
-
-        return pointer
-    if field.type in ("i64", "double"):
-        pack = _WHOLE if field.type == "i64" else _REAL
-        return lambda value, _: pack(value)
-    return packer(field.type)
+@cache
+def packer(name: str) -> Any:
+    """Its `pack(values, address)` gives a struct's bytes; `address` turns an array into a pointer."""
+    made = _cpu.Packer(name)
+    for field in fields(name):
+        if field.pointer:
+            # Arrays of structs travel as eight-byte words, which every array library has.
+            held = dtype(field.type if field.type in _SCALARS else "i64")
+            kind, detail = "P", None if field.type == "void" else held
+        elif field.type in _NUMBERS:
+            kind, detail = _NUMBERS[field.type], None
+        else:
+            kind, detail = "S", packer(field.type)
+        made.add(sys.intern(field.name), kind, field.length or 0, detail)
+    return made
 
 
 @cache
-def packer(name: str) -> Packer:
-    """Packs a struct from a dictionary of all its fields, a tuple of them, or bytes packed before."""
-    names, parts = [f.name for f in fields(name)], [_field_packer(f) for f in fields(name)]
-
-    def pack(values: Any, address: Address) -> bytes:
-        if type(values) is bytes:
-            return values
-        if len(values) != len(names):
-            raise TypeError(f"{name} takes {names}")
-        ordered = [values[key] for key in names] if type(values) is dict else values
-        return b"".join([part(value, address) for part, value in zip(parts, ordered, strict=True)])
-
-    return pack
+def kernel_packer(kernel: str) -> Any:
+    return packer(kernels()[kernel].struct)

@@ -61,6 +61,7 @@ def evaluated(batch: Batch, encoding: Encoding, arrays: Arrays) -> Arrays:
         types=arrays.get("types"),
         layers=encoding.optimal * (problem.max_routes if counted else 1),
         counted=counted,
+        hops=batch.tables.hops if chromosomes is not None and encoding == Encoding() else None,
         **scored,
     )
     return scored

@@ -18,12 +18,12 @@ def gathered(
     """The first `count` picked rows of one set of arrays followed by another; with no picks, all rows."""
     sizes = [next(iter(arrays.values())).shape[1] if arrays else 0 for arrays in (first, second)]
     count = count or (sum(sizes) if picks is None else picks.shape[1])
-    taken, columns = {}, []
+    taken, columns, rows, empty = {}, [], (batch.runs, count), batch.backend.empty
+    per_word = 4 * batch.runs * count
     for name, array in first.items():
         if not second or name in second:
-            taken[name] = out = batch.empty(count, *array.shape[2:], dtype=array.dtype)
-            words = out.nbytes // (4 * batch.runs * count)
-            columns.append((array, second[name] if second else None, out, words))
+            taken[name] = out = empty(rows + array.shape[2:], array.dtype)
+            columns.append((array, second[name] if second else None, out, out.nbytes // per_word))
     batch.backend.launch(
         "take",
         batch.runs * count,

@@ -65,6 +65,11 @@ def dominance_ranks(backend: Backend, scores: Scores) -> Array:
 
 def crowding_distances(backend: Backend, scores: Scores, ranks: Array) -> Array:
     crowding = backend.empty(ranks.shape, np.int64)
+    if not backend.wide:
+        backend.launch(
+            "crowd_serial", ranks.shape[0], scores=scores, ranks=ranks, crowding=crowding
+        )
+        return crowding
     for column in range(scores.columns):
         order = sort_order(backend, scores.values, ranks, column)
         backend.launch_lanes(

@@ -1,11 +1,12 @@
 """A problem as the tables that the kernels read."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusolve.backends.base import Backend
+from gpusolve.backends.base import Array, Backend
 from gpusolve.backends.cpu import Cpu
 from gpusolve.backends.declarations import dtype
 from gpusolve.model.errors import fault
@@ -13,6 +14,7 @@ from gpusolve.model.objectives import MEASURES
 from gpusolve.model.problem import Problem
 from gpusolve.model.units import FOREVER, LIMIT, UNLIMITED
 from gpusolve.population.distances import NARROW, distances, ensure_room, nearest
+from gpusolve.population.hops import hop_table
 from gpusolve.population.screening import screen
 from gpusolve.reference.routes import needs_durations, scaled_ways
 
@@ -67,6 +69,10 @@ class HostTables:
         task_ends = np.column_stack(points[:2]).reshape(-1, 4)
         self.near, self.tour = nearest(table, task_ends, self._windows(problem), cpu)
         self._trace(problem)
+
+    @cached_property
+    def hops(self) -> NDArray[Any] | None:
+        return hop_table(self.ways, self.kinds[0], self.outward) if self.model == "plain" else None
 
     def _price_lone_routes(self) -> None:
         ways, kinds = self.ways, self.kinds
@@ -171,4 +177,8 @@ class Tables:
             "horizon": horizon(problem),
             "zones": len(speeds.zones) if speeds else 0,
         }
-        self.packed = backend.pack("Tables", self.arrays | numbers)
+        self.packed, self._backend = backend.pack("Tables", self.arrays | numbers), backend
+
+    @cached_property
+    def hops(self) -> Array | None:
+        return None if self.host.hops is None else self._backend.upload(self.host.hops)

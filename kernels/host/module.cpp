@@ -12,10 +12,9 @@
 
 #include "host/entries.hpp"
 #include "host/nearest.hpp"
+#include "host/packer.hpp"
 #include "host/paths.hpp"
 #include "host/pool.hpp"
-
-namespace nb = nanobind;
 
 namespace {
 template <class T>
@@ -133,12 +132,12 @@ void define_tables(nb::class_<Pool>& pool) {
 NB_MODULE(_cpu, module) {
   nb::set_leak_warnings(false);
   module.attr("instruction_set") = choose_kernels();
-  module.def(
-      "address",
-      [](nb::ndarray<nb::ro, nb::c_contig, nb::device::cpu> array) {
-        return reinterpret_cast<std::uintptr_t>(array.data());
-      },
-      nb::arg("array").noconvert());
+  module.def("address", host_address);
+  nb::class_<Packer>(module, "Packer")
+      .def(nb::init<std::string>())
+      .def("add", &Packer::add, nb::arg("name"), nb::arg("kind"), nb::arg("length"),
+           nb::arg("detail").none())
+      .def("pack", &Packer::pack);
   module.def("scratch", [](const std::string& name, const nb::bytes& packed, long long room) {
     return Call(name, packed).scratch(room);
   });

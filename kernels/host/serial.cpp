@@ -1,6 +1,5 @@
-// Serial sweeps that give the same answers as the sort and the ranks of rank.cu, faster on a CPU.
-// A team, which is one thread, holds one whole run.
-// Twin: gpusolve/reference/ranking.py
+// Serial sweeps that give the same answers as the sort, ranks and crowding of rank.cu, faster on a
+// CPU. A team, which is one thread, holds one whole run. Twin: gpusolve/reference/ranking.py
 #include <algorithm>
 #include <vector>
 
@@ -168,6 +167,38 @@ struct RankSerial : Kernel {
   }
 };
 
+struct CrowdSerial : Kernel {
+  Scores scores;
+  const i64* ranks;
+  i64* crowding;
+
+  template <class Model>
+  Keyed* space(Scratch& scratch) const {
+    return scratch.take<Keyed>(2 * scores.size);
+  }
+
+  template <class Model>
+  void run(const Team&, i64 index, Keyed* rows) const {
+    const i64 size = scores.size, base = index * size;
+    std::fill_n(crowding + base, size, 0);
+    for (i64 column = 0; column < scores.columns; ++column) {
+      sort_rows({ranks, scores.values, scores.columns, column, 1, 0, size}, base, rows);
+      const auto row = [&](i64 k) { return base + rows[k].row; };
+      const auto value = [&](i64 k) { return double(scores.at(row(k))[column]); };
+      for (i64 first = 0, last = 0; first < size; first = ++last) {
+        while (last + 1 < size && ranks[row(last + 1)] == ranks[row(first)]) ++last;
+        crowding[row(first)] = crowding[row(last)] = LIMIT;
+        const double range = value(last) - value(first);
+        for (i64 k = first + 1; range > 0 && k < last; ++k) {
+          const i64 share = i64((value(k + 1) - value(k - 1)) / range * CROWDING_UNIT);
+          crowding[row(k)] = capped_sum(crowding[row(k)], share);
+        }
+      }
+    }
+  }
+};
+
+KERNEL(crowd_serial, CrowdSerial)
 KERNEL(sort_serial, SortSerial)
 KERNEL(rank_serial, RankSerial)
 }  // namespace

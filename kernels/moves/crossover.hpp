@@ -35,6 +35,7 @@ DEVICE i32 draw_operator(i64 allowed, Random& random) {
   return chosen;
 }
 
+// `in_a` is scratch for three genes a position.
 DEVICE void cross(const Team& team, i32 kind, Parent a, Parent b, Random& random, i32* in_a,
                   i32* child) {
   const i32 n = a.length;
@@ -53,11 +54,19 @@ DEVICE void cross(const Team& team, i32 kind, Parent a, Parent b, Random& random
   // The others keep some of a's positions, and fill the rest in b's order.
   if (kind == ONE_POINT) cuts.begin = cuts.end - 1, cuts.end = n;
   const i32 start = kind == ORDER ? cuts.end : 0, fill = kind == ORDER ? cuts.end : cuts.begin;
-  const auto wrapped = [&](i32 k) INLINE { return k < n ? k : k - n; };
-  team.scan(
+  i32 *const in_turn = in_a + n, *const moved = in_turn + n;
+  team.for_each(n - start, [&](i32 k) INLINE { in_turn[k] = b[start + k]; });
+  team.for_each(start, [&](i32 k) INLINE { in_turn[n - start + k] = b[k]; });
+
+  // The genes that stay are stacked from the far end, which spares a branch that no CPU predicts.
+  const u32 width = u32(cuts.end - cuts.begin);
+  const i32 count = team.scan(
       n,
-      [&](i32 k) INLINE { return i32(cuts.hold(in_a[b[wrapped(start + k)]]) != (kind == ORDER)); },
-      [&](i32 k, i32 before, i32 moves) INLINE {
-        if (moves) child[wrapped(fill + before)] = b[wrapped(start + k)];
-      });
+      [&](i32 k)
+          INLINE { return i32(u32(in_a[in_turn[k]] - cuts.begin) < width) ^ i32(kind == ORDER); },
+      [&](i32 k, i32 before, i32 moves)
+          INLINE { moved[before + ((n - 1 - k) & (moves - 1))] = in_turn[k]; });
+  const i32 unwrapped = least(count, n - fill);
+  copy(team, child + fill, moved, unwrapped);
+  copy(team, child, moved + unwrapped, count - unwrapped);
 }

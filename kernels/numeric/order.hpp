@@ -4,6 +4,8 @@
 #pragma once
 #include "numeric/arithmetic.hpp"
 
+constexpr double CROWDING_UNIT = 0x1p32;  // crowding is in fixed point, so sums are exact
+
 // Rows in groups of `size`. They sort by `major`, then by their columns in turn, then by index.
 struct SortKeys {
   const i64* major;  // may be null

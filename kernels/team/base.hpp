@@ -12,18 +12,21 @@ using u64 = unsigned long long;
 #define RARE __device__ __forceinline__
 #define INLINE
 #define UNROLL _Pragma("unroll")
+#define UNROLL_TWICE _Pragma("unroll 2")
 #define ROLLED _Pragma("unroll 1")
 #elif defined(GPUSOLVE_EMULATOR) || defined(GPUSOLVE_COMPACT)  // built for a short compile time
 #define DEVICE inline
 #define RARE inline
 #define INLINE
 #define UNROLL
+#define UNROLL_TWICE
 #define ROLLED
 #else
 #define DEVICE inline __attribute__((always_inline))
 #define RARE __attribute__((noinline))
 #define INLINE __attribute__((always_inline))
 #define UNROLL _Pragma("GCC unroll 16")
+#define UNROLL_TWICE _Pragma("GCC unroll 2")
 #define ROLLED
 #endif
 
@@ -46,6 +49,18 @@ template <class T>
 struct Words {
   u32 at[sizeof(T) / 4];
 };
+
+// `first` if a > b, else `second`: for a test that a CPU cannot predict, where compilers would
+// branch.
+template <class T>
+DEVICE T if_above(u64 a, u64 b, T first, T second) {
+#if defined(__x86_64__) && !defined(__CUDACC__)
+  asm("cmp %2, %1\n\tcmova %3, %0" : "+r"(second) : "r"(a), "r"(b), "r"(first) : "cc");
+  return second;
+#else
+  return a > b ? first : second;
+#endif
+}
 
 // IEEE 754 rounds a square root exactly, so it is the same on every device.
 DEVICE double square_root(double x) {

@@ -6,6 +6,7 @@ from samples import host, plain, random_problem, seeds, solutions
 
 from gpusolve import Population, Problem
 from gpusolve.model.families import generate
+from gpusolve.model.objectives import MEASURES
 from gpusolve.model.units import LIMIT
 from gpusolve.population.tables import host_tables
 from gpusolve.reference.decode import greedy_split, optimal_split_cost
@@ -102,3 +103,24 @@ def test_writing_to_chromosomes_takes_effect_after_improve():
     kept = population.improve().evaluate().copy()
     population.chromosomes[0] = other.chromosomes[0]
     assert population.evaluate().tolist() == [other.evaluate()[0].tolist(), *kept[1:].tolist()]
+
+
+@given(seeds, st.integers(1, 40))
+def test_the_split_by_hops_equals_the_twin(backend, seed, tasks):
+    summed = [name for name in MEASURES if name not in ("duration", "priority", "latency")]
+    problem = random_problem(seed, tasks, ["all", "matrix"], summed, always=["capacity"])
+    population, routes = Population.random(problem, 5, seed, backend), Routes(problem)
+    assert host_tables(problem).hops is not None
+    for k, found in enumerate(solutions(population)):
+        expected = greedy_split(routes, host(population, "chromosomes")[k], None)
+        assert plain(problem, found) == plain(problem, expected)
+        scored = score(routes, [routes.measure(route) for route in expected])
+        assert tuple(host(population, "values")[k]) == scored.values
+        assert host(population, "violations")[k] == scored.violation
+
+
+@pytest.mark.parametrize("cost", [2**21, 2**23 - 1, 2**23, 2**26])
+def test_long_streets_do_not_overflow_a_hop(cost):
+    links = [{"from": 0, "to": k, "cost": cost, "demand": 1} for k in (1, 2, 3)]
+    population = Population.random(Problem.from_links(links, capacity=2, objectives="cost"), 4)
+    assert population.evaluate().tolist() == [[6 * cost]] * 4
