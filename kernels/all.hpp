@@ -3,6 +3,7 @@
 #include "evaluate.cu"
 #include "keys.cu"
 #include "neighbours.cu"
+#include "parts.cu"
 #include "pick.cu"
 #include "rank.cu"
 #include "search.cu"

@@ -15,8 +15,7 @@ struct Search : Kernel {
   i64 size;
   i64 steps;
   i64 building;
-  i64 parts;
-  const i32* whole_plans;  // with several parts, the plans that they are taken from
+  Division division;  // with no parts, teams hold whole chains
   i32* plans;
   ChainState* states;
   Shelf archive;
@@ -24,43 +23,48 @@ struct Search : Kernel {
 
   template <class Model>
   DEVICE ChainSpace<Model> space(Scratch& scratch) const {
-    return {tables, scratch};
+    return {tables, scratch, division.rows};
   }
 
   template <class Model>
   DEVICE void run(const Team& team, i64 index, const ChainSpace<Model>& room) const {
-    const i64 chain = index / parts, run_index = chain / size;
+    const i64 each = most(division.parts * division.tries, i64(1));
+    const i64 chain = index / each, run_index = chain / size;
     const auto c = Chain<Model>::in(team, room, tables, settings + run_index);
     Work& work = *c.work;
-    Random stream = Random::of(seeds[run_index], draw, chain % size);
-    i32* const plan = plans + chain * tables.tasks;
-    Part part{0, i32(tables.tasks), i32(tables.max_routes)};
-    if (parts > 1) {
-      part = take_part(team, c, whole_plans + chain * tables.tasks, plan, i32(index % parts),
-                       i32(parts), stream);
-      stream = stream.fork(tables.tasks + index % parts);
-      if (!part.tasks) return;
-    }
+    Part part{0, i32(tables.tasks), 0, i32(tables.max_routes)};
+    if (division.parts) part = division.bounds[index / division.tries];
+    if (!part.tasks) return;
     clear(team, c, states + chain);
     team.once([&]() INLINE {
-      work.run = i32(run_index), work.chain = i32(chain), work.stream = stream;
-      work.whole = parts == 1, work.plan = plan + part.offset;
+      work.run = i32(run_index), work.chain = i32(chain), work.team = i32(index);
+      work.stream = Random::of(seeds[run_index], draw, chain % size);
+      work.plan = plans + chain * tables.tasks;
       work.tasks = part.tasks, work.max_routes = part.max_routes;
+      if (division.parts) {
+        work.stream = work.stream.fork(tables.tasks + index % each);
+        work.whole = 0, work.pinned = division.rows > 0;
+        work.tour = division.dealt + chain * tables.tasks + part.offset;
+        work.plan = division.tried +
+                    (chain * division.tries + index % division.tries) * tables.tasks + part.offset;
+        work.state.penalties[LOAD] = STRICT * work.state.floors[LOAD];
+      }
       work.start = work.stream.below(part.tasks);
-      work.step = building ? -2 - part.tasks : -2,
+      work.step = building ? -2 - part.tasks : -2;
       work.steps = i32(steps * part.tasks / tables.tasks);
       work.credit = 8 * store_price(tables);
     });
-    if (!building) load(team, c, work.plan);
+    if (!building) load(team, c, work.whole ? work.plan : work.tour);
+    if constexpr (!Model::ordered) {
+      if (work.pinned) pin(team, c, division.stretches + chain * division.rows + part.first);
+    }
     if (work.whole) {
       team.for_each(i32(finds.rows * tables.objectives), [&](i32 k) INLINE {
         finds.values[chain * finds.rows * tables.objectives + k] = VACANT;
       });
     } else {
-      team.once([&]() INLINE {
-        work.tour = work.plan, work.min_routes = tables.min_routes ? work.used : 0;
-        work.state.penalties[LOAD] = STRICT * work.state.floors[LOAD];
-      });
+      team.once([&]()
+                    INLINE { work.min_routes = tables.min_routes || work.pinned ? work.used : 0; });
     }
 
     // Steps below -1 build the plan. Step -1 and the last only offer the solution as it stands.
@@ -78,7 +82,10 @@ struct Search : Kernel {
     }
 
     store(team, c, work.plan);
-    if (!work.whole) return;
+    if (!work.whole) {
+      const double energy = part_energy(team, c);
+      return team.once([&]() INLINE { division.energies[work.team] = energy; });
+    }
     measure(team, c, tables.measured | 1 << COST | 1 << VEHICLES);
     const i64 route_costs = sum(team, work.top, [&](i32 r) INLINE {
       return c.routes[r].count ? route_cost<Model>(tables, c.routes[r]) : 0;

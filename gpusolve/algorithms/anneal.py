@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from gpusolve.algorithms import tuning
 from gpusolve.algorithms.spec import (
     ARCHIVE,
     AUTO,
@@ -15,20 +16,17 @@ from gpusolve.algorithms.spec import (
     Search,
     Setting,
 )
-from gpusolve.algorithms.starts import first_method, first_plans, routes_needed
+from gpusolve.algorithms.starts import first_method, first_plans
 from gpusolve.backends.declarations import dtype
 from gpusolve.model.errors import InputError
 from gpusolve.population import chains as kernels
 from gpusolve.population.archive import Shelf
 from gpusolve.population.decoding import Arrays
 from gpusolve.population.picking import gathered
-from gpusolve.population.sizing import ensure_population_fits, largest_population
+from gpusolve.population.sizing import ensure_population_fits
+from gpusolve.reference.parts import Shape
 
-# Nominal steps a second on one CPU thread. They only choose defaults, which the result records.
-SPEEDS = {"plain": 250_000, "mixed": 150_000, "ordered": 30_000}
-WARP_SPEED = 0.05  # a guess at a warp's speed against a thread's
-LARGE, PART = 1500, 300  # tasks from which a chain is split into parts, and in a part
-STEPS_PER_TASK = 1500  # a chain's worth: with fewer, longer chains beat more chains
+WHOLE_ROUTES = 0.3  # share of the steps for whole routes, where the rest go to stretches
 
 
 def _number(default: Any, meaning: str, low: float, high: float) -> Setting:
@@ -59,9 +57,23 @@ SETTINGS = {
     "most_weight": _number(AUTO, "highest such weight", 1e-6, 1e6),
     "parts": Setting(
         AUTO,
-        "teams that share one chain of a large problem, each with some of its routes",
+        "teams that share one chain of a large problem, each with some of its routes or stretches",
         1,
         4096,
+        whole=True,
+    ),
+    "stretch": Setting(
+        AUTO,
+        "tasks in each stretch that routes are cut into for parts; 0 cuts none",
+        0,
+        10**6,
+        whole=True,
+    ),
+    "tries": Setting(
+        AUTO,
+        "members of the population that try each part of one chain; the best try is kept",
+        1,
+        1 << 22,
         whole=True,
     ),
     "first": Setting(
@@ -72,50 +84,27 @@ SETTINGS = {
 
 
 class Anneal(Search):
-    files = ("search.cu", "select.cu", "pick.cu")
+    files = ("search.cu", "select.cu", "pick.cu", "parts.cu")
 
     def configure(self, size: int | None, budget: Budget) -> int:
-        batch, backend, problem = self.batch, self.batch.backend, self.batch.problem
-        self.steps, model = self.settings[0]["steps"], batch.tables.host.model
-        single = batch.objectives == 1 and kernels.lead_objective(problem) == 0
-        divisible = batch.tasks >= LARGE and len(problem.fleet) == 1
-        parts = max(min(batch.tasks // PART, routes_needed(problem) // 4), 1) if divisible else 1
-        self._settle({"parts": parts, "first": first_method(problem)})
-        parts = self.settings[0]["parts"]
-        if parts > 1 and len(problem.fleet) > 1:
+        batch, problem, first = self.batch, self.batch.problem, self.settings[0]
+        self._settle(tuning.division(problem) | {"first": first_method(problem)})
+        size = size or tuning.population(batch, budget, first["parts"])
+        self._settle({"tries": tuning.tries(problem, size, first["parts"])})
+        self._settle(tuning.schedule(batch, budget, size, first))
+        self.steps, self._shape = first["steps"], Shape(*(first[name] for name in Shape._fields))
+        if first["parts"] > 1 and len(problem.fleet) > 1:
             raise InputError("the setting parts needs a problem with one vehicle type")
-
-        speed = SPEEDS[model] * (WARP_SPEED if backend.wide else 1)
-        if size is None and backend.wide:
-            size = max(min(backend.teams // (batch.runs * parts), largest_population(batch, 8)), 4)
-        elif size is None:
-            steps = (budget.seconds or 0) * speed * backend.teams / batch.runs
-            size = min(max(round(steps / (STEPS_PER_TASK * batch.tasks)), 1 if single else 4), 64)
-            size = -(-size // backend.teams) * backend.teams if parts < 2 * backend.teams else size
-            size = size if budget.seconds else 16
-        ensure_population_fits(batch, size, 3 + kernels.finds_per_chain(batch, size))
-
-        steps = (budget.generations or 1) * self.steps
-        if budget.seconds:
-            steps = budget.seconds * speed * min(backend.teams / (size * batch.runs), parts)
-        self._settle(
-            {
-                # A chain with few steps for each task could not recover from a hot start.
-                "heat": round(
-                    min(
-                        max(steps / batch.tasks / 200, 0.05), 0.7 if batch.objectives == 1 else 0.4
-                    ),
-                    3,
-                ),
-                "places": 24.0 if any(task.window for task in problem.tasks) else 16.0,
-                "relink": 0.1 if model == "ordered" and batch.tasks > 12 else 0.2,
-                "chill": 0.04,
-                "selection": min(size / 64, 2.0),
-                "least_weight": 0.3 if batch.objectives > 1 else 3.0,
-                "most_weight": 60.0,
-            }
-        )
+        if first["stretch"] and not tuning.can_stretch(problem):
+            raise InputError(
+                "the setting stretch needs one depot and one vehicle type, and no times or priorities"
+            )
+        if first["tries"] > size:
+            raise InputError(f"the setting tries can be at most the population, {size}")
+        self._chains = size // first["tries"]
+        ensure_population_fits(batch, size, 5 + kernels.finds_per_chain(batch, self._chains))
         self._settings = kernels.packed_settings(batch, self.settings)
+        self._route_sets = Shape(tuning.route_sets(problem), first["tries"], 0)
         return size
 
     def _settle(self, automatic: dict[str, Any]) -> None:
@@ -123,7 +112,7 @@ class Anneal(Search):
             own.update({name: value for name, value in automatic.items() if own[name] == AUTO})
 
     def start(self, archive: Shelf, plans: NDArray[np.int32] | None) -> Outcome:
-        batch, upload, size = self.batch, self.batch.backend.upload, self.size
+        batch, upload, size = self.batch, self.batch.backend.upload, self._chains
         state = kernels.first_state(batch.problem, batch.tables.host).view(np.int64)
         chains = {
             "states": upload(np.tile(state, (batch.runs, size, 1))),
@@ -147,18 +136,17 @@ class Anneal(Search):
         return Outcome(chains, finds)
 
     def step(self, arrays: Arrays, archive: Shelf, generation: Generation) -> Outcome:
-        chains = kernels.selected(self.batch, self._settings, arrays, archive, generation.progress)
-        return Outcome(
-            chains,
-            kernels.search(
-                self.batch,
-                self._settings,
-                chains,
-                archive,
-                generation.steps,
-                self.settings[0]["parts"],
-            ),
-        )
+        batch, shape, steps = self.batch, self._shape, generation.steps
+        chains = kernels.selected(batch, self._settings, arrays, archive, generation.progress)
+        if shape.stretch:
+            # Only whole routes can swap their tails or change in number, so they get steps too.
+            left = int(steps * WHOLE_ROUTES)
+            kernels.search_parts(batch, self._settings, chains, steps - left, shape)
+            steps, shape = left, self._route_sets
+        if shape.parts * shape.tries > 1:
+            kernels.search_parts(batch, self._settings, chains, steps, shape)
+            steps = 0
+        return Outcome(chains, kernels.search(batch, self._settings, chains, archive, steps))
 
     def broken_limits(self, arrays: Arrays) -> list[int]:
         excess = self.batch.backend.download(arrays["states"]).view(dtype("ChainState"))["excess"][

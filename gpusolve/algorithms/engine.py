@@ -81,7 +81,7 @@ class Engine:
         saved = load_checkpoint(job.checkpoint, self.identity) if job.checkpoint else None
         self.batch = batch = Batch(job.problem, job.backend, job.seeds)
         size = saved[0]["identity"]["population"] if saved else job.population
-        settings = [dict(own) for own in (saved[0]["settings"] if saved else job.settings)]
+        settings = [defaults | own for own in (saved[0]["settings"] if saved else job.settings)]
         assert job.algorithm.search
         self.search = job.algorithm.search(
             batch, size or job.algorithm.population, settings, job.budget

@@ -22,7 +22,10 @@ def dealt(graph: Digraph, postmen: int) -> Tours:
         circuits[-1].append(arc)
     circuits.sort(key=graph.length, reverse=True)
     tours: Tours = [[] for _ in range(postmen)]
-    for circuit in circuits + circuits[-1:] * (postmen - len(circuits)):
+    # A postman left without a circuit makes a short trip, and gains arcs by the moves.
+    first = [arc for circuit in circuits for arc in circuit if arc in graph.ways][:8]
+    shortest = min((graph.tour_through([arc]) for arc in first), key=graph.length)
+    for circuit in circuits + [shortest] * (postmen - len(circuits)):
         min(tours, key=lambda tour: (graph.length(tour), len(tour))).extend(circuit)
     return tours
 

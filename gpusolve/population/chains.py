@@ -14,6 +14,7 @@ from gpusolve.population.archive import Shelf, new_shelf
 from gpusolve.population.batch import Batch
 from gpusolve.population.decoding import Arrays
 from gpusolve.population.tables import HostTables
+from gpusolve.reference.parts import Shape
 
 # The measures that fall with nearly every shorter route, and so can guide a search alone.
 GUIDES = ("cost", "squares", "duration", "latency", "priority")
@@ -55,40 +56,77 @@ def packed_settings(batch: Batch, settings: Sequence[Mapping[str, Any]]) -> Arra
     return batch.backend.upload_records(rows)
 
 
+def _launch_search(
+    batch: Batch, settings: Array, chains: Arrays, teams: int, **arguments: Any
+) -> None:
+    batch.backend.launch(
+        batch.kernel("search"),
+        batch.runs * teams,
+        tables=batch.tables.packed,
+        settings=settings,
+        size=chains["plans"].shape[1],
+        **arguments,
+        **chains,
+        **batch.random(),
+    )
+
+
 def search(
     batch: Batch,
     settings: Array,
     chains: Arrays,
     archive: Shelf,
     steps: int,
-    parts: int = 1,
     building: bool = False,
 ) -> Shelf:
-    """Advances the chains, and returns their finds. The parts of a chain share its steps."""
+    """Advances the chains in place, and returns their finds."""
     size = chains["plans"].shape[1]
     rows = finds_per_chain(batch, size)
     finds = new_shelf(batch, size * rows)
-    whole = chains["plans"] if parts > 1 else None
-    if parts > 1:
-        chains["plans"] = batch.empty(size, batch.tasks)
+    shelves = {"archive": archive, "finds": (finds.values, finds.plans, rows)}
+    whole = bytes(dtype("Division").itemsize)
+    _launch_search(
+        batch, settings, chains, size, steps=steps, building=building, division=whole, **shelves
+    )
+    return finds
+
+
+def search_parts(batch: Batch, settings: Array, chains: Arrays, steps: int, shape: Shape) -> None:
+    """Advances the chains' plans in place. The parts of a chain share its steps, and offer nothing."""
+    size, tasks, (parts, tries, stretch) = chains["plans"].shape[1], batch.tasks, shape
+    rows = min(2 * batch.problem.max_routes + tasks // stretch, tasks) if stretch else 0
+
+    def records(struct: str, count: int) -> Array:
+        return batch.empty(size, count, dtype(struct).itemsize // 8, dtype=np.int64)
+
+    division = {
+        "parts": parts,
+        "tries": tries,
+        "rows": rows,
+        "dealt": batch.empty(size, tasks),
+        "bounds": records("Part", parts),
+        "stretches": records("Stretch", rows) if rows else None,
+        "tried": batch.empty(size, tries, tasks),
+        "energies": batch.empty(size, parts, tries, dtype=np.float64),
+    }
     batch.backend.launch(
-        batch.kernel("search"),
-        batch.runs * size * parts,
+        batch.kernel("divide"),
+        batch.runs * size,
         tables=batch.tables.packed,
-        settings=settings,
         size=size,
-        steps=steps,
-        building=building,
-        parts=parts,
-        whole_plans=whole,
-        archive=archive,
-        finds=(finds.values, finds.plans, rows),
+        stretch=stretch,
+        division=division,
         **chains,
         **batch.random(),
     )
-    return (
-        search(batch, settings, chains, archive, 0) if parts > 1 else finds
-    )  # parts offer nothing
+    shelves = dict.fromkeys(("archive", "finds"), Shelf(None, None, 0))
+    teams = size * parts * tries
+    _launch_search(
+        batch, settings, chains, teams, steps=steps, building=False, division=division, **shelves
+    )
+    batch.backend.launch(
+        "stitch", batch.runs * size, tasks=tasks, division=division, plans=chains["plans"]
+    )
 
 
 def selected(

@@ -43,7 +43,7 @@ class HostTables:
     speeds: Any = None
     first_legs: Any = None
     legs: Any = None
-    stretches: Any = None
+    doublings: Any = None
 
     def __init__(self, problem: Problem, cpu: Cpu) -> None:
         units, ways = problem.units, scaled_ways(problem)
@@ -116,10 +116,10 @@ class HostTables:
                 )
             self.first_legs, self.legs = np.cumsum(counts), np.concatenate(legs)
         if problem.uses("priority"):
-            self.stretches = np.zeros((len(ends), len(ends), 2), np.int64)
+            self.doublings = np.zeros((len(ends), len(ends), 2), np.int64)
             for k, source in enumerate(ends):
                 labels = (problem.paths.label(source, target) for target in ends)
-                self.stretches[k] = [
+                self.doublings[k] = [
                     (x.steps, min(x.priority, LIMIT)) if x else (0, 0) for x in labels
                 ]
 
@@ -152,7 +152,7 @@ class Tables:
             "first_legs": host.first_legs,
         }
         self.arrays = {k: None if v is None else backend.upload(v) for k, v in plain.items()}
-        for name in "ways", "kinds", "duties", "speeds", "legs", "stretches":
+        for name in "ways", "kinds", "duties", "speeds", "legs", "doublings":
             records = getattr(host, name)
             self.arrays[name] = None if records is None else backend.upload_records(records)
         symmetric = host.inward is host.outward

@@ -1,7 +1,6 @@
-"""Twin of kernels/search.cu: the steps of one annealing chain, its finds, and its parts."""
+"""Twin of kernels/search.cu: the steps of one annealing chain, and its finds."""
 
 from collections.abc import Sequence
-from copy import deepcopy
 
 from gpusolve.model.objectives import MEASURES
 from gpusolve.model.units import LIMIT
@@ -14,8 +13,6 @@ from gpusolve.reference.chain_state import (
     NEVER,
     SQUARED,
     Chain,
-    ChainState,
-    World,
 )
 from gpusolve.reference.numeric import Random, covers
 from gpusolve.reference.objectives import measures, score
@@ -37,11 +34,13 @@ def _rebuild(c: Chain, seed: int, building: bool, allowance: float, random: Rand
                 w[LONGEST] + w[IMBALANCE],
                 w[IMBALANCE] * strength * strength,
             )
-        if len(c.routes.kinds) > 1 and luck < 16:
+        if c.has_kinds and luck < 16:
             moves.shake_kind(c, cut[0], random)
-        queue = moves.queued(c, moves.ruin(c, seed, random), random)
+        if not (removed := moves.ruin(c, seed, random)):
+            return False
+        queue = moves.queued(c, removed, random)
     blinks, change = random.bits(), c.change()
-    may_stop = not (building or c.bent or c.banded) and len(c.routes.kinds) == 1
+    may_stop = not (building or c.bent or c.banded) and not c.has_kinds
     depots = moves.listed_depots(c, queue, random)
     for k, task in enumerate(queue):
         change += moves.place_task(c, task, depots, k == 0 and luck >= 254, blinks >> k & 63)
@@ -64,7 +63,7 @@ def _propose(c: Chain, step: int, start: int, stream: Random) -> float | None:
     luck = stream.fork(step).fork(-1).bits()
     if not (c.ordered or w[IMBALANCE] or w[ABSOLUTE] or w[SQUARED]) or not luck & 3:
         moves.orient(c, 48 if luck >> 2 & 31 else len(c.problem.tasks))
-    if luck >> 7 & 3:
+    if c.has_kinds and luck >> 7 & 3:
         moves.refit(c)
     return allowance
 
@@ -141,33 +140,3 @@ def advance(c: Chain, steps: int, stream: Random, finds: Finds | None) -> None:
         if c.problem.uses(name) or name in ("cost", "vehicles"):
             state.measured[k] = min(measured[k], LIMIT)
     state.route_costs = sum(map(c.cost, c.solution))
-
-
-def advance_parts(
-    world: World, state: ChainState, solution: Solution, steps: int, parts: int, stream: Random
-) -> Solution:
-    routes, problem = world.routes, world.routes.problem
-    tasks = len(problem.tasks)
-    centres = [routes.ways[2 * stream.fork(part).below(tasks)].tail for part in range(parts)]
-    owners = []
-    for k, route in enumerate(solution):
-        node = routes.ways[route.ways[stream.fork(-1 - k).below(len(route.ways))]].tail
-        owners.append(min(range(parts), key=lambda part: routes.distance(node, centres[part])))
-    lucky, spare = (
-        owners[Random(stream.counter).below(len(solution))],
-        problem.max_routes - len(solution),
-    )
-    joined = []
-    for part in sorted(set(owners)):
-        c = Chain(
-            world,
-            deepcopy(state),
-            [route for route, owner in zip(solution, owners, strict=True) if owner == part],
-        )
-        c.tour = [way // 2 for route in c.slots for way in route.ways]
-        c.state.penalties[LOAD] = 100_000 * state.floors[LOAD]
-        c.min_routes = len(c.slots) if problem.min_routes else 0
-        c.max_routes = len(c.slots) + spare // parts + ((part - lucky) % parts < spare % parts)
-        advance(c, steps * len(c.tour) // tasks, stream.fork(tasks + part), None)
-        joined += c.solution
-    return joined

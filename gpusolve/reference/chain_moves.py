@@ -51,6 +51,7 @@ def ruin(c: Chain, seed: int, random: Random) -> list[int]:
         size = min(
             1 + random.below(min(len(c.slots[cut[0]].ways), int(longest + 0.999))),
             MAX_REMOVED - len(removed),
+            len(c.slots[cut[0]].ways) - c.pinned,
         )
         if not size:
             break
@@ -230,10 +231,10 @@ def orient(c: Chain, longest: int) -> None:
                 )
                 for w in (given, given ^ 1)
             ]
-        length, best = min(
+        _, best = min(
             ((n + distance(at, kind.end), path) for n, at, path in paths), key=lambda p: p[0]
         )
-        if length < c.totals(route).length:
+        if c.totals(PlannedRoute(route.kind, best)).length < c.totals(route).length:
             c.set(slot, best)
 
 

@@ -67,6 +67,7 @@ class Chain:
         self.before: dict[int, PlannedRoute] = {}  # the routes touched in this step, as they were
         self.high = self.low = self.high_weight = self.low_weight = 0.0
         self.longest = self.shortest = 0
+        self.has_kinds, self.pinned = len(self.problem.units.kinds) > 1, False
         self._measure = cache(self.routes.measure)
 
     def totals(self, route: PlannedRoute) -> Totals:

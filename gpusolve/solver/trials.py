@@ -38,9 +38,15 @@ def workloads(
     def state(p: Population) -> list[Array]:
         return [p.chromosomes, p.evaluate(), p.violations]
 
-    def searched(problem: Problem) -> list[Any]:
+    def searched(problem: Problem, **settings: int) -> list[Any]:
         result = solve(
-            problem, generations=2, steps=steps, population=population, device=backend, archive=33
+            problem,
+            generations=2,
+            steps=steps,
+            population=population,
+            device=backend,
+            archive=33,
+            **settings,
         )
         return [
             result.values,
@@ -54,6 +60,12 @@ def workloads(
         yield f"improve, {model}", partial(lambda p: state(p[:].improve()), few)
         yield f"local search, {model}", partial(lambda p: state(p.local_search()), start)
         yield f"search, select and archive, {model}", partial(searched, problem)
+        divided = {"parts": 3, "tries": population // 2, "stretch": 4 * (model == "plain")}
+        one_type = _problems(size)["plain"].with_options(objectives="latency")
+        yield (
+            f"divide and stitch, {model}",
+            partial(searched, one_type if model == "ordered" else problem, **divided),
+        )
         if model == "plain":
             plain, other = start, start.mutate("inversion")
     points = backend.upload(np.random.default_rng(1).integers(0, 50, (16 * population, 3)) / 4)

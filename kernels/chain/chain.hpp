@@ -141,6 +141,7 @@ struct Chain {
       routes[route] = {};
       marks[route] = {0, 1};
       stamps[depot(route)] = 0;
+      prefixes[depot(route)] = {};
       stops[depot(route)] = depot_stop(route, 0);
     }
     touch(route) = {};

@@ -1,50 +1,66 @@
-// Splits one large solution into sets of routes, so that many teams can improve it at once.
-// A team holds one part; lanes take a visit or a route each.
-// Twin: gpusolve/reference/chain.py
+// A large solution dealt out in parts that teams improve at once: sets of routes, or of stretches
+// of long routes. A team holds one part; lanes take a stretch or a route each.
+// Twin: gpusolve/reference/parts.py
 #pragma once
-#include "chain/chain.hpp"
+#include "chain/plans.hpp"
 
 struct Part {
-  i32 offset, tasks, max_routes;
+  i32 offset;  // of its tasks in the dealt plan
+  i32 tasks;
+  i32 first;  // its first stretch
+  i32 max_routes;
 };
 
-// Each part has a random task as its centre, and a route goes to the centre nearest to a random
-// task of its own. Copies this part's routes to their place in `next`, after those of the parts
-// before it. The teams of a solution all draw the same numbers, so they agree without meeting.
-template <class Model>
-DEVICE Part take_part(const Team& team, const Chain<Model>& c, const i32* plan, i32* next, i32 part,
-                      i32 parts, Random random) {
-  const Tables& t = c.t;
-  const i32 tasks = i32(t.tasks);
-  i32* const starts = c.saved_ids;  // the chain is not loaded yet, so its scratch is free
-  const i32 routes = team.scan(
-      tasks, [&](i32 k) INLINE { return i32(opens_route(plan[k])); },
-      [&](i32 k, i32 before, i32 opens) INLINE {
-        if (opens) starts[before] = k;
-      });
-  const auto size = [&](i32 r)
-                        INLINE { return (r + 1 < routes ? starts[r + 1] : tasks) - starts[r]; };
-  team.for_each(routes, [&](i32 r) INLINE {
-    const i32 node = t.ways[way_of(plan[starts[r] + random.fork(-1 - r).below(size(r))])].from;
-    Choice nearest;
-    ROLLED
-    for (i32 p = 0; p < parts; ++p) {
-      nearest.offer(double(distance<Model>(t, node, t.ways[2 * random.fork(p).below(tasks)].from)),
-                    p);
-    }
-    c.stamps[r] = i32(nearest.tag);
-  });
-  const i32 offset =
-      sum(team, routes, [&](i32 r) INLINE { return c.stamps[r] < part ? size(r) : 0; });
-  const i32 own_routes = sum(team, routes, [&](i32 r) INLINE { return i32(c.stamps[r] == part); });
-  const i32 own_tasks = team.scan(
-      routes, [&](i32 r) INLINE { return c.stamps[r] == part ? size(r) : 0; },
-      [&](i32 r, i32 before, i32 count) INLINE {
-        for (i32 k = 0; k < count; ++k) next[offset + before + k] = plan[starts[r] + k];
-      });
+// A part sees a stretch as a route between two pinned nodes. The length and load that it begins
+// with stand for the rest of the real route, and leave it a share of that route's slack.
+struct Stretch {
+  i64 length;
+  i64 load;
+  i32 start;
+  i32 end;
+  i32 place;  // among all stretches, in the whole plan's order
+  i32 opens;  // whether it is its route's first
+};
 
-  // The vehicles left over are dealt out, beginning with the part that has some random route.
-  const i32 lucky = team.broadcast([&]() INLINE { return c.stamps[random.below(routes)]; });
-  const i32 spare = i32(t.max_routes) - routes, turn = (part + parts - lucky) % parts;
-  return {offset, own_tasks, own_routes + spare / parts + (turn < spare % parts)};
+// The division of every chain.
+struct Division {
+  i64 parts;
+  i64 tries;   // teams that work on each part, of which the best is kept
+  i64 rows;    // of stretches for each chain; 0 if routes stay whole
+  i32* dealt;  // a plan for each chain, with the parts side by side
+  Part* bounds;
+  Stretch* stretches;
+  i32* tried;        // a dealt plan for each try
+  double* energies;  // [chain][part][try]
+};
+
+// Turns the routes of a loaded part into its stretches.
+template <class Model>
+DEVICE void pin(const Team& team, const Chain<Model>& c, const Stretch* stretches) {
+  team.for_each(c.work->top, [&](i32 r) INLINE {
+    const Stretch own = stretches[r];
+    Stop<Model>&home = c.stops[c.depot(r)], &last = c.stops[home.previous];
+    c.routes[r].length += own.length - home.gap - last.gap;
+    home.to = own.start, home.from = last.next_from = own.end;
+    home.gap = distance<Model>(c.t, own.start, home.next_from);
+    last.gap = distance<Model>(c.t, last.to, own.end);
+    c.routes[r].length += i64(home.gap) + last.gap;
+    c.routes[r].load += own.load;
+    c.prefixes[c.depot(r)].length = own.length, c.prefixes[c.depot(r)].load = own.load;
+    c.retime(r);
+  });
+  count_excess(team, c);
+}
+
+// What a part's try is judged by.
+template <class Model>
+DEVICE double part_energy(const Team& team, const Chain<Model>& c) {
+  const Work& work = *c.work;
+  return team.broadcast([&]() INLINE {
+    double energy = band_energy(work.state, work.longest, work.shortest);
+    ROLLED
+    for (i32 r = 0; r < work.top; ++r)
+      energy += route_energy<Model>(c.t, work.state, c.routes[r], work.bent);
+    return energy;
+  });
 }

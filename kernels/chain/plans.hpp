@@ -22,7 +22,7 @@ DEVICE void clear(const Team& team, const Chain<Model>& c, const ChainState* sta
   team.once([&]() INLINE {
     const double* w = work.state.weights;
     work.stamp = work.used = work.top = work.last_cover = 0;
-    work.tasks = i32(c.t.tasks), work.tour = c.t.tour, work.whole = 1;
+    work.tasks = i32(c.t.tasks), work.tour = c.t.tour, work.whole = 1, work.pinned = 0;
     work.max_routes = i32(c.t.max_routes), work.min_routes = i32(c.t.min_routes);
     work.longest = work.shortest = 0;
     work.high = work.low = work.high_weight = work.low_weight = 0;
@@ -31,6 +31,15 @@ DEVICE void clear(const Team& team, const Chain<Model>& c, const ChainState* sta
     for (i32 k = 0; k < FLEET; ++k) work.state.excess[k] = 0;
     c.gauges[ABSENT] = {CLOSED, 0, 0, 0};
     c.begin_step();
+  });
+}
+
+template <class Model>
+DEVICE void count_excess(const Team& team, const Chain<Model>& c) {
+  team.for_each(ROUTE_LIMITS<Model>, [&](i32 limit) INLINE {
+    i64 total = 0;
+    for (i32 r = 0; r < c.work->top; ++r) total += excess<Model>(c.t, c.routes[r], limit);
+    c.work->state.excess[limit] = total;
   });
 }
 
@@ -54,6 +63,7 @@ DEVICE void load(const Team& team, const Chain<Model>& c, const i32* plan) {
         c.stops[c.depot(route)].next = task_at(k);
         c.stamps[c.depot(route)] = 0;
         c.marks[route] = {0, 1};
+        c.prefixes[c.depot(route)] = {};
       });
   team.for_each(tasks + count, [&](i32 k) INLINE {
     const i32 s = k < tasks ? task_at(k) : c.depot(k - tasks);
@@ -67,15 +77,12 @@ DEVICE void load(const Team& team, const Chain<Model>& c, const i32* plan) {
       c.routes[r] = measure_route<Model>(c.t, c.routes[r].kind, c.ring(r));
     c.retime(r);
   });
-  team.for_each(ROUTE_LIMITS<Model>, [&](i32 limit) INLINE {
-    for (i32 r = 0; r < count; ++r) {
-      c.work->state.excess[limit] += excess<Model>(c.t, c.routes[r], limit);
-    }
-  });
+
   team.once([&]() INLINE {
     c.work->top = count;
     for (i32 r = 0; r < count; ++r) c.enlist(c.routes[r], +1);
   });
+  count_excess(team, c);
 }
 
 template <class Model>

@@ -22,6 +22,7 @@ struct Stop {
 };
 
 // Running totals from the start of a route to the end of a stop. Relinking brings them up to date.
+// A depot's are what its route begins with: nothing, unless the route is a stretch.
 struct Prefix {
   i64 length, reversed, load;
   i32 position, turn;  // turn is the way-choosing programme's back pointer
@@ -63,8 +64,9 @@ struct Work {
   i32 used, top;     // routes that serve a task; slots ever opened
   i32 bent, banded;  // which kinds of weight the chain has
 
-  i32 run, chain, start, step, steps;
+  i32 run, chain, team, start, step, steps;
   i32 tasks, max_routes, min_routes, whole;  // of the part that the chain holds, if not the whole
+  i32 pinned;  // whether its routes are stretches, which must each keep a task
   const i32* tour;
   i32* plan;
   Random stream;
@@ -97,22 +99,23 @@ struct ChainSpace {
   Moment* moments;
   Span* spans;
 
-  DEVICE ChainSpace(const Tables& t, Scratch& scratch) {
-    const i64 stop_count = t.tasks + t.max_routes;
+  DEVICE ChainSpace(const Tables& t, Scratch& scratch, i64 stretches = 0) {
+const i64 slots = most(t.max_routes, stretches);
+    const i64 stop_count = t.tasks + slots;
     work = scratch.take<Work>(1);
     copy = Model::ordered ? scratch.take<ChainSpace>(1) : nullptr;
     stops = scratch.take<Stop<Model>>(stop_count);
-    gauges = scratch.take<Gauge>(t.max_routes + 1);
+    gauges = scratch.take<Gauge>(slots + 1);
     gauges += gauges != nullptr;
-    routes = scratch.take<Totals<Model>>(t.max_routes);
+    routes = scratch.take<Totals<Model>>(slots);
     stamps = scratch.take<i32>(stop_count);
-    marks = scratch.take<Marks>(t.max_routes);
+    marks = scratch.take<Marks>(slots);
     saved_ids = scratch.take<i32>(stop_count + 1);
     saved_stops = scratch.take<Stop<Model>>(stop_count + 1);
     saved_routes = scratch.take<Totals<Model>>(MAX_TOUCHED);
     prefixes = scratch.take<Prefix>(stop_count);
     in_use = Model::mixed ? scratch.take<i32>(t.type_count) : nullptr;
     moments = Model::ordered ? scratch.take<Moment>(stop_count) : nullptr;
-    spans = Model::ordered ? scratch.take<Span>(t.max_routes) : nullptr;
+    spans = Model::ordered ? scratch.take<Span>(slots) : nullptr;
   }
 };

@@ -25,7 +25,7 @@ DEVICE void refresh_prefixes(const Team& team, const Chain<Model>& c) {
     if (!c.marks[r].stale) return;
     c.marks[r].stale = 0;
     const i32 home = c.depot(r);
-    Prefix sum = c.prefixes[home] = {};
+    Prefix sum = c.prefixes[home];
     i32 turned_from = 0;
     ROLLED
     for (i32 before = home, s; (s = c.stops[before].next) != home; before = s) {
@@ -75,20 +75,23 @@ template <class Model, i32 N, class Made>
 DEVICE void sketch(const Chain<Model>& c, const Splice<N>& trial, Made made) {
   const Tables& t = c.t;
   Totals<Model> totals{};
-  totals.kind = c.routes[trial.a].kind;
-  i64 at = kind_of<Model>(t, totals.kind).start;
-  Totals<Model> first = totals;
+  i32 at, home;
+  const auto open = [&](i32 route) INLINE {
+    home = c.depot(route), at = c.stops[home].to;
+    totals.length = c.prefixes[home].length, totals.load = c.prefixes[home].load, totals.count = 0;
+    totals.kind = c.routes[route].kind;
+  };
   const auto close = [&]() INLINE {
-    totals.length += distance<Model>(t, at, kind_of<Model>(t, totals.kind).end);
+    totals.length += distance<Model>(t, at, c.stops[home].from);
     return totals;
   };
+  open(trial.a);
+  Totals<Model> first = totals;
   UNROLL
   for (i32 k = 0; k < N; ++k) {
     if (k == trial.split && trial.b != ABSENT) {
       first = close();
-      totals = {};
-      totals.kind = c.routes[trial.b == NEW_ROUTE ? trial.a : trial.b].kind;
-      at = kind_of<Model>(t, totals.kind).start;
+      open(trial.b == NEW_ROUTE ? trial.a : trial.b);
     }
     const Piece piece = trial.pieces[k];
     if (piece.after == piece.through) continue;
@@ -168,8 +171,8 @@ RARE void apply_splice(const Chain<Model>& c, const Splice<N>& trial) {
     const i32 r = side ? b : trial.a;
     Totals<Model>& route = c.touch(r);
     c.enlist(route, -1);
-    route.length = route.load = route.count = 0;
     i32 at = c.depot(r);
+    route.length = c.prefixes[at].length, route.load = c.prefixes[at].load, route.count = 0;
     ROLLED
     for (i32 k = side ? trial.split : 0; k < (side ? N : trial.split); ++k) {
       const i32 first = firsts[3 * k], last = firsts[3 * k + 1], reversed = firsts[3 * k + 2];

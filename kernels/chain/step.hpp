@@ -66,6 +66,7 @@ DEVICE bool rebuild(const Team& team, const Chain<Model>& c, i32 seed, Random ra
       if (c.t.kind_count > 1 && luck < 16) shake_kind(team, c, seed, random);
     }
     ruin(team, c, seed, random);
+    if (!work.removed_count) return false;
     c.retime_touched(team);
     queue_removed(team, c, random);
   }

@@ -10,7 +10,7 @@ template <class Model>
 DEVICE i32 plan_turns(const Chain<Model>& c, i32 r) {
   const Tables& t = c.t;
   const i32 home = c.depot(r);
-  i64 kept = 0, turned = 0;
+  i64 kept = c.prefixes[home].length, turned = kept;
   i32 kept_at = c.stops[home].to, turned_at = kept_at;
   ROLLED
   for (i32 before = home, s; (s = c.stops[before].next) != home; before = s) {

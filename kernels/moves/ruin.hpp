@@ -62,7 +62,7 @@ DEVICE void ruin(const Team& team, const Chain<Model>& c, i32 seed, Random& rand
   for (i32 left = 1 + i32(random.unit() * strings); left > 0; --left) {
     const i32 count = c.routes[c.stops[task].route].count;
     const i32 size = least(1 + random.below(least(count, i32(longest + 0.999))),
-                           MAX_REMOVED - c.work->removed_count);
+                           least(count - c.work->pinned, MAX_REMOVED - c.work->removed_count));
     if (!size) return;
     const Random own = random.fork(left);
     team.once([&]() INLINE { cut_string(c, task, size, own); });

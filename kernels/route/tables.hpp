@@ -69,7 +69,7 @@ struct Leg {
 };
 
 // The doubling cost of a shortest path, and its number of links.
-struct Stretch {
+struct Doubling {
   i64 steps;
   i64 value;
 };
@@ -105,7 +105,7 @@ struct Tables {
   const Speed* speeds;      // [profile][zone]
   const i64* first_legs;    // [from][to], or null if every link has profile 0
   const Leg* legs;
-  const Stretch* stretches;  // [from][to], or null
+  const Doubling* doublings;  // [from][to], or null
 };
 
 template <class Model>

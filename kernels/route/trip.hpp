@@ -122,14 +122,14 @@ struct Trip {
     totals.length += distance<Model>(t, at, to);
     if constexpr (Model::ordered) {
       if (t.timed) time = Clock{t, t.kinds[totals.kind]}.travel(time, at, to);
-      if (t.stretches) double_up(t.stretches[at * t.nodes + to]);
+      if (t.doublings) double_up(t.doublings[at * t.nodes + to]);
     }
   }
 
-  DEVICE void double_up(Stretch stretch) {
-    const i64 factor = stretch.steps < 63 ? i64(1) << stretch.steps : LIMIT;
-    totals.priority = capped_sum(capped_product(totals.priority, factor), stretch.value);
-    if (totals.priority == LIMIT) totals.overflow += stretch.steps;
+  DEVICE void double_up(Doubling path) {
+    const i64 factor = path.steps < 63 ? i64(1) << path.steps : LIMIT;
+    totals.priority = capped_sum(capped_product(totals.priority, factor), path.value);
+    if (totals.priority == LIMIT) totals.overflow += path.steps;
   }
 };
 

@@ -87,6 +87,13 @@ def test_postman_exchange_improves_its_first_solution_and_beats_sampling(arc):
     assert check(case, solve(case, algorithm="postman-exchange")) == []
 
 
+def test_postman_exchange_shares_out_a_tour_that_passes_the_depot_once():
+    problem = generate("balanced", "36x75")
+    (found,) = solve(problem, algorithm="postman-exchange", generations=40)
+    costs = [route.cost for route in found.routes]
+    assert max(costs) < 0.5 * sum(costs)
+
+
 @pytest.mark.parametrize("algorithm", [*CYCLES, "postman-exchange"])
 @pytest.mark.parametrize(("family", "cause"), [("mixed", "required nodes"), ("windy", "capacity")])
 def test_the_postman_heuristics_refuse_by_name(algorithm, family, cause):

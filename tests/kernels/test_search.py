@@ -8,12 +8,14 @@ from samples import plain, random_problem
 from gpusolve.algorithms.anneal import ANNEAL, Anneal
 from gpusolve.algorithms.spec import Budget
 from gpusolve.backends.declarations import dtype
+from gpusolve.model.objectives import MEASURES
 from gpusolve.population import archive as archives
 from gpusolve.population import chains as kernels
 from gpusolve.population.batch import Batch
-from gpusolve.reference.chain import Finds, advance, advance_parts
+from gpusolve.reference.chain import Finds, advance
 from gpusolve.reference.chain_state import Chain, ChainState, World
 from gpusolve.reference.numeric import Random
+from gpusolve.reference.parts import Shape, advance_parts
 from gpusolve.reference.plans import routes_of
 from gpusolve.reference.routes import Routes
 from gpusolve.reference.selection import select
@@ -106,13 +108,27 @@ def test_chains_equal_their_twins(backend, seed, tasks):
         rig.archive = archives.merged(rig.batch, rig.archive, rig.finds)
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_parts_equal_their_twins(backend, seed):
-    problem = random_problem(seed, 35, ["all", "depots"], ["cost", "longest"], always=["capacity"])
-    rig = Rig(problem, backend, seed)
+def assert_parts_equal_their_twins(rig, shape):
     rig.check_select(0.0)
     states, before = rig.on_host()
-    kernels.search(rig.batch, rig.search._settings, rig.chains, rig.archive, 60, parts=3)
-    for k, solution in enumerate(rig.on_host()[1]):
-        expected = advance_parts(rig.world, states[k], before[k], 60, 3, rig.stream(k, back=1))
-        assert plain(problem, solution) == plain(problem, expected)
+    kernels.search_parts(rig.batch, rig.search._settings, rig.chains, 60, shape)
+    after = rig.on_host()[1]
+    assert after != before
+    for k, solution in enumerate(after):
+        streams = rig.stream(k, back=1), rig.stream(k)
+        expected = advance_parts(rig.world, states[k], before[k], 60, shape, *streams)
+        assert plain(rig.problem, solution) == plain(rig.problem, expected)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_sets_of_routes_equal_their_twins(backend, seed):
+    switches = ["all", "depots", "windows"]
+    problem = random_problem(seed, 35, switches, ["cost", "longest"], always=["capacity"])
+    assert_parts_equal_their_twins(Rig(problem, backend, seed), Shape(3, 1 + seed % 2, 0))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_stretches_equal_their_twins(backend, seed):
+    switches, measures = ["all", "capacity", "length", "matrix"], MEASURES[:7]
+    rig = Rig(random_problem(seed, 35, switches, measures), backend, seed)
+    assert_parts_equal_their_twins(rig, Shape(3, 1 + seed % 2, 2 + seed))

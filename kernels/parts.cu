@@ -1,0 +1,198 @@
+// Deals each chain's plan out in parts, and stitches the parts' best tries together again.
+// A team holds one chain; lanes take a visit, a piece (a route or a stretch) or a part each.
+// Twin: gpusolve/reference/parts.py
+#include "chain/parts.hpp"
+#include "numeric/order.hpp"
+
+// Fills `starts` with the positions that pass the test and then `count`, and returns how many pass.
+template <class Test>
+DEVICE i32 list_starts(const Team& team, i32 count, i32* starts, Test test) {
+  const i32 found = team.scan(
+      count, [&](i32 k) INLINE { return i32(test(k)); },
+      [&](i32 k, i32 before, i32 passed) INLINE {
+        if (passed) starts[before] = k;
+      });
+  team.once([&]() INLINE { starts[found] = count; });
+  return found;
+}
+
+// Each piece stands at a random task of its own on the tour of all tasks. From a random start, the
+// tour deals the pieces out to one part after another, so parts are compact and of like size.
+struct Divide : Kernel {
+  Tables tables;
+  const i64* seeds;
+  i64 draw;
+  i64 size;
+  i64 stretch;  // tasks in one; 0 leaves routes whole
+  const i32* plans;
+  const ChainState* states;
+  Division division;
+
+  struct Space {
+    i32 *route_starts, *route_of, *piece_starts, *piece_at, *offsets;
+    i64 *lengths, *loads;  // before each visit
+  };
+
+  template <class Model>
+  DEVICE Space space(Scratch& scratch) const {
+    const i64 n = tables.tasks + 1, sums = stretch ? n : 0;
+    return {scratch.take<i32>(n),   scratch.take<i32>(n), scratch.take<i32>(n),
+            scratch.take<i32>(n),   scratch.take<i32>(n), scratch.take<i64>(sums),
+            scratch.take<i64>(sums)};
+  }
+
+  template <class Model>
+  DEVICE void run(const Team& team, i64 chain, const Space& s) const {
+    const i32 tasks = i32(tables.tasks), parts = i32(division.parts);
+    const i32* const plan = plans + chain * tasks;
+    Random random = Random::of(seeds[chain / size], draw, chain % size);
+    const i32 start = random.below(tasks), lucky = random.below(parts);
+    const i32 routes = team.scan(
+        tasks, [&](i32 k) INLINE { return i32(opens_route(plan[k])); },
+        [&](i32 k, i32 before, i32 opens) INLINE {
+          s.route_of[k] = before + opens - 1, s.piece_at[k] = ABSENT;
+          if (opens) s.route_starts[before] = k;
+        });
+    team.once([&]() INLINE { s.route_starts[routes] = tasks; });
+    const i32 pieces = list_starts(team, tasks, s.piece_starts, [&](i32 k) INLINE {
+      const i32 r = s.route_of[k], done = k - s.route_starts[r];
+      if (!stretch || done < 2 || s.route_starts[r + 1] - k < 2) return !done;
+      return done % i32(stretch) == random.fork(-1 - r).below(i32(stretch));
+    });
+    const auto count = [&](i32 piece)
+                           INLINE { return s.piece_starts[piece + 1] - s.piece_starts[piece]; };
+    team.for_each(pieces, [&](i32 piece) INLINE {
+      const i32 own = s.piece_starts[piece] + random.fork(piece).below(count(piece));
+      s.piece_at[way_of(plan[own]) >> 1] = piece;
+    });
+    const i64 centre = stretch ? add_up<Model>(team, plan, routes, states[chain], s) : 0;
+
+    // The high word of the sum counts pieces, and the low word their tasks.
+    const auto met = [&](i32 k)
+                         INLINE { return s.piece_at[tables.tour[(start + k) % tasks] >> 1]; };
+    team.scan(
+        tasks, [&](i32 k) INLINE { return met(k) == ABSENT ? 0 : i64(1) << 32 | count(met(k)); },
+        [&](i32 k, i64 before, i64 own) INLINE {
+          if (!own) return;
+          const i32* const visits = plan + s.piece_starts[met(k)];
+          i32* const dealt =
+              division.dealt + chain * tasks + (s.offsets[before >> 32] = i32(before));
+          for (i32 j = 0; j < i32(own); ++j) dealt[j] = visits[j];
+          if (!stretch) return;
+          dealt[0] = opening(visits[0], 0);
+          division.stretches[chain * division.rows + (before >> 32)] =
+              stretch_of(plan, met(k), centre, s);
+        });
+    team.once([&]() INLINE { s.offsets[pieces] = tasks; });
+
+    const i32 spare = stretch ? 0 : i32(tables.max_routes) - routes;
+    const auto first_of = [&](i32 part) INLINE {
+      return bisect(pieces,
+                    [&](i32 k) INLINE { return i64(s.offsets[k]) * parts >= i64(part) * tasks; });
+    };
+    team.for_each(parts, [&](i32 part) INLINE {
+      const i32 first = first_of(part), end = first_of(part + 1);
+      const i32 more = spare / parts + ((part + lucky) % parts < spare % parts);
+      division.bounds[chain * parts + part] = {s.offsets[first], s.offsets[end] - s.offsets[first],
+                                               first, end - first + more};
+    });
+  }
+
+  // Fills the running sums, and returns the length from which routes' slack is counted: the one at
+  // which the chain's energy bends.
+  template <class Model>
+  DEVICE i64 add_up(const Team& team, const i32* plan, i32 routes, const ChainState& state,
+                    const Space& s) const {
+    const i32 tasks = i32(tables.tasks);
+    const Kind& kind = tables.kind;
+    const auto way = [&](i32 k) INLINE -> const Way& { return tables.ways[way_of(plan[k])]; };
+    const auto length = [&](i32 k) INLINE {
+      const bool last = k + 1 == tasks || opens_route(plan[k + 1]);
+      return distance<Model>(tables, opens_route(plan[k]) ? kind.start : way(k - 1).to,
+                             way(k).from) +
+             way(k).cost + (last ? distance<Model>(tables, way(k).to, kind.end) : 0);
+    };
+    team.once([&]() INLINE { s.lengths[0] = s.loads[0] = 0; });
+    const i64 total = team.scan(
+        tasks, length, [&](i32 k, i64 before, i64 own) INLINE { s.lengths[k + 1] = before + own; });
+    team.scan(
+        tasks, [&](i32 k) INLINE { return way(k).demand; },
+        [&](i32 k, i64 before, i64 own) INLINE { s.loads[k + 1] = before + own; });
+    const i64 longest = greatest(team, routes, i64(0), [&](i32 r) INLINE {
+      return s.lengths[s.route_starts[r + 1]] - s.lengths[s.route_starts[r]];
+    });
+    const double* w = state.weights;
+    if (longest + longest / 4 > kind.max_length) return kind.max_length;
+    if (w[LONGEST] + w[IMBALANCE] > 0) return longest;
+    if (w[ABSOLUTE_DEVIATION] + w[SQUARED_DEVIATION] + w[OVERTIME] > 0)
+      return tables.target / most(kind.rate, i64(1));
+    return total / routes;
+  }
+
+  DEVICE Stretch stretch_of(const i32* plan, i32 piece, i64 centre, const Space& s) const {
+    const i32 begin = s.piece_starts[piece], end = s.piece_starts[piece + 1];
+    const i32 first = s.route_starts[s.route_of[begin]],
+              last = s.route_starts[s.route_of[begin] + 1];
+    const auto base = [&](const i64* sums, i64 limit) INLINE {
+      const i64 slack = limit - (sums[last] - sums[first]), n = last - first;
+      const i64 each = slack / n, left = slack - each * n;
+      const i64 share =
+          each * (end - begin) + left * (end - first) / n - left * (begin - first) / n;
+      return limit - share - (sums[end] - sums[begin]);
+    };
+    const auto node = [&](i32 k) INLINE { return tables.ways[way_of(plan[k - 1])].to; };
+    return {base(s.lengths, centre),
+            base(s.loads, tables.kind.capacity),
+            begin == first ? i32(tables.kind.start) : node(begin),
+            end == last ? i32(tables.kind.end) : node(end),
+            piece,
+            begin == first};
+  }
+};
+
+// Shortest paths only cut the corners at the pinned nodes, so the parts' gains at least add up.
+struct Stitch : Kernel {
+  i64 tasks;
+  Division division;
+  i32* plans;
+
+  struct Space {
+    i32 *joined, *starts, *by_place;
+  };
+
+  template <class Model>
+  DEVICE Space space(Scratch& scratch) const {
+    return {scratch.take<i32>(division.rows ? tasks : 0), scratch.take<i32>(division.rows + 1),
+            scratch.take<i32>(division.rows)};
+  }
+
+  template <class Model>
+  DEVICE void run(const Team& team, i64 chain, const Space& s) const {
+    i32 *const plan = plans + chain * tasks, *const joined = division.rows ? s.joined : plan;
+    ROLLED
+    for (i64 part = chain * division.parts; part < (chain + 1) * division.parts; ++part) {
+      const Part bounds = division.bounds[part];
+      if (!bounds.tasks) continue;
+      const Choice best = argmin(team, i32(division.tries), [&](i32 k, Choice& least) INLINE {
+        least.offer(division.energies[part * division.tries + k], k);
+      });
+      const i32* const tried = division.tried + (chain * division.tries + best.tag) * tasks;
+      copy(team, joined + bounds.offset, tried + bounds.offset, bounds.tasks);
+    }
+    if (!division.rows) return;
+    const Stretch* const stretches = division.stretches + chain * division.rows;
+    const i32 count = list_starts(team, i32(tasks), s.starts,
+                                  [&](i32 k) INLINE { return opens_route(joined[k]); });
+    team.for_each(count, [&](i32 k) INLINE { s.by_place[stretches[k].place] = k; });
+    team.scan(
+        count, [&](i32 k) INLINE { return s.starts[s.by_place[k] + 1] - s.starts[s.by_place[k]]; },
+        [&](i32 k, i32 before, i32 own) INLINE {
+          const i32* const visits = joined + s.starts[s.by_place[k]];
+          for (i32 j = 0; j < own; ++j) plan[before + j] = way_of(visits[j]);
+          if (stretches[s.by_place[k]].opens) plan[before] = visits[0];
+        });
+  }
+};
+
+ROUTE_KERNEL(divide, Divide)
+KERNEL(stitch, Stitch)
