@@ -38,7 +38,7 @@ def workloads(
     def state(p: Population) -> list[Array]:
         return [p.chromosomes, p.evaluate(), p.violations]
 
-    def searched(problem: Problem, **settings: int) -> list[Any]:
+    def searched(problem: Problem, **settings: Any) -> list[Any]:
         result = solve(
             problem,
             generations=2,
