@@ -100,7 +100,7 @@ struct ChainSpace {
   Span* spans;
 
   DEVICE ChainSpace(const Tables& t, Scratch& scratch, i64 stretches = 0) {
-const i64 slots = most(t.max_routes, stretches);
+    const i64 slots = most(t.max_routes, stretches);
     const i64 stop_count = t.tasks + slots;
     work = scratch.take<Work>(1);
     copy = Model::ordered ? scratch.take<ChainSpace>(1) : nullptr;
