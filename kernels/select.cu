@@ -1,6 +1,7 @@
 // Selection between generations: each chain may take over a rival's solution or the archive's best
 // for its weights, and then gets new weights and a temperature. A team holds one chain; lanes take
-// a rival, an archive row or a visit each. Twin: gpusolve/reference/selection.py
+// a rival, an archive row or a visit each.
+// Twin: gpusolve/reference/selection.py
 #include "chain/finds.hpp"
 
 constexpr i32 TINY = 12;
@@ -53,15 +54,19 @@ struct Select : Kernel {
     team.once(
         [&]() INLINE { aim(next, s, chain < leaders ? 0 : share, chain < leaders, directions); });
 
-    // Points that no weights favour are found by chance. A tiny problem has few enough solutions
-    // for a chain that accepts nearly everything to come by them all.
+    const i64* known = archive.values + run_index * archive.rows * width;
+    const bool sweeps = own.fair >= 0 && chain >= leaders && progress > 0.5;
+    const i64 enough = sweeps ? sweep(team, next, known, chain) : 0;
+    team.once([&]() INLINE { next.enough = enough; });
+
+    // Other points that no weights favour are found by chance. A tiny problem has few enough
+    // solutions for a chain that accepts nearly everything to come by them all.
     if (tables.tasks <= TINY && random.fork(-1).below(4) == 0) {
       team.once([&]() INLINE { next.temperature = double(next.route_costs + 1) * s.most_weight; });
     }
 
     // The last tenth of a run polishes what the archive holds, so leaders go back to it too.
     if (progress > 0 && random.chance(chain >= leaders ? s.restart : progress > 0.9 ? 0.1 : 0)) {
-      const i64* known = archive.values + run_index * archive.rows * width;
       const Choice row = argmin(team, i32(archive.rows), [&](i32 k, Choice& best) INLINE {
         if (known[k * width] != VACANT)
           best.offer(preference_for(next, known + k * width, width), k);
@@ -69,6 +74,28 @@ struct Select : Kernel {
       if (row.tag >= 0) plan = archive.plans + (run_index * archive.rows + row.tag) * tables.tasks;
     }
     copy(team, next_plans + index * tables.tasks, plan, tables.tasks);
+  }
+
+  // Weights alone never favour a hollow of the front. So a chain is at times content with a
+  // fairness that sweeps down the front, from the archive's best for a quarter of the chain's
+  // weight to the best for all of it, and minimises the lead there. Between sweeps it returns 0.
+  DEVICE i64 sweep(const Team& team, const ChainState& state, const i64* known, i32 chain) const {
+    const i64 fair = state.fair;
+    const auto favourite = [&](double share) INLINE {
+      const Choice row = argmin(team, i32(archive.rows), [&](i32 k, Choice& best) INLINE {
+        const i64* values = known + 2 * k;
+        if (values[0] == VACANT) return;
+        best.offer(state.preferences[lead] * double(values[lead]) +
+                       share * state.preferences[fair] * double(values[fair]),
+                   k);
+      });
+      return row.tag < 0 ? 0 : known[2 * row.tag + fair];
+    };
+    const double turns = 4 * progress + 0.618 * chain;
+    const double left = 1 - 1.5 * (turns - double(i64(turns)));
+    if (left < 0) return 0;
+    const i64 low = favourite(1), high = favourite(0.25);
+    return low + i64(left * double(high - low));
   }
 
   // How much a measure changes when a route's cost changes by one.
@@ -92,8 +119,7 @@ struct Select : Kernel {
     }
   }
 
-  // Weighs the objectives in units of route cost: the lead by one, and the others by `weight` in
-  // all.
+  // Weighs the objectives in units of route cost: the lead by 1, and the others by `weight`.
   DEVICE void aim(ChainState& state, const Annealing& s, double share, bool leader,
                   Random directions) const {
     const i64 width = tables.objectives;

@@ -85,6 +85,7 @@ SETTINGS = {
 
 class Anneal(Search):
     files = ("search.cu", "select.cu", "pick.cu", "parts.cu")
+    records = (("states", "ChainState"),)
 
     def configure(self, size: int | None, budget: Budget) -> int:
         batch, problem, first = self.batch, self.batch.problem, self.settings[0]

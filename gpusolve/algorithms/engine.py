@@ -8,11 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusolve.algorithms.checkpoint import load_checkpoint, save_checkpoint
+from gpusolve.algorithms.checkpoint import CheckpointError, load_checkpoint, save_checkpoint
 from gpusolve.algorithms.pacing import Pacer
 from gpusolve.algorithms.signals import signal_of, stopping_on_signals
 from gpusolve.algorithms.spec import AUTO, Algorithm, Budget, Finding, Outcome
 from gpusolve.backends.base import Backend
+from gpusolve.backends.declarations import dtype
 from gpusolve.model.errors import warn
 from gpusolve.model.files import PathLike
 from gpusolve.model.problem import Problem
@@ -118,6 +119,12 @@ class Engine:
         return State(arrays, archive, batch.draws, 0, [[0, 0, 0] for _ in self.job.seeds])
 
     def _restored(self, header: dict[str, Any], stored: dict[str, NDArray[Any]]) -> State:
+        for name, struct in self.search.records:
+            if stored[name].shape[-1] * stored[name].itemsize != dtype(struct).itemsize:
+                raise CheckpointError(
+                    f"{self.job.checkpoint}: was saved by a version that this one cannot resume; "
+                    "delete it to start afresh"
+                )
         arrays = {name: self.batch.backend.upload(array) for name, array in stored.items()}
         values, plans = arrays.pop("archive_values"), arrays.pop("archive_plans")
         self.batch.draws, self.history = header["draws"], header["history"]

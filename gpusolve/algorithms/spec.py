@@ -97,6 +97,7 @@ class Search(ABC):
     """An algorithm's work on the device, for a batch of runs."""
 
     files: tuple[str, ...]  # of the kernels that it launches, besides the archive's
+    records: tuple[tuple[str, str], ...] = ()  # arrays whose rows are kernel structs, and which
     steps = 0  # of a generation; where it is not 0, a time limit adjusts it
 
     def __init__(

@@ -14,6 +14,7 @@ from gpusolve.population.archive import Shelf, new_shelf
 from gpusolve.population.batch import Batch
 from gpusolve.population.decoding import Arrays
 from gpusolve.population.tables import HostTables
+from gpusolve.reference.chain_state import LONGEST, SQUARES
 from gpusolve.reference.parts import Shape
 
 # The measures that fall with nearly every shorter route, and so can guide a search alone.
@@ -26,6 +27,16 @@ def lead_objective(problem: Problem) -> int:
             if measure in objective.weights:
                 return k
     return -1
+
+
+def fair_objective(problem: Problem) -> int:
+    """Of two objectives, the one that is the longest route or the imbalance alone, if the other
+    leads and has neither; otherwise -1."""
+    rows, lead = problem.units.coefficients, lead_objective(problem)
+    if len(rows) != 2 or lead < 0 or any(rows[lead][LONGEST:SQUARES]):
+        return -1
+    other = rows[1 - lead]
+    return 1 - lead if sum(other) == sum(other[LONGEST:SQUARES]) == 1 else -1
 
 
 def finds_per_chain(batch: Batch, size: int) -> int:
@@ -46,7 +57,7 @@ def first_state(problem: Problem, host: HostTables) -> NDArray[Any]:
     usual = trip / np.array(sizes, float)
     state["weights"][0, 0] = 1
     state["penalties"], state["floors"] = 100 * usual, usual / 1000
-    state["ceiling"] = 1000 * trip
+    state["ceiling"], state["fair"] = 1000 * trip, fair_objective(problem)
     return state
 
 

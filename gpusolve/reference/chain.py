@@ -23,17 +23,22 @@ Solution = list[PlannedRoute]
 Find = tuple[Sequence[int], Solution]
 
 
+def _aim_band(c: Chain, random: Random) -> None:
+    below, strength, w = random.unit(), random.unit(), c.state.weights
+    width = c.longest - c.shortest if w[IMBALANCE] else NEVER
+    spare = c.state.enough - (width if w[IMBALANCE] else c.longest)
+    if spare > 0:
+        c.high, c.low = c.longest + spare * below, c.shortest - spare * (1 - below)
+    else:
+        c.high, c.low = c.longest - below * min(0.05 * c.longest, width / 2), c.shortest
+    c.high_weight, c.low_weight = w[LONGEST] + w[IMBALANCE], w[IMBALANCE] * strength * strength
+
+
 def _rebuild(c: Chain, seed: int, building: bool, allowance: float, random: Random) -> bool:
-    luck, queue, w = 128 if building else random.below(256), [seed], c.state.weights
+    luck, queue = 128 if building else random.below(256), [seed]
     if cut := c.find(seed):
         if c.banded:
-            below, strength = random.unit(), random.unit()
-            width = c.longest - c.shortest if w[IMBALANCE] else NEVER
-            c.high, c.low = c.longest - below * min(0.05 * c.longest, width / 2), c.shortest
-            c.high_weight, c.low_weight = (
-                w[LONGEST] + w[IMBALANCE],
-                w[IMBALANCE] * strength * strength,
-            )
+            _aim_band(c, random)
         if c.has_kinds and luck < 16:
             moves.shake_kind(c, cut[0], random)
         if not (removed := moves.ruin(c, seed, random)):

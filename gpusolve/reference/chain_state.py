@@ -40,6 +40,8 @@ class ChainState:
     measured: list[int]
     excess: list[int]
     route_costs: int
+    fair: int
+    enough: int
 
 
 class World(NamedTuple):
@@ -149,14 +151,14 @@ class Chain:
             ordered + p[WINDOWS] * totals.late + w[LATENCY] * totals.latency
         )
 
-    def band_change(self, solution: Sequence[PlannedRoute]) -> float:
-        def energy(longest: int, shortest: int) -> float:
-            return self.state.weights[LONGEST] * longest + self.state.weights[IMBALANCE] * (
-                longest - shortest
-            )
+    def band_energy(self, longest: int, shortest: int) -> float:
+        w, enough = self.state.weights, self.state.enough
+        return w[LONGEST] * max(longest, enough) + w[IMBALANCE] * max(longest - shortest, enough)
 
+    def band_change(self, solution: Sequence[PlannedRoute]) -> float:
         costs = [self.cost(route) for route in solution if route.ways]
-        return energy(max(costs), min(costs)) - energy(self.longest, self.shortest)
+        before = self.band_energy(self.longest, self.shortest)
+        return self.band_energy(max(costs), min(costs)) - before
 
     def change(self) -> float:
         total = 0.0

@@ -76,8 +76,7 @@ def _pieces(solution: Solution, stretch: int, random: Random) -> list[Piece]:
 
 
 def _energy(c: Chain) -> float:
-    w = c.state.weights
-    energy = w[LONGEST] * c.longest + w[IMBALANCE] * (c.longest - c.shortest)
+    energy = c.band_energy(c.longest, c.shortest)
     for route in c.slots:
         energy += c.energy(c.totals(route))
     return energy

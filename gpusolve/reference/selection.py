@@ -4,7 +4,16 @@ from collections.abc import Mapping, Sequence
 from copy import deepcopy
 
 from gpusolve.model.problem import Problem
-from gpusolve.reference.chain_state import COST, DURATION, SQUARED, SQUARES, VEHICLES, ChainState
+from gpusolve.reference.chain_state import (
+    COST,
+    DURATION,
+    IMBALANCE,
+    LONGEST,
+    SQUARED,
+    SQUARES,
+    VEHICLES,
+    ChainState,
+)
 from gpusolve.reference.numeric import Random, geometric
 
 
@@ -16,7 +25,32 @@ def _dot(weights: Sequence[float], amounts: Sequence[float]) -> float:
 
 
 def liking(state: ChainState, values: Sequence[int]) -> float:
-    return _dot(state.preferences, values)
+    felt = [
+        max(value, state.enough) if j == state.fair else value for j, value in enumerate(values)
+    ]
+    return _dot(state.preferences, felt)
+
+
+def _energy(other: ChainState, judge: ChainState) -> float:
+    felt = [
+        max(value, judge.enough) if m in (LONGEST, IMBALANCE) else value
+        for m, value in enumerate(other.measured)
+    ]
+    return _dot([*judge.weights, *judge.penalties], [*felt, *other.excess])
+
+
+def _sweep(state: ChainState, archive: Sequence[Sequence[int]], turns: float) -> int:
+    fair, weights = state.fair, state.preferences
+
+    def favourite(share: float) -> int:
+        return min(
+            archive, key=lambda v: weights[1 - fair] * v[1 - fair] + share * weights[fair] * v[fair]
+        )[fair]
+
+    left = 1 - 1.5 * (turns % 1)
+    if left < 0 or not archive:
+        return 0
+    return favourite(1) + int(left * (favourite(0.25) - favourite(1)))
 
 
 def _aim(problem: Problem, state: ChainState, lead: int, weight: float, directions: Random) -> None:
@@ -68,12 +102,7 @@ def select(
     )
     meetings = int(settings["selection"] + 1 - random.unit()) if progress > 0 else 0
     met = [chain, *(pool[random.fork(k).below(len(pool))] for k in range(meetings))]
-    source = min(
-        met,
-        key=lambda k: _dot(
-            [*own.weights, *own.penalties], [*states[k].measured, *states[k].excess]
-        ),
-    )
+    source = min(met, key=lambda k: _energy(states[k], own))
     state = deepcopy(states[source])
     state.penalties = state.penalties if leads else list(own.penalties)
     share = (chain - leaders + random.unit()) / max(size - leaders, 1)
@@ -85,6 +114,8 @@ def select(
     state.temperature = geometric(hot, min(settings["chill"] * per_task, hot), progress) * (
         1 + 0.1 * weight
     )
+    sweeps = state.fair >= 0 and not leads and progress > 0.5
+    state.enough = _sweep(state, archive, 4 * progress + 0.618 * chain) if sweeps else 0
     if len(problem.tasks) <= 12 and random.fork(-1).below(4) == 0:
         state.temperature = (state.route_costs + 1) * settings["most_weight"]
     restart = (0.1 if progress > 0.9 else 0) if leads else settings["restart"]

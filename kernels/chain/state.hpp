@@ -14,6 +14,8 @@ struct ChainState {
   i64 measured[11];
   i64 excess[5];
   i64 route_costs;
+  i64 fair;    // the objective that is the longest route or the imbalance alone, or -1
+  i64 enough;  // a value of it below this earns the chain nothing more
 };
 
 static_assert(MEASURES == 11 && FLEET == 5 && MAX_OBJECTIVES == 16, "ChainState's arrays");
@@ -38,7 +40,10 @@ struct Annealing {
 DEVICE double energy_of(const ChainState& other, const ChainState& judge) {
   double energy = 0;
   ROLLED
-  for (i32 m = 0; m < MEASURES; ++m) energy += judge.weights[m] * double(other.measured[m]);
+  for (i32 m = 0; m < MEASURES; ++m) {
+    const i64 enough = m == LONGEST || m == IMBALANCE ? judge.enough : 0;
+    energy += judge.weights[m] * double(most(other.measured[m], enough));
+  }
   ROLLED
   for (i32 k = 0; k < FLEET; ++k) energy += judge.penalties[k] * double(other.excess[k]);
   return energy;
@@ -47,7 +52,8 @@ DEVICE double energy_of(const ChainState& other, const ChainState& judge) {
 DEVICE double preference_for(const ChainState& judge, const i64* values, i64 objectives) {
   double energy = 0;
   ROLLED
-  for (i64 j = 0; j < objectives; ++j) energy += judge.preferences[j] * double(values[j]);
+  for (i64 j = 0; j < objectives; ++j)
+    energy += judge.preferences[j] * double(most(values[j], j == judge.fair ? judge.enough : 0));
   return energy;
 }
 
@@ -89,6 +95,6 @@ DEVICE double route_energy(const Tables& t, const ChainState& state, const Total
 }
 
 DEVICE double band_energy(const ChainState& state, i64 longest, i64 shortest) {
-  return state.weights[LONGEST] * double(longest) +
-         state.weights[IMBALANCE] * double(longest - shortest);
+  return state.weights[LONGEST] * double(most(longest, state.enough)) +
+         state.weights[IMBALANCE] * double(most(longest - shortest, state.enough));
 }

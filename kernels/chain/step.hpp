@@ -12,7 +12,8 @@
 constexpr double ADAPTATION = 0.003;  // the most that a step changes a penalty, as a share
 constexpr i32 LONGEST_ORIENTED = 48;  // longer routes are oriented on one step in 32
 
-// Sets the band that steers this step's insertions. It aims up to 5% below the longest route.
+// Sets the band that steers this step's insertions. It aims up to 5% below the longest route,
+// unless the routes are fairer than the chain needs: then it widens by what they have to spare.
 template <class Model>
 DEVICE void aim_band(const Team& team, const Chain<Model>& c, Random& random) {
   Work& work = *c.work;
@@ -22,6 +23,12 @@ DEVICE void aim_band(const Team& team, const Chain<Model>& c, Random& random) {
     const double width = w[IMBALANCE] > 0 ? double(work.longest - work.shortest) : NEVER;
     work.high = double(work.longest) - below * least(0.05 * double(work.longest), width / 2);
     work.low = double(work.shortest);
+    const double spare =
+        double(work.state.enough - work.longest + (w[IMBALANCE] > 0 ? work.shortest : 0));
+    if (spare > 0) {
+      work.high = double(work.longest) + spare * below;
+      work.low -= spare * (1 - below);
+    }
     work.high_weight = w[LONGEST] + w[IMBALANCE];
     work.low_weight = w[IMBALANCE] * strength * strength;
   });

@@ -6,6 +6,7 @@ from samples import COMMAND, DATA, INSTANCES, fronts, wait_for
 
 import gpusolve
 from gpusolve import InputError, Result, solve
+from gpusolve.algorithms.checkpoint import load_checkpoint, save_checkpoint
 from gpusolve.algorithms.engine import Engine
 from gpusolve.model.families import generate
 
@@ -45,6 +46,10 @@ def test_a_foreign_or_damaged_checkpoint_is_refused_and_kept(tmp_path):
         with pytest.raises(InputError, match=f"its {word} differs"):
             solve(problem, generations=1, seed=seed, checkpoint=path)
     assert path.read_bytes() == content
+    header, arrays = load_checkpoint(path, {})
+    save_checkpoint(path, header, arrays | {"states": arrays["states"][..., :-1]})
+    with pytest.raises(InputError, match="cannot resume"):
+        solve(generate("mixed"), generations=1, checkpoint=path)
     path.write_bytes(content[:200])
     with pytest.raises(InputError, match="damaged"):
         solve(generate("mixed"), generations=1, checkpoint=path)
@@ -86,5 +91,7 @@ def test_the_stored_samples_still_open(tmp_path):
     problem, folder = gpusolve.read(DATA / "format-1" / "problem.json"), DATA / "format-1"
     assert gpusolve.check(problem, Result.load(folder / "result.json", problem)) == []
     (tmp_path / "saved").write_bytes((folder / "checkpoint").read_bytes())
-    resumed = solve(problem, generations=2, population=2, checkpoint=tmp_path / "saved")
-    assert fronts(resumed) == fronts(Result.load(folder / "result.json"))
+    header, _ = load_checkpoint(tmp_path / "saved", {})
+    resumed = solve(problem, generations=4, population=2, checkpoint=tmp_path / "saved")
+    assert (header["generations"], resumed.settings["generations"]) == (2, 4)
+    assert resumed.values.tolist() == Result.load(folder / "result.json").values.tolist()

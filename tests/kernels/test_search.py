@@ -3,8 +3,9 @@
 from copy import deepcopy
 
 import pytest
-from samples import plain, random_problem
+from samples import INSTANCES, plain, random_problem
 
+from gpusolve import read
 from gpusolve.algorithms.anneal import ANNEAL, Anneal
 from gpusolve.algorithms.spec import Budget
 from gpusolve.backends.declarations import dtype
@@ -71,6 +72,14 @@ class Rig:
             )
             assert (state, solution) == (expected, [*solutions, *map(routes_of, plans)][source])
 
+    def check_generation(self, progress, steps):
+        self.check_select(progress)
+        before, known = self.on_host(), archives.fronts(self.batch, self.archive)[0][0].tolist()
+        settings = self.search._settings
+        self.finds = kernels.search(self.batch, settings, self.chains, self.archive, steps)
+        self.check_chains(*before, known, steps)
+        self.archive = archives.merged(self.batch, self.archive, self.finds)
+
     def check_chains(self, states, solutions, known, steps):
         rows = kernels.finds_per_chain(self.batch, SIZE)
         found = self.batch.backend.download(self.finds.values).reshape(SIZE, rows, -1).tolist()
@@ -101,15 +110,39 @@ def test_chains_equal_their_twins(backend, seed, tasks):
         states_of(kernels.first_state(problem, rig.batch.tables.host)) * SIZE, [[]] * SIZE, [], 0
     )
     for progress in 0.0, 0.95:
-        rig.check_select(progress)
-        before, known = rig.on_host(), archives.fronts(rig.batch, rig.archive)[0][0].tolist()
-        rig.finds = kernels.search(rig.batch, rig.search._settings, rig.chains, rig.archive, 33)
-        rig.check_chains(*before, known, 33)
-        rig.archive = archives.merged(rig.batch, rig.archive, rig.finds)
+        rig.check_generation(progress, 33)
 
 
-def assert_parts_equal_their_twins(rig, shape):
-    rig.check_select(0.0)
+@pytest.mark.parametrize("objectives", ["cost,longest", "imbalance,cost", "squares,imbalance"])
+def test_chains_content_with_some_fairness_equal_their_twins(backend, objectives):
+    problem = read(INSTANCES / "mixed.json", objectives=objectives)
+    rig, floors = Rig(problem, backend, 1), set()
+    for progress in 0.0, 0.4, 0.6, 0.7, 0.85:
+        rig.check_generation(progress, 40)
+        floors |= {state.enough for state in rig.on_host()[0]}
+    assert len(floors) > 2
+    assert_parts_equal_their_twins(rig, Shape(2, 2, 0), 0.85)
+
+
+@pytest.mark.parametrize(
+    ("objectives", "fair"),
+    [
+        ("cost,longest", 1),
+        ("imbalance,squares", 0),
+        ("cost,2*longest", -1),
+        ("cost,longest+imbalance", -1),
+        ("cost+longest,imbalance", -1),
+        ("longest,imbalance", -1),
+        ("cost,vehicles", -1),
+        ("cost,longest,imbalance", -1),
+    ],
+)
+def test_only_plain_fairness_is_swept(objectives, fair):
+    assert kernels.fair_objective(read(INSTANCES / "mixed.json", objectives=objectives)) == fair
+
+
+def assert_parts_equal_their_twins(rig, shape, progress=0.0):
+    rig.check_select(progress)
     states, before = rig.on_host()
     kernels.search_parts(rig.batch, rig.search._settings, rig.chains, 60, shape)
     after = rig.on_host()[1]
