@@ -13,11 +13,9 @@ from gpusolve.population.tables import is_ordered
 # Nominal steps a second on one CPU thread. They only choose defaults, which the result records.
 SPEEDS = {"plain": 250_000, "mixed": 150_000, "ordered": 30_000}
 WARP_SPEED = 0.05  # a guess at a warp's speed against a thread's
-LARGE, PART, STRETCH = (
-    1500,
-    300,
-    60,
-)  # tasks: from which a chain is divided, in a part, in a stretch
+LARGE = 1500  # tasks from which a chain is divided
+PART = 300  # tasks in a part
+STRETCH = 60  # tasks in a stretch
 STEPS_PER_TASK = 1500  # a chain's worth: with fewer, longer chains beat more chains
 
 

@@ -6,36 +6,31 @@ from typing import Any, NoReturn
 from gpusolve import __version__
 
 PROBLEM_OPTIONS = (
-    *(
-        "objectives",
-        "vehicles",
-        "use_all_vehicles",
-        "capacity",
-        "max_length",
-        "target",
-        "depot",
-        "end",
-    ),
-    *(
-        "skip_unreachable",
-        "both_sides",
-        "round",
-        "nodes",
-        "columns",
-        "decimal",
-        "sheet",
-        "serve",
-        "drive",
-    ),
+    "objectives",
+    "vehicles",
+    "use_all_vehicles",
+    "capacity",
+    "max_length",
+    "target",
+    "depot",
+    "end",
+    "skip_unreachable",
+    "both_sides",
+    "round",
+    "nodes",
+    "columns",
+    "decimal",
+    "sheet",
+    "serve",
+    "drive",
     "encoding",
 )
 
 
 class _Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
-        super().__init__(
-            allow_abbrev=False, **options
-        )  # a later flag must not change what a script means
+        # A later flag must not change what a script's abbreviation means.
+        super().__init__(allow_abbrev=False, **options)
 
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"{self.prog}: {message} (see {self.prog} --help)\n")

@@ -18,14 +18,22 @@ from gpusolve.model.network import Network, amount
 from gpusolve.model.tasks import Task, VehicleType, node_ways
 
 ENTRIES = (
-    *("NAME", "COMMENT", "TYPE", "DIMENSION", "CAPACITY", "VEHICLES", "DISTANCE", "SERVICE_TIME"),
-    *("EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE"),
-    *(
-        "VEHICLES_MAX_DURATION",
-        "VEHICLES_MAX_DISTANCE",
-        "VEHICLES_FIXED_COST",
-        "VEHICLES_UNIT_DISTANCE_COST",
-    ),
+    "NAME",
+    "COMMENT",
+    "TYPE",
+    "DIMENSION",
+    "CAPACITY",
+    "VEHICLES",
+    "DISTANCE",
+    "SERVICE_TIME",
+    "EDGE_WEIGHT_TYPE",
+    "EDGE_WEIGHT_FORMAT",
+    "NODE_COORD_TYPE",
+    "DISPLAY_DATA_TYPE",
+    "VEHICLES_MAX_DURATION",
+    "VEHICLES_MAX_DISTANCE",
+    "VEHICLES_FIXED_COST",
+    "VEHICLES_UNIT_DISTANCE_COST",
 )
 NODE_SECTIONS = {
     "NODE_COORD": 2,

@@ -58,8 +58,8 @@ def models(bench: Bench) -> None:
 def steps(bench: Bench) -> None:
     """the time of a step with 1,000 and with 10,000 tasks"""
     sizes = [
-        generate("city", size).with_options(objectives="cost", vehicles=k, use_all_vehicles=True)
-        for size, k in [("medium", 20), ("large", 200)]
+        generate("city", size).with_options(objectives="cost", vehicles=20, use_all_vehicles=True)
+        for size in ("medium", "large")
     ]
     small, large = _step_times(*sizes)
     print(f"{small:.2f} µs and {large:.2f} µs")

@@ -125,6 +125,21 @@ def test_every_first_plan_and_parts_give_sound_results(seed, first):
         assert check(problem, solve(problem, first=first, parts=3, **QUICK)) == []
 
 
+@pytest.mark.parametrize(
+    ("switch", "settings", "cause"),
+    [
+        ("types", {"parts": 2}, "one vehicle type"),
+        ("depots", {"parts": 2, "stretch": 5}, "one depot"),
+        ("windows", {"parts": 2, "stretch": 5}, "no times"),
+        ("capacity", {"parts": 2, "tries": 5}, "at most the population, 4"),
+    ],
+)
+def test_a_division_that_does_not_suit_is_refused(switch, settings, cause):
+    problem = random_problem(1, 20, [], ["cost"], always=[switch])
+    with pytest.raises(gpusolve.InputError, match=cause):
+        solve(problem, generations=1, population=4, **settings)
+
+
 def test_an_euler_start_is_optimal_on_a_plain_grid():
     links = [
         (k, k + step, 1)
