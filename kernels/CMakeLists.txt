@@ -46,7 +46,9 @@ function(add_instruction_set name)
 endfunction()
 
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
-  add_instruction_set(AVX2 -mavx2 -mbmi -mbmi2)
+  # GCC would clear small records with `rep stos`, which takes long to start.
+  add_instruction_set(AVX2 -mavx2 -mbmi -mbmi2
+                      $<$<CXX_COMPILER_ID:GNU>:-mmemset-strategy=vector_loop:512:noalign$<COMMA>libcall:-1:noalign>)
   add_instruction_set(BASELINE -O2 -DGPUSOLVE_COMPACT)
   target_compile_definitions(_cpu PRIVATE WITH_AVX2)
 else()

@@ -16,7 +16,7 @@ struct Evaluate : Kernel {
   const i32* types;
   i64 layers;  // of the optimal split; 0 for the greedy one
   i64 counted;
-  const i64* hops;  // if not null, the greedy split may use them
+  const i64* hops;  // if not null, the greedy split may use them; not with `spelt`
   i32* plans;
   i64* values;
   i64* violations;
@@ -28,19 +28,20 @@ struct Evaluate : Kernel {
   struct Space {
     i32* in_use;
     Label* labels;
-    i64* marks;
+    Split<i32>* splits;
   };
 
   template <class Model>
   DEVICE Space space(Scratch& scratch) const {
     i32* const in_use = scratch.take<i32>(Model::mixed ? WARP * tables.type_count : 0);
     Label* const labels = scratch.take<Label>(WARP * layers * (tables.tasks + 1));
-    return {in_use, labels, scratch.take<i64>(hops ? WARP * (tables.tasks + 1) : 0)};
+    return {in_use, labels, scratch.take<Split<i32>>(hops ? WARP : 0)};
   }
 
   template <class Model>
   DEVICE void run(const Team& team, i64 index, const Space& room) const {
     const u32 checksum = sum(team, i32(length), [](i32 k) INLINE { return hash(u32(k)); });
+    const bool hopped = !Model::mixed && hops && hop(team, index * WARP, checksum, room.splits);
     one_per_lane(team, index, count, [&](i64 row, i32 lane) INLINE {
       const i32 tasks = i32(tables.tasks);
       Decoder<Model> decoder{
@@ -50,7 +51,7 @@ struct Evaluate : Kernel {
       }
       bool planned =
           !chromosomes || (spelt && same(chromosomes + row * length, spelt + row * length));
-      if (!planned && !is_permutation(chromosomes + row * length, checksum)) {
+      if (!planned && !hopped && !is_permutation(chromosomes + row * length, checksum)) {
         for (i32 k = 0; k < tasks; ++k) decoder.plan[k] = k ? 2 * k : opening(0, 0);
         for (i64 j = 0; j < tables.objectives; ++j) values[row * tables.objectives + j] = LIMIT;
         if (spelt) spelt[row * length] = ~chromosomes[row * length];
@@ -63,13 +64,12 @@ struct Evaluate : Kernel {
         Label* labels = room.labels + lane * layers * (tasks + 1);
         planned = decoder.optimal(chromosomes + row * length, labels, i32(layers), counted);
       }
-      i64* const marks = room.marks + lane * (tasks + 1);
-      const i32 routes =
-          !Model::mixed && hops && !planned
-              ? hop_along(tables, hops, chromosomes + row * length, decoder.plan, marks)
-              : -1;
-      if (tables.min_routes <= routes && routes <= tables.max_routes) {  // hops know no fleet
-        tally_marks(tables, marks, routes, decoder.tally);
+      if (hopped) {  // hops know nothing of the fleet's size
+        const i32 routes = room.splits[lane].routes;
+        planned = tables.min_routes <= routes && routes <= tables.max_routes;
+      }
+      if (hopped && planned && !(tables.measured & ~SPLIT_MEASURES)) {
+        tally_split(tables, room.splits[lane], decoder.tally);
       } else if (planned) {
         decoder.read();
       } else {
@@ -79,6 +79,17 @@ struct Evaluate : Kernel {
       decoder.tally.finish(tables, values + row * tables.objectives);
       violations[row] = decoder.tally.violation, broken[row] = decoder.tally.broken;
     });
+  }
+
+  // Splits the team's chromosomes by hops, unless one of them is no permutation.
+  DEVICE bool hop(const Team& team, i64 first, u32 checksum, Split<i32>* splits) const {
+    const i32 rows = i32(least(count - first, i64(WARP)));
+    const i32* const genes = chromosomes + first * length;
+    const auto malformed = [&](i32 k)
+                               INLINE { return !is_permutation(genes + k * length, checksum); };
+    if (team.first(rows, malformed) < rows) return false;
+    hop_along(team, tables, {hops, length}, rows, genes, plans + first * length, splits);
+    return true;
   }
 
   DEVICE bool same(const i32* a, const i32* b) const {

@@ -45,6 +45,7 @@ def evaluated(batch: Batch, encoding: Encoding, arrays: Arrays) -> Arrays:
     chromosomes, problem = arrays.get("chromosomes"), batch.problem
     size, length = arrays["plans" if chromosomes is None else "chromosomes"].shape[1:]
     counted = problem.max_routes < batch.tasks or problem.min_routes > 0
+    fresh = chromosomes is not None and "spelt" not in arrays
     scored = {
         "plans": arrays["plans"] if "plans" in arrays else batch.empty(size, batch.tasks),
         "values": batch.empty(size, batch.objectives, dtype=np.int64),
@@ -61,7 +62,7 @@ def evaluated(batch: Batch, encoding: Encoding, arrays: Arrays) -> Arrays:
         types=arrays.get("types"),
         layers=encoding.optimal * (problem.max_routes if counted else 1),
         counted=counted,
-        hops=batch.tables.hops if chromosomes is not None and encoding == Encoding() else None,
+        hops=batch.tables.hops if fresh and encoding == Encoding() else None,
         **scored,
     )
     return scored

@@ -1,4 +1,4 @@
-"""The table that lets the greedy split take a gene in one lookup."""
+"""The table that lets the greedy split take a gene without a branch."""
 
 from typing import Any
 
@@ -8,7 +8,10 @@ from numpy.typing import NDArray
 from gpusolve.model.units import UNLIMITED
 
 MOST_TASKS = 1500  # a larger table misses the cache, and gains little
-HOP_BITS, TURNED, OPENS = 7, 32, 64
+
+
+def _pairs(low: NDArray[Any], high: NDArray[Any]) -> NDArray[np.int64]:
+    return high.astype(np.int64) << 32 | low.astype(np.uint32)
 
 
 def hop_table(ways: NDArray[Any], kind: Any, outward: NDArray[Any]) -> NDArray[np.int64] | None:
@@ -19,16 +22,15 @@ def hop_table(ways: NDArray[Any], kind: Any, outward: NDArray[Any]) -> NDArray[n
         or ways["demand"].max() > kind["capacity"]
     ):
         return None
-    ends, rows = np.unique(ways["to"].reshape(-1, 2), axis=0, return_inverse=True)
-    at, home = np.r_[[kind["start"]] * 2, ends.ravel()], outward[:, kind["end"]]
+    at, home = np.r_[[kind["start"]] * 2, ways["to"]], outward[:, kind["end"]]
     there = outward[:, ways["from"]]
     turned = there[:, 1::2] < there[:, ::2]
     there += (ways["cost"] + home[ways["to"]]).astype(np.int32)
     added = np.where(turned, there[:, 1::2], there[:, ::2])[at]
     added[2:] -= home[at[2:], None]
-    if np.abs(added).max() >= 1 << 31 - HOP_BITS:
-        return None
-    hops = added << HOP_BITS | (turned * np.int32(TURNED))[at]
-    hops[:2] |= OPENS
-    pairs = hops[1::2].astype(np.int64) << 32 | hops[::2].view(np.uint32)
-    return np.vstack([ways["demand"][::2], (rows.ravel() + 1) * rows.size, pairs])
+    sums = int(np.abs(added).max()) * len(ways), sum(ways["demand"].tolist())
+    if max(sums) >= 1 << 30:
+        return None  # the kernel sums in 32 bits
+    hops = 2 * added + turned[at]
+    own, onward = _pairs(ways["demand"][::2], hops[0]), _pairs(hops[::2], hops[1::2])
+    return np.vstack([own, onward])

@@ -1,53 +1,87 @@
-// The greedy split where only a capacity ends a route: one table entry a gene, and no branch.
-// Scalar code: a lane holds one chromosome.
+// The greedy split where only a capacity ends a route: two table entries a gene, and no branch.
+// A team holds up to 32 chromosomes, and walks them side by side.
 // Twin: gpusolve/reference/decode.py
 #pragma once
 #include "route/objectives.hpp"
+#include "team/team.hpp"
 
-// A hop says what serving a task next does to a route: above HOP_BITS, what it adds to the length
-// with the drive home, and below, these flags.
-constexpr i32 HOP_BITS = 7, TURNED = 32, OPENS = 64;
+// A hop is twice what serving a task next adds to a route's length, the drive home included, plus
+// one if the task is then served its second way. The table's rows have a pair of words for each
+// task. The first has its demand and its hop from the depot, and the others its hops from the two
+// ways of the last task, which is -1 at the start.
+struct Hops {
+  const i64* table;
+  const char* rows;
+  i64 stride;
 
-// The table begins with a demand and a row's offset for each task, and then the row of a new route.
-// A row holds, for each next task, a hop from each way of the last one. TURNED is the shift that
-// picks the second, so no address waits for an earlier hop, and the loads overlap.
-//
-// Fills the plan, and marks[r] with the length of the first r routes. Returns the number of routes.
-RARE i32 hop_along(const Tables& t, const i64* table, const i32* genes, i32* plan, i64* marks) {
-  const i64 tasks = t.tasks;
-  const u64 capacity = t.kind.capacity;
-  const i64 *const offsets = table + tasks, *const hops = offsets + tasks;
-  u64 routes = 0, load = capacity + 1, row = 0;
-  i64 length = marks[0] = 0, hop = 0;
-  UNROLL_TWICE
-  for (i64 k = 0; k < tasks; ++k) {
-    const i64 task = genes[k];
-    const u64 demand = table[task];
-    routes += (load += demand) > capacity;
-    hop = plan[k] = i32(hops[if_above(load, capacity, u64(0), row) + task] >> (hop & 63));
-    load = if_above(load, capacity, demand, load);
-    marks[routes] = length += hop >> HOP_BITS;
-    row = offsets[task];
+  DEVICE Hops(const i64* table, i64 tasks)
+      : table(table), rows(reinterpret_cast<const char*>(table + 2 * tasks)), stride(8 * tasks) {}
+  DEVICE const i64* after(i64 last) const {
+    return reinterpret_cast<const i64*>(rows + last * stride);
   }
-  for (i64 k = 0; k < tasks; ++k)
-    plan[k] = (2 * genes[k] + (plan[k] & TURNED) / TURNED) | (plan[k] & OPENS) / OPENS << WAY_BITS;
-  return i32(routes);
+};
+
+// A split so far. Number is i32 for one chromosome, or a vector of them.
+template <class Number>
+struct Split {
+  Number load, length, total, longest, shortest, routes;
+  Number turns, opens;  // a bit for each of the last genes, the latest lowest
+
+  DEVICE void take(i32 capacity, Number demand, Number alone, Number straight, Number turned) {
+    const Number none{}, full = load + demand > capacity ? ~none : none;
+    const Number hop = full ? alone : turns << 31 < 0 ? turned : straight;
+    const Number closed = length & full, counted = full ? length : shortest;
+    total += closed;
+    longest = closed > longest ? closed : longest;
+    shortest = counted < shortest ? counted : shortest;
+    routes -= full;
+    load = (load & ~full) + demand;
+    length += (hop >> 1) - closed;
+    turns = turns << 1 | (hop & 1);
+    opens = (opens << 1) - full;
+  }
+};
+
+// Fills the plans of `count` chromosomes, which must be permutations, and leaves their splits.
+DEVICE void hop_along(const Team& team, const Tables& t, const Hops& hops, i32 count,
+                      const i32* chromosomes, i32* plans, Split<i32>* splits) {
+  const i64 tasks = t.tasks;
+  const i32 capacity = i32(least(t.kind.capacity, i64(1) << 30));
+  team.walk(
+      count, i32(tasks), Split<i32>{0, 0, 0, 0, NO_KEY, 1, 0, 0}, splits,
+      [=](i32 item, i32 begin) INLINE {
+        const i32* const genes = chromosomes + item * tasks + begin;
+        for (i32 k = 0; k < WALK_STRETCH; k += 16) {
+          prefetch(genes, WARP * tasks + k);  // the next team's
+          prefetch(plans, item * tasks + begin + k);
+        }
+        return [=, row = hops.after(begin ? genes[-1] : -1)](i32 k) mutable INLINE {
+          const i32 task = genes[k];
+          const FourWords words{hops.table[task], row[task]};
+          row = hops.after(task);
+          return words;
+        };
+      },
+      [=](auto& split, auto... words) INLINE { split.take(capacity, words...); },
+      [=](i32 item, i32 begin, i32 steps, const Split<i32>& split) INLINE {
+        const i32* __restrict__ const genes = chromosomes + item * tasks + begin;
+        i32* __restrict__ const plan = plans + item * tasks + begin;
+        const i32 opens = split.opens | i32(!begin) << (steps - 1);
+        for (i32 k = 0; k < steps; ++k) {
+          const i32 back = steps - 1 - k;
+          plan[k] = (2 * genes[k] + (split.turns >> back & 1)) | (opens >> back & 1) << WAY_BITS;
+        }
+      });
 }
 
-// Tallies routes that keep their limits, from the running sums of their lengths.
+// The measures that a split holds.
+constexpr i64 SPLIT_MEASURES = 1 << COST | 1 << LONGEST | 1 << IMBALANCE | 1 << VEHICLES;
+
 template <class Model>
-DEVICE void tally_marks(const Tables& t, const i64* marks, i32 routes, Tally<Model>& tally) {
-  for (i32 r = 0; r < routes; ++r) {
-    tally.measured[LONGEST] = most(tally.measured[LONGEST], marks[r + 1] - marks[r]);
-    tally.shortest = least(tally.shortest, marks[r + 1] - marks[r]);
-  }
-  tally.measured[VEHICLES] = routes;
-  tally.measured[COST] = capped_sum(marks[routes], capped_product(routes, t.kind.fixed));
-  UNROLL
-  for (i32 m = SQUARES; m < VEHICLES; ++m) {
-    for (i32 r = 0; measures(t, m) && r < routes; ++r) {
-      const Totals<Plain> route{marks[r + 1] - marks[r], 0, 1, 0};
-      tally.measured[m] = capped_sum(tally.measured[m], term<Plain>(t, route, m));
-    }
-  }
+DEVICE void tally_split(const Tables& t, const Split<i32>& split, Tally<Model>& tally) {
+  tally.measured[LONGEST] = most(split.longest, split.length);
+  tally.shortest = least(split.shortest, split.length);
+  tally.measured[VEHICLES] = split.routes;
+  tally.measured[COST] =
+      capped_sum(i64(split.total) + split.length, capped_product(split.routes, t.kind.fixed));
 }

@@ -12,27 +12,25 @@ using u64 = unsigned long long;
 #define RARE __device__ __forceinline__
 #define INLINE
 #define UNROLL _Pragma("unroll")
-#define UNROLL_TWICE _Pragma("unroll 2")
 #define ROLLED _Pragma("unroll 1")
 #elif defined(GPUSOLVE_EMULATOR) || defined(GPUSOLVE_COMPACT)  // built for a short compile time
 #define DEVICE inline
 #define RARE inline
 #define INLINE
 #define UNROLL
-#define UNROLL_TWICE
 #define ROLLED
 #else
 #define DEVICE inline __attribute__((always_inline))
 #define RARE __attribute__((noinline))
 #define INLINE __attribute__((always_inline))
 #define UNROLL _Pragma("GCC unroll 16")
-#define UNROLL_TWICE _Pragma("GCC unroll 2")
 #define ROLLED
 #endif
 
 constexpr i32 WARP = 32;
 constexpr i32 WARPS_PER_BLOCK = 4;
 constexpr i32 SIMD_WIDTH = 8;
+constexpr i32 WALK_STRETCH = 32;
 constexpr i32 NO_KEY = 0x7fffffff;
 
 template <bool first, class A, class B>
@@ -50,15 +48,17 @@ struct Words {
   u32 at[sizeof(T) / 4];
 };
 
-// `first` if a > b, else `second`: for a test that a CPU cannot predict, where compilers would
-// branch.
+struct FourWords {
+  i64 first, second;  // each a pair, the low word first
+};
+
+// Asks a CPU for the cache line `ahead` items on, which need not exist. A GPU hides the wait
+// anyway.
 template <class T>
-DEVICE T if_above(u64 a, u64 b, T first, T second) {
-#if defined(__x86_64__) && !defined(__CUDACC__)
-  asm("cmp %2, %1\n\tcmova %3, %0" : "+r"(second) : "r"(a), "r"(b), "r"(first) : "cc");
-  return second;
-#else
-  return a > b ? first : second;
+DEVICE void prefetch([[maybe_unused]] const T* from, [[maybe_unused]] i64 ahead) {
+#ifndef __CUDACC__
+  __builtin_prefetch(reinterpret_cast<const void*>(reinterpret_cast<u64>(from) + ahead * sizeof(T)),
+                     0, 0);
 #endif
 }
 

@@ -1,7 +1,7 @@
 // A team that is one CPU thread: every primitive is a plain loop, which the compiler may vectorise.
 // warp.hpp documents the primitives.
 #pragma once
-#include "team/base.hpp"
+#include "team/vector.hpp"
 
 struct Team {
   template <class Body>
@@ -46,6 +46,31 @@ struct Team {
       best = own < best ? own : best;
     }
     return best;
+  }
+
+  // Each item's loads are plain ones, laid beside the others' so that the steps run in SIMD.
+  template <template <class> class State, class Reader, class Step, class Flush>
+  DEVICE void walk(i32 count, i32 steps, const State<i32>& start, State<i32>* ends, Reader reader,
+                   Step step, Flush flush) const {
+    alignas(Vector) FourWords words[WALK_STRETCH][VECTOR] = {};
+    for (i32 base = 0; base < count; base += VECTOR) {
+      const i32 lanes = count - base < VECTOR ? count - base : VECTOR;
+      State<Vector> states = in_every_lane(start);
+      const auto stretch = [&](i32 begin, i32 length) INLINE {
+        for (i32 lane = 0; lane < lanes; ++lane) {
+          auto read = reader(base + lane, begin);
+          UNROLL
+          for (i32 k = 0; k < length; ++k) words[k][lane] = read(k);
+        }
+        take_steps(states, words, length, step);
+        for (i32 lane = 0; lane < lanes; ++lane)
+          flush(base + lane, begin, length, in_lane(states, lane));
+      };
+      const i32 rest = steps % WALK_STRETCH;
+      for (i32 begin = 0; begin < steps - rest; begin += WALK_STRETCH) stretch(begin, WALK_STRETCH);
+      if (rest) stretch(steps - rest, rest);
+      for (i32 lane = 0; lane < lanes; ++lane) ends[base + lane] = in_lane(states, lane);
+    }
   }
 
   template <class Test>

@@ -65,6 +65,30 @@ struct Team {
         count, NO_KEY, [&](i32 k, i32& best) { best = lower(best, key(k, fetch(k))); }, lower);
   }
 
+  // Walks up to WARP items side by side, each for `steps` steps from the state `start`, and leaves
+  // their states in `ends`. A walk goes in stretches of up to WALK_STRETCH steps. For each,
+  // reader(item, begin) gives a read(k), which loads the FourWords of each step in turn;
+  // step(state, four words) only computes, and must do so on vectors of i32 too; and then
+  // flush(item, begin, steps, state) may write.
+  template <template <class> class State, class Reader, class Step, class Flush>
+  DEVICE void walk(i32 count, i32 steps, const State<i32>& start, State<i32>* ends, Reader reader,
+                   Step step, Flush flush) const {
+    for_each(count, [&](i32 item) {
+      State<i32> state = start;
+      ROLLED
+      for (i32 begin = 0; begin < steps; begin += WALK_STRETCH) {
+        const i32 length = steps - begin < WALK_STRETCH ? steps - begin : WALK_STRETCH;
+        auto read = reader(item, begin);
+        for (i32 k = 0; k < length; ++k) {
+          const auto [first, second] = read(k);
+          step(state, i32(first), i32(first >> 32), i32(second), i32(second >> 32));
+        }
+        flush(item, begin, length, state);
+      }
+      ends[item] = state;
+    });
+  }
+
   // The lowest k that passes the test, or count. The test must not write.
   template <class Test>
   DEVICE i32 first(i32 count, Test test) const {

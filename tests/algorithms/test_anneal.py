@@ -2,7 +2,7 @@ import os
 import subprocess
 
 import pytest
-from samples import COMMAND, fronts, random_problem
+from samples import COMMAND, INSTANCES, fronts, random_problem
 
 import gpusolve
 from gpusolve import NoSolutionError, Problem, Result, check, solve, solve_many
@@ -35,18 +35,11 @@ def test_threads_change_nothing_and_the_seed_does(family):
     assert one == two == three != fronts(solve(problem, seed=2, **QUICK))
 
 
-def test_the_instruction_set_changes_nothing(tmp_path):
+@pytest.mark.parametrize("work", [[], [INSTANCES / "mixed.json", "--algorithm", "xnsga2"]])
+def test_the_instruction_set_changes_nothing(tmp_path, work):
     for name, more in ("best", {}), ("baseline", {"GPUSOLVE_BASELINE": "1"}):
-        flags = [
-            "--generations",
-            "5",
-            "--population",
-            "5",
-            "--device",
-            "cpu",
-            "--out",
-            tmp_path / name,
-        ]
+        flags = [*work, "--generations=5", "--population=14", "--device=cpu"]
+        flags += ["--out", tmp_path / name]
         ran = subprocess.run(
             [*COMMAND, "solve", *flags], env=os.environ | more, check=True, capture_output=True
         )

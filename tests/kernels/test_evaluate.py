@@ -105,21 +105,46 @@ def test_writing_to_chromosomes_takes_effect_after_improve():
     assert population.evaluate().tolist() == [other.evaluate()[0].tolist(), *kept[1:].tolist()]
 
 
+def assert_hops_equal_the_twin(problem, size, seed, backend):
+    population, routes = Population.random(problem, size, seed, backend), Routes(problem)
+    assert host_tables(problem).hops is not None
+    columns = (host(population, name) for name in ("chromosomes", "values", "violations"))
+    for found, genes, values, violation in zip(solutions(population), *columns, strict=True):
+        expected = greedy_split(routes, genes, None)
+        assert plain(problem, found) == plain(problem, expected)
+        scored = score(routes, [routes.measure(route) for route in expected])
+        assert (tuple(values), violation) == (scored.values, scored.violation)
+
+
 @given(seeds, st.integers(1, 40))
 def test_the_split_by_hops_equals_the_twin(backend, seed, tasks):
     summed = [name for name in MEASURES if name not in ("duration", "priority", "latency")]
     problem = random_problem(seed, tasks, ["all", "matrix"], summed, always=["capacity"])
-    population, routes = Population.random(problem, 5, seed, backend), Routes(problem)
-    assert host_tables(problem).hops is not None
-    for k, found in enumerate(solutions(population)):
-        expected = greedy_split(routes, host(population, "chromosomes")[k], None)
-        assert plain(problem, found) == plain(problem, expected)
-        scored = score(routes, [routes.measure(route) for route in expected])
-        assert tuple(host(population, "values")[k]) == scored.values
-        assert host(population, "violations")[k] == scored.violation
+    assert_hops_equal_the_twin(problem, 5, seed, backend)
 
 
-@pytest.mark.parametrize("cost", [2**21, 2**23 - 1, 2**23, 2**26])
+@pytest.mark.parametrize(("size", "tasks"), [(1, 32), (8, 33), (32, 64), (43, 75)])
+def test_hops_hold_across_lanes_and_stretches(backend, size, tasks):
+    problem = random_problem(size, tasks, [], ["cost"], always=["capacity"])
+    problem = problem.with_options(objectives="cost,longest,imbalance,vehicles")
+    assert_hops_equal_the_twin(problem, size, 1, backend)
+
+
+def test_a_chromosome_that_is_no_permutation_leaves_its_neighbours_values():
+    population = Population.random(generate("mixed"), 40, device="cpu")
+    expected = population.evaluate().tolist()
+    population.chromosomes[9, 0], expected[9] = 10**9, [LIMIT, LIMIT]
+    assert population.evaluate().tolist() == expected
+
+
+def test_heavy_loads_do_not_overflow_a_split():
+    for demand in 2**27, 2**29 - 1, 2**30, 2**33:
+        links = [{"from": 0, "to": k, "cost": 1, "demand": demand} for k in range(1, 6)]
+        problem = Problem.from_links(links, capacity=2 * demand, objectives="vehicles")
+        assert Population.random(problem, 2).evaluate().tolist() == [[3]] * 2
+
+
+@pytest.mark.parametrize("cost", [2**21, 2**26, 2**26 + 2**24, 2**27, 2**28])
 def test_long_streets_do_not_overflow_a_hop(cost):
     links = [{"from": 0, "to": k, "cost": cost, "demand": 1} for k in (1, 2, 3)]
     population = Population.random(Problem.from_links(links, capacity=2, objectives="cost"), 4)
