@@ -5,27 +5,6 @@ from typing import Any, NoReturn
 
 from gpusolve import __version__
 
-PROBLEM_OPTIONS = (
-    "objectives",
-    "vehicles",
-    "use_all_vehicles",
-    "capacity",
-    "max_length",
-    "target",
-    "depot",
-    "end",
-    "skip_unreachable",
-    "both_sides",
-    "round",
-    "nodes",
-    "columns",
-    "decimal",
-    "sheet",
-    "serve",
-    "drive",
-    "encoding",
-)
-
 
 class _Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
@@ -45,7 +24,10 @@ def _pair(text: str) -> tuple[str, str]:
 
 def problem_options(arguments: argparse.Namespace) -> dict[str, Any]:
     """The options of `read` that the command line gave."""
-    given = {name: getattr(arguments, name, None) for name in PROBLEM_OPTIONS}
+    parser = _Parser()
+    _add_problem(parser)
+    _add_reading(parser)
+    given = {name: getattr(arguments, name, None) for name in vars(parser.parse_args([]))}
     return {name: value for name, value in given.items() if value is not None}
 
 

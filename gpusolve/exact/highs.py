@@ -1,20 +1,22 @@
-"""A thin layer over HiGHS: linear expressions, rows added in batches, and solves that Ctrl-C can end."""
+"""A thin layer over HiGHS: linear expressions, rows added in batches, and solves that end on time."""
 
 import math
-import threading
 import time
 from collections.abc import Iterable, Mapping
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from gpusolve.exact.apart import Report, run_apart
 from gpusolve.model.errors import optional
 
 Linear = Mapping[int, float]  # a coefficient for each variable
 INFINITY = math.inf
 # Integrality holds to 1e-9, so with numbers up to this the solver's tolerances cannot hide a unit.
 TRUSTED = 5 * 10**8
+GRACE = 0.03  # seconds past its time limit in which HiGHS may still give its own last word
 
 
 def combination(terms: Iterable[tuple[float, Linear]]) -> dict[int, float]:
@@ -43,12 +45,7 @@ class Answer(NamedTuple):
 
 class Model:
     def __init__(self) -> None:
-        self._highspy = optional("highspy", "the exact solver")
-        self._highs = highs = self._highspy.Highs()
-        # highspy's own handler never lowers the flag again, so one cancelled solve would end all later ones.
-        self._stop = stop = threading.Event()
-        for callback in highs.cbMipInterrupt, highs.cbSimplexInterrupt, highs.cbIpmInterrupt:
-            callback.subscribe(lambda event: event.interrupt(stop.is_set()))
+        self._highs = highs = optional("highspy", "the exact solver").Highs()
         options = {
             "output_flag": False,
             "mip_feasibility_tolerance": 1e-9,
@@ -83,9 +80,8 @@ class Model:
             indices = np.fromiter((k for linear in linears for k in linear), np.int32)
             values = np.fromiter((c for linear in linears for c in linear.values()), float)
             self.largest = max(self.largest, float(np.abs(values).max(initial=0)))
-            values = values.clip(
-                -1e14, 1e14
-            )  # HiGHS refuses more, and by then nothing is called proven
+            # HiGHS refuses more, and by then nothing is called proven.
+            values = values.clip(-1e14, 1e14)
             highs.addRows(
                 len(rows),
                 np.array(lows, float),
@@ -110,50 +106,58 @@ class Model:
 
     def least_with_each(self, objective: Linear, seconds: float) -> NDArray[np.float64]:
         """For each variable, a bound on the objective where that variable is at least 1."""
-        status, kinds = self._solve(objective, seconds, True), self._highspy.HighsModelStatus
-        if status != kinds.kOptimal:
-            return np.full(self._passed, INFINITY if status == kinds.kInfeasible else 0.0)
-        solution, least = self._highs.getSolution(), self._highs.getInfo().objective_function_value
-        reduced = np.where(np.array(solution.col_value) > 0, 0, solution.col_dual)
-        return (least + np.maximum(reduced, 0)) * (1 - 1e-7)
+        solved = self._solve(objective, seconds, True)
+        if solved.get("status") != "kOptimal":
+            return np.full(self._passed, INFINITY if solved.get("status") == "kInfeasible" else 0.0)
+        reduced = np.where(solved["point"] > 0, 0, solved["duals"])
+        return (solved["least"] + np.maximum(reduced, 0)) * (1 - 1e-7)
 
-    def _solve(self, objective: Linear, seconds: float, relaxed: bool) -> Any:
+    def minimise(self, objective: Linear, seconds: float, gap: float = 0.0) -> Answer:
+        self._highs.setOptionValue("mip_rel_gap", gap)
+        solved = self._solve(objective, seconds, False)
+        status, bound = solved.get("status", "kTimeLimit"), solved.get("bound", 0)
+        if status in ("kInfeasible", "kModelEmpty"):
+            return Answer(None, INFINITY, True)
+        usable = status in ("kOptimal", "kTimeLimit") and math.isfinite(bound)
+        return Answer(solved.get("point"), max(bound, 0) if usable else 0, status == "kOptimal")
+
+    def _solve(self, objective: Linear, seconds: float, relaxed: bool) -> dict[str, Any]:
+        """HiGHS can go for seconds without a look at its clock, so it runs in a process of its own."""
         deadline, highs = time.perf_counter() + seconds, self._highs
         self._flush()
         costs = np.zeros(self._passed)
         costs[list(objective)] = np.minimum(list(objective.values()), 1e14)
         highs.changeColsCost(self._passed, np.arange(self._passed, dtype=np.int32), costs)
         if (left := deadline - time.perf_counter()) <= 0:
-            return None
-        highs.clearSolver()
+            return {}
         highs.setOptionValue("time_limit", left)
         highs.setOptionValue("solve_relaxation", relaxed)
-        self._stop.clear()
-        highs.startSolve()
-        try:
-            while not highs.wait(0.05)[0]:
-                if time.perf_counter() > deadline:
-                    self._stop.set()
-        except KeyboardInterrupt:
-            self._stop.set()
-            highs.wait()
-            raise
-        return highs.getModelStatus()
+        return run_apart(partial(_run, highs), deadline + GRACE)
 
-    def minimise(self, objective: Linear, seconds: float, gap: float = 0.0) -> Answer:
-        highs, kinds = self._highs, self._highspy.HighsModelStatus
-        highs.setOptionValue("mip_rel_gap", gap)
-        if (status := self._solve(objective, seconds, False)) is None:
-            return Answer(None, 0, False)
-        if status in (kinds.kInfeasible, kinds.kModelEmpty):
-            return Answer(None, INFINITY, True)
-        about = highs.getInfo()
-        point = (
-            np.array(highs.getSolution().col_value) if about.primal_solution_status == 2 else None
-        )
-        usable = status in (kinds.kOptimal, kinds.kTimeLimit, kinds.kInterrupt) and math.isfinite(
-            about.mip_dual_bound
-        )
-        return Answer(
-            point, max(about.mip_dual_bound, 0) if usable else 0, status == kinds.kOptimal
-        )
+
+def _run(highs: Any, report: Report) -> None:
+    """Reports each better bound and point as it comes, and then the outcome."""
+    best = 0.0
+
+    def on_bound(event: Any) -> None:
+        nonlocal best
+        if best < event.data_out.mip_dual_bound < INFINITY:
+            best = event.data_out.mip_dual_bound
+            report({"bound": best})
+
+    highs.cbMipInterrupt.subscribe(on_bound)
+    highs.cbMipImprovingSolution.subscribe(
+        lambda event: report({"point": np.array(event.data_out.mip_solution)})
+    )
+    highs.startSolve()  # on a new thread, which inherits no scheduler of an earlier user of HiGHS
+    highs.wait()
+    about, solution = highs.getInfo(), highs.getSolution()
+    report(
+        {
+            "status": highs.getModelStatus().name,
+            "point": np.array(solution.col_value) if about.primal_solution_status == 2 else None,
+            "duals": np.array(solution.col_dual),
+            "least": about.objective_function_value,
+            "bound": about.mip_dual_bound,
+        }
+    )

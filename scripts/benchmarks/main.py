@@ -16,6 +16,8 @@ if __name__ == "__main__":
             scale.steps,
             scale.threads,
             scale.city,
+            scale.largest,
+            scale.page,
             scale.antwerp,
             scale.start_up,
             scale.python_share,

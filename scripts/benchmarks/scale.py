@@ -1,5 +1,6 @@
 """Speed and size: steps, threads, whole cities, and start-up."""
 
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -79,17 +80,46 @@ def threads(bench: Bench) -> None:
     bench.target("speed-up", one / two, low=1.8)
 
 
-def city(bench: Bench) -> None:
-    """a grid of 10,000 streets with 20 vehicles, 60 s on all cores"""
-    problem = generate("city", "large")
+def _city(bench: Bench, size: str) -> None:
+    problem = generate("city", size)
     length = sum(task.ways[0].cost for task in problem.tasks)
     with tempfile.TemporaryDirectory() as folder:
         problem.save(Path(folder, "city.json"))
         run = bench.solve(Path(folder, "city.json"), 60, threads=None)
-    cost, longest = run.result.values.min(axis=0)
+    (cost, longest), share = run.result.values.min(axis=0), length / problem.max_routes
     bench.target("cheapest cost over the streets' length, %", gap(cost, length), high=8)
-    bench.target("best longest route over a twentieth of it, %", gap(longest, length / 20), high=20)
+    bench.target("best longest route over a vehicle's share, %", gap(longest, share), high=20)
     bench.target("memory, MB", run.megabytes, high=2000)
+
+
+def city(bench: Bench) -> None:
+    """a grid of 10,000 streets with 20 vehicles, 60 s on all cores"""
+    _city(bench, "large")
+
+
+def largest(bench: Bench) -> None:
+    """the same with 30,000 streets and 40 vehicles"""
+    _city(bench, "30000x40")
+
+
+def page(bench: Bench) -> None:
+    """the report of 10,000 streets, opened in Chromium"""
+    from playwright.sync_api import sync_playwright
+
+    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
+        paths = [Path(folder, name) for name in ("city.json", "front.json", "page.html")]
+        problem = generate("city", "large")
+        problem.save(paths[0])
+        gpusolve.solve(problem, time=5 * bench.scale).save(paths[1])
+        command = [sys.executable, "-m", "gpusolve", "report", *paths[:2], "--out", paths[2]]
+        subprocess.run(list(map(str, command)), check=True, capture_output=True)
+        tab = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
+
+        def visit() -> None:
+            tab.goto(paths[2].as_uri())
+            tab.wait_for_selector("body[data-ready]", state="attached")
+
+        bench.target("seconds for the first visit", fastest(visit, repeats=1)[0], high=3)
 
 
 def antwerp(bench: Bench) -> None:

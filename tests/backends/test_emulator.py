@@ -72,6 +72,26 @@ def test_doctor_covers_every_kernel_and_lanes_share_the_work(capsys):
     assert {kernel for kernel, (share, _) in shares.items() if share < 0.7} <= {"select_chains"}
 
 
+def test_a_step_reads_no_more_in_a_larger_problem(monkeypatch):
+    """Run with -s to see the figures. The emulator has an A100's shared memory."""
+    monkeypatch.setenv("COUNT_SECTORS", "1")
+    lengths = []
+    for size in "medium", "large":
+        problem, work = generate("mixed", size).with_options(objectives="cost"), []
+        start = gpusolve.solve(problem, generations=2, population=1, device="cpu")
+        for steps in 1, 201:
+            options = {"generations": 1, "population": 1, "steps": steps, "start": start}
+            gpusolve.solve(problem, device=(device := Emulator()), **options)
+            work.append(device.work["search_plain"])
+        _, shared, unshared, sectors = (work[1] - work[0]) / 200
+        lengths.append(shared + unshared)
+        print(
+            f"{len(problem.tasks)} tasks: a step makes {shared + unshared:.0f} accesses in a row, "
+            f"and touches {32 * sectors:.0f} bytes of global memory"
+        )
+    assert 0 < lengths[1] < 1.5 * lengths[0]
+
+
 def test_doctor_notices_a_device_that_differs(capsys):
     class Faulty(Cpu):
         def run(self, kernel, teams, packed):

@@ -5,6 +5,7 @@
 #include <array>
 #include <numeric>
 #include <random>
+#include <set>
 #include <string>
 
 #include "fiber.hpp"
@@ -40,9 +41,9 @@ std::map<std::string, Entry>& kernels() {
 }
 
 // Memory accesses: those shared out, the steps that they took the busiest lane, and all others
-// once.
+// once. Then the 32-byte sectors of global memory that a warp touched, once between collectives.
 struct Work {
-  i64 shared, shared_steps, unshared;
+  i64 shared, shared_steps, unshared, sectors;
 };
 
 Memory memory;
@@ -51,10 +52,12 @@ std::array<Lane, WARP> lanes;
 int current = -1;
 std::mt19937 order(1);
 Work work;
+const bool count_sectors = std::getenv("COUNT_SECTORS");
 LaneBody body;
 std::vector<i64> arguments;
 i64 launch[4];
-char* shared_memory;
+char *shared_memory, *shared_end;
+std::set<std::uintptr_t> sectors;
 
 void pause(Collective kind, std::uintptr_t site) {
   Lane& lane = lanes[current];
@@ -102,7 +105,8 @@ void run_warp(unsigned in_block) {
       votes |= (lane.value != 0) << k;
     }
     current = -1;
-    work.shared_steps += busiest, work.unshared += alone;
+    work.shared_steps += busiest, work.unshared += alone, work.sectors += sectors.size();
+    sectors.clear();
     for (Lane& lane : lanes) {
       if (lane.waits_at != lanes[0].waits_at || lane.site != lanes[0].site)
         fail("lanes diverge at a collective");
@@ -117,7 +121,7 @@ void run_grid(i64 blocks, i64 shared_bytes) {
   std::iota(warps.begin(), warps.end(), 0);
   std::shuffle(warps.begin(), warps.end(), order);
   gridDim.x = blocks;
-  shared_memory = memory.allocate(shared_bytes);
+  shared_memory = memory.allocate(shared_bytes), shared_end = shared_memory + shared_bytes;
   if (launch[2]) memory.forget(reinterpret_cast<char*>(launch[3]), warps.size() * launch[2]);
   memory.launch_began = ++memory.epoch;
   work = {};
@@ -142,6 +146,8 @@ void send(const void* from, std::size_t bytes) {
 void note_access(const char* address, std::size_t bytes, bool writing) {
   if (current < 0 || !memory.holds(address)) return;
   ++(lanes[current].depth ? lanes[current].shared : lanes[current].unshared);
+  if (count_sectors && (address < shared_memory || address >= shared_end))
+    sectors.insert(reinterpret_cast<std::uintptr_t>(address) / 32);
   writing ? memory.write(address, bytes, current) : memory.read(address, bytes, current);
 }
 }  // namespace

@@ -75,7 +75,7 @@ class Emulator(GridBackend):
             free,
         )
         self.uploads, self.downloads = [], []  # the bytes of each transfer
-        self.work = defaultdict(lambda: np.zeros(3, np.int64))
+        self.work = defaultdict(lambda: np.zeros(4, np.int64))
         self.launches, self._released = [], []
         self._log = tempfile.TemporaryFile()  # noqa: SIM115
         options = {"ASAN_OPTIONS": "detect_leaks=0:detect_stack_use_after_return=0"}
@@ -133,13 +133,13 @@ class Emulator(GridBackend):
     def run_grid(self, kernel, shape, packed):
         self.launches.append((kernel, shape.blocks))
         request = LAUNCH, len(kernel), len(packed), shape.blocks, shape.shared_bytes
-        reply = self._ask(*request, data=kernel.encode() + packed + shape.launch, reply=24)
-        self.work[kernel] += struct.unpack("3q", reply)
+        reply = self._ask(*request, data=kernel.encode() + packed + shape.launch, reply=32)
+        self.work[kernel] += struct.unpack("4q", reply)
 
     def shares(self):
         """For each kernel: the share of its memory accesses that lanes share out, and how many
         lanes are busy on average while they do."""
         return {
             kernel: (shared / (shared + unshared), shared / max(steps, 1))
-            for kernel, (shared, steps, unshared) in sorted(self.work.items())
+            for kernel, (shared, steps, unshared, _) in sorted(self.work.items())
         }

@@ -1,3 +1,6 @@
+import math
+import os
+import time
 from itertools import combinations
 
 import numpy as np
@@ -9,6 +12,7 @@ from samples import CASES, random_problem
 import gpusolve
 from gpusolve import InputError, NoSolutionError, Problem, VehicleType, check, solve, solve_many
 from gpusolve.exact import partition
+from gpusolve.exact.apart import run_apart
 from gpusolve.exact.completions import least_completions
 from gpusolve.exact.highs import TRUSTED, Model
 from gpusolve.model.families import generate
@@ -134,17 +138,32 @@ def test_at_the_time_limit_there_is_a_solution_and_a_bound(cli):
     assert cli("check", "problem.json", "front.json").status == 0
 
 
-def test_a_cancelled_solve_does_not_end_the_next(monkeypatch):
+def test_a_solver_that_ignores_its_clock_leaves_a_valid_bound_and_point(monkeypatch):
     model = Model()
     items = [model.variable(1, whole=True) for _ in range(20)]
     for step in 7, 11:
         model.require(301, {item: 20 + item * step % 31 for item in items})
     costs = {item: 30 + item * 5 % 17 for item in items}
-    model._stop.set()
     with monkeypatch.context() as patch:
-        patch.setattr(model._stop, "clear", lambda: None)
-        assert not model.minimise(costs, 60).finished
-    assert model.minimise(costs, 60).finished
+        patch.setattr("highspy.Highs.getInfo", lambda _: time.sleep(10**6))
+        cut_off = model.minimise(costs, 2)
+    whole = model.minimise(costs, 60)
+    assert (cut_off.finished, whole.finished) == (False, True)
+    assert 0 < cut_off.bound <= whole.value(costs) + 1e-6
+    assert cut_off.value(costs) == pytest.approx(whole.value(costs))
+
+
+def test_work_apart_leaves_no_process_and_hides_no_failure():
+    def work(report):
+        report({"process": os.getpid(), "stage": 1})
+        report({"stage": 2})
+
+    reported = run_apart(work, math.inf)
+    assert reported["stage"] == 2
+    with pytest.raises(ProcessLookupError):
+        os.kill(reported["process"], 0)
+    with pytest.raises(RuntimeError, match="ZeroDivisionError"):
+        run_apart(lambda _: 1 / 0, math.inf)
 
 
 def test_infeasibility_is_proven():
@@ -179,7 +198,7 @@ def test_ctrl_c_keeps_the_best_so_far(monkeypatch):
         monkeypatch.undo()
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("highspy.Highs.wait", interrupt)
+    monkeypatch.setattr("multiprocessing.connection.Connection.recv", interrupt)
     result = solve(generate("windy", "tiny"), algorithm="exact", time=30)
     assert (
         result.proven,

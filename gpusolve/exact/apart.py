@@ -1,0 +1,57 @@
+"""Runs work in a forked process, which can be ended at any moment. A thread cannot."""
+
+import os
+import signal
+import threading
+import time
+import traceback
+from collections.abc import Callable
+from contextlib import suppress
+from multiprocessing import Pipe
+from multiprocessing.connection import Connection
+from typing import Any, NoReturn
+
+Report = Callable[[dict[str, Any]], None]
+
+
+def _serve(work: Callable[[Report], None], pipe: Connection) -> NoReturn:
+    def end_with_the_parent() -> None:
+        pipe.poll(None)
+        os._exit(0)
+
+    try:
+        threading.Thread(target=end_with_the_parent, daemon=True).start()
+        work(pipe.send)
+    except Exception:
+        pipe.send({"failure": traceback.format_exc()})
+    finally:
+        os._exit(0)
+
+
+def run_apart(work: Callable[[Report], None], deadline: float) -> dict[str, Any]:
+    """The latest value of all that `work` has reported when it ends, or at the deadline, which is
+    on the clock of `time.perf_counter`."""
+    reported: dict[str, Any] = {}
+    ours, theirs = Pipe()
+    # Signals are the parent's to answer: they stay blocked in the child, and wait here for the `try`.
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, signal.valid_signals())
+    child = 0
+    try:
+        if not (child := os.fork()):
+            ours.close()
+            _serve(work, theirs)
+        theirs.close()
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+        with suppress(EOFError, ConnectionError):
+            while (left := deadline - time.perf_counter()) > 0:
+                reported |= ours.recv() if ours.poll(min(left, 1)) else {}
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+        ours.close()
+        if child:
+            with suppress(ProcessLookupError, ChildProcessError):
+                os.kill(child, signal.SIGKILL)
+                os.waitpid(child, 0)
+    if "failure" in reported:
+        raise RuntimeError(reported["failure"])
+    return reported
