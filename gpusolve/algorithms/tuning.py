@@ -13,6 +13,7 @@ from gpusolve.population.tables import is_ordered
 # Nominal steps a second on one CPU thread. They only choose defaults, which the result records.
 SPEEDS = {"plain": 250_000, "mixed": 150_000, "ordered": 30_000}
 WARP_SPEED = 0.05  # a guess at a warp's speed against a thread's
+SMALL = 60  # tasks below which chains have steps to spare, and start hotter
 LARGE = 1500  # tasks from which a chain is divided
 PART = 300  # tasks in a part
 STRETCH = 60  # tasks in a stretch
@@ -63,6 +64,15 @@ def tries(problem: Problem, size: int, parts: int) -> int:
     return max(size // (1 if _single(problem) else 8), 1) if parts > 1 else 1
 
 
+def _weights(problem: Problem) -> tuple[float, float]:
+    """At weight 1 a vehicle is worth a whole route's cost, though one more often saves far less."""
+    lead = lead_objective(problem)
+    others = [set(each.weights) for k, each in enumerate(problem.objectives) if k != lead]
+    if lead >= 0 and {"vehicles"} in others:
+        return 0.02, 10.0 if len(others) == 1 else 60.0
+    return 0.3 if len(problem.objectives) > 1 else 3.0, 60.0
+
+
 def schedule(batch: Batch, budget: Budget, size: int, own: dict[str, Any]) -> dict[str, float]:
     steps = (budget.generations or 1) * own["steps"]
     if budget.seconds:
@@ -72,13 +82,15 @@ def schedule(batch: Batch, budget: Budget, size: int, own: dict[str, Any]) -> di
     # A chain with few steps for each task could not recover from a hot start. Selection cools a
     # population by itself, so the harder it is, the hotter the chains must be to keep moving.
     selection = min(size / own["tries"] / 64, 1.0)
-    heat = min(max(steps * size ** (1 / 3) / batch.tasks / 200, 0.05), 0.4 if several else 0.7)
+    hottest = (0.4 if several else 0.7) * max(SMALL / batch.tasks, 1)
+    heat = min(max(steps * size ** (1 / 3) / batch.tasks / 200, 0.05), hottest, 2)
+    least_weight, most_weight = _weights(batch.problem)
     return {
         "heat": round(heat * (1 + 2.5 * selection), 3),
         "chill": round(0.04 * (1 + selection / 2), 3),
         "places": 24.0 if any(task.window for task in batch.problem.tasks) else 16.0,
         "relink": 0.1 if ordered and batch.tasks > 12 else 0.2,
         "selection": selection,
-        "least_weight": 0.3 if several else 3.0,
-        "most_weight": 60.0,
+        "least_weight": least_weight,
+        "most_weight": most_weight,
     }

@@ -66,17 +66,20 @@ def exact(bench: Bench) -> None:
 
 
 def exact_timed(bench: Bench) -> None:
-    """the heuristics at 2 s against the programme at 60 s, on 15 time-dependent customers"""
+    """the heuristics at 5 s against the programme at 60 s, on 15 time-dependent customers"""
     rows = []
     for seed in bench.seeds:
         problem = generate("time-dependent", seed=seed)
         proof = _solve(bench, problem, 60, algorithm="exact")
         for name in "nsga2", "mosa-nam-park", "anneal":
-            least = _solve(bench, problem, 2, algorithm=name).values.min(axis=0)
-            rows.append(
-                [seed, proof.proven, proof.seconds, name, *map(gap, least, proof.bound or ())]
-            )
-    show(["seed", "proven", "seconds", "algorithm", "vehicles gap %", "cost gap %"], rows)
+            values = _solve(bench, problem, 5, algorithm=name).values
+            found = sum(point in values.tolist() for point in proof.values.tolist())
+            gaps = map(gap, values.min(axis=0), proof.bound or ())
+            rows.append([seed, proof.proven, proof.seconds, len(proof), name, found, *gaps])
+    titles = ["seed", "proven", "seconds", "points", "algorithm", "found"]
+    show([*titles, "vehicles gap %", "cost gap %"], rows)
+    missed = sum(row[3] - row[5] for row in rows if row[1] and row[4] == "anneal")
+    bench.target("proven points that anneal misses", missed, high=0)
 
 
 def _cell(result: gpusolve.Result) -> str:

@@ -133,6 +133,12 @@ def test_a_division_that_does_not_suit_is_refused(switch, settings, cause):
         solve(problem, generations=1, population=4, **settings)
 
 
+def test_a_front_keeps_the_vehicles_that_save_little():
+    result = solve(generate("time-dependent", seed=3), generations=20, population=8, device="cpu")
+    proven = [[3, 925.0], [4, 866.3], [5, 842.4], [6, 823.9]]
+    assert result.values.tolist() == proven
+
+
 def test_an_euler_start_is_optimal_on_a_plain_grid():
     links = [
         (k, k + step, 1)
