@@ -4,7 +4,8 @@
 #include "chain/parts.hpp"
 #include "chain/step.hpp"
 
-// The load's penalty over its floor: in a part, where the limit is hard, and when a chain starts.
+// A penalty over its floor. A chain starts lenient on loads and strict on the other limits, and a
+// part is strict on loads too.
 constexpr double STRICT = 100000, LENIENT = 5000;
 
 struct Search : Kernel {
@@ -90,9 +91,9 @@ struct Search : Kernel {
     const i64 route_costs = sum(team, work.top, [&](i32 r) INLINE {
       return c.routes[r].count ? route_cost<Model>(tables, c.routes[r]) : 0;
     });
-    team.once([&]() INLINE {
-      work.state.route_costs = route_costs;
-      if (building) work.state.penalties[LOAD] = LENIENT * work.state.floors[LOAD];
+    team.once([&]() INLINE { work.state.route_costs = route_costs; });
+    team.for_each(building ? FLEET : 0, [&](i32 k) INLINE {
+      work.state.penalties[k] = (k == LOAD ? LENIENT : STRICT) * work.state.floors[k];
     });
     copy_record(team, states[work.chain], work.state);
   }

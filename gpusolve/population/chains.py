@@ -44,7 +44,8 @@ def finds_per_chain(batch: Batch, size: int) -> int:
 
 
 def first_state(problem: Problem, host: HostTables) -> NDArray[Any]:
-    """Cost alone, with penalties so high that a first plan keeps the limits wherever it can."""
+    """Cost alone, with one unit past any limit dearer than a new route, so that a first plan keeps
+    the limits wherever it can."""
     state = np.zeros(1, dtype("ChainState"))
     kind = problem.units.kinds[0]
     reach = (
@@ -56,7 +57,7 @@ def first_state(problem: Problem, host: HostTables) -> NDArray[Any]:
     sizes = [max(host.ways["demand"].max(), 1), reach, *[reach * kind.pace * TICKS] * 2, 1]
     usual = trip / np.array(sizes, float)
     state["weights"][0, 0] = 1
-    state["penalties"], state["floors"] = 100 * usual, usual / 1000
+    state["penalties"], state["floors"] = 100 * trip, usual / 1000
     state["ceiling"], state["fair"] = 1000 * trip, fair_objective(problem)
     return state
 

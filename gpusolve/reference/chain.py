@@ -139,7 +139,7 @@ def advance(c: Chain, steps: int, stream: Random, finds: Finds | None) -> None:
         if moves_now and finds:
             _adapt(c)
     if building:
-        state.penalties[LOAD] = 5000 * state.floors[LOAD]
+        state.penalties = [(5000 if k == LOAD else 1e5) * x for k, x in enumerate(state.floors)]
     measured = measures(c.routes, list(map(c.totals, c.solution)))
     for k, name in enumerate(MEASURES):
         if c.problem.uses(name) or name in ("cost", "vehicles"):

@@ -1,6 +1,7 @@
 import os
 import subprocess
 
+import numpy as np
 import pytest
 from samples import COMMAND, INSTANCES, fronts, random_problem
 
@@ -137,6 +138,16 @@ def test_a_front_keeps_the_vehicles_that_save_little():
     result = solve(generate("time-dependent", seed=3), generations=20, population=8, device="cpu")
     proven = [[3, 925.0], [4, 866.3], [5, 842.4], [6, 823.9]]
     assert result.values.tolist() == proven
+
+
+@pytest.mark.parametrize("limit", [{"capacity": 10**6}, {"max_length": 30_000}])
+def test_with_vehicles_to_spare_every_first_plan_is_feasible(limit):
+    dice = np.random.default_rng(1)
+    demands = [0, *(250_000 + dice.integers(-9, 10, 150)).tolist()]
+    points = dice.integers(0, 9000, (151, 2)).tolist()
+    problem = Problem.from_coordinates(points, demands=demands, objectives="cost", **limit)
+    firsts = solve_many(problem, range(30), generations=0, population=1, first="insertion")
+    assert all(result.front for result in firsts)
 
 
 def test_an_euler_start_is_optimal_on_a_plain_grid():
