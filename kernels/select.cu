@@ -56,7 +56,7 @@ struct Select : Kernel {
 
     const i64* known = archive.values + run_index * archive.rows * width;
     const bool sweeps = own.fair >= 0 && chain >= leaders && progress > 0.5;
-    const i64 enough = sweeps ? sweep(team, next, known, chain) : 0;
+    const i64 enough = sweeps ? sweep(team, next, known, chain, share < 0.3 ? 0 : 0.25) : 0;
     team.once([&]() INLINE { next.enough = enough; });
 
     // Other points that no weights favour are found by chance. A tiny problem has few enough
@@ -76,10 +76,12 @@ struct Select : Kernel {
     copy(team, next_plans + index * tables.tasks, plan, tables.tasks);
   }
 
-  // Weights alone never favour a hollow of the front. So a chain is at times content with a
-  // fairness that sweeps down the front, from the archive's best for a quarter of the chain's
-  // weight to the best for all of it, and minimises the lead there. Between sweeps it returns 0.
-  DEVICE i64 sweep(const Team& team, const ChainState& state, const i64* known, i32 chain) const {
+  // Weights alone never favour a hollow of the front, nor its steep cheap end. So a chain is at
+  // times content with a fairness that sweeps down the front, from the archive's best for a share
+  // `from` of its weight to the best for all of it, and minimises the lead there. Between sweeps
+  // this gives 0.
+  DEVICE i64 sweep(const Team& team, const ChainState& state, const i64* known, i32 chain,
+                   double from) const {
     const i64 fair = state.fair;
     const auto favourite = [&](double share) INLINE {
       const Choice row = argmin(team, i32(archive.rows), [&](i32 k, Choice& best) INLINE {
@@ -94,7 +96,7 @@ struct Select : Kernel {
     const double turns = 4 * progress + 0.618 * chain;
     const double left = 1 - 1.5 * (turns - double(i64(turns)));
     if (left < 0) return 0;
-    const i64 low = favourite(1), high = favourite(0.25);
+    const i64 low = favourite(1), high = favourite(from);
     return low + i64(left * double(high - low));
   }
 

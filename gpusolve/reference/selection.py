@@ -39,7 +39,7 @@ def _energy(other: ChainState, judge: ChainState) -> float:
     return _dot([*judge.weights, *judge.penalties], [*felt, *other.excess])
 
 
-def _sweep(state: ChainState, archive: Sequence[Sequence[int]], turns: float) -> int:
+def _sweep(state: ChainState, archive: Sequence[Sequence[int]], turns: float, start: float) -> int:
     fair, weights = state.fair, state.preferences
 
     def favourite(share: float) -> int:
@@ -50,7 +50,7 @@ def _sweep(state: ChainState, archive: Sequence[Sequence[int]], turns: float) ->
     left = 1 - 1.5 * (turns % 1)
     if left < 0 or not archive:
         return 0
-    return favourite(1) + int(left * (favourite(0.25) - favourite(1)))
+    return favourite(1) + int(left * (favourite(start) - favourite(1)))
 
 
 def _aim(problem: Problem, state: ChainState, lead: int, weight: float, directions: Random) -> None:
@@ -115,7 +115,8 @@ def select(
         1 + 0.1 * weight
     )
     sweeps = state.fair >= 0 and not leads and progress > 0.5
-    state.enough = _sweep(state, archive, 4 * progress + 0.618 * chain) if sweeps else 0
+    turns, start = 4 * progress + 0.618 * chain, 0 if share < 0.3 else 0.25
+    state.enough = _sweep(state, archive, turns, start) if sweeps else 0
     if len(problem.tasks) <= 12 and random.fork(-1).below(4) == 0:
         state.temperature = (state.route_costs + 1) * settings["most_weight"]
     restart = (0.1 if progress > 0.9 else 0) if leads else settings["restart"]

@@ -29,7 +29,7 @@ function testsPlot() {
   element.style.height = `${90 + 24 * pairs.length}px`;
   const trace = { y: pairs.map((pair) => pair[0]), x: pairs.map((pair) => pair[1]), mode: "markers", marker: { color: colour(0), size: 9 } };
   const limit = { x: [0.05, 0.05], y: [pairs[0][0], pairs.at(-1)[0]], mode: "lines", line: { color: colour(1), dash: "dot" }, hoverinfo: "skip" };
-  return plot(element, [trace, limit], { xaxis: axis("corrected p", { type: "log" }), yaxis: { automargin: true, autorange: "reversed" } });
+  return plot(element, [trace, limit], { xaxis: axis("corrected p", { type: "log", dtick: "D2", tickformat: "~g" }), yaxis: { automargin: true, autorange: "reversed" } });
 }
 
 table(data.tables[0]);

@@ -49,7 +49,8 @@ def study_page(name: str, rows: list[Row], effects: list[Effect], response: str)
     }
     return page(
         f"Study {name}",
-        f"{finished:,} of {len(rows):,} runs finished · {instances} instances · by {response}",
+        f"{finished:,} of {len(rows):,} runs finished · "
+        f"{instances} instance{'s' * (instances != 1)} · by {response}",
         "",
         "study.js",
         data,

@@ -150,6 +150,11 @@ def test_with_vehicles_to_spare_every_first_plan_is_feasible(limit):
     assert all(result.front for result in firsts)
 
 
+def test_a_front_has_plans_for_each_size_of_the_fleet():
+    result = solve(generate("city", "small", 2), generations=40, population=8, device="cpu")
+    assert {len(solution.routes) for solution in result} >= {2, 3, 4}
+
+
 def test_an_euler_start_is_optimal_on_a_plain_grid():
     links = [
         (k, k + step, 1)
