@@ -67,18 +67,19 @@ def exact(bench: Bench) -> None:
 
 def exact_timed(bench: Bench) -> None:
     """the heuristics at 5 s against the programme at 60 s, on 15 time-dependent customers"""
-    rows = []
+    rows, missed = [], 0
     for seed in bench.seeds:
         problem = generate("time-dependent", seed=seed)
         proof = _solve(bench, problem, 60, algorithm="exact")
         for name in "nsga2", "mosa-nam-park", "anneal":
             values = _solve(bench, problem, 5, algorithm=name).values
             found = sum(point in values.tolist() for point in proof.values.tolist())
+            if proof.proven and name == "anneal":
+                missed += len(proof) - found
             gaps = map(gap, values.min(axis=0), proof.bound or ())
             rows.append([seed, proof.proven, proof.seconds, len(proof), name, found, *gaps])
     titles = ["seed", "proven", "seconds", "points", "algorithm", "found"]
     show([*titles, "vehicles gap %", "cost gap %"], rows)
-    missed = sum(row[3] - row[5] for row in rows if row[1] and row[4] == "anneal")
     bench.target("proven points that anneal misses", missed, high=0)
 
 
