@@ -26,8 +26,16 @@ template <class Number>
 struct Split {
   Number load, length, total, longest, shortest, routes;
   Number turns, opens;  // a bit for each of the last genes, the latest lowest
+};
 
-  DEVICE void take(i32 capacity, Number demand, Number alone, Number straight, Number turned) {
+// Adds a gene to a split. Not a generic lambda, which the NVRTC of CUDA 12 takes for host code.
+struct TakeGene {
+  i32 capacity;
+
+  template <class Number>
+  DEVICE void operator()(Split<Number>& split, Number demand, Number alone, Number straight,
+                         Number turned) const {
+    auto& [load, length, total, longest, shortest, routes, turns, opens] = split;
     const Number none{}, full = load + demand > capacity ? ~none : none;
     const Number hop = full ? alone : turns << 31 < 0 ? turned : straight;
     const Number closed = length & full, counted = full ? length : shortest;
@@ -62,7 +70,7 @@ DEVICE void hop_along(const Team& team, const Tables& t, const Hops& hops, i32 c
           return words;
         };
       },
-      [=](auto& split, auto... words) INLINE { split.take(capacity, words...); },
+      TakeGene{capacity},
       [=](i32 item, i32 begin, i32 steps, const Split<i32>& split) INLINE {
         const i32* __restrict__ const genes = chromosomes + item * tasks + begin;
         i32* __restrict__ const plan = plans + item * tasks + begin;
