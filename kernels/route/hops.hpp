@@ -60,8 +60,8 @@ DEVICE void hop_along(const Team& team, const Tables& t, const Hops& hops, i32 c
       [=](i32 item, i32 begin) INLINE {
         const i32* const genes = chromosomes + item * tasks + begin;
         for (i32 k = 0; k < WALK_STRETCH; k += 16) {
-          prefetch(genes, WARP * tasks + k);  // the next team's
-          prefetch(plans, item * tasks + begin + k);
+          prefetch(genes, WARP * tasks + k);                         // the next team's
+          prefetch(plans, (item + SIMD_WIDTH) * tasks + begin + k);  // the next vector's
         }
         return [=, row = hops.after(begin ? genes[-1] : -1)](i32 k) mutable INLINE {
           const i32 task = genes[k];

@@ -57,8 +57,7 @@ struct FourWords {
 template <class T>
 DEVICE void prefetch([[maybe_unused]] const T* from, [[maybe_unused]] i64 ahead) {
 #ifndef __CUDACC__
-  __builtin_prefetch(reinterpret_cast<const void*>(reinterpret_cast<u64>(from) + ahead * sizeof(T)),
-                     0, 0);
+  __builtin_prefetch(reinterpret_cast<void*>(reinterpret_cast<u64>(from) + ahead * sizeof(T)));
 #endif
 }
 
