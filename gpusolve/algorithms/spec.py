@@ -167,6 +167,11 @@ class Algorithm:
             for name, setting in self.settings.items()
         }
 
+    def shape(self, settings: Mapping[str, Any]) -> tuple[tuple[str, Any], ...]:
+        """What the runs of a batch must share: all but the settings that each run has for itself."""
+        free = {name for name, setting in self.settings.items() if setting.per_run}
+        return tuple(sorted(item for item in settings.items() if item[0] not in free))
+
     def ensure_suits(self, problem: Problem) -> None:
         if cause := self.refusal(problem):
             raise InputError(

@@ -28,10 +28,9 @@ def _serve(work: Callable[[Report], None], pipe: Connection) -> NoReturn:
         os._exit(0)
 
 
-def run_apart(work: Callable[[Report], None], deadline: float) -> dict[str, Any]:
-    """The latest value of all that `work` has reported when it ends, or at the deadline, which is
-    on the clock of `time.perf_counter`."""
-    reported: dict[str, Any] = {}
+def run_apart(work: Callable[[Report], None], deadline: float, reported: dict[str, Any]) -> None:
+    """Keeps the latest value of all that `work` reports in `reported`, until it ends, is interrupted
+    or reaches the deadline, which is on the clock of `time.perf_counter`."""
     ours, theirs = Pipe()
     # Signals are the parent's to answer: they stay blocked in the child, and wait here for the `try`.
     before = signal.pthread_sigmask(signal.SIG_BLOCK, signal.valid_signals())
@@ -54,4 +53,3 @@ def run_apart(work: Callable[[Report], None], deadline: float) -> dict[str, Any]
                 os.waitpid(child, 0)
     if "failure" in reported:
         raise RuntimeError(reported["failure"])
-    return reported

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -106,22 +106,28 @@ class Model:
 
     def least_with_each(self, objective: Linear, seconds: float) -> NDArray[np.float64]:
         """For each variable, a bound on the objective where that variable is at least 1."""
-        solved = self._solve(objective, seconds, True)
+        solved: dict[str, Any] = {}
+        self._solve(objective, seconds, True, solved)
         if solved.get("status") != "kOptimal":
             return np.full(self._passed, INFINITY if solved.get("status") == "kInfeasible" else 0.0)
         reduced = np.where(solved["point"] > 0, 0, solved["duals"])
         return (solved["least"] + np.maximum(reduced, 0)) * (1 - 1e-7)
 
-    def minimise(self, objective: Linear, seconds: float, gap: float = 0.0) -> Answer:
+    def minimise(
+        self, objective: Linear, seconds: float, gap: float, keep: Callable[[Answer], None]
+    ) -> Answer:
+        """The answer goes to `keep` first, and does so even when Ctrl-C ends the solve."""
         self._highs.setOptionValue("mip_rel_gap", gap)
-        solved = self._solve(objective, seconds, False)
-        status, bound = solved.get("status", "kTimeLimit"), solved.get("bound", 0)
-        if status in ("kInfeasible", "kModelEmpty"):
-            return Answer(None, INFINITY, True)
-        usable = status in ("kOptimal", "kTimeLimit") and math.isfinite(bound)
-        return Answer(solved.get("point"), max(bound, 0) if usable else 0, status == "kOptimal")
+        solved: dict[str, Any] = {}
+        try:
+            self._solve(objective, seconds, False, solved)
+        finally:
+            keep(answer := _answer(solved))
+        return answer
 
-    def _solve(self, objective: Linear, seconds: float, relaxed: bool) -> dict[str, Any]:
+    def _solve(
+        self, objective: Linear, seconds: float, relaxed: bool, solved: dict[str, Any]
+    ) -> None:
         """HiGHS can go for seconds without a look at its clock, so it runs in a process of its own."""
         deadline, highs = time.perf_counter() + seconds, self._highs
         self._flush()
@@ -129,10 +135,18 @@ class Model:
         costs[list(objective)] = np.minimum(list(objective.values()), 1e14)
         highs.changeColsCost(self._passed, np.arange(self._passed, dtype=np.int32), costs)
         if (left := deadline - time.perf_counter()) <= 0:
-            return {}
+            return
         highs.setOptionValue("time_limit", left)
         highs.setOptionValue("solve_relaxation", relaxed)
-        return run_apart(partial(_run, highs), deadline + GRACE)
+        run_apart(partial(_run, highs), deadline + GRACE, solved)
+
+
+def _answer(solved: Mapping[str, Any]) -> Answer:
+    status, bound = solved.get("status", "kTimeLimit"), solved.get("bound", 0)
+    if status in ("kInfeasible", "kModelEmpty"):
+        return Answer(None, INFINITY, True)
+    usable = status in ("kOptimal", "kTimeLimit") and math.isfinite(bound)
+    return Answer(solved.get("point"), max(bound, 0) if usable else 0, status == "kOptimal")
 
 
 def _run(highs: Any, report: Report) -> None:

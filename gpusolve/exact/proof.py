@@ -36,7 +36,7 @@ class Proof:
     def best(self, objective: int) -> float:
         return min((point[objective] for point in self.keeper.front), default=INFINITY)
 
-    def raise_bound(self, programme: Programme, objective: int, bound: float) -> None:
+    def _raise_bound(self, programme: Programme, objective: int, bound: float) -> None:
         sizes = [
             programme.model.largest,
             *(value for point in self.keeper.front for value in point),
@@ -51,19 +51,27 @@ class Proof:
     def at_bounds(self) -> bool:
         return any(covers(point, self.bounds) for point in self.keeper.front)
 
+    def minimise(
+        self, programme: Programme, objective: int, seconds: float, gap: float, bounding: bool
+    ) -> Answer:
+        """One solve. Its solution goes to the keeper, and its bound counts if it is `bounding`."""
+
+        def keep(answer: Answer) -> None:
+            if answer.point is not None:
+                self.keeper.offer(programme.solution(answer))
+            self._raise_bound(programme, objective, answer.bound if bounding else 0)
+
+        return programme.model.minimise(programme.objectives[objective], seconds, gap, keep)
+
     def _search(self, programme: Programme, box: Box, objective: int, share: float) -> Answer:
-        """The least of one objective within a box. A solution found goes to the keeper."""
+        """The least of one objective within a box."""
         keeper, answer = self.keeper, Answer(None, 0, False)
         programme.confine(box, keeper.seconds_left / 4)
         spared = keeper.seconds_left * (1 - share) if keeper.seconds_left < INFINITY else 0
+        alone = all(edge == INFINITY for k, edge in enumerate(box) if k != objective)
         while keeper.seconds_left > spared and keeper.may_go_on():
-            answer = programme.model.minimise(
-                programme.objectives[objective], keeper.seconds_left - spared, self.gap
-            )
-            alone = all(edge == INFINITY for k, edge in enumerate(box) if k != objective)
-            if answer.point is not None:
-                keeper.offer(programme.solution(answer))
-            self.raise_bound(programme, objective, answer.bound if alone else 0)
+            seconds = keeper.seconds_left - spared
+            answer = self.minimise(programme, objective, seconds, self.gap, alone)
             if answer.point is None or not programme.refine(answer):
                 return answer
         return answer._replace(finished=False)

@@ -107,11 +107,7 @@ def _rounds(rule: str, proof: Proof) -> dict[str, object]:
         best = proof.best(0)
         postmen.confine((best,), 0)
         gap = max(proof.gap, (1 - proof.bounds[0] / best) / 20 if loosely else 0)
-        answer = postmen.model.minimise(postmen.objectives[0], keeper.seconds_left, gap)
-        if answer.point is not None:
-            keeper.offer(postmen.solution(answer))
-        proof.raise_bound(postmen, 0, 0 if printed else answer.bound)
-        return answer
+        return proof.minimise(postmen, 0, keeper.seconds_left, gap, not printed)
 
     loosely = not printed
     while proof.bounds[0] < proof.best(0) * (1 - proof.gap) and keeper.may_go_on():

@@ -99,7 +99,7 @@ def solve_many(
         )
         size = None if size is None else whole(size, "the population", 1)
         own = chosen.resolve(own)
-        shape = size, *(value for name, value in own.items() if not chosen.settings[name].per_run)
+        shape = size, chosen.shape(own)
         empty = replace(job, seeds=[], settings=[], population=size), []  # type: ignore[var-annotated]
         batch, places = batches.setdefault(k if chosen.procedure else shape, empty)
         batch.seeds.append(seed)

@@ -30,13 +30,7 @@ class Outcome(NamedTuple):
 
 
 def _shape(run: Run) -> str:
-    settings = algorithm_of(run.cell["algorithm"]).settings
-    return repr(
-        [
-            run.instance,
-            *sorted((k, v) for k, v in run.cell.items() if k in GENERAL or not settings[k].per_run),
-        ]
-    )
+    return repr((run.instance, algorithm_of(run.cell["algorithm"]).shape(run.cell)))
 
 
 def batches(runs: Iterable[Run], teams: int) -> Iterator[list[Run]]:

@@ -2,6 +2,7 @@ import math
 import os
 import time
 from itertools import combinations
+from multiprocessing.connection import Connection
 
 import numpy as np
 import pytest
@@ -139,15 +140,16 @@ def test_at_the_time_limit_there_is_a_solution_and_a_bound(cli):
 
 
 def test_a_solver_that_ignores_its_clock_leaves_a_valid_bound_and_point(monkeypatch):
-    model = Model()
+    model, kept = Model(), []
     items = [model.variable(1, whole=True) for _ in range(20)]
     for step in 7, 11:
         model.require(301, {item: 20 + item * step % 31 for item in items})
     costs = {item: 30 + item * 5 % 17 for item in items}
     with monkeypatch.context() as patch:
         patch.setattr("highspy.Highs.getInfo", lambda _: time.sleep(10**6))
-        cut_off = model.minimise(costs, 2)
-    whole = model.minimise(costs, 60)
+        cut_off = model.minimise(costs, 2, 0, kept.append)
+    whole = model.minimise(costs, 60, 0, kept.append)
+    assert [answer.finished for answer in kept] == [False, True]
     assert (cut_off.finished, whole.finished) == (False, True)
     assert 0 < cut_off.bound <= whole.value(costs) + 1e-6
     assert cut_off.value(costs) == pytest.approx(whole.value(costs))
@@ -158,12 +160,12 @@ def test_work_apart_leaves_no_process_and_hides_no_failure():
         report({"process": os.getpid(), "stage": 1})
         report({"stage": 2})
 
-    reported = run_apart(work, math.inf)
+    run_apart(work, math.inf, reported := {})
     assert reported["stage"] == 2
     with pytest.raises(ProcessLookupError):
         os.kill(reported["process"], 0)
     with pytest.raises(RuntimeError, match="ZeroDivisionError"):
-        run_apart(lambda _: 1 / 0, math.inf)
+        run_apart(lambda _: 1 / 0, math.inf, {})
 
 
 def test_infeasibility_is_proven():
@@ -205,3 +207,18 @@ def test_ctrl_c_keeps_the_best_so_far(monkeypatch):
         result.settings["stopped_by"],
         check(generate("windy", "tiny"), result),
     ) == (False, "SIGINT", [])
+
+
+@pytest.mark.parametrize(("family", "name"), [("windy", "exact"), ("balanced", "subtour-all")])
+def test_ctrl_c_keeps_what_the_running_solve_has_found(monkeypatch, family, name):
+    receive = Connection.recv
+
+    def interrupt_at_the_outcome(pipe):
+        if "status" in (report := receive(pipe)):
+            raise KeyboardInterrupt
+        return report
+
+    monkeypatch.setattr(Connection, "recv", interrupt_at_the_outcome)
+    problem = generate(family, "tiny").with_options(objectives="cost")
+    result = solve(problem, **COLD | {"algorithm": name})
+    assert (result.settings["stopped_by"], check(problem, result)) == ("SIGINT", [])
