@@ -7,6 +7,7 @@ import numpy as np
 from gpusolve.model import builders
 from gpusolve.model.errors import InputError
 from gpusolve.model.instance import Instance
+from gpusolve.model.network import whole
 from gpusolve.model.options import Options
 from gpusolve.model.tasks import VehicleType, checked_window
 
@@ -23,8 +24,8 @@ def read_time_dependent(data: dict[str, Any]) -> Instance:
         )
         if not distances.shape == arcs.shape == clusters.shape:
             raise InputError("distances, arcs and clusters must be square matrices of one size")
-        start, end, windows = data["start_depot"], data["end_depot"], data["time_windows"]
-        closed = arcs == 0
+        start, end = (whole(data[k], k, 0, len(arcs) - 1) for k in ("start_depot", "end_depot"))
+        windows, closed = data["time_windows"], arcs == 0
         closed[:, start] = closed[end] = closed[start, end] = False  # no route drives these anyway
         np.fill_diagonal(closed, False)
         horizon = checked_window(data["horizon"], "the horizon") or (0, 0)

@@ -61,6 +61,8 @@ def test_each_format_gives_its_optimum_however_it_is_saved(tmp_path, name):
         ("vrplib.vrp", "2 0 20", "2 0 4", ["line 18", "node 2", "time window"]),
         ("timed.json", "[[1, 2]]", "[[1, 0]]", ["speed", "above zero"]),
         ("timed.json", "[10,60]", "[8,60]", ["overlap"]),
+        ("timed.json", '"end_depot": 2', '"end_depot": "2"', ["end_depot", "whole number"]),
+        ("timed.json", '"end_depot": 2', '"end_depot": -1', ["end_depot", "at least 0"]),
         ("timed.json", ",[0,8,0]]", "]", ["square"]),
         ("streets.osm", "<osm ", '<!DOCTYPE osm [<!ENTITY a "b">]><osm ', ["entit"]),
         (
