@@ -3,14 +3,14 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.1.0"
+from gpusolve.model.version import __version__ as __version__
 
 # Names load when first used, so that `gpusolve --help` does not wait for NumPy.
 _HOMES = {
-    "read": "formats.reading",
+    "read": "io.reading",
     "solve": "solver.solve",
     "solve_many": "solver.solve",
-    "check": "reference.check",
+    "check": "evaluation.check",
     "ranks": "population.ranking",
     "Problem": "model.problem",
     "VehicleType": "model.tasks",
@@ -38,14 +38,14 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from gpusolve.formats.reading import read
+    from gpusolve.evaluation.check import check
+    from gpusolve.io.reading import read
     from gpusolve.model.errors import DeviceError, InputError, NoSolutionError
     from gpusolve.model.problem import Problem
     from gpusolve.model.result import Result
     from gpusolve.model.tasks import VehicleType
     from gpusolve.population.population import Population
     from gpusolve.population.ranking import ranks
-    from gpusolve.reference.check import check
     from gpusolve.solver.solve import solve, solve_many
     from gpusolve.study.study import Study
 else:

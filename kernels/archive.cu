@@ -1,6 +1,6 @@
 // Merges new solutions into each run's archive, in index order, and reports progress.
 // A team holds one row; its lanes share out the other rows, or the visits to copy.
-// Twin: gpusolve/reference/ranking.py
+// Twin: tests/twins/ranking.py
 #include "chain/finds.hpp"
 
 // Pools the archive's rows and the finds, and marks those that are unused, infeasible, dominated or

@@ -1,6 +1,6 @@
 // Decodes chromosomes into plans, and gives their values and violations.
 // A split is serial, so a lane holds one chromosome and a team 32 of them.
-// Twin: gpusolve/reference/decode.py
+// Twin: tests/twins/decode.py
 #include "route/decode.hpp"
 #include "route/hops.hpp"
 #include "team/kernel.hpp"

@@ -1,6 +1,6 @@
 // Random keys and vehicle-type strings: drawing, two-point crossover, mutation, and cuckoo search's
 // moves. A team holds one chromosome; lanes take a gene each. Keys lie in (0, 1].
-// Twin: gpusolve/reference/random_keys.py
+// Twin: tests/twins/random_keys.py
 #include "moves/crossover.hpp"
 
 enum KeyOperator { DRAW, TWO_POINTS, SHRINK, REDRAW, LEVY, DISCOVER };

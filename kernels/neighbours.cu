@@ -1,6 +1,6 @@
 // Local search on a population's plans: the best move of the whole neighbourhood, or Mandal's
 // dominance-based search. A team holds one plan; a lane judges one move.
-// Twin: gpusolve/reference/neighbours.py
+// Twin: tests/twins/neighbours.py
 #include "moves/neighbourhood.hpp"
 
 // Scores every move and applies the best, if any helps.

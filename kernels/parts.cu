@@ -1,6 +1,6 @@
 // Deals each chain's plan out in parts, and stitches the parts' best tries together again.
 // A team holds one chain; lanes take a visit, a piece (a route or a stretch) or a part each.
-// Twin: gpusolve/reference/parts.py
+// Twin: tests/twins/parts.py
 #include "chain/parts.hpp"
 #include "numeric/order.hpp"
 

@@ -1,6 +1,6 @@
 // Choosing among chromosomes: tournaments, the fittest of several, annealing rules, clones, and
 // gathering. A lane holds one choice; for clones and gathering, a team holds one chromosome.
-// Twin: gpusolve/reference/picking.py
+// Twin: tests/twins/picking.py
 #include "numeric/order.hpp"
 #include "numeric/random.hpp"
 #include "route/tables.hpp"

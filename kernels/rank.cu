@@ -1,6 +1,6 @@
 // Sorting, dominance ranks, dominator counts and crowding, by many teams and with no quadratic
 // table. A lane holds one row, or a team holds one row and its lanes share out the others.
-// Twin: gpusolve/reference/ranking.py
+// Twin: tests/twins/ranking.py
 #include "numeric/order.hpp"
 #include "team/kernel.hpp"
 

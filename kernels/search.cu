@@ -1,6 +1,6 @@
 // Advances every annealing chain by some steps. With `building`, it first makes each chain's plan.
 // A team holds one chain, or one part of it; its lanes share out places, trials, routes and visits.
-// Twin: gpusolve/reference/chain.py
+// Twin: tests/twins/chain.py
 #include "chain/parts.hpp"
 #include "chain/step.hpp"
 

@@ -1,7 +1,7 @@
 // Selection between generations: each chain may take over a rival's solution or the archive's best
 // for its weights, and then gets new weights and a temperature. A team holds one chain; lanes take
 // a rival, an archive row or a visit each.
-// Twin: gpusolve/reference/selection.py
+// Twin: tests/twins/selection.py
 #include "chain/finds.hpp"
 
 constexpr i32 TINY = 12;

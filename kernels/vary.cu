@@ -1,6 +1,6 @@
 // Crossover and mutation of permutations.
 // A team holds one child and its lanes the genes, except in edge recombination.
-// Twin: gpusolve/reference/variation.py
+// Twin: tests/twins/variation.py
 #include "moves/edges.hpp"
 
 // Child k comes from row k of each parent array, by one of the allowed operators.

@@ -9,9 +9,9 @@ from pathlib import Path
 from hypothesis import strategies as st
 
 from gpusolve import InputError, NoSolutionError, Problem, VehicleType
+from gpusolve.evaluation.plans import routes_of
 from gpusolve.model.objectives import MEASURES
 from gpusolve.population.tables import host_tables
-from gpusolve.reference.plans import routes_of
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"

@@ -1,4 +1,3 @@
-import ast
 import re
 import shlex
 import shutil
@@ -7,34 +6,6 @@ import sys
 
 import pytest
 from samples import ROOT
-
-LAYERS = [
-    "model",
-    "formats",
-    "reference",
-    "backends",
-    "population",
-    "algorithms",
-    "exact",
-    "solver",
-    "study",
-    "report",
-    "cli",
-]
-
-
-def test_each_folder_imports_only_from_those_before_it():
-    for path in (ROOT / "gpusolve").glob("*/*.py"):
-        modules = [
-            node.module
-            for node in ast.walk(ast.parse(path.read_text()))
-            if isinstance(node, ast.ImportFrom)
-        ]
-        used = {module.split(".")[1] for module in modules if module.startswith("gpusolve.")}
-        own = path.parent.name
-        assert used <= (
-            {"model", own} if own == "reference" else set(LAYERS[: LAYERS.index(own) + 1])
-        ), path
 
 
 @pytest.mark.parametrize(

@@ -1,1 +1,1 @@
-"""One module for each algorithm, and the engine that runs them."""
+"""The default search, the papers' algorithms, and a user's own."""

@@ -3,8 +3,8 @@
 import textwrap
 from argparse import Namespace
 
-from gpusolve.algorithms.spec import Algorithm
 from gpusolve.cli.display import cell, table
+from gpusolve.engine.algorithm import Algorithm
 from gpusolve.solver.registry import ALGORITHMS, algorithm_of
 
 

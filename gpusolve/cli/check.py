@@ -4,8 +4,8 @@ from argparse import Namespace
 
 from gpusolve.cli import say
 from gpusolve.cli.parser import problem_options
-from gpusolve.formats.reading import read_with_result
-from gpusolve.reference.check import check
+from gpusolve.evaluation.check import check
+from gpusolve.io.reading import read_with_result
 
 FAULTS_SHOWN = 10
 

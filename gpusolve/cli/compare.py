@@ -3,7 +3,7 @@
 from argparse import Namespace
 
 from gpusolve.cli.display import printable, table
-from gpusolve.formats.reading import READING
+from gpusolve.io.reading import READING
 from gpusolve.model.errors import fault
 from gpusolve.model.result import Result
 from gpusolve.study.indicators import side_by_side

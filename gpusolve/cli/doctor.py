@@ -4,7 +4,6 @@ import platform
 from argparse import Namespace
 from importlib import metadata
 
-from gpusolve import __version__
 from gpusolve.backends import cuda
 from gpusolve.backends.base import Backend
 from gpusolve.backends.compiler import cache_folder
@@ -13,6 +12,7 @@ from gpusolve.backends.memory import in_words
 from gpusolve.backends.resources import compile_all
 from gpusolve.cli.display import table
 from gpusolve.model.errors import DeviceError, install_command
+from gpusolve.model.version import __version__
 from gpusolve.solver.trials import compared
 
 LIBRARIES = {

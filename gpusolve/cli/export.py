@@ -4,7 +4,7 @@ from argparse import Namespace
 from pathlib import Path
 
 from gpusolve.cli.stored import ensure_holds, opened
-from gpusolve.formats.exports import WRITERS
+from gpusolve.io.exports import WRITERS
 from gpusolve.model.errors import unknown
 from gpusolve.model.files import write_atomically
 from gpusolve.model.network import whole

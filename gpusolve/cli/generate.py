@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 
-from gpusolve.model.families import generate
+from gpusolve.generate import generate
 from gpusolve.model.files import ensure_writable
 from gpusolve.model.network import whole
 

@@ -3,7 +3,7 @@
 import argparse
 from typing import Any, NoReturn
 
-from gpusolve import __version__
+from gpusolve.model.version import __version__
 
 
 class _Parser(argparse.ArgumentParser):

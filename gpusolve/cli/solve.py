@@ -8,19 +8,19 @@ from typing import Any
 
 import numpy as np
 
-from gpusolve.algorithms.engine import Progress
 from gpusolve.backends.choice import choose
 from gpusolve.backends.declarations import shipped
 from gpusolve.cli import say
 from gpusolve.cli.display import Bar, cell, printable, table
 from gpusolve.cli.parser import problem_options
-from gpusolve.formats.reading import read, read_with_result
+from gpusolve.engine.loop import Progress
+from gpusolve.evaluation.check import check
+from gpusolve.io.reading import read, read_with_result
 from gpusolve.model.errors import InputError
 from gpusolve.model.files import ensure_writable
 from gpusolve.model.problem import Problem
 from gpusolve.model.result import Result, Route
 from gpusolve.model.units import unscale
-from gpusolve.reference.check import check
 from gpusolve.solver.registry import algorithm_of
 from gpusolve.solver.solve import solve
 

@@ -4,12 +4,12 @@ from argparse import Namespace
 from dataclasses import replace
 
 from gpusolve.cli.parser import problem_options
-from gpusolve.formats.reading import read_with_result
+from gpusolve.evaluation.check import check
+from gpusolve.io.reading import read_with_result
 from gpusolve.model.errors import fault
 from gpusolve.model.files import ensure_writable
 from gpusolve.model.problem import Problem
 from gpusolve.model.result import Result
-from gpusolve.reference.check import check
 
 
 def opened(arguments: Namespace) -> tuple[Problem, Result]:

@@ -5,13 +5,13 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from itertools import pairwise
 
+from gpusolve.evaluation.routes import PlannedRoute, Routes
 from gpusolve.exact.highs import Answer, Linear, combination, total
 from gpusolve.exact.programme import Programme, Slot, routes_at_least
 from gpusolve.model.objectives import MEASURES
 from gpusolve.model.problem import Problem
 from gpusolve.model.units import UNLIMITED
 from gpusolve.population.tables import host_tables
-from gpusolve.reference.routes import PlannedRoute, Routes
 
 MAX_TASKS = 150
 MAX_HOPS = 250_000

@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gpusolve.evaluation.numeric import covers
+from gpusolve.evaluation.objectives import measures
+from gpusolve.evaluation.routes import PlannedRoute, Routes
 from gpusolve.exact.completions import least_completions
 from gpusolve.exact.highs import TRUSTED, Answer, total
 from gpusolve.exact.programme import PERVERSE, Box, Programme, Slot, routes_at_least
 from gpusolve.model.objectives import MEASURES
 from gpusolve.model.units import LIMIT
-from gpusolve.reference.numeric import covers
-from gpusolve.reference.objectives import measures
-from gpusolve.reference.routes import PlannedRoute, Routes
 
 MAX_TASKS = 30
 MAX_LABELS = 400_000

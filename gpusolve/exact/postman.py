@@ -4,12 +4,12 @@ from itertools import combinations
 
 import numpy as np
 
-from gpusolve.algorithms.circuits import Digraph, euler_circuits
-from gpusolve.algorithms.hosted import postman_refusal
+from gpusolve.construction.circuits import Digraph, euler_circuits
+from gpusolve.engine.hosted import postman_refusal
+from gpusolve.evaluation.routes import PlannedRoute
 from gpusolve.model.errors import optional
 from gpusolve.model.problem import Problem
 from gpusolve.population.tables import host_tables
-from gpusolve.reference.routes import PlannedRoute
 
 MAX_ODD_NODES = 300  # matching takes their cube
 MAX_IMBALANCE = 4000  # the flow is an assignment of this many units

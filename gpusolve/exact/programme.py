@@ -4,9 +4,9 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from gpusolve.evaluation.routes import PlannedRoute, Routes
 from gpusolve.exact.highs import INFINITY, Answer, Linear, Model, combination
 from gpusolve.model.objectives import MEASURES
-from gpusolve.reference.routes import PlannedRoute, Routes
 
 # A longer route can make these better.
 PERVERSE = ("imbalance", "absolute-deviation", "squared-deviation")

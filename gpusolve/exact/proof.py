@@ -2,13 +2,13 @@
 
 import math
 
-from gpusolve.algorithms.hosted import Keeper
+from gpusolve.engine.hosted import Keeper
+from gpusolve.evaluation.numeric import covers
+from gpusolve.evaluation.routes import Routes
 from gpusolve.exact.highs import INFINITY, TRUSTED, Answer
 from gpusolve.exact.programme import Box, Programme, routes_at_least
 from gpusolve.model.objectives import MEASURES
 from gpusolve.model.units import LIMIT
-from gpusolve.reference.numeric import covers
-from gpusolve.reference.routes import Routes
 
 
 def simple_bounds(routes: Routes) -> list[int]:

@@ -7,10 +7,12 @@ from functools import partial
 
 import numpy as np
 
-from gpusolve.algorithms.anneal import ANNEAL
-from gpusolve.algorithms.engine import Engine, Job
-from gpusolve.algorithms.hosted import Keeper, balanced_refusal
-from gpusolve.algorithms.spec import Algorithm, Budget, Finding, Setting
+from gpusolve.algorithms.anneal.search import ANNEAL
+from gpusolve.engine.algorithm import Algorithm, Budget, Finding, Setting
+from gpusolve.engine.hosted import Keeper, balanced_refusal
+from gpusolve.engine.loop import Engine, Job
+from gpusolve.evaluation.numeric import Random
+from gpusolve.evaluation.plans import routes_of
 from gpusolve.exact import flows, partition
 from gpusolve.exact.highs import Answer, Model
 from gpusolve.exact.postman import single_postman
@@ -20,8 +22,6 @@ from gpusolve.exact.subtours import Postmen, add_cuts
 from gpusolve.model.errors import InputError, NoSolutionError
 from gpusolve.model.problem import Problem
 from gpusolve.population.tables import host_tables
-from gpusolve.reference.numeric import Random
-from gpusolve.reference.plans import routes_of
 
 MAX_POSTMAN_VARIABLES = 20_000  # arcs times postmen
 

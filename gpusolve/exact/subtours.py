@@ -3,11 +3,11 @@
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from gpusolve.algorithms.circuits import Digraph, euler_circuits
+from gpusolve.construction.circuits import Digraph, euler_circuits
+from gpusolve.evaluation.numeric import Random
+from gpusolve.evaluation.routes import PlannedRoute, Routes
 from gpusolve.exact.highs import INFINITY, Answer, Linear, combination, total
 from gpusolve.exact.programme import Programme, Slot
-from gpusolve.reference.numeric import Random
-from gpusolve.reference.routes import PlannedRoute, Routes
 
 
 class Subtour(NamedTuple):

@@ -1,7 +1,7 @@
 """Annealing chains on the device: the search kernel, and selection between generations."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,8 +14,15 @@ from gpusolve.population.archive import Shelf, new_shelf
 from gpusolve.population.batch import Batch
 from gpusolve.population.decoding import Arrays
 from gpusolve.population.tables import HostTables
-from gpusolve.reference.chain_state import LONGEST, SQUARES
-from gpusolve.reference.parts import Shape
+
+LONGEST, SQUARES = 1, 3
+
+
+class Shape(NamedTuple):
+    parts: int
+    tries: int
+    stretch: int
+
 
 # The measures that fall with nearly every shorter route, and so can guide a search alone.
 GUIDES = ("cost", "squares", "duration", "latency", "priority")

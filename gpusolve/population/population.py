@@ -8,6 +8,7 @@ import numpy as np
 
 from gpusolve.backends.base import Array, Backend
 from gpusolve.backends.choice import choose, home_of
+from gpusolve.evaluation.plans import Describer
 from gpusolve.model.errors import InputError, unknown
 from gpusolve.model.network import whole
 from gpusolve.model.problem import Problem
@@ -16,7 +17,6 @@ from gpusolve.population import decoding, picking, ranking, variation
 from gpusolve.population.batch import Batch
 from gpusolve.population.decoding import Arrays, Encoding, encoding_of
 from gpusolve.population.sizing import ensure_population_fits
-from gpusolve.reference.plans import Describer
 
 Rate = float | Sequence[float]  # one for all runs, or one for each
 

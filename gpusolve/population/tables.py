@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from gpusolve.backends.base import Array, Backend
 from gpusolve.backends.cpu import Cpu
 from gpusolve.backends.declarations import dtype
+from gpusolve.evaluation.routes import needs_durations, scaled_ways
 from gpusolve.model.errors import fault
 from gpusolve.model.objectives import MEASURES
 from gpusolve.model.problem import Problem
@@ -16,7 +17,6 @@ from gpusolve.model.units import FOREVER, LIMIT, UNLIMITED
 from gpusolve.population.distances import NARROW, distances, ensure_room, nearest
 from gpusolve.population.hops import hop_table
 from gpusolve.population.screening import screen
-from gpusolve.reference.routes import needs_durations, scaled_ways
 
 MAX_TRACED_NODES = 2000  # paths are traced link by link for priorities and for several profiles
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from gpusolve.formats.exports import street_name
+from gpusolve.io.exports import street_name
 from gpusolve.model.problem import Problem
 from gpusolve.model.result import Result, Solution
 from gpusolve.model.walks import Step

@@ -2,16 +2,16 @@
 
 from typing import Any
 
-from gpusolve.algorithms.anneal import ANNEAL
-from gpusolve.algorithms.cuckoo import CUCKOO
-from gpusolve.algorithms.cycles import CYCLES
-from gpusolve.algorithms.exchange import EXCHANGE
-from gpusolve.algorithms.memetic import MEMETIC, XNSGA2
-from gpusolve.algorithms.mosa import MOSA
-from gpusolve.algorithms.nam_park import NAM_PARK
-from gpusolve.algorithms.nsga2 import NSGA2
-from gpusolve.algorithms.published import users_own
-from gpusolve.algorithms.spec import Algorithm
+from gpusolve.algorithms.anneal.search import ANNEAL
+from gpusolve.algorithms.operators import users_own
+from gpusolve.algorithms.papers.afshar2014.nam_park import NAM_PARK
+from gpusolve.algorithms.papers.afshar2014.nsga2 import NSGA2
+from gpusolve.algorithms.papers.limon2015 import EXCHANGE
+from gpusolve.algorithms.papers.mandal2014 import MEMETIC, XNSGA2
+from gpusolve.algorithms.papers.rabbani2015.elimination import CYCLES
+from gpusolve.algorithms.papers.rabbani2016.cuckoo import CUCKOO
+from gpusolve.algorithms.papers.rabbani2016.mosa import MOSA
+from gpusolve.engine.algorithm import Algorithm
 from gpusolve.exact.solver import EXACT, SUBTOURS
 from gpusolve.model.errors import unknown
 

@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusolve import __version__
-from gpusolve.algorithms.engine import Job
-from gpusolve.algorithms.spec import Finding
+from gpusolve.engine.algorithm import Finding
+from gpusolve.engine.loop import Job
+from gpusolve.evaluation.numeric import covers
+from gpusolve.evaluation.plans import Describer, plan_of, planned
 from gpusolve.model.errors import InputError, fault
 from gpusolve.model.files import PathLike
 from gpusolve.model.problem import Problem
 from gpusolve.model.result import Result, Solution, Visit
-from gpusolve.reference.numeric import covers
-from gpusolve.reference.plans import Describer, plan_of, planned
+from gpusolve.model.version import __version__
 
 # In the order of the reference's LIMITS.
 BINDING = (

@@ -5,10 +5,10 @@ from dataclasses import replace
 from time import perf_counter
 from typing import Any
 
-from gpusolve.algorithms.engine import Engine, Job, Progress
-from gpusolve.algorithms.spec import Algorithm, Budget, Finding
 from gpusolve.backends.base import Backend
 from gpusolve.backends.choice import choose
+from gpusolve.engine.algorithm import Algorithm, Budget, Finding
+from gpusolve.engine.loop import Engine, Job, Progress
 from gpusolve.model.errors import InputError, NoSolutionError, fault
 from gpusolve.model.files import PathLike, ensure_writable
 from gpusolve.model.network import amount, whole

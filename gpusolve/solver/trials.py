@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gpusolve.backends.base import Array, Backend
-from gpusolve.model.families import generate
+from gpusolve.generate import generate
 from gpusolve.model.problem import Problem
 from gpusolve.population.population import Population
 from gpusolve.population.ranking import ranks

@@ -11,7 +11,7 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from gpusolve.formats.reading import READING, read
+from gpusolve.io.reading import READING, read
 from gpusolve.model.errors import InputError, unknown
 from gpusolve.model.network import amount, whole
 from gpusolve.model.options import Options

@@ -8,8 +8,8 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from gpusolve.algorithms.signals import stopping_on_signals
-from gpusolve.formats.text import Source
+from gpusolve.engine.signals import stopping_on_signals
+from gpusolve.io.text import Source
 from gpusolve.model.errors import InputError, NoSolutionError, fault, optional, warn
 from gpusolve.model.files import PathLike
 from gpusolve.model.network import whole

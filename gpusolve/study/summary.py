@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from gpusolve.formats.spreadsheet import csv_text
+from gpusolve.io.spreadsheet import csv_text
 from gpusolve.model.errors import InputError, warn
 from gpusolve.model.files import write_atomically
 from gpusolve.study import indicators

@@ -9,11 +9,11 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from gpusolve.algorithms.checkpoint import CheckpointError
-from gpusolve.algorithms.engine import Job
-from gpusolve.algorithms.signals import Stopped
-from gpusolve.algorithms.spec import Budget
 from gpusolve.backends.choice import choose
+from gpusolve.engine.algorithm import Budget
+from gpusolve.engine.checkpoint import CheckpointError
+from gpusolve.engine.loop import Job
+from gpusolve.engine.signals import Stopped
 from gpusolve.model.problem import Problem
 from gpusolve.solver.registry import algorithm_of
 from gpusolve.solver.solve import run_job

@@ -1,6 +1,6 @@
 // One solution as linked routes, with a journal so that a step can be undone.
 // A team holds one chain. The methods without a team change it, and run inside team.once.
-// Twin: gpusolve/reference/chain_state.py
+// Twin: tests/twins/chain_state.py
 #pragma once
 #include "chain/records.hpp"
 

@@ -1,6 +1,6 @@
 // A chain's own small buffer of solutions that the archive does not cover. Chains only read the
 // archive. A team holds one chain; lanes take a row of the archive or of the buffer each.
-// Twin: gpusolve/reference/chain.py
+// Twin: tests/twins/chain.py
 #pragma once
 #include "chain/plans.hpp"
 

@@ -1,6 +1,6 @@
 // A large solution dealt out in parts that teams improve at once: sets of routes, or of stretches
 // of long routes. A team holds one part; lanes take a stretch or a route each.
-// Twin: gpusolve/reference/parts.py
+// Twin: tests/twins/parts.py
 #pragma once
 #include "chain/plans.hpp"
 

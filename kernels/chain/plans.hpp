@@ -1,6 +1,6 @@
 // Turns a plan into a chain and back, and measures a chain.
 // A team holds one chain; lanes take a visit or a route each.
-// Twin: gpusolve/reference/chain.py
+// Twin: tests/twins/chain.py
 #pragma once
 #include "chain/chain.hpp"
 

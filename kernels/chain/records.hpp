@@ -1,6 +1,6 @@
 // What a chain keeps in scratch while a team works on it, hottest first.
 // Plain data.
-// Twin: gpusolve/reference/chain_state.py
+// Twin: tests/twins/chain_state.py
 #pragma once
 #include "chain/state.hpp"
 #include "numeric/random.hpp"

@@ -1,6 +1,6 @@
 // Moves that cut one or two routes into pieces and join them anew, priced in constant time.
 // A team holds one chain; a lane prices one splice.
-// Twin: gpusolve/reference/splices.py
+// Twin: tests/twins/splices.py
 #pragma once
 #include "chain/chain.hpp"
 

@@ -1,6 +1,6 @@
 // What an annealing chain keeps between generations besides its plan, and the energy it minimises.
 // Plain data and scalar code.
-// Twin: gpusolve/reference/chain_state.py
+// Twin: tests/twins/chain_state.py
 #pragma once
 #include "route/objectives.hpp"
 

@@ -1,6 +1,6 @@
 // One step of an annealing chain: propose, then accept or undo.
 // A team holds one chain.
-// Twin: gpusolve/reference/chain.py
+// Twin: tests/twins/chain.py
 #pragma once
 #include "chain/finds.hpp"
 #include "moves/orient.hpp"

@@ -1,5 +1,5 @@
 // Each task's nearest tasks, and a tour that keeps near tasks together.
-// Twin: gpusolve/reference/nearness.py
+// Twin: tests/twins/nearness.py
 #pragma once
 #include <algorithm>
 #include <cstdint>

@@ -1,6 +1,6 @@
 // Serial sweeps that give the same answers as the sort, ranks and crowding of rank.cu, faster on a
 // CPU. A team, which is one thread, holds one whole run.
-// Twin: gpusolve/reference/ranking.py
+// Twin: tests/twins/ranking.py
 #include <algorithm>
 #include <vector>
 

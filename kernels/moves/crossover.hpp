@@ -1,6 +1,6 @@
 // Crossovers of two permutations: partially mapped, order, one-point and two-point.
 // A team holds one child; lanes take a gene each.
-// Twin: gpusolve/reference/variation.py
+// Twin: tests/twins/variation.py
 #pragma once
 #include "numeric/random.hpp"
 #include "team/kernel.hpp"

@@ -1,6 +1,6 @@
 // Edge recombination: the child follows its parents' adjacencies, going first to the neighbour that
 // has the fewest left. It is serial, so a lane holds one child.
-// Twin: gpusolve/reference/variation.py
+// Twin: tests/twins/variation.py
 #pragma once
 #include "moves/crossover.hpp"
 

@@ -1,6 +1,6 @@
 // The classic moves as splices, judged by dominance: 2-opt, relocate, swap, tail exchange, turning
 // a task. A team holds one chain; a lane judges one move.
-// Twin: gpusolve/reference/neighbours.py
+// Twin: tests/twins/neighbours.py
 #pragma once
 #include "chain/plans.hpp"
 #include "chain/splice.hpp"

@@ -1,6 +1,6 @@
 // Chooses the cheapest way of every task in a route, by a two-state dynamic programme.
 // A team holds one chain; a lane takes one route.
-// Twin: gpusolve/reference/chain_moves.py
+// Twin: tests/twins/chain_moves.py
 #pragma once
 #include "chain/chain.hpp"
 

@@ -1,7 +1,7 @@
 // Scores the places where a task could go: on either side of its near tasks and of some depots.
 // A team holds one chain; a lane, or one of a CPU's SIMD lanes, scores the two places around one
 // stop.
-// Twin: gpusolve/reference/places.py
+// Twin: tests/twins/places.py
 #pragma once
 #include "chain/chain.hpp"
 

@@ -1,6 +1,6 @@
 // Puts removed tasks back one by one, each in its best place or in a new route.
 // A team holds one chain; lanes take a removed task, a route or a vehicle kind each.
-// Twin: gpusolve/reference/chain_moves.py
+// Twin: tests/twins/chain_moves.py
 #pragma once
 #include "moves/places.hpp"
 

@@ -1,6 +1,6 @@
 // Gives routes another vehicle type or other depots.
 // A team holds one chain; a lane prices one kind.
-// Twin: gpusolve/reference/chain_moves.py
+// Twin: tests/twins/chain_moves.py
 #pragma once
 #include "chain/chain.hpp"
 

@@ -1,7 +1,7 @@
 // Reconnects routes between a task and a near one: swaps tails, reverses or moves a stretch, turns
 // a task round, or splits a route. A team holds one chain; each lane prices one trial in constant
 // time.
-// Twin: gpusolve/reference/chain_moves.py
+// Twin: tests/twins/chain_moves.py
 #pragma once
 #include "chain/splice.hpp"
 

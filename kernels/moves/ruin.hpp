@@ -1,6 +1,6 @@
 // Cuts strings of tasks out of a few routes near one task (Christiaens and Vanden Berghe, 2020).
 // A team holds one chain; lanes look for the next route to cut among the near tasks.
-// Twin: gpusolve/reference/chain_moves.py
+// Twin: tests/twins/chain_moves.py
 #pragma once
 #include "chain/chain.hpp"
 #include "numeric/random.hpp"

@@ -1,6 +1,6 @@
 // Arithmetic that gives the same bits on every device: sums that saturate, and our own logarithm.
 // Scalar code.
-// Twin: gpusolve/reference/numeric.py
+// Twin: gpusolve/evaluation/numeric.py
 #pragma once
 #include "team/base.hpp"
 

@@ -1,6 +1,6 @@
 // The order that sorting follows, and dominance among solutions that may be infeasible.
 // Scalar code.
-// Twin: gpusolve/reference/ranking.py
+// Twin: tests/twins/ranking.py
 #pragma once
 #include "numeric/arithmetic.hpp"
 

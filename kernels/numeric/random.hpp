@@ -1,6 +1,6 @@
 // Counter-based random numbers: a stream depends on its keys alone, never on a lane or a thread.
 // Scalar code. The mixer is SplitMix64's.
-// Twin: gpusolve/reference/numeric.py
+// Twin: gpusolve/evaluation/numeric.py
 #pragma once
 #include "numeric/arithmetic.hpp"
 

@@ -1,6 +1,6 @@
 // Travel times under speed profiles, and the departure that makes a route's duration shortest.
 // Scalar code: a lane holds one route.
-// Twin: gpusolve/reference/timing.py
+// Twin: gpusolve/evaluation/timing.py
 #pragma once
 #include "route/tables.hpp"
 

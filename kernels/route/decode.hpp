@@ -1,6 +1,6 @@
 // Decoders: they cut a chromosome into routes, and enter each task at its nearer end.
 // Scalar code: a lane holds one chromosome.
-// Twin: gpusolve/reference/decode.py
+// Twin: tests/twins/decode.py
 #pragma once
 #include "route/objectives.hpp"
 

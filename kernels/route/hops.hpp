@@ -1,6 +1,6 @@
 // The greedy split where only a capacity ends a route: two table entries a gene, and no branch.
 // A team holds up to 32 chromosomes, and walks them side by side.
-// Twin: gpusolve/reference/decode.py
+// Twin: tests/twins/decode.py
 #pragma once
 #include "route/objectives.hpp"
 #include "team/team.hpp"

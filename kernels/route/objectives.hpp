@@ -1,6 +1,6 @@
 // Objectives from the routes' totals. An objective is a whole-number combination of measures.
 // Scalar code.
-// Twin: gpusolve/reference/objectives.py
+// Twin: gpusolve/evaluation/objectives.py
 #pragma once
 #include "route/trip.hpp"
 

@@ -1,6 +1,6 @@
 // What the kernels know of a problem, and the route models that read it.
 // Plain data, filled by gpusolve/population/tables.py.
-// Twin: gpusolve/reference/routes.py
+// Twin: gpusolve/evaluation/routes.py
 #pragma once
 #include "numeric/arithmetic.hpp"
 

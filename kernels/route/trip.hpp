@@ -1,6 +1,6 @@
 // A route's totals, built up one way at a time, and how far they pass each limit.
 // Scalar code: a lane holds one route.
-// Twin: gpusolve/reference/routes.py
+// Twin: gpusolve/evaluation/routes.py
 #pragma once
 #include "route/clock.hpp"
 

@@ -9,7 +9,7 @@ import numpy as np
 import gpusolve
 from benchmarks import harness
 from benchmarks.harness import Bench, gap, show
-from gpusolve.model.families import generate
+from gpusolve.generate import generate
 from gpusolve.study.indicators import side_by_side
 
 Entrants = Mapping[str, Mapping[str, Any]]

@@ -10,9 +10,9 @@ from pyvrp.stop import MaxRuntime
 import gpusolve
 from benchmarks.harness import Bench, gap, show
 from benchmarks.quality import best_known
+from gpusolve.evaluation.objectives import score
+from gpusolve.evaluation.routes import PlannedRoute, Routes
 from gpusolve.population.tables import host_tables
-from gpusolve.reference.objectives import score
-from gpusolve.reference.routes import PlannedRoute, Routes
 
 
 def _pyvrp(

@@ -5,7 +5,7 @@ from typing import Any
 
 import gpusolve
 from benchmarks.harness import Bench, gap, show
-from gpusolve.model.families import LIMON_SIZES, generate
+from gpusolve.generate import LIMON_SIZES, generate
 
 
 def _solve(

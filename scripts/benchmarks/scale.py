@@ -14,7 +14,7 @@ import gpusolve
 from benchmarks.harness import Bench, gap, show
 from benchmarks.quality import best_known
 from gpusolve.backends.cpu import Cpu
-from gpusolve.model.families import generate
+from gpusolve.generate import generate
 
 
 def fastest(*works: Callable[[], Any], repeats: int = 5) -> list[float]:

@@ -4,11 +4,11 @@ import subprocess
 import numpy as np
 import pytest
 from samples import COMMAND, INSTANCES, fronts, random_problem
+from twins.exhaustive import exhaustive_front
 
 import gpusolve
 from gpusolve import NoSolutionError, Problem, Result, check, solve, solve_many
-from gpusolve.model.families import generate
-from gpusolve.reference.exhaustive import exhaustive_front
+from gpusolve.generate import generate
 
 QUICK = {"generations": 6, "steps": 100, "population": 7, "device": "cpu"}
 

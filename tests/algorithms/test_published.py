@@ -3,7 +3,7 @@ from samples import CASES, fronts
 
 import gpusolve
 from gpusolve import InputError, Population, check, solve, solve_many
-from gpusolve.model.families import generate
+from gpusolve.generate import generate
 from gpusolve.study.indicators import hypervolume, normaliser
 
 FAMILIES = ("mixed", "windy", "time-dependent", "priority", "balanced")

@@ -6,9 +6,9 @@ from samples import COMMAND, DATA, INSTANCES, fronts, wait_for
 
 import gpusolve
 from gpusolve import InputError, Result, solve
-from gpusolve.algorithms.checkpoint import load_checkpoint, save_checkpoint
-from gpusolve.algorithms.engine import Engine
-from gpusolve.model.families import generate
+from gpusolve.engine.checkpoint import load_checkpoint, save_checkpoint
+from gpusolve.engine.loop import Engine
+from gpusolve.generate import generate
 
 
 @pytest.mark.parametrize(

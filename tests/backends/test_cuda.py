@@ -18,7 +18,7 @@ import gpusolve
 from gpusolve.backends import compiler, cuda, declarations
 from gpusolve.backends.choice import choose
 from gpusolve.backends.grid import Shape
-from gpusolve.model.families import generate
+from gpusolve.generate import generate
 
 cupy = pytest.importorskip("cupy", reason="needs a CUDA extra")
 driver = pytest.importorskip("cuda.bindings.driver")

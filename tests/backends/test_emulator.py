@@ -9,7 +9,7 @@ from gpusolve.backends.cpu import Cpu
 from gpusolve.backends.grid import Shape
 from gpusolve.cli.display import table
 from gpusolve.cli.doctor import agrees
-from gpusolve.model.families import generate
+from gpusolve.generate import generate
 from gpusolve.population import archive, ranking
 from gpusolve.population.batch import Batch
 

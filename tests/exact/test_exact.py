@@ -9,6 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from samples import CASES, random_problem
+from twins.exhaustive import exhaustive_front
 
 import gpusolve
 from gpusolve import InputError, NoSolutionError, Problem, VehicleType, check, solve, solve_many
@@ -16,9 +17,8 @@ from gpusolve.exact import partition
 from gpusolve.exact.apart import run_apart
 from gpusolve.exact.completions import least_completions
 from gpusolve.exact.highs import TRUSTED, Model
-from gpusolve.model.families import generate
+from gpusolve.generate import generate
 from gpusolve.model.objectives import MEASURES
-from gpusolve.reference.exhaustive import exhaustive_front
 
 SUBTOURS = ("subtour-all", "subtour-best", "subtour-random")
 COLD = {"algorithm": "exact", "warm": False, "time": 120}

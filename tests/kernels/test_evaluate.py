@@ -3,16 +3,16 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from samples import host, plain, random_problem, seeds, solutions
+from twins.decode import greedy_split, optimal_split_cost
+from twins.nearness import nearest
 
 from gpusolve import Population, Problem
-from gpusolve.model.families import generate
+from gpusolve.evaluation.objectives import measures, score
+from gpusolve.evaluation.routes import Routes
+from gpusolve.generate import generate
 from gpusolve.model.objectives import MEASURES
 from gpusolve.model.units import LIMIT
 from gpusolve.population.tables import host_tables
-from gpusolve.reference.decode import greedy_split, optimal_split_cost
-from gpusolve.reference.nearness import nearest
-from gpusolve.reference.objectives import measures, score
-from gpusolve.reference.routes import Routes
 
 
 @given(seeds, st.integers(1, 12), st.sampled_from(["auto", "greedy", "delimiters", "types"]))

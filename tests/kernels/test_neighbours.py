@@ -1,13 +1,13 @@
 from hypothesis import given
 from hypothesis import strategies as st
 from samples import host, plain, random_problem, seeds, solutions
+from twins.decode import spelt
+from twins.neighbours import educated, improved
 
 from gpusolve import Population
+from gpusolve.evaluation.numeric import Random
+from gpusolve.evaluation.routes import Routes
 from gpusolve.population import decoding, picking
-from gpusolve.reference.decode import spelt
-from gpusolve.reference.neighbours import educated, improved
-from gpusolve.reference.numeric import Random
-from gpusolve.reference.routes import Routes
 
 
 @given(seeds, st.integers(1, 6))

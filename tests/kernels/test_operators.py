@@ -4,12 +4,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from samples import host, random_problem, seeds, solutions
+from twins import picking, random_keys, ranking, variation
 
 from gpusolve import InputError, Population
-from gpusolve.model.families import generate
+from gpusolve.evaluation.numeric import Random, log_two, power_of_two
+from gpusolve.generate import generate
 from gpusolve.population.variation import CROSSOVERS, MUTATIONS, levy_sigma
-from gpusolve.reference import picking, random_keys, ranking, variation
-from gpusolve.reference.numeric import Random, log_two, power_of_two
 
 sizes = st.integers(1, 45)
 

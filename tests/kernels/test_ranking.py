@@ -4,13 +4,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from samples import seeds
+from twins import ranking as twin
 
 import gpusolve
-from gpusolve.model.families import generate
+from gpusolve.generate import generate
 from gpusolve.population import archive as archives
 from gpusolve.population import ranking
 from gpusolve.population.batch import Batch
-from gpusolve.reference import ranking as twin
 
 
 def random_scores(seed, runs, size, columns, top=6):

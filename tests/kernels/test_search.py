@@ -4,22 +4,22 @@ from copy import deepcopy
 
 import pytest
 from samples import INSTANCES, plain, random_problem
+from twins.chain import Finds, advance
+from twins.chain_state import Chain, ChainState, World
+from twins.parts import Shape, advance_parts
+from twins.selection import select
 
 from gpusolve import read
-from gpusolve.algorithms.anneal import ANNEAL, Anneal
-from gpusolve.algorithms.spec import Budget
+from gpusolve.algorithms.anneal.search import ANNEAL, Anneal
 from gpusolve.backends.declarations import dtype
+from gpusolve.engine.algorithm import Budget
+from gpusolve.evaluation.numeric import Random
+from gpusolve.evaluation.plans import routes_of
+from gpusolve.evaluation.routes import Routes
 from gpusolve.model.objectives import MEASURES
 from gpusolve.population import archive as archives
 from gpusolve.population import chains as kernels
 from gpusolve.population.batch import Batch
-from gpusolve.reference.chain import Finds, advance
-from gpusolve.reference.chain_state import Chain, ChainState, World
-from gpusolve.reference.numeric import Random
-from gpusolve.reference.parts import Shape, advance_parts
-from gpusolve.reference.plans import routes_of
-from gpusolve.reference.routes import Routes
-from gpusolve.reference.selection import select
 
 SIZE = 3
 

@@ -11,8 +11,8 @@ import vrplib
 from samples import DATA, INSTANCES
 
 import gpusolve
-from gpusolve.formats.reading import read_with_result
-from gpusolve.model.families import generate
+from gpusolve.generate import generate
+from gpusolve.io.reading import read_with_result
 from gpusolve.report import plot_convergence, plot_front, plot_routes
 
 QUICK = ("--generations", 8, "--population", 5)

@@ -1,0 +1,1 @@
+"""Afshar-Nadjafi and Razmi-Farooji (2014): NSGA-II and annealing for time-dependent routing."""

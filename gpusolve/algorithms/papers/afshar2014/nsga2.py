@@ -1,0 +1,33 @@
+"""Afshar-Nadjafi and Razmi-Farooji (2014): NSGA-II on random keys and vehicle types."""
+
+from typing import Any
+
+from gpusolve.algorithms.operators import evolving
+from gpusolve.engine.algorithm import Setting
+from gpusolve.population.population import Population
+
+
+def step(parents: Population, now: Any) -> Population:
+    size, pool = len(parents), parents
+    if crossed := round(now.crossover * size):
+        best = parents.survivors(crossed)
+        pool = best.cross_keys(best.tournament()) + pool
+    if mutated := round(now.mutation * size):
+        pool = parents.tournament(mutated).shrink_keys() + pool
+    return pool.survivors(size)
+
+
+NSGA2 = evolving(
+    "nsga2",
+    "Afshar-Nadjafi and Razmi-Farooji's (2014) NSGA-II",
+    step,
+    {
+        "crossover": Setting(
+            0.9, "children from two-point crossover, as a share of the population", 0, 1
+        ),
+        "mutation": Setting(0.075, "mutants, as a share of the population", 0, 1),
+    },
+    population=100,
+    decoder="types",
+    keys=True,
+)

@@ -1,0 +1,106 @@
+"""Limon (2015): deal one postman's circuits out to several, then move arcs from long tours to short."""
+
+import signal
+from collections import Counter
+from collections.abc import Iterator
+
+from gpusolve.construction.circuits import Digraph
+from gpusolve.engine.algorithm import AUTO, Algorithm, Finding, Setting
+from gpusolve.engine.hosted import Keeper, balanced_refusal
+from gpusolve.engine.loop import Job
+from gpusolve.evaluation.numeric import Random
+
+Tours = list[list[int]]
+# The long and the short tour's ranks from their ends, in the order in which they are tried.
+PAIRS = ((0, 0), (0, 1), (1, 0), (1, 1))
+
+
+def dealt(graph: Digraph, postmen: int) -> Tours:
+    circuits: Tours = []
+    for arc in graph.tour_through(arc for arc in graph.ways if arc is not None):
+        circuits += [[]] if graph.ends[arc][0] == graph.depot else []
+        circuits[-1].append(arc)
+    circuits.sort(key=graph.length, reverse=True)
+    tours: Tours = [[] for _ in range(postmen)]
+    # A postman left without a circuit makes a short trip, and gains arcs by the moves.
+    first = [arc for circuit in circuits for arc in circuit if arc in graph.ways][:8]
+    shortest = min((graph.tour_through([arc]) for arc in first), key=graph.length)
+    for circuit in circuits + [shortest] * (postmen - len(circuits)):
+        min(tours, key=lambda tour: (graph.length(tour), len(tour))).extend(circuit)
+    return tours
+
+
+def moves(
+    graph: Digraph, tours: Tours, long: int, short: int, random: Random | None
+) -> Iterator[Tours]:
+    """The tours after each of the long tour's own arcs, or a random one, goes to the short tour."""
+    users = Counter(arc for k, tour in enumerate(tours) if k != long for arc in set(tour))
+    own = sorted({arc for arc in tours[long] if arc in graph.ways and not users[arc]})
+    kept = sorted({arc for arc in tours[short] if arc in graph.ways and users[arc] == 1})
+    for arc in [own[random.below(len(own))]] if random and own else own:
+        changed = list(tours)
+        changed[short] = graph.tour_through([*kept, arc])
+        changed[long] = (
+            graph.tour_through([other for other in own if other != arc], arc) or changed[short]
+        )
+        yield changed
+
+
+def exchange(job: Job) -> Finding:
+    keeper, graph, settings = Keeper(job), Digraph(job.problem), job.settings[0]
+    postmen = job.problem.max_routes
+    if settings["patience"] == AUTO:
+        settings["patience"] = 50 if postmen == 2 else 10
+    random = Random.of(job.seeds[0], 0, 0) if settings["arc"] == "random" else None
+
+    def squares(tours: Tours) -> int:
+        return sum(graph.length(tour) ** 2 for tour in tours)
+
+    def identity(tours: Tours) -> frozenset[tuple[int, ...]]:
+        return frozenset(tuple(sorted(tour)) for tour in tours)
+
+    tours = dealt(graph, postmen)
+    keeper.offer(graph.routes(tours))
+    best, seen, idle, pairs = (
+        squares(tours),
+        {identity(tours)},
+        0,
+        PAIRS[: 1 if postmen == 2 else 4],
+    )
+    try:
+        while postmen > 1 and idle < settings["patience"] * len(pairs) and keeper.may_go_on():
+            order = sorted(range(postmen), key=lambda k: graph.length(tours[k]))
+            from_top, from_bottom = pairs[idle // settings["patience"]]
+            short, fresh, idle = order[from_bottom], [], idle + 1
+            for long in [k for k in reversed(order) if k != short][from_top:]:
+                for moved in moves(graph, tours, long, short, random):
+                    fresh += [] if identity(moved) in seen else [moved]
+                    if not keeper.seconds_left:
+                        break
+                if fresh:
+                    tours = min(fresh, key=squares)
+                    seen.add(identity(tours))
+                    keeper.offer(graph.routes(tours))
+                    best, idle = (squares(tours), 0) if squares(tours) < best else (best, idle)
+                    break
+    except KeyboardInterrupt:
+        keeper.stopped_by = signal.SIGINT
+    return keeper.finding()
+
+
+EXCHANGE = Algorithm(
+    "postman-exchange",
+    "Limon's (2015) heuristic for balanced postmen",
+    {
+        "arc": Setting("best", "which arc of the long tour moves", choices=("best", "random")),
+        "patience": Setting(
+            AUTO,
+            "moves without a gain before other tours are tried: 50 for two postmen, else 10",
+            1,
+            whole=True,
+        ),
+    },
+    procedure=exchange,
+    population=1,
+    refusal=balanced_refusal,
+)

@@ -1,0 +1,71 @@
+"""Mandal (2014): NSGA-II on giant tours, with and without dominance-based local search."""
+
+import math
+from typing import Any
+
+from gpusolve.algorithms.operators import evolving
+from gpusolve.engine.algorithm import AUTO, Algorithm, Setting
+from gpusolve.model.problem import Problem
+from gpusolve.population.population import Population
+
+CROSSOVERS = ("pmx+order+edge", "pmx", "order", "edge", "pmx+order", "pmx+edge", "order+edge")
+SETTINGS = {
+    "crossover": Setting(0.95, "children, as a share of the population", 0.001, 1),
+    "operators": Setting(
+        CROSSOVERS[0], "the crossovers, of which each child draws one", choices=CROSSOVERS
+    ),
+    "clones": Setting(True, "whether clones are mutated"),
+    "patience": Setting(
+        AUTO,
+        "generations without a change in the front that end a run: 1000√tasks; 0 for none",
+        whole=True,
+    ),
+}
+LOCAL_SEARCH = {
+    "neighbours": Setting(
+        AUTO, "near tasks that the local search tries: 10 + √tasks", 1, 64, whole=True
+    ),
+    "moves": Setting(
+        10, "the most that each of its three phases makes; 1 in the thesis", 1, whole=True
+    ),
+    "resplit": Setting(False, "whether its result is cut into routes afresh, as in the thesis"),
+}
+
+
+def educated(population: Population, now: Any) -> Population:
+    if not hasattr(now, "neighbours"):
+        return population
+    return population.local_search(now.neighbours, now.moves, now.resplit)
+
+
+def step(parents: Population, now: Any) -> Population:
+    count = math.ceil(now.crossover * len(parents) - 1e-9)
+    children = parents.tournament(count).crossover(parents.tournament(count), now.operators)
+    pool = parents + educated(children, now)
+    return (pool.without_clones() if now.clones else pool).survivors(len(parents))
+
+
+def _variant(name: str, summary: str, settings: dict[str, Setting]) -> Algorithm:
+    def automatic(problem: Problem) -> dict[str, Any]:
+        root = math.sqrt(len(problem.tasks))
+        values = {"patience": round(1000 * root), "neighbours": min(10 + round(root), 64)}
+        return {key: value for key, value in values.items() if key in settings}
+
+    return evolving(
+        name,
+        summary,
+        step,
+        settings,
+        population=100,
+        generations=lambda problem: round(5000 * math.sqrt(len(problem.tasks))),
+        first=educated,
+        automatic=automatic,
+    )
+
+
+XNSGA2 = _variant(
+    "xnsga2", "Mandal's (2014) NSGA-II with three crossovers and clone management", SETTINGS
+)
+MEMETIC = _variant(
+    "memetic-nsga2", "The same with Mandal's dominance-based local search", SETTINGS | LOCAL_SEARCH
+)

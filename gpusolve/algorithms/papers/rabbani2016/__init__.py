@@ -1,0 +1,1 @@
+"""Rabbani and others (2016): annealing and cuckoo search for windy rural postmen."""

@@ -1,0 +1,1 @@
+"""First solutions: savings, and Euler tours."""

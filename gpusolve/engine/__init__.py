@@ -1,0 +1,1 @@
+"""The loop that every algorithm runs in: budget, archive, checkpoints and signals."""

@@ -1,0 +1,1 @@
+"""What a route costs and whether it is allowed, in plain Python."""

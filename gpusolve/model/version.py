@@ -1,0 +1,3 @@
+"""The version of gpusolve, which results record."""
+
+__version__ = "0.1.0"

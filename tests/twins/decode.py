@@ -1,0 +1,106 @@
+"""Twins of kernels/route/decode.hpp, and of the kernel that spells a plan as a chromosome."""
+
+from collections.abc import Callable, Sequence
+from functools import cache
+
+from gpusolve.evaluation.routes import PlannedRoute, Routes
+
+
+def entered(routes: Routes, kind: int, tasks: Sequence[int]) -> PlannedRoute:
+    """The route that enters each task at its nearer end."""
+    at, ways = routes.kinds[kind].start, []
+    for task in tasks:
+        ways.append(
+            min(
+                (2 * task, 2 * task + 1), key=lambda way: routes.distance(at, routes.ways[way].tail)
+            )
+        )
+        at = routes.ways[ways[-1]].head
+    return PlannedRoute(kind, ways)
+
+
+def _price(routes: Routes, route: PlannedRoute) -> tuple[int, int]:
+    totals = routes.measure(route)
+    return sum(routes.excess(totals)), routes.cost(totals) + routes.kinds[route.kind].fixed
+
+
+def greedy_split(
+    routes: Routes, genes: Sequence[int], types: Sequence[int] | None = None
+) -> list[PlannedRoute]:
+    problem, count = routes.problem, len(routes.problem.tasks)
+    done: list[PlannedRoute] = []
+
+    def best(
+        route_of: Callable[[int], PlannedRoute], wanted: int | None, filling: bool
+    ) -> PlannedRoute:
+        def key(number: int) -> tuple[int, int, int]:
+            kind, (violation, cost) = routes.kinds[number], _price(routes, route_of(number))
+            return (
+                violation,
+                kind.type != wanted if wanted is not None else -kind.capacity * filling,
+                cost,
+            )
+
+        used = [routes.kinds[route.kind].type for route in done]
+        counts = [
+            each.count or count if len(problem.fleet) > 1 else count for each in problem.fleet
+        ]
+        return route_of(
+            min(
+                (n for n, k in enumerate(routes.kinds) if used.count(k.type) < counts[k.type]),
+                key=key,
+            )
+        )
+
+    kind, wanted, placed = 0, None, 0
+    tasks: list[int] = []
+
+    def close() -> None:
+        ways = entered(routes, kind, tasks).ways
+        done.append(best(lambda number: PlannedRoute(number, ways), wanted, False))
+
+    for own_type in range(len(problem.fleet)) if types else [None]:
+        cut = True
+        for gene in genes:
+            if gene >= count:
+                cut = True
+            elif not types or types[gene] == own_type:
+                cut = cut or _price(routes, entered(routes, kind, [*tasks, gene]))[0] > 0
+                cut = cut or count - placed <= problem.min_routes - len(done) - 1
+                if tasks and cut and len(done) + 1 < problem.max_routes:
+                    close()
+                    tasks = []
+                if not tasks:
+                    wanted = own_type
+                    kind = best(lambda number: entered(routes, number, [gene]), wanted, True).kind  # noqa: B023
+                tasks, placed, cut = [*tasks, gene], placed + 1, False
+    close()
+    return done
+
+
+def optimal_split_cost(routes: Routes, genes: Sequence[int]) -> float:
+    """The least cost of a split whose every route, and every beginning of one, keeps the limits."""
+    problem = routes.problem
+
+    @cache
+    def rest(begin: int, used: int) -> float:
+        if begin == len(genes) or used > problem.max_routes:
+            return 0 if problem.min_routes <= used <= problem.max_routes else float("inf")
+        costs = [float("inf")]
+        for kind in range(len(routes.kinds)):
+            for end in range(begin + 1, len(genes) + 1):
+                violation, cost = _price(routes, entered(routes, kind, genes[begin:end]))
+                if violation:
+                    break
+                costs.append(cost + rest(end, used + 1))
+        return min(costs)
+
+    return rest(0, 0)
+
+
+def spelt(solution: Sequence[PlannedRoute], tasks: int, length: int) -> list[int]:
+    delimiters, genes = list(range(tasks, length)), []
+    for k, route in enumerate(solution):
+        genes += [delimiters.pop(0)] if k and delimiters else []
+        genes += [way // 2 for way in route.ways]
+    return genes + delimiters
