@@ -1,7 +1,7 @@
 """A GPU-parallel population solver for routing with several objectives."""
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from gpusolve.model.version import __version__ as __version__
 
@@ -13,7 +13,7 @@ _HOMES = {
     "check": "evaluation.check",
     "ranks": "population.ranking",
     "Problem": "model.problem",
-    "VehicleType": "model.tasks",
+    "VehicleType": "model.fleet",
     "Result": "model.result",
     "Population": "population.population",
     "Study": "study.study",
@@ -41,16 +41,16 @@ if TYPE_CHECKING:
     from gpusolve.evaluation.check import check
     from gpusolve.io.reading import read
     from gpusolve.model.errors import DeviceError, InputError, NoSolutionError
+    from gpusolve.model.fleet import VehicleType
     from gpusolve.model.problem import Problem
     from gpusolve.model.result import Result
-    from gpusolve.model.tasks import VehicleType
     from gpusolve.population.population import Population
     from gpusolve.population.ranking import ranks
     from gpusolve.solver.solve import solve, solve_many
     from gpusolve.study.study import Study
 else:
 
-    def __getattr__(name: str) -> Any:
+    def __getattr__(name: str) -> object:
         if name not in _HOMES:
             raise AttributeError(f"module 'gpusolve' has no attribute {name!r}")
         return getattr(import_module(f"gpusolve.{_HOMES[name]}"), name)

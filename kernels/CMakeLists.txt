@@ -30,6 +30,11 @@ nanobind_add_module(_cpu NOMINSIZE NOSTRIP NB_SUPPRESS_WARNINGS host/module.cpp 
 kernel_options(_cpu)
 target_link_libraries(_cpu PRIVATE Threads::Threads)
 
+add_library(layouts OBJECT host/layouts.cpp)
+kernel_options(layouts)
+target_compile_options(layouts PRIVATE -O0 -DGPUSOLVE_COMPACT)  # it runs once, at import
+target_link_libraries(_cpu PRIVATE layouts)
+
 function(add_instruction_set name)
   foreach(models 4 2 1)
     add_library(${name}_${models} OBJECT host/kernels.cpp)
@@ -56,6 +61,5 @@ else()
 endif()
 
 install(TARGETS _cpu LIBRARY DESTINATION gpusolve/backends)
-install(DIRECTORY ./ DESTINATION gpusolve/kernels FILES_MATCHING PATTERN "*.cu" PATTERN "*.hpp"
-        PATTERN "serial.cpp")
+install(DIRECTORY ./ DESTINATION gpusolve/kernels FILES_MATCHING PATTERN "*.cu" PATTERN "*.hpp")
 install(DIRECTORY ../instances/ DESTINATION gpusolve/instances)

@@ -1,24 +1,27 @@
 // Merges new solutions into each run's archive, in index order, and reports progress.
 // A team holds one row; its lanes share out the other rows, or the visits to copy.
 // Twin: tests/twins/ranking.py
-#include "chain/finds.hpp"
+#include "numeric/random.hpp"
+#include "route/plan.hpp"
+#include "team/kernel.hpp"
 
 // Pools the archive's rows and the finds, and marks those that are unused, infeasible, dominated or
 // repeated.
 struct Screen : Kernel {
-  Shelf archive;
-  Shelf finds;
+  SolutionSet archive;
+  SolutionSet finds;
   const i64* violations;  // of the finds; may be null
   const i64* closed;      // if not null, whether each run has ended and takes no more
   i64 columns;
   i64* pooled;
   i64* dropped;
+  FIELDS(archive, finds, violations, closed, columns, pooled, dropped)
 
   template <class Model>
   DEVICE void run(const Team& team, i64 index, Nothing) const {
-    const i64 run_index = index / (archive.rows + finds.rows);
-    const i64 own =
-        index % (archive.rows + finds.rows) - archive.rows;  // below zero in the archive
+    const i64 pooled_rows = archive.rows + finds.rows;
+    const i64 run_index = index / pooled_rows;
+    const i64 own = index % pooled_rows - archive.rows;  // below zero in the archive
     const i64* known = archive.values + run_index * archive.rows * columns;
     const i64* found = finds.values + run_index * finds.rows * columns;
     const i64* values = own < 0 ? known + (own + archive.rows) * columns : found + own * columns;
@@ -48,18 +51,20 @@ struct Screen : Kernel {
 };
 
 // Fills the next archive with the first pooled rows in `order`.
-struct Shelve : Kernel {
-  Shelf archive;
-  Shelf finds;
+struct FillArchive : Kernel {
+  SolutionSet archive;
+  SolutionSet finds;
   const i64* pooled;
   const i32* order;
   i64 columns;
   i64 tasks;
-  Shelf next;
+  SolutionSet next;
+  FIELDS(archive, finds, pooled, order, columns, tasks, next)
 
   template <class Model>
   DEVICE void run(const Team& team, i64 index, Nothing) const {
-    const i64 run_index = index / archive.rows, base = run_index * (archive.rows + finds.rows);
+    const i64 run_index = index / archive.rows;
+    const i64 base = run_index * (archive.rows + finds.rows);
     const i64 row = order[base + index % archive.rows];
     const i64* values = pooled + (base + row) * columns;
     copy(team, next.values + index * columns, values, columns);
@@ -74,9 +79,10 @@ struct Shelve : Kernel {
 // For each run: the size of its front, a checksum of the front, and the least value of each
 // objective.
 struct Progress : Kernel {
-  Shelf archive;
+  SolutionSet archive;
   i64 columns;
   i64* report;
+  FIELDS(archive, columns, report)
 
   template <class Model>
   DEVICE void run(const Team& team, i64 index, Nothing) const {
@@ -86,7 +92,10 @@ struct Progress : Kernel {
                          [&](i32 k) INLINE { return i32(known[k * columns] != VACANT); });
     const u64 checksum =
         sum(team, rows * i32(columns), [&](i32 k) INLINE { return Random::mix(u64(known[k])); });
-    team.once([&]() INLINE { out[0] = rows, out[1] = i64(checksum >> 1); });
+    team.once([&]() INLINE {
+      out[0] = rows;
+      out[1] = i64(checksum >> 1);
+    });
     for (i64 j = 0; j < columns; ++j) {
       const i64 best =
           -greatest(team, rows, -VACANT, [&](i32 k) INLINE { return -known[k * columns + j]; });
@@ -96,5 +105,5 @@ struct Progress : Kernel {
 };
 
 KERNEL(screen, Screen)
-KERNEL(shelve, Shelve)
+KERNEL(fill_archive, FillArchive)
 KERNEL(progress, Progress)

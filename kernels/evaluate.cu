@@ -5,22 +5,22 @@
 #include "route/hops.hpp"
 #include "team/kernel.hpp"
 
-constexpr i32 MALFORMED = FLEET + 1;
-
 struct Evaluate : Kernel {
   Tables tables;
   i64 count;
   i64 length;
   const i32* chromosomes;  // null to score the plans as they stand
-  i32* spelt;              // if not null, a chromosome equal to its row here keeps its plan
+  i32* plan_genes;         // if not null, a chromosome equal to its row here keeps its plan
   const i32* types;
   i64 layers;  // of the optimal split; 0 for the greedy one
   i64 counted;
-  const i64* hops;  // if not null, the greedy split may use them; not with `spelt`
+  const i64* hops;  // if not null, the greedy split may use them; not with `plan_genes`
   i32* plans;
   i64* values;
   i64* violations;
   i32* broken;
+  FIELDS(tables, count, length, chromosomes, plan_genes, types, layers, counted, hops, plans,
+         values, violations, broken)
 
   template <class Model>
   static constexpr i32 RESIDENT = Model::ordered ? 2 : 4;
@@ -43,47 +43,60 @@ struct Evaluate : Kernel {
     const u32 checksum = sum(team, i32(length), [](i32 k) INLINE { return hash(u32(k)); });
     const bool hopped = !Model::mixed && hops && hop(team, index * WARP, checksum, room.splits);
     one_per_lane(team, index, count, [&](i64 row, i32 lane) INLINE {
-      const i32 tasks = i32(tables.tasks);
-      Decoder<Model> decoder{
-          tables, plans + row * tasks, room.in_use + lane * tables.type_count, {}};
-      if constexpr (Model::mixed) {
-        for (i64 k = 0; k < tables.type_count; ++k) decoder.in_use[k] = 0;
-      }
-      bool planned =
-          !chromosomes || (spelt && same(chromosomes + row * length, spelt + row * length));
-      if (!planned && !hopped && !is_permutation(chromosomes + row * length, checksum)) {
-        for (i32 k = 0; k < tasks; ++k) decoder.plan[k] = k ? 2 * k : opening(0, 0);
-        for (i64 j = 0; j < tables.objectives; ++j) values[row * tables.objectives + j] = LIMIT;
-        if (spelt) spelt[row * length] = ~chromosomes[row * length];
-        violations[row] = LIMIT, broken[row] = 1 << MALFORMED;
-        return;
-      }
-      for (i32 k = 0; !planned && spelt && k < length; ++k)
-        spelt[row * length + k] = chromosomes[row * length + k];
-      if (!planned && layers) {
-        Label* labels = room.labels + lane * layers * (tasks + 1);
-        planned = decoder.optimal(chromosomes + row * length, labels, i32(layers), counted);
-      }
-      if (hopped) {  // hops know nothing of the fleet's size
-        const i32 routes = room.splits[lane].routes;
-        planned = tables.min_routes <= routes && routes <= tables.max_routes;
-      }
-      if (hopped && planned && !(tables.measured & ~SPLIT_MEASURES)) {
-        tally_split(tables, room.splits[lane], decoder.tally);
-      } else if (planned) {
-        decoder.read();
+      const bool planned = !chromosomes || (plan_genes && has_plan(row));
+      if (planned || hopped || is_permutation(chromosomes + row * length, checksum)) {
+        score<Model>(row, lane, room, planned, hopped);
       } else {
-        decoder.greedy(chromosomes + row * length, i32(length),
-                       types ? types + row * tasks : nullptr);
+        mark_malformed(row);
       }
-      decoder.tally.finish(tables, values + row * tables.objectives);
-      violations[row] = decoder.tally.violation, broken[row] = decoder.tally.broken;
     });
+  }
+
+  // Gives a row its plan, unless it is `planned` already, and its values.
+  template <class Model>
+  DEVICE void score(i64 row, i32 lane, const Space& room, bool planned, bool hopped) const {
+    const i32 tasks = i32(tables.tasks);
+    Decoder<Model> decoder{tables, plans + row * tasks, room.in_use + lane * tables.type_count, {}};
+    if constexpr (Model::mixed) {
+      for (i64 k = 0; k < tables.type_count; ++k) decoder.in_use[k] = 0;
+    }
+    for (i32 k = 0; !planned && plan_genes && k < length; ++k) {
+      plan_genes[row * length + k] = chromosomes[row * length + k];
+    }
+    if (!planned && layers) {
+      Label* labels = room.labels + lane * layers * (tasks + 1);
+      planned = decoder.optimal(chromosomes + row * length, labels, i32(layers), counted);
+    }
+    if (hopped) {  // hops know nothing of the fleet's size
+      const i32 routes = room.splits[lane].routes;
+      planned = tables.min_routes <= routes && routes <= tables.max_routes;
+    }
+    if (hopped && planned && !(tables.measured & ~SPLIT_MEASURES)) {
+      tally_split(tables, room.splits[lane], decoder.tally);
+    } else if (planned) {
+      decoder.read();
+    } else {
+      const i32* const own_types = types ? types + row * tasks : nullptr;
+      decoder.greedy(chromosomes + row * length, i32(length), own_types);
+    }
+    decoder.tally.finish(tables, values + row * tables.objectives);
+    violations[row] = decoder.tally.violation;
+    broken[row] = decoder.tally.broken;
+  }
+
+  // Gives a row that is no permutation the worst score, and a plan that is safe to read.
+  DEVICE void mark_malformed(i64 row) const {
+    const i32 tasks = i32(tables.tasks);
+    for (i32 k = 0; k < tasks; ++k) plans[row * tasks + k] = k ? 2 * k : opening(0, 0);
+    for (i64 j = 0; j < tables.objectives; ++j) values[row * tables.objectives + j] = SATURATED;
+    if (plan_genes) plan_genes[row * length] = ~chromosomes[row * length];
+    violations[row] = SATURATED;
+    broken[row] = 1 << MALFORMED;
   }
 
   // Splits the team's chromosomes by hops, unless one of them is no permutation.
   DEVICE bool hop(const Team& team, i64 first, u32 checksum, Split<i32>* splits) const {
-    const i32 rows = i32(least(count - first, i64(WARP)));
+    const i32 rows = i32(minimum(count - first, i64(WARP)));
     const i32* const genes = chromosomes + first * length;
     const auto malformed = [&](i32 k)
                                INLINE { return !is_permutation(genes + k * length, checksum); };
@@ -92,19 +105,25 @@ struct Evaluate : Kernel {
     return true;
   }
 
-  DEVICE bool same(const i32* a, const i32* b) const {
+  // Whether a row's plan was made from the genes that it has now.
+  DEVICE bool has_plan(i64 row) const {
+    const i32* const now = chromosomes + row * length;
+    const i32* const then = plan_genes + row * length;
     i32 differences = 0;
-    for (i32 k = 0; k < i32(length); ++k) differences |= a[k] ^ b[k];
+    for (i32 k = 0; k < i32(length); ++k) differences |= now[k] ^ then[k];
     return !differences;
   }
 
-  DEVICE static u32 hash(u32 x) { return x *= 0x9e3779b1u, (x ^ x >> 15) * (x | 1); }
+  DEVICE static u32 hash(u32 x) {
+    x *= 0x9e3779b1u;
+    return (x ^ x >> 15) * (x | 1);
+  }
 
   // Users may write to chromosomes. The range test keeps memory safe, and the sum notices repeats.
   DEVICE bool is_permutation(const i32* genes, u32 checksum) const {
     u32 highest = 0;
     for (i64 k = 0; k < length; ++k) {
-      highest = most(highest, u32(genes[k]));
+      highest = maximum(highest, u32(genes[k]));
       checksum -= hash(u32(genes[k]));
     }
     return highest < u32(length) && !checksum;
@@ -118,6 +137,7 @@ struct Rescale : Kernel {
   i64 columns;
   i64 count;
   double* scaled;
+  FIELDS(values, scales, columns, count, scaled)
 
   template <class Model>
   DEVICE void run(const Team& team, i64 index, Nothing) const {

@@ -1,7 +1,7 @@
 // Random keys and vehicle-type strings: drawing, two-point crossover, mutation, and cuckoo search's
 // moves. A team holds one chromosome; lanes take a gene each. Keys lie in (0, 1].
 // Twin: tests/twins/random_keys.py
-#include "moves/crossover.hpp"
+#include "operators/crossover.hpp"
 
 enum KeyOperator { DRAW, TWO_POINTS, SHRINK, REDRAW, LEVY, DISCOVER };
 
@@ -21,10 +21,13 @@ struct Keys : Kernel {
   const i32* other_types;
   double* next_keys;
   i32* next_types;
+  FIELDS(seeds, draw, size, length, tasks, type_count, operation, type, numbers, keys, types,
+         other_keys, other_types, next_keys, next_types)
 
   template <class Model>
   DEVICE void run(const Team& team, i64 index, Nothing) const {
-    const i64 run_index = index / size, row = index * length;
+    const i64 run_index = index / size;
+    const i64 row = index * length;
     Random random = Random::of(seeds[run_index], draw, index % size);
     const Cuts cuts(i32(length), random);
     const i64 a = (run_index * size + random.below(i32(size))) * length;
@@ -32,24 +35,30 @@ struct Keys : Kernel {
     const double stride = random.unit();
     team.for_each(i32(length), [&](i32 k) INLINE {
       Random own = random.fork(k);
-      const bool typed = next_types && k < tasks, at_cut = k == cuts.begin || k == cuts.end - 1;
+      const bool typed = next_types && k < tasks;
+      const bool at_cut = k == cuts.begin || k == cuts.end - 1;
       const i32 drawn = own.below(i32(type_count));
       double key = operation == DRAW ? 0 : keys[row + k];
       i32 kind = typed && operation != DRAW ? types[index * tasks + k] : drawn;
       if (operation == DRAW || (operation == REDRAW && at_cut)) {
-        key = own.unit(), kind = drawn;
+        key = own.unit();
+        kind = drawn;
       } else if (operation == TWO_POINTS && cuts.hold(k)) {
         key = other_keys[row + k];
         if (typed) kind = other_types[index * tasks + k];
       } else if (operation == SHRINK && at_cut) {
-        key *= own.unit(), kind = i32(type);
+        key *= own.unit();
+        kind = i32(type);
       } else if (operation == LEVY) {
-        const double* n = numbers + 3 * run_index;
-        const double u = normal(own) * n[2], v = most(magnitude(normal(own)), 1e-9);
-        const double flight = u * power_of_two(-log_two(v) / n[1]);
-        key = wrapped(key + n[0] * flight * (key - other_keys[row + k]) * normal(own));
+        const double step = numbers[3 * run_index];
+        const double beta = numbers[3 * run_index + 1];
+        const double sigma = numbers[3 * run_index + 2];
+        const double u = normal(own) * sigma;
+        const double v = maximum(absolute(normal(own)), 1e-9);
+        const double flight = u * power_of_two(-log_two(v) / beta);
+        key = reflected(key + step * flight * (key - other_keys[row + k]) * normal(own));
       } else if (operation == DISCOVER && own.chance(numbers[3 * run_index])) {
-        key = wrapped(key + stride * (keys[a + k] - keys[b + k]));
+        key = reflected(key + stride * (keys[a + k] - keys[b + k]));
       }
       next_keys[row + k] = key;
       if (typed) next_types[index * tasks + k] = kind;
@@ -67,10 +76,10 @@ struct Keys : Kernel {
   }
 
   // Reflects a number into the keys' range.
-  DEVICE static double wrapped(double key) {
-    key = least(magnitude(key), 1e9);
+  DEVICE static double reflected(double key) {
+    key = minimum(absolute(key), 1e9);
     key -= double(i64(key / 2) * 2);
-    return most(key > 1 ? 2 - key : key, 0x1p-60);
+    return maximum(key > 1 ? 2 - key : key, 0x1p-60);
   }
 };
 

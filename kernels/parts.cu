@@ -27,74 +27,88 @@ struct Divide : Kernel {
   const i32* plans;
   const ChainState* states;
   Division division;
+  FIELDS(tables, seeds, draw, size, stretch, plans, states, division)
 
   struct Space {
-    i32 *route_starts, *route_of, *piece_starts, *piece_at, *offsets;
-    i64 *lengths, *loads;  // before each visit
+    i32* route_starts;
+    i32* route_of;  // each visit
+    i32* piece_starts;
+    i32* piece_at;  // the piece that stands at each task, or ABSENT
+    i32* offsets;   // of the pieces in the dealt plan
+    i64* lengths;   // before each visit
+    i64* loads;
   };
 
   template <class Model>
   DEVICE Space space(Scratch& scratch) const {
-    const i64 n = tables.tasks + 1, sums = stretch ? n : 0;
+    const i64 n = tables.tasks + 1;
+    const i64 sums = stretch ? n : 0;
     return {scratch.take<i32>(n),   scratch.take<i32>(n), scratch.take<i32>(n),
             scratch.take<i32>(n),   scratch.take<i32>(n), scratch.take<i64>(sums),
             scratch.take<i64>(sums)};
   }
 
   template <class Model>
-  DEVICE void run(const Team& team, i64 chain, const Space& s) const {
-    const i32 tasks = i32(tables.tasks), parts = i32(division.parts);
+  DEVICE void run(const Team& team, i64 chain, const Space& room) const {
+    const i32 tasks = i32(tables.tasks);
+    const i32 parts = i32(division.parts);
     const i32* const plan = plans + chain * tasks;
     Random random = Random::of(seeds[chain / size], draw, chain % size);
-    const i32 start = random.below(tasks), lucky = random.below(parts);
+    const i32 start = random.below(tasks);
+    const i32 favoured = random.below(parts);  // shifts which parts get the odd spare routes
     const i32 routes = team.scan(
         tasks, [&](i32 k) INLINE { return i32(opens_route(plan[k])); },
         [&](i32 k, i32 before, i32 opens) INLINE {
-          s.route_of[k] = before + opens - 1, s.piece_at[k] = ABSENT;
-          if (opens) s.route_starts[before] = k;
+          room.route_of[k] = before + opens - 1;
+          room.piece_at[k] = ABSENT;
+          if (opens) room.route_starts[before] = k;
         });
-    team.once([&]() INLINE { s.route_starts[routes] = tasks; });
-    const i32 pieces = list_starts(team, tasks, s.piece_starts, [&](i32 k) INLINE {
-      const i32 r = s.route_of[k], done = k - s.route_starts[r];
-      if (!stretch || done < 2 || s.route_starts[r + 1] - k < 2) return !done;
+    team.once([&]() INLINE { room.route_starts[routes] = tasks; });
+    const i32 pieces = list_starts(team, tasks, room.piece_starts, [&](i32 k) INLINE {
+      const i32 r = room.route_of[k];
+      const i32 done = k - room.route_starts[r];
+      if (!stretch || done < 2 || room.route_starts[r + 1] - k < 2) return !done;
       return done % i32(stretch) == random.fork(-1 - r).below(i32(stretch));
     });
-    const auto count = [&](i32 piece)
-                           INLINE { return s.piece_starts[piece + 1] - s.piece_starts[piece]; };
+    const auto count = [&](i32 piece) INLINE {
+      return room.piece_starts[piece + 1] - room.piece_starts[piece];
+    };
     team.for_each(pieces, [&](i32 piece) INLINE {
-      const i32 own = s.piece_starts[piece] + random.fork(piece).below(count(piece));
-      s.piece_at[way_of(plan[own]) >> 1] = piece;
+      const i32 own = room.piece_starts[piece] + random.fork(piece).below(count(piece));
+      room.piece_at[task_visited(plan[own])] = piece;
     });
-    const i64 centre = stretch ? add_up<Model>(team, plan, routes, states[chain], s) : 0;
+    const i64 centre = stretch ? add_up<Model>(team, plan, routes, states[chain], room) : 0;
 
     // The high word of the sum counts pieces, and the low word their tasks.
-    const auto met = [&](i32 k)
-                         INLINE { return s.piece_at[tables.tour[(start + k) % tasks] >> 1]; };
+    const auto met = [&](i32 k) INLINE {
+      return room.piece_at[task_of(tables.tour[(start + k) % tasks])];
+    };
     team.scan(
         tasks, [&](i32 k) INLINE { return met(k) == ABSENT ? 0 : i64(1) << 32 | count(met(k)); },
         [&](i32 k, i64 before, i64 own) INLINE {
           if (!own) return;
-          const i32* const visits = plan + s.piece_starts[met(k)];
-          i32* const dealt =
-              division.dealt + chain * tasks + (s.offsets[before >> 32] = i32(before));
+          const i32* const visits = plan + room.piece_starts[met(k)];
+          room.offsets[before >> 32] = i32(before);
+          i32* const dealt = division.dealt + chain * tasks + i32(before);
           for (i32 j = 0; j < i32(own); ++j) dealt[j] = visits[j];
           if (!stretch) return;
           dealt[0] = opening(visits[0], 0);
           division.stretches[chain * division.rows + (before >> 32)] =
-              stretch_of(plan, met(k), centre, s);
+              stretch_of(plan, met(k), centre, room);
         });
-    team.once([&]() INLINE { s.offsets[pieces] = tasks; });
+    team.once([&]() INLINE { room.offsets[pieces] = tasks; });
 
     const i32 spare = stretch ? 0 : i32(tables.max_routes) - routes;
     const auto first_of = [&](i32 part) INLINE {
-      return bisect(pieces,
-                    [&](i32 k) INLINE { return i64(s.offsets[k]) * parts >= i64(part) * tasks; });
+      return bisect(
+          pieces, [&](i32 k) INLINE { return i64(room.offsets[k]) * parts >= i64(part) * tasks; });
     };
     team.for_each(parts, [&](i32 part) INLINE {
-      const i32 first = first_of(part), end = first_of(part + 1);
-      const i32 more = spare / parts + ((part + lucky) % parts < spare % parts);
-      division.bounds[chain * parts + part] = {s.offsets[first], s.offsets[end] - s.offsets[first],
-                                               first, end - first + more};
+      const i32 first = first_of(part);
+      const i32 end = first_of(part + 1);
+      const i32 more = spare / parts + ((part + favoured) % parts < spare % parts);
+      division.bounds[chain * parts + part] = {
+          room.offsets[first], room.offsets[end] - room.offsets[first], first, end - first + more};
     });
   }
 
@@ -102,7 +116,7 @@ struct Divide : Kernel {
   // which the chain's energy bends.
   template <class Model>
   DEVICE i64 add_up(const Team& team, const i32* plan, i32 routes, const ChainState& state,
-                    const Space& s) const {
+                    const Space& room) const {
     const i32 tasks = i32(tables.tasks);
     const Kind& kind = tables.kind;
     const auto way = [&](i32 k) INLINE -> const Way& { return tables.ways[way_of(plan[k])]; };
@@ -112,37 +126,45 @@ struct Divide : Kernel {
                              way(k).from) +
              way(k).cost + (last ? distance<Model>(tables, way(k).to, kind.end) : 0);
     };
-    team.once([&]() INLINE { s.lengths[0] = s.loads[0] = 0; });
-    const i64 total = team.scan(
-        tasks, length, [&](i32 k, i64 before, i64 own) INLINE { s.lengths[k + 1] = before + own; });
+    team.once([&]() INLINE {
+      room.lengths[0] = 0;
+      room.loads[0] = 0;
+    });
+    const i64 total = team.scan(tasks, length, [&](i32 k, i64 before, i64 own) INLINE {
+      room.lengths[k + 1] = before + own;
+    });
     team.scan(
         tasks, [&](i32 k) INLINE { return way(k).demand; },
-        [&](i32 k, i64 before, i64 own) INLINE { s.loads[k + 1] = before + own; });
+        [&](i32 k, i64 before, i64 own) INLINE { room.loads[k + 1] = before + own; });
     const i64 longest = greatest(team, routes, i64(0), [&](i32 r) INLINE {
-      return s.lengths[s.route_starts[r + 1]] - s.lengths[s.route_starts[r]];
+      return room.lengths[room.route_starts[r + 1]] - room.lengths[room.route_starts[r]];
     });
-    const double* w = state.weights;
     if (longest + longest / 4 > kind.max_length) return kind.max_length;
-    if (w[LONGEST] + w[IMBALANCE] > 0) return longest;
-    if (w[ABSOLUTE_DEVIATION] + w[SQUARED_DEVIATION] + w[OVERTIME] > 0)
-      return tables.target / most(kind.rate, i64(1));
+    if (state.balances()) return longest;
+    const double aims_at_target = state.weights[Measure::ABSOLUTE_DEVIATION] +
+                                  state.weights[Measure::SQUARED_DEVIATION] +
+                                  state.weights[Measure::OVERTIME];
+    if (aims_at_target > 0) return tables.target / maximum(kind.rate, i64(1));
     return total / routes;
   }
 
-  DEVICE Stretch stretch_of(const i32* plan, i32 piece, i64 centre, const Space& s) const {
-    const i32 begin = s.piece_starts[piece], end = s.piece_starts[piece + 1];
-    const i32 first = s.route_starts[s.route_of[begin]],
-              last = s.route_starts[s.route_of[begin] + 1];
+  DEVICE Stretch stretch_of(const i32* plan, i32 piece, i64 centre, const Space& room) const {
+    const i32 begin = room.piece_starts[piece];
+    const i32 end = room.piece_starts[piece + 1];
+    const i32 first = room.route_starts[room.route_of[begin]];
+    const i32 last = room.route_starts[room.route_of[begin] + 1];
     const auto base = [&](const i64* sums, i64 limit) INLINE {
-      const i64 slack = limit - (sums[last] - sums[first]), n = last - first;
-      const i64 each = slack / n, left = slack - each * n;
+      const i64 slack = limit - (sums[last] - sums[first]);
+      const i64 n = last - first;
+      const i64 each = slack / n;
+      const i64 left = slack - each * n;
       const i64 share =
           each * (end - begin) + left * (end - first) / n - left * (begin - first) / n;
       return limit - share - (sums[end] - sums[begin]);
     };
     const auto node = [&](i32 k) INLINE { return tables.ways[way_of(plan[k - 1])].to; };
-    return {base(s.lengths, centre),
-            base(s.loads, tables.kind.capacity),
+    return {base(room.lengths, centre),
+            base(room.loads, tables.kind.capacity),
             begin == first ? i32(tables.kind.start) : node(begin),
             end == last ? i32(tables.kind.end) : node(end),
             piece,
@@ -155,9 +177,12 @@ struct Stitch : Kernel {
   i64 tasks;
   Division division;
   i32* plans;
+  FIELDS(tasks, division, plans)
 
   struct Space {
-    i32 *joined, *starts, *by_place;
+    i32* joined;
+    i32* starts;
+    i32* by_place;
   };
 
   template <class Model>
@@ -167,8 +192,9 @@ struct Stitch : Kernel {
   }
 
   template <class Model>
-  DEVICE void run(const Team& team, i64 chain, const Space& s) const {
-    i32 *const plan = plans + chain * tasks, *const joined = division.rows ? s.joined : plan;
+  DEVICE void run(const Team& team, i64 chain, const Space& room) const {
+    i32* const plan = plans + chain * tasks;
+    i32* const joined = division.rows ? room.joined : plan;
     ROLLED
     for (i64 part = chain * division.parts; part < (chain + 1) * division.parts; ++part) {
       const Part bounds = division.bounds[part];
@@ -181,15 +207,17 @@ struct Stitch : Kernel {
     }
     if (!division.rows) return;
     const Stretch* const stretches = division.stretches + chain * division.rows;
-    const i32 count = list_starts(team, i32(tasks), s.starts,
+    const i32 count = list_starts(team, i32(tasks), room.starts,
                                   [&](i32 k) INLINE { return opens_route(joined[k]); });
-    team.for_each(count, [&](i32 k) INLINE { s.by_place[stretches[k].place] = k; });
+    team.for_each(count, [&](i32 k) INLINE { room.by_place[stretches[k].place] = k; });
     team.scan(
-        count, [&](i32 k) INLINE { return s.starts[s.by_place[k] + 1] - s.starts[s.by_place[k]]; },
+        count,
+        [&](i32 k)
+            INLINE { return room.starts[room.by_place[k] + 1] - room.starts[room.by_place[k]]; },
         [&](i32 k, i32 before, i32 own) INLINE {
-          const i32* const visits = joined + s.starts[s.by_place[k]];
+          const i32* const visits = joined + room.starts[room.by_place[k]];
           for (i32 j = 0; j < own; ++j) plan[before + j] = way_of(visits[j]);
-          if (stretches[s.by_place[k]].opens) plan[before] = visits[0];
+          if (stretches[room.by_place[k]].opens) plan[before] = visits[0];
         });
   }
 };

@@ -3,7 +3,8 @@
 // Twin: tests/twins/picking.py
 #include "numeric/order.hpp"
 #include "numeric/random.hpp"
-#include "route/tables.hpp"
+#include "operators/mutations.hpp"
+#include "route/plan.hpp"
 #include "team/kernel.hpp"
 
 // Binary tournaments: the lower rank wins, then the greater crowding distance, then the first
@@ -17,13 +18,15 @@ struct Tournament : Kernel {
   i64 each;
   i64 count;
   i32* picks;
+  FIELDS(seeds, draw, ranks, crowding, size, each, count, picks)
 
   template <class Model>
   DEVICE void run(const Team& team, i64 index, Nothing) const {
     one_per_lane(team, index, count, [&](i64 k, i32) INLINE {
       Random random = Random::of(seeds[k / each], draw, k % each);
       const i64 base = k / each * size;
-      const i64 a = base + random.below(i32(size)), b = base + random.below(i32(size));
+      const i64 a = base + random.below(i32(size));
+      const i64 b = base + random.below(i32(size));
       const bool second = ranks[a] != ranks[b] ? ranks[b] < ranks[a] : crowding[b] > crowding[a];
       picks[k] = i32((second ? b : a) - base);
     });
@@ -38,6 +41,7 @@ struct Fittest : Kernel {
   i64 each;
   i64 count;
   i32* picks;
+  FIELDS(counts, blocks, each, count, picks)
 
   template <class Model>
   DEVICE void run(const Team& team, i64 index, Nothing) const {
@@ -65,6 +69,8 @@ struct Accept : Kernel {
   const double* temperatures;
   i64 count;
   i32* picks;
+  FIELDS(seeds, draw, current, candidates, current_counts, candidate_counts, scales, temperatures,
+         count, picks)
 
   template <class Model>
   DEVICE void run(const Team& team, i64 index, Nothing) const {
@@ -72,24 +78,25 @@ struct Accept : Kernel {
       const i64 size = current.size;
       double harm = double(candidates.violation(k) - current.violation(k));
       for (i64 j = 0; j < current.columns; ++j) {
-        harm += double(above(candidates.at(k)[j], current.at(k)[j])) / scales[j];
+        harm += double(excess_over(candidates.at(k)[j], current.at(k)[j])) / scales[j];
       }
       if (current_counts) harm = double(candidate_counts[k] - current_counts[k]);
-      const double allowance =
-          temperatures[k / size] * Random::of(seeds[k / size], draw, k % size).allowance();
-      picks[k] = i32(k % size + (!current.beats(k, candidates, k) || harm < allowance ? size : 0));
+      const double threshold =
+          temperatures[k / size] * Random::of(seeds[k / size], draw, k % size).threshold();
+      picks[k] = i32(k % size + (!current.beats(k, candidates, k) || harm < threshold ? size : 0));
     });
   }
 };
 
 // Finds clones: chromosomes with the values of an earlier one, and some neighbouring tasks in
-// common. A clone gets the mutation that suits its Jaccard similarity: 1 (swap) up to a half, else
-// 2 (inversion).
+// common. A clone gets the mutation that suits its Jaccard similarity: a swap up to a half, else an
+// inversion.
 struct Clones : Kernel {
   Scores scores;
   const i32* plans;
   i64 tasks;
   i32* mutations;
+  FIELDS(scores, plans, tasks, mutations)
 
   template <class Model>
   DEVICE i32* space(Scratch& scratch) const {
@@ -98,7 +105,8 @@ struct Clones : Kernel {
 
   template <class Model>
   DEVICE void run(const Team& team, i64 index, i32* positions) const {
-    const i32 n = i32(tasks), earlier = i32(index % scores.size);
+    const i32 n = i32(tasks);
+    const i32 earlier = i32(index % scores.size);
     const i32* own = plans + index * tasks;
     const auto linked = [&](const i32* plan, i32 k)
                             INLINE { return k + 1 < n && !opens_route(plan[k + 1]); };
@@ -108,23 +116,25 @@ struct Clones : Kernel {
       return sum(team, n,
                  [&](i32 k) INLINE { return i32(linked(plan, k)) + i32(at_depot(plan, k)); });
     };
-    i32 mutation = 0;
-    for (i32 from = 0; !mutation; ++from) {
+    i32 mutation = UNCHANGED;
+    for (i32 from = 0; mutation == UNCHANGED; ++from) {
       from += team.first(earlier - from, [&](i32 k) INLINE {
         const i64* other = scores.at(index - earlier + from + k);
         return covers(other, scores.at(index), scores.columns) &&
                covers(scores.at(index), other, scores.columns);
       });
       if (from == earlier) break;
-      const i32* twin = plans + (index - earlier + from) * tasks;
-      team.for_each(n, [&](i32 k) INLINE { positions[way_of(own[k]) >> 1] = k; });
+      const i32* earlier_plan = plans + (index - earlier + from) * tasks;
+      team.for_each(n, [&](i32 k) INLINE { positions[task_visited(own[k])] = k; });
       const i32 common = sum(team, n, [&](i32 k) INLINE {
-        const i32 here = positions[way_of(twin[k]) >> 1];
-        const i32 next = linked(twin, k) ? positions[way_of(twin[k + 1]) >> 1] : here;
-        return i32(magnitude(next - here) == 1 && linked(own, least(here, next))) +
-               i32(at_depot(twin, k) && at_depot(own, here));
+        const i32 here = positions[task_visited(earlier_plan[k])];
+        const i32 next =
+            linked(earlier_plan, k) ? positions[task_visited(earlier_plan[k + 1])] : here;
+        return i32(absolute(next - here) == 1 && linked(own, minimum(here, next))) +
+               i32(at_depot(earlier_plan, k) && at_depot(own, here));
       });
-      if (common) mutation = 2 * common > pairs(own) + pairs(twin) - common ? 2 : 1;
+      if (common)
+        mutation = 2 * common > pairs(own) + pairs(earlier_plan) - common ? INVERTED : SWAPPED;
     }
     team.once([&]() INLINE { mutations[index] = mutation; });
   }
@@ -137,23 +147,27 @@ struct Column {
   const void* second;
   void* taken;
   i64 words;
+  FIELDS(first, second, taken, words)
 };
+
+constexpr i32 MAX_COLUMNS = 8;
 
 // Gathers the rows that `picks` names from several arrays at once. With no picks, it joins the
 // arrays.
 struct Take : Kernel {
-  Column columns[8];
+  Column columns[MAX_COLUMNS];
   i64 first_size;
   i64 second_size;
   const i32* picks;
   i64 stride;
   i64 each;
+  FIELDS(columns, first_size, second_size, picks, stride, each)
 
   template <class Model>
   DEVICE void run(const Team& team, i64 index, Nothing) const {
     const i64 run_index = index / each;
     const i64 row = picks ? picks[run_index * stride + index % each] : index % each;
-    for (i32 k = 0; k < 8 && columns[k].words; ++k) {
+    for (i32 k = 0; k < MAX_COLUMNS && columns[k].words; ++k) {
       const Column& column = columns[k];
       const u32* source = row < first_size
                               ? static_cast<const u32*>(column.first) +

@@ -11,17 +11,20 @@ struct MergePass : Kernel {
   i64 width;
   const i32* order;  // null in the first pass
   i32* merged;
+  FIELDS(keys, count, width, order, merged)
 
   template <class Model>
   DEVICE void run(const Team& team, i64 index, Nothing) const {
     one_per_lane(team, index, count, [&](i64 row, i32) INLINE {
-      const i64 k = row % keys.size, base = row - k;
+      const i64 k = row % keys.size;
+      const i64 base = row - k;
       const auto at = [&](i64 j) INLINE { return order ? i64(order[base + j]) : j; };
-      const i64 block = k / width * width, other = (k / width ^ 1) * width;
-      const i32 passed = bisect(i32(least(width, above(keys.size, other))), [&](i32 j) INLINE {
-        return keys.before(base + at(k), base + at(other + j));
-      });
-      merged[base + least(block, other) + k - block + passed] = i32(at(k));
+      const i64 block = k / width * width;
+      const i64 other = (k / width ^ 1) * width;
+      const i32 passed =
+          bisect(i32(minimum(width, excess_over(keys.size, other))),
+                 [&](i32 j) INLINE { return keys.before(base + at(k), base + at(other + j)); });
+      merged[base + minimum(block, other) + k - block + passed] = i32(at(k));
     });
   }
 };
@@ -35,6 +38,7 @@ struct RankBlock : Kernel {
   i64 width;
   i64 settling;
   i64* ranks;
+  FIELDS(scores, order, begin, width, settling, ranks)
 
   template <class Model>
   DEVICE void run(const Team& team, i64 index, Nothing) const {
@@ -51,7 +55,7 @@ struct RankBlock : Kernel {
       const i64 row = base + sorted[k];
       team.for_each(i32(begin + width - k - 1), [&](i32 j) INLINE {
         const i64 later = base + sorted[k + 1 + j];
-        if (scores.beats(row, scores, later)) ranks[later] = most(ranks[later], ranks[row] + 1);
+        if (scores.beats(row, scores, later)) ranks[later] = maximum(ranks[later], ranks[row] + 1);
       });
     }
   }
@@ -62,6 +66,7 @@ struct Dominators : Kernel {
   Scores scores;
   Scores others;
   i64* counts;
+  FIELDS(scores, others, counts)
 
   template <class Model>
   DEVICE void run(const Team& team, i64 index, Nothing) const {
@@ -81,18 +86,21 @@ struct Crowd : Kernel {
   i64 column;
   i64 count;
   i64* crowding;
+  FIELDS(scores, ranks, order, column, count, crowding)
 
   template <class Model>
   DEVICE void run(const Team& team, i64 index, Nothing) const {
     one_per_lane(team, index, count, [&](i64 place, i32) INLINE {
-      const i32 size = i32(scores.size), k = i32(place % size);
-      const i64 base = place - k, row = base + order[place];
+      const i32 size = i32(scores.size);
+      const i32 k = i32(place % size);
+      const i64 base = place - k;
+      const i64 row = base + order[place];
       const auto rank = [&](i32 j) INLINE { return ranks[base + order[base + j]]; };
       const auto value = [&](i32 j)
                              INLINE { return double(scores.at(base + order[base + j])[column]); };
       const bool inner = 0 < k && k + 1 < size && rank(k - 1) == rank(k + 1);
       const double width = inner ? value(k + 1) - value(k - 1) : 0;
-      i64 share = inner ? 0 : LIMIT;
+      i64 share = inner ? 0 : SATURATED;
       if (width > 0) {
         const i32 first = bisect(k, [&](i32 j) INLINE { return rank(j) >= ranks[row]; });
         const i32 last =
@@ -109,6 +117,7 @@ struct DistanceSums : Kernel {
   Scores scores;
   const i64* ranks;
   i64* crowding;
+  FIELDS(scores, ranks, crowding)
 
   template <class Model>
   DEVICE double* space(Scratch& scratch) const {
@@ -121,10 +130,10 @@ struct DistanceSums : Kernel {
     const i64 base = index - index % size;
     for (i64 j = 0; j < scores.columns; ++j) {
       const i64 high =
-          greatest(team, size, -LIMIT, [&](i32 k) INLINE { return scores.at(base + k)[j]; });
+          greatest(team, size, -SATURATED, [&](i32 k) INLINE { return scores.at(base + k)[j]; });
       const i64 low =
-          -greatest(team, size, -LIMIT, [&](i32 k) INLINE { return -scores.at(base + k)[j]; });
-      team.once([&]() INLINE { ranges[j] = double(most(high - low, i64(1))); });
+          -greatest(team, size, -SATURATED, [&](i32 k) INLINE { return -scores.at(base + k)[j]; });
+      team.once([&]() INLINE { ranges[j] = double(maximum(high - low, i64(1))); });
     }
     const i64 total = sum(team, size, [&](i32 k) INLINE {
       if (ranks[base + k] != ranks[index]) return i64(0);
@@ -146,11 +155,12 @@ struct OrderKeys : Kernel {
   i64 share;
   i64* keys;
   i32* flags;
+  FIELDS(numbers, count, share, keys, flags)
 
   template <class Model>
   DEVICE void run(const Team& team, i64 index, Nothing) const {
     const i64 base = index * share;
-    const i32 missing = sum(team, i32(least(share, count - base)), [&](i32 k) INLINE {
+    const i32 missing = sum(team, i32(minimum(share, count - base)), [&](i32 k) INLINE {
       const double number = numbers[base + k] + 0.0;  // makes -0 into 0
       const i64 bits = bit_cast<i64>(number);
       keys[base + k] = bits < 0 ? bits ^ VACANT : bits;

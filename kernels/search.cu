@@ -1,12 +1,13 @@
 // Advances every annealing chain by some steps. With `building`, it first makes each chain's plan.
 // A team holds one chain, or one part of it; its lanes share out places, trials, routes and visits.
-// Twin: tests/twins/chain.py
+// Twin: tests/oracle/checks.py
 #include "chain/parts.hpp"
-#include "chain/step.hpp"
+#include "search/step.hpp"
 
 // A penalty over its floor. A chain starts lenient on loads and strict on the other limits, and a
 // part is strict on loads too.
-constexpr double STRICT = 100000, LENIENT = 5000;
+constexpr double STRICT = 100000;
+constexpr double LENIENT = 5000;
 
 struct Search : Kernel {
   Tables tables;
@@ -19,8 +20,10 @@ struct Search : Kernel {
   Division division;  // with no parts, teams hold whole chains
   i32* plans;
   ChainState* states;
-  Shelf archive;
-  Shelf finds;
+  SolutionSet archive;
+  SolutionSet finds;
+  FIELDS(tables, settings, seeds, draw, size, steps, building, division, plans, states, archive,
+         finds)
 
   template <class Model>
   DEVICE ChainSpace<Model> space(Scratch& scratch) const {
@@ -29,71 +32,80 @@ struct Search : Kernel {
 
   template <class Model>
   DEVICE void run(const Team& team, i64 index, const ChainSpace<Model>& room) const {
-    const i64 each = most(division.parts * division.tries, i64(1));
-    const i64 chain = index / each, run_index = chain / size;
-    const auto c = Chain<Model>::in(team, room, tables, settings + run_index);
-    Work& work = *c.work;
+    const i64 number = index / teams_per_chain();
+    const auto chain = Chain<Model>::in(team, room, tables, settings + number / size);
+    Work& work = *chain.work;
     Part part{0, i32(tables.tasks), 0, i32(tables.max_routes)};
     if (division.parts) part = division.bounds[index / division.tries];
     if (!part.tasks) return;
-    clear(team, c, states + chain);
-    team.once([&]() INLINE {
-      work.run = i32(run_index), work.chain = i32(chain), work.team = i32(index);
-      work.stream = Random::of(seeds[run_index], draw, chain % size);
-      work.plan = plans + chain * tables.tasks;
-      work.tasks = part.tasks, work.max_routes = part.max_routes;
-      if (division.parts) {
-        work.stream = work.stream.fork(tables.tasks + index % each);
-        work.whole = 0, work.pinned = division.rows > 0;
-        work.tour = division.dealt + chain * tables.tasks + part.offset;
-        work.plan = division.tried +
-                    (chain * division.tries + index % division.tries) * tables.tasks + part.offset;
-        work.state.penalties[LOAD] = STRICT * work.state.floors[LOAD];
-      }
-      work.start = work.stream.below(part.tasks);
-      work.step = building ? -2 - part.tasks : -2;
-      work.steps = i32(steps * part.tasks / tables.tasks);
-      work.credit = 8 * store_price(tables);
-    });
-    if (!building) load(team, c, work.whole ? work.plan : work.tour);
+    clear(team, chain, states + number);
+    team.once([&]() INLINE { assign(work, index, number, part); });
+    if (!building) load(team, chain, work.whole ? work.plan : work.tour);
     if constexpr (!Model::ordered) {
-      if (work.pinned) pin(team, c, division.stretches + chain * division.rows + part.first);
+      if (work.pinned) pin(team, chain, division.stretches + number * division.rows + part.first);
     }
     if (work.whole) {
-      team.for_each(i32(finds.rows * tables.objectives), [&](i32 k) INLINE {
-        finds.values[chain * finds.rows * tables.objectives + k] = VACANT;
-      });
+      const i64 count = finds.rows * tables.objectives;
+      team.for_each(i32(count), [&](i32 k) INLINE { finds.values[number * count + k] = VACANT; });
     } else {
-      team.once([&]()
-                    INLINE { work.min_routes = tables.min_routes || work.pinned ? work.used : 0; });
+      team.once([&]() INLINE {
+        const bool keeps_routes = tables.min_routes || work.pinned;
+        work.min_routes = keeps_routes ? work.used : 0;
+      });
     }
+    OBSERVE(LOADED, chain, 0);
 
-    // Steps below -1 build the plan. Step -1 and the last only offer the solution as it stands.
     ROLLED
-    while (work.step < work.steps) {
-      team.once([&]() INLINE { c.begin_step(), ++work.credit, ++work.step; });
-      const auto moves = [&]() INLINE { return work.step >= 0 && work.step != work.steps; };
-      const bool proposed = (!moves() && !is_building(c)) || propose(team, c);
-      if (proposed && judge_step(team, c, moves(), archive, finds)) {
-        c.keep(team);
-      } else {
-        c.undo(team);
-      }
-      if (moves() && work.whole) adapt_penalties(team, c);
-    }
+    while (work.step < work.steps) take_step(team, chain, archive, finds);
 
-    store(team, c, work.plan);
-    if (!work.whole) {
-      const double energy = part_energy(team, c);
-      return team.once([&]() INLINE { division.energies[work.team] = energy; });
+    store(team, chain, work.plan);
+    if (work.whole) {
+      store_state(team, chain);
+    } else {
+      const double energy = part_energy(team, chain);
+      team.once([&]() INLINE { division.energies[work.team] = energy; });
+      OBSERVE(PART_ENDED, chain, energy);
     }
-    measure(team, c, tables.measured | 1 << COST | 1 << VEHICLES);
-    const i64 route_costs = sum(team, work.top, [&](i32 r) INLINE {
-      return c.routes[r].count ? route_cost<Model>(tables, c.routes[r]) : 0;
+  }
+
+  DEVICE i64 teams_per_chain() const { return maximum(division.parts * division.tries, i64(1)); }
+
+  // Tells team `index` which part of chain `number` it holds, and how long it works.
+  DEVICE void assign(Work& work, i64 index, i64 number, const Part& part) const {
+    work.run = i32(number / size);
+    work.chain = i32(number);
+    work.team = i32(index);
+    work.stream = Random::of(seeds[number / size], draw, number % size);
+    work.plan = plans + number * tables.tasks;
+    work.tasks = part.tasks;
+    work.max_routes = part.max_routes;
+    if (division.parts) {
+      const i64 attempt = number * division.tries + index % division.tries;
+      work.stream = work.stream.fork(tables.tasks + index % teams_per_chain());
+      work.whole = false;
+      work.pinned = division.rows > 0;
+      work.tour = division.dealt + number * tables.tasks + part.offset;
+      work.plan = division.tried + attempt * tables.tasks + part.offset;
+      work.state.penalties[Limit::CAPACITY] = STRICT * work.state.floors[Limit::CAPACITY];
+    }
+    work.start = work.stream.below(part.tasks);
+    work.step = OPENING_STEP - 1 - (building ? part.tasks : 0);
+    work.steps = i32(steps * part.tasks / tables.tasks);
+    work.credit = STORES_IN_ADVANCE * store_price(tables);
+  }
+
+  // Leaves what selection and the next generation need.
+  template <class Model>
+  DEVICE void store_state(const Team& team, const Chain<Model>& chain) const {
+    Work& work = *chain.work;
+    measure_chain(team, chain, tables.measured | 1 << Measure::COST | 1 << Measure::VEHICLES);
+    const i64 route_costs = sum(team, work.slots, [&](i32 route) INLINE {
+      return chain.routes[route].tasks ? chain.cost(chain.routes[route]) : 0;
     });
     team.once([&]() INLINE { work.state.route_costs = route_costs; });
-    team.for_each(building ? FLEET : 0, [&](i32 k) INLINE {
-      work.state.penalties[k] = (k == LOAD ? LENIENT : STRICT) * work.state.floors[k];
+    team.for_each(building ? i32(Limit::COUNT) : 0, [&](i32 limit) INLINE {
+      const double strictness = limit == Limit::CAPACITY ? LENIENT : STRICT;
+      work.state.penalties[limit] = strictness * work.state.floors[limit];
     });
     copy_record(team, states[work.chain], work.state);
   }

@@ -2,9 +2,28 @@
 // for its weights, and then gets new weights and a temperature. A team holds one chain; lanes take
 // a rival, an archive row or a visit each.
 // Twin: tests/twins/selection.py
-#include "chain/finds.hpp"
+#include "chain/state.hpp"
+#include "numeric/random.hpp"
+#include "team/kernel.hpp"
 
-constexpr i32 TINY = 12;
+constexpr i32 RIVAL_REACH = 8;  // a chain meets those within an eighth of the range of weights
+constexpr i32 DIRECTIONS = 8;   // that a chain takes in a run, among three or more objectives
+
+constexpr i32 TINY = 12;           // tasks
+constexpr i32 WANDERS_ONE_IN = 4;  // generations of a chain on a tiny problem
+
+constexpr double POLISH_FROM = 0.9;  // progress
+constexpr double LEADER_RESTART = 0.1;
+
+constexpr double SWEEP_FROM = 0.5;      // progress
+constexpr double SWEEPS = 4;            // in a whole run's time
+constexpr double SWEEP_PERIOD = 1.5;    // in sweeps, with the rest between two
+constexpr double GOLDEN_RATIO = 0.618;  // staggers the chains' sweeps
+constexpr double CHEAP_END = 0.3;       // the share of chains that sweep from the cheapest point
+constexpr double SWEEP_WEIGHT = 0.25;  // the others begin at the best for this much of their weight
+
+constexpr double HEAT_UNITS_PER_ROUTE = 20;
+constexpr double HEAT_PER_WEIGHT = 0.1;
 
 struct Select : Kernel {
   Tables tables;
@@ -12,145 +31,169 @@ struct Select : Kernel {
   const i64* seeds;
   i64 draw;
   i64 size;
-  i64 lead;  // the objective that the first chains minimise alone, or -1 if none can guide a search
+  i64 lead;  // the objective that the first chains, the leaders, minimise alone; or -1
   double progress;
   const i32* plans;
   const ChainState* states;
-  Shelf archive;
+  SolutionSet archive;
   i32* next_plans;
   ChainState* next_states;
+  FIELDS(tables, settings, seeds, draw, size, lead, progress, plans, states, archive, next_plans,
+         next_states)
 
   template <class Model>
   DEVICE void run(const Team& team, i64 index, Nothing) const {
-    const i64 run_index = index / size, width = tables.objectives;
+    const i64 run_index = index / size;
     const i32 chain = i32(index % size);
-    const Annealing& s = settings[run_index];
-    Random random = Random::of(seeds[run_index], draw, chain);
+    const Annealing& annealing = settings[run_index];
     const ChainState& own = states[index];
-    const i32 leaders = lead < 0 ? 0 : width == 1 ? i32(size) : i32(s.lead * double(size) + 0.5);
+    Random random = Random::of(seeds[run_index], draw, chain);
+    const i32 leaders = leader_count(annealing);
+    const bool leads = chain < leaders;
 
-    // Leaders meet any leader. The others meet chains with weights like their own.
-    const i32 reach = most(1, (i32(size) - leaders) / 8);
-    const i32 low = chain < leaders ? 0 : most(leaders, chain - reach);
-    const i32 high = chain < leaders ? leaders : least(i32(size), chain + reach + 1);
-    const i32 meetings = progress > 0 ? i32(s.selection + 1 - random.unit()) : 0;
-    const Choice rival = argmin(
-        team, meetings,
-        [&](i32 k, Choice& best) INLINE {
-          const i32 other = low + random.fork(k).below(high - low);
-          best.offer(energy_of(states[index - chain + other], own), i64(k) << 32 | other);
-        },
-        Choice{energy_of(own, own), -1});
-    const i64 source = rival.tag < 0 ? index : index - chain + (rival.tag & 0xffffffff);
+    const i64 source = index - chain + best_rival(team, index, leaders, random);
     const i32* plan = plans + source * tables.tasks;
     ChainState& next = next_states[index];
     copy_record(team, next, states[source]);
-    team.for_each(FLEET, [&](i32 k) INLINE {
-      if (chain >= leaders) next.penalties[k] = own.penalties[k];
+    team.for_each(Limit::COUNT, [&](i32 limit) INLINE {
+      if (!leads) next.penalties[limit] = own.penalties[limit];
     });
-    const double share =
-        (double(chain - leaders) + random.unit()) / double(most(i32(size) - leaders, 1));
-    const Random directions = Random::of(seeds[run_index], -1 - i64(progress * 8), chain);
-    team.once(
-        [&]() INLINE { aim(next, s, chain < leaders ? 0 : share, chain < leaders, directions); });
 
-    const i64* known = archive.values + run_index * archive.rows * width;
-    const bool sweeps = own.fair >= 0 && chain >= leaders && progress > 0.5;
-    const i64 enough = sweeps ? sweep(team, next, known, chain, share < 0.3 ? 0 : 0.25) : 0;
-    team.once([&]() INLINE { next.enough = enough; });
+    // Where the chain stands among those that do not lead, from the cheap end to the other.
+    const double share =
+        (double(chain - leaders) + random.unit()) / double(maximum(i32(size) - leaders, 1));
+    const Random directions = Random::of(seeds[run_index], -1 - i64(progress * DIRECTIONS), chain);
+    team.once([&]() INLINE {
+      const double weight =
+          leads ? 0 : geometric(annealing.least_weight, annealing.most_weight, share);
+      set_weights(next, weight, directions);
+      next.temperature = temperature(next, annealing) * (1 + HEAT_PER_WEIGHT * weight);
+    });
+
+    const i64* known = archive.values + run_index * archive.rows * tables.objectives;
+    const bool sweeps = own.fair_objective >= 0 && !leads && progress > SWEEP_FROM;
+    const double first_weight = share < CHEAP_END ? 0 : SWEEP_WEIGHT;
+    const i64 epsilon = sweeps ? swept_epsilon(team, next, known, chain, first_weight) : 0;
+    team.once([&]() INLINE { next.epsilon = epsilon; });
 
     // Other points that no weights favour are found by chance. A tiny problem has few enough
     // solutions for a chain that accepts nearly everything to come by them all.
-    if (tables.tasks <= TINY && random.fork(-1).below(4) == 0) {
-      team.once([&]() INLINE { next.temperature = double(next.route_costs + 1) * s.most_weight; });
+    if (tables.tasks <= TINY && random.fork(-1).below(WANDERS_ONE_IN) == 0) {
+      const double hottest = double(next.route_costs + 1) * annealing.most_weight;
+      team.once([&]() INLINE { next.temperature = hottest; });
     }
 
-    // The last tenth of a run polishes what the archive holds, so leaders go back to it too.
-    if (progress > 0 && random.chance(chain >= leaders ? s.restart : progress > 0.9 ? 0.1 : 0)) {
+    // The end of a run polishes what the archive holds, so leaders go back to it too.
+    const double leader_restart = progress > POLISH_FROM ? LEADER_RESTART : 0;
+    if (progress > 0 && random.chance(leads ? leader_restart : annealing.restart)) {
       const Choice row = argmin(team, i32(archive.rows), [&](i32 k, Choice& best) INLINE {
-        if (known[k * width] != VACANT)
-          best.offer(preference_for(next, known + k * width, width), k);
+        const i64* values = known + k * tables.objectives;
+        if (values[0] != VACANT) best.offer(weighted_sum(next, values, tables.objectives), k);
       });
-      if (row.tag >= 0) plan = archive.plans + (run_index * archive.rows + row.tag) * tables.tasks;
+      if (row.made()) plan = archive.plans + (run_index * archive.rows + row.tag) * tables.tasks;
     }
     copy(team, next_plans + index * tables.tasks, plan, tables.tasks);
   }
 
-  // Weights alone never favour a hollow of the front, nor its steep cheap end. So a chain is at
-  // times content with a fairness that sweeps down the front, from the archive's best for a share
-  // `from` of its weight to the best for all of it, and minimises the lead there. Between sweeps
-  // this gives 0.
-  DEVICE i64 sweep(const Team& team, const ChainState& state, const i64* known, i32 chain,
-                   double from) const {
-    const i64 fair = state.fair;
-    const auto favourite = [&](double share) INLINE {
+  DEVICE i32 leader_count(const Annealing& annealing) const {
+    if (lead < 0) return 0;
+    return tables.objectives == 1 ? i32(size) : i32(annealing.lead * double(size) + 0.5);
+  }
+
+  // The chain with the lowest energy in this one's eyes, of itself and the rivals that it meets.
+  // Leaders meet any leader. The others meet chains with weights like their own.
+  DEVICE i32 best_rival(const Team& team, i64 index, i32 leaders, Random& random) const {
+    const i32 chain = i32(index % size);
+    const ChainState& own = states[index];
+    const i32 reach = maximum(1, (i32(size) - leaders) / RIVAL_REACH);
+    const i32 low = chain < leaders ? 0 : maximum(leaders, chain - reach);
+    const i32 high = chain < leaders ? leaders : minimum(i32(size), chain + reach + 1);
+    const double mean = settings[index / size].selection;
+    const i32 meetings = progress > 0 ? i32(mean + 1 - random.unit()) : 0;
+    const auto meet = [&](i32 k, Choice& best) INLINE {
+      const i32 other = low + random.fork(k).below(high - low);
+      best.offer(energy_of(states[index - chain + other], own), i64(k) << 32 | other);
+    };
+    const Choice rival = argmin(team, meetings, meet, Choice{energy_of(own, own)});
+    return rival.made() ? i32(rival.tag) : chain;
+  }
+
+  // Weights alone never favour a hollow of the front, nor its steep cheap end. So at times a chain
+  // minimises the lead under an epsilon that sweeps down the front: from the archive's best for
+  // `first_weight` of its weight, to the best for all of it. Between sweeps this gives 0.
+  DEVICE i64 swept_epsilon(const Team& team, const ChainState& state, const i64* known, i32 chain,
+                           double first_weight) const {
+    const i64 fair = state.fair_objective;
+    const auto fairness_of_best = [&](double weight) INLINE {
       const Choice row = argmin(team, i32(archive.rows), [&](i32 k, Choice& best) INLINE {
         const i64* values = known + 2 * k;
         if (values[0] == VACANT) return;
-        best.offer(state.preferences[lead] * double(values[lead]) +
-                       share * state.preferences[fair] * double(values[fair]),
-                   k);
+        const double score = state.preferences[lead] * double(values[lead]) +
+                             weight * state.preferences[fair] * double(values[fair]);
+        best.offer(score, k);
       });
-      return row.tag < 0 ? 0 : known[2 * row.tag + fair];
+      return row.made() ? known[2 * row.tag + fair] : 0;
     };
-    const double turns = 4 * progress + 0.618 * chain;
-    const double left = 1 - 1.5 * (turns - double(i64(turns)));
+    const double phase = SWEEPS * progress + GOLDEN_RATIO * chain;
+    const double left = 1 - SWEEP_PERIOD * (phase - double(i64(phase)));
     if (left < 0) return 0;
-    const i64 low = favourite(1), high = favourite(from);
+    const i64 low = fairness_of_best(1);
+    const i64 high = fairness_of_best(first_weight);
     return low + i64(left * double(high - low));
   }
 
-  // How much a measure changes when a route's cost changes by one.
-  DEVICE double sensitivity(const ChainState& state, i32 m) const {
-    const double total = double(most(state.route_costs, i64(1)));
-    const double routes = double(most(state.measured[VEHICLES], i64(1)));
-    const double value = double(most(state.measured[m], i64(1)));
-    switch (m) {
-      case SQUARES:
-        return 2 * total / routes;
-      case SQUARED_DEVIATION:
-        return 2 * most(geometric(1, value / routes, 0.5), total / double(tables.tasks));
-      case VEHICLES:
-        return routes / total;
-      case DURATION:
-      case PRIORITY:
-      case LATENCY:
-        return value / total;
-      default:
-        return 1;
+  // About how much a measure changes when a route's cost changes by one.
+  DEVICE double sensitivity(const ChainState& state, i32 measure) const {
+    const double total = double(maximum(state.route_costs, i64(1)));
+    const double routes = double(maximum(state.measured[Measure::VEHICLES], i64(1)));
+    const double value = double(maximum(state.measured[measure], i64(1)));
+    if (measure == Measure::SQUARES) return 2 * total / routes;
+    if (measure == Measure::SQUARED_DEVIATION) {
+      const double deviation = geometric(1, value / routes, 0.5);
+      return 2 * maximum(deviation, total / double(tables.tasks));
+    }
+    return has_bit(MEASURES_IN_COST_UNITS, measure) ? 1 : value / total;
+  }
+
+  // Weighs the objectives in units of route cost: the lead by 1, and the others together by
+  // `weight`, in a random direction.
+  DEVICE void set_weights(ChainState& state, double weight, Random directions) const {
+    double total = 0;
+    ROLLED
+    for (i64 objective = 0; objective < tables.objectives; ++objective) {
+      const double drawn = directions.unit();
+      state.preferences[objective] = objective == lead ? 0 : drawn * drawn * drawn;
+      total += state.preferences[objective];
+    }
+    ROLLED
+    for (i32 measure = 0; measure < Measure::COUNT; ++measure) {
+      state.weights[measure] = lead < 0 && measure == Measure::COST;  // something must guide
+    }
+    ROLLED
+    for (i64 objective = 0; objective < tables.objectives; ++objective) {
+      const i64* coefficients = tables.coefficients + objective * Measure::COUNT;
+      double unit = 0;
+      ROLLED
+      for (i32 measure = 0; measure < Measure::COUNT; ++measure) {
+        unit += double(coefficients[measure]) * sensitivity(state, measure);
+      }
+      double& preference = state.preferences[objective];
+      preference = (objective == lead ? 1 : weight * preference / total) / unit;
+      ROLLED
+      for (i32 measure = 0; measure < Measure::COUNT; ++measure) {
+        state.weights[measure] += preference * double(coefficients[measure]);
+      }
     }
   }
 
-  // Weighs the objectives in units of route cost: the lead by 1, and the others by `weight`.
-  DEVICE void aim(ChainState& state, const Annealing& s, double share, bool leader,
-                  Random directions) const {
-    const i64 width = tables.objectives;
-    const double weight = leader ? 0 : geometric(s.least_weight, s.most_weight, share);
-    double total = 0;
-    ROLLED
-    for (i64 j = 0; j < width; ++j) {
-      const double draw_j = directions.unit();
-      total += state.preferences[j] = j == lead ? 0 : draw_j * draw_j * draw_j;
-    }
-    ROLLED
-    for (i32 m = 0; m < MEASURES; ++m) state.weights[m] = lead < 0 && m == COST;
-    ROLLED
-    for (i64 j = 0; j < width; ++j) {
-      const i64* coefficients = tables.coefficients + j * MEASURES;
-      double unit = 0;
-      ROLLED
-      for (i32 m = 0; m < MEASURES; ++m) unit += double(coefficients[m]) * sensitivity(state, m);
-      state.preferences[j] = (j == lead ? 1 : weight * state.preferences[j] / total) / unit;
-      ROLLED
-      for (i32 m = 0; m < MEASURES; ++m)
-        state.weights[m] += state.preferences[j] * double(coefficients[m]);
-    }
-    const double cost = double(most(state.route_costs, i64(1)));
+  // It falls geometrically, and is in proportion to the solution's own costs.
+  DEVICE double temperature(const ChainState& state, const Annealing& annealing) const {
+    const double cost = double(maximum(state.route_costs, i64(1)));
     const double per_task = cost / double(tables.tasks);
-    const double per_route = cost / double(most(state.measured[VEHICLES], i64(1)));
-    const double hot = s.heat * least(per_route / 20, per_task),
-                 cold = least(s.chill * per_task, hot);
-    state.temperature = geometric(hot, cold, progress) * (1 + 0.1 * weight);
+    const double per_route = cost / double(maximum(state.measured[Measure::VEHICLES], i64(1)));
+    const double first = annealing.heat * minimum(per_route / HEAT_UNITS_PER_ROUTE, per_task);
+    const double last = minimum(annealing.final_heat * per_task, first);
+    return geometric(first, last, progress);
   }
 };
 

@@ -1,7 +1,8 @@
 // Crossover and mutation of permutations.
 // A team holds one child and its lanes the genes, except in edge recombination.
 // Twin: tests/twins/variation.py
-#include "moves/edges.hpp"
+#include "operators/edges.hpp"
+#include "operators/mutations.hpp"
 
 // Child k comes from row k of each parent array, by one of the allowed operators.
 struct Mating {
@@ -13,6 +14,7 @@ struct Mating {
   const i32* first;
   const i32* second;
   i32* children;
+  FIELDS(seeds, draw, size, length, allowed, first, second, children)
 
   DEVICE Random stream(i64 k) const { return Random::of(seeds[k / size], draw, k % size); }
   DEVICE Parent a(i64 k) const { return {first + k * length, i32(length)}; }
@@ -21,6 +23,7 @@ struct Mating {
 
 struct Cross : Kernel {
   Mating mating;
+  FIELDS(mating)
 
   template <class Model>
   DEVICE i32* space(Scratch& scratch) const {
@@ -40,6 +43,7 @@ struct Cross : Kernel {
 struct CrossEdges : Kernel {
   Mating mating;
   i64 count;
+  FIELDS(mating, count)
 
   template <class Model>
   DEVICE Adjacent* space(Scratch& scratch) const {
@@ -57,8 +61,6 @@ struct CrossEdges : Kernel {
   }
 };
 
-enum Mutation { UNCHANGED, SWAPPED, INVERTED, INSERTED };
-
 struct Mutate : Kernel {
   const i64* seeds;
   i64 draw;
@@ -69,13 +71,17 @@ struct Mutate : Kernel {
   const i32* mutations;  // if not null, each chromosome's mutation
   const i32* chromosomes;
   i32* mutants;
+  FIELDS(seeds, draw, size, length, allowed, rates, mutations, chromosomes, mutants)
 
   template <class Model>
   DEVICE void run(const Team& team, i64 index, Nothing) const {
     Random random = Random::of(seeds[index / size], draw, index % size);
-    const i32 n = i32(length), from = random.below(n), other = random.below(most(n - 1, 1));
-    const i32 to = n == 1 ? 0 : other + (other >= from), low = least(from, to),
-              high = most(from, to);
+    const i32 n = i32(length);
+    const i32 from = random.below(n);
+    const i32 other = random.below(maximum(n - 1, 1));
+    const i32 to = n == 1 ? 0 : other + (other >= from);
+    const i32 low = minimum(from, to);
+    const i32 high = maximum(from, to);
     const i32 kind = mutations                            ? mutations[index]
                      : random.chance(rates[index / size]) ? draw_operator(allowed, random)
                                                           : UNCHANGED;

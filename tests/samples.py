@@ -10,12 +10,13 @@ from hypothesis import strategies as st
 
 from gpusolve import InputError, NoSolutionError, Problem, VehicleType
 from gpusolve.evaluation.plans import routes_of
-from gpusolve.model.objectives import MEASURES
-from gpusolve.population.tables import host_tables
+from gpusolve.model.measures import MEASURES
+from gpusolve.population.host_tables import host_tables
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
 CASES = DATA / "cases"
+RELEASES = sorted((DATA / "released").iterdir())
 INSTANCES = ROOT / "instances"
 COMMAND = [sys.executable, "-m", "gpusolve"]
 SWITCHES = (

@@ -1,65 +1,72 @@
 """What every back end offers."""
 
 from abc import ABC, abstractmethod
-from typing import Any
+from typing import cast
 
 import numpy as np
-from numpy.typing import DTypeLike, NDArray
+from numpy.typing import DTypeLike
 
 from gpusolve.backends import declarations
+from gpusolve.backends.arrays import DeviceArray
+from gpusolve.model.arrays import HostArray
 
-# An array on some device. Only kernels compute on one: the rest of gpusolve may read its shape and
-# dtype, reshape it, and pass it to a back end.
-Array = Any
 WARP = 32
 
 
 class Backend(ABC):
+    """A device: it holds arrays, and runs kernels on them."""
+
     name: str
     description: str
     wide: bool  # whether it runs very many teams at once, so that parallel algorithms win
     teams: int  # how many it runs at once
 
     @abstractmethod
-    def empty(self, shape: tuple[int, ...], dtype: DTypeLike) -> Array: ...
+    def empty(self, shape: tuple[int, ...], dtype: DTypeLike) -> DeviceArray:
+        """A new array that holds no values yet."""
 
     @abstractmethod
-    def upload(self, array: NDArray[Any]) -> Array:
+    def upload(self, array: HostArray) -> DeviceArray:
         """The array on the device. It may share the host's memory, so give that up."""
 
     @abstractmethod
-    def download(self, array: Array) -> NDArray[Any]: ...
+    def download(self, array: DeviceArray) -> HostArray:
+        """A copy on the host, once the kernels that write the array have ended."""
 
     @abstractmethod
-    def address(self, array: Array) -> int:
-        """Refuses an array that is not this device's, or not contiguous."""
+    def address(self, array: DeviceArray) -> int:
+        """Where an array begins. Refuses one that is not this device's, or not contiguous."""
 
     @abstractmethod
-    def free_bytes(self) -> int: ...
+    def free_bytes(self) -> int:
+        """The memory that new arrays may take."""
 
     @abstractmethod
-    def run(self, kernel: str, teams: int, packed: bytes) -> None: ...
+    def run(self, kernel: str, teams: int, packed: bytes) -> None:
+        """Launch a kernel whose arguments are packed already."""
 
-    def converted(self, array: Array, dtype: DTypeLike) -> Array:
+    def converted(self, array: DeviceArray, dtype: DTypeLike) -> DeviceArray:
         """A contiguous array of that type."""
-        return array.astype(dtype, order="C", copy=False)
+        return cast(HostArray, array).astype(dtype, order="C", copy=False)
 
     def prepare(self, model: str, files: tuple[str, ...]) -> None:  # noqa: B027
         """Compile now what a route model will need from these kernel files."""
 
-    def upload_records(self, records: NDArray[Any]) -> Array:
+    def upload_records(self, records: HostArray) -> DeviceArray:
+        """Upload an array of structs as eight-byte words, which every array library has."""
         return self.upload(np.ascontiguousarray(records).view(np.int64))
 
-    def pack(self, struct: str, values: Any) -> bytes:
+    def pack(self, struct: str, values: object) -> bytes:
+        """A struct's bytes, from a dictionary or a sequence of all its fields."""
         return declarations.packer(struct).pack(values, self.address)
 
-    def launch(self, kernel: str, teams: int, **arguments: Any) -> None:
+    def launch(self, kernel: str, teams: int, **arguments: object) -> None:
+        """Run so many teams of a kernel. The keywords are the fields of its struct."""
         if teams:
-            self.run(
-                kernel, teams, declarations.kernel_packer(kernel).pack(arguments, self.address)
-            )
+            packed = declarations.kernel_packer(kernel).pack(arguments, self.address)
+            self.run(kernel, teams, packed)
 
-    def launch_lanes(self, kernel: str, count: int, **arguments: Any) -> None:
+    def launch_lanes(self, kernel: str, count: int, **arguments: object) -> None:
         """Launch a kernel whose lanes take one of `count` items each."""
         if count:
             arguments["count"] = count

@@ -1,14 +1,15 @@
 """From a device's name, or an array, to its back end."""
 
 import re
-from typing import Any
+from typing import cast
 
 import numpy as np
 
-from gpusolve.backends.base import Array, Backend
+from gpusolve.backends.arrays import DeviceArray
+from gpusolve.backends.base import Backend
 from gpusolve.backends.cpu import Cpu
 from gpusolve.model.errors import DeviceError, unknown
-from gpusolve.model.network import whole
+from gpusolve.model.validation import whole
 
 
 def choose(device: str | Backend = "auto", threads: int | None = None) -> Backend:
@@ -36,13 +37,13 @@ def choose(device: str | Backend = "auto", threads: int | None = None) -> Backen
     return gpu
 
 
-def home_of(array: Any) -> tuple[Backend, Array]:
+def home_of(array: object) -> tuple[Backend, DeviceArray]:
     """The back end that holds an array. Lists and the like become NumPy arrays."""
-    if isinstance(getattr(array, "backend", None), Backend):
-        return array.backend, array
+    if isinstance(backend := getattr(array, "backend", None), Backend):
+        return backend, cast(DeviceArray, array)
     if hasattr(array, "__cuda_array_interface__"):
         import cupy
 
-        array = cupy.asarray(array)
-        return choose(f"cuda:{array.device.id}"), array
+        on_gpu = cupy.asarray(array)
+        return choose(f"cuda:{on_gpu.device.id}"), on_gpu
     return Cpu(1), np.asarray(array)

@@ -6,14 +6,15 @@ import os
 import re
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from gpusolve.backends import declarations
 from gpusolve.model.errors import DeviceError, InputError, install_command
 from gpusolve.model.files import write_atomically
 
+CHECKSUM_BYTES = 32
 # Fused multiply-add would round differently from the CPU.
-OPTIONS: dict[str, Any] = {"std": "c++20", "fma": False, "ptxas_options": ["-v"]}
+OPTIONS = {"std": "c++20", "fma": False, "ptxas_options": ["-v"]}
 
 
 class Unit(NamedTuple):
@@ -24,20 +25,25 @@ class Unit(NamedTuple):
 
 
 class Compiled(NamedTuple):
+    """A cubin, and what the compiler said."""
+
     code: bytes
     log: str
 
 
 def unit_of(kernel: str) -> Unit:
+    """The unit that holds a kernel."""
     declared = declarations.kernels()[kernel]
     return Unit(declared.file, declared.model or "plain")
 
 
 def device_kernels() -> list[str]:
+    """The names of the kernels that a GPU runs."""
     return [name for name, each in declarations.kernels().items() if each.file.endswith(".cu")]
 
 
 def missing_extra(library: str) -> DeviceError:
+    """The error that says how to install a CUDA library."""
     return DeviceError(
         f"CUDA needs {library}, which is not installed: run {install_command('cuda13')} "
         "(or cuda12, for a driver older than 580)"
@@ -45,6 +51,7 @@ def missing_extra(library: str) -> DeviceError:
 
 
 def nvrtc_version() -> tuple[int, int]:
+    """The major and the minor number. Raises if NVRTC is not installed."""
     try:
         import cuda.core  # noqa: F401
         from cuda.bindings import nvrtc
@@ -55,17 +62,23 @@ def nvrtc_version() -> tuple[int, int]:
     return major, minor
 
 
+def source_of(unit: Unit) -> str:
+    """The file's text, and assertions that NVRTC lays its arguments out as the CPU build does."""
+    structs = [each.struct for each in declarations.kernels().values() if each.file == unit.file]
+    return declarations.sources()[unit.file] + declarations.layout_assertions(["Launch", *structs])
+
+
 def compile_unit(unit: Unit, architecture: str) -> Compiled:
+    """Compile for an architecture such as `sm_80`."""
     version = nvrtc_version()
     from cuda.bindings import nvrtc
     from cuda.core import Program, ProgramOptions
 
     known = [f"sm_{number}" for number in nvrtc.nvrtcGetSupportedArchs()[1]]
     if architecture not in known:
+        compiler = "NVRTC {}.{}".format(*version)
         raise DeviceError(
-            "NVRTC {}.{} cannot compile for {}; it knows {}".format(
-                *version, architecture, ", ".join(known)
-            )
+            f"{compiler} cannot compile for {architecture}; it knows {', '.join(known)}"
         )
     options = ProgramOptions(
         name=unit.file,
@@ -76,11 +89,12 @@ def compile_unit(unit: Unit, architecture: str) -> Compiled:
         **OPTIONS,
     )
     log = io.StringIO()
-    program = Program(declarations.sources()[unit.file], "c++", options)
+    program = Program(source_of(unit), "c++", options)
     return Compiled(bytes(program.compile("cubin", logs=log).code), log.getvalue())
 
 
 def cache_folder() -> Path:
+    """Where cubins are kept: GPUSOLVE_CACHE, or the user's cache folder."""
     chosen = os.environ.get("GPUSOLVE_CACHE")
     base = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     return Path(chosen) if chosen else Path(base, "gpusolve")
@@ -88,13 +102,15 @@ def cache_folder() -> Path:
 
 def cached_cubin(unit: Unit, architecture: str) -> bytes:
     """An entry is a checksum and a cubin. One that is damaged or cannot be written costs a compile."""
-    key = repr((unit, architecture, OPTIONS, nvrtc_version(), declarations.sources()))
+    key = repr(
+        (unit, architecture, OPTIONS, nvrtc_version(), source_of(unit), declarations.sources())
+    )
     stem = re.sub(r"\W", "-", f"{unit.file}-{unit.model}-{architecture}")
     path = cache_folder() / f"{stem}-{hashlib.sha256(key.encode()).hexdigest()[:32]}.cubin"
     with suppress(OSError):
         entry = path.read_bytes()
-        if hashlib.sha256(entry[32:]).digest() == entry[:32]:
-            return entry[32:]
+        if hashlib.sha256(entry[CHECKSUM_BYTES:]).digest() == entry[:CHECKSUM_BYTES]:
+            return entry[CHECKSUM_BYTES:]
     code = compile_unit(unit, architecture).code
     with suppress(OSError, InputError):
         path.parent.mkdir(parents=True, exist_ok=True)

@@ -2,27 +2,31 @@
 
 import os
 from functools import cache
-from typing import Any
+from typing import cast
 
 import numpy as np
-from numpy.typing import NDArray
 
-from gpusolve.backends import _cpu  # type: ignore[attr-defined]
+from gpusolve.backends import _cpu
+from gpusolve.backends.arrays import DeviceArray
 from gpusolve.backends.base import Backend
 from gpusolve.backends.memory import free_host_bytes
+from gpusolve.model.arrays import HostArray
 
-_HEAVY = ("search", "improve", "educate")
-_inherited: list[Any] = []  # a forked child has no threads to join, so it must never free a pool
+_HEAVY = ("search", "improve", "educate")  # kernels of which one team is worth a thread
+_pools: list[_cpu.Pool] = []  # a forked child has no threads to join, so it must never free one
 
 
 def core_count() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """The cores that this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
 @cache
-def _pool(threads: int, process: int) -> Any:
-    _inherited.append(_cpu.Pool(threads))
-    return _inherited[-1]
+def _pool(threads: int, process: int) -> _cpu.Pool:
+    _pools.append(_cpu.Pool(threads))
+    return _pools[-1]
 
 
 def scratch_bytes(kernel: str, packed: bytes, room: int) -> tuple[int, int]:
@@ -31,9 +35,13 @@ def scratch_bytes(kernel: str, packed: bytes, room: int) -> tuple[int, int]:
 
 
 class Cpu(Backend):
-    name, wide = "cpu", False
+    """A pool of threads, each of which is a whole team."""
+
+    name = "cpu"
+    wide = False
+    # These two are called for every argument and array, so no Python stands in between.
     address = staticmethod(_cpu.address)
-    empty: Any = staticmethod(np.empty)
+    empty = staticmethod(np.empty)  # type: ignore[assignment]
 
     def __init__(self, threads: int | None = None) -> None:
         self.teams = threads or core_count()
@@ -41,14 +49,15 @@ class Cpu(Backend):
         self.description = f"cpu, {self.teams} thread{plural}, {_cpu.instruction_set}"
 
     @property
-    def pool(self) -> Any:
+    def pool(self) -> _cpu.Pool:
+        """The threads. Back ends of one size share them."""
         return _cpu.Pool(1) if self.teams == 1 else _pool(self.teams, os.getpid())
 
-    def upload(self, array: NDArray[Any]) -> NDArray[Any]:
+    def upload(self, array: HostArray) -> DeviceArray:
         return np.ascontiguousarray(array)
 
-    def download(self, array: NDArray[Any]) -> NDArray[Any]:
-        return array.copy()
+    def download(self, array: DeviceArray) -> HostArray:
+        return cast(HostArray, array).copy()
 
     def free_bytes(self) -> int:
         return free_host_bytes()

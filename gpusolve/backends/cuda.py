@@ -4,12 +4,12 @@ This is the only Python that needs a GPU.
 """
 
 import ctypes
-from typing import Any
+from typing import Any, cast
 
-from numpy.typing import DTypeLike, NDArray
+from numpy.typing import DTypeLike
 
 from gpusolve.backends import compiler
-from gpusolve.backends.base import Array
+from gpusolve.backends.arrays import DeviceArray
 from gpusolve.backends.grid import (
     RESIDENT_BLOCKS,
     THREADS,
@@ -18,14 +18,15 @@ from gpusolve.backends.grid import (
     Multiprocessor,
     Shape,
 )
+from gpusolve.model.arrays import HostArray
 from gpusolve.model.errors import DeviceError
 
-_modules: dict[
-    tuple[int, compiler.Unit], Any
-] = {}  # loaded once for each device, and never unloaded
+# Loaded once for each device, and never unloaded.
+_modules: dict[tuple[int, compiler.Unit], object] = {}
 
 
 def _checked(result: tuple[Any, ...], doing: str) -> Any:
+    """The value of a call to the driver, which returns a status first."""
     if int(result[0]):
         raise DeviceError(f"CUDA failed while {doing}: {result[0].name}")
     return result[1] if len(result) > 1 else None
@@ -62,6 +63,8 @@ def device_count() -> int:
 
 
 class Cuda(GridBackend):
+    """One GPU."""
+
     name = "cuda"
 
     def __init__(self, index: int | None = None) -> None:
@@ -69,7 +72,8 @@ class Cuda(GridBackend):
         import cupy
         from cuda.bindings import driver
 
-        self._cupy, self._driver = cupy, driver
+        self._cupy = cupy
+        self._driver = driver
         self.index = cupy.cuda.runtime.getDevice() if index is None else index
         if self.index >= count:
             raise DeviceError(f"there is no GPU {self.index}: {count} are visible, counted from 0")
@@ -81,25 +85,25 @@ class Cuda(GridBackend):
             about["sharedMemPerMultiprocessor"], about["maxThreadsPerMultiProcessor"] // 32, 16
         )
         self.teams = about["multiProcessorCount"] * RESIDENT_BLOCKS * WARPS_PER_BLOCK
-        self._functions: dict[str, Any] = {}
+        self._functions: dict[str, object] = {}
 
-    def empty(self, shape: tuple[int, ...], dtype: DTypeLike) -> Array:
+    def empty(self, shape: tuple[int, ...], dtype: DTypeLike) -> DeviceArray:
         with self._device:
             return self._cupy.empty(shape, dtype)
 
-    def upload(self, array: NDArray[Any]) -> Array:
+    def upload(self, array: HostArray) -> DeviceArray:
         with self._device:
             return self._cupy.asarray(array, order="C", blocking=True)
 
-    def download(self, array: Array) -> NDArray[Any]:
+    def download(self, array: DeviceArray) -> HostArray:
         with self._device:
-            return array.get()
+            return cast(Any, array).get()
 
-    def converted(self, array: Array, dtype: DTypeLike) -> Array:
+    def converted(self, array: DeviceArray, dtype: DTypeLike) -> DeviceArray:
         with self._device:
             return super().converted(array, dtype)
 
-    def address(self, array: Array) -> int:
+    def address(self, array: DeviceArray) -> int:
         if not isinstance(array, self._cupy.ndarray) or not array.flags.c_contiguous:
             raise TypeError("a CUDA kernel takes contiguous CuPy arrays")
         if array.size and array.device.id != self.index:
@@ -117,7 +121,7 @@ class Cuda(GridBackend):
             if unit.file in files and (kernel.endswith(model) or not kernel.endswith(unit.model)):
                 self._function(kernel)
 
-    def _function(self, kernel: str) -> Any:
+    def _function(self, kernel: str) -> object:
         if kernel not in self._functions:
             key = self.index, compiler.unit_of(kernel)
             with self._device:

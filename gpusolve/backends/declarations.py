@@ -1,34 +1,34 @@
-"""Reads the kernels' argument structs from their source, and packs arguments to match."""
+"""The kernels and their argument structs, as the compiler reported them in the CPU build."""
 
-import re
 import sys
+from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from gpusolve.backends import _cpu  # type: ignore[attr-defined]
+from gpusolve.backends import _cpu
+from gpusolve.model.errors import DeviceError
+from gpusolve.model.fingerprint import fingerprint
 
-_NUMBERS = {"i64": "q", "double": "d"}
-_SCALARS = {"i32": np.int32, "i64": np.int64, "double": np.float64}
-_STRUCT = re.compile(r"^struct (\w+)(?: : Kernel)? \{\n((?:  .*\n)*)", re.MULTILINE)
-_FIELD = re.compile(r"\s*(?:const )?(\w+)(\*?) (\w+)(?:\[(\d+)\])?;\s*(?://.*)?")
-_ENTRY = re.compile(r"^(ROUTE_)?KERNEL\((\w+), (\w+)\)", re.MULTILINE)
 MODELS = ("plain", "mixed", "ordered")
+_NUMBERS = {"i64": _cpu.Form.INTEGER, "double": _cpu.Form.REAL}
+_SCALARS: dict[str, type[np.generic]] = {"i32": np.int32, "i64": np.int64, "double": np.float64}
 
-
-class Field(NamedTuple):
-    type: str
-    pointer: bool
-    name: str
-    length: int | None
+if _cpu.fingerprint != fingerprint():
+    raise DeviceError(
+        "the kernels were built from other declarations than those in gpusolve/model/: "
+        "run scripts/generate, and then build again with scripts/test"
+    )
 
 
 class Declared(NamedTuple):
+    """Where a kernel comes from."""
+
     struct: str
     file: str
-    model: str | None
+    model: str | None  # None if it needs no route model
 
 
 def shipped(folder: str) -> Path:
@@ -39,66 +39,82 @@ def shipped(folder: str) -> Path:
 
 @cache
 def sources() -> dict[str, str]:
+    """The text of each kernel file and header, by its path within kernels/."""
     root = shipped("kernels")
-    files = sorted([*root.glob("*.cu"), *root.glob("*/*.hpp"), root / "host" / "serial.cpp"])
+    files = sorted([*root.glob("*.cu"), *root.glob("*/*.hpp")])
     return {file.relative_to(root).as_posix(): file.read_text("utf-8") for file in files}
 
 
 @cache
 def kernels() -> dict[str, Declared]:
-    found = {}
-    for file, text in sources().items():
-        for routed, name, arguments in [] if file.endswith(".hpp") else _ENTRY.findall(text):
-            for model in MODELS if routed else [None]:
-                found[f"{name}_{model}" if model else name] = Declared(arguments, file, model)
-    return found
+    """Every kernel, by the name that launches it."""
+    return {
+        name: Declared(own.arguments, own.file, None if own.model == "void" else own.model.lower())
+        for name, own in _cpu.kernels.items()
+    }
 
 
 @cache
-def _bodies() -> dict[str, str]:
-    return {name: body for text in sources().values() for name, body in _STRUCT.findall(text)}
-
-
-@cache
-def fields(name: str) -> list[Field]:
-    found = []
-    for line in _bodies()[name].splitlines():
-        match = _FIELD.fullmatch(line)
-        if not match:
-            raise TypeError(f"{name}: cannot read the field {line.strip()!r}")
-        found.append(Field(match[1], bool(match[2]), match[3], int(match[4]) if match[4] else None))
-    return found
-
-
-@cache
-def dtype(name: str) -> np.dtype[Any]:
+def dtype(name: str) -> np.dtype[np.generic]:
     """The NumPy type of a scalar or a struct. A pointer counts as a whole number."""
     if name in _SCALARS:
         return np.dtype(_SCALARS[name])
-    members = [
-        (f.name, np.uint64 if f.pointer else dtype(f.type), (f.length,) if f.length else ())
-        for f in fields(name)
-    ]
-    return np.dtype(members, align=True)
+    layout = _cpu.structs[name]
+    return np.dtype(
+        {
+            "names": [field.name for field in layout.fields],
+            "formats": [_field_dtype(field) for field in layout.fields],
+            "offsets": [field.offset for field in layout.fields],
+            "itemsize": layout.size,
+        }
+    )
+
+
+def _field_dtype(field: _cpu.FieldLayout) -> np.dtype[np.generic]:
+    item = np.dtype(np.uint64) if field.pointer else dtype(field.type)
+    return np.dtype((item, (field.length,))) if field.length else item
 
 
 @cache
-def packer(name: str) -> Any:
+def packer(name: str) -> _cpu.Packer:
     """Its `pack(values, address)` gives a struct's bytes; `address` turns an array into a pointer."""
-    made = _cpu.Packer(name)
-    for field in fields(name):
-        if field.pointer:
-            # Arrays of structs travel as eight-byte words, which every array library has.
-            held = dtype(field.type if field.type in _SCALARS else "i64")
-            kind, detail = "P", None if field.type == "void" else held
-        elif field.type in _NUMBERS:
-            kind, detail = _NUMBERS[field.type], None
-        else:
-            kind, detail = "S", packer(field.type)
-        made.add(sys.intern(field.name), kind, field.length or 0, detail)
+    layout = _cpu.structs[name]
+    made = _cpu.Packer(name, layout.size)
+    for field in layout.fields:
+        form, detail = _form_of(field)
+        made.add(sys.intern(field.name), form, field.offset, field.length, detail)
     return made
 
 
+def _form_of(
+    field: _cpu.FieldLayout,
+) -> tuple[_cpu.Form, np.dtype[np.generic] | _cpu.Packer | None]:
+    if field.pointer:
+        held = dtype(field.type if field.type in _SCALARS else "i64")  # see upload_records
+        return _cpu.Form.POINTER, None if field.type == "void" else held
+    if field.type in _NUMBERS:
+        return _NUMBERS[field.type], None
+    if field.type in _SCALARS:
+        raise TypeError(f"the argument {field.name} must be eight bytes wide")
+    return _cpu.Form.STRUCT, packer(field.type)
+
+
 @cache
-def kernel_packer(kernel: str) -> Any:
+def kernel_packer(kernel: str) -> _cpu.Packer:
+    """The packer of a kernel's arguments."""
     return packer(kernels()[kernel].struct)
+
+
+def layout_assertions(structs: Iterable[str]) -> str:
+    """C++ that compiles only if these structs, and those they lead to, lie as they do on the CPU."""
+    names = list(dict.fromkeys(structs))
+    tests = []
+    for name in names:  # the list grows meanwhile
+        layout = _cpu.structs[name]
+        tests.append(f"sizeof({name}) == {layout.size}")
+        for field in layout.fields:
+            tests.append(f"OFFSET_OF({name}, {field.name}) == {field.offset}")
+            if field.type in _cpu.structs and field.type not in names:
+                names.append(field.type)
+    advice = "the CPU build is older than the kernels: install gpusolve again"
+    return "".join(f'static_assert({test}, "{advice}");\n' for test in tests)

@@ -15,6 +15,8 @@ MAX_SLOW_BYTES = 1 << 30
 
 
 class Multiprocessor(NamedTuple):
+    """What one multiprocessor of a GPU has."""
+
     shared_bytes: int
     max_warps: int
     max_blocks: int
@@ -36,17 +38,22 @@ class Multiprocessor(NamedTuple):
 
 
 class Shape(NamedTuple):
+    """How a kernel is launched."""
+
     blocks: int
     shared_bytes: int  # of a block
     launch: bytes  # the kernels' Launch
 
 
 class GridBackend(Backend):
+    """A back end whose teams are warps in a grid of blocks."""
+
     wide = True
     multiprocessor: Multiprocessor
 
     @abstractmethod
-    def run_grid(self, kernel: str, shape: Shape, packed: bytes) -> None: ...
+    def run_grid(self, kernel: str, shape: Shape, packed: bytes) -> None:
+        """Launch the blocks."""
 
     def run(self, kernel: str, teams: int, packed: bytes) -> None:
         fast, slow = scratch_bytes(kernel, packed, self.multiprocessor.room)

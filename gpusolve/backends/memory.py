@@ -34,6 +34,7 @@ def _cgroup_rooms() -> Iterator[int]:
 
 
 def free_host_bytes() -> int:
+    """The least that the system, a control group and the process's own limits leave."""
     available = _number(Path("/proc/meminfo"), "MemAvailable:")
     physical = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
     rooms = [physical if available is None else available * 1024, *_cgroup_rooms()]
@@ -45,4 +46,5 @@ def free_host_bytes() -> int:
 
 
 def in_words(size: float) -> str:
+    """A number of bytes, for a message."""
     return f"{size / 1e9:,.1f} GB" if size >= 1e9 else f"{size / 1e6:,.0f} MB"

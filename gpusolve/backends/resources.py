@@ -30,6 +30,8 @@ _REPORT = re.compile(
 
 
 class Needs(NamedTuple):
+    """One kernel's registers, bytes of stack and spills, and the warps that they allow."""
+
     kernel: str
     registers: int
     stack: int
@@ -41,15 +43,13 @@ class Needs(NamedTuple):
 def compile_all(architecture: str) -> tuple[list[Needs], list[str]]:
     """Every kernel's needs, and the compiler's warnings. An unlisted GPU counts as the smallest."""
     nvrtc_version()
-    units = sorted(
-        {unit_of(kernel) for kernel in device_kernels()}, key=lambda u: (u.file != "search.cu", u)
-    )
+    units = sorted({unit_of(kernel) for kernel in device_kernels()})
+    units.sort(key=lambda unit: unit.file != "search.cu")  # the slowest first
     with ThreadPoolExecutor(min(core_count(), 8)) as pool:
         logs = "".join(pool.map(lambda unit: compile_unit(unit, architecture).log, units))
     warnings = [line for line in logs.splitlines() if "warning" in line.lower()]
-    return sorted(
-        _needs(logs, MULTIPROCESSORS.get(int(architecture[3:]), MULTIPROCESSORS[75]))
-    ), warnings
+    number = int(architecture.removeprefix("sm_"))
+    return sorted(_needs(logs, MULTIPROCESSORS.get(number, MULTIPROCESSORS[75]))), warnings
 
 
 def _needs(log: str, multiprocessor: Multiprocessor) -> Iterator[Needs]:

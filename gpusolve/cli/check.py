@@ -2,8 +2,8 @@
 
 from argparse import Namespace
 
-from gpusolve.cli import say
-from gpusolve.cli.parser import problem_options
+from gpusolve.cli.display import say
+from gpusolve.cli.problem_flags import problem_options
 from gpusolve.evaluation.check import check
 from gpusolve.io.reading import read_with_result
 
@@ -11,19 +11,16 @@ FAULTS_SHOWN = 10
 
 
 def run(arguments: Namespace) -> int:
-    problem, result = read_with_result(
-        arguments.file, arguments.result, **problem_options(arguments)
-    )
+    """Recompute every solution of a stored result."""
+    options = problem_options(arguments)
+    problem, result = read_with_result(arguments.file, arguments.result, **options)
     faults = check(problem, result)
-    if faults:
-        more = f"; and {len(faults) - FAULTS_SHOWN} more" if len(faults) > FAULTS_SHOWN else ""
-        say(
-            f"gpusolve: {arguments.result} fails the check: "
-            + "; ".join(faults[:FAULTS_SHOWN])
-            + more
-        )
-        return 1
-    print(
-        f"{arguments.result} holds: all {len(result)} solutions are feasible, and their values are right"
-    )
-    return 0
+    if not faults:
+        verdict = f"all {len(result)} solutions are feasible, and their values are right"
+        print(f"{arguments.result} holds: {verdict}")
+        return 0
+    shown = faults[:FAULTS_SHOWN]
+    if len(faults) > FAULTS_SHOWN:
+        shown.append(f"and {len(faults) - FAULTS_SHOWN} more")
+    say(f"gpusolve: {arguments.result} fails the check: " + "; ".join(shown))
+    return 1

@@ -4,14 +4,14 @@ from argparse import Namespace
 
 from gpusolve.generate import generate
 from gpusolve.model.files import ensure_writable
-from gpusolve.model.network import whole
+from gpusolve.model.validation import whole
 
 
 def run(arguments: Namespace) -> int:
+    """Write a random problem."""
     ensure_writable(arguments.out)
     problem = generate(arguments.family, arguments.size, whole(arguments.seed, "the seed", 0))
     problem.save(arguments.out)
-    print(
-        f"{arguments.out}: {len(problem.tasks)} tasks; objectives {','.join(problem.objective_names)}"
-    )
+    objectives = ",".join(problem.objective_names)
+    print(f"{arguments.out}: {len(problem.tasks)} tasks; objectives {objectives}")
     return 0

@@ -8,6 +8,7 @@ from gpusolve.report.front_page import front_page
 
 
 def run(arguments: Namespace) -> int:
+    """Write the page of a stored result."""
     problem, result = opened(arguments)
     ensure_holds(arguments, problem, result, slice(None))
     write_atomically(arguments.out, front_page(problem, result))

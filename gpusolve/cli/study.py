@@ -6,11 +6,10 @@ from argparse import Namespace
 from collections import Counter
 from pathlib import Path
 
-from gpusolve.cli import say
-from gpusolve.cli.display import Bar, printable, table
+from gpusolve.cli.display import Bar, printable, say, table
 from gpusolve.model.errors import InputError
 from gpusolve.model.files import write_atomically
-from gpusolve.model.network import whole
+from gpusolve.model.validation import whole
 from gpusolve.report.study_page import effect_tables, study_page
 from gpusolve.study.analysis import effects
 from gpusolve.study.slurm import job_array
@@ -19,81 +18,81 @@ from gpusolve.study.study import Study
 from gpusolve.study.summary import write_summary
 from gpusolve.study.workers import local_devices
 
+CAUSES_SHOWN = 5
+DEFAULT_SHARDS = 16
+
+
+def run(arguments: Namespace) -> int:
+    """Do one of the four actions."""
+    actions = {"run": _run, "sbatch": _sbatch, "status": _status, "report": _report}
+    return actions[arguments.action](arguments)
+
 
 def _causes(causes: Counter[str]) -> str:
-    return "".join(f"\n  {count} × {printable(cause)}" for cause, count in causes.most_common(5))
+    commonest = causes.most_common(CAUSES_SHOWN)
+    return "".join(f"\n  {count} × {printable(cause)}" for cause, count in commonest)
+
+
+def _shard(text: str | None) -> tuple[int, int]:
+    found = re.fullmatch(r"(\d+)/(\d+)", text or "0/1")
+    if not found:
+        raise InputError(f"--shard takes I/N, such as 0/4, not {text!r}")
+    return int(found[1]), int(found[2])
 
 
 def _run(arguments: Namespace) -> int:
-    found = re.fullmatch(r"(\d+)/(\d+)", arguments.shard or "0/1")
-    if not found:
-        raise InputError(f"--shard takes I/N, such as 0/4, not {arguments.shard!r}")
-    study, shard, began = (
-        Study.load(arguments.study),
-        (int(found[1]), int(found[2])),
-        time.perf_counter(),
-    )
+    shard = _shard(arguments.shard)
+    study = Study.load(arguments.study)
     if arguments.dry_run:
         count, seconds = study.estimate(arguments.out, shard, arguments.device)
         workers = len(local_devices(arguments.device, arguments.workers))
         print(f"{len(study)} runs, of which {count} are to do")
         print(f"estimate: about {seconds / workers:,.1f} s here, with {workers} at a time")
         return 0
+    began = time.perf_counter()
     with Bar() as bar:
+
+        def report(done: int, count: int) -> None:
+            bar.show(done / count, time.perf_counter() - began, f"{done} of {count} runs")
+
         failures = study.run(
             arguments.out,
             shard=shard,
             scheduler=arguments.scheduler,
             workers=arguments.workers,
             device=arguments.device,
-            progress=lambda done, count: bar.show(
-                done / count, time.perf_counter() - began, f"{done} of {count} runs"
-            ),
+            progress=report,
         )
     if failures:
-        say(
-            f"gpusolve: {len(failures)} runs failed, and the next start retries them:"
-            + _causes(Counter(failures.values()))
-        )
-    print(
-        f"the summary of the study's {len(study)} runs is in {Path(arguments.out, 'summary.csv')}"
-    )
+        causes = _causes(Counter(failures.values()))
+        say(f"gpusolve: {len(failures)} runs failed, and the next start retries them:{causes}")
+    summary = Path(arguments.out, "summary.csv")
+    print(f"the summary of the study's {len(study)} runs is in {summary}")
     return int(bool(failures))
 
 
 def _sbatch(arguments: Namespace) -> int:
-    runs = len(Study.load(arguments.study))
-    shards = min(runs, 16) if arguments.shards is None else whole(arguments.shards, "--shards", 1)
+    shards = min(len(Study.load(arguments.study)), DEFAULT_SHARDS)
+    if arguments.shards is not None:
+        shards = whole(arguments.shards, "--shards", 1)
     options = {
         "time": arguments.time,
         "partition": arguments.partition,
         "account": arguments.account,
         "mem": arguments.memory,
-    }
-    options |= {
         "gres": None if arguments.gpus == "0" else f"gpu:{arguments.gpus}",
         "cpus-per-task": arguments.cpus and str(arguments.cpus),
     }
-    print(
-        job_array(
-            Path(arguments.study).absolute(),
-            Path(arguments.out).absolute(),
-            shards,
-            options,
-            not arguments.no_requeue,
-        ),
-        end="",
-    )
+    study = Path(arguments.study).absolute()
+    out = Path(arguments.out).absolute()
+    print(job_array(study, out, shards, options, requeue=not arguments.no_requeue), end="")
     return 0
 
 
 def _status(arguments: Namespace) -> int:
     counts, causes = Store(arguments.folder).status()
-    print(
-        f"{sum(counts.values())} runs: "
-        + ", ".join(f"{count} {state}" for state, count in counts.items())
-        + _causes(causes)
-    )
+    states = ", ".join(f"{count} {state}" for state, count in counts.items())
+    print(f"{sum(counts.values())} runs: {states}{_causes(causes)}")
     return 0
 
 
@@ -107,9 +106,3 @@ def _report(arguments: Namespace) -> int:
     write_atomically(out, study_page(store.folder.resolve().name, rows, found, arguments.response))
     print(f"the page is {out}")
     return 0
-
-
-def run(arguments: Namespace) -> int:
-    return {"run": _run, "sbatch": _sbatch, "status": _status, "report": _report}[arguments.action](
-        arguments
-    )

@@ -1,12 +1,12 @@
 """Closed walks on a directed graph: Euler circuits, and the cheapest ones through given arcs."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
-from gpusolve.evaluation.routes import PlannedRoute
+from gpusolve.evaluation.plans import PlannedRoute
+from gpusolve.model.arrays import Floats
 from gpusolve.model.problem import Problem
 
 
@@ -25,41 +25,54 @@ def euler_circuits(
     used = [False] * len(ends)
     circuits: list[list[tuple[int, bool]]] = []
     for start in [first, *leaving]:
-        circuit, stack, node = [], [], start  # type: ignore[var-annotated]
+        circuit: list[tuple[int, bool]] = []
+        stack: list[tuple[int, bool]] = []
+        node = start
         while leaving[node] or stack:
             if not leaving[node]:
-                circuit.append(stack.pop())
-                node = ends[circuit[-1][0]][circuit[-1][1]]
-            elif not used[(step := leaving[node].pop())[0]]:
-                used[step[0]] = True
-                stack.append(step)
-                node = ends[step[0]][not step[1]]
+                edge, backwards = stack.pop()
+                circuit.append((edge, backwards))
+                node = ends[edge][backwards]
+                continue
+            edge, backwards = leaving[node].pop()
+            if not used[edge]:
+                used[edge] = True
+                stack.append((edge, backwards))
+                node = ends[edge][not backwards]
         if circuit or not circuits:
             circuits.append(circuit[::-1])
     return circuits
+
+
+def ways_by_arc(problem: Problem) -> dict[int, int]:
+    """The number of the way that serves each required arc."""
+    return {
+        way.arc: 2 * place + side
+        for place, task in enumerate(problem.tasks)
+        for side, way in enumerate(task.ways)
+        if way.arc is not None
+    }
 
 
 class Digraph:
     """A problem's arcs, by their numbers, with lengths in whole numbers."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, self.depot, self.size = (
-            problem,
-            problem.units.kinds[0].start,
-            len(problem.network.ids),
-        )
+        self.problem = problem
+        self.depot = problem.units.kinds[0].start
+        self.size = len(problem.network.ids)
         self.ends = {arc.number: (arc.tail, arc.head) for arc in problem.network.arcs}
         self.lengths = problem.paths.arc_lengths
-        self.ways = {
-            way.arc: 2 * k + d for k, t in enumerate(problem.tasks) for d, way in enumerate(t.ways)
-        }
+        self.ways = ways_by_arc(problem)
         self._dearest_first = sorted(self.ends, key=lambda arc: -self.lengths[arc])
-        self._graphs: dict[int | None, Any] = {}
+        self._graphs: dict[int | None, tuple[object, dict[tuple[int, int], int]]] = {}
 
     def length(self, arcs: Iterable[int]) -> int:
+        """The sum of the arcs' lengths."""
         return sum(self.lengths[arc] for arc in arcs)
 
-    def _graph(self, avoided: int | None) -> Any:
+    def _graph(self, avoided: int | None) -> tuple[object, dict[tuple[int, int], int]]:
+        """The graph for SciPy, and the cheapest arc between each two nodes."""
         from scipy.sparse import csr_array
 
         if avoided not in self._graphs:
@@ -78,7 +91,9 @@ class Digraph:
             )
         return self._graphs[avoided]
 
-    def _paths_from(self, sources: Sequence[int], avoided: int | None) -> tuple[Any, Any]:
+    def _paths_from(
+        self, sources: Sequence[int], avoided: int | None
+    ) -> tuple[Floats, Callable[[int, int], list[int]]]:
         """Distances, and a function from a source's place and a target to the arcs between."""
         from scipy.sparse.csgraph import dijkstra
 
@@ -102,28 +117,25 @@ class Digraph:
         from scipy.optimize import linear_sum_assignment
 
         arcs = list(required)
-        entering, leaving = (Counter(self.ends[arc][side] for arc in arcs) for side in (1, 0))
-        if self.depot not in entering + leaving:
-            sources, targets = [self.depot], [self.depot]
-        else:
-            sources, targets = [], []
-        sources += (entering - leaving).elements()
-        targets += (leaving - entering).elements()
+        leaving = Counter(self.ends[arc][0] for arc in arcs)
+        entering = Counter(self.ends[arc][1] for arc in arcs)
+        apart = [] if self.depot in entering + leaving else [self.depot]
+        sources = [*apart, *(entering - leaving).elements()]
+        targets = [*apart, *(leaving - entering).elements()]
         if sources:
             distances, path = self._paths_from(sources, avoided)
             costs = distances[:, targets]
-            if self.depot not in entering + leaving and len(sources) > 1:
-                costs[0, 0] = np.inf
+            if apart and len(sources) > 1:
+                costs[0, 0] = np.inf  # the walk must leave the depot
             for source, target in zip(*linear_sum_assignment(costs), strict=True):
                 arcs += path(source, targets[target])
         while len(circuits := euler_circuits([self.ends[arc] for arc in arcs], self.depot)) > 1:
-            home, away = (
-                sorted({self.ends[arcs[k]][0] for k, _ in c} or {self.depot}) for c in circuits[:2]
-            )
+            home = sorted({self.ends[arcs[k]][0] for k, _ in circuits[0]} or {self.depot})
+            away = sorted({self.ends[arcs[k]][0] for k, _ in circuits[1]})
             distances, path = self._paths_from(home + away, avoided)
             trips = distances[: len(home), away] + distances[len(home) :, home].T
             a, b = np.unravel_index(np.argmin(trips), trips.shape)
-            arcs += path(a, away[b]) + path(len(home) + b, home[a])
+            arcs += path(int(a), away[b]) + path(len(home) + int(b), home[a])
         return [arcs[k] for k, _ in circuits[0]]
 
     def routes(self, tours: Sequence[Sequence[int]]) -> list[PlannedRoute]:
@@ -140,10 +152,12 @@ class Digraph:
                 costs[k, [way // 2 for way in ways]] = 0
             for k, task in zip(*linear_sum_assignment(costs), strict=True):
                 owners[int(task)] = k
-                passed[k].update({2 * int(task): None} if costs[k, task] else {})
+                if costs[k, task]:
+                    passed[k][2 * int(task)] = None
         routes = [_owned(ways, owners, k) for k, ways in enumerate(passed)]
         return [PlannedRoute(0, ways) for ways in routes if ways]
 
 
 def _owned(ways: Iterable[int], owners: dict[int, int], tour: int) -> list[int]:
+    """One way for each task that a tour passes and owns."""
     return list({way // 2: way for way in ways if owners[way // 2] == tour}.values())

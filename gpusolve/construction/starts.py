@@ -3,19 +3,22 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
 from gpusolve.construction.euler import balanced_plan, cuts_of, euler_tour
 from gpusolve.construction.savings import savings_plan
+from gpusolve.model.arrays import Indices
 from gpusolve.model.errors import InputError
 from gpusolve.model.problem import Problem
-from gpusolve.population.tables import HostTables
+from gpusolve.model.quantities import Pricing
+from gpusolve.population.host_tables import HostTables
 
 LONG_ROUTE = 100  # tasks; shorter routes lose what an Euler tour gains
+MOSTLY = 0.6  # of all streets and of all tasks must be required streets, for an Euler tour
 MANY_TASKS = 300  # with fewer, the search passes the savings plan in about the time it takes
 
 
 def fewest_routes(problem: Problem) -> int:
+    """The routes that the first vehicle type needs for the demand and the tasks' lengths."""
     vehicle = problem.fleet[0]
     demand = sum(task.demand for task in problem.tasks)
     length = sum(task.ways[0].cost for task in problem.tasks)
@@ -34,37 +37,35 @@ def routes_needed(problem: Problem) -> int:
 
 
 def _simple(problem: Problem) -> bool:
-    return len(problem.depot_pairs) == 1 and not (
-        problem.timed or problem.has_gaps or problem.uses("priority")
-    )
+    """Whether lengths, loads and one depot are all that a first plan must mind."""
+    beyond = problem.timed or problem.has_gaps or problem.needs_pricing(Pricing.MEASURED)
+    return len(problem.depot_pairs) == 1 and not beyond
 
 
 def first_method(problem: Problem) -> str:
-    tasks, streets = len(problem.tasks), sum(task.ways[0].arc is not None for task in problem.tasks)
+    """The value of the setting `first` that suits a problem."""
+    tasks = len(problem.tasks)
+    streets = sum(task.ways[0].arc is not None for task in problem.tasks)
     if not _simple(problem):
         return "insertion"
-    if streets >= max(
-        0.6 * max(len(problem.network.links), tasks), LONG_ROUTE * fewest_routes(problem)
-    ):
+    mostly_streets = streets >= MOSTLY * max(len(problem.network.links), tasks)
+    if mostly_streets and streets >= LONG_ROUTE * fewest_routes(problem):
         return "euler"
     return "savings" if tasks >= MANY_TASKS and problem.vehicles is None else "insertion"
 
 
-def first_plans(method: str, problem: Problem, host: HostTables, count: int) -> NDArray[np.int32]:
+def first_plans(method: str, problem: Problem, host: HostTables, count: int) -> Indices:
     """Up to `count` plans, from the fewest routes to as many as the objectives may want."""
     if not _simple(problem) or (method == "savings" and problem.vehicles is not None):
         fleet = "one depot and one vehicle type" + ", in any number" * (method == "savings")
         raise InputError(f"first={method} needs {fleet}, and no times or priorities")
     if method == "savings":
         return np.array([savings_plan(host)], np.int32)
-    tour, fewest = euler_tour(host), fewest_routes(problem)
-    fewest = max(fewest, len(cuts_of(host, tour, math.inf, problem.max_routes)) - 1)
+    tour = euler_tour(host)
+    fewest = max(fewest_routes(problem), len(cuts_of(host, tour, math.inf, problem.max_routes)) - 1)
     most = max(routes_needed(problem), fewest)
-    counts = (
-        [most]
-        if len(problem.objectives) == 1
-        else [fewest, (fewest + most) // 2, most, most][-min(count, 4) :]
-    )
+    spread = [fewest, (fewest + most) // 2, most, most]
+    counts = [most] if len(problem.objectives) == 1 else spread[-count:]
     plans = {
         routes: balanced_plan(host, tour, routes, problem.min_routes) for routes in set(counts)
     }

@@ -1,127 +1,49 @@
-"""What an algorithm declares: its settings, its defaults, and how it runs."""
+"""What an algorithm declares, the job that it is given, and what it hands back."""
 
-import math
-from abc import ABC, abstractmethod
+import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
-from gpusolve.backends.base import Array
+from gpusolve.backends.base import Backend
+from gpusolve.engine.pacing import Budget, Stage
+from gpusolve.engine.search import Search
+from gpusolve.engine.settings import Setting, Settings
+from gpusolve.model.arrays import Indices
 from gpusolve.model.errors import InputError, unknown
+from gpusolve.model.files import PathLike
 from gpusolve.model.problem import Problem
-from gpusolve.population.archive import Shelf
+from gpusolve.model.stored import Record
 from gpusolve.population.batch import Batch
-from gpusolve.population.decoding import Arrays
-
-AUTO = "auto"
-_TRUTH = {
-    "true": True,
-    "yes": True,
-    "on": True,
-    "1": True,
-    "false": False,
-    "no": False,
-    "off": False,
-    "0": False,
-}
 
 
-@dataclass(frozen=True)
-class Setting:
-    """A number in a range, a switch, or a choice. A default of AUTO is worked out from the problem."""
+class Progress(NamedTuple):
+    """What the `progress` function of `solve` is given, several times a second."""
 
-    default: Any
-    meaning: str
-    low: float = 0
-    high: float = math.inf
-    choices: Sequence[str] = ()
-    whole: bool = False
-    per_run: bool = False  # whether runs with different values can share a batch
-
-    @property
-    def valid(self) -> str:
-        if self.choices:
-            return ", ".join(self.choices)
-        if isinstance(self.default, bool):
-            return "true, false"
-        span = f"from {self.low:g}" + (f" to {self.high:g}" if self.high < math.inf else "")
-        return f"{'a whole' if self.whole else 'a'} number {span}"
-
-    def parse(self, name: str, value: Any) -> Any:
-        text = str(value).strip().lower()
-        if text in self.choices or text == AUTO == self.default:
-            return text
-        if isinstance(self.default, str) and self.default != AUTO and not self.choices:
-            return str(value)
-        if isinstance(self.default, bool):
-            if text in _TRUTH:
-                return _TRUTH[text]
-        elif not self.choices:
-            try:
-                number = float(text)
-            except ValueError:
-                number = math.nan
-            if self.low <= number <= self.high and math.isfinite(number):
-                if not self.whole:
-                    return number
-                if number.is_integer():
-                    return int(number)
-        raise InputError(f"the setting {name} cannot be {value!r}; valid: {self.valid}")
+    share: float  # of the budget that is spent
+    seconds: float
+    generation: int
+    solutions: int  # on the front so far
+    least: tuple[float, ...]  # the lowest value of each objective; empty while nothing is feasible
 
 
-class Budget(NamedTuple):
-    """Ends at whichever comes first."""
+@dataclass
+class Job:
+    """Runs that can share a batch."""
 
-    seconds: float | None
-    generations: int | None
-
-
-class Generation(NamedTuple):
-    number: int  # from 0
-    progress: float  # from 0 to 1
-    steps: int  # of each chain, for a paced search
-
-
-class Outcome(NamedTuple):
-    """What a start or a step leaves. It must not change the arrays that it was given."""
-
-    arrays: Arrays
-    finds: Shelf
-    violations: Array | None = None
-
-
-class Search(ABC):
-    """An algorithm's work on the device, for a batch of runs."""
-
-    files: tuple[str, ...]  # of the kernels that it launches, besides the archive's
-    records: tuple[tuple[str, str], ...] = ()  # arrays whose rows are kernel structs, and which
-    steps = 0  # of a generation; where it is not 0, a time limit adjusts it
-
-    def __init__(
-        self, batch: Batch, size: int | None, settings: list[dict[str, Any]], budget: Budget
-    ) -> None:
-        self.batch, self.settings = batch, settings
-        self.size = self.configure(size, budget)
-
-    @abstractmethod
-    def configure(self, size: int | None, budget: Budget) -> int:
-        """Settles the settings that are AUTO, and returns the population's size."""
-
-    @abstractmethod
-    def start(self, archive: Shelf, plans: NDArray[np.int32] | None) -> Outcome: ...
-
-    @abstractmethod
-    def step(self, arrays: Arrays, archive: Shelf, generation: Generation) -> Outcome: ...
-
-    @abstractmethod
-    def broken_limits(self, arrays: Arrays) -> list[int]:
-        """For each run, a bit for each limit that its least infeasible solution passes."""
-
-    def statistics(self, arrays: Arrays) -> list[dict[str, Any]]:
-        return [{} for _ in self.settings]
+    problem: Problem
+    algorithm: "Algorithm"
+    backend: Backend
+    budget: Budget
+    seeds: list[int] = field(default_factory=list)
+    settings: list[Settings] = field(default_factory=list)
+    population: int | None = None
+    start: Indices | None = None  # plans
+    schedule: list[Stage] | None = None  # of a run to replay
+    checkpoint: PathLike | None = None
+    saves_ends: bool = True  # whether the first and the last state go to the checkpoint too
+    report: Callable[[Progress], None] | None = None
+    began: float = field(default_factory=time.perf_counter)
 
 
 @dataclass
@@ -129,15 +51,15 @@ class Finding:
     """One run's end: a front as whole values and plans, or the limits that stood in the way."""
 
     values: Sequence[Sequence[int]]
-    plans: Sequence[Sequence[int]] | NDArray[np.int32]
-    settings: dict[str, Any]
+    plans: Sequence[Sequence[int]] | Indices
+    settings: Settings
     population: int = 1
     generations: int = 0
-    broken: int = 0
-    schedule: list[list[Any]] | None = None
-    history: list[list[Any]] = field(default_factory=list)
+    broken: frozenset[str] = frozenset()
+    schedule: list[Stage] | None = None
+    history: list[list[float]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    statistics: dict[str, Any] = field(default_factory=dict)
+    statistics: Record = field(default_factory=dict)
     proven: bool | None = None
     bound: list[int] | None = None
     stopped_by: int | None = None  # a signal
@@ -150,15 +72,37 @@ class Algorithm:
     name: str
     summary: str
     settings: Mapping[str, Setting]
-    search: Callable[..., Search] | None = None
-    procedure: Callable[..., Finding] | None = None
+    search: Callable[[Batch, int | None, list[Settings], Budget], Search] | None = None
+    procedure: Callable[[Job], Finding] | None = None
     population: int | None = None  # None: chosen from the device and the budget
-    generations: Callable[[Problem], int] | int | None = (
-        None  # its paper's, used if no budget is given
-    )
-    refusal: Callable[[Problem], str | None] = lambda problem: None
+    generations: Callable[[Problem], int] | int | None = None  # its paper's, as the default budget
+    refusal: Callable[[Problem], str | None] = lambda problem: None  # why a problem does not suit
 
-    def resolve(self, given: Mapping[str, Any]) -> dict[str, Any]:
+    @property
+    def setting_names(self) -> set[str]:
+        """Every name that a setting may be given under."""
+        earlier = {setting.released_as for setting in self.settings.values() if setting.released_as}
+        return self.settings.keys() | earlier
+
+    def current_name(self, name: str) -> str:
+        """A setting's name, given that or an earlier one."""
+        renamed = {setting.released_as: own for own, setting in self.settings.items()}
+        return renamed.get(name, name)
+
+    def with_current_names(self, given: Mapping[str, object]) -> Settings:
+        """The same values under today's names."""
+        for name in given:
+            if (current := self.current_name(name)) != name and current in given:
+                raise InputError(f"{name} is another name for {current}: give only one of them")
+        return {self.current_name(name): value for name, value in given.items()}
+
+    def with_stored_names(self, settings: Settings) -> Settings:
+        """The same values under the names that results, checkpoints and studies keep."""
+        return {self.settings[name].released_as or name: value for name, value in settings.items()}
+
+    def resolve(self, given: Mapping[str, object]) -> Settings:
+        """Every setting's value: the given one once it is checked, or else the default."""
+        given = self.with_current_names(given)
         for name in given:
             if name not in self.settings:
                 raise unknown(f"setting of {self.name}", name, [*self.settings, "population"])
@@ -167,16 +111,14 @@ class Algorithm:
             for name, setting in self.settings.items()
         }
 
-    def shape(self, settings: Mapping[str, Any]) -> tuple[tuple[str, Any], ...]:
+    def shape(self, settings: Mapping[str, object]) -> tuple[tuple[str, object], ...]:
         """What the runs of a batch must share: all but the settings that each run has for itself."""
         free = {name for name, setting in self.settings.items() if setting.per_run}
         return tuple(sorted(item for item in settings.items() if item[0] not in free))
 
     def ensure_suits(self, problem: Problem) -> None:
+        """Raises if the algorithm cannot solve the problem."""
         if cause := self.refusal(problem):
             raise InputError(
                 f"{self.name} cannot solve this problem: {cause}. The default, anneal, can"
             )
-
-
-ARCHIVE = Setting(AUTO, "the most solutions that the front keeps", 1, 65536, whole=True)

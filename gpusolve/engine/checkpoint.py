@@ -1,39 +1,60 @@
-"""A run's whole state in one file: NumPy arrays in a zip, with a JSON header."""
+"""A run's whole state in one file: named NumPy arrays in a zip, with a JSON header."""
 
 import io
 import json
 import zipfile
+import zlib
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from gpusolve.engine.checkpoint_format_1 import upgraded
+from gpusolve.model.arrays import HostArray
 from gpusolve.model.errors import InputError
 from gpusolve.model.files import PathLike, write_atomically
-from gpusolve.model.result import check_format
+from gpusolve.model.stored import Record, check_format
 
-FORMAT = 1
+FORMAT = 2
+DAMAGE = (
+    OSError,
+    ValueError,
+    KeyError,
+    EOFError,
+    TypeError,
+    NotImplementedError,
+    zipfile.BadZipFile,
+    zlib.error,
+)
 
 
 class CheckpointError(InputError):
     """The file is damaged, or is another run's."""
 
 
-def save_checkpoint(
-    path: PathLike, header: dict[str, Any], arrays: dict[str, NDArray[Any]]
-) -> None:
-    text = json.dumps({"format": FORMAT, **header}).encode()
+class Checkpoint(NamedTuple):
+    """The header's `identity` says which run it belongs to."""
+
+    header: Record
+    arrays: dict[str, HostArray]
+
+
+def damaged(path: PathLike) -> CheckpointError:
+    """The error for a file that cannot be made sense of."""
+    return CheckpointError(f"{path}: is damaged, or is no checkpoint; delete it to start afresh")
+
+
+def save_checkpoint(path: PathLike, checkpoint: Checkpoint) -> None:
+    """Write it atomically, in today's format."""
+    text = json.dumps({**checkpoint.header, "format": FORMAT}).encode()
     content = io.BytesIO()
-    everything: dict[str, Any] = {"header": np.frombuffer(text, np.uint8), **arrays}
-    np.savez(content, **everything)
+    members: Record = {"header": np.frombuffer(text, np.uint8), **checkpoint.arrays}
+    np.savez(content, **members)
     write_atomically(path, content.getvalue())
 
 
-def load_checkpoint(
-    path: PathLike, identity: dict[str, Any]
-) -> tuple[dict[str, Any], dict[str, NDArray[Any]]] | None:
-    """The header and the arrays, or None if there is no file. Refuses another run's file."""
+def load_checkpoint(path: PathLike, identity: Record) -> Checkpoint | None:
+    """The checkpoint in today's form, or None if there is no file. Refuses another run's file."""
     if not Path(path).exists():
         return None
     try:
@@ -41,22 +62,16 @@ def load_checkpoint(
             arrays = dict(stored)
         header = json.loads(arrays.pop("header").tobytes())
         found = dict(header["identity"])
-    except (
-        OSError,
-        ValueError,
-        KeyError,
-        EOFError,
-        TypeError,
-        NotImplementedError,
-        zipfile.BadZipFile,
-    ) as error:
-        raise CheckpointError(
-            f"{path}: is damaged, or is no checkpoint; delete it to start afresh"
-        ) from error
+        if header.get("format") == 1:
+            arrays = upgraded(arrays)
+    except DAMAGE as error:
+        raise damaged(path) from error
     check_format(header.get("format"), FORMAT, str(path))
     for name, value in json.loads(json.dumps(identity)).items():
-        if found.get(name) != value and not (name == "population" and value is None):
+        left_open = name == "population" and value is None
+        if found.get(name) != value and not left_open:
             raise CheckpointError(
-                f"{path}: is the checkpoint of another run: its {name} differs. Give another path, or delete it",
+                f"{path}: is the checkpoint of another run: its {name} differs. "
+                "Give another path, or delete it"
             )
-    return header, arrays
+    return Checkpoint(header, arrays)

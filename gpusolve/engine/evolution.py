@@ -1,119 +1,146 @@
 """Runs an algorithm that is a function from one population to the next."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from types import SimpleNamespace
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from gpusolve.engine.algorithm import AUTO, Budget, Generation, Outcome, Search
-from gpusolve.evaluation.plans import WAY_BITS
+from gpusolve.backends.arrays import Arrays
+from gpusolve.engine.pacing import Budget, Generation
+from gpusolve.engine.search import Outcome, Search
+from gpusolve.engine.settings import Settings, Value, settle
+from gpusolve.evaluation.plans import routes_of
+from gpusolve.model.arrays import HostArray, Indices
 from gpusolve.model.errors import InputError
 from gpusolve.model.problem import Problem
-from gpusolve.population.archive import Shelf
+from gpusolve.model.stored import Record
+from gpusolve.population.archive import SolutionSet
 from gpusolve.population.batch import Batch
-from gpusolve.population.decoding import Arrays, encoded, encoding_of, scored_plans
+from gpusolve.population.decoding import broken_names, encoded, encoding_of, scored, scored_plans
 from gpusolve.population.population import Population, drawn
 from gpusolve.population.sizing import ensure_population_fits
 
-# The second argument has the settings, and the generation's `number` and `progress`. A setting that
-# may differ between the runs of a batch is an array with an entry for each.
-Step = Callable[[Population, Any], Population]
+PEAK_COPIES = 40  # of its genes that a step may hold for each chromosome
+
+
+class Now(SimpleNamespace):
+    """A step's second argument: where the run stands, and each setting as an attribute.
+
+    A setting that may differ between the runs of a batch is an array with an entry for each.
+    """
+
+    number: int  # of the generation, from 0
+    progress: float  # from 0 to 1
+
+
+Step = Callable[[Population, Now], Population]
 
 
 @dataclass(frozen=True)
 class Recipe:
-    """Call it as a Search's constructor."""
+    """The parts of such an algorithm. Call it as a Search's constructor."""
 
     step: Step
-    first: Step | None = None  # applied to the random population
-    keys: bool = False
-    per_run: tuple[str, ...] = ()
-    automatic: Callable[[Problem], dict[str, Any]] = lambda problem: {}
+    first: Step | None  # applied to the random population
+    keys: bool  # whether the chromosomes keep random keys
+    per_run: tuple[str, ...]  # the settings that may differ within a batch
+    automatic: Callable[[Problem], Mapping[str, Value]]
 
     def __call__(
-        self, batch: Batch, size: int | None, settings: list[dict[str, Any]], budget: Budget
+        self, batch: Batch, size: int | None, settings: list[Settings], budget: Budget
     ) -> Search:
         return Evolution(self, batch, size, settings, budget)
 
 
 class Evolution(Search):
+    """A recipe at work."""
+
     files = ("keys.cu", "neighbours.cu", "pick.cu", "vary.cu")
 
-    def __init__(self, recipe: Recipe, *arguments: Any) -> None:
+    def __init__(
+        self,
+        recipe: Recipe,
+        batch: Batch,
+        size: int | None,
+        settings: list[Settings],
+        budget: Budget,
+    ) -> None:
         self.recipe = recipe
-        super().__init__(*arguments)
+        super().__init__(batch, size, settings, budget)
 
     def configure(self, size: int | None, budget: Budget) -> int:
         assert size
-        automatic = self.recipe.automatic(self.batch.problem)
-        for own in self.settings:
-            own.update({name: value for name, value in automatic.items() if own[name] == AUTO})
-        by_run = {
-            name: np.array([own[name] for own in self.settings]) for name in self.recipe.per_run
-        }
-        self._given: dict[str, Any] = self.settings[0] | by_run
+        settle(self.settings, self.recipe.automatic(self.batch.problem))
+        self._given = dict(self.settings[0])
+        for name in self.recipe.per_run:
+            self._given[name] = np.array([own[name] for own in self.settings])
         self._encoding = encoding_of(self.batch.problem, self._given["decoder"])
-        ensure_population_fits(self.batch, size, copies=40)
+        ensure_population_fits(self.batch, size, PEAK_COPIES)
         return size
 
-    def start(self, archive: Shelf, plans: NDArray[np.int32] | None) -> Outcome:
+    def start(self, archive: SolutionSet, plans: Indices | None) -> Outcome:
         population = drawn(self.batch, self.size, self._given["decoder"], self.recipe.keys)
         if plans is not None:
-            population = (self._spelling(plans) + population)[: self.size]
+            population = (self._holding(plans) + population)[: self.size]
         return self._outcome(self.recipe.first, population, Generation(0, 0.0, 0))
 
-    def step(self, arrays: Arrays, archive: Shelf, generation: Generation) -> Outcome:
-        return self._outcome(
-            self.recipe.step, Population(self.batch, self._encoding, dict(arrays)), generation
-        )
+    def step(self, arrays: Arrays, archive: SolutionSet, generation: Generation) -> Outcome:
+        population = Population(self.batch, self._encoding, dict(arrays))
+        return self._outcome(self.recipe.step, population, generation)
+
+    def broken_limits(self, arrays: Arrays) -> list[frozenset[str]]:
+        violations = self.batch.backend.download(arrays["violations"])
+        broken = self.batch.backend.download(arrays["broken"])
+        nearest = np.argmin(violations, axis=1)
+        return [broken_names(int(broken[run, row])) for run, row in enumerate(nearest)]
+
+    def stored(self, arrays: Arrays) -> dict[str, HostArray]:
+        download = self.batch.backend.download
+        return {name: download(array) for name, array in arrays.items() if name != "broken"}
+
+    def restored(self, stored: Mapping[str, HostArray]) -> Arrays:
+        arrays = {name: self.batch.backend.upload(array) for name, array in stored.items()}
+        # Its bits follow the order of the limits, so it is found again and not stored.
+        arrays["broken"] = scored(self.batch, arrays["plans"])["broken"]
+        return arrays
+
+    def statistics(self, arrays: Arrays) -> list[Record]:
+        population = Population(self.batch, self._encoding, arrays)
+        ranks = self.batch.backend.download(population._standing.ranks)
+        return [{"non_dominated_ratio": round(float(np.mean(own == 0)), 4)} for own in ranks]
 
     def _outcome(
         self, step: Step | None, population: Population, generation: Generation
     ) -> Outcome:
         if step:
-            now = SimpleNamespace(
-                **self._given, number=generation.number, progress=generation.progress
-            )
+            now = Now(**self._given, number=generation.number, progress=generation.progress)
             population = step(population, now)
             if not isinstance(population, Population) or population._batch is not self.batch:
                 raise InputError(
                     "an algorithm must return a Population made from the one it was given"
                 )
         arrays = population._scored()
-        return Outcome(
-            arrays, Shelf(arrays["values"], arrays["plans"], len(population)), arrays["violations"]
-        )
+        finds = SolutionSet(arrays["values"], arrays["plans"], len(population))
+        return Outcome(arrays, finds, arrays["violations"])
 
-    def _spelling(self, plans: NDArray[np.int32]) -> Population:
+    def _holding(self, plans: Indices) -> Population:
         """The population that holds these plans, with keys and vehicle types to match."""
-        batch, upload = self.batch, self.batch.backend.upload
+        batch = self.batch
         arrays = scored_plans(batch, plans)
-        arrays["chromosomes"], arrays["spelt"] = (
-            encoded(batch, self._encoding, arrays["plans"]) for _ in "ab"
-        )
+        arrays["chromosomes"] = encoded(batch, self._encoding, arrays["plans"])
+        arrays["plan_genes"] = encoded(batch, self._encoding, arrays["plans"])
         genes = batch.backend.download(arrays["chromosomes"])
-        arrays["keys"] = upload((np.argsort(genes) + 1) / genes.shape[-1])
+        arrays["keys"] = batch.backend.upload((np.argsort(genes) + 1) / genes.shape[-1])
         if self._encoding.typed:
-            openers = np.maximum.accumulate(
-                np.arange(batch.tasks) * (plans >> WAY_BITS > 0), axis=1
-            )
-            kinds = np.take_along_axis(plans >> WAY_BITS, openers, axis=1) - 1
-            by_task = np.take_along_axis(kinds, np.argsort(plans % 2**WAY_BITS), axis=1)
-            types = batch.tables.host.kinds["type"][by_task].astype(np.int32)
-            arrays["types"] = upload(np.tile(types, (batch.runs, 1, 1)))
+            arrays["types"] = batch.for_every_run(_vehicle_types(batch.problem, plans))
         return Population(batch, self._encoding, arrays)
 
-    def broken_limits(self, arrays: Arrays) -> list[int]:
-        violations, broken = (
-            self.batch.backend.download(arrays[name]) for name in ("violations", "broken")
-        )
-        return [int(masks[np.argmin(own)]) for own, masks in zip(violations, broken, strict=True)]
 
-    def statistics(self, arrays: Arrays) -> list[dict[str, Any]]:
-        ranks = self.batch.backend.download(
-            Population(self.batch, self._encoding, arrays)._standing[0]
-        )
-        return [{"non_dominated_ratio": round(float(np.mean(own == 0)), 4)} for own in ranks]
+def _vehicle_types(problem: Problem, plans: Indices) -> Indices:
+    """For each plan, the type of the vehicle that serves each task."""
+    types = np.empty_like(plans)
+    for own, plan in zip(types, plans, strict=True):
+        for route in routes_of(plan):
+            own[np.array(route.ways) // 2] = problem.units.kinds[route.kind].type
+    return types

@@ -1,256 +1,229 @@
 """Runs a search: generation after generation, with the archive, progress, checkpoints and Ctrl-C."""
 
 import time
-from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from gpusolve.backends.base import Backend
-from gpusolve.backends.declarations import dtype
-from gpusolve.engine.algorithm import AUTO, Algorithm, Budget, Finding, Outcome
-from gpusolve.engine.checkpoint import CheckpointError, load_checkpoint, save_checkpoint
-from gpusolve.engine.pacing import Pacer
+from gpusolve.backends.arrays import DeviceArray
+from gpusolve.engine.algorithm import Finding, Job, Progress
+from gpusolve.engine.checkpoint import DAMAGE, Checkpoint, damaged, load_checkpoint, save_checkpoint
+from gpusolve.engine.pacing import Pacer, Stage
+from gpusolve.engine.search import Outcome, Search
+from gpusolve.engine.settings import settle
 from gpusolve.engine.signals import signal_of, stopping_on_signals
+from gpusolve.engine.state import Stall, State
 from gpusolve.model.errors import warn
-from gpusolve.model.files import PathLike
-from gpusolve.model.problem import Problem
+from gpusolve.model.stored import Record
 from gpusolve.population import archive as archives
-from gpusolve.population.archive import Shelf
+from gpusolve.population.archive import SolutionSet
 from gpusolve.population.batch import Batch
-from gpusolve.population.decoding import Arrays, scored_plans
+from gpusolve.population.decoding import scored_plans
 
-SAVE_EVERY = 2.0  # seconds, or longer where saving would take over a twentieth of the time
+SAVE_EVERY = 2.0  # seconds at least
+WORK_PER_SAVE = 20  # and at least this many times what saving takes
+REPORT_EVERY = 0.1  # seconds
+HISTORY_EVERY = 0.01  # of the progress
 STALL_CHECK = 50  # generations
-
-
-class Progress(NamedTuple):
-    share: float
-    seconds: float
-    generation: int
-    solutions: int
-    least: tuple[float, ...]
-
-
-@dataclass
-class Job:
-    """Runs that can share a batch."""
-
-    problem: Problem
-    algorithm: Algorithm
-    backend: Backend
-    budget: Budget
-    seeds: list[int]
-    settings: list[dict[str, Any]]
-    population: int | None = None
-    start: NDArray[np.int32] | None = None  # plans
-    schedule: list[list[Any]] | None = None
-    checkpoint: PathLike | None = None
-    saves_ends: bool = True  # whether the first and the last state go to the checkpoint too
-    report: Callable[[Progress], None] | None = None
-    began: float = field(default_factory=time.perf_counter)
-
-
-class State(NamedTuple):
-    """Replaced whole after each generation, so an interruption always finds a consistent one."""
-
-    arrays: Arrays
-    archive: Shelf
-    draws: int
-    generations: int
-    stalls: list[
-        list[int]
-    ]  # for each run: its front's checksum, since when, and when it ended (or 0)
+ARCHIVE_VISITS = 500_000  # by default an archive holds so many, in 32 to 256 solutions
+ENGINE_FILES = ("archive.cu", "rank.cu", "evaluate.cu")
 
 
 class Engine:
+    """One job on its way. Making it starts the runs or resumes them, and `run` finishes them."""
+
     def __init__(self, job: Job) -> None:
-        self.job, self.history = job, [[] for _ in job.seeds]  # type: ignore[var-annotated]
-        defaults = job.algorithm.resolve({})  # left out, as a later release may tune them
-        self.identity: dict[str, Any] = {
-            "problem": job.problem.hash,
-            "algorithm": job.algorithm.name,
-            "seed": job.seeds,
-            "settings": [
-                {k: v for k, v in own.items() if v != defaults[k]} for own in job.settings
-            ],
-            "budget": job.budget,
-            "population": job.population,
-        }
+        self.job = job
+        self.history: list[list[list[float]]] = [[] for _ in job.seeds]
+        self.identity = _identity(job)
         saved = load_checkpoint(job.checkpoint, self.identity) if job.checkpoint else None
-        self.batch = batch = Batch(job.problem, job.backend, job.seeds)
-        size = saved[0]["identity"]["population"] if saved else job.population
-        settings = [defaults | own for own in (saved[0]["settings"] if saved else job.settings)]
-        assert job.algorithm.search
-        self.search = job.algorithm.search(
-            batch, size or job.algorithm.population, settings, job.budget
-        )
-        for own in settings:
-            if own["archive"] == AUTO:
-                own["archive"] = min(256, max(32, 500_000 // batch.tasks))
+        self.batch = Batch(job.problem, job.backend, job.seeds)
+        self.search = self._search(saved)
         self.identity["population"] = self.search.size
+
         compiling = time.perf_counter()
-        job.backend.prepare(
-            batch.tables.host.model, ("archive.cu", "rank.cu", "evaluate.cu", *self.search.files)
-        )
-        began = job.began + time.perf_counter() - compiling
-        self.state = self._restored(*saved) if saved else self._started()
+        job.backend.prepare(self.batch.tables.host.model, ENGINE_FILES + self.search.files)
+        began = job.began + time.perf_counter() - compiling  # compiling is not part of the budget
+
+        self.state = self._restored(saved) if saved else self._started()
         self.pacer = Pacer(
             job.budget, self.search.steps, began, job.schedule, done=self.state.generations
         )
         if saved:
-            self.pacer.began -= saved[0]["seconds"]
-            self.pacer.schedule = saved[0]["schedule"]
+            self.pacer.began -= saved.header["seconds"]
+            self.pacer.schedule = [Stage(*row) for row in saved.header["schedule"]]
         self._closed = self._closed_runs()
 
-    def _started(self) -> State:
-        batch, plans = self.batch, self.job.start
-        archive = archives.empty_archive(
-            batch, self.search.settings[0]["archive"] if batch.objectives > 1 else 1
+    def run(self) -> list[Finding]:
+        """Search until the budget is spent or a signal comes."""
+        job = self.job
+        stopped_by = None
+        with stopping_on_signals(job.checkpoint is not None):
+            try:
+                self._loop()
+            except KeyboardInterrupt as interrupt:
+                stopped_by = signal_of(interrupt)
+            if stopped_by or job.saves_ends:
+                self._save()
+        self._observe(1, for_history=True)
+        timed = job.budget.seconds is not None and job.schedule is None
+        if timed and not self.state.generations and not stopped_by:
+            seconds = job.budget.seconds
+            warn(f"setting up took all of the {seconds:g} s, so these are the first solutions")
+        return self._findings(stopped_by)
+
+    def _search(self, saved: Checkpoint | None) -> Search:
+        """A resumed run keeps the automatic choices that it began with."""
+        algorithm = self.job.algorithm
+        size = saved.header["identity"]["population"] if saved else self.job.population
+        given = saved.header["settings"] if saved else self.job.settings
+        defaults = algorithm.resolve({})
+        settings = [defaults | algorithm.with_current_names(own) for own in given]
+        assert algorithm.search
+        search = algorithm.search(
+            self.batch, size or algorithm.population, settings, self.job.budget
         )
+        settle(settings, {"archive": min(256, max(32, ARCHIVE_VISITS // self.batch.tasks))})
+        return search
+
+    def _started(self) -> State:
+        batch = self.batch
+        plans = self.job.start
+        capacity = self.search.settings[0]["archive"] if batch.objectives > 1 else 1
+        archive = archives.empty_archive(batch, capacity)
         if plans is not None:
             given = scored_plans(batch, plans)
-            finds = Shelf(given["values"], given["plans"], len(plans))
+            finds = SolutionSet(given["values"], given["plans"], len(plans))
             archive = archives.merged(batch, archive, finds, given["violations"])
         arrays, finds, violations = self.search.start(archive, plans)
         archive = archives.merged(batch, archive, finds, violations)
-        return State(arrays, archive, batch.draws, 0, [[0, 0, 0] for _ in self.job.seeds])
+        return State(arrays, archive, batch.draws, 0, [Stall()] * batch.runs)
 
-    def _restored(self, header: dict[str, Any], stored: dict[str, NDArray[Any]]) -> State:
-        for name, struct in self.search.records:
-            if stored[name].shape[-1] * stored[name].itemsize != dtype(struct).itemsize:
-                raise CheckpointError(
-                    f"{self.job.checkpoint}: was saved by a version that this one cannot resume; "
-                    "delete it to start afresh"
-                )
-        arrays = {name: self.batch.backend.upload(array) for name, array in stored.items()}
-        values, plans = arrays.pop("archive_values"), arrays.pop("archive_plans")
-        self.batch.draws, self.history = header["draws"], header["history"]
-        archive = Shelf(values, plans, values.shape[1])
-        return State(arrays, archive, header["draws"], header["generations"], header["stalls"])
+    def _restored(self, saved: Checkpoint) -> State:
+        try:
+            state = State.restored(self.search, saved.header, saved.arrays)
+            self.history = saved.header["history"]
+        except DAMAGE as error:
+            raise damaged(self.job.checkpoint or "") from error
+        self.batch.draws = state.draws
+        return state
 
     def _save(self) -> None:
         if not self.job.checkpoint:
             return
-        arrays, archive, draws, generations, stalls = self.state
-        everything = arrays | {"archive_values": archive.values, "archive_plans": archive.plans}
-        stored = {name: self.batch.backend.download(array) for name, array in everything.items()}
-        stored["archive_plans"][stored["archive_values"][:, :, 0] == archives.VACANT] = 0
-        header = {"identity": self.identity, "settings": self.search.settings, "draws": draws}
-        header |= {"generations": generations, "stalls": stalls, "seconds": self.pacer.elapsed}
-        header |= {"schedule": self._schedule(generations), "history": self.history}
-        save_checkpoint(self.job.checkpoint, header, stored)
+        state = self.state
+        header = {
+            "identity": self.identity,
+            "settings": list(map(self.job.algorithm.with_stored_names, self.search.settings)),
+            "seconds": self.pacer.elapsed,
+            "schedule": self.pacer.schedule_of(state.generations),
+            "history": self.history,
+        }
+        save_checkpoint(self.job.checkpoint, state.checkpoint(self.search, header))
 
-    def _schedule(self, generations: int) -> list[list[Any]]:
-        rows = []
-        for repeats, *rest in self.pacer.schedule:
-            if generations > 0:
-                rows.append([min(repeats, generations), *rest])
-            generations -= repeats
-        return rows
-
-    def _closed_runs(self) -> Any:
-        ended = np.array([stall[2] for stall in self.state.stalls], np.int64)
-        return self.batch.backend.upload(ended) if ended.any() else None
+    def _loop(self) -> None:
+        pacer = self.pacer
+        noted = -1.0  # the progress at which the history last had its chance
+        reported = 0.0
+        save_at = 0 if self.job.saves_ends else pacer.elapsed + SAVE_EVERY
+        while (generation := pacer.next()) and not all(each.ended for each in self.state.stalls):
+            for_history = generation.progress >= noted + HISTORY_EVERY
+            if for_history:
+                noted = generation.progress
+            if for_history or pacer.elapsed > reported + REPORT_EVERY:
+                self._observe(min(generation.progress, 0.999), for_history)
+                reported = pacer.elapsed
+            if self.job.checkpoint and pacer.elapsed >= save_at:
+                before = pacer.elapsed
+                self._save()
+                save_at = pacer.elapsed + max(SAVE_EVERY, WORK_PER_SAVE * (pacer.elapsed - before))
+            pacer.record(generation)
+            self._advance(self.search.step(self.state.arrays, self.state.archive, generation))
+            if self.batch.backend.wide and self.search.steps:
+                archives.summaries(self.batch, self.state.archive)  # the pacer times the wait
 
     def _advance(self, outcome: Outcome) -> None:
         archive = archives.merged(
             self.batch, self.state.archive, outcome.finds, outcome.violations, self._closed
         )
-        done, stalls = self.state.generations + 1, self.state.stalls
+        done = self.state.generations + 1
+        stalls = self.state.stalls
         patience = self.search.settings[0].get("patience")
-        if patience and done % STALL_CHECK == 0:
-            checksums = archives.progress(self.batch, archive)[:, 1].tolist()
-            stalls = [
-                [now, since, ended or done * (done - since >= patience)]
-                if now == before
-                else [now, done, 0]
-                for now, (before, since, ended) in zip(checksums, stalls, strict=True)
-            ]
-        changed = stalls is not self.state.stalls
+        checks_stalls = patience and done % STALL_CHECK == 0
+        if checks_stalls:
+            both = zip(stalls, archives.summaries(self.batch, archive), strict=True)
+            stalls = [stall.after(summary.checksum, done, patience or 0) for stall, summary in both]
         self.state = State(outcome.arrays, archive, self.batch.draws, done, stalls)
-        if changed:
+        if checks_stalls:
             self._closed = self._closed_runs()
 
-    def _observe(self, share: float, lasting: bool) -> None:
-        rows = archives.progress(self.batch, self.state.archive).tolist()
-        seconds, units, done = (
-            round(self.pacer.elapsed, 4),
-            self.job.problem.units,
-            self.state.generations,
-        )
-        for history, (count, _, *least) in zip(self.history, rows, strict=True):
-            if (
-                count
-                and lasting
-                and (share == 1 or not history or history[-1][2:] != list(units.values(least)))
-            ):
-                history.append([seconds, done, *units.values(least)])
+    def _closed_runs(self) -> DeviceArray | None:
+        """Which runs' archives take no more, or None while all do."""
+        ended = np.array([stall.ended for stall in self.state.stalls], np.int64)
+        return self.batch.backend.upload(ended) if ended.any() else None
+
+    def _observe(self, share: float, for_history: bool) -> None:
+        """Tell the user how far the first run is, and perhaps add to each run's history."""
+        summaries = archives.summaries(self.batch, self.state.archive)
+        seconds = round(self.pacer.elapsed, 4)
+        done = self.state.generations
+        in_user_units = self.job.problem.units.values
+        for history, summary in zip(self.history, summaries, strict=True):
+            if summary.size and for_history:
+                least = list(in_user_units(summary.least))
+                if share == 1 or not history or history[-1][2:] != least:
+                    history.append([seconds, done, *least])
         if self.job.report:
-            count, _, *least = rows[0]
-            self.job.report(
-                Progress(share, seconds, done, count, units.values(least) if count else ())
-            )
+            first = summaries[0]
+            lowest = in_user_units(first.least) if first.size else ()
+            self.job.report(Progress(share, seconds, done, first.size, lowest))
 
-    def _loop(self) -> None:
-        pacer, noted, observed = self.pacer, -1.0, 0.0
-        saving = 0 if self.job.saves_ends else pacer.elapsed + SAVE_EVERY
-        while (generation := pacer.next()) and not all(stall[2] for stall in self.state.stalls):
-            lasting = generation.progress >= noted + 0.01
-            if lasting or pacer.elapsed > observed + 0.1:
-                self._observe(min(generation.progress, 0.999), lasting)
-                noted, observed = generation.progress if lasting else noted, pacer.elapsed
-            if self.job.checkpoint and pacer.elapsed >= saving:
-                before = pacer.elapsed
-                self._save()
-                saving = pacer.elapsed + max(SAVE_EVERY, 20 * (pacer.elapsed - before))
-            pacer.record(generation)
-            self._advance(self.search.step(self.state.arrays, self.state.archive, generation))
-            if (
-                self.batch.backend.wide and self.search.steps
-            ):  # waits, so that the pacer can time it
-                archives.progress(self.batch, self.state.archive)
-
-    def run(self) -> list[Finding]:
-        stopped_by, seconds = None, self.job.budget.seconds
-        with stopping_on_signals(self.job.checkpoint is not None):
-            try:
-                self._loop()
-            except KeyboardInterrupt as interrupt:
-                stopped_by = signal_of(interrupt)
-            if stopped_by or self.job.saves_ends:
-                self._save()
-        self._observe(1, True)
+    def _findings(self, stopped_by: int | None) -> list[Finding]:
         state = self.state
-        if (
-            seconds is not None
-            and not state.generations
-            and not stopped_by
-            and self.job.schedule is None
-        ):
-            warn(f"setting up took all of the {seconds:g} s, so these are the first solutions")
         fronts = archives.fronts(self.batch, state.archive)
         stuck = not all(len(values) for values, _ in fronts)
-        broken = self.search.broken_limits(state.arrays) if stuck else [0] * len(fronts)
-        findings, statistics = [], self.search.statistics(state.arrays)
+        broken = self.search.broken_limits(state.arrays) if stuck else None
+        statistics = self.search.statistics(state.arrays)
+        findings = []
         for run, (values, plans) in enumerate(fronts):
-            done = state.stalls[run][2] or state.generations
+            ended = state.stalls[run].ended
+            done = ended or state.generations
             finding = Finding(
-                values.tolist(),
-                plans,
-                self.search.settings[run],
-                self.search.size,
-                done,
-                broken[run],
+                values=values.tolist(),
+                plans=plans,
+                settings=self.search.settings[run],
+                population=self.search.size,
+                generations=done,
+                broken=broken[run] if broken else frozenset(),
+                schedule=self._schedule_to_replay(done, stopped_by),
+                history=self.history[run],
+                statistics={} if ended else statistics[run],
+                stopped_by=stopped_by,
             )
-            finding.history, finding.stopped_by = self.history[run], stopped_by
-            finding.statistics = {} if state.stalls[run][2] else statistics[run]
-            if seconds is not None or self.job.schedule is not None:
-                finding.schedule = self._schedule(done)
-            elif stopped_by:
-                last = max((self.job.budget.generations or 1) - 1, 1)
-                finding.schedule = [[1, k / last, self.search.steps] for k in range(done)]
             findings.append(finding)
         return findings
+
+    def _schedule_to_replay(self, done: int, stopped_by: int | None) -> list[Stage] | None:
+        """None if the number of generations is enough to repeat the run."""
+        if self.job.budget.seconds is not None or self.job.schedule is not None:
+            return self.pacer.schedule_of(done)
+        if stopped_by:
+            last = max((self.job.budget.generations or 1) - 1, 1)
+            return [Stage(1, number / last, self.search.steps) for number in range(done)]
+        return None
+
+
+def _identity(job: Job) -> Record:
+    """What a checkpoint must agree in. Defaults are left out, as a later release may tune them."""
+    defaults = job.algorithm.resolve({})
+    changed = [
+        {name: value for name, value in own.items() if value != defaults[name]}
+        for own in job.settings
+    ]
+    return {
+        "problem": job.problem.hash,
+        "algorithm": job.algorithm.name,
+        "seed": job.seeds,
+        "settings": list(map(job.algorithm.with_stored_names, changed)),
+        "budget": job.budget,
+        "population": job.population,
+    }

@@ -8,16 +8,20 @@ from typing import NoReturn
 
 
 class Stopped(KeyboardInterrupt):
+    """A signal other than Ctrl-C has asked the run to end."""
+
     def __init__(self, number: int) -> None:
         super().__init__(number)
         self.number = number
 
     @staticmethod
     def named(name: str) -> "Stopped":
+        """From a name such as SIGTERM."""
         return Stopped(signal.Signals[name])
 
 
 def signal_of(interrupt: KeyboardInterrupt) -> int:
+    """The number of the signal behind an interruption."""
     return interrupt.number if isinstance(interrupt, Stopped) else int(signal.SIGINT)
 
 

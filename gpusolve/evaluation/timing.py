@@ -1,4 +1,4 @@
-"""Twin of kernels/route/clock.hpp: a route in time.
+"""A route in time. It checks kernels/route/clock.hpp.
 
 The kernel walks the corners of the duration one after another. This lists every departure that can
 be a corner, and tries them all.
@@ -9,7 +9,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from gpusolve.model.problem import Problem
-from gpusolve.model.units import FOREVER, TICKS, TOLERANCE, Kind
+from gpusolve.model.scaling import FOREVER, TICKS, TOLERANCE
+from gpusolve.model.units import Kind
 
 
 class Event(NamedTuple):
@@ -23,14 +24,18 @@ class Event(NamedTuple):
 
 
 def to_ticks(time: float) -> int:
+    """A span of time as a whole number."""
     return int(min(time * TICKS + 0.5, 1e15))
 
 
 def late_ticks(time: float, close: float) -> int:
+    """By how many ticks a time misses a closing time. Missing it at all counts as one."""
     return to_ticks(time - close) + 1 if time > close + TOLERANCE else 0
 
 
 class Clock:
+    """Moves times forward and back for one kind of vehicle."""
+
     def __init__(self, problem: Problem, kind: Kind) -> None:
         self.kind = kind
         speeds = problem.network.speeds
@@ -38,31 +43,39 @@ class Clock:
         self.edges = [float(end) for _, end in speeds.zones[:-1]] if speeds else []
 
     def drive(self, time: float, length: int, profile: int) -> float:
+        """When a drive that begins at `time` ends. The speed changes at each zone's edge."""
         if self.profiles is None:
             return time + length * self.kind.pace
-        left, speeds = length * self.kind.pace, self.profiles[profile]
+        left = length * self.kind.pace
+        speeds = self.profiles[profile]
         zone = bisect_left(self.edges, time)
         while zone < len(self.edges) and (self.edges[zone] - time) * speeds[zone] < left:
             left -= (self.edges[zone] - time) * speeds[zone]
-            time, zone = self.edges[zone], zone + 1
+            time = self.edges[zone]
+            zone += 1
         return time + left * (1 / speeds[zone])
 
     def drive_back(self, time: float, length: int, profile: int) -> float:
+        """When a drive that ends at `time` begins."""
         if self.profiles is None:
             return time - length * self.kind.pace
-        left, speeds = length * self.kind.pace, self.profiles[profile]
+        left = length * self.kind.pace
+        speeds = self.profiles[profile]
         zone = bisect_left(self.edges, time)
         while zone > 0 and (time - self.edges[zone - 1]) * speeds[zone] < left:
             left -= (time - self.edges[zone - 1]) * speeds[zone]
-            time, zone = self.edges[zone - 1], zone - 1
+            zone -= 1
+            time = self.edges[zone]
         return time - left * (1 / speeds[zone])
 
     def run(self, time: float, events: Sequence[Event]) -> tuple[float, int, float]:
         """The end time, and the lateness in ticks and in time. Being late puts the clock back."""
-        late, lost = 0, 0.0
+        late = 0
+        lost = 0.0
         for event in events:
             if time > event.close + TOLERANCE:
-                late, lost = late + late_ticks(time, event.close), lost + time - event.close
+                late += late_ticks(time, event.close)
+                lost = lost + time - event.close
                 time = event.close
             time = self.drive(max(time, event.open), event.length, event.profile) + event.service
         return time, late, lost
@@ -75,10 +88,12 @@ class Clock:
         return time
 
     def lateness(self, departure: float, events: Sequence[Event]) -> int:
+        """The ticks by which a route misses its windows, the depot's included."""
         end, late, _ = self.run(departure, events)
         return late + late_ticks(end, self.kind.close)
 
     def duration(self, departure: float, events: Sequence[Event]) -> float:
+        """How long a route lasts, with the time that lateness put back."""
         end, _, lost = self.run(departure, events)
         return end + lost - departure
 

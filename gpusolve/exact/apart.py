@@ -9,9 +9,11 @@ from collections.abc import Callable
 from contextlib import suppress
 from multiprocessing import Pipe
 from multiprocessing.connection import Connection
-from typing import Any, NoReturn
+from typing import NoReturn
 
-Report = Callable[[dict[str, Any]], None]
+from gpusolve.model.stored import Record
+
+Report = Callable[[Record], None]
 
 
 def _serve(work: Callable[[Report], None], pipe: Connection) -> NoReturn:
@@ -28,7 +30,7 @@ def _serve(work: Callable[[Report], None], pipe: Connection) -> NoReturn:
         os._exit(0)
 
 
-def run_apart(work: Callable[[Report], None], deadline: float, reported: dict[str, Any]) -> None:
+def run_apart(work: Callable[[Report], None], deadline: float, reported: Record) -> None:
     """Keeps the latest value of all that `work` reports in `reported`, until it ends, is interrupted
     or reaches the deadline, which is on the clock of `time.perf_counter`."""
     ours, theirs = Pipe()
@@ -43,7 +45,8 @@ def run_apart(work: Callable[[Report], None], deadline: float, reported: dict[st
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
         with suppress(EOFError, ConnectionError):
             while (left := deadline - time.perf_counter()) > 0:
-                reported |= ours.recv() if ours.poll(min(left, 1)) else {}
+                if ours.poll(min(left, 1)):
+                    reported |= ours.recv()
     finally:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
         ours.close()

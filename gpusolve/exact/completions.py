@@ -3,14 +3,16 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
-MOST_STATES, MOST_UPDATES = 1 << 23, 10**8  # 64 MB, and about a second
+from gpusolve.model.arrays import Floats
+
+MOST_STATES = 1 << 23  # 64 MB
+MOST_UPDATES = 10**8  # about a second
 
 
 def least_completions(
-    served: Sequence[int], costs: NDArray[np.float64], tasks: int, fewest: int, most: int
-) -> NDArray[np.float64]:
+    served: Sequence[int], costs: Floats, tasks: int, fewest: int, most: int
+) -> Floats:
     """For each route, given as a bit for each of its tasks, the least cost of other routes that make
     a partition with it, of `fewest` to `most` routes in all. Zeros if that is too much work."""
     counted = int(fewest > 1 or most < tasks)
@@ -23,7 +25,8 @@ def least_completions(
     cube = least.reshape(layers, *[2] * tasks)  # an axis for each task, the last task first
     for own, cost in zip(served, costs, strict=True):
         bits = [own >> task & 1 for task in reversed(range(tasks))]
-        lacking, having = ([side if bit else slice(None) for bit in bits] for side in (0, 1))
+        lacking = [0 if bit else slice(None) for bit in bits]
+        having = [1 if bit else slice(None) for bit in bits]
         after = cube[counted:, *having]
         np.minimum(after, cube[: layers - counted, *lacking] + cost, out=after)
     rest = (1 << tasks) - 1 - np.array(served, np.int64)

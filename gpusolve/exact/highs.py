@@ -7,19 +7,23 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from gpusolve.exact.apart import Report, run_apart
+from gpusolve.model.arrays import Floats, Truths
 from gpusolve.model.errors import optional
+from gpusolve.model.stored import Record
 
 Linear = Mapping[int, float]  # a coefficient for each variable
 INFINITY = math.inf
 # Integrality holds to 1e-9, so with numbers up to this the solver's tolerances cannot hide a unit.
 TRUSTED = 5 * 10**8
+LARGEST = 1e14  # HiGHS refuses more, and by then nothing is called proven
+FEASIBLE = 2  # as the status of a primal solution
 GRACE = 0.03  # seconds past its time limit in which HiGHS may still give its own last word
 
 
 def combination(terms: Iterable[tuple[float, Linear]]) -> dict[int, float]:
+    """The sum of expressions, each times its factor."""
     total: dict[int, float] = {}
     for factor, linear in terms:
         for variable, coefficient in linear.items() if factor else ():
@@ -28,15 +32,19 @@ def combination(terms: Iterable[tuple[float, Linear]]) -> dict[int, float]:
 
 
 def total(variables: Iterable[int], factor: float = 1) -> dict[int, float]:
+    """The sum of variables, times a factor."""
     return dict.fromkeys(variables, factor)
 
 
 class Answer(NamedTuple):
-    point: NDArray[np.float64] | None
+    """What one solve gives: its best point if it has one, and a bound."""
+
+    point: Floats | None
     bound: float  # infinite if there is no solution
     finished: bool
 
     def value(self, linear: Linear) -> float:
+        """An expression's value at the point."""
         assert self.point is not None
         return float(
             sum(self.point[variable] * coefficient for variable, coefficient in linear.items())
@@ -44,6 +52,8 @@ class Answer(NamedTuple):
 
 
 class Model:
+    """A mixed-integer programme."""
+
     def __init__(self) -> None:
         self._highs = highs = optional("highspy", "the exact solver").Highs()
         options = {
@@ -60,28 +70,33 @@ class Model:
         self._passed = self._row_count = 0
 
     def variable(self, most: float = INFINITY, whole: bool = False) -> int:
+        """Add a variable from 0 to `most`, and return its number."""
         self._variables.append((most, whole))
         return len(self._variables) - 1
 
     def require(self, low: float, linear: Linear, high: float = INFINITY) -> int:
+        """Add a row, and return its number."""
         self._rows.append((low, linear, high))
         self._row_count += 1
         return self._row_count - 1
 
     def _flush(self) -> None:
-        highs, fresh = self._highs, np.array(self._variables[self._passed :], float).reshape(-1, 2)
+        """Pass the new variables and rows to HiGHS."""
+        highs = self._highs
+        fresh = np.array(self._variables[self._passed :], float).reshape(-1, 2)
         highs.addVars(len(fresh), np.zeros(len(fresh)), fresh[:, 0].copy())
         whole = self._passed + np.flatnonzero(fresh[:, 1]).astype(np.int32)
         highs.changeColsIntegrality(len(whole), whole, np.ones(len(whole), np.uint8))
-        self._passed, rows, self._rows = len(self._variables), self._rows, []
+        self._passed = len(self._variables)
+        rows = self._rows
+        self._rows = []
         if rows:
             lows, linears, tops = zip(*rows, strict=True)
             starts = np.cumsum([0, *map(len, linears)], dtype=np.int32)
             indices = np.fromiter((k for linear in linears for k in linear), np.int32)
             values = np.fromiter((c for linear in linears for c in linear.values()), float)
             self.largest = max(self.largest, float(np.abs(values).max(initial=0)))
-            # HiGHS refuses more, and by then nothing is called proven.
-            values = values.clip(-1e14, 1e14)
+            values = values.clip(-LARGEST, LARGEST)
             highs.addRows(
                 len(rows),
                 np.array(lows, float),
@@ -93,10 +108,11 @@ class Model:
             )
 
     def limit(self, row: int, high: float, low: float = -INFINITY) -> None:
+        """Change a row's bounds."""
         self._flush()
         self._highs.changeRowBounds(row, low, high)
 
-    def allow(self, usable: NDArray[np.bool_]) -> None:
+    def allow(self, usable: Truths) -> None:
         """Lets each of the first variables be 1 if it is usable, and holds it at 0 otherwise."""
         self._flush()
         count = len(usable)
@@ -104,9 +120,9 @@ class Model:
             count, np.arange(count, dtype=np.int32), np.zeros(count), usable.astype(float)
         )
 
-    def least_with_each(self, objective: Linear, seconds: float) -> NDArray[np.float64]:
+    def least_with_each(self, objective: Linear, seconds: float) -> Floats:
         """For each variable, a bound on the objective where that variable is at least 1."""
-        solved: dict[str, Any] = {}
+        solved: Record = {}
         self._solve(objective, seconds, True, solved)
         if solved.get("status") != "kOptimal":
             return np.full(self._passed, INFINITY if solved.get("status") == "kInfeasible" else 0.0)
@@ -118,21 +134,20 @@ class Model:
     ) -> Answer:
         """The answer goes to `keep` first, and does so even when Ctrl-C ends the solve."""
         self._highs.setOptionValue("mip_rel_gap", gap)
-        solved: dict[str, Any] = {}
+        solved: Record = {}
         try:
             self._solve(objective, seconds, False, solved)
         finally:
             keep(answer := _answer(solved))
         return answer
 
-    def _solve(
-        self, objective: Linear, seconds: float, relaxed: bool, solved: dict[str, Any]
-    ) -> None:
+    def _solve(self, objective: Linear, seconds: float, relaxed: bool, solved: Record) -> None:
         """HiGHS can go for seconds without a look at its clock, so it runs in a process of its own."""
-        deadline, highs = time.perf_counter() + seconds, self._highs
+        deadline = time.perf_counter() + seconds
+        highs = self._highs
         self._flush()
         costs = np.zeros(self._passed)
-        costs[list(objective)] = np.minimum(list(objective.values()), 1e14)
+        costs[list(objective)] = np.minimum(list(objective.values()), LARGEST)
         highs.changeColsCost(self._passed, np.arange(self._passed, dtype=np.int32), costs)
         if (left := deadline - time.perf_counter()) <= 0:
             return
@@ -141,8 +156,9 @@ class Model:
         run_apart(partial(_run, highs), deadline + GRACE, solved)
 
 
-def _answer(solved: Mapping[str, Any]) -> Answer:
-    status, bound = solved.get("status", "kTimeLimit"), solved.get("bound", 0)
+def _answer(solved: Record) -> Answer:
+    status = solved.get("status", "kTimeLimit")
+    bound = solved.get("bound", 0)
     if status in ("kInfeasible", "kModelEmpty"):
         return Answer(None, INFINITY, True)
     usable = status in ("kOptimal", "kTimeLimit") and math.isfinite(bound)
@@ -165,11 +181,14 @@ def _run(highs: Any, report: Report) -> None:
     )
     highs.startSolve()  # on a new thread, which inherits no scheduler of an earlier user of HiGHS
     highs.wait()
-    about, solution = highs.getInfo(), highs.getSolution()
+    about = highs.getInfo()
+    solution = highs.getSolution()
     report(
         {
             "status": highs.getModelStatus().name,
-            "point": np.array(solution.col_value) if about.primal_solution_status == 2 else None,
+            "point": np.array(solution.col_value)
+            if about.primal_solution_status == FEASIBLE
+            else None,
             "duals": np.array(solution.col_dual),
             "least": about.objective_function_value,
             "bound": about.mip_dual_bound,

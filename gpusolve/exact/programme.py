@@ -4,21 +4,34 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from gpusolve.evaluation.routes import PlannedRoute, Routes
+from gpusolve.evaluation.evaluator import Evaluator
+from gpusolve.evaluation.plans import PlannedRoute
 from gpusolve.exact.highs import INFINITY, Answer, Linear, Model, combination
-from gpusolve.model.objectives import MEASURES
+from gpusolve.model.problem import Problem
 
-# A longer route can make these better.
-PERVERSE = ("imbalance", "absolute-deviation", "squared-deviation")
+# The measures that a programme can state without a list of the routes.
+EXTREMES = ("longest", "imbalance")
+BENDS = ("squares", "absolute-deviation", "squared-deviation", "overtime")
+EXPRESSIBLE = ("cost", "vehicles", *EXTREMES, *BENDS)
+
 Box = tuple[float, ...]  # the points that are below it in every objective
 
 
-def routes_at_least(routes: Routes) -> int:
-    demand, room = (
-        sum(way.demand for way in routes.ways[::2]),
-        max(k.capacity for k in routes.kinds),
-    )
-    return max(-(-demand // max(room, 1)), routes.problem.min_routes, 1)
+def rewards_detours(problem: Problem) -> bool:
+    """Whether a longer route can make some objective better."""
+    return not all(measure.monotone for measure in problem.measures)
+
+
+def way_numbers(problem: Problem) -> list[int]:
+    """The number of each distinct way."""
+    return [2 * k + side for k, task in enumerate(problem.tasks) for side in range(len(task.ways))]
+
+
+def routes_at_least(evaluator: Evaluator) -> int:
+    """The routes that the demand needs."""
+    demand = sum(way.demand for way in evaluator.ways[::2])
+    room = max(1, *(kind.capacity for kind in evaluator.kinds))
+    return max(-(-demand // room), evaluator.problem.min_routes, 1)
 
 
 class Slot(NamedTuple):
@@ -28,15 +41,28 @@ class Slot(NamedTuple):
     used: Linear
 
 
+class _Square(NamedTuple):
+    """A variable that secants hold at or above the square of a route's deviation."""
+
+    variable: int
+    deviation: Linear
+    used: Linear
+
+
 class Programme(ABC):
-    def __init__(self, routes: Routes) -> None:
-        self.routes, self.problem, self.model = routes, routes.problem, Model()
+    """A model of the problem, with a linear expression and a row for each objective."""
+
+    def __init__(self, evaluator: Evaluator) -> None:
+        self.evaluator = evaluator
+        self.problem = evaluator.problem
+        self.model = Model()
         self.objectives: list[Linear] = []
         self.objective_rows: list[int] = []
-        self._squares: list[tuple[int, Linear, Linear]] = []
+        self._squares: list[_Square] = []
 
     @abstractmethod
-    def solution(self, answer: Answer) -> list[PlannedRoute]: ...
+    def solution(self, answer: Answer) -> list[PlannedRoute]:
+        """The routes that an answer stands for."""
 
     def confine(self, box: Box, seconds: float) -> None:
         """Allows only the solutions in a box. It may spend some time on making the search smaller."""
@@ -45,31 +71,28 @@ class Programme(ABC):
 
     def refine(self, answer: Answer) -> bool:
         """Adds rows that cut off an answer which is not what it seems, and says whether there were any."""
-        short = [(s, off, used, round(answer.value(off))) for s, off, used in self._squares]
-        short = [each for each in short if answer.value({each[0]: 1}) < each[3] ** 2 - 1e-3]
-        for square, off, used, at in short:
-            self._secant(square, off, used, at)
-        return bool(short)
-
-    def _secant(self, square: int, off: Linear, used: Linear, at: int) -> None:
-        """The line through the squares of `at` and `at` + 1 is below every other whole number's."""
-        self.model.require(
-            0, combination([(1, {square: 1}), (-2 * at - 1, off), (at * (at + 1), used)])
-        )
+        added = False
+        for square in self._squares:
+            deviation = round(answer.value(square.deviation))
+            if answer.value({square.variable: 1}) < deviation**2 - 1e-3:
+                self._add_secant(square, deviation)
+                added = True
+        return added
 
     def state_objectives(self, measures: dict[str, Linear]) -> None:
+        """Ends the building of a programme, given an expression for each measure in use."""
         for row in self.problem.units.coefficients:
-            self.objectives.append(
-                combination((c, measures[m]) for c, m in zip(row, MEASURES, strict=True) if c)
-            )
-            self.objective_rows.append(self.model.require(-INFINITY, self.objectives[-1]))
+            objective = combination((factor, measures[name]) for name, factor in row.items())
+            self.objectives.append(objective)
+            self.objective_rows.append(self.model.require(-INFINITY, objective))
 
     def extremes(self, slots: Sequence[Slot], most: float) -> dict[str, Linear]:
-        """`most` is above every route's cost."""
-        if not self.problem.uses("longest", "imbalance"):
+        """The longest route and the imbalance. `most` is above every route's cost."""
+        if not self.problem.uses(*EXTREMES):
             return {}
         model = self.model
-        longest, shortest = model.variable(whole=True), model.variable(most, whole=True)
+        longest = model.variable(whole=True)
+        shortest = model.variable(most, whole=True)
         for cost, used in slots:
             model.require(0, combination([(1, {longest: 1}), (-1, cost)]))
             if self.problem.uses("imbalance"):
@@ -79,16 +102,27 @@ class Programme(ABC):
 
     def bends(self, slots: Sequence[Slot], likely: Sequence[int]) -> dict[str, Linear]:
         """The measures that are convex in a route's cost. Squares start with secants at `likely` costs."""
-        measures: dict[str, dict[int, float]] = {}
-        for name in filter(self.problem.uses, MEASURES[3:7]):
-            centre, measures[name] = 0 if name == "squares" else self.problem.units.target, {}
-            for cost, used in slots:
-                own, off = self.model.variable(), combination([(1, cost), (-centre, used)])
-                measures[name][own] = 1
-                if name.startswith("square"):
-                    self._squares.append((own, off, used))
-                    for at in likely:
-                        self._secant(own, off, used, at - centre)
-                for sign in {"overtime": [1], "absolute-deviation": [1, -1]}.get(name, []):
-                    self.model.require(0, combination([(1, {own: 1}), (-sign, off)]))
-        return dict(measures)
+        return {
+            name: {self._bend(name, slot, likely): 1 for slot in slots}
+            for name in filter(self.problem.uses, BENDS)
+        }
+
+    def _bend(self, name: str, slot: Slot, likely: Sequence[int]) -> int:
+        """A variable that is at least one route's term of a convex measure."""
+        centre = 0 if name == "squares" else self.problem.units.target
+        variable = self.model.variable()
+        deviation = combination([(1, slot.cost), (-centre, slot.used)])
+        if name in ("squares", "squared-deviation"):
+            square = _Square(variable, deviation, slot.used)
+            self._squares.append(square)
+            for cost in likely:
+                self._add_secant(square, cost - centre)
+        else:
+            for sign in [1] if name == "overtime" else [1, -1]:
+                self.model.require(0, combination([(1, {variable: 1}), (-sign, deviation)]))
+        return variable
+
+    def _add_secant(self, square: _Square, at: int) -> None:
+        """The line through the squares of `at` and `at` + 1 is below every other whole number's."""
+        line = [(-2 * at - 1, square.deviation), (at * (at + 1), square.used)]
+        self.model.require(0, combination([(1, {square.variable: 1}), *line]))

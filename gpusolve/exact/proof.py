@@ -2,44 +2,52 @@
 
 import math
 
-from gpusolve.engine.hosted import Keeper
-from gpusolve.evaluation.numeric import covers
-from gpusolve.evaluation.routes import Routes
+from gpusolve.engine.hosted import HostRun
+from gpusolve.evaluation.dominance import covers
+from gpusolve.evaluation.evaluator import Evaluator
 from gpusolve.exact.highs import INFINITY, TRUSTED, Answer
 from gpusolve.exact.programme import Box, Programme, routes_at_least
-from gpusolve.model.objectives import MEASURES
-from gpusolve.model.units import LIMIT
+from gpusolve.model.scaling import SATURATED
 
 
-def simple_bounds(routes: Routes) -> list[int]:
-    """From the cost of serving the tasks alone."""
-    problem, kinds = routes.problem, routes.kinds
-    rate, most = min(kind.rate for kind in kinds), problem.max_routes
-    costs = [
-        rate * min(a.cost, b.cost) for a, b in zip(routes.ways[::2], routes.ways[1::2], strict=True)
-    ]
-    needed = routes_at_least(routes)
-    least = {"cost": sum(costs) + needed * min(kind.fixed for kind in kinds), "vehicles": needed}
-    least |= {"longest": max(*costs, sum(costs) // most), "squares": sum(costs) ** 2 // most}
-    rows = problem.units.coefficients
+def simple_bounds(evaluator: Evaluator) -> list[int]:
+    """A bound on each objective, from the cost of serving the tasks alone."""
+    problem = evaluator.problem
+    rate = min(kind.rate for kind in evaluator.kinds)
+    fixed_cost = min(kind.fixed_cost for kind in evaluator.kinds)
+    both_ways = zip(evaluator.ways[::2], evaluator.ways[1::2], strict=True)
+    costs = [rate * min(first.cost, second.cost) for first, second in both_ways]
+    needed = routes_at_least(evaluator)
+    least = {
+        "cost": sum(costs) + needed * fixed_cost,
+        "vehicles": needed,
+        "longest": max(*costs, sum(costs) // problem.max_routes),
+        "squares": sum(costs) ** 2 // problem.max_routes,
+    }
     return [
-        min(sum(c * least.get(name, 0) for c, name in zip(row, MEASURES, strict=True)), LIMIT)
-        for row in rows
+        min(sum(factor * least.get(name, 0) for name, factor in row.items()), SATURATED)
+        for row in problem.units.coefficients
     ]
 
 
 class Proof:
-    def __init__(self, keeper: Keeper, gap: float) -> None:
-        self.keeper, self.gap, self.bounds = keeper, gap, simple_bounds(keeper.routes)
-        self.complete, self.trusted = False, True
+    """What is known so far: the run's front, and a lower bound on each objective."""
+
+    def __init__(self, run: HostRun, gap: float) -> None:
+        self.run = run
+        self.gap = gap
+        self.bounds = simple_bounds(run.evaluator)
+        self.complete = False  # whether the front is known to be the whole front
+        self.trusted = True  # whether the numbers are small enough for the solver's tolerances
 
     def best(self, objective: int) -> float:
-        return min((point[objective] for point in self.keeper.front), default=INFINITY)
+        """The lowest value of an objective so far."""
+        return min((point[objective] for point in self.run.front), default=INFINITY)
 
     def _raise_bound(self, programme: Programme, objective: int, bound: float) -> None:
         sizes = [
             programme.model.largest,
-            *(value for point in self.keeper.front for value in point),
+            *(value for point in self.run.front for value in point),
         ]
         self.trusted = self.trusted and max(sizes) <= TRUSTED
         bound = min(bound, self.best(objective))
@@ -49,28 +57,30 @@ class Proof:
 
     @property
     def at_bounds(self) -> bool:
-        return any(covers(point, self.bounds) for point in self.keeper.front)
+        """Whether one solution reaches every bound, and so is the whole front."""
+        return any(covers(point, self.bounds) for point in self.run.front)
 
     def minimise(
         self, programme: Programme, objective: int, seconds: float, gap: float, bounding: bool
     ) -> Answer:
-        """One solve. Its solution goes to the keeper, and its bound counts if it is `bounding`."""
+        """One solve. Its solution goes to the run, and its bound counts if it is `bounding`."""
 
         def keep(answer: Answer) -> None:
             if answer.point is not None:
-                self.keeper.offer(programme.solution(answer))
+                self.run.offer(programme.solution(answer))
             self._raise_bound(programme, objective, answer.bound if bounding else 0)
 
         return programme.model.minimise(programme.objectives[objective], seconds, gap, keep)
 
     def _search(self, programme: Programme, box: Box, objective: int, share: float) -> Answer:
         """The least of one objective within a box."""
-        keeper, answer = self.keeper, Answer(None, 0, False)
-        programme.confine(box, keeper.seconds_left / 4)
-        spared = keeper.seconds_left * (1 - share) if keeper.seconds_left < INFINITY else 0
+        run = self.run
+        answer = Answer(None, 0, False)
+        programme.confine(box, run.seconds_left / 4)
+        spared = run.seconds_left * (1 - share) if run.seconds_left < INFINITY else 0
         alone = all(edge == INFINITY for k, edge in enumerate(box) if k != objective)
-        while keeper.seconds_left > spared and keeper.may_go_on():
-            seconds = keeper.seconds_left - spared
+        while run.seconds_left > spared and run.may_go_on():
+            seconds = run.seconds_left - spared
             answer = self.minimise(programme, objective, seconds, self.gap, alone)
             if answer.point is None or not programme.refine(answer):
                 return answer
@@ -79,7 +89,7 @@ class Proof:
     def _open_boxes(self, closed: list[Box]) -> list[Box]:
         """What the front so far does not cover, less what is known to be empty."""
         boxes: list[Box] = [(INFINITY,) * len(self.bounds)]
-        for point in self.keeper.front:
+        for point in self.run.front:
             split = [
                 box for box in boxes if all(v < edge for v, edge in zip(point, box, strict=True))
             ]
@@ -100,16 +110,19 @@ class Proof:
         ]
 
     def prove_front(self, programme: Programme) -> None:
-        count, closed = len(self.bounds), []
+        """Search each box that could hold a new point, until none is left or the time is up."""
+        count = len(self.bounds)
+        closed = []
         for k in range(count):  # each objective alone first, so that all have a bound
             if self.best(k) > self.bounds[k]:
                 box = tuple(self.best(k) if j == k else INFINITY for j in range(count))
                 answer = self._search(programme, box, k, 1 if count == 1 else 0.5 / (count - k))
-                closed += [box] if answer.bound == INFINITY else []
+                if answer.bound == INFINITY:
+                    closed.append(box)
         while (boxes := self._open_boxes(closed)) and not (self.gap and count == 1):
-            front = dict(self.keeper.front)
+            front = dict(self.run.front)
             answer = self._search(programme, boxes[0], 0, 1)
-            if not answer.finished or (answer.point is not None and front == self.keeper.front):
+            if not answer.finished or (answer.point is not None and front == self.run.front):
                 return  # out of time, or the solver's point does not hold in whole numbers
             if answer.point is None:
                 closed.append(boxes[0])

@@ -8,22 +8,29 @@ from functools import partial
 import numpy as np
 
 from gpusolve.algorithms.anneal.search import ANNEAL
-from gpusolve.engine.algorithm import Algorithm, Budget, Finding, Setting
-from gpusolve.engine.hosted import Keeper, balanced_refusal
-from gpusolve.engine.loop import Engine, Job
-from gpusolve.evaluation.numeric import Random
+from gpusolve.engine.algorithm import Algorithm, Finding, Job
+from gpusolve.engine.hosted import HostRun
+from gpusolve.engine.loop import Engine
+from gpusolve.engine.pacing import Budget
+from gpusolve.engine.random import Random
+from gpusolve.engine.refusals import balanced_refusal
+from gpusolve.engine.settings import Setting
 from gpusolve.evaluation.plans import routes_of
-from gpusolve.exact import flows, partition
+from gpusolve.exact import flows, listing
 from gpusolve.exact.highs import Answer, Model
+from gpusolve.exact.partition import Partition
 from gpusolve.exact.postman import single_postman
-from gpusolve.exact.programme import PERVERSE
+from gpusolve.exact.programme import EXPRESSIBLE, rewards_detours
 from gpusolve.exact.proof import Proof
 from gpusolve.exact.subtours import Postmen, add_cuts
 from gpusolve.model.errors import InputError, NoSolutionError
 from gpusolve.model.problem import Problem
-from gpusolve.population.tables import host_tables
+from gpusolve.population.host_tables import host_tables
 
 MAX_POSTMAN_VARIABLES = 20_000  # arcs times postmen
+WARM_GENERATIONS = 40
+WARM_SECONDS = 2  # at most, and at most a sixth of the time
+FEW_TASKS = 10  # up to so many, listing the routes beats cutting off subtours
 
 
 def _refuse(cause: str) -> InputError:
@@ -32,13 +39,16 @@ def _refuse(cause: str) -> InputError:
     )
 
 
-def _warm_up(keeper: Keeper) -> None:
-    job, seconds = keeper.job, keeper.job.budget.seconds
+def _warm_up(run: HostRun) -> None:
+    """Offers the run what a short annealing search finds."""
+    job = run.job
+    seconds = job.budget.seconds
     if not job.settings[0]["warm"]:
         return
-    budget = (
-        Budget(None, 40) if seconds is None else Budget(keeper.elapsed + min(seconds / 6, 2), None)
-    )
+    if seconds is None:
+        budget = Budget(None, WARM_GENERATIONS)
+    else:
+        budget = Budget(run.elapsed + min(seconds / 6, WARM_SECONDS), None)
     search = replace(
         job,
         algorithm=ANNEAL,
@@ -49,18 +59,18 @@ def _warm_up(keeper: Keeper) -> None:
     )
     (found,) = Engine(search).run()
     for plan in found.plans:
-        keeper.offer(routes_of(plan))
-    keeper.broken |= found.broken
+        run.offer(routes_of(plan))
+    run.broken |= found.broken
     if found.stopped_by:
         raise KeyboardInterrupt
 
 
-def _likely_costs(keeper: Keeper, spread: int) -> list[int]:
+def _likely_costs(run: HostRun, spread: int) -> list[int]:
     """Route costs at which to approximate squares from the start."""
     costs = [
-        keeper.routes.cost(keeper.routes.measure(r))
-        for plan in list(keeper.front.values())[:1]
-        for r in routes_of(plan)
+        run.evaluator.cost(run.evaluator.totals(route))
+        for plan in list(run.front.values())[:1]
+        for route in routes_of(plan)
     ]
     middle = round(np.mean(costs)) if costs else 1
     steps = [
@@ -70,20 +80,22 @@ def _likely_costs(keeper: Keeper, spread: int) -> list[int]:
     return sorted({max(middle + sign * step, 0) for step in steps for sign in (1, -1)})
 
 
-def _general(proof: Proof) -> dict[str, object]:
-    keeper = proof.keeper
-    problem, spared = keeper.job.problem, keeper.seconds_left / 3
-    columns = partition.listed_routes(keeper.routes, lambda: keeper.seconds_left >= spared)
+def _prove_any(proof: Proof) -> dict[str, object]:
+    """By listing the routes if they are few enough, and else by flows. Returns statistics."""
+    run = proof.run
+    problem = run.job.problem
+    spared = run.seconds_left / 3
+    columns = listing.listed_routes(run.evaluator, lambda: run.seconds_left >= spared)
     if columns is not None:
-        proof.prove_front(partition.Partition(keeper.routes, columns))
+        proof.prove_front(Partition(run.evaluator, columns))
         return {"programme": "partition", "routes": len(columns)}
     _ensure_expressible(problem)
-    proof.prove_front(flows.Flows(keeper.routes, _likely_costs(keeper, 2)))
+    proof.prove_front(flows.Flows(run.evaluator, _likely_costs(run, 2)))
     return {"programme": "flows"}
 
 
 def _ensure_expressible(problem: Problem) -> None:
-    for name in filter(problem.uses, ("duration", "priority", "latency")):
+    for name in [measure.name for measure in problem.measures if measure.name not in EXPRESSIBLE]:
         raise _refuse(
             f"the objective {name} needs all routes listed, and they are too many for the time and memory"
         )
@@ -95,11 +107,14 @@ def _ensure_expressible(problem: Problem) -> None:
         )
 
 
-def _rounds(rule: str, proof: Proof) -> dict[str, object]:
-    keeper = proof.keeper
-    settings = {"aggregated": False, "cut": "valid"} | keeper.job.settings[0]
-    printed, random, seen = settings["cut"] == "printed", Random.of(keeper.job.seeds[0], 0, 0), 0
-    postmen = Postmen(keeper.routes, _likely_costs(keeper, 40), printed)
+def _cut_subtours(rule: str, proof: Proof) -> dict[str, object]:
+    """Limon's rounds: solve, cut off subtours by the rule, and solve again. Returns statistics."""
+    run = proof.run
+    settings = {"aggregated": False, "cut": "valid"} | run.job.settings[0]
+    printed = settings["cut"] == "printed"
+    random = Random.of(run.job.seeds[0], 0, 0)
+    seen = 0
+    postmen = Postmen(run.evaluator, _likely_costs(run, 40), printed)
 
     def solve() -> Answer:
         """Looks only below the best value so far, and closes only most of the gap that is left:
@@ -107,17 +122,19 @@ def _rounds(rule: str, proof: Proof) -> dict[str, object]:
         best = proof.best(0)
         postmen.confine((best,), 0)
         gap = max(proof.gap, (1 - proof.bounds[0] / best) / 20 if loosely else 0)
-        return proof.minimise(postmen, 0, keeper.seconds_left, gap, not printed)
+        return proof.minimise(postmen, 0, run.seconds_left, gap, not printed)
 
     loosely = not printed
-    while proof.bounds[0] < proof.best(0) * (1 - proof.gap) and keeper.may_go_on():
-        before, answer = proof.best(0), solve()
+    while proof.bounds[0] < proof.best(0) * (1 - proof.gap) and run.may_go_on():
+        before = proof.best(0)
+        answer = solve()
         if answer.point is None or not answer.finished:
             break
-        subtours, refined = postmen.subtours(answer), postmen.refine(answer)
+        subtours = postmen.subtours(answer)
+        refined = postmen.refine(answer)
         seen += len(subtours)
         if subtours:
-            add_cuts(postmen, subtours, rule, settings, random, solve)
+            add_cuts(postmen, subtours, rule, bool(settings["aggregated"]), random, solve)
         elif refined or proof.best(0) < before:
             continue
         elif loosely:
@@ -125,37 +142,35 @@ def _rounds(rule: str, proof: Proof) -> dict[str, object]:
         else:
             # Walks may wander to meet a target, which routes of shortest paths cannot.
             if (
-                keeper.job.problem.uses(*PERVERSE)
+                rewards_detours(run.job.problem)
                 and not (printed or proof.gap or proof.at_bounds)
                 and len(postmen.problem.tasks) <= flows.MAX_TASKS
             ):
-                _general(proof)
+                _prove_any(proof)
             break
-    return {"programme": "postmen", "rounds": keeper.rounds, "subtours": seen}
+    return {"programme": "postmen", "rounds": run.rounds, "subtours": seen}
 
 
-def _run(method: Callable[[Proof], dict[str, object]], job: Job) -> Finding:
+def _proved(method: Callable[[Proof], dict[str, object]], job: Job) -> Finding:
     Model()  # names a missing extra before any work
-    keeper = Keeper(job)
-    proof, statistics = Proof(keeper, job.settings[0]["gap"]), {}
+    run = HostRun(job)
+    proof = Proof(run, job.settings[0]["gap"])
+    statistics = {}
     try:
         host_tables(job.problem)
-        _warm_up(keeper)
+        _warm_up(run)
         statistics = {} if proof.at_bounds else method(proof)
     except NoSolutionError as error:
         raise NoSolutionError(f"{error}. This is proven") from error
     except KeyboardInterrupt:
-        keeper.stopped_by = signal.SIGINT
-    finding, printed = keeper.finding(), job.settings[0].get("cut") == "printed"
-    finding.proven, finding.statistics = (
-        (proof.complete or proof.at_bounds) and not printed,
-        statistics,
-    )
-    finding.bound = (
-        [min(column) for column in zip(*keeper.front, strict=True)]
-        if finding.proven and keeper.front
-        else proof.bounds
-    )
+        run.stopped_by = signal.SIGINT
+    printed = job.settings[0].get("cut") == "printed"
+    finding = run.finding()
+    finding.proven = (proof.complete or proof.at_bounds) and not printed
+    finding.statistics = statistics
+    finding.bound = proof.bounds
+    if finding.proven and run.front:
+        finding.bound = [min(column) for column in zip(*run.front, strict=True)]
     if not proof.trusted:
         finding.notes.append(
             "the numbers are so large that the solver's tolerances could hide a unit, so it proves nothing"
@@ -170,29 +185,27 @@ def _postmen_refusal(problem: Problem) -> str | None:
         return cause
     if len(problem.network.arcs) * problem.max_routes > MAX_POSTMAN_VARIABLES:
         return f"its arcs times its vehicles are past the limit of {MAX_POSTMAN_VARIABLES:,}"
-    return (
-        "it has several objectives, which the algorithm exact takes"
-        if len(problem.objectives) > 1
-        else None
-    )
+    if len(problem.objectives) > 1:
+        return "it has several objectives, which the algorithm exact takes"
+    return None
 
 
 def exact(job: Job) -> Finding:
+    """Chooses the method that suits the problem."""
     problem = job.problem
     if (best := single_postman(problem)) is not None:
-        keeper = Keeper(job)
-        scored, finding = keeper.offer(best), keeper.finding()
-        finding.proven, finding.bound, finding.statistics = (
-            not scored.violation,
-            list(scored.values),
-            {"programme": "postman"},
-        )
+        run = HostRun(job)
+        score = run.offer(best)
+        finding = run.finding()
+        finding.proven = not score.violation
+        finding.bound = list(score.values)
+        finding.statistics = {"programme": "postman"}
         return finding
-    if len(problem.tasks) > 10 and not _postmen_refusal(problem):
-        return _run(partial(_rounds, "all"), job)
-    if len(problem.tasks) > partition.MAX_TASKS:
+    if len(problem.tasks) > FEW_TASKS and not _postmen_refusal(problem):
+        return _proved(partial(_cut_subtours, "all"), job)
+    if len(problem.tasks) > listing.MAX_TASKS:
         _ensure_expressible(problem)
-    return _run(_general, job)
+    return _proved(_prove_any, job)
 
 
 COMMON = {
@@ -221,7 +234,7 @@ SUBTOURS = [
                 choices=("valid", "printed"),
             ),
         },
-        procedure=partial(_run, partial(_rounds, rule)),
+        procedure=partial(_proved, partial(_cut_subtours, rule)),
         population=1,
         refusal=_postmen_refusal,
     )

@@ -2,43 +2,31 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
+from gpusolve.io.format import Format
 from gpusolve.io.numbers import Numbers
-from gpusolve.io.tables import Row, Table, read_table
+from gpusolve.io.rows import Row, is_workbook
+from gpusolve.io.tables import Table, Wanted, read_table
 from gpusolve.io.text import Source
-from gpusolve.model.builders import Streets, directed_costs
+from gpusolve.model.arrays import Floats
+from gpusolve.model.attributes import line_of, oneway_of, truth_of
 from gpusolve.model.errors import fault, warn
-from gpusolve.model.graphs import line_of, oneway_of, truth_of
 from gpusolve.model.instance import Instance
-from gpusolve.model.network import Network, Point, amount
+from gpusolve.model.network import Network, Point
+from gpusolve.model.stored import Record
+from gpusolve.model.streets import Streets, directed_costs
+from gpusolve.model.validation import NodeId, amount
 
 COLUMNS = {
     "from": (
-        "source",
-        "u",
-        "node1",
-        "fromnode",
-        "start",
-        "startnode",
-        "origin",
-        "tail",
-        "src",
-        "fromid",
+        *("source", "u", "node1", "fromnode", "start"),
+        *("startnode", "origin", "tail", "src", "fromid"),
     ),
     "to": (
-        "target",
-        "v",
-        "node2",
-        "tonode",
-        "end",
-        "endnode",
-        "destination",
-        "head",
-        "dst",
-        "toid",
+        *("target", "v", "node2", "tonode", "end"),
+        *("endnode", "destination", "head", "dst", "toid"),
     ),
     "cost": ("length", "distance", "weight", "dist", "len"),
     "reverse_cost": (
@@ -73,34 +61,40 @@ NODE_COLUMNS = {
     "x": ("lon", "lng", "long", "longitude", "easting"),
     "y": ("lat", "latitude", "northing"),
 }
+LARGEST_DEGREES = (180, 90)
 _BLANK = ("", "na", "n/a", "nan", "null", "none", "-")  # in a column that may be left empty
 
 
 def _numbers(table: Table, columns: tuple[str, ...], decimal: str | None) -> Numbers:
     cells = (
-        (row[0], table.cell(row, c)) for row in table.rows for c in columns if c in table.columns
+        (row.where, table.cell(row, column))
+        for row in table.rows
+        for column in columns
+        if column in table.columns
     )
     return Numbers(cells, table.separator, decimal)
 
 
 def _is_total(table: Table, row: Row) -> bool:
     """A last row that sums the table up."""
-    labelled = any(cell.lower().rstrip(":") in ("total", "totals", "sum") for cell in row[1])
+    labelled = any(cell.lower().rstrip(":") in ("total", "totals", "sum") for cell in row.cells)
     return labelled and not (table.cell(row, "from") and table.cell(row, "to"))
 
 
 def _add_street(
     streets: Streets, table: Table, row: Row, numbers: Numbers, both_sides: bool
 ) -> None:
-    where = row[0]
+    where = row.where
     cells = {column: table.cell(row, column) for column in table.columns}
     for column in "from", "to":
         if not cells[column]:
             raise fault(where, f"the {column} node is missing")
-    given: dict[str, Any] = {
-        c: text for c, text in cells.items() if c == "cost" or text.lower() not in _BLANK
+    given: Record = {
+        column: text
+        for column, text in cells.items()
+        if column == "cost" or text.lower() not in _BLANK
     }
-    for column in [c for c in NUMERIC if c in given]:
+    for column in filter(given.__contains__, NUMERIC):
         endless = column == "reverse_cost" and given[column].lower() in ("inf", "infinity")
         given[column] = (
             math.inf if endless else numbers.read(given[column], column.replace("_", " "), where)
@@ -112,13 +106,16 @@ def _add_street(
     number = streets.add(
         cells["from"],
         cells["to"],
-        *costs,
+        costs,
         priority=amount(given["priority"], "a priority", where) if "priority" in given else None,
-        attributes={t: row[1][k] for k, t in enumerate(table.titles) if t and k not in known},
+        attributes={
+            title: row.cells[k] for k, title in enumerate(table.titles) if title and k not in known
+        },
         shape=line_of(given.get("geometry"), where),
     )
     if truth_of(given.get("required", True), "required", where):
         timed = "window_open" in given or "window_close" in given
+        window = given.get("window_open", 0), given.get("window_close", math.inf)
         streets.require(
             number,
             where,
@@ -126,28 +123,31 @@ def _add_street(
             demand=given.get("demand", 0),
             urgency=given.get("urgency", 1),
             service=given.get("service_time", 0),
-            window=(given.get("window_open", 0), given.get("window_close", math.inf))
-            if timed
-            else None,
+            window=window if timed else None,
         )
 
 
-def _node_places(source: Source, ids: list[Any]) -> tuple[dict[str, Point], bool]:
+def _node_places(source: Source, ids: list[NodeId]) -> tuple[dict[NodeId, Point], bool]:
     """Each node's coordinates, and whether the columns say that they are degrees."""
-    table = read_table(source, NODE_COLUMNS, tuple(NODE_COLUMNS), {})
-    numbers, places = _numbers(table, ("x", "y"), None), {}  # type: ignore[var-annotated]
+    table = read_table(source, Wanted(NODE_COLUMNS, tuple(NODE_COLUMNS), {}))
+    numbers = _numbers(table, ("x", "y"), None)
+    places: dict[NodeId, Point] = {}
     for row in table.rows:
-        x, y = (numbers.read(table.cell(row, c), f"{c} coordinate", row[0]) for c in "xy")
+        x = numbers.read(table.cell(row, "x"), "x coordinate", row.where)
+        y = numbers.read(table.cell(row, "y"), "y coordinate", row.where)
         if places.setdefault(table.cell(row, "id"), (x, y)) != (x, y):
-            raise fault(row[0], f"node {table.cell(row, 'id')} is given twice, in different places")
+            raise fault(
+                row.where, f"node {table.cell(row, 'id')} is given twice, in different places"
+            )
     if missing := [name for name in ids if name not in places]:
         warn(f"{source.name}: {len(missing)} nodes have no coordinates, such as {missing[0]!r}")
     return places, table.titles[table.columns["y"]].lower().startswith("lat")
 
 
-def _look_like_degrees(points: Any) -> bool:
+def _look_like_degrees(points: Floats) -> bool:
+    """Whether the points lie within two degrees of each other, and have many decimals."""
     known = points[np.isfinite(points).all(axis=1)]
-    if not len(known) or (np.abs(known) > (180, 90)).any():
+    if not len(known) or (np.abs(known) > LARGEST_DEGREES).any():
         return False
     return bool((np.ptp(known, axis=0) < 2).all() and (known.round(2) != known).any())
 
@@ -160,37 +160,51 @@ def read_edge_list(
     decimal: str | None = None,
     sheet: str | None = None,
 ) -> Instance:
-    table = read_table(source, COLUMNS, ("from", "to", "cost"), columns or {}, sheet)
+    """The depot is the first street's first node."""
+    table = read_table(source, Wanted(COLUMNS, ("from", "to", "cost"), columns or {}), sheet)
     if table.rows and _is_total(table, table.rows[-1]):
         table.rows.pop()
     if not table.rows:
         raise fault(source.name, "has a header, but no streets")
-    numbers, streets = _numbers(table, NUMERIC, decimal), Streets()
+    numbers = _numbers(table, NUMERIC, decimal)
+    streets = Streets()
     for row in table.rows:
         _add_street(streets, table, row, numbers, both_sides)
-    marks = {bool(table.cell(row, "required")) for row in table.rows}
-    if marks == {True, False} and all(
-        truth_of(table.cell(r, "required") or True, "", "")
-        for r in table.rows
-        if table.cell(r, "required").lower() not in _BLANK
-    ):
+    _warn_of_unmarked_streets(source, table)
+    return Instance(_network(source, streets, nodes), streets.tasks, streets.ids[:1])
+
+
+def _warn_of_unmarked_streets(source: Source, table: Table) -> None:
+    """Where some rows say yes and none says no, the empty cells were probably meant as no."""
+    cells = {table.cell(row, "required") for row in table.rows}
+    marks = [cell for cell in cells if cell.lower() not in _BLANK]
+    if "" in cells and len(cells) > 1 and all(truth_of(mark, "", "") for mark in marks):
         warn(
             f"{source.name}: an empty cell under 'required' counts as yes; write no where it is not"
         )
-    places: dict[Any, Point] = {}
+
+
+def _network(source: Source, streets: Streets, nodes: str | None) -> Network:
+    """With coordinates from the streets' shapes, and from the table `nodes`."""
+    places: dict[NodeId, Point] = {}
     for link in streets.links:
         if link.shape:
-            places |= {
-                streets.ids[link.tail]: link.shape[0],
-                streets.ids[link.head]: link.shape[-1],
-            }
+            places[streets.ids[link.tail]] = link.shape[0]
+            places[streets.ids[link.head]] = link.shape[-1]
     degrees = False
     if nodes:
         listed, degrees = _node_places(Source.open(nodes, source.encoding), streets.ids)
         places |= listed
     points = streets.points(places)
-    if degrees and points is not None and (np.abs(points) > (180, 90)).any():
+    if degrees and points is not None and (np.abs(points) > LARGEST_DEGREES).any():
         raise fault(nodes or "", "a latitude is beyond 90 degrees, or a longitude beyond 180")
     geographic = points is not None and (degrees or _look_like_degrees(points))
-    network = Network(streets.ids, streets.links, coordinates=points, geographic=geographic)
-    return Instance(network, streets.tasks, streets.ids[:1])
+    return Network(streets.ids, streets.links, coordinates=points, geographic=geographic)
+
+
+def _is_plain_text(source: Source) -> bool:
+    return bool(source.head) and not source.head.startswith("<")
+
+
+WORKBOOK = Format("edge list in a workbook", is_workbook, read_edge_list)
+EDGE_LIST = Format("edge list", _is_plain_text, read_edge_list)

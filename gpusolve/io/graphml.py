@@ -1,40 +1,47 @@
 """GraphML, as OSMnx and NetworkX write it."""
 
 from collections.abc import Sequence
-from typing import Any
 from xml.parsers import expat
 
+from gpusolve.io.format import Format, xml_root
 from gpusolve.io.text import Source
 from gpusolve.model.errors import fault
 from gpusolve.model.graphs import Edge, Graph, graph_instance
 from gpusolve.model.instance import Instance
-from gpusolve.model.network import NodeId
+from gpusolve.model.validation import NodeId
+
+
+def _local_name(tag: str) -> str:
+    return tag.rpartition(":")[2].lower()
 
 
 class _Handler:
     """Expat gives line numbers, and lets us refuse entities before any is expanded."""
 
     def __init__(self, source: Source) -> None:
-        self.source, self.parser = source, expat.ParserCreate("utf-8")
+        self.source = source
+        self.parser = expat.ParserCreate("utf-8")
         self.parser.buffer_text = True
-        self.parser.StartElementHandler, self.parser.EndElementHandler = self.start, self.end
-        self.parser.CharacterDataHandler, self.parser.EntityDeclHandler = (
-            self.characters,
-            self.entity,
-        )
+        self.parser.StartElementHandler = self.start
+        self.parser.EndElementHandler = self.end
+        self.parser.CharacterDataHandler = self.characters
+        self.parser.EntityDeclHandler = self.entity
         self.keys: dict[str, tuple[str, str]] = {}  # each key's name, and what it is for
         self.defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
         self.nodes: dict[NodeId, dict[str, str]] = {}
         self.edges: list[Edge] = []
         self.about: dict[str, str] = {}
-        self.owner, self.key, self.graphs, self.directed = self.about, "", 0, True
+        self.owner = self.about  # the attributes that the next <data> belongs to
+        self.key = ""
+        self.graphs = 0
+        self.directed = True
         self.text: list[str] = []
 
     @property
     def where(self) -> str:
         return self.source.at(self.parser.CurrentLineNumber)
 
-    def entity(self, name: str, *_: Any) -> None:
+    def entity(self, name: str, *_: object) -> None:
         raise fault(self.where, f"declares the XML entity {name!r}; entities are not expanded")
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
@@ -43,7 +50,8 @@ class _Handler:
                 raise fault(self.where, f"<{tag}> lacks its {name}")
             return attributes[name]
 
-        tag, self.text = tag.rpartition(":")[2].lower(), []
+        tag = _local_name(tag)
+        self.text = []
         if tag == "key":
             self.key = needed("id")
             self.keys[self.key] = (
@@ -70,7 +78,8 @@ class _Handler:
         self.text.append(text)
 
     def end(self, tag: str) -> None:
-        tag, text = tag.rpartition(":")[2].lower(), "".join(self.text).strip()
+        tag = _local_name(tag)
+        text = "".join(self.text).strip()
         name, domain = self.keys.get(self.key, (self.key, ""))
         if tag == "data" and text and text.lower() != "nan":
             self.owner[name] = text
@@ -87,12 +96,16 @@ def read_graphml(
     serve: Sequence[str] | None = None,
     drive: Sequence[str] | None = None,
 ) -> Instance:
-    handler, text = _Handler(source), source.text
+    """Two opposite edges of one street become one two-way link."""
+    handler = _Handler(source)
     try:
-        handler.parser.Parse(text.lstrip().encode("utf-8", "replace"), True)
+        handler.parser.Parse(source.text.lstrip().encode("utf-8", "replace"), True)
     except expat.ExpatError as error:
         raise fault(
             source.at(error.lineno), f"is not well-formed XML: {expat.ErrorString(error.code)}"
         ) from error
     graph = Graph(source.name, handler.nodes, handler.edges, handler.about.get("crs", ""))
     return graph_instance(graph, both_sides, serve, drive)
+
+
+GRAPHML = Format("GraphML", lambda source: xml_root(source) == "graphml", read_graphml)

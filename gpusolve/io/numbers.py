@@ -11,11 +11,13 @@ _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
 
 
 def _plain(text: str) -> str:
+    """Without spaces between thousands, and with a plain minus."""
     return _SPACING.sub("", text).replace("−", "-")
 
 
 def _pattern(mark: str) -> re.Pattern[str]:
-    decimal, group = re.escape(mark), re.escape("," if mark == "." else ".")
+    decimal = re.escape(mark)
+    group = re.escape("," if mark == "." else ".")
     whole = rf"(\d+|[1-9]\d{{0,2}}({group}\d{{3}})+)"
     return re.compile(rf"[+-]?({whole}({decimal}\d*)?|{decimal}\d+)([eE][+-]?\d+)?", re.ASCII)
 
@@ -24,6 +26,8 @@ _PATTERNS = {mark: _pattern(mark) for mark in ".,"}
 
 
 class Numbers:
+    """Reads the numbers of one table."""
+
     def __init__(
         self, cells: Iterable[tuple[str, str]], separator: str, decimal: str | None
     ) -> None:
@@ -34,6 +38,7 @@ class Numbers:
         self.mark = MARKS[decimal] if decimal else self._infer(cells, separator)
 
     def _infer(self, cells: Iterable[tuple[str, str]], separator: str) -> str:
+        """The mark that the numbers show. One such as 1,234 could have either."""
         sure: dict[str, tuple[str, str]] = {}
         unsure: dict[str, tuple[str, str]] = {}
         for where, cell in cells:
@@ -50,9 +55,8 @@ class Numbers:
             raise fault(where, f"{second!r} and the earlier {first!r} have different decimal marks")
         if sure:
             return next(iter(sure))
-        usual = (
-            "," if separator == ";" else "."
-        )  # a semicolon is the separator of decimal-comma countries
+        # A semicolon is the separator of the countries with a decimal comma.
+        usual = "," if separator == ";" else "."
         for where, cell in (found for mark, found in unsure.items() if mark != usual):
             raise fault(
                 where,
@@ -66,6 +70,7 @@ class Numbers:
         return self._typed and bool(re.fullmatch(r"-?\d\.\d{15}e[+-]\d+", text))
 
     def read(self, cell: str, what: str, where: str) -> float:
+        """A cell's number. `what` and `where` word the message if it is none."""
         text = _plain(cell)
         if self._is_typed(text):
             return float(text)

@@ -7,12 +7,20 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
+from gpusolve.io.format import Format, xml_root
 from gpusolve.io.text import Source
-from gpusolve.model.builders import Streets, directed_costs
+from gpusolve.model.attributes import NO, REVERSED, TAKING_TURNS, YES
 from gpusolve.model.errors import InputError, fault, optional, unknown, warn
-from gpusolve.model.graphs import BACKWARDS, NO, TAKING_TURNS, YES, central_node
 from gpusolve.model.instance import Instance
 from gpusolve.model.network import Network, Point
+from gpusolve.model.streets import (
+    BACKWARDS,
+    BOTH_WAYS,
+    FORWARDS,
+    Streets,
+    central_node,
+    directed_costs,
+)
 
 SERVED = ("primary", "secondary", "tertiary", "unclassified", "residential", "living_street")
 DRIVEN = (
@@ -31,13 +39,14 @@ class _Way(NamedTuple):
 
 
 def oneway(tags: Mapping[str, str]) -> int:
+    """FORWARDS, BACKWARDS or BOTH_WAYS. Roundabouts and motorways are one-way unless tagged."""
     value = tags.get("oneway", "").strip().lower()
-    if value in YES + BACKWARDS:
-        return -1 if value in BACKWARDS else 1
+    if value in YES + REVERSED:
+        return BACKWARDS if value in REVERSED else FORWARDS
     implied = (
         tags.get("junction") in ("roundabout", "circular") or tags.get("highway") == "motorway"
     )
-    return int(implied and value not in NO + TAKING_TURNS)
+    return FORWARDS if implied and value not in NO + TAKING_TURNS else BOTH_WAYS
 
 
 def _open(tags: Mapping[str, str]) -> bool:
@@ -49,24 +58,28 @@ def _open(tags: Mapping[str, str]) -> bool:
 
 
 def metres(points: Sequence[Point]) -> float:
+    """The length of a line of longitudes and latitudes, to a centimetre."""
     total = 0.0
     for (x1, y1), (x2, y2) in pairwise([(math.radians(x), math.radians(y)) for x, y in points]):
-        h = (
+        haversine = (
             math.sin((y2 - y1) / 2) ** 2
             + math.cos(y1) * math.cos(y2) * math.sin((x2 - x1) / 2) ** 2
         )
-        total += 2 * EARTH_RADIUS * math.asin(math.sqrt(min(h, 1)))
+        total += 2 * EARTH_RADIUS * math.asin(math.sqrt(min(haversine, 1)))
     return round(total, 2)
 
 
+def _is_pbf(source: Source) -> bool:
+    return b"\x0a\x09OSMHeader" in source.data[:20]
+
+
 def _parse(source: Source) -> tuple[list[_Way], dict[int, Point]]:
+    """The highways, and the places of their nodes."""
     osmium = optional("osmium", "reading OpenStreetMap files")
-    data, kind = source.data, "pbf"
-    if b"OSMHeader" not in data[:20]:
-        data, kind = (
-            re.sub(r"^<\?xml[^>]*>", "", source.text.lstrip()).encode("utf-8", "replace"),
-            "osm",
-        )
+    kind = "pbf" if _is_pbf(source) else "osm"
+    data = source.data
+    if kind == "osm":  # as UTF-8, whatever its declaration says
+        data = re.sub(r"^<\?xml[^>]*>", "", source.text.lstrip()).encode("utf-8", "replace")
     ways: list[_Way] = []
     places: dict[int, None] = {}
     try:
@@ -100,6 +113,7 @@ def read_osm(
     serve: Sequence[str] | None = None,
     drive: Sequence[str] | None = None,
 ) -> Instance:
+    """Each way is cut into a link from one junction to the next."""
     everything, places = _parse(source)
     kinds = {way.tags["highway"] for way in everything}
     for kind in sorted({*(serve or ()), *(drive or ())} - kinds - set(DRIVEN)):
@@ -119,7 +133,8 @@ def read_osm(
         for present, nodes in groupby(way.nodes, places.__contains__)
         if present
     ]
-    uses, streets = Counter(node for _, nodes in pieces for node in nodes), Streets()
+    uses = Counter(node for _, nodes in pieces for node in nodes)
+    streets = Streets()
     for way, nodes in pieces:
         where = f"{source.name}, way {way.id}"
         attributes = {key: way.tags[key] for key in ("name", "ref", "highway") if key in way.tags}
@@ -129,7 +144,7 @@ def read_osm(
             number = streets.add(
                 str(part[0]),
                 str(part[-1]),
-                *costs,
+                costs,
                 attributes=attributes | {"osmid": str(way.id)},
                 shape=shape,
             )
@@ -143,3 +158,6 @@ def read_osm(
     points = streets.points({name: places[int(name)] for name in streets.ids})
     network = Network(streets.ids, streets.links, coordinates=points, geographic=True)
     return Instance(network, streets.tasks, [central_node(network)], depot_guessed=True)
+
+
+OSM = Format("OpenStreetMap", lambda source: _is_pbf(source) or xml_root(source) == "osm", read_osm)

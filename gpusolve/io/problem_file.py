@@ -2,113 +2,101 @@
 
 import json
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from gpusolve.model.builders import numbers
-from gpusolve.model.errors import InputError, fault, unknown
+from gpusolve.io.format import Format
+from gpusolve.io.schema import validate
+from gpusolve.io.text import Source
+from gpusolve.model.arrays import Floats, floats
+from gpusolve.model.errors import InputError, fault
+from gpusolve.model.fleet import VehicleType
 from gpusolve.model.instance import Instance
-from gpusolve.model.network import Link, Network, Speeds, amount
-from gpusolve.model.problem_file import FORMAT
-from gpusolve.model.result import check_format
-from gpusolve.model.tasks import Task, VehicleType, link_ways, node_ways
+from gpusolve.model.network import Link, Network
+from gpusolve.model.problem_text import FORMAT
+from gpusolve.model.speeds import Speeds
+from gpusolve.model.stored import Record, check_format
+from gpusolve.model.tasks import Task, link_ways, node_ways
+from gpusolve.model.validation import amount
 
 SCHEMA = Path(__file__).with_name("problem.schema.json")
-_TYPES: dict[type, set[str]] = {
-    dict: {"object"},
-    list: {"array"},
-    str: {"string"},
-    bool: {"boolean"},
-    int: {"integer", "number"},
-    float: {"number"},
-    type(None): {"null"},
-}
 
 
-def validate(value: Any, schema: dict[str, Any], place: str = "") -> None:
-    """Covers the keywords that our schema uses, so that the base install needs no validator."""
-    wanted = schema.get("type", [])
-    wanted = [wanted] if isinstance(wanted, str) else wanted
-    if wanted and _TYPES[type(value)].isdisjoint(wanted):
-        raise fault(place, f"must be of type {' or '.join(wanted)}, not {json.dumps(value)[:40]}")
-    if "enum" in schema and value not in schema["enum"]:
-        raise unknown("value", value, schema["enum"], place)
-    if value is not None and "minimum" in schema and not value >= schema["minimum"]:
-        raise fault(
-            place, f"must not be negative, and at least {schema['minimum']}, but is {value}"
-        )
-    if isinstance(value, list):
-        if not schema.get("minItems", 0) <= len(value) <= schema.get("maxItems", len(value)):
-            raise fault(place, f"must hold {schema['minItems']} items, not {len(value)}")
-        for k, item in enumerate(value):
-            validate(item, schema["items"], f"{place}[{k}]")
-    elif isinstance(value, dict):
-        for key in [key for key in schema.get("required", ()) if key not in value]:
-            raise fault(place, f"the entry {key!r} is missing")
-        for key, item in value.items():
-            own = schema.get("properties", {}).get(key, schema["additionalProperties"])
-            if not own:
-                raise unknown("entry", key, schema["properties"], place)
-            validate(item, own, f"{place}.{key}".lstrip("."))
-
-
-def _link(record: dict[str, Any], nodes: Network, where: str) -> Link:
-    cost, back, priority = (
-        None if record.get(key) is None else amount(record[key], f"a {key}", where)
-        for key in ("cost", "reverse_cost", "priority")
+def read_problem_file(source: Source) -> Instance:
+    """The instance, with the options that the file holds."""
+    data = source.json
+    if "front" in data:
+        raise InputError("is a result, not a problem")
+    check_format(data.get("format"), FORMAT, "")
+    validate(data, json.loads(SCHEMA.read_text()))
+    network = _network(data)
+    tasks = [_task(record, network, f"tasks[{k}]") for k, record in enumerate(data["tasks"])]
+    return Instance(
+        network,
+        tasks,
+        data["depots"],
+        [VehicleType(**record) for record in data.get("fleet", [{}])],
+        fleet_stated=data.get("unlimited", False),
+        options=data.get("options", {}),
     )
-    ends = nodes.node(record["from"], where=where), nodes.node(record["to"], where=where)
-    shape = tuple((x, y) for x, y in record.get("shape", ()))
+
+
+def _network(data: Record) -> Network:
+    def table(key: str, what: str) -> Floats | None:
+        return floats(data[key], what) if key in data else None
+
+    if sum(key in data for key in ("links", "matrix", "rounding")) != 1:
+        raise InputError("give exactly one of links, matrix and rounding")
+    nodes = Network(data["nodes"])
+    matrix = table("matrix", "the square matrix")
+    coordinates = table("coordinates", "the coordinates")
+    profiles = table("pair_profiles", "the square pair_profiles")
+    return Network(
+        data["nodes"],
+        [_link(record, nodes, f"links[{k}]") for k, record in enumerate(data.get("links", ()))],
+        matrix=None if matrix is None else np.where(np.isnan(matrix), np.inf, matrix),
+        rounding=data.get("rounding"),
+        coordinates=coordinates,
+        geographic=data.get("geographic", False),
+        speeds=Speeds(**data["speeds"]) if "speeds" in data else None,
+        pair_profiles=None if profiles is None else np.minimum(profiles, 2**31).astype(np.int64),
+    )
+
+
+def _link(record: Record, nodes: Network, where: str) -> Link:
+    def number(key: str) -> float | None:
+        return None if record.get(key) is None else amount(record[key], f"a {key}", where)
+
     return Link(
-        *ends, cost, back, priority, record.get("profile", 0), record.get("attributes"), shape
+        tail=nodes.node(record["from"], where=where),
+        head=nodes.node(record["to"], where=where),
+        cost=number("cost"),
+        reverse_cost=number("reverse_cost"),
+        priority=number("priority"),
+        profile=record.get("profile", 0),
+        attributes=record.get("attributes"),
+        shape=tuple((x, y) for x, y in record.get("shape", ())),
     )
 
 
-def _task(record: dict[str, Any], network: Network, where: str) -> Task:
-    duties = {
+def _task(record: Record, network: Network, where: str) -> Task:
+    needs = {
         key: value for key, value in record.items() if key not in ("node", "link", "direction")
     }
     if ("node" in record) == ("link" in record):
         raise fault(where, "a task names either a node or a link")
     if "node" in record:
-        return Task(node_ways(network.node(record["node"], where=where)), where=where, **duties)
+        return Task(node_ways(network.node(record["node"], where=where)), where=where, **needs)
     if record["link"] >= len(network.links):
         raise fault(where, f"there is no link {record['link']}; they count from 0")
     if "priority" in record:
         raise fault(where, "a street's priority belongs to its link")
     link = network.links[record["link"]]
-    if "direction" in record:
-        link = (
-            link._replace(cost=None)
-            if record["direction"] == "back"
-            else link._replace(reverse_cost=None)
-        )
-    return Task(link_ways(record["link"], link), where=where, **duties)
+    if record.get("direction") == "back":
+        link = link._replace(cost=None)
+    elif record.get("direction") == "forward":
+        link = link._replace(reverse_cost=None)
+    return Task(link_ways(record["link"], link), where=where, **needs)
 
 
-def read_problem_file(data: dict[str, Any]) -> Instance:
-    check_format(data.get("format"), FORMAT, "")
-    validate(data, json.loads(SCHEMA.read_text()))
-    if sum(key in data for key in ("links", "matrix", "rounding")) != 1:
-        raise InputError("give exactly one of links, matrix and rounding")
-    nodes = Network(data["nodes"])
-    matrix, points, pairs = (
-        numbers(data[key], f"the square {key}" if key != "coordinates" else "the coordinates")
-        if key in data
-        else None
-        for key in ("matrix", "coordinates", "pair_profiles")
-    )
-    network = Network(
-        data["nodes"],
-        [_link(record, nodes, f"links[{k}]") for k, record in enumerate(data.get("links", ()))],
-        None if matrix is None else np.where(np.isnan(matrix), np.inf, matrix),
-        data.get("rounding"),
-        points,
-        data.get("geographic", False),
-        Speeds(**data["speeds"]) if "speeds" in data else None,
-        None if pairs is None else np.minimum(pairs, 2**31).astype(np.int64),
-    )
-    tasks = [_task(record, network, f"tasks[{k}]") for k, record in enumerate(data["tasks"])]
-    fleet = [VehicleType(**record) for record in data.get("fleet", [{}])]
-    return Instance(network, tasks, data["depots"], fleet, data.get("unlimited", False))
+PROBLEM_FILE = Format("gpusolve's JSON", lambda source: source.is_json, read_problem_file)

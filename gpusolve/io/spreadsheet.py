@@ -4,22 +4,22 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Sequence
-from typing import Any
+
+_FORMULA = re.compile(r"\s*[=+@-]|[\t\r]")
+_NUMBER = re.compile(r"[+-]?[\d.]+")
+BYTE_ORDER_MARK = "\ufeff"  # without it, Excel does not read UTF-8
 
 
-def _inert(cell: Any) -> Any:
+def _inert(cell: object) -> object:
     """Text that would be taken for a formula gets an apostrophe in front."""
-    risky = (
-        isinstance(cell, str)
-        and re.match(r"\s*[=+@-]|[\t\r]", cell)
-        and not re.fullmatch(r"[+-]?[\d.]+", cell)
-    )
-    return "'" + cell if risky else cell
+    if isinstance(cell, str) and _FORMULA.match(cell) and not _NUMBER.fullmatch(cell):
+        return "'" + cell
+    return cell
 
 
-def csv_text(titles: Sequence[str], rows: Iterable[Iterable[Any]]) -> str:
+def csv_text(titles: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
+    """The text of a table."""
     text = io.StringIO()
     csv.writer(text).writerows(map(_inert, row) for row in [titles, *rows])
-    return (
-        text.getvalue() if text.getvalue().isascii() else "\ufeff" + text.getvalue()
-    )  # Excel needs the mark
+    written = text.getvalue()
+    return written if written.isascii() else BYTE_ORDER_MARK + written

@@ -12,8 +12,10 @@ from functools import cached_property
 
 from gpusolve.model.errors import InputError, fault, warn
 from gpusolve.model.files import PathLike, read_bytes
+from gpusolve.model.stored import Record, parse_json
 
 MAX_BYTES = 256 << 20  # of a file, also once it is unpacked
+HEAD_LENGTH = 20_000
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -24,6 +26,7 @@ _MARKS = (
 
 
 def too_large(name: str) -> InputError:
+    """The error for a file that unpacks to too much."""
     return fault(name, f"unpacks to more than the limit of {MAX_BYTES >> 20} MB")
 
 
@@ -44,6 +47,7 @@ def _unpacked(data: bytes, name: str) -> bytes:
 
 
 def _marked_encoding(data: bytes) -> str | None:
+    """The encoding that a byte order mark, UTF-16's zeros or an XML declaration shows."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
@@ -64,21 +68,32 @@ def _mixed(data: bytes) -> str:
     return stray.sub(lambda byte: bytes([ord(byte[0]) & 255]).decode("cp1252", "replace"), text)
 
 
+def _whole_if_possible(text: str) -> float:
+    """Some programs write every whole number with a point."""
+    number = float(text)
+    return int(number) if number.is_integer() else number
+
+
 @dataclass
 class Source:
+    """A file's bytes, and the views of them that readers need."""
+
     name: str
     data: bytes
     encoding: str | None = None
 
     @staticmethod
     def open(path: PathLike, encoding: str | None = None) -> "Source":
+        """Read a file, and unpack it if it is gzip or bzip2."""
         return Source(str(path), _unpacked(read_bytes(path, MAX_BYTES), str(path)), encoding)
 
     def at(self, line: int) -> str:
+        """A line's place, for a message."""
         return f"{self.name}, line {line}"
 
     @cached_property
     def text(self) -> str:
+        """The decoded text, with no byte order mark, and with Unix line ends."""
         known = self.encoding or _marked_encoding(self.data)
         try:
             text = self.data.decode(known or "utf-8")
@@ -99,6 +114,21 @@ class Source:
         if "\0" in text:
             raise fault(self.name, "is not a text file, nor any binary format that gpusolve reads")
         return re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text
+
+    @cached_property
+    def head(self) -> str:
+        """The beginning of the text, by which formats are recognised."""
+        return self.text.lstrip()[:HEAD_LENGTH]
+
+    @property
+    def is_json(self) -> bool:
+        """Whether the text begins as a JSON object does."""
+        return self.head.startswith("{")
+
+    @cached_property
+    def json(self) -> Record:
+        """The text, parsed."""
+        return parse_json(self.text, self.name, parse_float=_whole_if_possible)
 
     def lines(self) -> Iterator[tuple[str, str]]:
         """Each line that is not blank, stripped, with its place."""

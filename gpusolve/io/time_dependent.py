@@ -1,56 +1,66 @@
 """The JSON form of Dabia and others' time-dependent instances."""
 
-from typing import Any
-
 import numpy as np
 
+from gpusolve.io.format import Format
+from gpusolve.io.text import Source
 from gpusolve.model import builders
+from gpusolve.model.arrays import floats
 from gpusolve.model.errors import InputError
+from gpusolve.model.fleet import VehicleType
 from gpusolve.model.instance import Instance
-from gpusolve.model.network import whole
 from gpusolve.model.options import Options
-from gpusolve.model.tasks import VehicleType, checked_window
+from gpusolve.model.stored import Record
+from gpusolve.model.validation import checked_window, whole
 
 
-def read_time_dependent(data: dict[str, Any]) -> Instance:
+def read_time_dependent(source: Source) -> Instance:
+    """Routes go from the start depot to the end depot."""
     try:
-        distances, arcs, clusters = (
-            builders.numbers(rows, f"the square {name}")
-            for name, rows in [
-                ("distances", data["distances"]),
-                ("arcs", data["digraph"]["arcs"]),
-                ("clusters", data["clusters"]),
-            ]
-        )
-        if not distances.shape == arcs.shape == clusters.shape:
-            raise InputError("distances, arcs and clusters must be square matrices of one size")
-        start, end = (whole(data[k], k, 0, len(arcs) - 1) for k in ("start_depot", "end_depot"))
-        windows, closed = data["time_windows"], arcs == 0
-        closed[:, start] = closed[end] = closed[start, end] = False  # no route drives these anyway
-        np.fill_diagonal(closed, False)
-        horizon = checked_window(data["horizon"], "the horizon") or (0, 0)
-        shift = max(horizon[0], windows[start][0]), min(horizon[1], windows[end][1])
-        vehicle = VehicleType(
-            count=data.get("vehicle_count"),
-            capacity=data["capacity"],
-            window=shift,
-            starts=[start],
-            ends=[end],
-        )
-        return builders.from_matrix(
-            np.where(closed, np.inf, distances),
-            Options(),
-            coordinates=data["digraph"].get("coordinates"),
-            demands=data["demands"],
-            service_times=data["service_times"],
-            windows=windows,
-            speeds={"zones": data["speed_zones"], "profiles": data["cluster_speeds"]},
-            profiles=np.where(arcs == 0, 0, clusters),
-            fleet=[vehicle],
-        )
+        return _instance(source.json)
     except InputError:
         raise
     except KeyError as error:
         raise InputError(f"the entry {error} is missing") from error
     except (TypeError, IndexError, ValueError, AttributeError) as error:
         raise InputError(f"an entry has the wrong form: {error}") from error
+
+
+def _instance(data: Record) -> Instance:
+    distances = floats(data["distances"], "the square distances")
+    arcs = floats(data["digraph"]["arcs"], "the square arcs")
+    clusters = floats(data["clusters"], "the square clusters")
+    if not distances.shape == arcs.shape == clusters.shape:
+        raise InputError("distances, arcs and clusters must be square matrices of one size")
+    start = whole(data["start_depot"], "start_depot", 0, len(arcs) - 1)
+    end = whole(data["end_depot"], "end_depot", 0, len(arcs) - 1)
+    closed = arcs == 0
+    closed[:, start] = closed[end] = closed[start, end] = False  # no route drives these anyway
+    np.fill_diagonal(closed, False)
+    windows = data["time_windows"]
+    opens, closes = checked_window(data["horizon"], "the horizon") or (0, 0)
+    vehicle = VehicleType(
+        count=data.get("vehicle_count"),
+        capacity=data["capacity"],
+        window=(max(opens, windows[start][0]), min(closes, windows[end][1])),
+        starts=[start],
+        ends=[end],
+    )
+    return builders.from_matrix(
+        np.where(closed, np.inf, distances),
+        Options(),
+        coordinates=data["digraph"].get("coordinates"),
+        demands=data["demands"],
+        service_times=data["service_times"],
+        windows=windows,
+        speeds={"zones": data["speed_zones"], "profiles": data["cluster_speeds"]},
+        profiles=np.where(arcs == 0, 0, clusters),
+        fleet=[vehicle],
+    )
+
+
+TIME_DEPENDENT = Format(
+    "time-dependent JSON",
+    lambda source: source.is_json and "digraph" in source.json,
+    read_time_dependent,
+)

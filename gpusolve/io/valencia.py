@@ -2,15 +2,16 @@
 
 import re
 
+from gpusolve.io.format import Format, has_line
 from gpusolve.io.keyed import Header, amounts, node_number
 from gpusolve.io.text import Source
-from gpusolve.model.builders import Streets
 from gpusolve.model.errors import fault, unknown
+from gpusolve.model.fleet import VehicleType
 from gpusolve.model.instance import Instance
 from gpusolve.model.network import Network
-from gpusolve.model.tasks import VehicleType
+from gpusolve.model.streets import Costs, Streets
 
-SIGNATURE = re.compile(r"^[ \t]*(nombre|(lista_)?aristas_req)\s*:", re.I | re.M)
+SIGNATURE = r"(nombre|(lista_)?aristas_req)\s*:"
 CLOSED = 9999  # how windy files close one direction
 _KEY = re.compile(r"([a-z_]+)\s*:(.*)")
 _ROW = re.compile(r"\(\s*(\S+?)\s*,\s*(\S+?)\s*\)\s*coste\s(.*)")
@@ -26,21 +27,17 @@ def _add_row(streets: Streets, header: Header, line: str, required: bool, where:
     if not row:
         raise fault(where, f"expected a row such as '( 1, 2) coste 5', but found {line[:40]!r}")
     nodes = header.count("vertices", where)
-    tail, head = (
-        node_number(n, nodes, where) for n in amounts(row.groups()[:2], ("node",) * 2, where)
-    )
+    ends = amounts(row.groups()[:2], ("node", "node"), where)
+    tail, head = (node_number(end, nodes, where) for end in ends)
     costs, marker, demand = row[3].partition("demanda")
     if "capacidad" in header.entries:
         (cost,) = amounts(costs.split(), ["cost"], where)
-        link = streets.add(tail, head, cost, cost)
+        link = streets.add(tail, head, Costs(cost, cost))
     elif marker and len(costs.split()) == 1:
         raise fault(where, "this row has a demand, but the header has no CAPACIDAD")
     else:
-        forward, back = (
-            None if c == CLOSED else c
-            for c in amounts(costs.split(), ("cost", "reverse cost"), where)
-        )
-        link = streets.add(tail, head, forward, back)
+        both = amounts(costs.split(), ("cost", "reverse cost"), where)
+        link = streets.add(tail, head, Costs(*(None if cost == CLOSED else cost for cost in both)))
     if required:
         stated = marker or "capacidad" in header.entries
         streets.require(
@@ -49,7 +46,11 @@ def _add_row(streets: Streets, header: Header, line: str, required: bool, where:
 
 
 def read_valencia(source: Source) -> Instance:
-    header, streets, section, where = Header(source.name), Streets(), None, source.name
+    """A file with a capacity is a CARP, and one without is windy."""
+    header = Header(source.name)
+    streets = Streets()
+    section = None
+    where = source.name
     for where, line in source.lines():
         key = _KEY.fullmatch(line.lower())
         if key and key[1] in _KEYS:
@@ -61,7 +62,8 @@ def read_valencia(source: Source) -> Instance:
             raise unknown("entry", key[1], _KEYS, where)
     header.expect("aristas_req", len(streets.tasks), "required edges", where)
     header.expect("aristas_noreq", len(streets.links) - len(streets.tasks), "other edges", where)
-    capacitated, depot = "capacidad" in header.entries, 1
+    capacitated = "capacidad" in header.entries
+    depot = 1
     if capacitated or "deposito" in header.entries:
         depot = node_number(
             header.amount("deposito", where),
@@ -79,3 +81,6 @@ def _complete(header: Header, streets: Streets) -> bool:
         header.count(key) for key in ("aristas_req", "aristas_noreq") if key in header.entries
     ]
     return len(counts) == 2 and len(streets.links) >= sum(counts)
+
+
+VALENCIA = Format("Valencia", has_line(SIGNATURE), read_valencia)

@@ -28,10 +28,12 @@ class Notice(UserWarning):
 
 
 def warn(message: str) -> None:
+    """Issue a Notice. The command prints it, and Python shows it as a warning."""
     warnings.warn(message, Notice, stacklevel=3)
 
 
 def fault(where: str, cause: str) -> InputError:
+    """An error that names its place, if that is known, and then its cause."""
     return InputError(f"{where}: {cause}" if where else cause)
 
 
@@ -49,6 +51,7 @@ def unknown(what: str, name: object, valid: Iterable[object], where: str = "") -
 
 
 def install_command(extra: str) -> str:
+    """How to install an extra, for a message."""
     return f'pip install ".[{extra}]" in a clone of gpusolve'
 
 
@@ -59,3 +62,8 @@ def optional(module: str, purpose: str) -> ModuleType:
     except ImportError as error:
         library = module.split(".")[0]
         raise InputError(f"{purpose} needs {library}: run {install_command('all')}") from error
+
+
+def counted(count: int, noun: str) -> str:
+    """Such as "1 route" or "3 routes"."""
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"

@@ -10,6 +10,7 @@ PathLike = str | os.PathLike[str]
 
 
 def _beside(path: Path) -> Path:
+    """A fresh, hidden name in the same folder, from which a rename is atomic."""
     return path.with_name(f".{path.name[:40]}.{secrets.token_hex(6)}.tmp")
 
 
@@ -22,6 +23,7 @@ def _refusal(path: PathLike, error: OSError) -> InputError:
 
 
 def write_atomically(path: PathLike, content: str | bytes) -> None:
+    """Write a file so that the path holds either its old content or all of the new."""
     data = content.encode("utf-8") if isinstance(content, str) else content
     target = Path(os.path.realpath(path))
     try:
@@ -58,6 +60,7 @@ def ensure_writable(path: PathLike, *inputs: PathLike | None) -> None:
 
 
 def read_bytes(path: PathLike, limit: int) -> bytes:
+    """A file's content, unless it is longer than `limit` bytes."""
     try:
         with open(path, "rb") as file:
             too_large = os.fstat(file.fileno()).st_size > limit

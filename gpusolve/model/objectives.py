@@ -1,4 +1,4 @@
-"""Named objectives, and weighted sums of them."""
+"""Objectives as users write them: a measure's name, or a weighted sum such as `0.9*cost+vehicles`."""
 
 import re
 from collections.abc import Sequence
@@ -6,22 +6,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from gpusolve.model.errors import InputError, unknown
+from gpusolve.model.measures import MEASURES
 
-# In the order of the kernels' Measure.
-MEASURES = (
-    "cost",
-    "longest",
-    "imbalance",
-    "squares",
-    "absolute-deviation",
-    "squared-deviation",
-    "overtime",
-    "vehicles",
-    "duration",
-    "priority",
-    "latency",
-)
-TARGETED = ("absolute-deviation", "squared-deviation", "overtime")
 DEFAULT_OBJECTIVES = ("cost", "longest")
 MAX_OBJECTIVES = 16
 
@@ -30,34 +16,43 @@ _TERM = re.compile(r"((?:(?:\d+\.?\d*|\.\d+)(?:e-?\d{1,2})?\*)*)(.*)", re.DOTALL
 
 @dataclass(frozen=True)
 class Objective:
+    """Something to minimise: its text, and the weight of each measure in it."""
+
     name: str
     weights: dict[str, Decimal]
 
     @staticmethod
     def parse(text: str) -> "Objective":
+        """Read an objective. Spaces and letter case make no difference."""
         name = "".join(str(text).split()).lower()
         weights: dict[str, Decimal] = {}
         for term in name.split("+"):
-            found = _TERM.fullmatch(term)
-            assert found
-            factors, measure = found.groups()
-            if measure not in MEASURES:
-                if re.match(r"-[\d.a-z]", measure) or re.search(r"[a-z]-[\d.]", measure):
-                    raise InputError(f"the weights in the objective {text!r} must be above zero")
-                raise unknown("objective", measure, MEASURES)
-            weight = Decimal(1)
-            for factor in factors.split("*")[:-1]:
-                weight *= Decimal(factor)
-            if not 0 < weight <= 10**9 or weight != round(weight, 9):
-                raise InputError(
-                    f"the weights in the objective {text!r} must be above zero and at most 1e9, "
-                    "with at most 9 decimals"
-                )
+            measure, weight = _weighted_measure(term, text)
             weights[measure] = weights.get(measure, Decimal(0)) + weight
         return Objective(name, weights)
 
 
+def _weighted_measure(term: str, text: str) -> tuple[str, Decimal]:
+    found = _TERM.fullmatch(term)
+    assert found
+    factors, measure = found.groups()
+    if measure not in MEASURES:
+        if re.match(r"-[\d.a-z]", measure) or re.search(r"[a-z]-[\d.]", measure):
+            raise InputError(f"the weights in the objective {text!r} must be above zero")
+        raise unknown("objective", measure, MEASURES)
+    weight = Decimal(1)
+    for factor in factors.split("*")[:-1]:
+        weight *= Decimal(factor)
+    if not 0 < weight <= 10**9 or weight != round(weight, 9):
+        raise InputError(
+            f"the weights in the objective {text!r} must be above zero and at most 1e9, "
+            "with at most 9 decimals"
+        )
+    return measure, weight
+
+
 def parse_objectives(names: str | Sequence[str]) -> tuple[Objective, ...]:
+    """Read a list of objectives, or one text with commas between them."""
     texts = names.split(",") if isinstance(names, str) else names
     objectives = tuple(Objective.parse(text) for text in texts)
     if not 1 <= len(objectives) <= MAX_OBJECTIVES:

@@ -10,58 +10,60 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from gpusolve.model.network import Network
-from gpusolve.model.units import Units, scale
+from gpusolve.model.scaling import scale
+from gpusolve.model.units import Units
+
+CACHED_LABELS = 500_000
+CACHED_LENGTHS = 200_000
 
 
 class Label(NamedTuple):
+    """The best path from a source to one node."""
+
     length: int
-    steps: int
-    priority: int
+    steps: int  # its number of links
+    priority: int  # its doubling cost
     arc: int  # the last one, or -1 at the source
     tail: int
 
 
 class Paths:
+    """Finds paths when they are asked for, and remembers the recent ones."""
+
     def __init__(self, network: Network, units: Units, priorities: bool) -> None:
-        self._network, self._units = network, units
-        self._leaving: list[list[tuple[int, int, int, int]]] = [[] for _ in network.ids]
+        self._network = network
+        self._units = units
         self.arc_lengths = {arc.number: scale(arc.cost, units.length) for arc in network.arcs}
+        self._leaving: list[list[tuple[int, int, int, int]]] = [[] for _ in network.ids]
         for arc in network.arcs:
             priority = units.link_priority(arc.number) if priorities else 0
-            self._leaving[arc.tail].append(
-                (arc.head, self.arc_lengths[arc.number], priority, arc.number)
-            )
-        self._search = lru_cache(maxsize=max(16, 500_000 // len(network.ids)))(self._begin)
-        self.length = lru_cache(maxsize=200_000)(self._length)
+            length = self.arc_lengths[arc.number]
+            self._leaving[arc.tail].append((arc.head, length, priority, arc.number))
+        self._search = lru_cache(maxsize=max(16, CACHED_LABELS // len(network.ids)))(self._begin)
+        self.length = lru_cache(maxsize=CACHED_LENGTHS)(self._length)
 
-    def _begin(self, source: int) -> tuple[dict[int, Label], Iterator[None]]:
-        """Dijkstra's algorithm, paused after each node so that it goes no further than needed."""
+    def _begin(self, source: int) -> tuple[dict[int, Label], Iterator[bool]]:
         settled: dict[int, Label] = {}
+        return settled, self._dijkstra(source, settled)
 
-        def advance() -> Iterator[None]:
-            queue = [(0, 0, 0, -1, source, source)]
-            while queue:
-                length, steps, value, last, tail, node = heapq.heappop(queue)
-                if node not in settled:
-                    settled[node] = Label(length, steps, value, last, tail)
-                    for head, cost, priority, arc in self._leaving[node]:
-                        if head not in settled:
-                            entry = (
-                                length + cost,
-                                steps + 1,
-                                2 * value + priority,
-                                arc,
-                                node,
-                                head,
-                            )
-                            heapq.heappush(queue, entry)
-                    yield
-
-        return settled, advance()
+    def _dijkstra(self, source: int, settled: dict[int, Label]) -> Iterator[bool]:
+        """Pauses after each node that it settles, so that it goes no further than needed."""
+        queue = [(0, 0, 0, -1, source, source)]
+        while queue:
+            length, steps, doubled, last, tail, node = heapq.heappop(queue)
+            if node in settled:
+                continue
+            settled[node] = Label(length, steps, doubled, last, tail)
+            for head, cost, priority, arc in self._leaving[node]:
+                if head not in settled:
+                    entry = length + cost, steps + 1, 2 * doubled + priority, arc, node, head
+                    heapq.heappush(queue, entry)
+            yield True
 
     def label(self, source: int, target: int) -> Label | None:
+        """The best path's label, or None if there is no path."""
         settled, search = self._search(source)
-        while target not in settled and next(search, False) is None:
+        while target not in settled and next(search, False):
             pass
         return settled.get(target)
 
@@ -74,6 +76,7 @@ class Paths:
         return label.length if label else self._units.far
 
     def arcs(self, source: int, target: int) -> list[int]:
+        """The arcs of the best path, in driving order."""
         arcs = []
         while target != source and (label := self.label(source, target)):
             arcs.append(label.arc)
@@ -81,13 +84,12 @@ class Paths:
         return arcs[::-1]
 
     def legs(self, source: int, target: int) -> list[tuple[int, int]]:
-        """The path as lengths that each have one speed profile."""
+        """The path as lengths that each have one speed profile, with that profile."""
         network = self._network
         if network.direct or not network.speeds or len(network.speeds.profiles) == 1:
             table = network.pair_profiles
-            return [
-                (self.length(source, target), 0 if table is None else int(table[source, target]))
-            ]
+            profile = 0 if table is None else int(table[source, target])
+            return [(self.length(source, target), profile)]
         legs: list[tuple[int, int]] = []
         for arc in self.arcs(source, target):
             profile = network.links[arc // 2].profile

@@ -1,183 +1,122 @@
 """The one problem that every algorithm solves."""
 
-import hashlib
-import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING
 
-import numpy as np
+from numpy.typing import ArrayLike
 
 from gpusolve.model import builders
-from gpusolve.model.errors import fault
+from gpusolve.model.definition import Definition
 from gpusolve.model.files import PathLike, write_atomically
 from gpusolve.model.instance import Instance
-from gpusolve.model.objectives import TARGETED, parse_objectives
-from gpusolve.model.options import Options, fitted_fleet, reachable
+from gpusolve.model.options import Options
 from gpusolve.model.paths import Paths
-from gpusolve.model.tasks import checked_task
+from gpusolve.model.problem_text import problem_text
+from gpusolve.model.stored import Record
 from gpusolve.model.units import Units
 
-MAX_TASKS = 100_000
-MAX_KINDS = 4096
+if TYPE_CHECKING:
+    import networkx
 
 
-class Problem:
+class Problem(Definition):
     """A network, tasks, a fleet and objectives.
 
-    Get one from `gpusolve.read` or a `from_…` method. They all take these options: `objectives`,
-    `vehicles`, `use_all_vehicles`, `capacity`, `max_length`, `target`, `depot`, `end` and
-    `skip_unreachable`.
+    Get one from `gpusolve.read` or from a `from_…` method. They all take the problem options as
+    keywords, such as `objectives`, `vehicles` and `capacity`.
+
+    Attributes:
+        name: The file that it was read from, or an empty text.
+        network: The nodes, and the streets or distances between them.
+        tasks: What must be served, in the file's order.
+        skipped: The tasks that `skip_unreachable` left out.
+        fleet: The vehicle types, with the options applied.
+        vehicles: The most routes of all types together, or None if they are unlimited.
     """
 
     def __init__(
-        self, instance: Instance, options: Options, reading: Mapping[str, Any] | None = None
+        self, instance: Instance, options: Options, reading: Mapping[str, object] | None = None
     ) -> None:
-        self.instance, self.options = instance, options
-        self.reading = dict(reading or {})  # the options that the file was read with
-        self.name, self.network = instance.name, instance.network
-        self.objectives = parse_objectives(options.objectives)
-        self.target = options.target
-        if len(instance.tasks) > MAX_TASKS:
-            raise fault(
-                self.name, f"{len(instance.tasks):,} tasks is past the limit of {MAX_TASKS:,}"
-            )
-        tasks = [checked_task(task, k) for k, task in enumerate(instance.tasks)]
-        self.fleet, self.vehicles = fitted_fleet(instance, options)
-        self.depot_pairs = [
-            (number, self.network.node(start), self.network.node(end))
-            for number, each in enumerate(self.fleet)
-            for start in each.starts
-            for end in each.ends or [start]
-        ]
-        if len(self.depot_pairs) > MAX_KINDS:
-            raise fault(self.name, f"vehicle types times depot pairs must be at most {MAX_KINDS}")
-        pairs = {(start, end) for _, start, end in self.depot_pairs}
-        self.tasks, self.skipped = reachable(self.network, tasks, pairs, options.skip_unreachable)
-        self._check()
+        super().__init__(instance, options)
+        self.reading: Record = dict(reading or {})  # the options that the file was read with
         self.units = Units(self)
-        self.cache: dict[str, Any] = {}  # tables that every run on this problem shares
-
-    def _check(self) -> None:
-        capacities = [each.capacity for each in self.fleet if each.capacity is not None]
-        largest = max(capacities) if len(capacities) == len(self.fleet) else np.inf
-        for task in self.tasks:
-            if task.demand > largest:
-                raise fault(
-                    task.where,
-                    f"{task.describe(self.network)} has a demand of {task.demand:.15g}, above the "
-                    f"capacity of {largest:.15g}, so no vehicle can carry it",
-                )
-        if self.options.use_all_vehicles and self.vehicles is None:
-            raise fault(self.name, "--use-all-vehicles needs a number of vehicles: give --vehicles")
-        lacking = (
-            dict.fromkeys(TARGETED, "a workload: give --target") if self.target is None else {}
-        )
-        if not self.timed:
-            lacking["duration"] = "times: speeds, time windows, service times or a duration limit"
-        if all(t.priority is None for t in self.tasks) and all(
-            link.priority is None for link in self.network.links
-        ):
-            lacking["priority"] = "priorities, such as a priority column"
-        for name, data in lacking.items():
-            if self.uses(name):
-                raise fault(self.name, f"the objective {name} needs {data}")
+        self.cache: dict[str, object] = {}  # tables that every run on this problem shares
 
     @classmethod
-    def from_links(cls, links: Iterable[Any], **keywords: Any) -> "Problem":
-        """Streets as (from, to, cost), (from, to, cost, reverse cost), or dictionaries.
+    def from_links(cls, links: Iterable[builders.LinkLike], **keywords: object) -> "Problem":
+        """A problem on streets. The depot is the first link's first node, unless `depot` is given.
 
-        Keywords: `stops`, `coordinates`, `speeds`, `fleet`, and the options. See docs/python.md.
+        Args:
+            links: Each is `(from, to, cost)`, `(from, to, cost, reverse_cost)` or a dictionary.
+                That has `from`, `to` and `cost`, and may have `reverse_cost`, `oneway`,
+                `required`, `demand`, `service`, `window`, `urgency`, `priority` and `profile`.
+            **keywords: The problem options; `stops`, a list of nodes to serve, each an id or a
+                dictionary with `node`; `coordinates`, a point for each id; `speeds`, a dictionary
+                of `zones` and `profiles`; and `fleet`, a list of `VehicleType`.
         """
         return cls._built(builders.from_links, links, keywords)
 
     @classmethod
-    def from_matrix(cls, matrix: Any, **keywords: Any) -> "Problem":
-        """A square distance matrix. Every node but the depots (by default node 0) is a task.
+    def from_matrix(cls, matrix: ArrayLike, **keywords: object) -> "Problem":
+        """A problem with given distances. Every node but the depots (by default node 0) is a task.
 
-        Keywords: `demands`, `service_times`, `windows`, `priorities`, `urgencies`, `ids`, `speeds`,
-        `profiles`, `coordinates`, `fleet`, and the options.
+        Args:
+            matrix: The distance from each node to each other. Infinity closes a pair.
+            **keywords: The problem options; `demands`, `service_times`, `windows`, `priorities`,
+                `urgencies`, `ids` and `coordinates`, each with an entry for every node; `speeds`,
+                and `profiles` with the number of a speed profile for each pair; and `fleet`.
         """
         return cls._built(builders.from_matrix, matrix, keywords)
 
     @classmethod
-    def from_coordinates(cls, coordinates: Any, **keywords: Any) -> "Problem":
-        """Points in a plane, with straight distances. Takes `round` and `from_matrix`'s keywords."""
+    def from_coordinates(cls, coordinates: ArrayLike, **keywords: object) -> "Problem":
+        """A problem on points in a plane, with straight distances.
+
+        Args:
+            coordinates: An x and a y for each node.
+            **keywords: Those of `from_matrix`, and `round`: `exact` (three decimals, the
+                default), `nearest`, `dimacs` or `none`.
+        """
         return cls._built(builders.from_coordinates, coordinates, keywords)
 
     @classmethod
-    def from_networkx(cls, graph: Any, **keywords: Any) -> "Problem":
-        """A NetworkX graph, such as OSMnx makes. Takes `both_sides`, `serve`, `drive` and the options."""
+    def from_networkx(cls, graph: "networkx.Graph", **keywords: object) -> "Problem":
+        """A problem on a NetworkX graph, such as OSMnx makes. It is read as GraphML is.
+
+        Args:
+            graph: Its edges need a `cost`, `length`, `distance` or `weight`.
+            **keywords: The problem options, and `both_sides`, `serve` and `drive`.
+        """
         return cls._built(builders.from_networkx, graph, keywords)
 
     @classmethod
-    def _built(cls, builder: Any, data: Any, keywords: dict[str, Any]) -> "Problem":
+    def _built(
+        cls, builder: builders.Builder, data: object, keywords: Mapping[str, object]
+    ) -> "Problem":
         names = builders.keywords_of(builder)
-        options = Options.of({k: v for k, v in keywords.items() if k not in names}, names)
-        return cls(
-            builder(data, options, **{k: v for k, v in keywords.items() if k in names}), options
-        )
+        own = {name: value for name, value in keywords.items() if name in names}
+        others = {name: value for name, value in keywords.items() if name not in names}
+        options = Options.of(others, names)
+        return cls(builder(data, options, **own), options)
 
-    def with_options(self, **options: Any) -> "Problem":
-        """The same instance with some options changed."""
+    def with_options(self, **options: object) -> "Problem":
+        """The same instance with some options changed. None takes an option back."""
         current = {"objectives": self.objective_names, **self.options.given()}
         return Problem(self.instance, Options.of(current | options), self.reading)
 
     def save(self, path: PathLike) -> None:
-        """Write gpusolve's own problem file."""
-        from gpusolve.model.problem_file import problem_text
-
+        """Write gpusolve's own problem file, which `gpusolve.read` reads."""
         write_atomically(path, problem_text(self))
-
-    @property
-    def objective_names(self) -> list[str]:
-        return [objective.name for objective in self.objectives]
-
-    def uses(self, *measures: str) -> bool:
-        return any(name in objective.weights for objective in self.objectives for name in measures)
-
-    @property
-    def max_routes(self) -> int:
-        in_all = sum(each.count or len(self.tasks) for each in self.fleet)
-        return min(self.vehicles or in_all, in_all, len(self.tasks))
-
-    @property
-    def min_routes(self) -> int:
-        return self.vehicles or 0 if self.options.use_all_vehicles else 0
-
-    @cached_property
-    def timed(self) -> bool:
-        return (
-            self.network.speeds is not None
-            or any(task.window or task.service for task in self.tasks)
-            or any(v.window or v.max_duration is not None or v.speed != 1 for v in self.fleet)
-        )
-
-    @cached_property
-    def has_gaps(self) -> bool:
-        """Whether some task may have no path to another."""
-        network = self.network
-        if network.direct:
-            return network.matrix is not None and bool(np.isinf(network.matrix).any())
-        depots = sorted({node for _, start, end in self.depot_pairs for node in (start, end)})
-        if len(depots) == 1:
-            return False
-        return not (network.reached(depots[0]) & network.reached(depots[0], True))[depots].all()
 
     @cached_property
     def paths(self) -> Paths:
-        return Paths(self.network, self.units, self.uses("priority"))
+        """The shortest paths that walks follow."""
+        return Paths(self.network, self.units, "priority" in self.tracked)
 
-    @cached_property
-    def hash(self) -> str:
-        """The same for two problems with the same solutions and values."""
-        parts: Sequence[object] = self.instance.hash, self.objective_names, self.options.given()
-        return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:32]
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "paths"} | {
-            "cache": {}
-        }
+    def __getstate__(self) -> dict[str, object]:
+        state = {name: value for name, value in vars(self).items() if name != "paths"}
+        return state | {"cache": {}}
 
     def __repr__(self) -> str:
         objectives = ", ".join(self.objective_names)

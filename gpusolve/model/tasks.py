@@ -1,16 +1,15 @@
-"""The work to be done, and the vehicles that do it."""
+"""The work to be done."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from gpusolve.model.errors import fault
-from gpusolve.model.network import Link, Network, NodeId, amount, whole
-
-Window = tuple[float, float]
+from gpusolve.model.network import Link, Network
+from gpusolve.model.validation import Window, amount, checked_window
 
 
 class Way(NamedTuple):
+    """One direction in which a task can be served. A node's way begins and ends at the node."""
+
     tail: int
     head: int
     cost: float
@@ -30,16 +29,21 @@ class Task(NamedTuple):
     number: int = -1  # among the required items, skipped ones included
 
     def describe(self, network: Network) -> str:
+        """The task as a message names it."""
         way = self.ways[0]
-        tail, head = network.ids[way.tail], network.ids[way.head]
-        return f"node {tail}" if way.arc is None else f"the street from {tail} to {head}"
+        tail = network.ids[way.tail]
+        if way.arc is None:
+            return f"node {tail}"
+        return f"the street from {tail} to {network.ids[way.head]}"
 
 
 def node_ways(node: int) -> tuple[Way, ...]:
+    """The one way of serving a node."""
     return (Way(node, node, 0),)
 
 
 def link_ways(number: int, link: Link) -> tuple[Way, ...]:
+    """A way for each open direction of a link."""
     ways = []
     if link.cost is not None:
         ways.append(Way(link.tail, link.head, link.cost, 2 * number))
@@ -50,19 +54,8 @@ def link_ways(number: int, link: Link) -> tuple[Way, ...]:
     return tuple(ways)
 
 
-def checked_window(window: Any, where: str) -> Window | None:
-    if window is None:
-        return None
-    if not hasattr(window, "__len__") or len(window) != 2:
-        raise fault(where, f"a time window must be an opening and a closing time, not {window!r}")
-    opens = amount(window[0], "a window's opening time", where)
-    closes = amount(1e15 if window[1] == float("inf") else window[1], "a closing time", where)
-    if closes < opens:
-        raise fault(where, f"a window closes at {closes:g}, before it opens at {opens:g}")
-    return opens, closes
-
-
 def checked_task(task: Task, number: int) -> Task:
+    """The task with its numbers checked, and with its own number."""
     where = task.where
     if not task.ways:
         raise fault(where, "a required street is closed in both directions")
@@ -76,54 +69,3 @@ def checked_task(task: Task, number: int) -> Task:
         where,
         number,
     )
-
-
-@dataclass(frozen=True, kw_only=True)
-class VehicleType:
-    """Vehicles that are alike. None is no limit.
-
-    A route leaves from any of `starts` (by default the problem's depot), and ends at any of `ends`,
-    or where it began if there are none. It leaves and returns within `window`.
-    """
-
-    count: int | None = None
-    capacity: float | None = None
-    speed: float = 1
-    fixed_cost: float = 0
-    distance_cost: float = 1
-    max_length: float | None = None
-    max_duration: float | None = None
-    window: Window | None = None
-    starts: Sequence[NodeId] = ()
-    ends: Sequence[NodeId] = ()
-
-    def __post_init__(self) -> None:
-        def keep(name: str, value: object) -> None:
-            object.__setattr__(self, name, value)
-
-        if self.count is not None:
-            keep("count", whole(self.count, "the number of vehicles", 1))
-        for name in (
-            "capacity",
-            "max_length",
-            "max_duration",
-            "fixed_cost",
-            "distance_cost",
-            "speed",
-        ):
-            if getattr(self, name) is not None or name in ("fixed_cost", "distance_cost", "speed"):
-                what = "a vehicle's " + name.replace("_", " ")
-                keep(name, amount(getattr(self, name), what, positive=name == "speed"))
-        keep("window", checked_window(self.window, ""))
-        keep("starts", as_ids(self.starts))
-        keep("ends", as_ids(self.ends))
-
-
-def as_ids(names: Any) -> tuple[NodeId, ...]:
-    """One id or several, as a tuple of plain, distinct ids."""
-    many = hasattr(names, "__iter__") and not isinstance(names, str)
-    return tuple(dict.fromkeys(plain_id(name) for name in (names if many else [names])))
-
-
-def plain_id(name: Any) -> NodeId:
-    return int(name) if hasattr(name, "__index__") else str(name)

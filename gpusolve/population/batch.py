@@ -1,43 +1,57 @@
 """Independent runs on one problem and one device, which every launch advances together."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
-from numpy.typing import DTypeLike
+from numpy.typing import ArrayLike, DTypeLike
 
-from gpusolve.backends.base import Array, Backend
+from gpusolve.backends.arrays import DeviceArray
+from gpusolve.backends.base import Backend
+from gpusolve.model.arrays import HostArray
 from gpusolve.model.problem import Problem
 from gpusolve.population.tables import Tables
 
+KEPT_CONSTANTS = 16
+
 
 class Batch:
+    """What all the kernels of some runs share: the tables, the seeds and a count of the draws."""
+
     def __init__(self, problem: Problem, backend: Backend, seeds: Sequence[int]) -> None:
-        self.problem, self.backend, self.runs = problem, backend, len(seeds)
-        self.tasks, self.objectives = len(problem.tasks), len(problem.objectives)
+        self.problem = problem
+        self.backend = backend
+        self.runs = len(seeds)
+        self.tasks = len(problem.tasks)
+        self.objectives = len(problem.objectives)
         self.tables = Tables(problem, backend)
         self.seeds = backend.upload(np.array(seeds, np.int64))
-        self.draws = 0
-        self._constants: dict[bytes, Array] = {}
+        self.draws = 0  # random operations so far; each has streams of its own
+        self._constants: dict[bytes, DeviceArray] = {}
 
     def kernel(self, name: str) -> str:
+        """The build of a route kernel that suits the problem."""
         return f"{name}_{self.tables.host.model}"
 
-    def random(self) -> dict[str, Any]:
+    def random(self) -> dict[str, object]:
         """The keys of the next random operation."""
         self.draws += 1
         return {"seeds": self.seeds, "draw": self.draws}
 
-    def empty(self, *shape: int, dtype: DTypeLike = np.int32) -> Array:
+    def empty(self, *shape: int, dtype: DTypeLike = np.int32) -> DeviceArray:
+        """A new array with this shape for each run."""
         return self.backend.empty((self.runs, *shape), dtype)
 
-    def per_run(self, numbers: Any, width: int = 1) -> Array:
+    def for_every_run(self, array: HostArray) -> DeviceArray:
+        """A copy of a host array for each run."""
+        return self.backend.upload(np.repeat(array[None], self.runs, axis=0))
+
+    def per_run(self, numbers: ArrayLike, width: int = 1) -> DeviceArray:
         """A number or a row of them for each run, or one for all. Recent ones stay on the device."""
         rows = np.empty((self.runs, width))
         rows[:] = np.reshape(numbers, (-1, width))
         key = rows.tobytes()
         if key not in self._constants:
-            if len(self._constants) > 16:
+            if len(self._constants) > KEPT_CONSTANTS:
                 self._constants.clear()
             self._constants[key] = self.backend.upload(rows)
         return self._constants[key]

@@ -1,24 +1,26 @@
 """From chromosomes to plans and values, and back."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike
 
-from gpusolve.backends.base import Array
+from gpusolve.backends.arrays import Arrays, DeviceArray
 from gpusolve.model.errors import unknown
+from gpusolve.model.limits import BOUNDS, FLEET, LIMITS
 from gpusolve.model.problem import Problem
-from gpusolve.model.units import UNLIMITED
+from gpusolve.model.scaling import UNLIMITED
 from gpusolve.population.batch import Batch
 
 DECODERS = ("auto", "greedy", "optimal", "delimiters", "types")
-Arrays = dict[str, Array]
 
 
 class Encoding(NamedTuple):
-    delimiters: int = 0
-    optimal: bool = False
-    typed: bool = False
+    """What a chromosome holds besides its tasks, and how it is cut into routes."""
+
+    delimiters: int = 0  # genes that end a route
+    optimal: bool = False  # whether the cuts are the cheapest, and not the greedy ones
+    typed: bool = False  # whether each task has a gene for its vehicle type
 
 
 def _routes_wanted(problem: Problem) -> int:
@@ -31,10 +33,11 @@ def _routes_wanted(problem: Problem) -> int:
 
 
 def encoding_of(problem: Problem, decoder: str) -> Encoding:
+    """The encoding that a decoder uses on a problem."""
     if decoder not in DECODERS:
         raise unknown("decoder", decoder, DECODERS)
-    limits = (min(k.capacity, k.max_length, k.max_duration) for k in problem.units.kinds)
-    splits_itself = min(limits) < UNLIMITED or any(task.window for task in problem.tasks)
+    bounds = [getattr(kind, name) for kind in problem.units.kinds for name in BOUNDS]
+    splits_itself = min(bounds) < UNLIMITED or any(task.window for task in problem.tasks)
     delimited = decoder == "delimiters" or (decoder in ("auto", "types") and not splits_itself)
     typed = decoder == "types" and len(problem.fleet) > 1
     return Encoding(_routes_wanted(problem) - 1 if delimited else 0, decoder == "optimal", typed)
@@ -42,11 +45,12 @@ def encoding_of(problem: Problem, decoder: str) -> Encoding:
 
 def evaluated(batch: Batch, encoding: Encoding, arrays: Arrays) -> Arrays:
     """The plans, values, violations and broken limits of the chromosomes, or else of the plans."""
-    chromosomes, problem = arrays.get("chromosomes"), batch.problem
+    problem = batch.problem
+    chromosomes = arrays.get("chromosomes")
     size, length = arrays["plans" if chromosomes is None else "chromosomes"].shape[1:]
     counted = problem.max_routes < batch.tasks or problem.min_routes > 0
-    fresh = chromosomes is not None and "spelt" not in arrays
-    scored = {
+    fresh = chromosomes is not None and "plan_genes" not in arrays
+    outputs = {
         "plans": arrays["plans"] if "plans" in arrays else batch.empty(size, batch.tasks),
         "values": batch.empty(size, batch.objectives, dtype=np.int64),
         "violations": batch.empty(size, dtype=np.int64),
@@ -58,24 +62,35 @@ def evaluated(batch: Batch, encoding: Encoding, arrays: Arrays) -> Arrays:
         tables=batch.tables.packed,
         length=length,
         chromosomes=chromosomes,
-        spelt=arrays.get("spelt"),
+        plan_genes=arrays.get("plan_genes"),
         types=arrays.get("types"),
         layers=encoding.optimal * (problem.max_routes if counted else 1),
         counted=counted,
         hops=batch.tables.hops if fresh and encoding == Encoding() else None,
-        **scored,
+        **outputs,
     )
-    return scored
+    return outputs
 
 
-def scored_plans(batch: Batch, plans: NDArray[Any]) -> Arrays:
+def scored(batch: Batch, plans: DeviceArray) -> Arrays:
+    """Plans on the device, evaluated as they stand."""
+    return evaluated(batch, Encoding(), {"plans": plans})
+
+
+def scored_plans(batch: Batch, plans: ArrayLike) -> Arrays:
     """The same plans for every run, uploaded and evaluated."""
-    tiled = np.repeat(np.asarray(plans, np.int32)[None], batch.runs, axis=0)
-    return evaluated(batch, Encoding(), {"plans": batch.backend.upload(tiled)})
+    return scored(batch, batch.for_every_run(np.asarray(plans, np.int32)))
 
 
-def encoded(batch: Batch, encoding: Encoding, plans: Array) -> Array:
-    size, length = plans.shape[1], batch.tasks + encoding.delimiters
+def broken_names(broken: int) -> frozenset[str]:
+    """The limits that have a bit in an entry of `broken`."""
+    return frozenset(name for bit, name in enumerate([*LIMITS, FLEET]) if broken >> bit & 1)
+
+
+def encoded(batch: Batch, encoding: Encoding, plans: DeviceArray) -> DeviceArray:
+    """The chromosomes that stand for these plans."""
+    size = plans.shape[1]
+    length = batch.tasks + encoding.delimiters
     chromosomes = batch.empty(size, length)
     batch.backend.launch(
         "encode",
@@ -88,7 +103,8 @@ def encoded(batch: Batch, encoding: Encoding, plans: Array) -> Array:
     return chromosomes
 
 
-def in_user_units(batch: Batch, values: Array) -> Array:
+def in_user_units(batch: Batch, values: DeviceArray) -> DeviceArray:
+    """Whole values as the user counts them. They stay whole if no objective has decimals."""
     if not any(batch.problem.units.scales):
         return values
     scaled = batch.backend.empty(values.shape, np.float64)
@@ -103,7 +119,7 @@ def in_user_units(batch: Batch, values: Array) -> Array:
     return scaled
 
 
-def improve(batch: Batch, plans: Array) -> Array:
+def improve(batch: Batch, plans: DeviceArray) -> DeviceArray:
     """Applies each plan's best move in place, and returns the values that the kernel predicts."""
     predicted = batch.empty(plans.shape[1], batch.objectives, dtype=np.int64)
     teams = batch.runs * plans.shape[1]
@@ -113,7 +129,8 @@ def improve(batch: Batch, plans: Array) -> Array:
     return predicted
 
 
-def educate(batch: Batch, plans: Array, neighbours: int, moves: int) -> None:
+def educate(batch: Batch, plans: DeviceArray, neighbours: int, moves: int) -> None:
+    """Mandal's local search, on the plans in place."""
     batch.backend.launch(
         batch.kernel("educate"),
         batch.runs * plans.shape[1],

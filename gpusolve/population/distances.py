@@ -1,23 +1,26 @@
 """The table of distances between the tasks' end points, and each task's nearest tasks."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from gpusolve.backends.cpu import Cpu
 from gpusolve.backends.memory import in_words
+from gpusolve.model.arrays import Floats, HostArray, Indices
 from gpusolve.model.errors import fault
 from gpusolve.model.problem import Problem
 
 NARROW = 2**29  # four such distances add up within 32 bits
-NEAR = 64
+NEAR = 64  # tasks listed for each
+OTHER_BYTES_PER_TASK = 2000
 BLOCK = 1 << 14  # entries worked on at once, so that NumPy's temporaries stay in the cache
 
 
 class Distances(NamedTuple):
-    outward: NDArray[Any]
-    inward: NDArray[Any]  # the transpose; the same array if distances are symmetric
+    """Whole lengths between end points, by [from][to] and by [to][from]."""
+
+    outward: HostArray
+    inward: HostArray  # the transpose; the same array if distances are symmetric
 
 
 def _symmetric(problem: Problem) -> bool:
@@ -28,7 +31,8 @@ def _symmetric(problem: Problem) -> bool:
 
 
 def ensure_room(problem: Problem, nodes: int, entry_bytes: int, free: int, place: str = "") -> None:
-    needed = nodes * nodes * entry_bytes + 2000 * len(problem.tasks)
+    """Refuse a table of distances that would not fit in the free memory."""
+    needed = nodes * nodes * entry_bytes + OTHER_BYTES_PER_TASK * len(problem.tasks)
     if needed > free:
         raise fault(
             problem.name,
@@ -37,10 +41,10 @@ def ensure_room(problem: Problem, nodes: int, entry_bytes: int, free: int, place
         )
 
 
-def _table(
-    problem: Problem, ends: NDArray[np.int32], narrow: bool, back: bool, cpu: Cpu
-) -> NDArray[Any]:
-    network, units = problem.network, problem.units
+def _table(problem: Problem, ends: Indices, narrow: bool, back: bool, cpu: Cpu) -> HostArray:
+    """The distances, or with `back` their transpose."""
+    network = problem.network
+    units = problem.units
     far = NARROW if narrow else units.far
     table = np.empty((len(ends), len(ends)), np.int32 if narrow else np.int64)
     if network.direct:
@@ -56,12 +60,11 @@ def _table(
     return table
 
 
-def distances(problem: Problem, ends: NDArray[np.int32], narrow: bool, cpu: Cpu) -> Distances:
+def distances(problem: Problem, ends: Indices, narrow: bool, cpu: Cpu) -> Distances:
     """With `narrow`, the table has 32 bits an entry if its distances allow that."""
     symmetric = _symmetric(problem)
-    ensure_room(
-        problem, len(ends), (4 if narrow else 8) * (1 if symmetric else 2), cpu.free_bytes()
-    )
+    entry_bytes = (4 if narrow else 8) * (1 if symmetric else 2)
+    ensure_room(problem, len(ends), entry_bytes, cpu.free_bytes())
     outward = _table(problem, ends, narrow, False, cpu)
     if narrow and outward.max() >= NARROW:
         del outward
@@ -70,10 +73,11 @@ def distances(problem: Problem, ends: NDArray[np.int32], narrow: bool, cpu: Cpu)
 
 
 def nearest(
-    table: Distances, ends: NDArray[np.int32], windows: NDArray[np.float64] | None, cpu: Cpu
-) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+    table: Distances, ends: Indices, windows: Floats | None, cpu: Cpu
+) -> tuple[Indices, Indices]:
     """Each task's nearest tasks, and a tour of all tasks that keeps near ones together."""
     tasks = len(ends)
-    near, tour = np.empty((tasks, min(NEAR, tasks - 1)), np.int32), np.empty(tasks, np.int32)
+    near = np.empty((tasks, min(NEAR, tasks - 1)), np.int32)
+    tour = np.empty(tasks, np.int32)
     cpu.pool.nearest(*table, ends, windows, near, tour)
     return near, tour

@@ -1,10 +1,11 @@
 """Choosing rows of a population, and gathering them."""
 
-from typing import Any
+import math
 
-from gpusolve.backends.base import Array
+from numpy.typing import ArrayLike
+
+from gpusolve.backends.arrays import Arrays, DeviceArray
 from gpusolve.population.batch import Batch
-from gpusolve.population.decoding import Arrays
 from gpusolve.population.ranking import Scores
 
 
@@ -12,18 +13,20 @@ def gathered(
     batch: Batch,
     first: Arrays,
     second: Arrays | None = None,
-    picks: Array | None = None,
+    picks: DeviceArray | None = None,
     count: int | None = None,
 ) -> Arrays:
     """The first `count` picked rows of one set of arrays followed by another; with no picks, all rows."""
     sizes = [next(iter(arrays.values())).shape[1] if arrays else 0 for arrays in (first, second)]
     count = count or (sum(sizes) if picks is None else picks.shape[1])
-    taken, columns, rows, empty = {}, [], (batch.runs, count), batch.backend.empty
-    per_word = 4 * batch.runs * count
+    taken = {}
+    columns = []
     for name, array in first.items():
         if not second or name in second:
-            taken[name] = out = empty(rows + array.shape[2:], array.dtype)
-            columns.append((array, second[name] if second else None, out, out.nbytes // per_word))
+            row = array.shape[2:]
+            words = math.prod(row) * array.dtype.itemsize // 4
+            taken[name] = batch.backend.empty((batch.runs, count, *row), array.dtype)
+            columns.append((array, second[name] if second else None, taken[name], words))
     batch.backend.launch(
         "take",
         batch.runs * count,
@@ -37,7 +40,10 @@ def gathered(
     return taken
 
 
-def tournament_winners(batch: Batch, ranks: Array, crowding: Array, count: int) -> Array:
+def tournament_winners(
+    batch: Batch, ranks: DeviceArray, crowding: DeviceArray, count: int
+) -> DeviceArray:
+    """The rows that win `count` binary tournaments in each run."""
     picks = batch.empty(count)
     batch.backend.launch_lanes(
         "tournament",
@@ -52,7 +58,8 @@ def tournament_winners(batch: Batch, ranks: Array, crowding: Array, count: int) 
     return picks
 
 
-def fittest(batch: Batch, counts: Array, each: int) -> Array:
+def fittest(batch: Batch, counts: DeviceArray, each: int) -> DeviceArray:
+    """Of blocks of `each` rows, the row with the lowest count in each place."""
     picks = batch.empty(each)
     batch.backend.launch_lanes(
         "fittest", picks.size, counts=counts, blocks=counts.shape[1] // each, each=each, picks=picks
@@ -61,16 +68,24 @@ def fittest(batch: Batch, counts: Array, each: int) -> Array:
 
 
 def accepted(
-    batch: Batch, current: Scores, candidates: Scores, counts: tuple[Any, Any], temperature: Any
-) -> Array:
+    batch: Batch,
+    current: Scores,
+    candidates: Scores,
+    counts: tuple[DeviceArray, DeviceArray] | None,
+    temperature: ArrayLike,
+) -> DeviceArray:
+    """For each row k: k if it stays, or size + k if it moves to its candidate.
+
+    With `counts`, the dominators of the two, the harm of a move is the rise in those.
+    """
     picks = batch.empty(current.size)
     batch.backend.launch_lanes(
         "accept",
         picks.size,
         current=current,
         candidates=candidates,
-        current_counts=counts[0],
-        candidate_counts=counts[1],
+        current_counts=counts and counts[0],
+        candidate_counts=counts and counts[1],
         scales=batch.tables.scales,
         temperatures=batch.per_run(temperature),
         picks=picks,
@@ -79,7 +94,8 @@ def accepted(
     return picks
 
 
-def clone_mutations(batch: Batch, scores: Scores, plans: Array) -> Array:
+def clone_mutations(batch: Batch, scores: Scores, plans: DeviceArray) -> DeviceArray:
+    """For each row, the mutation that it gets for being a clone, or 0."""
     mutations = batch.empty(scores.size)
     batch.backend.launch(
         "clones", mutations.size, scores=scores, plans=plans, tasks=batch.tasks, mutations=mutations

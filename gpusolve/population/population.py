@@ -2,23 +2,30 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from gpusolve.backends.base import Array, Backend
+from gpusolve.backends.arrays import Arrays, DeviceArray
+from gpusolve.backends.base import Backend
 from gpusolve.backends.choice import choose, home_of
-from gpusolve.evaluation.plans import Describer
+from gpusolve.evaluation.describing import Describer
 from gpusolve.model.errors import InputError, unknown
-from gpusolve.model.network import whole
 from gpusolve.model.problem import Problem
-from gpusolve.model.result import Solution
+from gpusolve.model.solution import Solution
+from gpusolve.model.validation import checked_seed, whole
 from gpusolve.population import decoding, picking, ranking, variation
 from gpusolve.population.batch import Batch
-from gpusolve.population.decoding import Arrays, Encoding, encoding_of
+from gpusolve.population.decoding import Encoding, encoding_of
 from gpusolve.population.sizing import ensure_population_fits
 
 Rate = float | Sequence[float]  # one for all runs, or one for each
+
+
+class _Standing(NamedTuple):
+    ranks: DeviceArray
+    crowding: DeviceArray
 
 
 class Population:
@@ -29,7 +36,9 @@ class Population:
     """
 
     def __init__(self, batch: Batch, encoding: Encoding, arrays: Arrays) -> None:
-        self._batch, self._encoding, self._arrays = batch, encoding, arrays
+        self._batch = batch
+        self._encoding = encoding
+        self._arrays = arrays
 
     @classmethod
     def random(
@@ -46,7 +55,7 @@ class Population:
         """Uniformly random chromosomes. With `keys`, they keep the random keys that they sort from."""
         if not problem.tasks:
             raise InputError("a population needs a problem with at least one task")
-        batch = Batch(problem, choose(device, threads), [whole(seed, "the seed", 0, 2**63 - 1)])
+        batch = Batch(problem, choose(device, threads), [checked_seed(seed)])
         ensure_population_fits(batch, whole(size, "the population", 1), copies=6)
         return drawn(batch, size, decoder, keys)
 
@@ -58,23 +67,25 @@ class Population:
 
     @property
     def problem(self) -> Problem:
+        """The problem that the chromosomes are solutions of."""
         return self._batch.problem
 
     @property
-    def chromosomes(self) -> Array:
-        """Call `evaluate` after writing to them."""
+    def chromosomes(self) -> DeviceArray:
+        """The genes, one row for each chromosome. Call `evaluate` after writing to them."""
         return self._shown(self._arrays["chromosomes"])
 
     @property
-    def keys(self) -> Array:
+    def keys(self) -> DeviceArray:
+        """The random keys that the chromosomes sort from, if it was made with `keys=True`."""
         return self._shown(self._keyed()["keys"])
 
     @property
-    def violations(self) -> Array:
+    def violations(self) -> DeviceArray:
         """How far each chromosome passes the problem's limits: 0 if it is feasible."""
         return self._shown(self._scored()["violations"])
 
-    def evaluate(self) -> Array:
+    def evaluate(self) -> DeviceArray:
         """The objectives' values, one row for each chromosome."""
         self._arrays.pop("values", None)
         vars(self).pop("_standing", None)
@@ -82,10 +93,10 @@ class Population:
 
     def solution(self, index: int) -> Solution:
         """One chromosome's routes, on the host."""
-        arrays, download = self[index : index + 1 or None]._scored(), self._batch.backend.download
-        return Describer(self.problem).solution(
-            *(download(arrays[k])[0, 0] for k in ("values", "plans"))
-        )
+        arrays = self[index : index + 1 or None]._scored()
+        values = self._batch.backend.download(arrays["values"])
+        plans = self._batch.backend.download(arrays["plans"])
+        return Describer(self.problem).solution(values[0, 0], plans[0, 0])
 
     def improve(self) -> "Population":
         """Score every 2-opt, relocation, swap, tail exchange and turn, and apply each chromosome's best.
@@ -95,7 +106,7 @@ class Population:
         """
         self.evaluate()
         decoding.improve(self._batch, self._arrays["plans"])
-        self._arrays = self._spelling(self._arrays["plans"], keep_cuts=True)._scored()
+        self._arrays = self._of_plans(self._arrays["plans"], keep_cuts=True)._scored()
         return self
 
     def local_search(
@@ -109,24 +120,24 @@ class Population:
         decoding.educate(
             self._batch, plans, whole(neighbours, "neighbours", 1), whole(moves, "moves", 1)
         )
-        return self._spelling(plans, keep_cuts=not resplit)
+        return self._of_plans(plans, keep_cuts=not resplit)
 
-    def ranks(self) -> Array:
+    def ranks(self) -> DeviceArray:
         """Dominance ranks. Feasible chromosomes come before the others, which go by their violation."""
-        return self._shown(self._standing[0])
+        return self._shown(self._standing.ranks)
 
-    def crowding(self) -> Array:
+    def crowding(self) -> DeviceArray:
         """NSGA-II's crowding distances, in units of 2**-32."""
-        return self._shown(self._standing[1])
+        return self._shown(self._standing.crowding)
 
-    def dominators(self, among: "Population | None" = None) -> Array:
+    def dominators(self, among: "Population | None" = None) -> DeviceArray:
         """How many chromosomes, of this population or another, dominate each one."""
         return self._shown(self._dominators(among or self))
 
-    def __getitem__(self, rows: Any) -> "Population":
+    def __getitem__(self, rows: slice | ArrayLike | DeviceArray) -> "Population":
         """The rows named by a slice, or by indices on the host or on any device."""
-        home, indices = home_of(np.arange(len(self))[rows] if isinstance(rows, slice) else rows)
-        indices = np.atleast_1d(home.download(indices))
+        home, given = home_of(np.arange(len(self))[rows] if isinstance(rows, slice) else rows)
+        indices = np.atleast_1d(home.download(given))
         if not indices.size or indices.dtype.kind not in "iub":
             raise IndexError("choose at least one chromosome, by whole numbers")
         picks = np.arange(len(self), dtype=np.int32)[indices]
@@ -134,6 +145,7 @@ class Population:
         return self._taken(self._batch.backend.upload(picks))
 
     def __add__(self, other: "Population") -> "Population":
+        """The rows of this population, and then those of the other."""
         return self._taken(None, other)
 
     def tournament(self, count: int | None = None) -> "Population":
@@ -169,7 +181,7 @@ class Population:
         if harm not in ("values", "dominators"):
             raise unknown("harm", harm, ["values", "dominators"])
         self._partner(candidates)
-        counts: tuple[Any, Any] = None, None
+        counts = None
         if harm == "dominators":
             pool = self + candidates
             counts = self._dominators(pool), candidates._dominators(pool)
@@ -193,13 +205,14 @@ class Population:
 
     def without_clones(self) -> "Population":
         """Mandal's clone management: each clone of an earlier row is mutated."""
-        batch, arrays = self._batch, self._spelt()
+        batch = self._batch
+        arrays = self._with_plan_genes()
         mutations = picking.clone_mutations(batch, self._scores(), arrays["plans"])
         changed = self._with_genes(
             variation.mutated(batch, arrays["chromosomes"], "swap", 1, mutations)
         )
         changed._arrays |= picking.gathered(
-            batch, {name: arrays[name] for name in ("plans", "spelt")}
+            batch, {name: arrays[name] for name in ("plans", "plan_genes")}
         )
         return changed
 
@@ -213,7 +226,8 @@ class Population:
 
     def shrink_keys(self) -> "Population":
         """Two keys are multiplied by random numbers, and their genes get the fittest vehicle type."""
-        draws, trials = self._batch.draws, []
+        draws = self._batch.draws
+        trials = []
         for number in range(len(self.problem.fleet) if self._encoding.typed else 1):
             self._batch.draws = draws  # every trial picks the same two genes
             trials.append(self._with_keys("shrink", vehicle_type=number))
@@ -223,23 +237,28 @@ class Population:
         self, guides: "Population", step: Rate = 0.01, beta: Rate = 1.5
     ) -> "Population":
         """Each key flies a Lévy step, scaled by its distance from its guide's key."""
-        numbers = [(s, b, variation.levy_sigma(b)) for s, b in np.broadcast(step, beta)]
+        numbers = [
+            (own, index, variation.levy_sigma(index)) for own, index in np.broadcast(step, beta)
+        ]
         return self._with_keys("levy", other=self._partner(guides)._keyed(), numbers=numbers)
 
     def discover(self, rate: Rate = 0.25) -> "Population":
         """A share `rate` of the keys move along the difference between two random rows."""
-        return self._with_keys("discover", numbers=[(r, 0, 0) for r in np.atleast_1d(rate)])
+        return self._with_keys("discover", numbers=[(own, 0, 0) for own in np.atleast_1d(rate)])
 
-    def _shown(self, array: Array) -> Array:
+    def _shown(self, array: DeviceArray) -> DeviceArray:
+        """An array as users see it: without the run axis, if there is one run."""
         return array if self._batch.runs > 1 else array.reshape(array.shape[1:])
 
     def _scored(self) -> Arrays:
+        """The arrays, with plans and values."""
         if "values" not in self._arrays:
             self._arrays |= decoding.evaluated(self._batch, self._encoding, self._arrays)
         return self._arrays
 
-    def _spelt(self) -> Arrays:
-        return {"spelt": self._arrays["chromosomes"]} | self._scored()
+    def _with_plan_genes(self) -> Arrays:
+        """The same, with the genes that each plan was made from."""
+        return {"plan_genes": self._arrays["chromosomes"]} | self._scored()
 
     def _keyed(self) -> Arrays:
         if "keys" not in self._arrays:
@@ -250,25 +269,25 @@ class Population:
         return ranking.Scores.of(self._scored()["values"], self._arrays["violations"])
 
     @cached_property
-    def _standing(self) -> tuple[Array, Array]:
+    def _standing(self) -> _Standing:
         ranks = ranking.dominance_ranks(self._batch.backend, self._scores())
-        return ranks, ranking.crowding_distances(self._batch.backend, self._scores(), ranks)
+        return _Standing(
+            ranks, ranking.crowding_distances(self._batch.backend, self._scores(), ranks)
+        )
 
-    def _dominators(self, among: "Population") -> Array:
+    def _dominators(self, among: "Population") -> DeviceArray:
         others = self._partner(among, same_size=False)._scores()
         return ranking.dominator_counts(self._batch.backend, self._scores(), others)
 
     def _partner(self, other: "Population", same_size: bool = True) -> "Population":
-        def sort(p: Population) -> tuple[object, ...]:
-            return (
-                p.problem,
-                p._encoding,
-                p._batch.runs,
-                p._batch.backend.name,
-                same_size and len(p),
-            )
-
-        if sort(self) != sort(other):
+        """The other population, once it is known to suit this one."""
+        alike = (
+            self.problem is other.problem
+            and self._encoding == other._encoding
+            and self._batch.runs == other._batch.runs
+            and self._batch.backend.name == other._batch.backend.name
+        )
+        if not alike or (same_size and len(self) != len(other)):
             size = ", size" * same_size
             raise InputError(
                 f"the two populations must have the same problem, decoder{size} and device"
@@ -276,40 +295,50 @@ class Population:
         return other
 
     def _taken(
-        self, picks: Array | None, other: "Population | None" = None, count: int | None = None
+        self, picks: DeviceArray | None, other: "Population | None" = None, count: int | None = None
     ) -> "Population":
         parts = [self] if other is None else [self, self._partner(other, same_size=False)]
-        spelt = any("spelt" in part._arrays for part in parts)
-        first, *rest = (part._spelt() if spelt else part._scored() for part in parts)
+        any_kept = any("plan_genes" in part._arrays for part in parts)
+        first, *rest = (part._with_plan_genes() if any_kept else part._scored() for part in parts)
         arrays = picking.gathered(self._batch, first, rest[0] if rest else None, picks, count)
         return Population(self._batch, self._encoding, arrays)
 
-    def _with_genes(self, chromosomes: Array) -> "Population":
+    def _with_genes(self, chromosomes: DeviceArray) -> "Population":
         types = {"types": self._arrays["types"]} if self._encoding.typed else {}
         return Population(self._batch, self._encoding, {"chromosomes": chromosomes} | types)
 
-    def _with_keys(self, operator: str, **more: Any) -> "Population":
+    def _with_keys(
+        self,
+        operator: str,
+        other: Arrays | None = None,
+        numbers: ArrayLike = (0, 0, 0),
+        vehicle_type: int = 0,
+    ) -> "Population":
         own = self._keyed()
+        shape = own["keys"].shape[1:]
         arrays = variation.varied_keys(
-            self._batch, operator, own["keys"].shape[1:], self._encoding.typed, own, **more
+            self._batch, operator, shape, self._encoding.typed, own, other, numbers, vehicle_type
         )
         return Population(self._batch, self._encoding, arrays)
 
-    def _spelling(self, plans: Array, keep_cuts: bool) -> "Population":
-        """The population whose chromosomes spell these plans. A chromosome alone does not hold ways
+    def _of_plans(self, plans: DeviceArray, keep_cuts: bool) -> "Population":
+        """The population whose chromosomes stand for these plans. A chromosome alone does not hold ways
         or cuts, so with `keep_cuts` it keeps its plan for as long as it is unchanged."""
         population = self._with_genes(decoding.encoded(self._batch, self._encoding, plans))
         if keep_cuts:
             population._arrays |= {
                 "plans": plans,
-                "spelt": decoding.encoded(self._batch, self._encoding, plans),
+                "plan_genes": decoding.encoded(self._batch, self._encoding, plans),
             }
         return population
 
 
 def drawn(batch: Batch, size: int, decoder: str, keys: bool) -> Population:
+    """A random population for each run of a batch."""
     encoding = encoding_of(batch.problem, decoder)
     arrays = variation.varied_keys(
         batch, "draw", (size, batch.tasks + encoding.delimiters), encoding.typed
     )
-    return Population(batch, encoding, {k: v for k, v in arrays.items() if keys or k != "keys"})
+    if not keys:
+        del arrays["keys"]
+    return Population(batch, encoding, arrays)

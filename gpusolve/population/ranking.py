@@ -1,11 +1,15 @@
 """Sorting, dominance ranks and crowding, for arrays with a leading run axis."""
 
-from typing import Any, NamedTuple
+import math
+from typing import NamedTuple, cast
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from gpusolve.backends.base import Array, Backend
+from gpusolve.backends.arrays import DeviceArray
+from gpusolve.backends.base import Backend
 from gpusolve.backends.choice import home_of
+from gpusolve.model.arrays import HostArray
 from gpusolve.model.errors import InputError
 
 BLOCK = 512  # rows whose ranks one team settles
@@ -14,41 +18,45 @@ BLOCK = 512  # rows whose ranks one team settles
 class Scores(NamedTuple):
     """The kernels' Scores."""
 
-    values: Array
-    violations: Array | None
+    values: DeviceArray
+    violations: DeviceArray | None
     columns: int
     size: int
 
     @staticmethod
-    def of(values: Array, violations: Array | None = None) -> "Scores":
+    def of(values: DeviceArray, violations: DeviceArray | None = None) -> "Scores":
+        """From values of shape (runs, size, objectives)."""
         return Scores(values, violations, values.shape[2], values.shape[1])
 
 
 def sort_order(
     backend: Backend,
-    keys: Array,
-    major: Array | None = None,
+    keys: DeviceArray,
+    major: DeviceArray | None = None,
     column: int | None = None,
     descending: bool = False,
-) -> Array:
+) -> DeviceArray:
     """Each run's rows in order of `major`, then of one column of `keys` or all in turn, then of index."""
     runs, size, stride = (*keys.shape, 1)[:3]
     spec = (major, keys, stride, column or 0, stride if column is None else 1, descending, size)
     if not backend.wide:
-        order = backend.empty((runs, size), np.int32)
-        backend.launch("sort_serial", runs, keys=spec, order=order)
-        return order
-    order, width = None, 1
+        at_once = backend.empty((runs, size), np.int32)
+        backend.launch("sort_serial", runs, keys=spec, order=at_once)
+        return at_once
+    order = None
+    width = 1
     while order is None or width < size:
         merged = backend.empty((runs, size), np.int32)
         backend.launch_lanes(
             "merge_pass", runs * size, keys=spec, width=width, order=order, merged=merged
         )
-        order, width = merged, 2 * width
+        order = merged
+        width *= 2
     return order
 
 
-def dominance_ranks(backend: Backend, scores: Scores) -> Array:
+def dominance_ranks(backend: Backend, scores: Scores) -> DeviceArray:
+    """Each row's front, from 0. A lower violation beats any values."""
     runs = scores.values.shape[0]
     ranks = backend.empty((runs, scores.size), np.int64)
     if not backend.wide:
@@ -63,7 +71,8 @@ def dominance_ranks(backend: Backend, scores: Scores) -> Array:
     return ranks
 
 
-def crowding_distances(backend: Backend, scores: Scores, ranks: Array) -> Array:
+def crowding_distances(backend: Backend, scores: Scores, ranks: DeviceArray) -> DeviceArray:
+    """NSGA-II's crowding of each row within its front."""
     crowding = backend.empty(ranks.shape, np.int64)
     if not backend.wide:
         backend.launch(
@@ -84,25 +93,25 @@ def crowding_distances(backend: Backend, scores: Scores, ranks: Array) -> Array:
     return crowding
 
 
-def distance_sums(backend: Backend, scores: Scores, ranks: Array) -> Array:
+def distance_sums(backend: Backend, scores: Scores, ranks: DeviceArray) -> DeviceArray:
+    """Rabbani's crowding: the sum of each row's distances to the rest of its front."""
     crowding = backend.empty(ranks.shape, np.int64)
     backend.launch("distance_sums", ranks.size, scores=scores, ranks=ranks, crowding=crowding)
     return crowding
 
 
-def dominator_counts(backend: Backend, scores: Scores, others: Scores) -> Array:
+def dominator_counts(backend: Backend, scores: Scores, others: Scores) -> DeviceArray:
+    """How many of `others` dominate each row."""
     counts = backend.empty(scores.values.shape[:2], np.int64)
     backend.launch("dominators", counts.size, scores=scores, others=others, counts=counts)
     return counts
 
 
-def ordered_keys(backend: Backend, numbers: Array) -> Array:
+def ordered_keys(backend: Backend, numbers: DeviceArray) -> DeviceArray:
     """Whole numbers that sort as the given doubles do."""
     share = max(4096, -(-numbers.size // 4096))
-    keys, flags = (
-        backend.empty(numbers.shape, np.int64),
-        backend.empty((-(-numbers.size // share),), np.int32),
-    )
+    keys = backend.empty(numbers.shape, np.int64)
+    flags = backend.empty((math.ceil(numbers.size / share),), np.int32)
     backend.launch(
         "order_keys",
         flags.size,
@@ -117,13 +126,13 @@ def ordered_keys(backend: Backend, numbers: Array) -> Array:
     return keys
 
 
-def ranks(values: Any) -> Array:
+def ranks(values: ArrayLike | DeviceArray) -> DeviceArray:
     """The dominance rank of each row of a (points, objectives) array, on the array's own device.
 
     0 is the front, and equal points share a rank. A leading run axis is allowed.
     """
     backend, array = home_of(values)
-    if array.ndim not in (2, 3) or not array.shape[-1] or array.dtype.kind not in "biuf":
+    if len(array.shape) not in (2, 3) or not array.shape[-1] or array.dtype.kind not in "biuf":
         raise InputError(
             f"ranks takes numbers of shape (points, objectives), not {array.dtype} of shape {array.shape}"
         )
@@ -131,9 +140,9 @@ def ranks(values: Any) -> Array:
         return backend.empty(array.shape[:-1], np.int64)
     if array.dtype.kind == "f":
         keys = ordered_keys(backend, backend.converted(array, np.float64))
+    elif array.dtype == np.uint64:  # flipping the top bit keeps the order
+        keys = backend.converted(cast(HostArray, array) ^ np.uint64(2**63), np.int64)
     else:
-        keys = backend.converted(
-            array ^ np.uint64(2**63) if array.dtype == np.uint64 else array, np.int64
-        )
-    found = dominance_ranks(backend, Scores.of(keys.reshape(-1, *array.shape[-2:])))
+        keys = backend.converted(array, np.int64)
+    found = dominance_ranks(backend, Scores.of(keys.reshape((-1, *array.shape[-2:]))))
     return found.reshape(array.shape[:-1])

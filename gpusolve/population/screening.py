@@ -1,27 +1,56 @@
 """Names, before any search, a task or a total that no plan can meet."""
 
-from typing import Any
+from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import NDArray
 
+from gpusolve.model.arrays import Floats, HostArray, Integers, Truths
 from gpusolve.model.errors import NoSolutionError, fault
 from gpusolve.model.problem import Problem
-from gpusolve.model.units import FOREVER, TICKS, UNLIMITED, unscale
+from gpusolve.model.scaling import FOREVER, TICKS, UNLIMITED, unscale
 
-Floats = NDArray[np.float64]
+TOO_LONG = "a route to it is longer than the length limit (--max-length)"
 CAUSES = (
     "no vehicle that reaches it can carry it",
-    "a route to it is longer than the length limit (--max-length)",
+    TOO_LONG,
     "no vehicle can reach it within its time window",
     "no vehicle can serve it and be back before the depot closes",
     "a route to it lasts longer than the duration limit",
 )
+SLACK = 1e-5  # on times, so that rounding never refuses a task that can be served
 
 
-def _shortest(table: NDArray[Any], source: int) -> Floats:
-    """Distances by way of any other nodes, since a given matrix need not keep the triangle inequality."""
-    best, waiting = table[source].astype(float), np.ones(len(table), bool)
+def screen(problem: Problem, ways: HostArray, kinds: HostArray, table: HostArray) -> None:
+    """Raises if some task fails even on a route of its own, or the fleet cannot carry the demand."""
+
+    def passed(lengths_from: Callable[[HostArray, int], Floats]) -> Integers:
+        outward = {start: lengths_from(table, start) for start in set(kinds["start"])}
+        inward = {end: lengths_from(table.T, end) for end in set(kinds["end"])}
+        best = np.zeros(len(ways), int)
+        for kind in kinds:
+            own = _tests_passed(problem, ways, kind, outward[kind["start"]], inward[kind["end"]])
+            best = np.maximum(best, own)
+        return best.reshape(-1, 2).max(axis=1)
+
+    tests = passed(_direct)
+    if problem.network.direct and tests.min() < len(CAUSES):
+        tests = passed(_with_detours)
+    for place in np.flatnonzero(tests < len(CAUSES))[:1]:
+        task = problem.tasks[place]
+        cause = CAUSES[tests[place]]
+        error = fault(task.where, f"{task.describe(problem.network)}: {cause}")
+        raise NoSolutionError(f"no feasible solution: {error}") if cause == TOO_LONG else error
+    _screen_fleet(problem, int(ways["demand"][::2].sum()))
+
+
+def _direct(table: HostArray, source: int) -> Floats:
+    return table[source].astype(float)
+
+
+def _with_detours(table: HostArray, source: int) -> Floats:
+    """Dijkstra's distances, since a given matrix need not keep the triangle inequality."""
+    best = _direct(table, source)
+    waiting = np.ones(len(table), bool)
     for _ in range(len(table)):
         node = int(np.argmin(np.where(waiting, best, np.inf)))
         waiting[node] = False
@@ -29,9 +58,10 @@ def _shortest(table: NDArray[Any], source: int) -> Floats:
     return best
 
 
-def _arrival(problem: Problem, kind: Any, time: Any, length: Floats) -> Floats:
+def _arrival(problem: Problem, kind: np.void, time: Floats, length: Floats) -> Floats:
     """The earliest arrival, at the top speed of each zone."""
-    speeds, ground = problem.network.speeds, length * kind["pace"]
+    speeds = problem.network.speeds
+    ground = length * kind["pace"]
     if speeds is None:
         return time + ground
     moments = np.array([0.0, *(end for _, end in speeds.zones[:-1]), FOREVER])
@@ -40,60 +70,40 @@ def _arrival(problem: Problem, kind: Any, time: Any, length: Floats) -> Floats:
 
 
 def _tests_passed(
-    problem: Problem, ways: NDArray[Any], kind: Any, out: Floats, back: Floats
-) -> NDArray[Any]:
+    problem: Problem, ways: HostArray, kind: np.void, from_start: Floats, to_end: Floats
+) -> Integers:
     """For each way, how many of CAUSES' tests it passes, in order, on a route of its own."""
-    out, back = out[ways["from"]], back[ways["to"]]
+    out = from_start[ways["from"]]
+    back = to_end[ways["to"]]
     length = out + ways["cost"] + back
-    tests = [ways["demand"] <= kind["capacity"], length <= kind["max_length"]]
+    tests: list[Truths] = [ways["demand"] <= kind["capacity"], length <= kind["max_length"]]
     if problem.timed:
         rows = [(*(task.window or (0, FOREVER)), task.service) for task in problem.tasks]
         opens, closes, service = np.repeat(rows, 2, axis=0).T
         reached = _arrival(problem, kind, kind["open"], out)
         done = _arrival(problem, kind, np.maximum(reached, opens), ways["cost"]) + service
-        top = np.max(problem.network.speeds.profiles) if problem.network.speeds else 1
+        top_speed = np.max(problem.network.speeds.profiles) if problem.network.speeds else 1
         tests += [
-            reached <= closes + 1e-5,
-            _arrival(problem, kind, done, back) <= kind["close"] + 1e-5,
-            length * kind["pace"] / top + service <= (kind["max_duration"] + 1) / TICKS,
+            reached <= closes + SLACK,
+            _arrival(problem, kind, done, back) <= kind["close"] + SLACK,
+            length * kind["pace"] / top_speed + service <= (kind["max_duration"] + 1) / TICKS,
         ]
     passed = np.cumprod(tests, axis=0).sum(axis=0)
     return np.where(passed == len(tests), len(CAUSES), passed)
 
 
-def screen(problem: Problem, ways: NDArray[Any], kinds: NDArray[Any], table: NDArray[Any]) -> None:
-    def passed(detours: bool) -> NDArray[Any]:
-        outward = {
-            s: _shortest(table, s) if detours else table[s] * 1.0 for s in set(kinds["start"])
-        }
-        inward = {
-            e: _shortest(table.T, e) if detours else table[:, e] * 1.0 for e in set(kinds["end"])
-        }
-        best = np.zeros(len(ways), int)
-        for kind in kinds:
-            own = _tests_passed(problem, ways, kind, outward[kind["start"]], inward[kind["end"]])
-            best = np.maximum(best, own)
-        return best.reshape(-1, 2).max(axis=1)
-
-    tests = passed(False)
-    if problem.network.direct and tests.min() < len(CAUSES):
-        tests = passed(True)
-    for place in np.flatnonzero(tests < len(CAUSES))[:1]:
-        task = problem.tasks[place]
-        error = fault(task.where, f"{task.describe(problem.network)}: {CAUSES[tests[place]]}")
-        raise NoSolutionError(f"no feasible solution: {error}") if tests[place] == 1 else error
-    _screen_fleet(problem, int(ways["demand"][::2].sum()))
-
-
 def _screen_fleet(problem: Problem, demand: int) -> None:
     capacities = {kind.type: kind.capacity for kind in problem.units.kinds}
-    left, room = problem.max_routes, 0
+    left = problem.max_routes
+    room = 0
     for number in sorted(capacities, key=lambda k: -capacities[k]):
         count = min(problem.fleet[number].count or left, left)
-        left, room = left - count, room + count * capacities[number]
+        left -= count
+        room += count * capacities[number]
     if room < min(demand, UNLIMITED):
-        demanded, carried = (unscale(total, problem.units.load) for total in (demand, room))
+        decimals = problem.units.load
         raise NoSolutionError(
-            f"no feasible solution: the capacity and the number of vehicles bind. The demand is "
-            f"{demanded}, and {problem.max_routes} vehicles carry {carried}"
+            "no feasible solution: the capacity and the number of vehicles bind. The demand is "
+            f"{unscale(demand, decimals)}, and {problem.max_routes} vehicles carry "
+            f"{unscale(room, decimals)}"
         )

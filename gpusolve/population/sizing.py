@@ -17,6 +17,7 @@ def largest_population(batch: Batch, copies: int) -> int:
 
 
 def ensure_population_fits(batch: Batch, size: int, copies: int) -> None:
+    """Refuse a population that would not fit, and say what would."""
     needed = size * _bytes_each(batch, copies)
     if needed > 1 << 20 and size > (largest := largest_population(batch, copies)):
         raise InputError(

@@ -2,14 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from gpusolve.backends.base import Array
+from gpusolve.backends.arrays import Arrays, DeviceArray
 from gpusolve.model.errors import InputError, unknown
 from gpusolve.population.batch import Batch
-from gpusolve.population.decoding import Arrays
 from gpusolve.population.ranking import sort_order
 
 # In the order of the kernels' enumerations.
@@ -19,6 +18,7 @@ KEY_OPERATORS = ("draw", "two-point", "shrink", "redraw", "levy", "discover")
 
 
 def _allowed(names: str | Sequence[str], valid: Sequence[str], what: str) -> int:
+    """A bit for each operator named, in a list or with plus signs between them."""
     chosen = set(names.split("+") if isinstance(names, str) else names)
     for name in sorted(chosen - set(valid)):
         raise unknown(what, name, valid)
@@ -27,8 +27,12 @@ def _allowed(names: str | Sequence[str], valid: Sequence[str], what: str) -> int
     return sum(1 << valid.index(name) for name in chosen)
 
 
-def crossed(batch: Batch, first: Array, second: Array, operators: str | Sequence[str]) -> Array:
-    allowed, edges = _allowed(operators, CROSSOVERS, "crossover"), 1 << CROSSOVERS.index("edge")
+def crossed(
+    batch: Batch, first: DeviceArray, second: DeviceArray, operators: str | Sequence[str]
+) -> DeviceArray:
+    """One child for each pair of rows."""
+    allowed = _allowed(operators, CROSSOVERS, "crossover")
+    edges = 1 << CROSSOVERS.index("edge")  # it has a kernel of its own
     size, length = first.shape[1:]
     children = batch.empty(size, length)
     mating = (*batch.random().values(), size, length, allowed, first, second, children)
@@ -41,11 +45,12 @@ def crossed(batch: Batch, first: Array, second: Array, operators: str | Sequence
 
 def mutated(
     batch: Batch,
-    chromosomes: Array,
+    chromosomes: DeviceArray,
     operators: str | Sequence[str],
-    rate: Any,
-    mutations: Array | None = None,
-) -> Array:
+    rate: ArrayLike,
+    mutations: DeviceArray | None = None,
+) -> DeviceArray:
+    """Copies of which a share `rate` is mutated, or each as `mutations` says."""
     size, length = chromosomes.shape[1:]
     mutants = batch.empty(size, length)
     batch.backend.launch(
@@ -73,15 +78,17 @@ def levy_sigma(beta: float) -> float:
 def varied_keys(
     batch: Batch,
     operator: str,
-    shape: tuple[int, int],
+    shape: tuple[int, ...],
     typed: bool,
     own: Arrays | None = None,
     other: Arrays | None = None,
-    numbers: Any = (0, 0, 0),
+    numbers: ArrayLike = (0, 0, 0),
     vehicle_type: int = 0,
 ) -> Arrays:
     """New random keys, the chromosomes that they sort into, and vehicle types if `typed`."""
-    (size, length), own, other = shape, own or {}, other or {}
+    size, length = shape
+    own = own or {}
+    other = other or {}
     keys = batch.empty(size, length, dtype=np.float64)
     types = batch.empty(size, batch.tasks) if typed else None
     batch.backend.launch(
@@ -103,7 +110,6 @@ def varied_keys(
         **batch.random(),
     )
     # Positive doubles sort as their bits do.
-    order = sort_order(batch.backend, keys.view(np.int64).reshape(batch.runs * size, length))
-    return {"keys": keys, "chromosomes": order.reshape(keys.shape)} | (
-        {"types": types} if typed else {}
-    )
+    order = sort_order(batch.backend, keys.view(np.int64).reshape((batch.runs * size, length)))
+    arrays = {"keys": keys, "chromosomes": order.reshape(keys.shape)}
+    return arrays if types is None else arrays | {"types": types}

@@ -2,17 +2,20 @@
 
 import json
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from gpusolve.io.exports import street_name
+from gpusolve.io.exports.geography import street_name
+from gpusolve.model.errors import counted
 from gpusolve.model.problem import Problem
-from gpusolve.model.result import Result, Solution
+from gpusolve.model.result import Result
+from gpusolve.model.solution import Solution
+from gpusolve.model.stored import Record
 from gpusolve.model.walks import Step
 from gpusolve.report.layout import drawing
 from gpusolve.report.page import page
 
+GRID = 1e5  # points are rounded to whole numbers up to this, to keep the page small
 BODY = """
 <section><h2>The trade-offs</h2><p>Each point is a plan that no other beats in every objective. Click one.</p>
 <div class="controls" id="axes"><label>Across <select id="across"></select></label>
@@ -30,7 +33,8 @@ BODY = """
 """
 
 
-def _solution(problem: Problem, solution: Solution) -> dict[str, Any]:
+def _solution(problem: Problem, solution: Solution) -> Record:
+    """What the page's script needs of a solution."""
     routes = [
         route.totals()
         | {"steps": [[step.tail, step.head, step.arc, step.task] for step in route.steps]}
@@ -48,9 +52,11 @@ def _solution(problem: Problem, solution: Solution) -> dict[str, Any]:
 
 
 def front_page(problem: Problem, result: Result) -> str:
-    network, settings = problem.network, result.settings
+    """The page's HTML."""
+    network = problem.network
+    settings = result.settings
     places, lines = drawing(network)
-    zoom = 1e5 / (float(np.ptp(places)) or 1)
+    zoom = GRID / (float(np.ptp(places)) or 1)
     head = Result(result.objectives, settings, [], skipped=result.skipped).to_json()
     data = {
         "objectives": result.objectives,
@@ -63,8 +69,11 @@ def front_page(problem: Problem, result: Result) -> str:
         "lines": [(line * zoom).astype(int).tolist() for line in lines],
         "streets": [street_name(network, Step(0, 0, 0, 2 * k, None)) for k in range(len(lines))],
     }
-    facts = [f"{len(problem.tasks):,} tasks", f"{len(result)} solution{'s' * (len(result) > 1)}"]
+    facts = [f"{len(problem.tasks):,} tasks", counted(len(result), "solution")]
     facts += [f"{key} {settings[key]}" for key in ("algorithm", "seed") if key in settings]
-    facts += [f"{len(result.skipped)} unreachable tasks skipped"] * bool(result.skipped)
-    facts += ["proven"] * bool(result.proven) + [str(note) for note in result.notes]
+    if result.skipped:
+        facts.append(f"{len(result.skipped)} unreachable tasks skipped")
+    if result.proven:
+        facts.append("proven")
+    facts += map(str, result.notes)
     return page(Path(problem.name).name or "Routes", " · ".join(facts), BODY, "front.js", data)

@@ -1,13 +1,14 @@
 """Where to draw each node and street."""
 
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from gpusolve.model.arrays import Floats
 from gpusolve.model.network import Network
 
 PIVOTS = 40
+METRES_PER_DEGREE = 111_195
 COLOURS = (
     "#0072b2",
     "#d55e00",
@@ -22,7 +23,7 @@ COLOURS = (
 )
 
 
-def _from_distances(network: Network) -> NDArray[np.float64]:
+def _from_distances(network: Network) -> Floats:
     """Classical scaling of the distances to a few pivots (Brandes and Pich)."""
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import dijkstra
@@ -44,17 +45,27 @@ def _from_distances(network: Network) -> NDArray[np.float64]:
     return points + jitter * 0.15 * (np.ptp(points) or 1) / np.sqrt(size)
 
 
-def drawing(network: Network) -> tuple[NDArray[np.float64], list[NDArray[np.float64]]]:
-    """The nodes' places, and each link's line from tail to head. A map keeps its proportions."""
-    known: Any = network.coordinates
+class Drawing(NamedTuple):
+    """A network on a plane."""
+
+    places: Floats  # of the nodes
+    lines: list[Floats]  # of the links, from tail to head
+
+
+def drawing(network: Network) -> Drawing:
+    """A map keeps its proportions. Without coordinates, the nodes are placed by their distances."""
+    known = network.coordinates
     if known is None or not np.isfinite(known).all():
         places = _from_distances(network)
-        return places, [places[[link.tail, link.head]] for link in network.links]
+        return Drawing(places, [places[[link.tail, link.head]] for link in network.links])
     origin = known.min(axis=0)
-    stretch = np.array([np.cos(np.radians(origin[1])), 1]) * 111_195 if network.geographic else 1
+    scale = np.ones(2)
+    if network.geographic:
+        scale = np.array([np.cos(np.radians(origin[1])), 1]) * METRES_PER_DEGREE
     lines = []
     for link in network.links:
         shape = np.array(link.shape or known[[link.tail, link.head]])
-        turned = np.hypot(*shape[-1] - known[link.tail]) < np.hypot(*shape[0] - known[link.tail])
-        lines.append((shape[:: -1 if turned else 1] - origin) * stretch)
-    return (known - origin) * stretch, lines
+        if np.hypot(*shape[-1] - known[link.tail]) < np.hypot(*shape[0] - known[link.tail]):
+            shape = shape[::-1]
+        lines.append((shape - origin) * scale)
+    return Drawing((known - origin) * scale, lines)

@@ -3,9 +3,9 @@
 import json
 from html import escape
 from pathlib import Path
-from typing import Any
 
 from gpusolve.model.errors import optional
+from gpusolve.model.stored import Record
 from gpusolve.report.layout import COLOURS
 
 HERE = Path(__file__).parent
@@ -14,12 +14,13 @@ POLICY = (
 )
 
 
-def page(title: str, subtitle: str, body: str, script: str, data: dict[str, Any]) -> str:
+def page(title: str, subtitle: str, body: str, script: str, data: Record) -> str:
+    """The HTML. `script` names a file beside this one, which is given `data`."""
     plotly = optional("plotly.offline", "writing a page").get_plotlyjs()
     packed = json.dumps(data | {"colours": COLOURS}, separators=(",", ":")).replace("<", "\\u003c")
-    style, common, own = (
-        (HERE / name).read_text("utf-8") for name in ("page.css", "page.js", script)
-    )
+    style = (HERE / "page.css").read_text("utf-8")
+    common = (HERE / "page.js").read_text("utf-8")
+    own = (HERE / script).read_text("utf-8")
     return f"""<!doctype html>
 <html lang="en"><head><meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">

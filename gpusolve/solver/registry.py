@@ -1,39 +1,37 @@
 """The algorithms by name."""
 
-from typing import Any
+from pkgutil import resolve_name
 
-from gpusolve.algorithms.anneal.search import ANNEAL
 from gpusolve.algorithms.operators import users_own
-from gpusolve.algorithms.papers.afshar2014.nam_park import NAM_PARK
-from gpusolve.algorithms.papers.afshar2014.nsga2 import NSGA2
-from gpusolve.algorithms.papers.limon2015 import EXCHANGE
-from gpusolve.algorithms.papers.mandal2014 import MEMETIC, XNSGA2
-from gpusolve.algorithms.papers.rabbani2015.elimination import CYCLES
-from gpusolve.algorithms.papers.rabbani2016.cuckoo import CUCKOO
-from gpusolve.algorithms.papers.rabbani2016.mosa import MOSA
 from gpusolve.engine.algorithm import Algorithm
-from gpusolve.exact.solver import EXACT, SUBTOURS
+from gpusolve.engine.evolution import Step
 from gpusolve.model.errors import unknown
 
-ALGORITHMS = {
-    each.name: each
-    for each in [
-        ANNEAL,
-        MOSA,
-        CUCKOO,
-        NSGA2,
-        NAM_PARK,
-        XNSGA2,
-        MEMETIC,
-        *CYCLES,
-        EXCHANGE,
-        EXACT,
-        *SUBTOURS,
-    ]
-}
+# A new algorithm needs one line here. Each names an Algorithm, or a list of them.
+REGISTERED = [
+    "gpusolve.algorithms.anneal.search:ANNEAL",
+    "gpusolve.algorithms.papers.rabbani2016.mosa:MOSA",
+    "gpusolve.algorithms.papers.rabbani2016.cuckoo:CUCKOO",
+    "gpusolve.algorithms.papers.afshar2014.nsga2:NSGA2",
+    "gpusolve.algorithms.papers.afshar2014.nam_park:NAM_PARK",
+    "gpusolve.algorithms.papers.mandal2014:XNSGA2",
+    "gpusolve.algorithms.papers.mandal2014:MEMETIC",
+    "gpusolve.algorithms.papers.rabbani2015.elimination:CYCLES",
+    "gpusolve.algorithms.papers.limon2015:EXCHANGE",
+    "gpusolve.exact.solver:EXACT",
+    "gpusolve.exact.solver:SUBTOURS",
+]
 
 
-def algorithm_of(name: Any) -> Algorithm:
+def _loaded(line: str) -> list[Algorithm]:
+    found = resolve_name(line)
+    return [found] if isinstance(found, Algorithm) else list(found)
+
+
+ALGORITHMS = {each.name: each for line in REGISTERED for each in _loaded(line)}
+
+
+def algorithm_of(name: str | Step) -> Algorithm:
     """By its name, or from a user's function."""
     if callable(name):
         return users_own(name)

@@ -1,40 +1,51 @@
-"""From a run's findings to its Result, and from a stored result to plans or a request."""
+"""From a run's findings to its Result."""
 
 import signal
 import time
-from typing import Any
+from collections.abc import Set
 
-import numpy as np
-from numpy.typing import NDArray
-
-from gpusolve.engine.algorithm import Finding
-from gpusolve.engine.loop import Job
-from gpusolve.evaluation.numeric import covers
-from gpusolve.evaluation.plans import Describer, plan_of, planned
-from gpusolve.model.errors import InputError, fault
-from gpusolve.model.files import PathLike
+from gpusolve.engine.algorithm import Finding, Job
+from gpusolve.evaluation.describing import Describer
+from gpusolve.evaluation.dominance import covers
+from gpusolve.model.limits import FLEET, LIMITS
 from gpusolve.model.problem import Problem
-from gpusolve.model.result import Result, Solution, Visit
+from gpusolve.model.result import Result
+from gpusolve.model.solution import Solution, Visit
+from gpusolve.model.stored import Record
 from gpusolve.model.version import __version__
 
-# In the order of the reference's LIMITS.
-BINDING = (
-    "the capacity",
-    "the length limit (--max-length)",
-    "the time windows",
-    "the duration limit",
-    "the 64-bit range of an objective",
-    "the number of vehicles",
-)
+EXACT_IN_A_DOUBLE = 2**52
 
 
-def binding_limits(problem: Problem, broken: int) -> str:
-    limits = [name for k, name in enumerate(BINDING) if broken >> k & 1] or ["the problem's limits"]
-    if problem.has_gaps and broken & 2 and all(each.max_length is None for each in problem.fleet):
-        limits[limits.index(BINDING[1])] = "the lack of paths between tasks"
+def result_of(job: Job, run: int, finding: Finding) -> Result:
+    """The result of one run of a job."""
+    problem = job.problem
+    ids = problem.network.ids
+    skipped = [(task.number, task.ways[0]) for task in problem.skipped]
+    return Result(
+        objectives=problem.objective_names,
+        settings=_record(job, run, finding),
+        front=_front(problem, finding),
+        proven=finding.proven,
+        bound=None if finding.bound is None else list(problem.units.values(finding.bound)),
+        skipped=[Visit(number, ids[way.tail], ids[way.head]) for number, way in skipped],
+        notes=_notes(problem, finding),
+        seconds=round(time.perf_counter() - job.began, 4),
+        history=finding.history,
+        statistics=finding.statistics,
+    )
+
+
+def binding_limits(problem: Problem, broken: Set[str]) -> str:
+    """The message for a run that found nothing feasible, given the limits that it passed."""
+    words = {name: limit.words for name, limit in LIMITS.items()}
+    words[FLEET] = "the number of vehicles"
+    if problem.has_gaps and all(each.max_length is None for each in problem.fleet):
+        words["length"] = "the lack of paths between tasks"
+    limits = " and ".join(words[name] for name in words if name in broken) or "the problem's limits"
     fleet = f" with at most {problem.vehicles} vehicles (--vehicles)" if problem.vehicles else ""
-    message = f"no feasible solution was found{fleet}; what binds is {' and '.join(limits)}"
-    if broken >> 4 & 1 and problem.uses("priority"):
+    message = f"no feasible solution was found{fleet}; what binds is {limits}"
+    if "range" in broken and problem.uses("priority"):
         message += (
             ". The priority cost doubles at each street, and overflows near 60 of them on a route: "
             "shorten the routes, or use the latency objective, which works at any size"
@@ -42,101 +53,54 @@ def binding_limits(problem: Problem, broken: int) -> str:
     return message
 
 
-def _front(problem: Problem, finding: Finding) -> list[Solution]:
-    describer = Describer(problem)
-    order = sorted(range(len(finding.values)), key=lambda k: tuple(finding.values[k]))
-    front = [describer.solution(finding.values[k], finding.plans[k]) for k in order]
-    if any(value >= 2**52 for row in finding.values for value in row):  # doubles may merge points
-        front.sort(key=lambda solution: solution.values)
-        front = [
-            s for k, s in enumerate(front) if not any(covers(o.values, s.values) for o in front[:k])
-        ]
-    return front
-
-
-def result_of(job: Job, run: int, finding: Finding) -> Result:
-    problem, ids = job.problem, job.problem.network.ids
-    settings: dict[str, Any] = {
+def _record(job: Job, run: int, finding: Finding) -> Record:
+    """All that is needed to repeat the run."""
+    problem = job.problem
+    record: Record = {
         "algorithm": job.algorithm.name,
         "seed": job.seeds[run],
         "population": finding.population,
         "generations": finding.generations,
         "device": job.backend.name,
         "time": job.budget.seconds,
-        "parameters": finding.settings,
+        "parameters": job.algorithm.with_stored_names(finding.settings),
         "problem": problem.reading | problem.options.given(),
         "instance": problem.name,
         "instance_hash": problem.instance.hash,
         "version": __version__,
     }
     if finding.schedule is not None:
-        settings["schedule"] = finding.schedule
+        record["schedule"] = [list(stage) for stage in finding.schedule]
     elif job.budget.generations not in (None, finding.generations):
-        settings["generation_limit"] = job.budget.generations
+        record["generation_limit"] = job.budget.generations
     if job.start is not None:
-        settings["start"] = job.start.tolist()
+        record["start"] = job.start.tolist()
+    if finding.stopped_by:
+        record["stopped_by"] = signal.Signals(finding.stopped_by).name
+    return record
+
+
+def _notes(problem: Problem, finding: Finding) -> list[str]:
     notes = list(finding.notes)
     if finding.stopped_by:
-        settings["stopped_by"] = signal.Signals(finding.stopped_by).name
-        notes.append(f"stopped early by {settings['stopped_by']}: this is the front so far")
+        name = signal.Signals(finding.stopped_by).name
+        notes.append(f"stopped early by {name}: this is the front so far")
     if not len(finding.values):
         proof = "it is proven that there is no feasible solution"
         notes.append(proof if finding.proven else binding_limits(problem, finding.broken))
-    return Result(
-        problem.objective_names,
-        settings,
-        _front(problem, finding),
-        finding.proven,
-        None if finding.bound is None else list(problem.units.values(finding.bound)),
-        [
-            Visit(task.number, ids[task.ways[0].tail], ids[task.ways[0].head])
-            for task in problem.skipped
-        ],
-        notes,
-        round(time.perf_counter() - job.began, 4),
-        finding.history,
-        finding.statistics,
-    )
+    return notes
 
 
-def loaded(problem: Problem, result: Result | PathLike) -> tuple[Result, str]:
-    if isinstance(result, Result):
-        result.ensure_belongs_to(problem)
-        return result, ""
-    return Result.load(result, problem), str(result)
-
-
-def _within_fleet(problem: Problem, kinds: list[int]) -> bool:
-    types = [problem.units.kinds[kind].type for kind in kinds]
-    counts = (types.count(k) <= (each.count or len(types)) for k, each in enumerate(problem.fleet))
-    return problem.min_routes <= len(kinds) <= problem.max_routes and all(counts)
-
-
-def start_plans(problem: Problem, start: Result | PathLike) -> NDArray[np.int32]:
-    """The stored solutions that suit the fleet. They may pass the other limits."""
-    result, name = loaded(problem, start)
-    plans = []
-    for solution in result:
-        try:
-            routes = [planned(problem, route) for route in solution.routes if route.tasks]
-        except InputError as error:
-            raise fault(name, f"cannot be a start: {error}") from error
-        if sorted(way // 2 for route in routes for way in route.ways) != list(
-            range(len(problem.tasks))
-        ):
-            raise fault(name, "cannot be a start: a solution does not serve each task once")
-        if _within_fleet(problem, [route.kind for route in routes]):
-            plans.append(plan_of(routes))
-    if not plans:
-        raise fault(name, "cannot be a start: none of its solutions suits this number of vehicles")
-    return np.array(plans, np.int32)
-
-
-def recorded_start(problem: Problem, plans: Any, name: str) -> NDArray[np.int32]:
-    """The plans that a result says it started from, checked as any other start is."""
-    try:
-        zeros = [0] * len(problem.objectives)
-        front = [Describer(problem).solution(zeros, plan) for plan in plans]
-        return start_plans(problem, Result(problem.objective_names, {}, front))
-    except (TypeError, ValueError, IndexError) as error:
-        raise fault(name, "its recorded start is malformed") from error
+def _front(problem: Problem, finding: Finding) -> list[Solution]:
+    describer = Describer(problem)
+    order = sorted(range(len(finding.values)), key=lambda k: tuple(finding.values[k]))
+    front = [describer.solution(finding.values[k], finding.plans[k]) for k in order]
+    if all(value < EXACT_IN_A_DOUBLE for row in finding.values for value in row):
+        return front
+    # Rounding to doubles may have made one point cover another.
+    front.sort(key=lambda solution: solution.values)
+    return [
+        solution
+        for place, solution in enumerate(front)
+        if not any(covers(earlier.values, solution.values) for earlier in front[:place])
+    ]

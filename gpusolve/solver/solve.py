@@ -3,35 +3,39 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from time import perf_counter
-from typing import Any
 
 from gpusolve.backends.base import Backend
 from gpusolve.backends.choice import choose
-from gpusolve.engine.algorithm import Algorithm, Budget, Finding
-from gpusolve.engine.loop import Engine, Job, Progress
-from gpusolve.model.errors import InputError, NoSolutionError, fault
+from gpusolve.engine.algorithm import Algorithm, Finding, Job, Progress
+from gpusolve.engine.evolution import Step
+from gpusolve.engine.loop import Engine
+from gpusolve.engine.pacing import Budget
+from gpusolve.model.errors import InputError, NoSolutionError
 from gpusolve.model.files import PathLike, ensure_writable
-from gpusolve.model.network import amount, whole
 from gpusolve.model.problem import Problem
 from gpusolve.model.result import Result
+from gpusolve.model.validation import amount, checked_seed, whole
 from gpusolve.solver.registry import algorithm_of
-from gpusolve.solver.results import loaded, recorded_start, result_of, start_plans
+from gpusolve.solver.results import result_of
+from gpusolve.solver.stored_runs import MAX_GENERATIONS, replaying, start_plans
 
 DEFAULT_SECONDS = 10.0
 
 
-def budget_of(algorithm: Algorithm, problem: Problem, time: Any, generations: Any) -> Budget:
+def budget_of(algorithm: Algorithm, problem: Problem, time: object, generations: object) -> Budget:
+    """The budget that a user gave, or else the algorithm's own."""
     if time is not None and generations is not None:
         raise InputError("give a time or a number of generations, not both")
     if time is not None:
         return Budget(amount(time, "the time", positive=True), None)
     if generations is not None:
-        return Budget(None, whole(generations, "generations", 0, 10**9))
+        return Budget(None, whole(generations, "generations", 0, MAX_GENERATIONS))
     own = algorithm.generations
     return Budget(DEFAULT_SECONDS, own(problem) if callable(own) else own)
 
 
 def run_job(job: Job) -> list[Result]:
+    """One result for each run of a job."""
     problem = job.problem
     job.algorithm.ensure_suits(problem)
     if problem.min_routes > len(problem.tasks) or problem.min_routes > problem.max_routes:
@@ -53,11 +57,36 @@ def run_job(job: Job) -> list[Result]:
     return [result_of(job, run, finding) for run, finding in enumerate(findings)]
 
 
+def _batches(
+    job: Job, runs: Sequence[Mapping[str, object] | int], shared: Mapping[str, object]
+) -> list[tuple[Job, list[int]]]:
+    """The runs in jobs like the given one, each with the places of its runs in the list."""
+    algorithm = job.algorithm
+    shared = algorithm.with_current_names(shared)
+    batches: dict[object, tuple[Job, list[int]]] = {}
+    for place, run in enumerate(runs):
+        own = shared | algorithm.with_current_names(
+            run if isinstance(run, Mapping) else {"seed": run}
+        )
+        seed = checked_seed(own.pop("seed", 1))
+        size = own.pop("population", job.population)
+        size = None if size is None else whole(size, "the population", 1)
+        settings = algorithm.resolve(own)
+        key = place if algorithm.procedure else (size, algorithm.shape(settings))
+        if key not in batches:
+            batches[key] = replace(job, seeds=[], settings=[], population=size), []
+        batch, places = batches[key]
+        batch.seeds.append(seed)
+        batch.settings.append(settings)
+        places.append(place)
+    return list(batches.values())
+
+
 def solve_many(
     problem: Problem,
-    runs: Sequence[Mapping[str, Any] | int],
+    runs: Sequence[Mapping[str, object] | int],
     *,
-    algorithm: Any = "anneal",
+    algorithm: str | Step = "anneal",
     time: float | None = None,
     generations: int | None = None,
     population: int | None = None,
@@ -66,7 +95,7 @@ def solve_many(
     start: Result | PathLike | None = None,
     checkpoint: PathLike | None = None,
     progress: Callable[[Progress], None] | None = None,
-    **settings: Any,
+    **settings: object,
 ) -> list[Result]:
     """Many independent runs, each a seed or a dictionary of a `seed` and settings of its own.
 
@@ -84,31 +113,15 @@ def solve_many(
         chosen,
         choose(device, threads),
         budget,
-        [],
-        [],
         checkpoint=checkpoint,
         report=progress,
     )
     job.start = None if start is None else start_plans(problem, start)
-    batches: dict[object, tuple[Job, list[int]]] = {}
-    for k, run in enumerate(runs):
-        own = settings | (dict(run) if isinstance(run, Mapping) else {"seed": run})
-        seed, size = (
-            whole(own.pop("seed", 1), "the seed", 0, 2**63 - 1),
-            own.pop("population", population),
-        )
-        size = None if size is None else whole(size, "the population", 1)
-        own = chosen.resolve(own)
-        shape = size, chosen.shape(own)
-        empty = replace(job, seeds=[], settings=[], population=size), []  # type: ignore[var-annotated]
-        batch, places = batches.setdefault(k if chosen.procedure else shape, empty)
-        batch.seeds.append(seed)
-        batch.settings.append(own)
-        places.append(k)
+    batches = _batches(replace(job, population=population), runs, settings)
     if checkpoint and len(batches) > 1:
         raise InputError("one checkpoint holds one batch, but these runs need several")
     results: dict[int, Result] = {}
-    for batch, places in batches.values():
+    for batch, places in batches:
         if any("stopped_by" in result.settings for result in results.values()):
             raise KeyboardInterrupt
         batch.began = perf_counter() if results else began
@@ -119,7 +132,7 @@ def solve_many(
 def solve(
     problem: Problem,
     *,
-    algorithm: Any = "anneal",
+    algorithm: str | Step = "anneal",
     time: float | None = None,
     generations: int | None = None,
     population: int | None = None,
@@ -130,13 +143,29 @@ def solve(
     checkpoint: PathLike | None = None,
     replay: Result | PathLike | None = None,
     progress: Callable[[Progress], None] | None = None,
-    **settings: Any,
+    **settings: object,
 ) -> Result:
-    """The front of a problem, within `time` seconds (10 by default) or so many `generations`.
+    """Find the front of a problem. Ctrl-C returns the front so far.
 
-    Other keywords are the algorithm's settings. Ctrl-C returns the front so far. `replay` repeats
-    the run of a stored result, even one that was limited by time. Raises NoSolutionError if nothing
-    feasible is found.
+    Args:
+        problem: What to solve.
+        algorithm: A name from `gpusolve algorithms`, or a function from one `Population` to the next.
+        time: Seconds to search for. Without a budget it is 10, or the generations of the paper.
+        generations: Generations to run in place of a time. The front is then the same everywhere.
+        population: The number of chromosomes or chains. By default it suits the device and budget.
+        seed: Chooses the random numbers.
+        device: `auto`, `cpu`, `cuda` or `cuda:N`.
+        threads: CPU threads to use. By default, all cores.
+        start: A result, or its file, whose solutions the search begins from.
+        checkpoint: A file that the run saves its state to, and resumes from if it exists.
+        replay: A result, or its file, whose run to repeat, even one that was limited by time.
+        progress: A function that is told several times a second how far the run is.
+        **settings: The algorithm's settings.
+
+    Raises:
+        InputError: An argument or a setting is wrong.
+        NoSolutionError: Nothing feasible was found.
+        DeviceError: The device cannot be used.
     """
     if replay is not None:
         given = time, generations, population, start, checkpoint
@@ -146,7 +175,9 @@ def solve(
             or (algorithm, seed) != ("anneal", 1)
         ):
             raise InputError("a replay takes its budget, seed and settings from the stored result")
-        (result,) = run_job(_replaying(problem, replay, choose(device, threads), progress))
+        job = replaying(problem, replay, choose(device, threads))
+        job.report = progress
+        (result,) = run_job(job)
     else:
         (result,) = solve_many(
             problem,
@@ -165,41 +196,3 @@ def solve(
     if not result.front:
         raise NoSolutionError("; ".join(result.notes))
     return result
-
-
-def _replaying(problem: Problem, stored: Result | PathLike, backend: Backend, report: Any) -> Job:
-    result, name = loaded(problem, stored)
-    record = result.settings
-    if (result.objectives, record.get("problem")) != (
-        problem.objective_names,
-        problem.reading | problem.options.given(),
-    ):
-        raise fault(name, "was solved with other objectives or options")
-    try:
-        algorithm = algorithm_of(record["algorithm"])
-        if algorithm.procedure and record["time"] is not None:
-            raise fault(
-                name, f"a run of {algorithm.name} that was limited by time cannot be replayed"
-            )
-        generations = whole(
-            record.get("generation_limit", record["generations"]), "generations", 0, 10**9
-        )
-        job = Job(problem, algorithm, backend, Budget(None, generations), [], [], report=report)
-        job.seeds = [whole(record["seed"], "the seed", 0, 2**63 - 1)]
-        job.settings = [algorithm.resolve(record["parameters"])]
-        job.population = whole(record["population"], "the population", 1)
-        if "schedule" in record:
-            job.schedule = [
-                [
-                    whole(n, "repeats", 1, generations),
-                    min(amount(p, "progress"), 1.0),
-                    whole(s, "steps", 0, 10**9),
-                ]
-                for n, p, s in record["schedule"]
-            ]
-    except InputError:
-        raise
-    except (KeyError, TypeError, ValueError) as error:
-        raise fault(name, f"its settings are not enough to repeat the run: {error}") from error
-    job.start = recorded_start(problem, record["start"], name) if "start" in record else None
-    return job

@@ -3,109 +3,125 @@
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from gpusolve.backends.base import Array, Backend
+from gpusolve.backends.arrays import DeviceArray
+from gpusolve.backends.base import Backend
 from gpusolve.generate import generate
 from gpusolve.model.problem import Problem
+from gpusolve.model.stored import Record
 from gpusolve.population.population import Population
 from gpusolve.population.ranking import ranks
+from gpusolve.population.variation import CROSSOVERS
 from gpusolve.solver.solve import solve
 
-Work = Callable[[], list[Any]]
+Output = list[DeviceArray]
+Work = Callable[[], Output]
 
 
-class Timed(NamedTuple):
-    output: list[bytes]
-    seconds: float
+class Scale(NamedTuple):
+    """How much work the trials are."""
+
+    size: str  # of the generated problems
+    population: int
+    steps: int
 
 
-def _problems(size: str) -> dict[str, Problem]:
-    plain = generate("mixed", size).with_options(objectives="cost,0.5*imbalance")
-    ordered = generate("time-dependent", "small" if size == "small" else "medium")
-    return {
+class Trial(NamedTuple):
+    """How a device did on one workload."""
+
+    name: str
+    agrees: bool  # with the CPU, to the bit
+    speed_up: float  # the CPU's time over the device's
+
+
+def workloads(backend: Backend, scale: Scale) -> dict[str, Work]:
+    """Each workload by its name."""
+    plain = generate("mixed", scale.size).with_options(objectives="cost,0.5*imbalance")
+    ordered = generate("time-dependent", "small" if scale.size == "small" else "medium")
+    problems = {
         "plain": plain,
         "mixed": plain.with_options(depot=[1, 2]),
         "ordered": ordered.with_options(objectives="cost,duration"),
     }
+    one_vehicle_type = problems | {"ordered": plain.with_options(objectives="latency")}
+    work: dict[str, Work] = {}
+    for model, problem in problems.items():
+        for name, each in _route_workloads(backend, scale, problem).items():
+            work[f"{name}, {model}"] = each
+        division = {"parts": 3, "tries": scale.population // 2, "stretch": 4 * (model == "plain")}
+        divided = partial(_searched, backend, scale, one_vehicle_type[model], division)
+        work[f"divide and stitch, {model}"] = divided
+    return work | _operator_workloads(backend, scale.population, plain)
 
 
-def workloads(
-    backend: Backend, size: str, population: int, steps: int
-) -> Iterator[tuple[str, Work]]:
-    def state(p: Population) -> list[Array]:
-        return [p.chromosomes, p.evaluate(), p.violations]
+def compared(device: Backend, cpu: Backend, scale: Scale, repeats: int = 2) -> Iterator[Trial]:
+    """Run every workload on both. The times are the last repeat's, since the first compiles."""
+    on_cpu = workloads(cpu, scale)
+    for name, work in workloads(device, scale).items():
+        agrees = True
+        for _ in range(repeats):
+            found, seconds = _timed(device, work)
+            expected, cpu_seconds = _timed(cpu, on_cpu[name])
+            agrees &= found == expected
+        yield Trial(name, agrees, cpu_seconds / seconds)
 
-    def searched(problem: Problem, **settings: Any) -> list[Any]:
-        result = solve(
-            problem,
-            generations=2,
-            steps=steps,
-            population=population,
-            device=backend,
-            archive=33,
-            **settings,
-        )
-        return [
-            result.values,
-            np.array([[visit.task for r in s.routes for visit in r.tasks] for s in result]),
-        ]
 
-    for model, problem in _problems(size).items():
-        start = Population.random(problem, population, device=backend, keys=True)
-        few = start[: max(population // 16, 2)]
-        yield f"evaluate, {model}", partial(state, start)
-        yield f"improve, {model}", partial(lambda p: state(p[:].improve()), few)
-        yield f"local search, {model}", partial(lambda p: state(p.local_search()), start)
-        yield f"search, select and archive, {model}", partial(searched, problem)
-        divided = {"parts": 3, "tries": population // 2, "stretch": 4 * (model == "plain")}
-        one_type = _problems(size)["plain"].with_options(objectives="latency")
-        yield (
-            f"divide and stitch, {model}",
-            partial(searched, one_type if model == "ordered" else problem, **divided),
-        )
-        if model == "plain":
-            plain, other = start, start.mutate("inversion")
-    points = backend.upload(np.random.default_rng(1).integers(0, 50, (16 * population, 3)) / 4)
-    yield "ranks", lambda: [ranks(points)]
-    yield "survival", lambda: state((plain + other).survivors(population))
-    yield "distance sums", lambda: state((plain + other).survivors(population, "distance-sum"))
-    yield "tournament", lambda: state(plain.tournament())
-    yield (
-        "dominators and acceptance",
-        lambda: state(plain.accept(plain.fittest(other), 5.0, "dominators")),
+def _state(population: Population) -> Output:
+    return [population.chromosomes, population.evaluate(), population.violations]
+
+
+def _searched(backend: Backend, scale: Scale, problem: Problem, settings: Record) -> Output:
+    result = solve(
+        problem,
+        generations=2,
+        steps=scale.steps,
+        population=scale.population,
+        device=backend,
+        archive=33,
+        **settings,
     )
-    yield (
-        "crossover",
-        lambda: state(plain.crossover(other, ["pmx", "order", "edge", "one-point", "two-point"])),
-    )
-    yield "mutation and clones", lambda: state((plain + plain).without_clones())
-    yield (
-        "random keys",
-        lambda: state(plain.levy_flight(plain.discover(), 0.5).cross_keys(plain).mutate_keys()),
-    )
+    tasks = [[visit.task for route in each.routes for visit in route.tasks] for each in result]
+    return [result.values, np.array(tasks)]
 
 
-def timed(backend: Backend, work: Work) -> Timed:
+def _route_workloads(backend: Backend, scale: Scale, problem: Problem) -> dict[str, Work]:
+    start = Population.random(problem, scale.population, device=backend, keys=True)
+    few = start[: max(scale.population // 16, 2)]
+    return {
+        "evaluate": lambda: _state(start),
+        "improve": lambda: _state(few[:].improve()),
+        "local search": lambda: _state(start.local_search()),
+        "search, select and archive": lambda: _searched(backend, scale, problem, {}),
+    }
+
+
+def _operator_workloads(backend: Backend, size: int, problem: Problem) -> dict[str, Work]:
+    first = Population.random(problem, size, device=backend, keys=True)
+    second = first.mutate("inversion")
+    points = backend.upload(np.random.default_rng(1).integers(0, 50, (16 * size, 3)) / 4)
+
+    def accepted() -> Output:
+        return _state(first.accept(first.fittest(second), 5.0, "dominators"))
+
+    def varied_keys() -> Output:
+        return _state(first.levy_flight(first.discover(), 0.5).cross_keys(first).mutate_keys())
+
+    return {
+        "ranks": lambda: [ranks(points)],
+        "survival": lambda: _state((first + second).survivors(size)),
+        "distance sums": lambda: _state((first + second).survivors(size, "distance-sum")),
+        "tournament": lambda: _state(first.tournament()),
+        "dominators and acceptance": accepted,
+        "crossover": lambda: _state(first.crossover(second, CROSSOVERS)),
+        "mutation and clones": lambda: _state((first + first).without_clones()),
+        "random keys": varied_keys,
+    }
+
+
+def _timed(backend: Backend, work: Work) -> tuple[list[bytes], float]:
     began = time.perf_counter()
     arrays = [each if isinstance(each, np.ndarray) else backend.download(each) for each in work()]
-    return Timed([array.tobytes() for array in arrays], time.perf_counter() - began)
-
-
-def compared(
-    device: Backend, cpu: Backend, size: str, population: int, steps: int, repeats: int = 2
-) -> Iterator[tuple[str, bool, float]]:
-    """For each workload: whether the two agree, and the CPU's time over the device's in the last
-    repeat, since the first compiles."""
-    both = zip(
-        *(workloads(backend, size, population, steps) for backend in (device, cpu)), strict=True
-    )
-    for (name, there), (_, here) in both:
-        runs = [(timed(device, there), timed(cpu, here)) for _ in range(repeats)]
-        yield (
-            name,
-            all(a.output == b.output for a, b in runs),
-            runs[-1][1].seconds / runs[-1][0].seconds,
-        )
+    return [array.tobytes() for array in arrays], time.perf_counter() - began

@@ -4,47 +4,52 @@ An indicator that is undefined for a front gives None.
 """
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from types import ModuleType
 
 import numpy as np
-from numpy.typing import NDArray
 
+from gpusolve.model.arrays import Floats
 from gpusolve.model.errors import optional
 from gpusolve.population.ranking import ranks
 
-Front = NDArray[np.float64]
+Front = Floats
 REFERENCE = 1.1
 SPREAD_RADIUS = 0.1  # Mandal's sigma, which the thesis leaves open
 
 
-def _moocore() -> Any:
+def _moocore() -> ModuleType:
     return optional("moocore", "computing indicators")
 
 
 def _nearest(front: Front, others: Front, norm: int, skip: int = 0) -> Front:
+    """Each point's distance to the nearest of the others, or with `skip` to a later one."""
     from scipy.spatial import KDTree
 
     return KDTree(others).query(front, [1 + skip], p=norm)[0][:, 0]
 
 
 def non_dominated(points: Front) -> Front:
+    """The distinct points that no other dominates."""
     distinct = np.unique(points, axis=0)
-    return distinct[ranks(distinct) == 0]
+    return distinct[np.asarray(ranks(distinct)) == 0]
 
 
 def hypervolume(front: Front, reference: float = REFERENCE) -> float:
+    """The volume that the front dominates, up to the reference in every objective."""
     if front.shape[1] == 1:
         return max(reference - float(front.min()), 0.0)
     return float(_moocore().hypervolume(front, ref=[reference] * front.shape[1]))
 
 
 def igd_plus(front: Front, best: Front) -> float:
+    """How far the front falls short of each point of the best one, on average."""
     if front.shape[1] == 1:
         return float(np.maximum(front.min() - best, 0).mean())
     return float(_moocore().igd_plus(front, ref=best))
 
 
 def epsilon(front: Front, best: Front) -> float:
+    """The least shift, in every objective, that makes the front cover the best one."""
     if front.shape[1] == 1:
         return float(front.min() - best.min())
     return float(_moocore().epsilon_additive(front, ref=best))
@@ -61,13 +66,14 @@ def rms_distance(front: Front, best: Front) -> float:
 
 
 def spacing(front: Front, unbiased: bool = True) -> float | None:
-    """Schott's deviation of the city-block distances to the nearest point. Rabbani's SM divides by n."""
-    return (
-        float(np.std(_nearest(front, front, 1, skip=1), ddof=unbiased)) if len(front) > 1 else None
-    )
+    """Schott's deviation of the city-block distances to the nearest point. Rabbani's divides by n."""
+    if len(front) < 2:
+        return None
+    return float(np.std(_nearest(front, front, 1, skip=1), ddof=unbiased))
 
 
 def distribution(front: Front) -> float | None:
+    """Deb's mean deviation of the gaps between neighbouring points."""
     gaps = np.linalg.norm(np.diff(front[np.lexsort(front.T[::-1])], axis=0), axis=1)
     return float(np.abs(gaps - gaps.mean()).mean()) if len(gaps) else None
 
@@ -80,10 +86,12 @@ def spread(front: Front, radius: float = SPREAD_RADIUS) -> float | None:
 
 
 def distance_to_ideal(front: Front, ideal: Front) -> float:
+    """The mean distance of the points from the ideal one."""
     return float(np.linalg.norm(front - ideal, axis=1).mean())
 
 
 def most_spread(front: Front) -> float:
+    """The diagonal of the box around the front."""
     return float(np.linalg.norm(np.ptp(front, axis=0)))
 
 
@@ -102,7 +110,9 @@ def contributions(fronts: Sequence[Front]) -> list[float]:
 
 def relative_deviation(value: float, least: float) -> float | None:
     """In per cent of the least value."""
-    return 100 * (value - least) / least if least else 0.0 if value == least else None
+    if value == least:
+        return 0.0
+    return 100 * (value - least) / least if least else None
 
 
 def normaliser(fronts: Sequence[Front]) -> Callable[[Front], Front]:

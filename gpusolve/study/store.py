@@ -5,40 +5,49 @@ import os
 from collections import Counter
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from numpy.typing import NDArray
-
+from gpusolve.model.arrays import HostArray
 from gpusolve.model.errors import InputError, fault
 from gpusolve.model.files import PathLike, read_bytes, write_atomically
-from gpusolve.model.result import Result, check_format, parse_json
+from gpusolve.model.result import Result
+from gpusolve.model.stored import NewerFormatError, Record, check_format, parse_json
 from gpusolve.study.plan import Plan, Run
 
 FORMAT = 1
+MAX_PLAN_BYTES = 1 << 31
+# How every result file begins and ends.
+RESULT_HEAD = b'{"format"'
+RESULT_TAIL = b"\n]}\n"
 
 
 class Digest(NamedTuple):
     """What the summary needs of a finished run."""
 
-    values: NDArray[Any]
+    values: HostArray
     seconds: float | None
-    generations: Any
+    generations: int | None
 
     @staticmethod
     def of(result: Result) -> "Digest":
+        """The digest of a result."""
         return Digest(result.values, result.seconds, result.settings.get("generations"))
 
 
 class Store:
+    """study.json holds the plan. The folders runs, failed and checkpoints hold a file for each."""
+
     def __init__(self, folder: PathLike) -> None:
         self.folder = Path(folder)
         self._digests: dict[str, tuple[tuple[int, ...], Digest]] = {}
         self._manifest = self.folder / "study.json"
 
     def path(self, kind: str, name: str) -> str:
+        """The file of a run in the folder `kind`."""
         return os.path.join(self.folder, kind, name + ".json")
 
     def names(self, kind: str) -> set[str]:
+        """The runs that have a file in the folder `kind`."""
         with suppress(FileNotFoundError):
             return {
                 name.removesuffix(".json")
@@ -47,16 +56,16 @@ class Store:
             }
         return set()
 
-    def _stored(self) -> dict[str, Any]:
+    def _stored(self) -> Record:
         if not self._manifest.exists():
             raise fault(str(self.folder), "is not a study's folder: it has no study.json")
-        data = parse_json(read_bytes(self._manifest, 1 << 31), str(self._manifest))
-        check_format(
-            data.get("format") if isinstance(data, dict) else None, FORMAT, str(self._manifest)
-        )
+        data = parse_json(read_bytes(self._manifest, MAX_PLAN_BYTES), str(self._manifest))
+        found = data.get("format") if isinstance(data, dict) else None
+        check_format(found, FORMAT, str(self._manifest))
         return data
 
     def plan(self) -> Plan:
+        """The plan that the folder was last run with."""
         try:
             return Plan(**self._stored()["plan"])
         except (KeyError, TypeError) as error:
@@ -68,9 +77,9 @@ class Store:
         """Refuses an instance that is not what it was when this folder's runs were made."""
         try:
             known = self._stored().get("contents", {})
-        except InputError as error:
-            if "upgrade" in str(error):
-                raise
+        except NewerFormatError:
+            raise
+        except InputError:
             known = {}
         for name, (content, _) in plan.instances.items():
             if known.setdefault(name, content) != content:
@@ -88,6 +97,7 @@ class Store:
         )
 
     def _stamp(self, name: str) -> tuple[int, ...]:
+        """What changes whenever a run's file does."""
         about = os.stat(self.path("runs", name))
         return about.st_ino, about.st_size, about.st_mtime_ns
 
@@ -95,7 +105,8 @@ class Store:
         """None for a file that is missing, damaged, or another run's. A file that this store has
         read or written is read again only if it has changed."""
         with suppress(InputError, OSError):
-            stamp, known = self._stamp(run.name), self._digests.get(run.name)
+            stamp = self._stamp(run.name)
+            known = self._digests.get(run.name)
             if known and known[0] == stamp:
                 return known[1]
             result = Result.load(self.path("runs", run.name))
@@ -107,14 +118,17 @@ class Store:
         return None
 
     def finish(self, name: str, text: str, digest: Digest) -> None:
+        """Keep a run's result, and forget any earlier failure."""
         write_atomically(self.path("runs", name), text)
         self._digests[name] = self._stamp(name), digest
         Path(self.path("failed", name)).unlink(missing_ok=True)
 
     def fail(self, name: str, cause: str) -> None:
+        """Keep the cause of a run's failure."""
         write_atomically(self.path("failed", name), json.dumps({"format": FORMAT, "cause": cause}))
 
     def cause(self, name: str) -> str:
+        """Why a run failed."""
         with suppress(OSError, ValueError, KeyError, TypeError):
             return str(json.loads(Path(self.path("failed", name)).read_bytes())["cause"])
         return "unknown"
@@ -122,18 +136,17 @@ class Store:
     def _looks_whole(self, name: str) -> bool:
         """Reads only a file's ends. A run or a summary reads all of it."""
         with suppress(OSError), open(self.path("runs", name), "rb", buffering=0) as file:
-            head = file.read(9)
-            file.seek(-4, os.SEEK_END)
-            return (head, file.read()) == (b'{"format"', b"\n]}\n")
+            head = file.read(len(RESULT_HEAD))
+            file.seek(-len(RESULT_TAIL), os.SEEK_END)
+            return (head, file.read()) == (RESULT_HEAD, RESULT_TAIL)
         return False
 
     def status(self) -> tuple[dict[str, int], Counter[str]]:
         """How many runs are in each state, and the causes of the failures."""
-        counts, causes = (
-            dict.fromkeys(("finished", "failed", "damaged", "missing"), 0),
-            Counter[str](),
-        )
-        present, failed = self.names("runs"), self.names("failed")
+        counts = dict.fromkeys(("finished", "failed", "damaged", "missing"), 0)
+        causes = Counter[str]()
+        present = self.names("runs")
+        failed = self.names("failed")
         for name, *_ in self.plan().runs():
             if name in present:
                 counts["finished" if self._looks_whole(name) else "damaged"] += 1

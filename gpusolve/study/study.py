@@ -3,93 +3,73 @@
 import pickle
 import time
 import tomllib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing
+from itertools import chain
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from gpusolve.engine.signals import stopping_on_signals
 from gpusolve.io.text import Source
 from gpusolve.model.errors import InputError, NoSolutionError, fault, optional, warn
 from gpusolve.model.files import PathLike
-from gpusolve.model.network import whole
-from gpusolve.population.tables import host_tables
-from gpusolve.study.plan import Run, planned
+from gpusolve.model.fleet import bounds_of
+from gpusolve.model.problem import Problem
+from gpusolve.model.stored import Json
+from gpusolve.model.validation import whole
+from gpusolve.population.host_tables import host_tables
+from gpusolve.study.description import planned
+from gpusolve.study.plan import Run
 from gpusolve.study.store import Store
 from gpusolve.study.summary import summary_rows, write_summary
 from gpusolve.study.work import perform
-from gpusolve.study.workers import local_devices, locally, on_cluster
+from gpusolve.study.workers import Outcomes, local_devices, locally, on_cluster
 
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
-def _lower(table: Any) -> Any:
-    return (
-        {key.lower(): _lower(value) for key, value in table.items()}
-        if isinstance(table, dict)
-        else table
-    )
+MAX_WORKERS = 4096
+TRIAL_RUNS = 8  # that an estimate times, at most
+TRIAL_GENERATIONS = 2
 
 
 class Study:
-    """Takes a study file's entries as keywords; see docs/studies.md. Instances are relative to `base`."""
+    """Many runs: every instance with every combination of settings and every seed.
 
-    def __init__(self, *, base: PathLike = ".", **description: Any) -> None:
+    Args:
+        base: The folder that the instances' paths are relative to.
+        **description: The entries of a study file, such as `instances`, `seeds` and `factors`.
+    """
+
+    def __init__(self, *, base: PathLike = ".", **description: object) -> None:
         self._plan, self._problems = planned(description, Path(base))
         if any("time" in cell for cell in self._plan.cells.values()):
             warn(
-                "this study is limited by time, so its runs will differ between machines; give generations instead"
+                "this study is limited by time, so its runs will differ between machines; "
+                "give generations instead"
             )
 
     @classmethod
     def load(cls, path: PathLike) -> "Study":
+        """Read a study file. Its paths are relative to its own folder."""
         try:
-            return cls(
-                **_lower(tomllib.loads(Source.open(path).text)) | {"base": Path(path).parent}
-            )
+            description = _with_lower_keys(tomllib.loads(Source.open(path).text))
+            return cls(**description | {"base": Path(path).parent})
         except (tomllib.TOMLDecodeError, InputError) as error:
-            raise (
-                InputError(str(error))
-                if str(error).startswith(str(path))
-                else fault(str(path), str(error))
-            ) from error
+            names_the_file = str(error).startswith(str(path))
+            raise fault("" if names_the_file else str(path), str(error)) from error
 
     def __len__(self) -> int:
         return len(self._plan)
 
-    def _missing(self, store: Store, shard: tuple[int, int]) -> Iterator[Run]:
-        count = whole(shard[1], "the number of shards", 1)
-        index, present = (
-            whole(shard[0], "the shard, which counts from 0,", 0, count - 1),
-            store.names("runs"),
-        )
-        own = (run for k, run in enumerate(self._plan.runs()) if k % count == index)
-        return (
-            run for run in own if run.name not in present or store.digest(self._plan, run) is None
-        )
-
     def estimate(
         self, out: PathLike, shard: tuple[int, int] = (0, 1), device: str = "auto"
     ) -> tuple[int, float]:
-        """The runs still to do, and roughly the seconds that one worker needs, from a few short trials."""
-        missing, pickled = list(self._missing(Store(out), shard)), {}  # type: ignore[var-annotated]
-        trials, seconds = missing[:: len(missing) // 8 + 1], 0.0
-        for run in trials:
-            if "time" in run.cell:
-                seconds += run.cell["time"]
-                continue
-            problem = pickled.setdefault(run.instance, pickle.dumps(self._problems[run.instance]))
-            taken, tried = [], min(run.cell["generations"], 2)
-            for generations in 0, 0, tried:  # the first finds the shortest paths
-                began = time.perf_counter()
-                perform(
-                    problem,
-                    [run._replace(cell=run.cell | {"generations": generations})],
-                    device,
-                    None,
-                )
-                taken.append(time.perf_counter() - began)
-            seconds += taken[1] + max(taken[2] - taken[1], 0) * run.cell["generations"] / max(
-                tried, 1
-            )
+        """How many runs are still to do, and roughly the seconds that one worker needs for them."""
+        missing = list(self._missing(Store(out), shard))
+        trials = missing[:: len(missing) // TRIAL_RUNS + 1]
+        pickled = self._pickled(trials)
+        seconds = sum(_seconds_for(run, pickled[run.instance], device) for run in trials)
         return len(missing), seconds * len(missing) / max(len(trials), 1)
 
     def run(
@@ -102,46 +82,98 @@ class Study:
         device: str = "auto",
         progress: Callable[[int, int], None] | None = None,
     ) -> dict[str, str]:
-        """Does the runs that the folder lacks, and writes its summary. Returns the causes of any failures."""
+        """Do the runs that a folder lacks, and write its summary.
+
+        Args:
+            out: The study's folder. It is made if it does not exist.
+            shard: `(i, n)` does only part i of n, counted from 0.
+            scheduler: The address of a Dask scheduler, whose workers then do the runs.
+            workers: The number of local processes. By default there is one for each core or GPU.
+            device: `auto`, `cpu` or `cuda`.
+            progress: A function that is told how many runs are done, and of how many.
+
+        Returns:
+            The cause of each failure, by the run's name.
+        """
         store = Store(out)
-        failures: dict[str, str] = {}
         missing = list(self._missing(store, shard))
-        devices = (
-            []
-            if scheduler
-            else local_devices(device, workers and whole(workers, "workers", 1, 4096))
-        )
-        pickled = {
-            name: pickle.dumps(self._problems[name]) for name in {run.instance for run in missing}
-        }
-        for problem in (self._problems[name] for name in pickled):
-            if problem.tasks and (problem.timed or any(each.max_length for each in problem.fleet)):
-                try:
-                    host_tables(problem)  # names a task that no vehicle can serve
-                except NoSolutionError as error:
-                    raise InputError(str(error)) from error
-                problem.cache.clear()
+        workers = workers and whole(workers, "workers", 1, MAX_WORKERS)
+        devices = [] if scheduler else local_devices(device, workers)
+        pickled = self._pickled(missing)
+        for name in pickled:
+            _ensure_servable(self._problems[name])
         store.begin(self._plan)
+        failures = {}
         if missing:
-            checkpoints, done = str(store.folder / "checkpoints"), 0
-            source = (
-                on_cluster(pickled, missing, device, scheduler)
-                if scheduler
-                else locally(pickled, missing, devices, checkpoints)
-            )
-            with stopping_on_signals(), closing(source):
-                for outcome in (outcome for outcomes in source for outcome in outcomes):
-                    if outcome.finished is None:
-                        store.fail(outcome.name, failures.setdefault(outcome.name, outcome.cause))
-                    else:
-                        store.finish(outcome.name, *outcome.finished)
-                    done += 1
-                    if progress:
-                        progress(done, len(missing))
+            if scheduler:
+                outcomes = on_cluster(pickled, missing, device, scheduler)
+            else:
+                outcomes = locally(pickled, missing, devices, str(store.folder / "checkpoints"))
+            failures = _stored(outcomes, store, lambda n: progress and progress(n, len(missing)))
         write_summary(store)
         return failures
 
     @staticmethod
-    def summary(out: PathLike) -> Any:
+    def summary(out: PathLike) -> "DataFrame":
         """A folder's runs as a pandas DataFrame, with the columns of its summary.csv."""
         return optional("pandas", "a DataFrame").DataFrame(summary_rows(Store(out)))
+
+    def _missing(self, store: Store, shard: tuple[int, int]) -> Iterator[Run]:
+        count = whole(shard[1], "the number of shards", 1)
+        index = whole(shard[0], "the shard, which counts from 0,", 0, count - 1)
+        present = store.names("runs")
+        for k, run in enumerate(self._plan.runs()):
+            if k % count == index and not (run.name in present and store.digest(self._plan, run)):
+                yield run
+
+    def _pickled(self, runs: list[Run]) -> Mapping[str, bytes]:
+        return {name: pickle.dumps(self._problems[name]) for name in {run.instance for run in runs}}
+
+
+def _with_lower_keys(table: Json) -> Json:
+    if not isinstance(table, dict):
+        return table
+    return {key.lower(): _with_lower_keys(value) for key, value in table.items()}
+
+
+def _ensure_servable(problem: Problem) -> None:
+    """Refuse a problem with a task that no vehicle can serve, before every run fails on it."""
+    limited = any(bounds_of(vehicle).keys() - {"capacity"} for vehicle in problem.fleet)
+    if problem.tasks and (problem.timed or limited):
+        try:
+            host_tables(problem)
+        except NoSolutionError as error:
+            raise InputError(str(error)) from error
+        problem.cache.clear()
+
+
+def _stored(outcomes: Outcomes, store: Store, tell: Callable[[int], object]) -> dict[str, str]:
+    """Write each outcome as it comes, and return the causes of the failures."""
+    failures = {}
+    with stopping_on_signals(), closing(outcomes):
+        for done, outcome in enumerate(chain.from_iterable(outcomes), 1):
+            if outcome.finished is None:
+                failures[outcome.name] = outcome.cause
+                store.fail(outcome.name, outcome.cause)
+            else:
+                store.finish(outcome.name, *outcome.finished)
+            tell(done)
+    return failures
+
+
+def _seconds_for(run: Run, problem: bytes, device: str) -> float:
+    """How long a run would take, from the time of its set-up and of a few generations."""
+    if "time" in run.cell:
+        return run.cell["time"]
+
+    def timed(generations: int) -> float:
+        shortened = run._replace(cell=run.cell | {"generations": generations})
+        began = time.perf_counter()
+        perform(problem, [shortened], device, None)
+        return time.perf_counter() - began
+
+    timed(0)  # finds the shortest paths, which all runs share
+    set_up = timed(0)
+    tried = min(run.cell["generations"], TRIAL_GENERATIONS)
+    searching = max(timed(tried) - set_up, 0)
+    return set_up + searching * run.cell["generations"] / max(tried, 1)

@@ -9,19 +9,22 @@ import time
 from collections.abc import Generator, Iterable, Mapping
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ProcessPoolExecutor, wait
 from itertools import islice
-from typing import Any
 
 from gpusolve.backends import cuda
 from gpusolve.backends.choice import choose
 from gpusolve.backends.cpu import core_count
 from gpusolve.model.errors import InputError, optional
 from gpusolve.study.plan import Run
-from gpusolve.study.work import Outcome, batches, perform, teams_of
+from gpusolve.study.work import Device, Outcome, batches, perform, teams_of
+
+WATCH_SECONDS = 0.2  # between a worker's looks for its parent
+CONNECT_SECONDS = 20
+QUEUED = 4  # batches that a Dask cluster is given for each of its threads
 
 Outcomes = Generator[list[Outcome], None, None]
 
 
-def local_devices(device: str, workers: int | None) -> list[Any]:
+def local_devices(device: str, workers: int | None) -> list[Device]:
     """One entry for each worker."""
     if choose(device).name != "cuda":
         return ["cpu" if isinstance(device, str) else device] * (workers or core_count())
@@ -34,7 +37,7 @@ def _follow(parent: int) -> None:
 
     def watch() -> None:
         while os.getppid() == parent:
-            time.sleep(0.2)
+            time.sleep(WATCH_SECONDS)
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
@@ -48,31 +51,28 @@ def _lost(batch: list[Run], error: BaseException) -> list[Outcome]:
 
 
 def locally(
-    problems: Mapping[str, bytes], runs: Iterable[Run], devices: list[Any], checkpoints: str
+    problems: Mapping[str, bytes], runs: Iterable[Run], devices: list[Device], checkpoints: str
 ) -> Outcomes:
+    """Do the runs with a process for each device. A process that dies costs only its own batch."""
     waiting = batches(runs, teams_of(devices[0]))
     if len(devices) == 1:
-        yield from (
-            perform(problems[batch[0].instance], batch, devices[0], checkpoints)
-            for batch in waiting
-        )
+        for batch in waiting:
+            yield perform(problems[batch[0].instance], batch, devices[0], checkpoints)
         return
     # CUDA does not survive a fork. Elsewhere a fork needs no guard in the user's script.
-    context = multiprocessing.get_context(
-        "fork" if devices[0] == "cpu" and sys.platform == "linux" else "spawn"
-    )
-    others, pools = set(multiprocessing.active_children()), {}
+    forks = devices[0] == "cpu" and sys.platform == "linux"
+    context = multiprocessing.get_context("fork" if forks else "spawn")
+    others = set(multiprocessing.active_children())
+    pools: dict[int, ProcessPoolExecutor] = {}
     running: dict[Future[list[Outcome]], tuple[int, list[Run]]] = {}
 
     def feed(worker: int) -> None:
         for batch in islice(waiting, 1):
             if worker not in pools:
                 pools[worker] = ProcessPoolExecutor(1, context, _follow, (os.getpid(),))
-            running[
-                pools[worker].submit(
-                    perform, problems[batch[0].instance], batch, devices[worker], checkpoints
-                )
-            ] = worker, batch
+            problem = problems[batch[0].instance]
+            future = pools[worker].submit(perform, problem, batch, devices[worker], checkpoints)
+            running[future] = worker, batch
 
     try:
         for worker in range(len(devices)):
@@ -88,8 +88,9 @@ def locally(
                 feed(worker)
                 yield outcomes
     finally:
-        for child in set(multiprocessing.active_children()) - others if running else ():
-            child.terminate()  # it saves its checkpoint
+        if running:
+            for child in set(multiprocessing.active_children()) - others:
+                child.terminate()  # it saves its checkpoint
         for pool in pools.values():
             pool.shutdown(cancel_futures=True)
 
@@ -100,7 +101,7 @@ def on_cluster(
     """Problems go out and results come back through the scheduler, so no file system is shared."""
     distributed = optional("distributed", "--scheduler")
     try:
-        client = distributed.Client(address, timeout=20, set_as_default=False)
+        client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from error
     with client:
@@ -108,11 +109,11 @@ def on_cluster(
         waiting = batches(runs, client.submit(teams_of, device, pure=False).result())
         # As tasks, which the scheduler can redo, and not as scattered data, which dies with its worker.
         shared = {name: client.submit(bytes, pickled) for name, pickled in problems.items()}
-        running: dict[Any, list[Run]] = {}
+        running: dict[object, list[Run]] = {}
         finishing = distributed.as_completed(loop=client.loop)
 
         def feed() -> None:
-            room = 4 * max(sum(client.nthreads().values()), 1) - len(running)
+            room = QUEUED * max(sum(client.nthreads().values()), 1) - len(running)
             for batch in islice(waiting, max(room, 0)):
                 future = client.submit(
                     perform, shared[batch[0].instance], batch, device, None, pure=False

@@ -1,8 +1,38 @@
 // One solution as linked routes, with a journal so that a step can be undone.
-// A team holds one chain. The methods without a team change it, and run inside team.once.
-// Twin: tests/twins/chain_state.py
+// A team holds one chain. The methods that change it, and take no team, run inside team.once.
+// Twin: tests/oracle/checks.py
 #pragma once
 #include "chain/records.hpp"
+
+constexpr i32 TOUR_WINDOW = 256;
+
+// A route's ways. The forward walk visits `extra` after stop `place`, unless that is ABSENT.
+template <class Model>
+struct Ring {
+  const Stop<Model>* stops;
+  i32 depot;
+  i32 place;
+  i32 extra;
+
+  template <class Visit>
+  DEVICE void forward(Visit visit) const {
+    constexpr i32 NOWHERE = ABSENT - 1;
+    bool extra_is_next = place == depot;
+    ROLLED
+    for (i32 s = stops[depot].next; extra_is_next || s != depot;) {
+      visit(extra_is_next ? extra : stops[s].way);
+      const i32 visited = extra_is_next ? NOWHERE : s;
+      if (!extra_is_next) s = stops[s].next;
+      extra_is_next = visited == place;
+    }
+  }
+
+  template <class Visit>
+  DEVICE void backward(Visit visit) const {
+    ROLLED
+    for (i32 s = stops[depot].previous; s != depot; s = stops[s].previous) visit(stops[s].way);
+  }
+};
 
 template <class Model>
 struct Chain {
@@ -12,59 +42,47 @@ struct Chain {
   using Held = typename Either<Model::ordered, T* const&, T*>::Type;
 
   Work* work;
-  Held<Stop<Model>> stops, saved_stops;
-  Held<Totals<Model>> routes, saved_routes;
-  Held<i32> stamps, saved_ids, in_use;
-  Held<Gauge> gauges;
-  Held<Marks> marks;
+  Held<Stop<Model>> stops;
+  Held<Stop<Model>> saved_stops;
+  Held<Totals<Model>> routes;
+  Held<Totals<Model>> saved_routes;
+  Held<i32> stamps;
+  Held<i32> saved_ids;
+  Held<i32> in_use;
+  Held<RouteSummary> summaries;
+  Held<RouteMarks> marks;
   Held<Prefix> prefixes;
-  Held<Moment> moments;
-  Held<Span> spans;
-  const Tables& t;
+  Held<StopTimes> stop_times;
+  Held<RouteTimes> route_times;
+  const Tables& tables;
   const Annealing* settings;  // null outside the annealing search
 
-  DEVICE static Chain in(const Team& team, const ChainSpace<Model>& room, const Tables& t,
+  DEVICE static Chain in(const Team& team, const ChainSpace<Model>& room, const Tables& tables,
                          const Annealing* settings) {
     if constexpr (Model::ordered) team.once([&]() INLINE { *room.copy = room; });
-    const ChainSpace<Model>& s = Model::ordered ? *room.copy : room;
-    return {room.work,  s.stops,     s.saved_stops, s.routes, s.saved_routes,
-            s.stamps,   s.saved_ids, s.in_use,      s.gauges, s.marks,
-            s.prefixes, s.moments,   s.spans,       t,        settings};
+    const ChainSpace<Model>& held = Model::ordered ? *room.copy : room;
+    return {room.work,     held.stops,      held.saved_stops, held.routes,    held.saved_routes,
+            held.stamps,   held.saved_ids,  held.in_use,      held.summaries, held.marks,
+            held.prefixes, held.stop_times, held.route_times, tables,         settings};
   }
 
-  // A route's ways, with `extra` visited after stop `place` on the forward walk, unless that is
-  // ABSENT.
-  struct Ring {
-    const Stop<Model>* stops;
-    i32 depot, place, extra;
-
-    template <class Visit>
-    DEVICE void forward(Visit visit) const {
-      bool pending = place == depot;
-      ROLLED
-      for (i32 s = stops[depot].next; pending || s != depot;) {
-        visit(pending ? extra : stops[s].way);
-        const i32 here = pending ? ABSENT - 1 : s;
-        if (!pending) s = stops[s].next;
-        pending = here == place;
-      }
-    }
-
-    template <class Visit>
-    DEVICE void backward(Visit visit) const {
-      ROLLED
-      for (i32 s = stops[depot].previous; s != depot; s = stops[s].previous) visit(stops[s].way);
-    }
-  };
-
-  DEVICE i32 depot(i32 route) const { return i32(t.tasks) + route; }
-  DEVICE bool is_task(i32 stop) const { return stop < t.tasks; }
-  DEVICE Ring ring(i32 route, i32 place = ABSENT, i32 extra = 0) const {
-    return {stops, depot(route), place, extra};
-  }
-  DEVICE const Kind& kind(i32 route) const { return kind_of<Model>(t, routes[route].kind); }
+  DEVICE i32 depot(i32 route) const { return i32(tables.tasks) + route; }
+  DEVICE bool is_task(i32 stop) const { return stop < tables.tasks; }
+  DEVICE i32 previous(i32 stop) const { return stops[stop].previous; }
+  DEVICE i32 position(i32 stop) const { return prefixes[stop].position; }
+  DEVICE const Kind& kind(i32 route) const { return kind_of<Model>(tables, routes[route].kind); }
+  DEVICE i64 cost(const Totals<Model>& route) const { return route_cost<Model>(tables, route); }
   DEVICE bool touched(i32 route) const { return marks[route].stamp == work->stamp; }
 
+  DEVICE Ring<Model> ring(i32 route, i32 place = ABSENT, i32 extra = 0) const {
+    return {stops, depot(route), place, extra};
+  }
+
+  DEVICE double energy(const Totals<Model>& route) const {
+    return route_energy<Model>(tables, work->state, route, work->convex);
+  }
+
+  // The end of work->candidates, after the near tasks and their padding.
   DEVICE i32* listed_depots() const {
     return work->candidates + (work->near_count + SIMD_WIDTH - 1) / SIMD_WIDTH * SIMD_WIDTH;
   }
@@ -72,20 +90,21 @@ struct Chain {
   // Steps pick their tasks from a window that slides along the tour, so their data stays in the
   // cache.
   DEVICE i32 task_around(i32 start, Random& random) const {
-    const i32 k = start + random.below(least(work->tasks, WINDOW));
-    return way_of(work->tour[k < work->tasks ? k : k - work->tasks]) >> 1;
+    const i32 k = start + random.below(minimum(work->tasks, TOUR_WINDOW));
+    return task_visited(work->tour[wrapped(k, work->tasks)]);
   }
 
+  // Whether the fleet has a vehicle of this kind's type left.
   DEVICE bool available(i32 kind_index) const {
     if constexpr (Model::mixed) {
-      const i64 type = t.kinds[kind_index].type;
-      return in_use[type] < t.type_limits[type];
+      const i64 type = tables.kinds[kind_index].type;
+      return in_use[type] < tables.type_limits[type];
     } else {
       return true;
     }
   }
 
-  // The journal takes each stop and route once a step, before its first change.
+  // A stop to change. The journal takes each stop once a step, before its first change.
   DEVICE Stop<Model>& edit(i32 stop) const {
     const i32 count = work->saved_stops;
     saved_ids[count] = stop;
@@ -95,6 +114,7 @@ struct Chain {
     return stops[stop];
   }
 
+  // The same for a route's totals.
   DEVICE Totals<Model>& touch(i32 route) const {
     if (!touched(route)) {
       marks[route].stamp = work->stamp;
@@ -105,44 +125,60 @@ struct Chain {
   }
 
   // Counts a route in (+1) or out (-1) of the fleet, if it serves anything.
-  DEVICE void enlist(const Totals<Model>& route, i32 change) const {
-    if (!route.count) return;
+  DEVICE void count_vehicle(const Totals<Model>& route, i32 change) const {
+    if (!route.tasks) return;
     work->used += change;
-    if constexpr (Model::mixed) in_use[t.kinds[route.kind].type] += change;
+    if constexpr (Model::mixed) in_use[tables.kinds[route.kind].type] += change;
   }
 
   // Makes b follow a, and returns the distance between them.
   DEVICE i64 join(i32 a, i32 b) const {
-    Stop<Model>&first = edit(a), &second = edit(b);
+    Stop<Model>& first = edit(a);
+    Stop<Model>& second = edit(b);
     first.next = b;
     second.previous = a;
     first.next_from = second.from;
-    return first.gap = distance<Model>(t, first.to, second.from);
+    first.gap = distance<Model>(tables, first.to, second.from);
+    return first.gap;
   }
 
   DEVICE void set_way(Stop<Model>& stop, i32 way) const {
     stop.way = way;
-    stop.from = t.ways[way].from;
-    stop.to = t.ways[way].to;
+    stop.from = tables.ways[way].from;
+    stop.to = tables.ways[way].to;
   }
 
+  // The depot of an empty route. It is entered at the route's end, and left at its start.
   DEVICE Stop<Model> depot_stop(i32 route, i32 kind_index) const {
-    const Kind& k = kind_of<Model>(t, kind_index);
-    return {depot(route), depot(route), route, ABSENT, i32(k.end), i32(k.start), i32(k.end), 0};
+    const Kind& own = kind_of<Model>(tables, kind_index);
+    return {.next = depot(route),
+            .previous = depot(route),
+            .route = route,
+            .way = ABSENT,
+            .from = i32(own.end),
+            .to = i32(own.start),
+            .next_from = i32(own.end),
+            .gap = 0};
+  }
+
+  // Readies a slot that has not been used before.
+  DEVICE void reset_slot(i32 route, i32 kind_index) const {
+    routes[route] = {};
+    routes[route].kind = kind_index;
+    marks[route] = {.stamp = 0, .stale = 1};
+    stamps[depot(route)] = 0;
+    prefixes[depot(route)] = {};
+    stops[depot(route)] = depot_stop(route, kind_index);
   }
 
   // Gives the lowest empty slot to a new route.
   DEVICE i32 open_route(i32 kind_index) const {
     i32 route = 0;
     ROLLED
-    while (route < work->top && routes[route].count) ++route;
-    if (route == work->top) {
-      ++work->top;
-      routes[route] = {};
-      marks[route] = {0, 1};
-      stamps[depot(route)] = 0;
-      prefixes[depot(route)] = {};
-      stops[depot(route)] = depot_stop(route, 0);
+    while (route < work->slots && routes[route].tasks) ++route;
+    if (route == work->slots) {
+      ++work->slots;
+      reset_slot(route, 0);
     }
     touch(route) = {};
     routes[route].kind = kind_index;
@@ -154,15 +190,15 @@ struct Chain {
   DEVICE i32 remove(i32 first, i32 count) const {
     const i32 before = stops[first].previous;
     Totals<Model>& route = touch(stops[first].route);
-    if (count == route.count) enlist(route, -1);
-    route.count -= count;
+    if (count == route.tasks) count_vehicle(route, -1);
+    route.tasks -= count;
     route.length -= stops[before].gap;
     i32 s = first;
     ROLLED
     for (i32 k = 0; k < count; ++k) {
       Stop<Model>& stop = edit(s);
-      route.length -= t.ways[stop.way].cost + stop.gap;
-      route.load -= t.ways[stop.way].demand;
+      route.length -= tables.ways[stop.way].cost + stop.gap;
+      route.load -= tables.ways[stop.way].demand;
       stop.route = ABSENT;
       work->removed[work->removed_count++] = s;
       s = stop.next;
@@ -171,77 +207,31 @@ struct Chain {
     return s;
   }
 
-  // The task was removed in this step, so the journal has it.
+  // Serves a way after the stop `place`. Its task was removed in this step, so the journal has it.
   DEVICE void insert(i32 way, i32 place) const {
-    const i32 task = way >> 1, next = stops[place].next;
-    const Way w = t.ways[way];
-    Stop<Model>&before = edit(place), &after = edit(next);
-    const auto there = inward_row<Model>(t, w.from)[before.to],
-               onward = distance<Model>(t, w.to, after.from);
+    const i32 task = task_of(way);
+    const i32 next = stops[place].next;
+    const Way served = tables.ways[way];
+    Stop<Model>& before = edit(place);
+    Stop<Model>& after = edit(next);
+    const auto there = inward_row<Model>(tables, served.from)[before.to];
+    const auto onward = distance<Model>(tables, served.to, after.from);
     Totals<Model>& route = touch(before.route);
-    route.length += w.cost + there + onward - before.gap;
-    stops[task] = {next, place, before.route, way, w.from, w.to, after.from, onward};
-    before.next = after.previous = task;
-    before.next_from = w.from;
+    route.length += served.cost + there + onward - before.gap;
+    stops[task] = {next, place, before.route, way, served.from, served.to, after.from, onward};
+    after.previous = task;
+    before.next = task;
+    before.next_from = served.from;
     before.gap = there;
-    route.load += t.ways[way].demand;
-    if (++route.count == 1) enlist(route, +1);
-  }
-
-  // Brings a route's gauge, or its ordered totals and moments, up to date. Lanes may take a route
-  // each.
-  DEVICE void retime(i32 route, bool duration_known = false) const {
-    if constexpr (Model::ordered) {
-      const i32 home = depot(route);
-      const Clock clock{t, kind(route)};
-      const i64 duration = duration_known || stops[home].next == home
-                               ? routes[route].duration
-                               : duration_of<Model>(t, routes[route].kind, ring(route));
-      Trip<Model> trip(t, routes[route].kind);
-      moments[home] = {trip.time, clock.kind.close, 0, 0, 0};
-      ROLLED
-      for (i32 s = stops[home].next; s != home; s = stops[s].next) {
-        trip.visit(t, stops[s].way);
-        moments[s] = {trip.time, 0, trip.time - clock.kind.open - trip.idle,
-                      double(trip.totals.length), 0};
-      }
-      if (trip.totals.count) trip.finish(t, duration);
-      routes[route] = trip.totals;
-      if (!trip.totals.count) routes[route].length = stops[home].gap;
-      moments[home].busy = trip.time - clock.kind.open - trip.idle;
-      spans[route] = {clock.kind.close, trip.time};
-      double latest = clock.kind.close, urgency = 0;
-      ROLLED
-      for (i32 s = stops[home].previous; s != home; s = stops[s].previous) {
-        const Stop<Model>& stop = stops[s];
-        if (t.timed) {
-          latest = clock.serve_back(clock.travel_back(latest, stop.to, stop.next_from), stop.way);
-        }
-        moments[s].latest = latest;
-        moments[s].urgency = urgency;
-        urgency += double(t.duties[stop.way].urgency);
-      }
-      moments[home].urgency = urgency;
-      if (t.durations)
-        spans[route].latest_departure =
-            clock.travel_back(latest, stops[home].to, stops[home].next_from);
-    } else {
-      const Totals<Model>& own = routes[route];
-      const Kind& k = kind(route);
-      gauges[route] = {own.count ? float(k.capacity - own.load) : CLOSED,
-                       float(route_cost<Model>(t, own)), float(k.max_length - own.length),
-                       float(k.rate)};
-    }
-  }
-
-  DEVICE void retime_touched(const Team& team, bool durations_known = false) const {
-    team.for_each(work->touched,
-                  [&](i32 k) INLINE { retime(work->touched_routes[k], durations_known); });
+    route.load += tables.ways[way].demand;
+    if (++route.tasks == 1) count_vehicle(route, +1);
   }
 
   DEVICE void begin_step() const {
     ++work->stamp;
-    work->saved_stops = work->touched = work->removed_count = 0;
+    work->saved_stops = 0;
+    work->touched = 0;
+    work->removed_count = 0;
   }
 
   // The change in the routes' energies since the step began.
@@ -249,8 +239,7 @@ struct Chain {
     double total = 0;
     ROLLED
     for (i32 k = 0; k < work->touched; ++k) {
-      total += route_energy<Model>(t, work->state, routes[work->touched_routes[k]], work->bent) -
-               route_energy<Model>(t, work->state, saved_routes[k], work->bent);
+      total += energy(routes[work->touched_routes[k]]) - energy(saved_routes[k]);
     }
     return total;
   }
@@ -260,8 +249,8 @@ struct Chain {
     i64 total = work->state.excess[limit];
     ROLLED
     for (i32 k = 0; k < work->touched; ++k) {
-      total += excess<Model>(t, routes[work->touched_routes[k]], limit) -
-               excess<Model>(t, saved_routes[k], limit);
+      total += excess<Model>(tables, routes[work->touched_routes[k]], limit) -
+               excess<Model>(tables, saved_routes[k], limit);
     }
     return total;
   }
@@ -275,30 +264,10 @@ struct Chain {
     return true;
   }
 
-  DEVICE void keep(const Team& team) const {
-    team.for_each(ROUTE_LIMITS<Model>,
-                  [&](i32 k) INLINE { work->state.excess[k] = excess_now(k); });
-    team.for_each(work->touched, [&](i32 k) INLINE { marks[work->touched_routes[k]].stale = 1; });
-  }
-
-  DEVICE void undo(const Team& team) const {
-    team.for_each(work->saved_stops, [&](i32 k) INLINE { stops[saved_ids[k]] = saved_stops[k]; });
-    team.once([&]() INLINE {
-      ROLLED
-      for (i32 k = 0; k < work->touched; ++k) {
-        Totals<Model>& route = routes[work->touched_routes[k]];
-        enlist(route, -1);
-        route = saved_routes[k];
-        enlist(route, +1);
-      }
-    });
-    retime_touched(team, true);
-  }
-
   // The greatest route cost for sign +1, and minus the least for sign -1.
   DEVICE i64 extreme(const Team& team, i64 sign) const {
-    return greatest(team, work->top, -LIMIT, [&](i32 r) INLINE {
-      return routes[r].count ? sign * route_cost<Model>(t, routes[r]) : -LIMIT;
+    return greatest(team, work->slots, -SATURATED, [&](i32 route) INLINE {
+      return routes[route].tasks ? sign * cost(routes[route]) : -SATURATED;
     });
   }
 };

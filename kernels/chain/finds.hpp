@@ -1,63 +1,64 @@
-// A chain's own small buffer of solutions that the archive does not cover. Chains only read the
-// archive. A team holds one chain; lanes take a row of the archive or of the buffer each.
-// Twin: tests/twins/chain.py
+// A chain's finds: its own small buffer of solutions that the archive does not cover. Chains only
+// read the archive. A team holds one chain; lanes take a row of the archive or of the buffer each.
+// Twin: tests/oracle/checks.py
 #pragma once
 #include "chain/plans.hpp"
 
-// Solutions side by side: `rows` of them for each owner. An unused row's values are VACANT.
-struct Shelf {
-  i64* values;
-  i32* plans;
-  i64 rows;
-};
+// A chain earns one credit a step, and pays for each plan that it stores. So storing never takes
+// much more time than searching.
+constexpr i32 TASKS_PER_CREDIT = 64;
+constexpr i32 STORES_IN_ADVANCE = 8;
+constexpr i32 FEW_TASKS = 32;  // with fewer, offering costs next to nothing
 
-// Storing a plan costs about as much as this many steps, and a chain earns one credit a step.
-DEVICE i32 store_price(const Tables& t) { return i32(t.tasks / 64); }
+DEVICE i32 store_price(const Tables& tables) { return i32(tables.tasks / TASKS_PER_CREDIT); }
 
 // A chain that minimises the only objective has news just when it goes down. Any other chain may
 // pass a point of the front on a step that it rejects.
 template <class Model>
-DEVICE bool worth_offering(const Chain<Model>& c, bool accepted, double change) {
-  if (c.work->credit < 0 || change == 0) return false;
-  return c.t.objectives > 1 || c.work->banded || c.work->bent || accepted || c.t.tasks < 32;
+DEVICE bool worth_offering(const Chain<Model>& chain, bool accepted, double change) {
+  const Work& work = *chain.work;
+  if (work.credit < 0 || change == 0) return false;
+  return chain.tables.objectives > 1 || work.balances || work.convex || accepted ||
+         chain.tables.tasks < FEW_TASKS;
 }
 
 // Keeps the chain's present solution, which must be feasible, if nothing known covers it.
 template <class Model>
-RARE void offer(const Team& team, const Chain<Model>& c, const Shelf& archive, const Shelf& finds) {
-  Work& work = *c.work;
-  const i64 width = c.t.objectives, run = work.run, chain = work.chain;
-  measure(team, c, c.t.measured);
-  team.for_each(i32(width), [&](i32 j) INLINE {
-    work.values[j] = objective_value(c.t, work.state.measured, j);
-  });
+RARE void offer(const Team& team, const Chain<Model>& chain, const SolutionSet& archive,
+                const SolutionSet& finds) {
+  Work& work = *chain.work;
+  const i64 width = chain.tables.objectives;
+  const i64 first_row = work.chain * finds.rows;
+  const i64* const known = archive.values + work.run * archive.rows * width;
+  find_values(team, chain);
   const auto covered_by = [&](const i64* row) INLINE { return covers(row, work.values, width); };
-  const i64* known = archive.values + run * archive.rows * width;
   if (covered_by(known + work.last_cover * width)) return;
-  if (team.first(i32(width), [&](i32 j) INLINE { return work.values[j] == LIMIT; }) < width) return;
+  const auto saturated = [&](i32 objective) INLINE { return work.values[objective] == SATURATED; };
+  if (team.first(i32(width), saturated) < width) return;
   const i32 cover = team.first(i32(archive.rows), [&](i32 k) INLINE {
     return known[k * width] == VACANT || covered_by(known + k * width);
   });
   if (cover < archive.rows && known[cover * width] != VACANT) {
-    return team.once([&]() INLINE { work.last_cover = cover; });
+    team.once([&]() INLINE { work.last_cover = cover; });
+    return;
   }
-  i64* own = finds.values + chain * finds.rows * width;
+  i64* const own = finds.values + first_row * width;
   const i32 rows = i32(finds.rows);
   if (team.first(rows, [&](i32 k) INLINE { return covered_by(own + k * width); }) < rows) return;
 
-  // The new solution takes a row that it covers, or else the row that the chain likes least.
-  const double liking = preference_for(work.state, work.values, width);
+  // It takes a row that it covers, or else a vacant one, or else the worst by the chain's weights.
+  const double own_sum = weighted_sum(work.state, work.values, width);
   const Choice row = argmin(team, rows, [&](i32 k, Choice& best) INLINE {
     const i64* values = own + k * width;
-    const double other = preference_for(work.state, values, width);
+    const double other_sum = weighted_sum(work.state, values, width);
     if (covers(work.values, values, width)) {
-      best.offer(values[0] == VACANT ? -NEVER / 2 : -NEVER, k);
-    } else if (other > liking) {
-      best.offer(-other, k);
+      best.offer(values[0] == VACANT ? -INFINITE / 2 : -INFINITE, k);
+    } else if (other_sum > own_sum) {
+      best.offer(-other_sum, k);
     }
   });
-  if (row.tag < 0) return;
+  if (!row.made()) return;
   copy(team, own + row.tag * width, work.values, width);
-  store(team, c, finds.plans + (chain * finds.rows + row.tag) * c.t.tasks);
-  team.once([&]() INLINE { work.credit -= store_price(c.t); });
+  store(team, chain, finds.plans + (first_row + row.tag) * chain.tables.tasks);
+  team.once([&]() INLINE { work.credit -= store_price(chain.tables); });
 }

@@ -9,6 +9,7 @@ struct Part {
   i32 tasks;
   i32 first;  // its first stretch
   i32 max_routes;
+  FIELDS(offset, tasks, first, max_routes)
 };
 
 // A part sees a stretch as a route between two pinned nodes. The length and load that it begins
@@ -20,6 +21,7 @@ struct Stretch {
   i32 end;
   i32 place;  // among all stretches, in the whole plan's order
   i32 opens;  // whether it is its route's first
+  FIELDS(length, load, start, end, place, opens)
 };
 
 // The division of every chain.
@@ -32,35 +34,40 @@ struct Division {
   Stretch* stretches;
   i32* tried;        // a dealt plan for each try
   double* energies;  // [chain][part][try]
+  FIELDS(parts, tries, rows, dealt, bounds, stretches, tried, energies)
 };
 
 // Turns the routes of a loaded part into its stretches.
 template <class Model>
-DEVICE void pin(const Team& team, const Chain<Model>& c, const Stretch* stretches) {
-  team.for_each(c.work->top, [&](i32 r) INLINE {
-    const Stretch own = stretches[r];
-    Stop<Model>&home = c.stops[c.depot(r)], &last = c.stops[home.previous];
-    c.routes[r].length += own.length - home.gap - last.gap;
-    home.to = own.start, home.from = last.next_from = own.end;
-    home.gap = distance<Model>(c.t, own.start, home.next_from);
-    last.gap = distance<Model>(c.t, last.to, own.end);
-    c.routes[r].length += i64(home.gap) + last.gap;
-    c.routes[r].load += own.load;
-    c.prefixes[c.depot(r)].length = own.length, c.prefixes[c.depot(r)].load = own.load;
-    c.retime(r);
+DEVICE void pin(const Team& team, const Chain<Model>& chain, const Stretch* stretches) {
+  team.for_each(chain.work->slots, [&](i32 route) INLINE {
+    const Stretch own = stretches[route];
+    Totals<Model>& totals = chain.routes[route];
+    Stop<Model>& home = chain.stops[chain.depot(route)];
+    Stop<Model>& last = chain.stops[home.previous];
+    totals.length += own.length - home.gap - last.gap;
+    home.to = own.start;
+    home.from = own.end;
+    last.next_from = own.end;
+    home.gap = distance<Model>(chain.tables, own.start, home.next_from);
+    last.gap = distance<Model>(chain.tables, last.to, own.end);
+    totals.length += i64(home.gap) + last.gap;
+    totals.load += own.load;
+    chain.prefixes[chain.depot(route)].length = own.length;
+    chain.prefixes[chain.depot(route)].load = own.load;
+    refresh(chain, route);
   });
-  count_excess(team, c);
+  count_excess(team, chain);
 }
 
 // What a part's try is judged by.
 template <class Model>
-DEVICE double part_energy(const Team& team, const Chain<Model>& c) {
-  const Work& work = *c.work;
+DEVICE double part_energy(const Team& team, const Chain<Model>& chain) {
+  const Work& work = *chain.work;
   return team.broadcast([&]() INLINE {
-    double energy = band_energy(work.state, work.longest, work.shortest);
+    double energy = balance_energy(work.state, work.longest, work.shortest);
     ROLLED
-    for (i32 r = 0; r < work.top; ++r)
-      energy += route_energy<Model>(c.t, work.state, c.routes[r], work.bent);
+    for (i32 route = 0; route < work.slots; ++route) energy += chain.energy(chain.routes[route]);
     return energy;
   });
 }

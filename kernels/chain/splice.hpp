@@ -1,5 +1,5 @@
-// Moves that cut one or two routes into pieces and join them anew, priced in constant time.
-// A team holds one chain; a lane prices one splice.
+// Splices: changes that cut one or two routes into pieces and join them anew. Each is priced in
+// constant time. A team holds one chain; a lane prices one splice.
 // Twin: tests/twins/splices.py
 #pragma once
 #include "chain/chain.hpp"
@@ -8,114 +8,143 @@ constexpr i32 NEW_ROUTE = -2;
 
 // The stops after `after` up to `through`, all in one route.
 struct Piece {
-  i32 after, through;
-  bool reversed;
+  i32 after;
+  i32 through;
+  bool reversed = false;
+
+  DEVICE bool is_empty() const { return after == through; }
 };
 
-// Route `a` becomes the first `split` pieces, and route `b` (unless ABSENT) the rest.
-template <i32 N>
+DEVICE Piece reversed(i32 after, i32 through) { return {after, through, true}; }
+
+// Route `a` becomes the first `split` pieces, and route `b` (unless it is ABSENT) the rest.
+// Pieces that are left out are empty. If `a` is ABSENT, the splice is no change at all.
+template <i32 PIECES>
 struct Splice {
-  i32 a, b, split;
-  Piece pieces[N];
+  i32 a = ABSENT;
+  i32 b = ABSENT;
+  i32 split = 0;
+  Piece pieces[PIECES] = {};
 };
 
 template <class Model>
-DEVICE void refresh_prefixes(const Team& team, const Chain<Model>& c) {
-  team.for_each(c.work->top, [&](i32 r) INLINE {
-    if (!c.marks[r].stale) return;
-    c.marks[r].stale = 0;
-    const i32 home = c.depot(r);
-    Prefix sum = c.prefixes[home];
-    i32 turned_from = 0;
+DEVICE void refresh_prefixes(const Team& team, const Chain<Model>& chain) {
+  const Tables& tables = chain.tables;
+  team.for_each(chain.work->slots, [&](i32 route) INLINE {
+    if (!chain.marks[route].stale) return;
+    chain.marks[route].stale = 0;
+    const i32 home = chain.depot(route);
+    Prefix sum = chain.prefixes[home];
+    i32 last_turned_from = 0;
     ROLLED
-    for (i32 before = home, s; (s = c.stops[before].next) != home; before = s) {
-      const Way &way = c.t.ways[c.stops[s].way], &turned = c.t.ways[c.stops[s].way ^ 1];
-      sum.length += c.stops[before].gap + way.cost;
-      sum.reversed +=
-          turned.cost + (sum.position ? distance<Model>(c.t, turned.to, turned_from) : 0);
+    for (i32 before = home, s; (s = chain.stops[before].next) != home; before = s) {
+      const Way& way = tables.ways[chain.stops[s].way];
+      const Way& back = tables.ways[turned(chain.stops[s].way)];
+      const i64 gap_back = sum.position ? distance<Model>(tables, back.to, last_turned_from) : 0;
+      sum.length += chain.stops[before].gap + way.cost;
+      sum.reversed += back.cost + gap_back;
       sum.load += way.demand;
       ++sum.position;
-      turned_from = turned.from;
-      c.prefixes[s] = sum;
+      last_turned_from = back.from;
+      chain.prefixes[s] = sum;
     }
   });
 }
 
+// Fills work.dearest and work.cheapest.
 template <class Model>
-DEVICE void find_podiums(const Team& team, const Chain<Model>& c) {
-  Work& work = *c.work;
+DEVICE void find_extreme_routes(const Team& team, const Chain<Model>& chain) {
+  Work& work = *chain.work;
   ROLLED
   for (i32 sign = 1; sign >= -1; sign -= 2) {
-    const Podium podium = team.reduce(
-        work.top, Podium{},
-        [&](i32 r, Podium& p) INLINE {
-          if (c.routes[r].count) p.add(sign * route_cost<Model>(c.t, c.routes[r]));
-        },
-        [](Podium a, Podium b) { return Podium::joined(a, b); });
-    team.once([&]() INLINE { (sign > 0 ? work.longer : work.shorter) = podium; });
+    const auto add_route = [&](i32 route, TopThree& top) INLINE {
+      if (chain.routes[route].tasks) top.add(sign * chain.cost(chain.routes[route]));
+    };
+    const TopThree top = team.reduce(work.slots, TopThree{}, add_route,
+                                     [](TopThree a, TopThree b) { return TopThree::joined(a, b); });
+    team.once([&]() INLINE { (sign > 0 ? work.dearest : work.cheapest) = top; });
   }
 }
 
 // The longest and the shortest route, once up to two routes are replaced.
-struct Ends {
-  i64 high = 0, low = LIMIT, gone = -LIMIT, also_gone = -LIMIT;
+struct Extremes {
+  i64 highest_new = 0;
+  i64 lowest_new = SATURATED;
+  i64 gone = TopThree::NONE;
+  i64 also_gone = TopThree::NONE;
 
-  DEVICE void add(i64 cost) { high = most(high, cost), low = least(low, cost); }
-  DEVICE void drop(i64 cost) { also_gone = gone, gone = cost; }
-  DEVICE i64 longest(const Work& work) const {
-    return most(high, work.longer.without(gone, also_gone));
+  DEVICE void add(i64 cost) {
+    highest_new = maximum(highest_new, cost);
+    lowest_new = minimum(lowest_new, cost);
   }
+
+  DEVICE void drop(i64 cost) {
+    also_gone = gone;
+    gone = cost;
+  }
+
+  DEVICE i64 longest(const Work& work) const {
+    return maximum(highest_new, work.dearest.without(gone, also_gone));
+  }
+
   DEVICE i64 shortest(const Work& work) const {
-    return least(low, -work.shorter.without(-magnitude(gone), -magnitude(also_gone)));
+    return minimum(lowest_new, -work.cheapest.without(-absolute(gone), -absolute(also_gone)));
   }
 };
 
-// Calls made(route, its new length, load and count, its first piece, its end piece) for each route.
-template <class Model, i32 N, class Made>
-DEVICE void sketch(const Chain<Model>& c, const Splice<N>& trial, Made made) {
-  const Tables& t = c.t;
+// Predicts a splice from the prefixes. For each route that it changes, this calls
+// made(the route, its new length, load and tasks, its first piece, the piece after its last).
+template <class Model, i32 PIECES, class Made>
+DEVICE void predict(const Chain<Model>& chain, const Splice<PIECES>& splice, Made made) {
+  const Tables& tables = chain.tables;
   Totals<Model> totals{};
-  i32 at, home;
+  i32 home;
+  i32 at;
   const auto open = [&](i32 route) INLINE {
-    home = c.depot(route), at = c.stops[home].to;
-    totals.length = c.prefixes[home].length, totals.load = c.prefixes[home].load, totals.count = 0;
-    totals.kind = c.routes[route].kind;
+    home = chain.depot(route);
+    at = chain.stops[home].to;
+    totals.length = chain.prefixes[home].length;
+    totals.load = chain.prefixes[home].load;
+    totals.tasks = 0;
+    totals.kind = chain.routes[route].kind;
   };
   const auto close = [&]() INLINE {
-    totals.length += distance<Model>(t, at, c.stops[home].from);
+    totals.length += distance<Model>(tables, at, chain.stops[home].from);
     return totals;
   };
-  open(trial.a);
+  open(splice.a);
   Totals<Model> first = totals;
   UNROLL
-  for (i32 k = 0; k < N; ++k) {
-    if (k == trial.split && trial.b != ABSENT) {
+  for (i32 k = 0; k < PIECES; ++k) {
+    if (k == splice.split && splice.b != ABSENT) {
       first = close();
-      open(trial.b == NEW_ROUTE ? trial.a : trial.b);
+      open(splice.b == NEW_ROUTE ? splice.a : splice.b);
     }
-    const Piece piece = trial.pieces[k];
-    if (piece.after == piece.through) continue;
-    const Stop<Model>&before = c.stops[piece.after], &last = c.stops[piece.through];
-    const Prefix &low = c.prefixes[piece.after], &high = c.prefixes[piece.through];
+    const Piece piece = splice.pieces[k];
+    if (piece.is_empty()) continue;
+    const Stop<Model>& before = chain.stops[piece.after];
+    const Stop<Model>& last = chain.stops[piece.through];
+    const Prefix& low = chain.prefixes[piece.after];
+    const Prefix& high = chain.prefixes[piece.through];
     if (piece.reversed) {
-      const Way& turned = t.ways[c.stops[before.next].way ^ 1];
-      totals.length += distance<Model>(t, at, t.ways[last.way ^ 1].from) + high.reversed -
-                       c.prefixes[before.next].reversed + turned.cost;
-      at = turned.to;
+      const Way& exit = tables.ways[turned(chain.stops[before.next].way)];
+      totals.length += distance<Model>(tables, at, tables.ways[turned(last.way)].from) +
+                       high.reversed - chain.prefixes[before.next].reversed + exit.cost;
+      at = exit.to;
     } else {
       totals.length +=
-          distance<Model>(t, at, before.next_from) + high.length - low.length - before.gap;
+          distance<Model>(tables, at, before.next_from) + high.length - low.length - before.gap;
       at = last.to;
     }
     totals.load += high.load - low.load;
-    totals.count += high.position - low.position;
+    totals.tasks += high.position - low.position;
   }
   close();
-  const bool two = trial.b != ABSENT;
+  const bool two = splice.b != ABSENT;
   ROLLED
-  for (i32 side = 0; side <= i32(two); ++side) {
-    made(side ? trial.b : trial.a, two && !side ? first : totals, side ? trial.split : 0,
-         side ? N : trial.split);
+  for (i32 side = 0; side <= i32(two); ++side) {  // a loop, so that `made` is inlined only once
+    made(side ? splice.b : splice.a, two && !side ? first : totals, side ? splice.split : 0,
+         side ? PIECES : splice.split);
   }
 }
 
@@ -124,21 +153,23 @@ template <class Model>
 struct Spliced {
   const Stop<Model>* stops;
   const Piece* pieces;
-  i32 begin, end;
+  i32 begin;
+  i32 end;
 
   template <class Visit>
   DEVICE void walk(bool forward, Visit visit) const {
     ROLLED
     for (i32 k = begin; k < end; ++k) {
       const Piece piece = pieces[forward ? k : begin + end - 1 - k];
-      if (piece.after == piece.through) continue;
+      if (piece.is_empty()) continue;
       const bool onward = forward != piece.reversed;
-      const i32 first = stops[piece.after].next, last = onward ? piece.through : first;
+      const i32 first = stops[piece.after].next;
+      const i32 last = onward ? piece.through : first;
       ROLLED
-      for (i32 s = onward ? first : piece.through;;
-           s = onward ? stops[s].next : stops[s].previous) {
+      for (i32 s = onward ? first : piece.through;;) {
         visit(stops[s].way ^ i32(piece.reversed));
         if (s == last) break;
+        s = onward ? stops[s].next : stops[s].previous;
       }
     }
   }
@@ -154,45 +185,52 @@ struct Spliced {
   }
 };
 
-template <class Model, i32 N>
-RARE void apply_splice(const Chain<Model>& c, const Splice<N>& trial) {
-  // The pieces' first stops are read before any link changes.
-  i32* firsts = c.work->queue;
+template <class Model, i32 PIECES>
+RARE void apply_splice(const Chain<Model>& chain, const Splice<PIECES>& splice) {
+  // The pieces' ends are read before any link changes. The queue is free to hold them.
+  static_assert(3 * PIECES <= MAX_REMOVED, "the queue holds three numbers for each piece");
+  i32* const firsts = chain.work->queue;
+  i32* const lasts = firsts + PIECES;
+  i32* const reversals = lasts + PIECES;
   UNROLL
-  for (i32 k = 0; k < N; ++k) {
-    const Piece piece = trial.pieces[k];
-    firsts[3 * k] = piece.after == piece.through ? ABSENT : c.stops[piece.after].next;
-    firsts[3 * k + 1] = piece.through;
-    firsts[3 * k + 2] = piece.reversed;
+  for (i32 k = 0; k < PIECES; ++k) {
+    const Piece piece = splice.pieces[k];
+    firsts[k] = piece.is_empty() ? ABSENT : chain.stops[piece.after].next;
+    lasts[k] = piece.through;
+    reversals[k] = piece.reversed;
   }
-  const i32 b = trial.b == NEW_ROUTE ? c.open_route(c.routes[trial.a].kind) : trial.b;
+  const i32 b = splice.b == NEW_ROUTE ? chain.open_route(chain.routes[splice.a].kind) : splice.b;
   ROLLED
   for (i32 side = 0; side < (b == ABSENT ? 1 : 2); ++side) {
-    const i32 r = side ? b : trial.a;
-    Totals<Model>& route = c.touch(r);
-    c.enlist(route, -1);
-    i32 at = c.depot(r);
-    route.length = c.prefixes[at].length, route.load = c.prefixes[at].load, route.count = 0;
+    const i32 route = side ? b : splice.a;
+    Totals<Model>& totals = chain.touch(route);
+    chain.count_vehicle(totals, -1);
+    i32 at = chain.depot(route);
+    totals.length = chain.prefixes[at].length;
+    totals.load = chain.prefixes[at].load;
+    totals.tasks = 0;
     ROLLED
-    for (i32 k = side ? trial.split : 0; k < (side ? N : trial.split); ++k) {
-      const i32 first = firsts[3 * k], last = firsts[3 * k + 1], reversed = firsts[3 * k + 2];
+    for (i32 k = side ? splice.split : 0; k < (side ? PIECES : splice.split); ++k) {
+      const i32 first = firsts[k];
+      const bool backwards = reversals[k];
       if (first == ABSENT) continue;
+      const i32 end = backwards ? first : lasts[k];
       ROLLED
-      for (i32 s = reversed ? last : first, end = reversed ? first : last;;) {
-        Stop<Model>& stop = c.edit(s);
-        const i32 onward = reversed ? stop.previous : stop.next;
-        if (reversed) c.set_way(stop, stop.way ^ 1);
-        stop.route = r;
-        route.length += reversed || s == first ? c.join(at, s) : i64(c.stops[at].gap);
-        route.length += c.t.ways[stop.way].cost;
-        route.load += c.t.ways[stop.way].demand;
-        ++route.count;
+      for (i32 s = backwards ? lasts[k] : first;;) {
+        Stop<Model>& stop = chain.edit(s);
+        const i32 onward = backwards ? stop.previous : stop.next;
+        if (backwards) chain.set_way(stop, turned(stop.way));
+        stop.route = route;
+        totals.length += backwards || s == first ? chain.join(at, s) : i64(chain.stops[at].gap);
+        totals.length += chain.tables.ways[stop.way].cost;
+        totals.load += chain.tables.ways[stop.way].demand;
+        ++totals.tasks;
         at = s;
         if (s == end) break;
         s = onward;
       }
     }
-    route.length += c.join(at, c.depot(r));
-    c.enlist(route, +1);
+    totals.length += chain.join(at, chain.depot(route));
+    chain.count_vehicle(totals, +1);
   }
 }

@@ -1,29 +1,41 @@
-// What an annealing chain keeps between generations besides its plan, and the energy it minimises.
-// Plain data and scalar code.
-// Twin: tests/twins/chain_state.py
+// What an annealing chain keeps between generations besides its plan, and the energy it minimises:
+// its weighted measures, plus a penalty for each unit by which a limit is passed. Scalar code.
+// Twin: tests/oracle/energy.py
 #pragma once
 #include "route/objectives.hpp"
 
 struct ChainState {
-  double weights[11];   // one for each measure
-  double penalties[5];  // one for each limit of a route
-  double floors[5];     // no penalty falls below these
-  double ceiling;       // a penalty that passes this starts again from low down
+  double weights[Measure::COUNT];
+  double penalties[Limit::COUNT];
+  double floors[Limit::COUNT];  // no penalty falls below these
+  double ceiling;               // a penalty that passes this starts again from low down
   double temperature;
-  double preferences[16];  // the same weights, by objective
-  i64 measured[11];
-  i64 excess[5];
-  i64 route_costs;
-  i64 fair;    // the objective that is the longest route or the imbalance alone, or -1
-  i64 enough;  // a value of it below this earns the chain nothing more
+  double preferences[MAX_OBJECTIVES];  // the same weights, by objective
+  i64 measured[Measure::COUNT];
+  i64 excess[Limit::COUNT];
+  i64 route_costs;     // their sum, without the fixed costs
+  i64 fair_objective;  // the objective that is the longest route or the imbalance alone, or -1
+  i64 epsilon;         // as in an ε-constraint: a value of it below this earns nothing more
+  FIELDS(weights, penalties, floors, ceiling, temperature, preferences, measured, excess,
+         route_costs, fair_objective, epsilon)
+
+  // Whether the chain weighs the longest route or the imbalance.
+  DEVICE bool balances() const {
+    return weights[Measure::LONGEST] + weights[Measure::IMBALANCE] > 0;
+  }
+
+  // Whether it weighs a measure that is convex, and not linear, in a route's cost.
+  DEVICE bool is_convex() const {
+    return weights[Measure::SQUARES] + weights[Measure::ABSOLUTE_DEVIATION] +
+               weights[Measure::SQUARED_DEVIATION] + weights[Measure::OVERTIME] >
+           0;
+  }
 };
 
-static_assert(MEASURES == 11 && FLEET == 5 && MAX_OBJECTIVES == 16, "ChainState's arrays");
-
-// One run's settings.
+// One run's settings. gpusolve/algorithms/anneal/settings.py explains each.
 struct Annealing {
   double heat;
-  double chill;
+  double final_heat;
   double relink;
   double removed;
   double string;
@@ -34,67 +46,95 @@ struct Annealing {
   double lead;
   double least_weight;
   double most_weight;
+  FIELDS(heat, final_heat, relink, removed, string, places, feasible, selection, restart, lead,
+         least_weight, most_weight)
 };
 
-// The energy of `other`'s solution, in the eyes of `judge`.
+// The energy of `other`'s solution, by the weights and penalties of `judge`.
 DEVICE double energy_of(const ChainState& other, const ChainState& judge) {
   double energy = 0;
   ROLLED
-  for (i32 m = 0; m < MEASURES; ++m) {
-    const i64 enough = m == LONGEST || m == IMBALANCE ? judge.enough : 0;
-    energy += judge.weights[m] * double(most(other.measured[m], enough));
+  for (i32 measure = 0; measure < Measure::COUNT; ++measure) {
+    const i64 epsilon = is_extreme(measure) ? judge.epsilon : 0;
+    energy += judge.weights[measure] * double(maximum(other.measured[measure], epsilon));
   }
   ROLLED
-  for (i32 k = 0; k < FLEET; ++k) energy += judge.penalties[k] * double(other.excess[k]);
+  for (i32 limit = 0; limit < Limit::COUNT; ++limit) {
+    energy += judge.penalties[limit] * double(other.excess[limit]);
+  }
   return energy;
 }
 
-DEVICE double preference_for(const ChainState& judge, const i64* values, i64 objectives) {
+// The same for a feasible solution of which only the objectives' values are known.
+DEVICE double weighted_sum(const ChainState& judge, const i64* values, i64 objectives) {
   double energy = 0;
   ROLLED
-  for (i64 j = 0; j < objectives; ++j)
-    energy += judge.preferences[j] * double(most(values[j], j == judge.fair ? judge.enough : 0));
+  for (i64 objective = 0; objective < objectives; ++objective) {
+    const i64 epsilon = objective == judge.fair_objective ? judge.epsilon : 0;
+    energy += judge.preferences[objective] * double(maximum(values[objective], epsilon));
+  }
   return energy;
 }
 
-// The weighted measures that bend with a route's cost.
-DEVICE double bent_energy(const Tables& t, const ChainState& state, double cost) {
-  const double* w = state.weights;
-  const double off = cost - double(t.target);
-  return w[SQUARES] * cost * cost + w[ABSOLUTE_DEVIATION] * magnitude(off) +
-         w[SQUARED_DEVIATION] * off * off + w[OVERTIME] * most(off, 0.0);
+// The weighted measures that are convex in a route's cost.
+DEVICE double convex_energy(const Tables& tables, const ChainState& state, double cost) {
+  const double* weights = state.weights;
+  const double deviation = cost - double(tables.target);
+  return weights[Measure::SQUARES] * cost * cost +
+         weights[Measure::ABSOLUTE_DEVIATION] * absolute(deviation) +
+         weights[Measure::SQUARED_DEVIATION] * deviation * deviation +
+         weights[Measure::OVERTIME] * maximum(deviation, 0.0);
+}
+
+template <class Model>
+DEVICE double penalty_for(const Tables& tables, const ChainState& state, const Totals<Model>& route,
+                          i32 limit) {
+  return state.penalties[limit] * double(excess<Model>(tables, route, limit));
 }
 
 // A route's energy from its length and load alone.
 template <class Model>
-DEVICE double summed_energy(const Tables& t, const ChainState& state, const Totals<Model>& route,
-                            bool bent) {
-  if (!route.count) return 0;
-  double energy = state.weights[COST] * double(term<Model>(t, route, COST)) +
-                  state.weights[VEHICLES] +
-                  state.penalties[LOAD] * double(excess<Model>(t, route, LOAD)) +
-                  state.penalties[LENGTH] * double(excess<Model>(t, route, LENGTH));
-  if (bent) energy += bent_energy(t, state, double(route_cost<Model>(t, route)));
+DEVICE double summed_energy(const Tables& tables, const ChainState& state,
+                            const Totals<Model>& route, bool convex) {
+  if (!route.tasks) return 0;
+  double energy = state.weights[Measure::COST] * double(term<Model>(tables, route, Measure::COST));
+  energy += state.weights[Measure::VEHICLES];
+  energy += penalty_for<Model>(tables, state, route, Limit::CAPACITY);
+  energy += penalty_for<Model>(tables, state, route, Limit::LENGTH);
+  if (convex) energy += convex_energy(tables, state, double(route_cost<Model>(tables, route)));
   return energy;
 }
 
-// A route's whole energy. The longest and the shortest route add to the solution's apart from this.
-template <class Model>
-DEVICE double route_energy(const Tables& t, const ChainState& state, const Totals<Model>& route,
-                           bool bent) {
-  double energy = summed_energy<Model>(t, state, route, bent);
-  if constexpr (Model::ordered) {
-    energy += state.weights[DURATION] * double(route.duration) +
-              state.weights[PRIORITY] * double(route.priority) +
-              state.penalties[SHIFT] * double(excess<Model>(t, route, SHIFT)) +
-              state.penalties[TOO_LARGE] * double(route.overflow) +
-              state.penalties[WINDOWS] * double(route.late) +
-              state.weights[LATENCY] * double(route.latency);
+// What the measures and limits that need the ordered model add to that.
+DEVICE double ordered_energy(const Tables& tables, const ChainState& state,
+                             const OrderedTotals& route) {
+  double energy = state.weights[Measure::DURATION] * double(route.duration);
+  UNROLL
+  for (i32 measure = 0; measure < Measure::COUNT; ++measure) {
+    if (!has_bit(REMEASURED_MEASURES, measure)) continue;
+    energy += state.weights[measure] * double(term_if_used<Ordered>(tables, route, measure));
   }
+  energy += penalty_for<Ordered>(tables, state, route, Limit::DURATION);
+  UNROLL
+  for (i32 limit = 0; limit < Limit::COUNT; ++limit) {
+    if (has_bit(REMEASURED_LIMITS, limit)) {
+      energy += penalty_for<Ordered>(tables, state, route, limit);
+    }
+  }
+  energy += penalty_for<Ordered>(tables, state, route, Limit::WINDOWS);
+  return energy + state.weights[Measure::LATENCY] * double(route.latency);
+}
+
+// A route's whole energy. A solution's is the sum of its routes', and its balance_energy.
+template <class Model>
+DEVICE double route_energy(const Tables& tables, const ChainState& state,
+                           const Totals<Model>& route, bool convex) {
+  double energy = summed_energy<Model>(tables, state, route, convex);
+  if constexpr (Model::ordered) energy += ordered_energy(tables, state, route);
   return energy;
 }
 
-DEVICE double band_energy(const ChainState& state, i64 longest, i64 shortest) {
-  return state.weights[LONGEST] * double(most(longest, state.enough)) +
-         state.weights[IMBALANCE] * double(most(longest - shortest, state.enough));
+DEVICE double balance_energy(const ChainState& state, i64 longest, i64 shortest) {
+  return state.weights[Measure::LONGEST] * double(maximum(longest, state.epsilon)) +
+         state.weights[Measure::IMBALANCE] * double(maximum(longest - shortest, state.epsilon));
 }

@@ -13,7 +13,8 @@ template <class Arguments, class Model>
 void measure_scratch(const void* packed, i64 room, i64* used) {
   Scratch scratch{0, 0, room};
   static_cast<const Arguments*>(packed)->template space<Model>(scratch);
-  used[0] = i64(scratch.fast), used[1] = i64(scratch.slow);
+  used[0] = i64(scratch.fast);
+  used[1] = i64(scratch.slow);
 }
 
 template <class Arguments, class Model>

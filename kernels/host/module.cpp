@@ -2,15 +2,18 @@
 // tables.
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
+#include <nanobind/stl/map.h>
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/string.h>
+#include <nanobind/stl/vector.h>
 
 #include <cstdlib>
 #include <cstring>
 #include <map>
 
 #include "host/entries.hpp"
+#include "host/layouts.hpp"
 #include "host/nearest.hpp"
 #include "host/packer.hpp"
 #include "host/paths.hpp"
@@ -26,7 +29,9 @@ void add_entry(const char* name, Entry entry) { entries[name] = entry; }
 
 template <InstructionSet set>
 void add_models() {
-  add_kernels<set, 1>(add_entry), add_kernels<set, 2>(add_entry), add_kernels<set, 4>(add_entry);
+  add_kernels<set, 1>(add_entry);
+  add_kernels<set, 2>(add_entry);
+  add_kernels<set, 4>(add_entry);
 }
 
 const char* choose_kernels() {
@@ -97,7 +102,8 @@ void shortest_paths(Pool& pool, int nodes, Array<const std::int64_t> arcs,
     list[k] = {static_cast<std::int32_t>(row[0]), static_cast<std::int32_t>(row[1]), row[2]};
   }
   const Hierarchy graph(nodes, list);
-  const long long count = ends.size(), width = Lanes<T>::COUNT;
+  const long long count = ends.size();
+  const long long width = Lanes<T>::COUNT;
   run(pool, (count + width - 1) / width, false,
       [&](long long begin, long long end, std::vector<char>&) {
         for (long long k = begin; k < end; ++k)
@@ -109,7 +115,8 @@ template <class T>
 void nearest(Pool& pool, Array<const T> outward, Array<const T> inward,
              Array<const std::int32_t> ends, std::optional<Array<const double>> windows,
              Array<std::int32_t> near, Array<std::int32_t> tour) {
-  const long long tasks = tour.size(), count = near.size() / tasks;
+  const long long tasks = tour.size();
+  const long long count = near.size() / tasks;
   const Nearness<T> nearness{
       outward.data(), inward.data(), static_cast<long long>(outward.shape(0)),
       tasks,          ends.data(),   windows ? windows->data() : nullptr};
@@ -127,17 +134,48 @@ void define_tables(nb::class_<Pool>& pool) {
   pool.def("nearest", nearest<T>, arg("outward").noconvert(), arg("inward").noconvert(),
            arg("ends"), arg("windows").none(), arg("near").noconvert(), arg("tour").noconvert());
 }
+
+void define_layouts(nb::module_& module) {
+  nb::class_<FieldLayout>(module, "FieldLayout")
+      .def_ro("name", &FieldLayout::name)
+      .def_ro("type", &FieldLayout::type)
+      .def_ro("pointer", &FieldLayout::pointer)
+      .def_ro("length", &FieldLayout::length)
+      .def_ro("offset", &FieldLayout::offset);
+  nb::class_<StructLayout>(module, "StructLayout")
+      .def_ro("size", &StructLayout::size)
+      .def_ro("fields", &StructLayout::fields);
+  nb::class_<KernelLayout>(module, "KernelLayout")
+      .def_ro("arguments", &KernelLayout::arguments)
+      .def_ro("file", &KernelLayout::file)
+      .def_ro("model", &KernelLayout::model);
+  const Layouts& layouts = compiled_layouts();
+  module.attr("structs") = nb::cast(layouts.structs, nb::rv_policy::copy);
+  module.attr("kernels") = nb::cast(layouts.kernels, nb::rv_policy::copy);
+  module.attr("fingerprint") = layouts.fingerprint;
+}
+
+void define_packer(nb::module_& module) {
+  using nb::arg;
+  nb::enum_<Packer::Form>(module, "Form")
+      .value("INTEGER", Packer::Form::INTEGER)
+      .value("REAL", Packer::Form::REAL)
+      .value("POINTER", Packer::Form::POINTER)
+      .value("STRUCT", Packer::Form::STRUCT);
+  nb::class_<Packer>(module, "Packer")
+      .def(nb::init<std::string, std::size_t>())
+      .def("add", &Packer::add, arg("name"), arg("form"), arg("offset"), arg("length"),
+           arg("detail").none())
+      .def("pack", &Packer::pack);
+}
 }  // namespace
 
 NB_MODULE(_cpu, module) {
   nb::set_leak_warnings(false);
   module.attr("instruction_set") = choose_kernels();
   module.def("address", host_address);
-  nb::class_<Packer>(module, "Packer")
-      .def(nb::init<std::string>())
-      .def("add", &Packer::add, nb::arg("name"), nb::arg("kind"), nb::arg("length"),
-           nb::arg("detail").none())
-      .def("pack", &Packer::pack);
+  define_layouts(module);
+  define_packer(module);
   module.def("scratch", [](const std::string& name, const nb::bytes& packed, long long room) {
     return Call(name, packed).scratch(room);
   });

@@ -8,8 +8,10 @@
 
 template <class T>
 struct Nearness {
-  const T *outward, *inward;
-  long long nodes, tasks;
+  const T* outward;
+  const T* inward;
+  long long nodes;
+  long long tasks;
   const std::int32_t* ends;  // [task][from, to, from, to]
   const double* windows;     // [task][open, close, time to serve], in units of length; or null
 
@@ -19,7 +21,8 @@ struct Nearness {
     const std::int32_t* own = ends + 4 * a;
     thread_local std::vector<T> rows;
     rows.resize(2 * nodes);
-    T *const after = rows.data(), *const before = after + nodes;
+    T* const after = rows.data();
+    T* const before = after + nodes;
     const auto lower = [count = nodes](const T* x, const T* y, T* out) {
       for (long long v = 0; v < count; ++v) out[v] = x[v] < y[v] ? x[v] : y[v];
     };
@@ -35,7 +38,9 @@ struct Nearness {
   }
 
   double timed(long long a, long long b, double hop) const {
-    const double *first = windows + 3 * a, *second = windows + 3 * b, gap = first[2] + hop;
+    const double* first = windows + 3 * a;
+    const double* second = windows + 3 * b;
+    const double gap = first[2] + hop;
     return hop + 0.2 * std::max(second[0] - gap - first[1], 0.0) +
            std::max(first[0] + gap - second[1], 0.0);
   }
@@ -69,20 +74,23 @@ struct Nearness {
 // Grows patches of near tasks, breadth first, each beginning at the rim of those before it.
 inline void patch_tour(const std::int32_t* near, long long tasks, long long count,
                        std::int32_t* tour) {
-  constexpr long long PATCH = 128, FOLLOWED = 12;
+  constexpr long long PATCH = 128;    // tasks
+  constexpr long long FOLLOWED = 12;  // neighbours of each
   std::vector<bool> taken(tasks);
   std::vector<std::int32_t> rim;
   for (long long size = 0, fresh = 0; size < tasks;) {
     while (!rim.empty() && taken[rim.back()]) rim.pop_back();
     while (taken[fresh]) ++fresh;
     const long long begin = size;
-    taken[tour[size++] = rim.empty() ? static_cast<std::int32_t>(fresh) : rim.back()] = true;
+    tour[size] = rim.empty() ? static_cast<std::int32_t>(fresh) : rim.back();
+    taken[tour[size++]] = true;
     for (long long k = begin; k < size; ++k) {
       for (long long j = 0; j < std::min(count, FOLLOWED); ++j) {
         const std::int32_t other = near[tour[k] * count + j];
         if (taken[other]) continue;
         if (size - begin < PATCH) {
-          taken[tour[size++] = other] = true;
+          tour[size++] = other;
+          taken[other] = true;
         } else {
           rim.push_back(other);
         }

@@ -1,6 +1,6 @@
 // Packs a kernel's arguments from Python objects, for every back end. A generation of a small
 // population is many short launches, and packing them in Python took longer than running them.
-// gpusolve/backends/declarations.py makes one Packer for each struct.
+// gpusolve/backends/declarations.py makes one Packer for each struct, from host/layouts.cpp.
 #pragma once
 #include <nanobind/nanobind.h>
 
@@ -23,14 +23,15 @@ inline std::uintptr_t host_address(nb::handle array) {
 
 class Packer {
  public:
-  explicit Packer(std::string name) : name_(std::move(name)) {}
+  enum class Form { INTEGER, REAL, POINTER, STRUCT };
 
-  // `kind` is 'q' or 'd' for a number, 'P' for a pointer to items of the dtype `detail` (any, if
-  // that is None), or 'S' for a struct that the Packer `detail` packs. `length` is 0 for no array.
-  void add(nb::str name, char kind, std::size_t length, nb::object detail) {
-    const Packer* inner = kind == 'S' ? nb::cast<const Packer*>(detail) : nullptr;
-    fields_.push_back({name, kind, length, detail, inner, size_});
-    size_ += (inner ? inner->size_ : 8) * (length ? length : 1);
+  Packer(std::string name, std::size_t size) : name_(std::move(name)), size_(size) {}
+
+  // `length` is 0 for a field that is no array. `detail` is the dtype that a pointer's array must
+  // have (any, if it is None), or the Packer of a struct.
+  void add(nb::str name, Form form, std::size_t offset, std::size_t length, nb::object detail) {
+    const Packer* inner = form == Form::STRUCT ? nb::cast<const Packer*>(detail) : nullptr;
+    fields_.push_back({name, form, offset, length, detail, inner});
   }
 
   // From a dictionary of all the fields, a sequence of them, or bytes packed before.
@@ -41,49 +42,74 @@ class Packer {
   }
 
  private:
+  static constexpr std::size_t WORD = 8;  // the bytes of a number or a pointer
+
   struct Field {
     nb::str name;
-    char kind;
+    Form form;
+    std::size_t offset;
     std::size_t length;
     nb::object detail;
     const Packer* inner;
-    std::size_t offset;
   };
 
   void write(nb::handle values, nb::handle address, char* out) const {
-    const bool packed = PyBytes_Check(values.ptr()), named = PyDict_Check(values.ptr());
-    if (nb::len(values) != (packed ? size_ : fields_.size()))
+    const bool packed = PyBytes_Check(values.ptr());
+    const bool named = PyDict_Check(values.ptr());
+    if (nb::len(values) != (packed ? size_ : fields_.size())) {
       throw nb::type_error(("the wrong number of fields for " + name_).c_str());
-    if (packed) return void(std::memcpy(out, PyBytes_AsString(values.ptr()), size_));
+    }
+    if (packed) {
+      std::memcpy(out, PyBytes_AsString(values.ptr()), size_);
+      return;
+    }
     for (std::size_t k = 0; k < fields_.size(); ++k) {
       const Field& field = fields_[k];
       const nb::object value = named ? nb::object(values[field.name]) : nb::object(values[k]);
-      const std::size_t count = field.length ? nb::len(value) : 0;
-      if (count > field.length) throw nb::type_error(("too many items for " + name_).c_str());
-      if (!field.length) write_one(field, value, address, out + field.offset);
-      for (std::size_t j = 0, width = field.inner ? field.inner->size_ : 8; j < count; ++j)
-        write_one(field, value[j], address, out + field.offset + j * width);
+      if (field.length) {
+        write_array(field, value, address, out + field.offset);
+      } else {
+        write_one(field, value, address, out + field.offset);
+      }
     }
+  }
+
+  void write_array(const Field& field, nb::handle items, nb::handle address, char* out) const {
+    const std::size_t count = nb::len(items);
+    const std::size_t width = field.inner ? field.inner->size_ : WORD;
+    if (count > field.length) throw nb::type_error(("too many items for " + name_).c_str());
+    for (std::size_t k = 0; k < count; ++k) write_one(field, items[k], address, out + k * width);
   }
 
   void write_one(const Field& field, nb::handle value, nb::handle address, char* out) const {
-    const auto put = [out](auto word) { std::memcpy(out, &word, 8); };
-    if (field.kind == 'S') return field.inner->write(value, address, out);
-    if (field.kind == 'q') put(PyLong_AsLongLong(value.ptr()));
-    if (field.kind == 'd') put(PyFloat_AsDouble(value.ptr()));
-    if (PyErr_Occurred()) throw nb::python_error();
-    if (field.kind != 'P' || value.is_none()) return;
-    if (!field.detail.is_none()) {
-      const nb::object found = value.attr(dtype_);
-      if (!found.is(field.detail) && !found.equal(field.detail))
-        throw nb::type_error(
-            nb::str("{} must hold {}, not {}").format(field.name, field.detail, found).c_str());
+    const auto put = [out](auto word) {
+      if (PyErr_Occurred()) throw nb::python_error();
+      std::memcpy(out, &word, WORD);
+    };
+    switch (field.form) {
+      case Form::INTEGER:
+        return put(PyLong_AsLongLong(value.ptr()));
+      case Form::REAL:
+        return put(PyFloat_AsDouble(value.ptr()));
+      case Form::STRUCT:
+        return field.inner->write(value, address, out);
+      case Form::POINTER:
+        if (value.is_none()) return;
+        check_dtype(field, value);
+        return put(nb::cast<unsigned long long>(address(value)));
     }
-    put(nb::cast<unsigned long long>(address(value)));
+  }
+
+  void check_dtype(const Field& field, nb::handle array) const {
+    if (field.detail.is_none()) return;
+    const nb::object found = array.attr(dtype_);
+    if (found.is(field.detail) || found.equal(field.detail)) return;
+    const nb::str form("{} must hold {}, not {}");
+    throw nb::type_error(form.format(field.name, field.detail, found).c_str());
   }
 
   std::string name_;
+  std::size_t size_;
   std::vector<Field> fields_;
-  std::size_t size_ = 0;
   nb::object dtype_ = nb::steal(PyUnicode_InternFromString("dtype"));
 };

@@ -17,12 +17,15 @@
 #endif
 
 struct Arc {
-  std::int32_t tail, head;
+  std::int32_t tail;
+  std::int32_t head;
   std::int64_t cost;
 };
 
 struct Hierarchy {
-  std::vector<Arc> up, core, down;
+  std::vector<Arc> up;
+  std::vector<Arc> core;
+  std::vector<Arc> down;
 
   Hierarchy(int nodes, const std::vector<Arc>& arcs) : out_(nodes), in_(nodes), slots_(nodes, -1) {
     std::vector<std::vector<Arc>> by_tail(nodes);
@@ -40,7 +43,10 @@ struct Hierarchy {
       gone[v] = true;
       const std::vector<Arc> leaving = std::move(out_[v]);
       out_[v].clear();
-      for (const Arc& arc : leaving) std::erase(in_[arc.head], v), up.push_back(arc);
+      for (const Arc& arc : leaving) {
+        std::erase(in_[arc.head], v);
+        up.push_back(arc);
+      }
       for (const int u : in_[v]) {
         const auto arc =
             std::find_if(out_[u].begin(), out_[u].end(), [&](const Arc& a) { return a.head == v; });
@@ -99,7 +105,9 @@ EACH_INSTRUCTION_SET bool relax(const std::vector<Arc>& arcs, bool backwards, T 
     T* __restrict to = lanes[arc.head].at;
 #pragma omp simd
     for (int j = 0; j < Lanes<T>::COUNT; ++j) {
-      const T old = to[j], through = from[j] + cost, shorter = through < old ? through : old;
+      const T old = to[j];
+      const T through = from[j] + cost;
+      const T shorter = through < old ? through : old;
       changed.at[j] |= shorter ^ old;
       to[j] = shorter;
     }

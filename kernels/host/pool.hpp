@@ -30,12 +30,16 @@ class Pool {
   bool run(long long count, const Job& job, const std::function<bool()>& interrupted, bool heavy) {
     using Clock = std::chrono::steady_clock;
     const std::lock_guard only_one(running_);
-    job_ = &job, count_ = count, next_ = 0, failure_ = nullptr;
+    job_ = &job;
+    count_ = count;
+    next_ = 0;
+    failure_ = nullptr;
     grain_ =
         heavy ? 1 : std::clamp(count / (16 * static_cast<long long>(scratch_.size())), 1LL, 64LL);
     const auto start = Clock::now();
     auto asked = start;
-    bool shared = false, finished = true;
+    bool shared = false;
+    bool finished = true;
     // Waking a thread costs more than a small job, so a light job gets help only once it has
     // lasted.
     if (heavy) shared = share();
@@ -44,7 +48,10 @@ class Pool {
       if (!shared && now - start > std::chrono::microseconds(30)) shared = share();
       if (now - asked < std::chrono::milliseconds(50)) continue;
       asked = now;
-      if (interrupted()) next_ = count, finished = false;
+      if (interrupted()) {
+        next_ = count;
+        finished = false;
+      }
     }
     if (shared) {
       std::unique_lock lock(mutex_);
@@ -74,7 +81,8 @@ class Pool {
       while (workers_.size() + 1 < scratch_.size()) {
         workers_.emplace_back([this, slot = workers_.size() + 1] { serve(slot); });
       }
-      open_ = true, ++round_;
+      open_ = true;
+      ++round_;
     }
     wake_.notify_all();
     return true;
@@ -87,7 +95,8 @@ class Pool {
       (*job_)(begin, std::min(begin + grain_, count_), scratch_[slot]);
     } catch (...) {
       const std::lock_guard lock(mutex_);
-      failure_ = std::current_exception(), next_ = count_;
+      failure_ = std::current_exception();
+      next_ = count_;
     }
     return true;
   }
@@ -110,12 +119,17 @@ class Pool {
 
   std::vector<std::vector<char>> scratch_;
   std::vector<std::thread> workers_;
-  std::mutex running_, mutex_;
-  std::condition_variable wake_, idle_;
+  std::mutex running_;
+  std::mutex mutex_;
+  std::condition_variable wake_;
+  std::condition_variable idle_;
   const Job* job_ = nullptr;
   std::atomic<long long> next_{0};
-  long long count_ = 0, grain_ = 1;
-  std::atomic<long long> round_{0}, busy_{0};
-  std::atomic<bool> open_{false}, closing_{false};
+  long long count_ = 0;
+  long long grain_ = 1;
+  std::atomic<long long> round_{0};
+  std::atomic<long long> busy_{0};
+  std::atomic<bool> open_{false};
+  std::atomic<bool> closing_{false};
   std::exception_ptr failure_;
 };

@@ -1,32 +1,32 @@
 // Arithmetic that gives the same bits on every device: sums that saturate, and our own logarithm.
 // Scalar code.
-// Twin: gpusolve/evaluation/numeric.py
+// Twin: tests/twins/numeric.py
 #pragma once
 #include "team/base.hpp"
 
-// A value that reaches LIMIT has overflowed, and its solution is infeasible.
-constexpr i64 LIMIT = 9000000000000000000LL;
+// A value that reaches SATURATED has overflowed, and its solution is infeasible.
+constexpr i64 SATURATED = 9000000000000000000LL;
 // Marks an unused row of values. It is above every real value.
 constexpr i64 VACANT = 9223372036854775807LL;
 
 template <class T>
-DEVICE T least(T a, T b) {
+DEVICE T minimum(T a, T b) {
   return b < a ? b : a;
 }
 
 template <class T>
-DEVICE T most(T a, T b) {
+DEVICE T maximum(T a, T b) {
   return a < b ? b : a;
 }
 
 template <class T>
-DEVICE T above(T value, T limit) {
-  return most(value - limit, T(0));
+DEVICE T excess_over(T value, T limit) {
+  return maximum(value - limit, T(0));
 }
 
 template <class T>
-DEVICE T magnitude(T value) {
-  return most(value, -value);
+DEVICE T absolute(T value) {
+  return maximum(value, -value);
 }
 
 template <class T>
@@ -36,11 +36,18 @@ DEVICE void exchange(T& a, T& b) {
   b = held;
 }
 
-DEVICE i64 capped_sum(i64 a, i64 b) { return i64(least(u64(a) + u64(b), u64(LIMIT))); }
+DEVICE i64 capped_sum(i64 a, i64 b) { return i64(minimum(u64(a) + u64(b), u64(SATURATED))); }
 
 DEVICE i64 capped_product(i64 a, i64 b) {
-  return double(a) * double(b) > 9.1e18 ? LIMIT : least(a * b, LIMIT);
+  return double(a) * double(b) > 9.1e18 ? SATURATED : minimum(a * b, SATURATED);
 }
+
+DEVICE i64 capped_square(i64 a) { return capped_product(a, a); }
+
+DEVICE bool has_bit(i64 mask, i32 bit) { return mask >> bit & 1; }
+
+// k modulo count, for a k below twice the count.
+DEVICE i32 wrapped(i32 k, i32 count) { return k < count ? k : k - count; }
 
 // log2 of a positive number, to about 1e-4.
 DEVICE double log_two(double x) {

@@ -15,6 +15,7 @@ struct SortKeys {
   i64 columns;
   i64 descending;  // applies to the columns
   i64 size;
+  FIELDS(major, keys, stride, first, columns, descending, size)
 
   DEVICE i64 key(i64 row, i64 column) const {
     return keys[row * stride + first + column] ^ -descending;
@@ -36,6 +37,7 @@ struct Scores {
   const i64* violations;  // may be null
   i64 columns;
   i64 size;
+  FIELDS(values, violations, columns, size)
 
   DEVICE i64 violation(i64 row) const { return violations ? violations[row] : 0; }
   DEVICE const i64* at(i64 row) const { return values + row * columns; }

@@ -1,6 +1,6 @@
 // Counter-based random numbers: a stream depends on its keys alone, never on a lane or a thread.
 // Scalar code. The mixer is SplitMix64's.
-// Twin: gpusolve/evaluation/numeric.py
+// Twin: gpusolve/engine/random.py
 #pragma once
 #include "numeric/arithmetic.hpp"
 
@@ -27,5 +27,17 @@ struct Random {
   DEVICE bool chance(double probability) { return unit() <= probability; }
 
   // How much worse than now the annealing rule lets a step be, at temperature 1.
-  DEVICE double allowance() { return -0.6931471805599453 * log_two(unit()); }
+  DEVICE double threshold() { return -0.6931471805599453 * log_two(unit()); }
+};
+
+// One draw of 64 bits, spent on several small choices.
+struct RandomBits {
+  u64 left;
+
+  // A number below `count`, which is a power of two.
+  DEVICE i32 take(u32 count) {
+    const i32 taken = i32(left % count);
+    left /= count;
+    return taken;
+  }
 };

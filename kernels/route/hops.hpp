@@ -24,8 +24,14 @@ struct Hops {
 // A split so far. Number is i32 for one chromosome, or a vector of them.
 template <class Number>
 struct Split {
-  Number load, length, total, longest, shortest, routes;
-  Number turns, opens;  // a bit for each of the last genes, the latest lowest
+  Number load;  // of the open route
+  Number length;
+  Number total;  // the length of the closed routes
+  Number longest;
+  Number shortest;
+  Number routes;
+  Number turns;  // a bit for each of the last genes, the latest lowest
+  Number opens;  // the same
 };
 
 // Adds a gene to a split. Not a generic lambda, which the NVRTC of CUDA 12 takes for host code.
@@ -36,9 +42,11 @@ struct TakeGene {
   DEVICE void operator()(Split<Number>& split, Number demand, Number alone, Number straight,
                          Number turned) const {
     auto& [load, length, total, longest, shortest, routes, turns, opens] = split;
-    const Number none{}, full = load + demand > capacity ? ~none : none;
+    const Number none{};
+    const Number full = load + demand > capacity ? ~none : none;
     const Number hop = full ? alone : turns << 31 < 0 ? turned : straight;
-    const Number closed = length & full, counted = full ? length : shortest;
+    const Number closed = length & full;
+    const Number counted = full ? length : shortest;
     total += closed;
     longest = closed > longest ? closed : longest;
     shortest = counted < shortest ? counted : shortest;
@@ -51,10 +59,10 @@ struct TakeGene {
 };
 
 // Fills the plans of `count` chromosomes, which must be permutations, and leaves their splits.
-DEVICE void hop_along(const Team& team, const Tables& t, const Hops& hops, i32 count,
+DEVICE void hop_along(const Team& team, const Tables& tables, const Hops& hops, i32 count,
                       const i32* chromosomes, i32* plans, Split<i32>* splits) {
-  const i64 tasks = t.tasks;
-  const i32 capacity = i32(least(t.kind.capacity, i64(1) << 30));
+  const i64 tasks = tables.tasks;
+  const i32 capacity = i32(minimum(tables.kind.capacity, i64(1) << 30));
   team.walk(
       count, i32(tasks), Split<i32>{0, 0, 0, 0, NO_KEY, 1, 0, 0}, splits,
       [=](i32 item, i32 begin) INLINE {
@@ -83,13 +91,14 @@ DEVICE void hop_along(const Team& team, const Tables& t, const Hops& hops, i32 c
 }
 
 // The measures that a split holds.
-constexpr i64 SPLIT_MEASURES = 1 << COST | 1 << LONGEST | 1 << IMBALANCE | 1 << VEHICLES;
+constexpr i64 SPLIT_MEASURES =
+    1 << Measure::COST | 1 << Measure::LONGEST | 1 << Measure::IMBALANCE | 1 << Measure::VEHICLES;
 
 template <class Model>
-DEVICE void tally_split(const Tables& t, const Split<i32>& split, Tally<Model>& tally) {
-  tally.measured[LONGEST] = most(split.longest, split.length);
-  tally.shortest = least(split.shortest, split.length);
-  tally.measured[VEHICLES] = split.routes;
-  tally.measured[COST] =
-      capped_sum(i64(split.total) + split.length, capped_product(split.routes, t.kind.fixed));
+DEVICE void tally_split(const Tables& tables, const Split<i32>& split, Tally<Model>& tally) {
+  tally.measured[Measure::LONGEST] = maximum(split.longest, split.length);
+  tally.shortest = minimum(split.shortest, split.length);
+  tally.measured[Measure::VEHICLES] = split.routes;
+  tally.measured[Measure::COST] = capped_sum(i64(split.total) + split.length,
+                                             capped_product(split.routes, tables.kind.fixed_cost));
 }

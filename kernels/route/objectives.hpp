@@ -1,15 +1,23 @@
 // Objectives from the routes' totals. An objective is a whole-number combination of measures.
 // Scalar code.
-// Twin: gpusolve/evaluation/objectives.py
+// Twin: gpusolve/evaluation/evaluator.py
 #pragma once
-#include "route/trip.hpp"
+#include "route/builder.hpp"
 
-constexpr i32 MAX_OBJECTIVES = 16;
+// A solution's `broken` has a bit for each Limit, and these two more.
+constexpr i32 FLEET = Limit::COUNT;   // too many routes, or too few
+constexpr i32 MALFORMED = FLEET + 1;  // the chromosome is no permutation
 
+// Whether a measure depends on the dearest and the cheapest route, and is no sum over routes.
+DEVICE bool is_extreme(i32 measure) {
+  return measure == Measure::LONGEST || measure == Measure::IMBALANCE;
+}
+
+// A route's cost, without its vehicle's fixed cost.
 template <class Model>
-DEVICE i64 route_cost(const Tables& t, const Totals<Model>& route) {
+DEVICE i64 route_cost(const Tables& tables, const Totals<Model>& route) {
   if constexpr (Model::mixed) {
-    return route.length * t.kinds[route.kind].rate;
+    return route.length * tables.kinds[route.kind].rate;
   } else {
     return route.length;
   }
@@ -17,67 +25,54 @@ DEVICE i64 route_cost(const Tables& t, const Totals<Model>& route) {
 
 // What a route that serves something adds to a measure that is a sum over routes.
 template <class Model>
-DEVICE i64 term(const Tables& t, const Totals<Model>& route, i32 measure) {
-  const i64 cost = route_cost<Model>(t, route), off = magnitude(cost - t.target);
-  switch (measure) {
-    case COST:
-      return cost + kind_of<Model>(t, route.kind).fixed;
-    case SQUARES:
-      return capped_product(cost, cost);
-    case ABSOLUTE_DEVIATION:
-      return off;
-    case SQUARED_DEVIATION:
-      return capped_product(off, off);
-    case OVERTIME:
-      return above(cost, t.target);
-    case VEHICLES:
-      return 1;
-    case DURATION:
-      return route.duration;
-    case PRIORITY:
-      return route.priority;
-    case LATENCY:
-      return route.latency;
-    default:
-      return 0;
-  }
+DEVICE i64 term(const Tables& tables, const Totals<Model>& route, i32 measure) {
+  const Kind& kind = kind_of<Model>(tables, route.kind);
+  return measure_term(measure, route, kind, route_cost<Model>(tables, route), tables.target);
 }
 
-template <class Measured>
-DEVICE i64 combined(const Tables& t, i64 objective, Measured measured) {
+// The same for any route. An empty one adds nothing.
+template <class Model>
+DEVICE i64 term_if_used(const Tables& tables, const Totals<Model>& route, i32 measure) {
+  return route.tasks ? term<Model>(tables, route, measure) : 0;
+}
+
+// An objective's value, where value_of(measure) gives each measure's.
+template <class ValueOf>
+DEVICE i64 combined(const Tables& tables, i64 objective, ValueOf value_of) {
   i64 value = 0;
   ROLLED
-  for (i32 m = 0; t.measured >> m; ++m) {
-    const i64 coefficient = t.coefficients[objective * MEASURES + m];
-    if (coefficient) value = capped_sum(value, capped_product(coefficient, measured(m)));
+  for (i32 measure = 0; tables.measured >> measure; ++measure) {
+    const i64 coefficient = tables.coefficients[objective * Measure::COUNT + measure];
+    if (coefficient) value = capped_sum(value, capped_product(coefficient, value_of(measure)));
   }
   return value;
 }
 
-DEVICE i64 objective_value(const Tables& t, const i64* measured, i64 objective) {
-  return combined(t, objective, [&](i32 m) INLINE { return measured[m]; });
+DEVICE i64 objective_value(const Tables& tables, const i64* measured, i64 objective) {
+  return combined(tables, objective, [&](i32 measure) INLINE { return measured[measure]; });
 }
 
 // Adds up a solution, route by route.
 template <class Model>
 struct Tally {
-  i64 measured[MEASURES] = {};
-  i64 shortest = LIMIT, violation = 0;
-  i32 broken = 0;  // one bit for each limit that is passed
+  i64 measured[Measure::COUNT] = {};
+  i64 shortest = SATURATED;
+  i64 violation = 0;
+  i32 broken = 0;  // a bit for each limit that is passed
 
-  DEVICE void add(const Tables& t, const Totals<Model>& route) {
-    const i64 cost = route_cost<Model>(t, route);
-    measured[LONGEST] = most(measured[LONGEST], cost);
-    shortest = least(shortest, cost);
-    ++measured[VEHICLES];
+  DEVICE void add(const Tables& tables, const Totals<Model>& route) {
+    const i64 cost = route_cost<Model>(tables, route);
+    measured[Measure::LONGEST] = maximum(measured[Measure::LONGEST], cost);
+    shortest = minimum(shortest, cost);
+    ++measured[Measure::VEHICLES];
     UNROLL
-    for (i32 m = 0; m < MEASURES; ++m) {
-      if (m == LONGEST || m == IMBALANCE || m == VEHICLES || !measures(t, m)) continue;
-      measured[m] = capped_sum(measured[m], term<Model>(t, route, m));
+    for (i32 measure = 0; measure < Measure::COUNT; ++measure) {
+      if (is_extreme(measure) || measure == Measure::VEHICLES || !uses(tables, measure)) continue;
+      measured[measure] = capped_sum(measured[measure], term<Model>(tables, route, measure));
     }
     UNROLL
     for (i32 limit = 0; limit < ROUTE_LIMITS<Model>; ++limit) {
-      breaks(limit, excess<Model>(t, route, limit));
+      breaks(limit, excess<Model>(tables, route, limit));
     }
   }
 
@@ -86,37 +81,15 @@ struct Tally {
     broken |= i32(amount > 0) << limit;
   }
 
-  DEVICE void finish(const Tables& t, i64* values) {
-    measured[IMBALANCE] = above(measured[LONGEST], shortest);
-    breaks(FLEET,
-           above(t.min_routes, measured[VEHICLES]) + above(measured[VEHICLES], t.max_routes));
+  // Writes the objectives' values, once every route has been added.
+  DEVICE void finish(const Tables& tables, i64* values) {
+    const i64 routes = measured[Measure::VEHICLES];
+    measured[Measure::IMBALANCE] = excess_over(measured[Measure::LONGEST], shortest);
+    breaks(FLEET, excess_over(tables.min_routes, routes) + excess_over(routes, tables.max_routes));
     ROLLED
-    for (i64 j = 0; j < t.objectives; ++j) {
-      values[j] = objective_value(t, measured, j);
-      breaks(TOO_LARGE, values[j] == LIMIT);
+    for (i64 objective = 0; objective < tables.objectives; ++objective) {
+      values[objective] = objective_value(tables, measured, objective);
+      breaks(Limit::RANGE, values[objective] == SATURATED);
     }
-  }
-};
-
-// The three greatest of some numbers: enough to know the greatest once two are taken away.
-struct Podium {
-  i64 first = -LIMIT, second = -LIMIT, third = -LIMIT;
-
-  DEVICE void add(i64 value) {
-    third = most(third, least(second, value));
-    second = most(second, least(first, value));
-    first = most(first, value);
-  }
-
-  DEVICE static Podium joined(Podium a, Podium b) {
-    a.add(b.first);
-    a.add(b.second);
-    a.add(b.third);
-    return a;
-  }
-
-  // Pass -LIMIT for a number that is not taken away.
-  DEVICE i64 without(i64 a, i64 b) const {
-    return most(a, b) != first ? first : least(a, b) != second ? second : third;
   }
 };

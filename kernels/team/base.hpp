@@ -27,6 +27,16 @@ using u64 = unsigned long long;
 #define ROLLED
 #endif
 
+// A struct that Python fills lists its fields. host/layouts.cpp has the compiler check the list.
+#ifndef FIELDS
+#define FIELDS(...)
+#endif
+
+// Marks an event of the search. Only the checking build of tests/oracle/ does anything there.
+#ifndef OBSERVE
+#define OBSERVE(event, chain, number) static_cast<void>(0)
+#endif
+
 constexpr i32 WARP = 32;
 constexpr i32 WARPS_PER_BLOCK = 4;
 constexpr i32 SIMD_WIDTH = 8;
@@ -49,7 +59,8 @@ struct Words {
 };
 
 struct FourWords {
-  i64 first, second;  // each a pair, the low word first
+  i64 first;  // each a pair, the low word first
+  i64 second;
 };
 
 // Asks a CPU for the cache line `ahead` items on, which need not exist. A GPU hides the wait

@@ -1,8 +1,8 @@
 // What a kernel is, and how each build turns one into an entry point.
 //
-// A kernel is a struct. Its fields, up to the first blank line, are its arguments: each is eight
-// bytes wide or a struct of such fields, and gpusolve/backends/declarations.py reads them from
-// here. space() lays out a team's scratch, and run() does the work of team `index`.
+// A kernel is a struct. Its fields are its arguments: each is eight bytes wide or a struct of such
+// fields, and FIELDS names them for Python. space() lays out a team's scratch, and run() does the
+// work of team `index`.
 #pragma once
 #include "team/team.hpp"
 
@@ -13,7 +13,8 @@
 // Hands out fast (shared) memory while there is room, and slow (global) memory after that.
 // Ask for the hottest arrays first.
 struct Scratch {
-  u64 fast, slow;
+  u64 fast;
+  u64 slow;
   i64 room;
 
   template <class T>
@@ -48,6 +49,7 @@ struct Launch {
   i64 fast_bytes;
   i64 slow_bytes;
   void* slow;
+  FIELDS(teams, fast_bytes, slow_bytes, slow)
 };
 
 #if defined(__CUDACC__) || defined(GPUSOLVE_EMULATOR)
@@ -63,7 +65,8 @@ DEVICE u64 opaque(u64 value) {
 template <class Model, class Arguments>
 DEVICE void run_warp(const Arguments& arguments, const Launch& launch, char* shared) {
   const Team team{i32(threadIdx.x % WARP)};
-  const u32 in_block = threadIdx.x / WARP, warp = blockIdx.x * WARPS_PER_BLOCK + in_block;
+  const u32 in_block = threadIdx.x / WARP;
+  const u32 warp = blockIdx.x * WARPS_PER_BLOCK + in_block;
   for (i64 index = warp; index < launch.teams; index += gridDim.x * WARPS_PER_BLOCK) {
     Scratch scratch{opaque(reinterpret_cast<u64>(shared) + in_block * launch.fast_bytes),
                     opaque(reinterpret_cast<u64>(launch.slow) + warp * launch.slow_bytes),
@@ -75,6 +78,9 @@ DEVICE void run_warp(const Arguments& arguments, const Launch& launch, char* sha
 #endif
 
 #ifdef __CUDACC__
+// For the assertions that gpusolve/backends/compiler.py appends. NVRTC has no offsetof.
+#define OFFSET_OF(Struct, field) __INTADDR__(&(static_cast<Struct*>(nullptr)->field))
+
 #define ENTRY(name, Arguments, Model)                                                             \
   extern "C" __global__ void __launch_bounds__(WARP* WARPS_PER_BLOCK, Arguments::RESIDENT<Model>) \
       name(const __grid_constant__ Arguments arguments, const Launch launch) {                    \

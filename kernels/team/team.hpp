@@ -7,12 +7,14 @@
 #include "team/thread.hpp"
 #endif
 
-constexpr double NEVER = 1e300;
+constexpr double INFINITE = 1e300;
 
 // The lowest score offered so far. Tags must rise with the item's index, so ties break by index.
 struct Choice {
-  double score = NEVER;
+  double score = INFINITE;
   i64 tag = -1;
+
+  DEVICE bool made() const { return tag >= 0; }
 
   DEVICE void offer(double other, i64 other_tag) {
     const bool lower = other < score;

@@ -59,8 +59,10 @@ RARE void take_steps(State& stored, const FourWords (*words)[VECTOR], i32 count,
     Vector v[4];
     UNROLL
     for (i32 j = 0; j < 4; ++j) __builtin_memcpy(v + j, words[k] + j * VECTOR / 4, sizeof(Vector));
-    const Vector a = two_of_each<0, 1>(v[0], v[1]), b = two_of_each<0, 1>(v[2], v[3]);
-    const Vector c = two_of_each<2, 3>(v[0], v[1]), d = two_of_each<2, 3>(v[2], v[3]);
+    const Vector a = two_of_each<0, 1>(v[0], v[1]);
+    const Vector b = two_of_each<0, 1>(v[2], v[3]);
+    const Vector c = two_of_each<2, 3>(v[0], v[1]);
+    const Vector d = two_of_each<2, 3>(v[2], v[3]);
     step(state, two_of_each<0, 2>(a, b), two_of_each<1, 3>(a, b), two_of_each<0, 2>(c, d),
          two_of_each<1, 3>(c, d));
   }

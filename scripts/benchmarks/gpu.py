@@ -7,22 +7,21 @@ from benchmarks import harness
 from benchmarks.harness import Bench, gap, show
 from gpusolve.backends.choice import choose
 from gpusolve.cli.doctor import agrees
+from gpusolve.solver.trials import Scale
 
 
 def kernels(bench: Bench) -> None:
     """every kernel on the GPU and on all CPU cores, bit for bit, with the speed ratio"""
-    bench.target(
-        "devices that differ",
-        int(not agrees(choose("cuda"), choose("cpu"), "large", 16384, 200)),
-        high=0,
-    )
+    same = agrees(choose("cuda"), choose("cpu"), Scale("large", population=16384, steps=200))
+    bench.target("devices that differ", int(not same), high=0)
 
 
 def search(bench: Bench) -> None:
     """steps a second and the gap at 10 s, with each device's default population"""
     rows = []
     for row in bench.peer_rows()[::4]:
-        problem, cells = gpusolve.read(bench.data / row["file"], objectives="cost"), []
+        problem = gpusolve.read(bench.data / row["file"], objectives="cost")
+        cells = []
         for device in "cuda", "cpu":
             result = gpusolve.solve(problem, time=10 * bench.scale, device=device)
             bench.missed += bool(gpusolve.check(problem, result))

@@ -9,7 +9,7 @@ import tempfile
 import warnings
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import gpusolve
 from gpusolve.cli.display import table
@@ -17,71 +17,85 @@ from gpusolve.model.errors import Notice
 
 
 class Run(NamedTuple):
+    """A checked result, and the most memory that its process used."""
+
     result: gpusolve.Result
     megabytes: float
 
+    @property
+    def least(self) -> float:
+        """The lowest value of the first objective."""
+        return self.result[0].values[0]
+
 
 class Bench:
+    """What a suite is given: the data, the seeds, and a count of the targets that were missed."""
+
     def __init__(self, arguments: argparse.Namespace) -> None:
         self.data: Path = arguments.data
-        self.seeds, self.scale = range(1, arguments.seeds + 1), arguments.scale
+        self.seeds = range(1, arguments.seeds + 1)
+        self.scale: float = arguments.scale
         self.out: Path = arguments.out
         self.missed = 0
 
     def reference(self, name: str) -> list[dict[str, str]]:
+        """The rows of a table of reference values."""
         with (self.data / "reference" / name).open() as file:
             return list(csv.DictReader(file))
 
     def peer_rows(self) -> list[dict[str, str]]:
+        """The instances that have peers' figures."""
         return [row for row in self.reference("costs.csv") if row["pyvrp_10s"]]
 
     def solve(
-        self, path: Path, seconds: float, *flags: object, threads: int | None = 1, seed: int = 1
+        self,
+        path: Path,
+        seconds: float,
+        *flags: str,
+        threads: int | None = 1,
+        seed: int = 1,
+        python: str = sys.executable,
     ) -> Run:
-        """Runs the command in a process of its own, and checks its result: with gpusolve's reference
-        code, and with the independent recheck.py where that lies beside the data and reads the file."""
+        """Run the command in a process of its own, and check its result."""
         with tempfile.TemporaryDirectory() as folder:
-            out, command = Path(folder, "result.json"), [sys.executable, "-m", "gpusolve"]
-            options = [
-                "--time",
-                seconds * self.scale,
-                "--seed",
-                seed,
-                "--device",
-                "cpu",
-                "--out",
-                out,
-                *flags,
-            ]
-            options += ["--threads", threads] if threads else []
-            with Path(folder, "log").open("w+") as log:
-                process = subprocess.Popen(
-                    [*command, "solve", path, *map(str, options)], stdout=log, stderr=log
-                )
-                _, status, usage = os.wait4(process.pid, 0)
-                process.returncode = status
-                if status:
-                    log.seek(0)
-                    sys.exit(f"{path} failed: {log.read()}")
-            checks = [[*command, "check", path, out]]
-            recheck = self.data.parent / "tools" / "recheck.py"
-            if recheck.exists() and path.parent.name in ("nearp", "carp", "windy"):
-                limit = [str(flags[flags.index("--vehicles") + 1])] if "--vehicles" in flags else []
-                checks.append([sys.executable, recheck, path, out, *limit])
-            for check in checks:
-                subprocess.run(list(map(str, check)), check=True, stdout=subprocess.DEVNULL)
-            return Run(
-                gpusolve.Result.load(out),
-                usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 1024),
-            )
+            out = Path(folder, "result.json")
+            options = [f"--time={seconds * self.scale}", f"--seed={seed}", "--device=cpu", *flags]
+            if threads:
+                options.append(f"--threads={threads}")
+            command = [python, "-P", "-m", "gpusolve", "solve", str(path), f"--out={out}"]
+            megabytes = _peak_megabytes([*command, *options])
+            self._check(path, out, flags)
+            return Run(gpusolve.Result.load(out), megabytes)
+
+    def _check(self, path: Path, out: Path, flags: Sequence[str]) -> None:
+        """With the reference code, and with an independent recheck.py if one lies beside the data."""
+        checks = [[sys.executable, "-m", "gpusolve", "check", str(path), str(out)]]
+        recheck = self.data.parent / "tools" / "recheck.py"
+        if recheck.exists() and path.parent.name in ("nearp", "carp", "windy"):
+            limit = [flags[flags.index("--vehicles") + 1]] if "--vehicles" in flags else []
+            checks.append([sys.executable, str(recheck), str(path), str(out), *limit])
+        for check in checks:
+            subprocess.run(check, check=True, stdout=subprocess.DEVNULL)
 
     def target(
         self, what: str, value: float, low: float = -float("inf"), high: float = float("inf")
     ) -> None:
+        """Print a figure beside its target, and count a miss."""
         met = low <= value <= high
         self.missed += not met
         wanted = f"at least {low:g}" if high == float("inf") else f"at most {high:g}"
         print(f"{'met   ' if met else 'MISSED'} {what}: {value:.4g} ({wanted})", flush=True)
+
+
+def _peak_megabytes(command: list[str]) -> float:
+    """Run a command, and end the benchmark if it fails."""
+    with tempfile.TemporaryFile("w+") as log:
+        process = subprocess.Popen(command, stdout=log, stderr=log)
+        _, process.returncode, usage = os.wait4(process.pid, 0)
+        if process.returncode:
+            log.seek(0)
+            sys.exit(f"{' '.join(command)} failed: {log.read()}")
+    return usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 1024)
 
 
 def gap(value: float, reference: float) -> float:
@@ -89,7 +103,8 @@ def gap(value: float, reference: float) -> float:
     return round(100 * (float(value) / float(reference) - 1), 3)
 
 
-def show(titles: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+def show(titles: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Print a table, with six digits of each number."""
     rounded = [
         [float(f"{cell:.6g}") if isinstance(cell, float) else cell for cell in row] for row in rows
     ]
@@ -97,6 +112,7 @@ def show(titles: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
 
 
 def main(purpose: str, suites: Sequence[Callable[[Bench], None]], seeds: int = 1) -> None:
+    """The command line of a benchmark script. A suite's docstring is its help."""
     named = {suite.__name__.replace("_", "-"): suite for suite in suites}
     listing = "\n".join(f"  {name:<14}{suite.__doc__}" for name, suite in named.items())
     parser = argparse.ArgumentParser(

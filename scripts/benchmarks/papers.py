@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from statistics import mean
-from typing import Any
 
 import numpy as np
 
@@ -10,15 +9,17 @@ import gpusolve
 from benchmarks import harness
 from benchmarks.harness import Bench, gap, show
 from gpusolve.generate import generate
+from gpusolve.model.stored import Json, Record
 from gpusolve.study.indicators import side_by_side
 
-Entrants = Mapping[str, Mapping[str, Any]]
+Entrants = Mapping[str, Record]  # the keywords for solve, by a name for the table
 GENERAL = ("anneal", "mosa", "cuckoo", "nsga2", "mosa-nam-park", "xnsga2", "memetic-nsga2")
 CYCLES = ("cycle-elimination", "cycle-ga", "cycle-pso")
 VOLUME = "hypervolume +"
 
 
 def named(*algorithms: str) -> Entrants:
+    """Algorithms with their default settings."""
     return {name: {"algorithm": name} for name in algorithms}
 
 
@@ -48,6 +49,7 @@ def contest(
 
 
 def tabulate(scores: dict[str, dict[str, list[float]]], *indicators: str) -> None:
+    """Print each entrant's mean of some indicators."""
     rows = [
         [name, *(round(mean(own[i]), 3) if own.get(i) else "undefined" for i in indicators)]
         for name, own in scores.items()
@@ -61,7 +63,7 @@ def _cbmix(bench: Bench, name: str) -> gpusolve.Problem:
 
 def thesis(bench: Bench) -> None:
     """Mandal: memetic-nsga2 and xnsga2, 30 s on each CBMix file with the first seed, against the thesis"""
-    rows: list[list[Any]] = []
+    rows: list[list[Json]] = []
     for row in bench.reference("mandal2014-front-ends.csv"):
         problem = _cbmix(bench, row["instance"])
         results = [
@@ -93,7 +95,7 @@ def thesis(bench: Bench) -> None:
 
 def mandal(bench: Bench) -> None:
     """Mandal's ablations on CBMix19, 5 s each: no local search, one crossover, no clone management"""
-    variants: dict[str, dict[str, Any]] = {
+    variants: dict[str, Record] = {
         f"{name} alone": {"operators": name} for name in ("pmx", "order", "edge")
     }
     variants |= {

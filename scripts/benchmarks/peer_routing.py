@@ -1,7 +1,6 @@
 """gpusolve against PyVRP, one after the other on one thread."""
 
 from statistics import mean
-from typing import Any
 
 import numpy as np
 import pyvrp
@@ -10,61 +9,58 @@ from pyvrp.stop import MaxRuntime
 import gpusolve
 from benchmarks.harness import Bench, gap, show
 from benchmarks.quality import best_known
-from gpusolve.evaluation.objectives import score
-from gpusolve.evaluation.routes import PlannedRoute, Routes
-from gpusolve.population.tables import host_tables
+from gpusolve.evaluation.evaluator import Evaluator
+from gpusolve.evaluation.plans import PlannedRoute
+from gpusolve.model.stored import Json
+from gpusolve.population.host_tables import host_tables
+
+
+def _pyvrp_data(problem: gpusolve.Problem, codes: list[int]) -> pyvrp.ProblemData:
+    """Each way is a client, and the two ways of a street are a group of which one is visited."""
+    host = host_tables(problem)
+    ways = host.ways[codes]
+    depot = host.kinds["start"][:1]
+    drives = host.outward[np.ix_(np.r_[depot, ways["to"]], np.r_[depot, ways["from"]])]
+    matrix = drives + np.r_[0, ways["cost"]]
+    np.fill_diagonal(matrix, 0)
+    clients = []
+    groups = []
+    for k, code in enumerate(codes):
+        paired = len(problem.tasks[code // 2].ways) == 2
+        if paired and code % 2 == 0:
+            groups.append(pyvrp.ClientGroup([k, k + 1]))
+        group = len(groups) - 1 if paired else None
+        demand = [int(ways["demand"][k])]
+        clients.append(pyvrp.Client(k + 1, delivery=demand, required=not paired, group=group))
+    fleet = [pyvrp.VehicleType(problem.max_routes, capacity=[int(host.kinds["capacity"][0])])]
+    places = [pyvrp.Location(0, 0) for _ in matrix]
+    durations = [np.zeros_like(matrix)]
+    return pyvrp.ProblemData(places, clients, [pyvrp.Depot(0)], fleet, [matrix], durations, groups)
 
 
 def _pyvrp(
     problem: gpusolve.Problem, seconds: float, seed: int
 ) -> tuple[int, list[tuple[float, float]]]:
-    """PyVRP's cost as our reference code finds it, and its best cost over time. Each way is a client,
-    and an edge is a group of two. Its clock starts after the shortest paths."""
-    host = host_tables(problem)
-    codes = [2 * k + d for k, task in enumerate(problem.tasks) for d in range(len(task.ways))]
-    ways, depot = host.ways[codes], host.kinds["start"][:1]
-    matrix = (
-        host.outward[np.ix_(np.r_[depot, ways["to"]], np.r_[depot, ways["from"]])]
-        + np.r_[0, ways["cost"]]
-    )
-    np.fill_diagonal(matrix, 0)
-    clients, groups = [], []
-    for k, code in enumerate(codes):
-        paired = len(problem.tasks[code // 2].ways) == 2
-        groups += [pyvrp.ClientGroup([k, k + 1])] if paired and code % 2 == 0 else []
-        clients.append(
-            pyvrp.Client(
-                k + 1,
-                delivery=[int(ways["demand"][k])],
-                required=not paired,
-                group=len(groups) - 1 if paired else None,
-            )
-        )
-    fleet = [pyvrp.VehicleType(problem.max_routes, capacity=[int(host.kinds["capacity"][0])])]
-    places = [pyvrp.Location(0, 0) for _ in matrix]
-    data = pyvrp.ProblemData(
-        places, clients, [pyvrp.Depot(0)], fleet, [matrix], [np.zeros_like(matrix)], groups
-    )
-    result, routes = pyvrp.solve(data, MaxRuntime(seconds), seed=seed), Routes(problem)
+    """PyVRP's cost as our reference code finds it, and its best cost over time.
+
+    Its clock starts after the shortest paths.
+    """
+    codes = [2 * k + way for k, task in enumerate(problem.tasks) for way in range(len(task.ways))]
+    result = pyvrp.solve(_pyvrp_data(problem, codes), MaxRuntime(seconds), seed=seed)
     found = [
         PlannedRoute(0, [codes[stop.idx] for stop in route if stop.is_client()])
         for route in result.best.routes()
     ]
-    scored = score(routes, [routes.measure(route) for route in found])
+    score = Evaluator(problem).evaluate(found)
     served = sorted(way // 2 for route in found for way in route.ways)
-    if (
-        scored.violation
-        or served != list(range(len(problem.tasks)))
-        or scored.values[0] != result.cost()
-    ):
+    complete = served == list(range(len(problem.tasks)))
+    if score.violation or not complete or score.values[0] != result.cost():
         raise SystemExit(f"PyVRP's answer for {problem.name} does not hold")
-    times = np.cumsum(result.stats.runtimes)
-    return scored.values[0], [
-        (t, row.best_cost) for t, row in zip(times, result.stats.data, strict=True) if row.best_feas
-    ]
+    iterations = zip(np.cumsum(result.stats.runtimes), result.stats.data, strict=True)
+    return score.values[0], [(time, row.best_cost) for time, row in iterations if row.best_feas]
 
 
-def _draw(bench: Bench, budgets: list[float], curves: dict[str, Any]) -> None:
+def _draw(bench: Bench, budgets: list[float], curves: dict[str, list[list[float]]]) -> None:
     from matplotlib.figure import Figure
 
     axes = Figure(figsize=(6, 3.5), layout="constrained").subplots()
@@ -80,14 +76,16 @@ def _draw(bench: Bench, budgets: list[float], curves: dict[str, Any]) -> None:
 def arcs(bench: Bench) -> None:
     """arc routing: a thirtieth of PyVRP's 10 s, and gap against time"""
     budgets = [1 / 3, 1.0, 10.0]
-    rows: list[list[Any]] = []
+    rows: list[list[Json]] = []
     curves: dict[str, list[list[float]]] = {"gpusolve": [], "PyVRP": []}
     for row in bench.peer_rows():
-        path, reference, ratios = bench.data / row["file"], int(row["reference"]), []
+        path = bench.data / row["file"]
+        reference = int(row["reference"])
+        ratios = []
         for seed in bench.seeds:
             theirs, history = _pyvrp(gpusolve.read(path, objectives="cost"), 10 * bench.scale, seed)
             ours = [
-                bench.solve(path, seconds, "--objectives", "cost", seed=seed).result[0].values[0]
+                bench.solve(path, seconds, "--objectives", "cost", seed=seed).least
                 for seconds in budgets
             ]
             so_far = [
@@ -112,16 +110,10 @@ def nodes(bench: Bench) -> None:
         if not problem.timed and len(problem.fleet) == 1:
             theirs = mean(_pyvrp(problem, 20 * bench.scale, seed)[0] for seed in bench.seeds)
             ours = mean(
-                bench.solve(path, 20, "--objectives", "cost", seed=seed).result[0].values[0]
+                bench.solve(path, 20, "--objectives", "cost", seed=seed).least
                 for seed in bench.seeds
             )
-            rows.append(
-                (
-                    path.name,
-                    gap(ours, best_known(path)),
-                    gap(theirs, best_known(path)),
-                    ours / theirs,
-                )
-            )
+            best = best_known(path)
+            rows.append((path.name, gap(ours, best), gap(theirs, best), ours / theirs))
     show(["file", "our gap %", "PyVRP's gap %", "cost ratio"], rows)
     bench.target("mean ratio", mean(row[3] for row in rows), high=1)

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 import moocore
 import numpy as np
@@ -11,7 +10,9 @@ import gpusolve
 from benchmarks import harness, peer_routing
 from benchmarks.harness import Bench
 from benchmarks.scale import fastest
-from gpusolve.population.tables import host_tables
+from gpusolve.model.arrays import HostArray, Integers
+from gpusolve.model.stored import Record
+from gpusolve.population.host_tables import host_tables
 
 
 def ranks(bench: Bench) -> None:
@@ -19,45 +20,49 @@ def ranks(bench: Bench) -> None:
     for shape in (1000, 2), (200_000, 2), (10_000, 3):
         points = np.random.default_rng(1).random(shape)
         expected = moocore.pareto_rank(points)
-        bench.missed += not np.array_equal(gpusolve.ranks(points), expected - expected.min())
+        found = np.asarray(gpusolve.ranks(points))
+        bench.missed += not np.array_equal(found, expected - expected.min())
         ours, theirs = fastest(
             partial(gpusolve.ranks, points), partial(moocore.pareto_rank, points), repeats=15
         )
         bench.target(f"times as fast on {shape}", theirs / ours, low=1)
 
 
-def _vectorised(problem: gpusolve.Problem) -> Callable[[Any], Any]:
+def _vectorised(problem: gpusolve.Problem) -> Callable[[HostArray], Integers]:
     """The greedy split in NumPy, a position at a time for the whole population: cost and imbalance."""
     host = host_tables(problem)
-    tails, heads, costs, demands = (
-        host.ways[name].astype(np.int64) for name in ("from", "to", "cost", "demand")
-    )
-    table, width = host.outward.ravel(), len(host.outward)
-    depot, capacity = int(host.kinds["start"][0]), int(host.kinds["capacity"][0])
+    tails = host.ways["from"].astype(np.int64)
+    heads = host.ways["to"].astype(np.int64)
+    costs = host.ways["cost"].astype(np.int64)
+    demands = host.ways["demand"].astype(np.int64)
+    table = host.outward.ravel()
+    width = len(host.outward)
+    depot = int(host.kinds["start"][0])
+    capacity = int(host.kinds["capacity"][0])
     home = host.outward[:, depot].copy()
 
-    def evaluate(chromosomes: Any) -> Any:
+    def evaluate(chromosomes: HostArray) -> Integers:
         total, longest, length, load = np.zeros((4, len(chromosomes)), np.int64)
-        shortest, at = np.full(len(chromosomes), 2**62), np.full(len(chromosomes), depot)
-        for way in [*np.ascontiguousarray(2 * chromosomes.T, np.int64), None]:
-            full = (
-                np.arange(len(at))
-                if way is None
-                else np.flatnonzero(load + demands[way] > capacity)
-            )
-            closed = length[full] + home[at[full]]
-            total[full] += closed
-            longest[full], shortest[full] = (
-                np.maximum(longest[full], closed),
-                np.minimum(shortest[full], closed),
-            )
-            length[full], load[full], at[full] = 0, 0, depot
-            if way is not None:
-                near, far = table[at * width + tails[way]], table[at * width + tails[way + 1]]
-                way += far < near
-                length += np.minimum(near, far) + costs[way]
-                load += demands[way]
-                at = heads[way]
+        shortest = np.full(len(chromosomes), 2**62)
+        at = np.full(len(chromosomes), depot)
+
+        def end_routes(rows: HostArray) -> None:
+            closed = length[rows] + home[at[rows]]
+            total[rows] += closed
+            longest[rows] = np.maximum(longest[rows], closed)
+            shortest[rows] = np.minimum(shortest[rows], closed)
+            length[rows] = load[rows] = 0
+            at[rows] = depot
+
+        for way in np.ascontiguousarray(2 * chromosomes.T, np.int64):
+            end_routes(np.flatnonzero(load + demands[way] > capacity))
+            near = table[at * width + tails[way]]
+            far = table[at * width + tails[way + 1]]
+            way += far < near
+            length += np.minimum(near, far) + costs[way]
+            load += demands[way]
+            at = heads[way]
+        end_routes(np.arange(len(at)))
         return np.column_stack([total, longest - shortest])
 
     return evaluate
@@ -70,8 +75,8 @@ def _problem(bench: Bench) -> gpusolve.Problem:
 def evaluate(bench: Bench) -> None:
     """Population.evaluate on 4,096 chromosomes, against vectorised NumPy"""
     population = gpusolve.Population.random(_problem(bench), 4096, device="cpu", threads=1)
-    numpy = partial(_vectorised(population.problem), population.chromosomes)
-    bench.missed += not np.array_equal(population.evaluate(), numpy())
+    numpy = partial(_vectorised(population.problem), np.asarray(population.chromosomes))
+    bench.missed += not np.array_equal(np.asarray(population.evaluate()), numpy())
     ours, theirs = fastest(population.evaluate, numpy, repeats=15)
     bench.target("times as fast", theirs / ours, low=10)
 
@@ -89,10 +94,10 @@ def nsga2(bench: Bench) -> None:
     values = _vectorised(problem)
 
     class Routing(Problem):  # type: ignore[misc]
-        def _evaluate(self, x: Any, out: dict[str, Any], *_: Any, **__: Any) -> None:
+        def _evaluate(self, x: HostArray, out: Record, *_: object, **__: object) -> None:
             out["F"] = values(x)
 
-    def step(parents: gpusolve.Population, now: Any) -> gpusolve.Population:
+    def step(parents: gpusolve.Population, now: object) -> gpusolve.Population:
         children = parents.tournament().crossover(parents.tournament(), "order").mutate("inversion")
         return (parents + children).survivors(len(parents))
 

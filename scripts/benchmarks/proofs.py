@@ -1,15 +1,16 @@
 """The exact solvers: what they prove, how fast, and how the heuristics compare."""
 
 from itertools import product
-from typing import Any
 
 import gpusolve
 from benchmarks.harness import Bench, gap, show
-from gpusolve.generate import LIMON_SIZES, generate
+from gpusolve.generate import generate
+from gpusolve.generate.balanced import LIMON_SIZES
+from gpusolve.model.stored import Json
 
 
 def _solve(
-    bench: Bench, problem: gpusolve.Problem, seconds: float, **options: Any
+    bench: Bench, problem: gpusolve.Problem, seconds: float, **options: Json
 ) -> gpusolve.Result:
     result = gpusolve.solve(problem, time=seconds * bench.scale, device="cpu", threads=1, **options)
     bench.missed += bool(gpusolve.check(problem, result))
@@ -18,35 +19,19 @@ def _solve(
 
 def exact(bench: Bench) -> None:
     """proofs on small problems, and whether the default search reaches the same values in 5 s"""
-    cases = [
-        (
-            f"windy, seed {seed}, {names}",
-            generate("windy", seed=seed).with_options(objectives=names),
-            40,
-        )
-        for seed in bench.seeds
-        for names in ("cost,longest", "squares")
-    ]
+    cases = []
+    for seed, names in product(bench.seeds, ("cost,longest", "squares")):
+        windy = generate("windy", seed=seed).with_options(objectives=names)
+        cases.append((f"windy, seed {seed}, {names}", windy, 40))
     cases += [
         (name, gpusolve.read(bench.data / "carp" / f"{name}.dat", objectives="cost"), 60)
         for name in ("gdb19", "kshs1")
     ]
     rows = []
     for name, problem, seconds in cases:
-        proof, search = (
-            _solve(bench, problem, seconds, algorithm="exact"),
-            _solve(bench, problem, 5),
-        )
-        rows.append(
-            (
-                name,
-                proof[0].values[0],
-                len(proof),
-                proof.proven,
-                proof.seconds,
-                proof.values.tolist() == search.values.tolist(),
-            )
-        )
+        proof = _solve(bench, problem, seconds, algorithm="exact")
+        reached = proof.values.tolist() == _solve(bench, problem, 5).values.tolist()
+        rows.append((name, proof[0].values[0], len(proof), proof.proven, proof.seconds, reached))
     show(["problem", "least", "points", "proven", "seconds", "search equals it"], rows)
     bench.target(
         "not proven, or not reached by the search",
@@ -67,7 +52,8 @@ def exact(bench: Bench) -> None:
 
 def exact_timed(bench: Bench) -> None:
     """the heuristics at 5 s against the programme at 60 s, on 15 time-dependent customers"""
-    rows, missed = [], 0
+    rows = []
+    missed = 0
     for seed in bench.seeds:
         problem = generate("time-dependent", seed=seed)
         proof = _solve(bench, problem, 60, algorithm="exact")

@@ -8,16 +8,16 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import gpusolve
 from benchmarks.harness import Bench, gap, show
 from benchmarks.quality import best_known
 from gpusolve.backends.cpu import Cpu
 from gpusolve.generate import generate
+from gpusolve.model.stored import Record
 
 
-def fastest(*works: Callable[[], Any], repeats: int = 5) -> list[float]:
+def fastest(*works: Callable[[], object], repeats: int = 5) -> list[float]:
     """Each work's least time, taken in turns so that a noisy machine treats them alike."""
     times = [float("inf")] * len(works)
     for _ in range(repeats):
@@ -31,8 +31,8 @@ def fastest(*works: Callable[[], Any], repeats: int = 5) -> list[float]:
 def _step_times(*problems: gpusolve.Problem) -> list[float]:
     """In microseconds, without the set-up."""
 
-    def run(problem: gpusolve.Problem, steps: int) -> Callable[[], Any]:
-        options: dict[str, Any] = {"population": 1, "threads": 1, "device": "cpu", "heat": 0.2}
+    def run(problem: gpusolve.Problem, steps: int) -> Callable[[], object]:
+        options: Record = {"population": 1, "threads": 1, "device": "cpu", "heat": 0.2}
         return lambda: gpusolve.solve(problem, generations=5, steps=steps, **options)
 
     times = fastest(
@@ -44,7 +44,7 @@ def _step_times(*problems: gpusolve.Problem) -> list[float]:
 def models(bench: Bench) -> None:
     """the time of a step on one arc-routing instance, in each route model"""
     plain = gpusolve.read(bench.data / "nearp" / "CBMix19.dat", objectives="cost")
-    changes: list[dict[str, Any]] = [{"distance_cost": 2}, {"window": (0, 1e9)}]
+    changes: list[Record] = [{"distance_cost": 2}, {"window": (0, 1e9)}]
     fleets = [[replace(plain.instance.fleet[0], **change)] for change in changes]
     others = [
         gpusolve.Problem(replace(plain.instance, fleet=fleet), plain.options) for fleet in fleets
@@ -71,7 +71,7 @@ def threads(bench: Bench) -> None:
     """the same run on two threads and on one"""
     problem = gpusolve.read(bench.data / "nearp" / "CBMix19.dat", objectives="cost")
 
-    def run(count: int) -> Callable[[], Any]:
+    def run(count: int) -> Callable[[], object]:
         return lambda: gpusolve.solve(
             problem, generations=20, population=16, threads=count, device="cpu"
         )
@@ -86,7 +86,8 @@ def _city(bench: Bench, size: str) -> None:
     with tempfile.TemporaryDirectory() as folder:
         problem.save(Path(folder, "city.json"))
         run = bench.solve(Path(folder, "city.json"), 60, threads=None)
-    (cost, longest), share = run.result.values.min(axis=0), length / problem.max_routes
+    cost, longest = run.result.values.min(axis=0)
+    share = length / problem.max_routes
     bench.target("cheapest cost over the streets' length, %", gap(cost, length), high=8)
     bench.target("best longest route over a vehicle's share, %", gap(longest, share), high=20)
     bench.target("memory, MB", run.megabytes, high=2000)
@@ -126,7 +127,7 @@ def antwerp(bench: Bench) -> None:
     """6,000 customers, 60 s on all cores"""
     path = bench.data / "vrplib" / "Antwerp1.vrp"
     run = bench.solve(path, 60, "--objectives", "cost", threads=None)
-    bench.target("gap, %", gap(run.result[0].values[0], best_known(path)), high=3)
+    bench.target("gap, %", gap(run.least, best_known(path)), high=3)
 
 
 def start_up(bench: Bench) -> None:
@@ -159,10 +160,8 @@ class _Timed(Cpu):
 
 def python_share(bench: Bench) -> None:
     """the share of xnsga2's time outside the kernels, with a population of 1,000"""
-    problem, backend = (
-        gpusolve.read(bench.data / "nearp" / "CBMix7.dat", objectives="cost,imbalance"),
-        _Timed(1),
-    )
+    problem = gpusolve.read(bench.data / "nearp" / "CBMix7.dat", objectives="cost,imbalance")
+    backend = _Timed(1)
     result = gpusolve.solve(
         problem, algorithm="xnsga2", population=1000, time=5 * bench.scale, device=backend
     )

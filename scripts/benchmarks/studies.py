@@ -5,14 +5,14 @@ import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 from benchmarks.harness import Bench
 from gpusolve import Study
+from gpusolve.model.stored import Record
 from gpusolve.study.store import Store
 
 
-def _seconds(work: Callable[..., Any], *arguments: Any, **options: Any) -> float:
+def _seconds(work: Callable[..., object], *arguments: object, **options: object) -> float:
     began = time.perf_counter()
     work(*arguments, **options)
     return time.perf_counter() - began
@@ -20,7 +20,7 @@ def _seconds(work: Callable[..., Any], *arguments: Any, **options: Any) -> float
 
 def studies(bench: Bench) -> None:
     """1,000 runs of 0.1 s on two workers, and 100 runs of fixed work on two against one"""
-    common: dict[str, Any] = {
+    common: Record = {
         "instances": bench.data / "nearp" / "CBMix1.dat",
         "objectives": "cost,imbalance",
     }
@@ -37,10 +37,8 @@ def studies(bench: Bench) -> None:
             low=90,
         )
         study = Study(**common, generations=8, population=2, seeds=100)
-        one, two = (
-            _seconds(study.run, Path(folder, str(count)), workers=count, device="cpu")
-            for count in (1, 2)
-        )
+        one = _seconds(study.run, Path(folder, "one"), workers=1, device="cpu")
+        two = _seconds(study.run, Path(folder, "two"), workers=2, device="cpu")
         bench.target("two workers against one", one / two, low=1.8)
 
 
@@ -49,7 +47,8 @@ def planning(bench: Bench) -> None:
     taken = []
     for count in 1000, 10_000:
         with tempfile.TemporaryDirectory() as folder:
-            began, store = time.perf_counter(), Store(folder)
+            began = time.perf_counter()
+            store = Store(folder)
             factors = {"temperature": list(range(count))}
             study = Study(
                 instances=bench.data / "nearp" / "CBMix1.dat",

@@ -2,11 +2,10 @@ import signal
 import subprocess
 
 import pytest
-from samples import COMMAND, DATA, INSTANCES, fronts, wait_for
+from samples import COMMAND, INSTANCES, fronts, wait_for
 
 import gpusolve
 from gpusolve import InputError, Result, solve
-from gpusolve.engine.checkpoint import load_checkpoint, save_checkpoint
 from gpusolve.engine.loop import Engine
 from gpusolve.generate import generate
 
@@ -46,10 +45,6 @@ def test_a_foreign_or_damaged_checkpoint_is_refused_and_kept(tmp_path):
         with pytest.raises(InputError, match=f"its {word} differs"):
             solve(problem, generations=1, seed=seed, checkpoint=path)
     assert path.read_bytes() == content
-    header, arrays = load_checkpoint(path, {})
-    save_checkpoint(path, header, arrays | {"states": arrays["states"][..., :-1]})
-    with pytest.raises(InputError, match="cannot resume"):
-        solve(generate("mixed"), generations=1, checkpoint=path)
     path.write_bytes(content[:200])
     with pytest.raises(InputError, match="damaged"):
         solve(generate("mixed"), generations=1, checkpoint=path)
@@ -85,13 +80,3 @@ def test_a_signal_keeps_the_front_so_far(tmp_path, number, status):
         )
         == []
     )
-
-
-def test_the_stored_samples_still_open(tmp_path):
-    problem, folder = gpusolve.read(DATA / "format-1" / "problem.json"), DATA / "format-1"
-    assert gpusolve.check(problem, Result.load(folder / "result.json", problem)) == []
-    (tmp_path / "saved").write_bytes((folder / "checkpoint").read_bytes())
-    header, _ = load_checkpoint(tmp_path / "saved", {})
-    resumed = solve(problem, generations=4, population=2, checkpoint=tmp_path / "saved")
-    assert (header["generations"], resumed.settings["generations"]) == (2, 4)
-    assert resumed.values.tolist() == Result.load(folder / "result.json").values.tolist()

@@ -12,6 +12,7 @@ from gpusolve.cli.doctor import agrees
 from gpusolve.generate import generate
 from gpusolve.population import archive, ranking
 from gpusolve.population.batch import Batch
+from gpusolve.solver.trials import Scale
 
 FAULTS = {
     "none": None,
@@ -59,7 +60,7 @@ def test_device_arrays_are_strict():
 def test_doctor_covers_every_kernel_and_lanes_share_the_work(capsys):
     """Run with -s to see the table."""
     device = Emulator()
-    assert agrees(device, Cpu(2), "medium", 33, 10, 1)
+    assert agrees(device, Cpu(2), Scale("medium", 33, 10), repeats=1)
     assert "all are identical" in capsys.readouterr().out
     shares = device.shares()
     print(
@@ -101,7 +102,7 @@ def test_doctor_notices_a_device_that_differs(capsys):
                 packed[:8] + bytes(8) + packed[16:] if kernel == "tournament" else packed,
             )
 
-    assert not agrees(Faulty(1), Cpu(1), "small", 9, 5, 1)
+    assert not agrees(Faulty(1), Cpu(1), Scale("small", 9, 5), repeats=1)
     assert [
         line.split()[0] for line in capsys.readouterr().out.splitlines() if "DIFFERENT" in line
     ] == ["tournament"]
@@ -165,7 +166,7 @@ def test_65536_chromosomes_take_many_teams_and_linear_memory():
         kept = archive.merged(
             each,
             archive.empty_archive(each, 64),
-            archive.Shelf(arrays["values"], arrays["plans"], size),
+            archive.SolutionSet(arrays["values"], arrays["plans"], size),
         )
         fronts_found.append(archive.fronts(each, kept)[0][1].tolist())
     assert fronts_found[0] == fronts_found[1]

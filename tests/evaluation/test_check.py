@@ -8,8 +8,8 @@ from samples import random_problem, seeds
 
 import gpusolve
 from gpusolve import Problem, Result, VehicleType, check
-from gpusolve.evaluation.objectives import score
-from gpusolve.evaluation.routes import PlannedRoute, Routes
+from gpusolve.evaluation.evaluator import Evaluator
+from gpusolve.evaluation.plans import PlannedRoute
 from gpusolve.evaluation.timing import Event
 from gpusolve.generate import generate
 
@@ -97,7 +97,7 @@ def test_check_rejects_a_poor_departure_and_a_long_shift():
 
 @given(seeds, st.floats(-5, 120), st.floats(0, 30), st.integers(0, 60))
 def test_leaving_later_never_arrives_earlier(seed, time, delay, length):
-    clock = Routes(random_problem(seed, 2, always=["speeds"])).clocks[0]
+    clock = Evaluator(random_problem(seed, 2, always=["speeds"])).clocks[0]
     arrival = clock.drive(time, length, 1)
     assert clock.drive(time + delay, length, 1) >= arrival - 1e-9
     assert clock.drive_back(arrival, length, 1) == pytest.approx(time, abs=1e-9)
@@ -105,7 +105,7 @@ def test_leaving_later_never_arrives_earlier(seed, time, delay, length):
 
 @given(seeds)
 def test_no_departure_beats_the_best(seed):
-    clock = Routes(random_problem(seed, 2, always=["speeds"])).clocks[0]
+    clock = Evaluator(random_problem(seed, 2, always=["speeds"])).clocks[0]
     events = [Event(7 + seed % 9, 0), Event(3, 1, seed % 30, 200, 2), Event(11, 1)]
     best = clock.duration(clock.best_departure(events), events)
     assert best <= min(clock.duration(t / 4, events) for t in range(400)) + 1e-9
@@ -117,9 +117,9 @@ def test_rabbani_and_mohammadis_small_case():
     problem = Problem.from_links(
         loops, vehicles=3, objectives="0.3*3*cost+0.3*priority+0.4*vehicles"
     )
-    routes = Routes(problem)
+    evaluator = Evaluator(problem)
     assert problem.units.values(
-        score(routes, [routes.measure(PlannedRoute(0, [2 * k])) for k in range(3)]).values
+        evaluator.score([evaluator.totals(PlannedRoute(0, [2 * k])) for k in range(3)]).values
     ) == (74.7,)
 
 
@@ -140,8 +140,8 @@ def test_published_vrplib_solutions_cost_what_they_say(public):
     assert paths
     for path in paths:
         problem, text = gpusolve.read(path, objectives="cost"), path.with_suffix(".sol").read_text()
-        routes, places = (
-            Routes(problem),
+        evaluator, places = (
+            Evaluator(problem),
             {task.ways[0].tail: k for k, task in enumerate(problem.tasks)},
         )
         data = vrplib.read_instance(path, compute_edge_weights=False)
@@ -149,13 +149,15 @@ def test_published_vrplib_solutions_cost_what_they_say(public):
         for vehicle, line in enumerate(re.findall(r"Route #\d+:(.*)", text)):
             kind = 0
             if "vehicles_depot" in data:
-                kind = [k.start for k in routes.kinds].index(data["vehicles_depot"][vehicle] - 1)
+                kind = [k.start for k in evaluator.kinds].index(data["vehicles_depot"][vehicle] - 1)
             elif len(problem.fleet) > 1:
                 kind = [v.capacity for v in problem.fleet].index(data["capacity"][vehicle])
             totals.append(
-                routes.measure(PlannedRoute(kind, [2 * places[int(node)] for node in line.split()]))
+                evaluator.totals(
+                    PlannedRoute(kind, [2 * places[int(node)] for node in line.split()])
+                )
             )
-        scored, published = score(routes, totals), float(re.search(r"Cost:? +([\d.]+)", text)[1])
+        scored, published = evaluator.score(totals), float(re.search(r"Cost:? +([\d.]+)", text)[1])
         published *= {"MDVRPTW": 0.001, "HFVRP": 100}.get(data["type"], 1)
         assert scored.violation == 0, path.name
         assert problem.units.values(scored.values)[0] == pytest.approx(
@@ -167,19 +169,14 @@ def test_published_time_dependent_solutions_last_what_they_say(public):
     solutions = json.loads((public / "reference" / "time-dependent-solutions.json").read_text())
     assert solutions
     for solution in solutions:
-        routes = Routes(
+        evaluator = Evaluator(
             gpusolve.read(
                 public / "time-dependent" / f"{solution['instance_name']}.json",
                 objectives="duration",
             )
         )
-        scored = score(
-            routes,
-            [
-                routes.measure(PlannedRoute(0, [2 * node - 2 for node in r["path"][1:-1]]))
-                for r in solution["routes"]
-            ],
-        )
+        paths = [route["path"][1:-1] for route in solution["routes"]]
+        scored = evaluator.evaluate(PlannedRoute(0, [2 * k - 2 for k in path]) for path in paths)
         assert (scored.violation, scored.values[0] / 1e4) == (
             0,
             pytest.approx(solution["value"], abs=2e-3),

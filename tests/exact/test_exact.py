@@ -13,12 +13,12 @@ from twins.exhaustive import exhaustive_front
 
 import gpusolve
 from gpusolve import InputError, NoSolutionError, Problem, VehicleType, check, solve, solve_many
-from gpusolve.exact import partition
+from gpusolve.exact import listing
 from gpusolve.exact.apart import run_apart
 from gpusolve.exact.completions import least_completions
 from gpusolve.exact.highs import TRUSTED, Model
 from gpusolve.generate import generate
-from gpusolve.model.objectives import MEASURES
+from gpusolve.model.measures import MEASURES
 
 SUBTOURS = ("subtour-all", "subtour-best", "subtour-random")
 COLD = {"algorithm": "exact", "warm": False, "time": 120}
@@ -68,8 +68,8 @@ def test_completions_are_the_cheapest_partitions(costs, data):
 
 @pytest.mark.parametrize("seed", range(25))
 def test_the_compact_programme_gives_it_too(seed, monkeypatch):
-    monkeypatch.setattr(partition, "MAX_TASKS", 0)
-    assert_proves_the_front(random_problem(seed, 2 + seed % 2, measures=MEASURES[:8]))
+    monkeypatch.setattr(listing, "MAX_TASKS", 0)
+    assert_proves_the_front(random_problem(seed, 2 + seed % 2, measures=[*MEASURES][:8]))
 
 
 @pytest.mark.parametrize("algorithm", ["exact", *SUBTOURS])
@@ -88,7 +88,7 @@ def test_an_arc_used_twice(algorithm):
         assert not solve(problem, **COLD | {"algorithm": algorithm}, cut="printed").proven
 
 
-@pytest.mark.parametrize("objective", MEASURES[:7])
+@pytest.mark.parametrize("objective", [*MEASURES][:7])
 @pytest.mark.parametrize("algorithm", SUBTOURS)
 def test_limons_algorithms_equal_exhaustive_search(algorithm, objective):
     seed = len(algorithm + objective)

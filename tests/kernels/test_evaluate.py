@@ -7,26 +7,25 @@ from twins.decode import greedy_split, optimal_split_cost
 from twins.nearness import nearest
 
 from gpusolve import Population, Problem
-from gpusolve.evaluation.objectives import measures, score
-from gpusolve.evaluation.routes import Routes
+from gpusolve.evaluation.evaluator import Evaluator
 from gpusolve.generate import generate
-from gpusolve.model.objectives import MEASURES
-from gpusolve.model.units import LIMIT
-from gpusolve.population.tables import host_tables
+from gpusolve.model.measures import MEASURES
+from gpusolve.model.scaling import SATURATED
+from gpusolve.population.host_tables import host_tables
 
 
 @given(seeds, st.integers(1, 12), st.sampled_from(["auto", "greedy", "delimiters", "types"]))
 def test_decoding_and_values_equal_the_twin(backend, seed, tasks, decoder):
     problem = random_problem(seed, tasks)
-    population, routes = (
+    population, evaluator = (
         Population.random(problem, 5, seed, backend, decoder=decoder),
-        Routes(problem),
+        Evaluator(problem),
     )
     types = host(population, "types") if population._encoding.typed else [None] * 5
     for k, found in enumerate(solutions(population)):
-        expected = greedy_split(routes, host(population, "chromosomes")[k], types[k])
+        expected = greedy_split(evaluator, host(population, "chromosomes")[k], types[k])
         assert plain(problem, found) == plain(problem, expected)
-        scored = score(routes, [routes.measure(route) for route in expected])
+        scored = evaluator.evaluate(expected)
         assert (tuple(host(population, "values")[k]), host(population, "violations")[k]) == (
             scored.values,
             scored.violation,
@@ -36,26 +35,28 @@ def test_decoding_and_values_equal_the_twin(backend, seed, tasks, decoder):
 @given(seeds, st.integers(1, 8))
 def test_the_optimal_split_is_the_cheapest(backend, seed, tasks):
     problem = random_problem(seed, tasks)
-    population, routes = (
+    population, evaluator = (
         Population.random(problem, 3, seed, backend, decoder="optimal"),
-        Routes(problem),
+        Evaluator(problem),
     )
     for genes, found in zip(host(population, "chromosomes"), solutions(population), strict=True):
-        if (best := optimal_split_cost(routes, genes)) < float("inf"):
-            assert measures(routes, [routes.measure(route) for route in found])[0] == best
+        if (best := optimal_split_cost(evaluator, genes)) < float("inf"):
+            assert evaluator.measures(list(map(evaluator.totals, found)), ["cost"]) == {
+                "cost": best
+            }
         else:
-            assert plain(problem, found) == plain(problem, greedy_split(routes, genes))
+            assert plain(problem, found) == plain(problem, greedy_split(evaluator, genes))
 
 
 @given(seeds, st.integers(1, 80))
 def test_the_fast_tables_equal_dijkstras(seed, tasks):
     problem = random_problem(seed, tasks, ["depots", "ends", "matrix"], ["cost"])
-    tables, routes = host_tables(problem), Routes(problem)
+    tables, evaluator = host_tables(problem), Evaluator(problem)
     expected = [
         [problem.paths.length(a, b) for b in tables.ends.tolist()] for a in tables.ends.tolist()
     ]
     assert tables.outward.tolist() == expected == tables.inward.T.tolist()
-    assert tables.near[0].tolist() == nearest(routes, 0, 64)
+    assert tables.near[0].tolist() == nearest(evaluator, 0, 64)
     assert sorted(tables.tour) == list(range(len(problem.tasks)))
 
 
@@ -91,7 +92,7 @@ def test_values_come_in_the_users_units(backend):
 def test_a_chromosome_that_is_no_permutation_is_infeasible_and_harmless(gene):
     population = Population.random(generate("mixed"), 4, device="cpu").improve()
     population.chromosomes[1, :2] = gene
-    assert population.evaluate()[1].tolist() == [LIMIT, LIMIT]
+    assert population.evaluate()[1].tolist() == [SATURATED, SATURATED]
     assert (population.violations > 0).tolist() == [False, True, False, False]
     for operator in "pmx", "order", "edge":
         assert len(population.crossover(population[::-1], operator).evaluate()) == 4
@@ -106,13 +107,13 @@ def test_writing_to_chromosomes_takes_effect_after_improve():
 
 
 def assert_hops_equal_the_twin(problem, size, seed, backend):
-    population, routes = Population.random(problem, size, seed, backend), Routes(problem)
+    population, evaluator = Population.random(problem, size, seed, backend), Evaluator(problem)
     assert host_tables(problem).hops is not None
     columns = (host(population, name) for name in ("chromosomes", "values", "violations"))
     for found, genes, values, violation in zip(solutions(population), *columns, strict=True):
-        expected = greedy_split(routes, genes, None)
+        expected = greedy_split(evaluator, genes, None)
         assert plain(problem, found) == plain(problem, expected)
-        scored = score(routes, [routes.measure(route) for route in expected])
+        scored = evaluator.evaluate(expected)
         assert (tuple(values), violation) == (scored.values, scored.violation)
 
 
@@ -133,7 +134,7 @@ def test_hops_hold_across_lanes_and_stretches(backend, size, tasks):
 def test_a_chromosome_that_is_no_permutation_leaves_its_neighbours_values():
     population = Population.random(generate("mixed"), 40, device="cpu")
     expected = population.evaluate().tolist()
-    population.chromosomes[9, 0], expected[9] = 10**9, [LIMIT, LIMIT]
+    population.chromosomes[9, 0], expected[9] = 10**9, [SATURATED, SATURATED]
     assert population.evaluate().tolist() == expected
 
 

@@ -1,19 +1,19 @@
 from hypothesis import given
 from hypothesis import strategies as st
 from samples import host, plain, random_problem, seeds, solutions
-from twins.decode import spelt
+from twins.decode import genes_of
 from twins.neighbours import educated, improved
 
 from gpusolve import Population
-from gpusolve.evaluation.numeric import Random
-from gpusolve.evaluation.routes import Routes
+from gpusolve.engine.random import Random
+from gpusolve.evaluation.evaluator import Evaluator
 from gpusolve.population import decoding, picking
 
 
 @given(seeds, st.integers(1, 6))
 def test_the_best_move_is_the_twins_and_its_predicted_change_is_real(backend, seed, tasks):
     problem = random_problem(seed, tasks)
-    population, routes = Population.random(problem, 2, seed, backend), Routes(problem)
+    population, evaluator = Population.random(problem, 2, seed, backend), Evaluator(problem)
     for _ in range(2):
         before, batch = solutions(population), population._batch
         copy = picking.gathered(batch, {"plans": population._scored()["plans"]})["plans"]
@@ -23,8 +23,8 @@ def test_the_best_move_is_the_twins_and_its_predicted_change_is_real(backend, se
         for old, new, genes in zip(
             before, solutions(population), host(population, "chromosomes"), strict=True
         ):
-            assert plain(problem, new) == plain(problem, improved(routes, old))
-            assert genes == spelt(new, len(problem.tasks), len(genes))
+            assert plain(problem, new) == plain(problem, improved(evaluator, old))
+            assert genes == genes_of(new, len(problem.tasks), len(genes))
 
 
 @given(seeds, st.integers(2, 12), st.integers(1, 3))
@@ -37,6 +37,6 @@ def test_the_local_search_equals_the_twin(backend, seed, tasks, moves):
     )
     for k, old in enumerate(solutions(population)):
         expected = educated(
-            Routes(problem), old, near, moves, Random.of(seed, population._batch.draws, k)
+            Evaluator(problem), old, near, moves, Random.of(seed, population._batch.draws, k)
         )
         assert plain(problem, after[k]) == plain(problem, expected)

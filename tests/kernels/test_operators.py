@@ -5,9 +5,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from samples import host, random_problem, seeds, solutions
 from twins import picking, random_keys, ranking, variation
+from twins.numeric import log_two, power_of_two
 
 from gpusolve import InputError, Population
-from gpusolve.evaluation.numeric import Random, log_two, power_of_two
+from gpusolve.engine.random import Random
 from gpusolve.generate import generate
 from gpusolve.population.variation import CROSSOVERS, MUTATIONS, levy_sigma
 

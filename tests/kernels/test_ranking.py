@@ -94,17 +94,15 @@ def test_the_archive_equals_its_twin(backend, seed, size, capacity):
         archive = archives.merged(
             batch,
             archive,
-            archives.Shelf(backend.upload(values), plans, size),
+            archives.SolutionSet(backend.upload(values), plans, size),
             backend.upload(violations),
         )
-        report = archives.progress(batch, archive)
+        report = archives.summaries(batch, archive)
         for run, (front, front_plans) in enumerate(archives.fronts(batch, archive)):
             pool = [*kept[run], *zip(rows[run], tags.tolist(), strict=True)]
             kept[run] = [pool[k] for k in twin.archived([row for row, _ in pool], capacity)]
             assert list(zip(front.tolist(), front_plans[:, 0], strict=True)) == [
                 (row.values, tag) for row, tag in kept[run]
             ]
-            assert report[run, [0, 2, 3, 4]].tolist() == [
-                len(front),
-                *front.min(axis=0, initial=archives.VACANT),
-            ]
+            assert report[run].size == len(front)
+            assert report[run].least == front.min(axis=0, initial=archives.VACANT).tolist()

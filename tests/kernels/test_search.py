@@ -1,167 +1,118 @@
-"""The search and selection kernels follow their twins step for step."""
+"""The search kernel under the oracle, and on every device."""
 
-from copy import deepcopy
+from collections import Counter
 
 import pytest
-from samples import INSTANCES, plain, random_problem
-from twins.chain import Finds, advance
-from twins.chain_state import Chain, ChainState, World
-from twins.parts import Shape, advance_parts
-from twins.selection import select
+from oracle.checks import Disagreement
+from oracle.device import CheckingCpu
+from oracle.faults import FAULTS
+from samples import INSTANCES, fronts, random_problem
 
-from gpusolve import read
-from gpusolve.algorithms.anneal.search import ANNEAL, Anneal
-from gpusolve.backends.declarations import dtype
-from gpusolve.engine.algorithm import Budget
-from gpusolve.evaluation.numeric import Random
-from gpusolve.evaluation.plans import routes_of
-from gpusolve.evaluation.routes import Routes
-from gpusolve.model.objectives import MEASURES
-from gpusolve.population import archive as archives
-from gpusolve.population import chains as kernels
-from gpusolve.population.batch import Batch
+from gpusolve import check, read, solve_many
+from gpusolve.backends.cpu import Cpu
+from gpusolve.engine.checkpoint import load_checkpoint
+from gpusolve.evaluation.dominance import covers
+from gpusolve.model.measures import MEASURES
+from gpusolve.model.quantities import Pricing
 
-SIZE = 3
+SUMMED = [name for name, measure in MEASURES.items() if measure.pricing is Pricing.SUMMED]
+SHORT = {"generations": 3, "steps": 30, "population": 3, "first": "insertion", "places": 5}
 
 
-def states_of(records):
-    return [
-        ChainState(**{name: record[name].tolist() for name in record.dtype.names})
-        for record in records.ravel()
-    ]
+def searched(problem, device, seed=1, **settings):
+    (result,) = solve_many(problem, [seed], device=device, **SHORT | settings)
+    return result
 
 
-class Rig:
-    def __init__(self, problem, backend, seed):
-        self.problem, self.seed, self.batch = problem, seed, Batch(problem, backend, [seed])
-        settings = ANNEAL.resolve(
-            {"selection": 1.5, "restart": 0.5, "places": 5, "first": "insertion"}
-        )
-        self.search, tables = (
-            Anneal(self.batch, SIZE, [settings], Budget(None, 10)),
-            self.batch.tables.host,
-        )
-        self.world = World(
-            Routes(problem), tables.near.tolist(), tables.tour.tolist(), tables.model, settings
-        )
-        empty = archives.empty_archive(self.batch, 8)
-        self.chains, self.finds, _ = self.search.start(empty, None)
-        self.archive = archives.merged(self.batch, empty, self.finds)
-
-    def on_host(self):
-        states, plans = (
-            self.batch.backend.download(self.chains[name]) for name in ("states", "plans")
-        )
-        return states_of(states.view(dtype("ChainState"))), [routes_of(plan) for plan in plans[0]]
-
-    def stream(self, chain, back=0):
-        return Random.of(self.seed, self.batch.draws - back, chain)
-
-    def check_select(self, progress):
-        (states, solutions), (values, plans) = (
-            self.on_host(),
-            archives.fronts(self.batch, self.archive)[0],
-        )
-        self.chains = kernels.selected(
-            self.batch, self.search._settings, self.chains, self.archive, progress
-        )
-        lead, keys = kernels.lead_objective(self.problem), (self.seed, self.batch.draws)
-        for k, (state, solution) in enumerate(zip(*self.on_host(), strict=True)):
-            expected, source = select(
-                self.problem, self.world.settings, states, values.tolist(), k, lead, progress, keys
-            )
-            assert (state, solution) == (expected, [*solutions, *map(routes_of, plans)][source])
-
-    def check_generation(self, progress, steps):
-        self.check_select(progress)
-        before, known = self.on_host(), archives.fronts(self.batch, self.archive)[0][0].tolist()
-        settings = self.search._settings
-        self.finds = kernels.search(self.batch, settings, self.chains, self.archive, steps)
-        self.check_chains(*before, known, steps)
-        self.archive = archives.merged(self.batch, self.archive, self.finds)
-
-    def check_chains(self, states, solutions, known, steps):
-        rows = kernels.finds_per_chain(self.batch, SIZE)
-        found = self.batch.backend.download(self.finds.values).reshape(SIZE, rows, -1).tolist()
-        for k, (state, solution) in enumerate(zip(*self.on_host(), strict=True)):
-            twin, finds = (
-                Chain(self.world, deepcopy(states[k]), solutions[k]),
-                Finds(known, rows, self.batch.tasks),
-            )
-            advance(twin, steps, self.stream(k), finds)
-            assert plain(self.problem, solution) == plain(self.problem, twin.solution)
-            assert state == twin.state
-            assert [tuple(v) for v in found[k] if v[0] != archives.VACANT] == [
-                row[0] for row in finds.rows if row
-            ]
+def assert_sound(problem, seed=1, **settings):
+    """Every step passes the oracle, and the checking build does what the real one does."""
+    device = CheckingCpu(problem)
+    result = searched(problem, device, seed, **settings)
+    assert fronts(result) == fronts(searched(problem, "cpu", seed, **settings))
+    assert not result.front or check(problem, result) == []
+    return result, device.oracle
 
 
-@pytest.mark.parametrize(
-    ("seed", "tasks"), [*((seed, 1 + seed % 13) for seed in range(24)), (100, 37), (101, 70)]
-)
-def test_chains_equal_their_twins(backend, seed, tasks):
-    problem = (
-        random_problem(seed, tasks)
-        if tasks < 30
-        else random_problem(seed, tasks, ["capacity"], ["cost", "longest"])
-    )
-    rig = Rig(problem, backend, seed)
-    rig.check_chains(
-        states_of(kernels.first_state(problem, rig.batch.tables.host)) * SIZE, [[]] * SIZE, [], 0
-    )
-    for progress in 0.0, 0.95:
-        rig.check_generation(progress, 33)
+@pytest.mark.parametrize("seed", range(40))
+def test_every_step_agrees_with_the_reference_code(seed):
+    assert_sound(random_problem(seed, 1 + seed % 14), seed)
+
+
+@pytest.mark.parametrize("measure", MEASURES)
+def test_each_measure_is_priced_rightly(measure):
+    switches = ["capacity", "shift"] if measure == "duration" else ["capacity"]
+    problem = random_problem(1, 12, [], ["cost"], always=switches)
+    _, oracle = assert_sound(problem.with_options(objectives=measure))
+    assert oracle.seen["JUDGED"]
+
+
+@pytest.mark.parametrize("tasks", [37, 70])
+def test_long_routes_agree_too(tasks):
+    assert_sound(random_problem(tasks, tasks, ["capacity"], ["cost", "longest"]))
 
 
 @pytest.mark.parametrize("objectives", ["cost,longest", "imbalance,cost", "squares,imbalance"])
-def test_chains_content_with_some_fairness_equal_their_twins(backend, objectives):
-    problem = read(INSTANCES / "mixed.json", objectives=objectives)
-    rig, floors = Rig(problem, backend, 1), set()
-    for progress in 0.0, 0.4, 0.6, 0.7, 0.85:
-        rig.check_generation(progress, 40)
-        floors |= {state.enough for state in rig.on_host()[0]}
-    assert len(floors) > 2
-    assert_parts_equal_their_twins(rig, Shape(2, 2, 0), 0.85)
-
-
-@pytest.mark.parametrize(
-    ("objectives", "fair"),
-    [
-        ("cost,longest", 1),
-        ("imbalance,squares", 0),
-        ("cost,2*longest", -1),
-        ("cost,longest+imbalance", -1),
-        ("cost+longest,imbalance", -1),
-        ("longest,imbalance", -1),
-        ("cost,vehicles", -1),
-        ("cost,longest,imbalance", -1),
-    ],
-)
-def test_only_plain_fairness_is_swept(objectives, fair):
-    assert kernels.fair_objective(read(INSTANCES / "mixed.json", objectives=objectives)) == fair
-
-
-def assert_parts_equal_their_twins(rig, shape, progress=0.0):
-    rig.check_select(progress)
-    states, before = rig.on_host()
-    kernels.search_parts(rig.batch, rig.search._settings, rig.chains, 60, shape)
-    after = rig.on_host()[1]
-    assert after != before
-    for k, solution in enumerate(after):
-        streams = rig.stream(k, back=1), rig.stream(k)
-        expected = advance_parts(rig.world, states[k], before[k], 60, shape, *streams)
-        assert plain(rig.problem, solution) == plain(rig.problem, expected)
+def test_chains_under_an_epsilon_agree(objectives):
+    assert_sound(read(INSTANCES / "mixed.json", objectives=objectives), generations=6, steps=20)
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_sets_of_routes_equal_their_twins(backend, seed):
+def test_sets_of_routes_agree(seed):
     switches = ["all", "depots", "windows"]
     problem = random_problem(seed, 35, switches, ["cost", "longest"], always=["capacity"])
-    assert_parts_equal_their_twins(Rig(problem, backend, seed), Shape(3, 1 + seed % 2, 0))
+    _, oracle = assert_sound(problem, seed, parts=3, tries=1 + seed % 2)
+    assert oracle.seen["PART_ENDED"]
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_stretches_equal_their_twins(backend, seed):
-    switches, measures = ["all", "capacity", "length", "matrix"], MEASURES[:7]
-    rig = Rig(random_problem(seed, 35, switches, measures), backend, seed)
-    assert_parts_equal_their_twins(rig, Shape(3, 1 + seed % 2, 2 + seed))
+def test_stretches_agree(seed):
+    problem = random_problem(seed, 35, ["all", "capacity", "length", "matrix"], SUMMED)
+    _, oracle = assert_sound(problem, seed, parts=3, tries=1 + seed % 2, stretch=2 + seed)
+    assert oracle.seen["PART_ENDED"]
+
+
+def test_the_oracle_sees_every_event_and_both_verdicts():
+    problem = random_problem(3, 14, [], ["cost"], always=["capacity", "depots"])
+    seen = Counter()
+    for parts in 1, 2:
+        seen += assert_sound(problem, parts=parts, tries=1)[1].seen
+    events = "LOADED RELINK_PRICED RELINKED REMOVED INSERTED ORIENTED REFITTED JUDGED STEP_ENDED"
+    assert set(seen) == {*events.split(), "PART_ENDED", "accepted", "rejected", "scores checked"}
+
+
+@pytest.mark.parametrize("objectives", ["cost", "cost,longest"])
+def test_no_feasible_solution_that_a_chain_reaches_is_lost(objectives):
+    problem = random_problem(2, 12, [], ["cost"], always=["capacity"])
+    result, oracle = assert_sound(problem.with_options(objectives=objectives))
+    assert oracle.feasible_values
+    for values in oracle.feasible_values:
+        assert any(covers(solution.values, values) for solution in result)
+
+
+@pytest.mark.parametrize("name", FAULTS)
+def test_planted_faults_are_caught(name):
+    fault = FAULTS[name]
+    problem = random_problem(1, 20, [], ["cost"], always=fault.switches)
+    problem = problem.with_options(objectives=fault.objectives)
+    with pytest.raises(Disagreement, match=fault.complaint):
+        searched(problem, CheckingCpu(problem, name), steps=200)
+
+
+def all_that_is_stored(problem, device, path, **settings):
+    """A checkpoint holds every chain's plan and state, and the archive."""
+    searched(problem, device, checkpoint=path, **settings)
+    return {name: array.tobytes() for name, array in load_checkpoint(path, {}).arrays.items()}
+
+
+@pytest.mark.parametrize("seed", range(32))
+def test_every_device_leaves_the_same_bits(backend, seed, tmp_path):
+    """The CPU's own case compares two threads with one."""
+    problem = random_problem(seed, 1 + seed % 13)
+    settings = {}
+    if seed >= 24:
+        problem = random_problem(
+            seed, 35 * (1 + seed % 2), ["capacity", "length", "matrix"], SUMMED
+        )
+        settings = {"parts": 1 + seed % 3, "tries": 1, "stretch": seed % 4 * 3}
+    expected = all_that_is_stored(problem, Cpu(1), tmp_path / "expected", **settings)
+    assert all_that_is_stored(problem, backend, tmp_path / "found", **settings) == expected

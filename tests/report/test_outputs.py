@@ -13,7 +13,7 @@ from samples import DATA, INSTANCES
 import gpusolve
 from gpusolve.generate import generate
 from gpusolve.io.reading import read_with_result
-from gpusolve.report import plot_convergence, plot_front, plot_routes
+from gpusolve.report.figures import plot_convergence, plot_front, plot_routes
 
 QUICK = ("--generations", 8, "--population", 5)
 HOSTILE = "=</script><img src=x onerror=alert(1)>"

@@ -5,10 +5,11 @@ import pytest
 
 from gpusolve.study import designs
 from gpusolve.study.analysis import effects, holm, signal_to_noise
+from gpusolve.study.orthogonal import orthogonal_arrays, taguchi
 
 
 def test_every_array_is_orthogonal():
-    arrays = list(designs.orthogonal_arrays())
+    arrays = list(orthogonal_arrays())
     assert [(len(a), len(a[0])) for a in arrays] == [
         (4, 3),
         (8, 7),
@@ -39,7 +40,7 @@ def test_every_array_is_orthogonal():
     ],
 )
 def test_the_smallest_array_that_fits_is_taken(levels, runs):
-    rows = designs.taguchi(levels)
+    rows = taguchi(levels)
     assert (len(rows), [len(set(column)) for column in zip(*rows, strict=True)]) == (runs, levels)
 
 

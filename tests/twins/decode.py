@@ -1,53 +1,57 @@
-"""Twins of kernels/route/decode.hpp, and of the kernel that spells a plan as a chromosome."""
+"""Twins of kernels/route/decode.hpp, and of the kernel that encodes a plan as a chromosome."""
 
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, partial
 
-from gpusolve.evaluation.routes import PlannedRoute, Routes
+from gpusolve.evaluation.evaluator import Evaluator
+from gpusolve.evaluation.plans import PlannedRoute
 
 
-def entered(routes: Routes, kind: int, tasks: Sequence[int]) -> PlannedRoute:
+def entered(evaluator: Evaluator, kind: int, tasks: Sequence[int]) -> PlannedRoute:
     """The route that enters each task at its nearer end."""
-    at, ways = routes.kinds[kind].start, []
+    at, ways = evaluator.kinds[kind].start, []
     for task in tasks:
         ways.append(
             min(
-                (2 * task, 2 * task + 1), key=lambda way: routes.distance(at, routes.ways[way].tail)
+                (2 * task, 2 * task + 1),
+                key=lambda way: evaluator.distance(at, evaluator.ways[way].tail),
             )
         )
-        at = routes.ways[ways[-1]].head
+        at = evaluator.ways[ways[-1]].head
     return PlannedRoute(kind, ways)
 
 
-def _price(routes: Routes, route: PlannedRoute) -> tuple[int, int]:
-    totals = routes.measure(route)
-    return sum(routes.excess(totals)), routes.cost(totals) + routes.kinds[route.kind].fixed
+def _price(evaluator: Evaluator, route: PlannedRoute) -> tuple[int, int]:
+    totals = evaluator.totals(route)
+    return sum(evaluator.excess(totals).values()), evaluator.cost(totals) + evaluator.kinds[
+        route.kind
+    ].fixed_cost
 
 
 def greedy_split(
-    routes: Routes, genes: Sequence[int], types: Sequence[int] | None = None
+    evaluator: Evaluator, genes: Sequence[int], types: Sequence[int] | None = None
 ) -> list[PlannedRoute]:
-    problem, count = routes.problem, len(routes.problem.tasks)
+    problem, count = evaluator.problem, len(evaluator.problem.tasks)
     done: list[PlannedRoute] = []
 
     def best(
         route_of: Callable[[int], PlannedRoute], wanted: int | None, filling: bool
     ) -> PlannedRoute:
         def key(number: int) -> tuple[int, int, int]:
-            kind, (violation, cost) = routes.kinds[number], _price(routes, route_of(number))
+            kind, (violation, cost) = evaluator.kinds[number], _price(evaluator, route_of(number))
             return (
                 violation,
                 kind.type != wanted if wanted is not None else -kind.capacity * filling,
                 cost,
             )
 
-        used = [routes.kinds[route.kind].type for route in done]
+        used = [evaluator.kinds[route.kind].type for route in done]
         counts = [
             each.count or count if len(problem.fleet) > 1 else count for each in problem.fleet
         ]
         return route_of(
             min(
-                (n for n, k in enumerate(routes.kinds) if used.count(k.type) < counts[k.type]),
+                (n for n, k in enumerate(evaluator.kinds) if used.count(k.type) < counts[k.type]),
                 key=key,
             )
         )
@@ -56,7 +60,7 @@ def greedy_split(
     tasks: list[int] = []
 
     def close() -> None:
-        ways = entered(routes, kind, tasks).ways
+        ways = entered(evaluator, kind, tasks).ways
         done.append(best(lambda number: PlannedRoute(number, ways), wanted, False))
 
     for own_type in range(len(problem.fleet)) if types else [None]:
@@ -65,31 +69,31 @@ def greedy_split(
             if gene >= count:
                 cut = True
             elif not types or types[gene] == own_type:
-                cut = cut or _price(routes, entered(routes, kind, [*tasks, gene]))[0] > 0
+                cut = cut or _price(evaluator, entered(evaluator, kind, [*tasks, gene]))[0] > 0
                 cut = cut or count - placed <= problem.min_routes - len(done) - 1
                 if tasks and cut and len(done) + 1 < problem.max_routes:
                     close()
                     tasks = []
                 if not tasks:
                     wanted = own_type
-                    kind = best(lambda number: entered(routes, number, [gene]), wanted, True).kind  # noqa: B023
+                    kind = best(partial(entered, evaluator, tasks=[gene]), wanted, True).kind
                 tasks, placed, cut = [*tasks, gene], placed + 1, False
     close()
     return done
 
 
-def optimal_split_cost(routes: Routes, genes: Sequence[int]) -> float:
+def optimal_split_cost(evaluator: Evaluator, genes: Sequence[int]) -> float:
     """The least cost of a split whose every route, and every beginning of one, keeps the limits."""
-    problem = routes.problem
+    problem = evaluator.problem
 
     @cache
     def rest(begin: int, used: int) -> float:
         if begin == len(genes) or used > problem.max_routes:
             return 0 if problem.min_routes <= used <= problem.max_routes else float("inf")
         costs = [float("inf")]
-        for kind in range(len(routes.kinds)):
+        for kind in range(len(evaluator.kinds)):
             for end in range(begin + 1, len(genes) + 1):
-                violation, cost = _price(routes, entered(routes, kind, genes[begin:end]))
+                violation, cost = _price(evaluator, entered(evaluator, kind, genes[begin:end]))
                 if violation:
                     break
                 costs.append(cost + rest(end, used + 1))
@@ -98,7 +102,7 @@ def optimal_split_cost(routes: Routes, genes: Sequence[int]) -> float:
     return rest(0, 0)
 
 
-def spelt(solution: Sequence[PlannedRoute], tasks: int, length: int) -> list[int]:
+def genes_of(solution: Sequence[PlannedRoute], tasks: int, length: int) -> list[int]:
     delimiters, genes = list(range(tasks, length)), []
     for k, route in enumerate(solution):
         genes += [delimiters.pop(0)] if k and delimiters else []

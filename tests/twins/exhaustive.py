@@ -4,14 +4,14 @@ from collections.abc import Iterator
 from functools import cache
 from itertools import combinations, permutations, product
 
-from gpusolve.evaluation.numeric import covers
-from gpusolve.evaluation.objectives import score
-from gpusolve.evaluation.routes import PlannedRoute, Routes, Totals
+from gpusolve.evaluation.dominance import covers
+from gpusolve.evaluation.evaluator import Evaluator, Totals
+from gpusolve.evaluation.plans import PlannedRoute
 from gpusolve.model.problem import Problem
 
 
 def exhaustive_front(problem: Problem) -> list[tuple[int | float, ...]]:
-    routes = Routes(problem)
+    evaluator = Evaluator(problem)
 
     @cache
     def feasible_routes(tasks: tuple[int, ...]) -> set[Totals]:
@@ -20,11 +20,11 @@ def exhaustive_front(problem: Problem) -> list[tuple[int | float, ...]]:
         ]
         orders = (order for ways in product(*choices) for order in permutations(ways))
         measured = (
-            routes.measure(PlannedRoute(kind, order))
+            evaluator.totals(PlannedRoute(kind, order))
             for order in orders
-            for kind in range(len(routes.kinds))
+            for kind in range(len(evaluator.kinds))
         )
-        return {totals for totals in measured if not any(routes.excess(totals))}
+        return {totals for totals in measured if not evaluator.excess(totals)}
 
     def solutions(left: tuple[int, ...], room: int) -> Iterator[list[Totals]]:
         if not left:
@@ -37,7 +37,7 @@ def exhaustive_front(problem: Problem) -> list[tuple[int | float, ...]]:
                     yield from ([totals, *rest] for totals in feasible_routes((left[0], *others)))
 
     scores = (
-        score(routes, each)
+        evaluator.score(each)
         for each in solutions(tuple(range(len(problem.tasks))), problem.max_routes)
     )
     front: list[tuple[int, ...]] = []

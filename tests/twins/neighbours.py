@@ -3,9 +3,11 @@
 import math
 from collections.abc import Sequence
 
-from gpusolve.evaluation.numeric import Random, covers
-from gpusolve.evaluation.objectives import score
-from gpusolve.evaluation.routes import PlannedRoute, Routes
+from gpusolve.engine.random import Random
+from gpusolve.evaluation.dominance import covers
+from gpusolve.evaluation.evaluator import Evaluator
+from gpusolve.evaluation.plans import PlannedRoute
+from gpusolve.model.limits import FLEET
 from gpusolve.model.objectives import MAX_OBJECTIVES
 from twins import splices
 from twins.splices import Cut, Move, Slots, applied, cut_after
@@ -26,14 +28,11 @@ def move_between(slots: Slots, rule: str, x: Cut, y: Cut) -> Move | None:
     return splices.move_stretch(slots, x, 1, y, rule != "relocate") if x[1] else None
 
 
-def gain(routes: Routes, slots: Slots, move: Move | None) -> float:
+def gain(evaluator: Evaluator, slots: Slots, move: Move | None) -> float:
     """Below zero if the move lowers the violation, or keeps it and dominates."""
     if move is None:
         return 0
-    old, new = (
-        score(routes, [routes.measure(route) for route in each])
-        for each in (slots, applied(slots, move))
-    )
+    old, new = (evaluator.evaluate(each) for each in (slots, applied(slots, move)))
     if new.violation != old.violation:
         return (
             new.violation - old.violation - MAX_OBJECTIVES if new.violation < old.violation else 0
@@ -50,20 +49,20 @@ def _cut(slots: Slots, task: int) -> Cut:
     return cut
 
 
-def improved(routes: Routes, solution: Slots) -> list[PlannedRoute]:
+def improved(evaluator: Evaluator, solution: Slots) -> list[PlannedRoute]:
     slots, spare = list(solution), PlannedRoute(solution[0].kind, [0])
-    if not score(routes, [routes.measure(route) for route in [*slots, spare]]).excess[5]:
+    if FLEET not in evaluator.evaluate([*slots, spare]).excess:
         slots.append(spare._replace(ways=[]))
-    stops = [_cut(slots, task) for task in range(len(routes.problem.tasks))] + [
+    stops = [_cut(slots, task) for task in range(len(evaluator.problem.tasks))] + [
         (k, 0) for k in range(len(slots))
     ]
     moves = (move_between(slots, rule, x, y) for rule in RULES for x in stops for y in stops)
-    best = min([None, *moves], key=lambda move: gain(routes, slots, move))
+    best = min([None, *moves], key=lambda move: gain(evaluator, slots, move))
     return [route for route in applied(slots, best or {}) if route.ways]
 
 
 def educated(
-    routes: Routes, solution: Slots, near: Sequence[Sequence[int]], moves: int, random: Random
+    evaluator: Evaluator, solution: Slots, near: Sequence[Sequence[int]], moves: int, random: Random
 ) -> list[PlannedRoute]:
     slots, count = list(solution), len(near)
     lead, turn = random.below(3), 1 + random.below(2)
@@ -80,6 +79,6 @@ def educated(
                 if slot != x[0]
                 for rule in rules
             )
-            if move := next((move for move in trials if gain(routes, slots, move) < 0), None):
+            if move := next((move for move in trials if gain(evaluator, slots, move) < 0), None):
                 slots, left = applied(slots, move), left - 1
     return [route for route in slots if route.ways]

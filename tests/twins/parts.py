@@ -1,136 +1,106 @@
-"""Twin of kernels/parts.cu, and of the search in a part: divide, improve each part, and stitch."""
+"""Twin of kernels/parts.cu: dividing a solution into parts, and stitching them together again."""
 
-from copy import deepcopy
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from gpusolve.evaluation.numeric import Random
-from gpusolve.evaluation.routes import PlannedRoute, Routes, Totals
-from twins.chain import Solution, advance
-from twins.chain_state import (
-    ABSOLUTE,
-    IMBALANCE,
-    LOAD,
-    LONGEST,
-    VEHICLES,
-    Chain,
-    ChainState,
-    World,
-)
+from gpusolve.evaluation.plans import PlannedRoute
+
+FROM_A_TARGET = ("absolute-deviation", "squared-deviation", "overtime")
 
 
 class Piece(NamedTuple):
+    """A whole route, or a stretch of one."""
+
+    place: int  # among all pieces, in the solution's order
     route: PlannedRoute
     begin: int
     end: int
 
     @property
-    def ways(self) -> list[int]:
+    def ways(self):
         return list(self.route.ways[self.begin : self.end])
 
 
-class Pinned(Routes):
-    """Measures stretches: kind k + 1 runs between the ends of piece k, and begins with its base."""
-
-    def __init__(self, routes: Routes, pieces: list[Piece], centre: int) -> None:
-        vars(self).update(vars(routes))
-        kind, self.kinds, self.bases = routes.kinds[0], [routes.kinds[0]], [(0, 0)]
-        for piece in pieces:
-            route, begin, end = piece
-            nodes = [kind.start, *(routes.ways[way].head for way in route.ways[:-1]), kind.end]
-            self.kinds.append(kind._replace(start=nodes[begin], end=nodes[end]))
-            whole = routes.measure(route)
-            own = super().measure(PlannedRoute(len(self.bases), piece.ways))
-            length = centre - _share(centre - whole.length, piece) - own.length
-            load = kind.capacity - _share(kind.capacity - whole.load, piece) - own.load
-            self.bases.append((length, load))
-
-    def measure(self, route: PlannedRoute) -> Totals:
-        own, (length, load) = super().measure(route), self.bases[route.kind]
-        return own._replace(length=own.length + length, load=own.load + load)
+class Part(NamedTuple):
+    pieces: list[Piece]
+    max_routes: int
 
 
-def _share(slack: int, piece: Piece) -> int:
-    before, through = (abs(slack) * k // len(piece.route.ways) for k in piece[1:])
-    return through - before if slack > 0 else before - through
-
-
-def _centre(routes: Routes, state: ChainState, solution: Solution) -> int:
-    kind, lengths = routes.kinds[0], [routes.measure(route).length for route in solution]
-    if max(lengths) + max(lengths) // 4 > kind.max_length:
-        return kind.max_length
-    if state.weights[LONGEST] or state.weights[IMBALANCE]:
-        return max(lengths)
-    if any(state.weights[ABSOLUTE:VEHICLES]):
-        return routes.problem.units.target // max(kind.rate, 1)
-    return sum(lengths) // len(lengths)
-
-
-def _pieces(solution: Solution, stretch: int, random: Random) -> list[Piece]:
+def _pieces(solution, stretch, random):
     pieces = []
-    for r, route in enumerate(solution):
-        count, phase = len(route.ways), random.fork(-1 - r).below(stretch)
+    for number, route in enumerate(solution):
+        count = len(route.ways)
+        phase = random.fork(-1 - number).below(stretch)
         cuts = [k for k in range(2, count - 1) if stretch and k % stretch == phase]
-        pieces += [Piece(route, *ends) for ends in pairwise([0, *cuts, count])]
+        for begin, end in pairwise([0, *cuts, count]):
+            pieces.append(Piece(len(pieces), route, begin, end))
     return pieces
 
 
-def _energy(c: Chain) -> float:
-    energy = c.band_energy(c.longest, c.shortest)
-    for route in c.slots:
-        energy += c.energy(c.totals(route))
-    return energy
+def divided(problem, tour, solution, parts, stretch, random):
+    """Pieces go to parts by where a random task of each lies on the tour. Parts may be empty."""
+    tasks = len(tour)
+    start = random.below(tasks)
+    first_with_a_spare = random.below(parts)
+
+    def place_on_tour(piece):
+        way = piece.ways[random.fork(piece.place).below(len(piece.ways))]
+        return (tour.index(way // 2) - start) % tasks
+
+    pieces = sorted(_pieces(solution, stretch, random), key=place_on_tour)
+    offsets = list(accumulate((len(piece.ways) for piece in pieces), initial=0))
+    spare = 0 if stretch else problem.max_routes - len(solution)
+    found = []
+    for part in range(parts):
+        own = [piece for k, piece in enumerate(pieces) if offsets[k] * parts // tasks == part]
+        extra = spare // parts + ((part + first_with_a_spare) % parts < spare % parts)
+        found.append(Part(own, len(own) + extra))
+    return found
 
 
-class Shape(NamedTuple):
-    parts: int
-    tries: int
-    stretch: int
+def centre(evaluator, state, solution):
+    """The length that the slack of each route is measured from."""
+    kind = evaluator.kinds[0]
+    lengths = [evaluator.totals(route).length for route in solution]
+    if max(lengths) + max(lengths) // 4 > kind.max_length:
+        return kind.max_length
+    if state.weights["longest"] or state.weights["imbalance"]:
+        return max(lengths)
+    if any(state.weights[name] for name in FROM_A_TARGET):
+        return evaluator.problem.units.target // max(kind.rate, 1)
+    return sum(lengths) // len(lengths)
 
 
-def advance_parts(
-    world: World,
-    state: ChainState,
-    solution: Solution,
-    steps: int,
-    shape: Shape,
-    dealing: Random,
-    stream: Random,
-) -> Solution:
-    problem, tasks, parts = world.routes.problem, len(world.tour), shape.parts
-    start, lucky = dealing.below(tasks), dealing.below(parts)
-    pieces = _pieces(solution, shape.stretch, dealing)
-    stands = [p.ways[dealing.fork(k).below(len(p.ways))] // 2 for k, p in enumerate(pieces)]
-    order = sorted(range(len(pieces)), key=lambda k: (world.tour.index(stands[k]) - start) % tasks)
-    offsets = accumulate((len(pieces[k].ways) for k in order), initial=0)
-    owners = {k: offset * parts // tasks for k, offset in zip(order, offsets, strict=False)}
-    spare = 0 if shape.stretch else problem.max_routes - len(solution)
-    if shape.stretch:
-        centre = _centre(world.routes, state, solution)
-        world = world._replace(routes=Pinned(world.routes, pieces, centre))
+def pinned(evaluator, piece, centre):
+    """The length and the load that a stretch begins with, and its start and end node."""
+    kind = evaluator.kinds[0]
+    heads = [evaluator.ways[way].head for way in piece.route.ways[:-1]]
+    nodes = [kind.start, *heads, kind.end]
+    ways = [evaluator.ways[way] for way in piece.ways]
+    sources = [nodes[piece.begin], *(way.head for way in ways)]
+    targets = [*(way.tail for way in ways), nodes[piece.end]]
+    own_length = sum(map(evaluator.distance, sources, targets)) + sum(way.cost for way in ways)
+    own_load = sum(way.demand for way in ways)
+    whole = evaluator.totals(piece.route)
+    length = centre - _share(centre - whole.length, piece) - own_length
+    load = kind.capacity - _share(kind.capacity - whole.load, piece) - own_load
+    return length, load, nodes[piece.begin], nodes[piece.end]
 
-    def tried(part: int, number: int) -> Chain:
-        own = [
-            PlannedRoute(k + 1 if shape.stretch else pieces[k].route.kind, pieces[k].ways)
-            for k in order
-            if owners[k] == part
-        ]
-        c = Chain(world, deepcopy(state), own)
-        c.tour, c.pinned = [way // 2 for route in own for way in route.ways], shape.stretch > 0
-        c.state.penalties[LOAD] = 100_000 * state.floors[LOAD]
-        c.min_routes = len(own) if problem.min_routes or c.pinned else 0
-        c.max_routes = len(own) + spare // parts + ((part + lucky) % parts < spare % parts)
-        own_stream = stream.fork(tasks + part * shape.tries + number)
-        advance(c, steps * len(c.tour) // tasks, own_stream, None)
-        return c
 
-    joined: Solution = []
-    for part in sorted(set(owners.values())):
-        joined += min((tried(part, k) for k in range(shape.tries)), key=_energy).solution
-    if not shape.stretch:
-        return joined
-    stitched: list[list[int]] = []
-    for piece, route in zip(pieces, sorted(joined), strict=True):
-        stitched += [] if piece.begin else [[]]
-        stitched[-1] += route.ways
-    return [PlannedRoute(0, ways) for ways in stitched]
+def _share(slack, piece):
+    """The piece's part of its route's slack. The parts of a route add up to all of it."""
+    count = len(piece.route.ways)
+    share = abs(slack) * piece.end // count - abs(slack) * piece.begin // count
+    return share if slack > 0 else -share
+
+
+def stitched(pieces, ways, stretch):
+    """The solution in which each piece has the ways that are given for its place."""
+    if not stretch:
+        return [PlannedRoute(piece.route.kind, ways[piece.place]) for piece in pieces]
+    routes = []
+    for piece in sorted(pieces):
+        if not piece.begin:
+            routes.append(PlannedRoute(0, []))
+        routes[-1].ways.extend(ways[piece.place])
+    return routes

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
-from gpusolve.evaluation.numeric import Random
-from gpusolve.evaluation.routes import PlannedRoute
+from gpusolve.engine.random import Random
+from gpusolve.evaluation.plans import PlannedRoute
+from twins.numeric import threshold
 from twins.ranking import Scored
 
 
@@ -27,7 +28,7 @@ def harm_in_values(current: Scored, candidate: Scored, scales: Sequence[int]) ->
 def accepts(
     current: Scored, candidate: Scored, harm: float, temperature: float, random: Random
 ) -> bool:
-    return not current.beats(candidate) or harm < temperature * random.allowance()
+    return not current.beats(candidate) or harm < temperature * threshold(random)
 
 
 def similarity(a: Sequence[PlannedRoute], b: Sequence[PlannedRoute]) -> float:

@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from gpusolve.evaluation.numeric import Random, log_two, power_of_two
+from gpusolve.engine.random import Random
+from twins.numeric import log_two, power_of_two
 from twins.variation import cuts
 
 Gene = tuple[float, int]  # a key and a vehicle type

@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from gpusolve.evaluation.numeric import covers, dominates
-from gpusolve.model.units import LIMIT
+from gpusolve.evaluation.dominance import covers, dominates
+from gpusolve.model.scaling import SATURATED
 
 CROWDING_UNIT = 2**32
 Values = Sequence[int]
@@ -42,10 +42,10 @@ def crowding(points: Sequence[Values], fronts: Sequence[int]) -> list[int]:
             width = float(line[-1][0]) - float(line[0][0])
             for place, (_, k) in enumerate(line):
                 if place in (0, len(line) - 1):
-                    distances[k] = LIMIT
+                    distances[k] = SATURATED
                 elif width:
                     gap = float(line[place + 1][0]) - float(line[place - 1][0])
-                    distances[k] = min(distances[k] + int(gap / width * CROWDING_UNIT), LIMIT)
+                    distances[k] = min(distances[k] + int(gap / width * CROWDING_UNIT), SATURATED)
     return distances
 
 

@@ -1,125 +1,140 @@
 """Twin of kernels/select.cu."""
 
-from collections.abc import Mapping, Sequence
 from copy import deepcopy
+from typing import NamedTuple
 
-from gpusolve.evaluation.numeric import Random, geometric
+from gpusolve.engine.random import Random
+from gpusolve.model.measures import MEASURES
 from gpusolve.model.problem import Problem
-from twins.chain_state import (
-    COST,
-    DURATION,
-    IMBALANCE,
-    LONGEST,
-    SQUARED,
-    SQUARES,
-    VEHICLES,
-    ChainState,
-)
+from gpusolve.population.chain_states import lead_objective
+from twins.numeric import geometric
+from twins.states import ChainState
+
+IN_COST_UNITS = ("cost", "longest", "imbalance", "absolute-deviation", "overtime")
 
 
-def _dot(weights: Sequence[float], amounts: Sequence[float]) -> float:
+def _dot(weights, amounts):
+    """Added in order, as the kernel does. Python's own sum rounds differently from 3.12 on."""
     total = 0.0
     for weight, amount in zip(weights, amounts, strict=False):
         total += weight * amount
     return total
 
 
-def liking(state: ChainState, values: Sequence[int]) -> float:
-    felt = [
-        max(value, state.enough) if j == state.fair else value for j, value in enumerate(values)
+def _weighted_sum(state, values):
+    floors = [state.epsilon if k == state.fair_objective else 0 for k in range(len(values))]
+    return _dot(state.preferences, map(max, values, floors))
+
+
+def _energy(other, judge):
+    measured = [
+        value if MEASURES[name].is_sum else max(value, judge.epsilon)
+        for name, value in other.measured.items()
     ]
-    return _dot(state.preferences, felt)
+    weights = [*judge.weights.values(), *judge.penalties.values()]
+    return _dot(weights, [*measured, *other.excess.values()])
 
 
-def _energy(other: ChainState, judge: ChainState) -> float:
-    felt = [
-        max(value, judge.enough) if m in (LONGEST, IMBALANCE) else value
-        for m, value in enumerate(other.measured)
-    ]
-    return _dot([*judge.weights, *judge.penalties], [*felt, *other.excess])
+class Selection(NamedTuple):
+    """What all chains of one generation see."""
 
+    problem: Problem
+    settings: dict[str, float]
+    states: list[ChainState]
+    archive: list[list[int]]
+    progress: float
+    seed: int
+    draw: int
 
-def _sweep(state: ChainState, archive: Sequence[Sequence[int]], turns: float, start: float) -> int:
-    fair, weights = state.fair, state.preferences
+    @property
+    def leaders(self):
+        if lead_objective(self.problem) < 0:
+            return 0
+        if len(self.problem.objectives) == 1:
+            return len(self.states)
+        return int(self.settings["lead"] * len(self.states) + 0.5)
 
-    def favourite(share: float) -> int:
-        return min(
-            archive, key=lambda v: weights[1 - fair] * v[1 - fair] + share * weights[fair] * v[fair]
-        )[fair]
+    def next_of(self, chain):
+        """A chain's next state, and where its plan comes from: a chain, or past those the archive."""
+        settings = self.settings
+        size = len(self.states)
+        leads = chain < self.leaders
+        random = Random.of(self.seed, self.draw, chain)
+        source = self._best_rival(chain, random)
+        state = deepcopy(self.states[source])
+        if not leads:
+            state.penalties = dict(self.states[chain].penalties)
 
-    left = 1 - 1.5 * (turns % 1)
-    if left < 0 or not archive:
-        return 0
-    return favourite(1) + int(left * (favourite(start) - favourite(1)))
+        share = (chain - self.leaders + random.unit()) / max(size - self.leaders, 1)
+        weight = 0 if leads else geometric(settings["least_weight"], settings["most_weight"], share)
+        self._set_weights(state, weight, Random.of(self.seed, -1 - int(self.progress * 8), chain))
+        state.temperature = self._temperature(state) * (1 + 0.1 * weight)
+        state.epsilon = 0
+        if state.fair_objective >= 0 and not leads and self.progress > 0.5:
+            state.epsilon = self._swept_epsilon(state, chain, 0 if share < 0.3 else 0.25)
+        if len(self.problem.tasks) <= 12 and random.fork(-1).below(4) == 0:
+            state.temperature = (state.route_costs + 1) * settings["most_weight"]
 
+        leader_restart = 0.1 if self.progress > 0.9 else 0
+        restart = leader_restart if leads else settings["restart"]
+        if self.progress > 0 and random.chance(restart) and self.archive:
+            sums = [_weighted_sum(state, values) for values in self.archive]
+            source = size + sums.index(min(sums))
+        return state, source
 
-def _aim(problem: Problem, state: ChainState, lead: int, weight: float, directions: Random) -> None:
-    total, routes, tasks = (
-        max(state.route_costs, 1),
-        max(state.measured[VEHICLES], 1),
-        len(problem.tasks),
-    )
-    slopes = [1.0] * DURATION + [max(value, 1) / total for value in state.measured[DURATION:]]
-    slopes[SQUARES], slopes[VEHICLES] = 2 * total / routes, routes / total
-    slopes[SQUARED] = 2 * max(
-        geometric(1, max(state.measured[SQUARED], 1) / routes, 0.5), total / tasks
-    )
-    draws = [directions.unit() for _ in problem.objectives]
-    shares = [0 if j == lead else draw * draw * draw for j, draw in enumerate(draws)]
-    state.weights = [float(lead < 0 and m == COST) for m in range(len(slopes))]
-    for j, coefficients in enumerate(problem.units.coefficients):
-        own = 1 if j == lead else weight * shares[j] / _dot(shares, [1] * len(shares))
-        state.preferences[j] = own / _dot(coefficients, slopes)
-        state.weights = [
-            w + state.preferences[j] * c for w, c in zip(state.weights, coefficients, strict=True)
-        ]
+    def _best_rival(self, chain, random):
+        size = len(self.states)
+        reach = max(1, (size - self.leaders) // 8)
+        pool = range(max(self.leaders, chain - reach), min(size, chain + reach + 1))
+        if chain < self.leaders:
+            pool = range(self.leaders)
+        meetings = int(self.settings["selection"] + 1 - random.unit()) if self.progress > 0 else 0
+        met = [chain, *(pool[random.fork(k).below(len(pool))] for k in range(meetings))]
+        return min(met, key=lambda k: _energy(self.states[k], self.states[chain]))
 
+    def _sensitivities(self, state):
+        total = max(state.route_costs, 1)
+        routes = max(state.measured["vehicles"], 1)
+        slopes = {name: max(value, 1) / total for name, value in state.measured.items()}
+        slopes |= dict.fromkeys(IN_COST_UNITS, 1.0)
+        slopes["squares"] = 2 * total / routes
+        deviation = geometric(1, max(state.measured["squared-deviation"], 1) / routes, 0.5)
+        slopes["squared-deviation"] = 2 * max(deviation, total / len(self.problem.tasks))
+        return slopes.values()
 
-def select(
-    problem: Problem,
-    settings: Mapping[str, float],
-    states: Sequence[ChainState],
-    archive: Sequence[Sequence[int]],
-    chain: int,
-    lead: int,
-    progress: float,
-    keys: tuple[int, int],
-) -> tuple[ChainState, int]:
-    """A chain's next state, and where its plan comes from: a chain, or past those an archive row."""
-    size, own, random = len(states), states[chain], Random.of(*keys, chain)
-    leaders = (
-        0
-        if lead < 0
-        else size
-        if len(problem.objectives) == 1
-        else int(settings["lead"] * size + 0.5)
-    )
-    reach, leads = max(1, (size - leaders) // 8), chain < leaders
-    pool = (
-        range(leaders)
-        if leads
-        else range(max(leaders, chain - reach), min(size, chain + reach + 1))
-    )
-    meetings = int(settings["selection"] + 1 - random.unit()) if progress > 0 else 0
-    met = [chain, *(pool[random.fork(k).below(len(pool))] for k in range(meetings))]
-    source = min(met, key=lambda k: _energy(states[k], own))
-    state = deepcopy(states[source])
-    state.penalties = state.penalties if leads else list(own.penalties)
-    share = (chain - leaders + random.unit()) / max(size - leaders, 1)
-    weight = 0 if leads else geometric(settings["least_weight"], settings["most_weight"], share)
-    _aim(problem, state, lead, weight, Random.of(keys[0], -1 - int(progress * 8), chain))
-    cost = max(state.route_costs, 1)
-    per_task = cost / len(problem.tasks)
-    hot = settings["heat"] * min(cost / max(state.measured[VEHICLES], 1) / 20, per_task)
-    state.temperature = geometric(hot, min(settings["chill"] * per_task, hot), progress) * (
-        1 + 0.1 * weight
-    )
-    sweeps = state.fair >= 0 and not leads and progress > 0.5
-    turns, start = 4 * progress + 0.618 * chain, 0 if share < 0.3 else 0.25
-    state.enough = _sweep(state, archive, turns, start) if sweeps else 0
-    if len(problem.tasks) <= 12 and random.fork(-1).below(4) == 0:
-        state.temperature = (state.route_costs + 1) * settings["most_weight"]
-    restart = (0.1 if progress > 0.9 else 0) if leads else settings["restart"]
-    if progress > 0 and random.chance(restart) and archive:
-        source = size + min(range(len(archive)), key=lambda k: liking(state, archive[k]))
-    return state, source
+    def _set_weights(self, state, weight, directions):
+        lead = lead_objective(self.problem)
+        draws = [directions.unit() for _ in self.problem.objectives]
+        shares = [0 if k == lead else draw * draw * draw for k, draw in enumerate(draws)]
+        state.weights = {name: float(lead < 0 and name == "cost") for name in MEASURES}
+        for k, row in enumerate(self.problem.units.coefficients):
+            own = 1 if k == lead else weight * shares[k] / _dot(shares, [1] * len(shares))
+            unit = _dot([row.get(name, 0) for name in MEASURES], self._sensitivities(state))
+            state.preferences[k] = own / unit
+            for name, coefficient in row.items():
+                state.weights[name] += state.preferences[k] * coefficient
+
+    def _temperature(self, state):
+        cost = max(state.route_costs, 1)
+        per_task = cost / len(self.problem.tasks)
+        per_route = cost / max(state.measured["vehicles"], 1)
+        first = self.settings["heat"] * min(per_route / 20, per_task)
+        last = min(self.settings["final_heat"] * per_task, first)
+        return geometric(first, last, self.progress)
+
+    def _swept_epsilon(self, state, chain, first_weight):
+        fair = state.fair_objective
+        lead = 1 - fair
+        weights = state.preferences
+
+        def fairness_of_best(share):
+            def score(values):
+                return weights[lead] * values[lead] + share * weights[fair] * values[fair]
+
+            return min(self.archive, key=score)[fair]
+
+        left = 1 - 1.5 * ((4 * self.progress + 0.618 * chain) % 1)
+        if left < 0 or not self.archive:
+            return 0
+        low = fairness_of_best(1)
+        return low + int(left * (fairness_of_best(first_weight) - low))

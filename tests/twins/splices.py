@@ -5,7 +5,7 @@ A cut is a route's slot and a number of tasks before it. A move gives the new wa
 
 from collections.abc import Sequence
 
-from gpusolve.evaluation.routes import PlannedRoute
+from gpusolve.evaluation.plans import PlannedRoute
 
 Cut = tuple[int, int]
 Move = dict[int, list[int]]

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from gpusolve.evaluation.numeric import Random
+from gpusolve.engine.random import Random
 
 Genes = Sequence[int]
 

@@ -1,160 +1,124 @@
 """The default search: a population of annealing chains, with selection between generations."""
 
-from typing import Any
+from collections.abc import Mapping
 
 import numpy as np
-from numpy.typing import NDArray
 
 from gpusolve.algorithms.anneal import tuning
-from gpusolve.backends.declarations import dtype
+from gpusolve.algorithms.anneal.settings import SETTINGS
+from gpusolve.backends.arrays import Arrays
 from gpusolve.construction.starts import first_method, first_plans
-from gpusolve.engine.algorithm import (
-    ARCHIVE,
-    AUTO,
-    Algorithm,
-    Budget,
-    Generation,
-    Outcome,
-    Search,
-    Setting,
-)
+from gpusolve.engine.algorithm import Algorithm
+from gpusolve.engine.pacing import Budget, Generation
+from gpusolve.engine.search import Outcome, Search
+from gpusolve.engine.settings import settle
+from gpusolve.model.arrays import HostArray, Indices, Truths
 from gpusolve.model.errors import InputError
+from gpusolve.population import chain_states
 from gpusolve.population import chains as kernels
-from gpusolve.population.archive import Shelf
-from gpusolve.population.chains import Shape
-from gpusolve.population.decoding import Arrays
+from gpusolve.population.archive import SolutionSet
+from gpusolve.population.chains import Division
 from gpusolve.population.picking import gathered
 from gpusolve.population.sizing import ensure_population_fits
 
 WHOLE_ROUTES = 0.3  # share of the steps for whole routes, where the rest go to stretches
-
-
-def _number(default: Any, meaning: str, low: float, high: float) -> Setting:
-    return Setting(default, meaning, low, high, per_run=True)
-
-
-SETTINGS = {
-    "steps": Setting(
-        1000, "steps of each chain in a generation, unless time is the limit", 1, 10**7, whole=True
-    ),
-    "heat": _number(
-        AUTO, "first temperature, in twentieths of a route's cost (at most a task's)", 1e-6, 1e3
-    ),
-    "chill": _number(AUTO, "last temperature, as a share of the cost per task", 1e-6, 1e3),
-    "relink": _number(AUTO, "share of steps that relink; the others ruin and recreate", 0, 1),
-    "removed": _number(10, "tasks that a ruin removes, on average", 1, 30),
-    "string": _number(10, "the longest string that a ruin cuts", 1, 40),
-    "places": _number(AUTO, "near tasks beside which an insertion looks", 1, 64),
-    "feasible": _number(
-        0.4, "share of states that each penalty aims to keep within its limit", 0.01, 0.99
-    ),
-    "selection": _number(AUTO, "rivals that a chain meets in a generation, on average", 0, 1024),
-    "restart": _number(0.07, "chance that a chain of the front restarts from the archive", 0, 1),
-    "lead": _number(0.2, "share of chains that minimise the leading objective alone", 0, 1),
-    "least_weight": _number(
-        AUTO, "lowest weight of the other objectives against the leading one", 1e-6, 1e6
-    ),
-    "most_weight": _number(AUTO, "highest such weight", 1e-6, 1e6),
-    "parts": Setting(
-        AUTO,
-        "teams that share one chain of a large problem, each with some of its routes or stretches",
-        1,
-        4096,
-        whole=True,
-    ),
-    "stretch": Setting(
-        AUTO,
-        "tasks in each stretch that routes are cut into for parts; 0 cuts none",
-        0,
-        10**6,
-        whole=True,
-    ),
-    "tries": Setting(
-        AUTO,
-        "members of the population that try each part of one chain; the best try is kept",
-        1,
-        1 << 22,
-        whole=True,
-    ),
-    "first": Setting(
-        AUTO, "how most chains' first plans are made", choices=("insertion", "savings", "euler")
-    ),
-    "archive": ARCHIVE,
-}
+PLAN_COPIES = 5  # that a chain needs at its peak, besides its finds
 
 
 class Anneal(Search):
+    """Its arrays are each chain's `plans` and `states`."""
+
     files = ("search.cu", "select.cu", "pick.cu", "parts.cu")
-    records = (("states", "ChainState"),)
 
     def configure(self, size: int | None, budget: Budget) -> int:
-        batch, problem, first = self.batch, self.batch.problem, self.settings[0]
-        self._settle(tuning.division(problem) | {"first": first_method(problem)})
-        size = size or tuning.population(batch, budget, first["parts"])
-        self._settle({"tries": tuning.tries(problem, size, first["parts"])})
-        self._settle(tuning.schedule(batch, budget, size, first))
-        self.steps, self._shape = first["steps"], Shape(*(first[name] for name in Shape._fields))
-        if first["parts"] > 1 and len(problem.fleet) > 1:
-            raise InputError("the setting parts needs a problem with one vehicle type")
-        if first["stretch"] and not tuning.can_stretch(problem):
-            raise InputError(
-                "the setting stretch needs one depot and one vehicle type, and no times or priorities"
-            )
-        if first["tries"] > size:
-            raise InputError(f"the setting tries can be at most the population, {size}")
-        self._chains = size // first["tries"]
-        ensure_population_fits(batch, size, 5 + kernels.finds_per_chain(batch, self._chains))
+        batch = self.batch
+        problem = batch.problem
+        shared = self.settings[0]
+        settle(self.settings, {**tuning.division(problem), "first": first_method(problem)})
+        size = size or tuning.population(batch, budget, shared["parts"])
+        settle(self.settings, {"tries": tuning.tries(problem, size, shared["parts"])})
+        settle(self.settings, tuning.schedule(batch, budget, size, shared))
+        self.steps = shared["steps"]
+        self._division = Division(shared["parts"], shared["tries"], shared["stretch"])
+        self._route_sets = Division(tuning.route_sets(problem), shared["tries"], 0)
+        self._check_division(size)
+        self._chains = size // shared["tries"]
+        copies = PLAN_COPIES + kernels.finds_per_chain(batch, self._chains)
+        ensure_population_fits(batch, size, copies)
         self._settings = kernels.packed_settings(batch, self.settings)
-        self._route_sets = Shape(tuning.route_sets(problem), first["tries"], 0)
         return size
 
-    def _settle(self, automatic: dict[str, Any]) -> None:
-        for own in self.settings:
-            own.update({name: value for name, value in automatic.items() if own[name] == AUTO})
-
-    def start(self, archive: Shelf, plans: NDArray[np.int32] | None) -> Outcome:
-        batch, upload, size = self.batch, self.batch.backend.upload, self._chains
-        state = kernels.first_state(batch.problem, batch.tables.host).view(np.int64)
-        chains = {
-            "states": upload(np.tile(state, (batch.runs, size, 1))),
-            "plans": batch.empty(size, batch.tasks),
-        }
+    def start(self, archive: SolutionSet, plans: Indices | None) -> Outcome:
+        batch = self.batch
+        size = self._chains
+        states = np.tile(self._first_state().view(np.int64), (size, 1))
+        chains = {"states": batch.for_every_run(states), "plans": batch.empty(size, batch.tasks)}
         finds = kernels.search(batch, self._settings, chains, archive, 0, building=True)
-        given = np.ones(size, bool)
-        if plans is None and self.settings[0]["first"] != "insertion":
-            plans = first_plans(self.settings[0]["first"], batch.problem, batch.tables.host, size)
-            given = np.arange(size) % 4 != 2
+        replaced = np.ones(size, bool)
+        method = self.settings[0]["first"]
+        if plans is None and method != "insertion":
+            plans = first_plans(method, batch.problem, batch.tables.host, size)
+            replaced = np.arange(size) % 4 != 2  # every fourth chain keeps what insertion built
         if plans is not None:
-            picks = np.where(given, size + np.arange(size) * len(plans) // size, np.arange(size))
-            first, more = (
-                {"plans": chains["plans"]},
-                {"plans": upload(np.tile(plans, (batch.runs, 1, 1)))},
-            )
-            chains |= gathered(
-                batch, first, more, upload(np.tile(picks.astype(np.int32), (batch.runs, 1)))
-            )
+            chains |= self._dealt_out(chains, plans, replaced)
             finds = kernels.search(batch, self._settings, chains, archive, 0)
         return Outcome(chains, finds)
 
-    def step(self, arrays: Arrays, archive: Shelf, generation: Generation) -> Outcome:
-        batch, shape, steps = self.batch, self._shape, generation.steps
+    def step(self, arrays: Arrays, archive: SolutionSet, generation: Generation) -> Outcome:
+        batch = self.batch
+        division = self._division
+        steps = generation.steps
         chains = kernels.selected(batch, self._settings, arrays, archive, generation.progress)
-        if shape.stretch:
+        if division.stretch:
             # Only whole routes can swap their tails or change in number, so they get steps too.
             left = int(steps * WHOLE_ROUTES)
-            kernels.search_parts(batch, self._settings, chains, steps - left, shape)
-            steps, shape = left, self._route_sets
-        if shape.parts * shape.tries > 1:
-            kernels.search_parts(batch, self._settings, chains, steps, shape)
-            steps = 0
+            kernels.search_parts(batch, self._settings, chains, steps - left, division)
+            steps = left
+            division = self._route_sets
+        if division.parts * division.tries > 1:
+            kernels.search_parts(batch, self._settings, chains, steps, division)
+            steps = 0  # the whole chain is only measured and offered
         return Outcome(chains, kernels.search(batch, self._settings, chains, archive, steps))
 
-    def broken_limits(self, arrays: Arrays) -> list[int]:
-        excess = self.batch.backend.download(arrays["states"]).view(dtype("ChainState"))["excess"][
-            :, :, 0
-        ]
-        masks = (excess > 0) @ (1 << np.arange(excess.shape[-1]))
-        return [int(np.bitwise_or.reduce(run)) or 1 << 4 for run in masks]
+    def broken_limits(self, arrays: Arrays) -> list[frozenset[str]]:
+        # A chain that passes no limit and still offers nothing has an objective out of range.
+        passed = map(chain_states.passed_limits, self._states(arrays))
+        return [names or frozenset({"range"}) for names in passed]
+
+    def stored(self, arrays: Arrays) -> dict[str, HostArray]:
+        fields = dict(chain_states.named_fields(self._states(arrays)))
+        return fields | {"plans": self.batch.backend.download(arrays["plans"])}
+
+    def restored(self, stored: Mapping[str, HostArray]) -> Arrays:
+        upload = self.batch.backend.upload
+        states = chain_states.restored_words(self._first_state(), stored)
+        return {"states": upload(states), "plans": upload(stored["plans"])}
+
+    def _check_division(self, size: int) -> None:
+        problem = self.batch.problem
+        if self._division.parts > 1 and len(problem.fleet) > 1:
+            raise InputError("the setting parts needs a problem with one vehicle type")
+        if self._division.stretch and not tuning.can_stretch(problem):
+            raise InputError(
+                "the setting stretch needs one depot and one vehicle type, and no times or priorities"
+            )
+        if self._division.tries > size:
+            raise InputError(f"the setting tries can be at most the population, {size}")
+
+    def _first_state(self) -> HostArray:
+        return chain_states.first_state(self.batch.problem, self.batch.tables.host)
+
+    def _states(self, arrays: Arrays) -> HostArray:
+        return chain_states.as_states(self.batch.backend.download(arrays["states"]))
+
+    def _dealt_out(self, chains: Arrays, plans: Indices, replaced: Truths) -> Arrays:
+        """The chains' plans, with the given ones spread evenly over those that are `replaced`."""
+        size = self._chains
+        own = np.arange(size)
+        picks = np.where(replaced, size + own * len(plans) // size, own).astype(np.int32)
+        given = {"plans": self.batch.for_every_run(plans)}
+        built = {"plans": chains["plans"]}
+        return gathered(self.batch, built, given, self.batch.for_every_run(picks))
 
 
 ANNEAL = Algorithm(

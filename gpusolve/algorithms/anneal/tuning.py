@@ -1,14 +1,14 @@
 """The default search's automatic choices: how to divide a problem, the population, and the heat."""
 
-from typing import Any
+import math
 
 from gpusolve.construction.starts import routes_needed
-from gpusolve.engine.algorithm import Budget
+from gpusolve.engine.pacing import Budget
+from gpusolve.engine.settings import Settings
 from gpusolve.model.problem import Problem
 from gpusolve.population.batch import Batch
-from gpusolve.population.chains import lead_objective
+from gpusolve.population.chain_states import lead_objective
 from gpusolve.population.sizing import largest_population
-from gpusolve.population.tables import is_ordered
 
 # Nominal steps a second on one CPU thread. They only choose defaults, which the result records.
 SPEEDS = {"plain": 250_000, "mixed": 150_000, "ordered": 30_000}
@@ -21,11 +21,13 @@ STEPS_PER_TASK = 1500  # a chain's worth: with fewer, longer chains beat more ch
 
 
 def _single(problem: Problem) -> bool:
+    """Whether there is one objective, and it can guide the search alone."""
     return len(problem.objectives) == 1 and lead_objective(problem) == 0
 
 
 def can_stretch(problem: Problem) -> bool:
-    return len(problem.depot_pairs) == 1 and not is_ordered(problem)
+    """Whether routes can be cut into stretches: a stretch knows only its length and load."""
+    return len(problem.depot_pairs) == 1 and not problem.ordered
 
 
 def route_sets(problem: Problem) -> int:
@@ -34,9 +36,11 @@ def route_sets(problem: Problem) -> int:
 
 
 def division(problem: Problem) -> dict[str, int]:
+    """The settings `parts` and `stretch`."""
     if len(problem.tasks) < LARGE or len(problem.fleet) > 1:
         return {"parts": 1, "stretch": 0}
-    parts, sets = len(problem.tasks) // PART, route_sets(problem)
+    parts = len(problem.tasks) // PART
+    sets = route_sets(problem)
     if 2 * sets < parts and can_stretch(problem):
         return {"parts": parts, "stretch": STRETCH}
     return {"parts": sets, "stretch": 0}
@@ -47,16 +51,18 @@ def _speed(batch: Batch) -> float:
 
 
 def population(batch: Batch, budget: Budget, parts: int) -> int:
-    teams, fewest = batch.backend.teams, 1 if _single(batch.problem) else 4
+    """On a GPU, as many chains as fill it. On a CPU, as many as the time gives enough steps."""
+    teams = batch.backend.teams
+    fewest = 1 if _single(batch.problem) else 4
     if batch.backend.wide:
         return max(min(teams // (batch.runs * parts), largest_population(batch, 8)), 4)
     if not budget.seconds:
         return 16
     if parts > 1:
-        return max(fewest, -(-2 * teams // parts))
+        return max(fewest, math.ceil(2 * teams / parts))
     steps = budget.seconds * _speed(batch) * teams / batch.runs
     size = min(max(round(steps / (STEPS_PER_TASK * batch.tasks)), fewest), 64)
-    return -(-size // teams) * teams
+    return math.ceil(size / teams) * teams
 
 
 def tries(problem: Problem, size: int, parts: int) -> int:
@@ -73,23 +79,23 @@ def _weights(problem: Problem) -> tuple[float, float]:
     return 0.3 if len(problem.objectives) > 1 else 3.0, 60.0
 
 
-def schedule(batch: Batch, budget: Budget, size: int, own: dict[str, Any]) -> dict[str, float]:
+def schedule(batch: Batch, budget: Budget, size: int, own: Settings) -> dict[str, float]:
+    """The temperatures, and the other settings that depend on the budget."""
     steps = (budget.generations or 1) * own["steps"]
     if budget.seconds:
         teams = min(batch.backend.teams / (size * batch.runs), own["parts"])
         steps = budget.seconds * _speed(batch) * teams
-    several, ordered = batch.objectives > 1, is_ordered(batch.problem)
     # A chain with few steps for each task could not recover from a hot start. Selection cools a
     # population by itself, so the harder it is, the hotter the chains must be to keep moving.
     selection = min(size / own["tries"] / 64, 1.0)
-    hottest = (0.4 if several else 0.7) * max(SMALL / batch.tasks, 1)
+    hottest = (0.4 if batch.objectives > 1 else 0.7) * max(SMALL / batch.tasks, 1)
     heat = min(max(steps * size ** (1 / 3) / batch.tasks / 200, 0.05), hottest, 2)
     least_weight, most_weight = _weights(batch.problem)
     return {
         "heat": round(heat * (1 + 2.5 * selection), 3),
-        "chill": round(0.04 * (1 + selection / 2), 3),
+        "final_heat": round(0.04 * (1 + selection / 2), 3),
         "places": 24.0 if any(task.window for task in batch.problem.tasks) else 16.0,
-        "relink": 0.1 if ordered and batch.tasks > 12 else 0.2,
+        "relink": 0.1 if batch.problem.ordered and batch.tasks > 12 else 0.2,
         "selection": selection,
         "least_weight": least_weight,
         "most_weight": most_weight,

@@ -5,10 +5,11 @@ from collections import Counter
 from collections.abc import Iterator
 
 from gpusolve.construction.circuits import Digraph
-from gpusolve.engine.algorithm import AUTO, Algorithm, Finding, Setting
-from gpusolve.engine.hosted import Keeper, balanced_refusal
-from gpusolve.engine.loop import Job
-from gpusolve.evaluation.numeric import Random
+from gpusolve.engine.algorithm import Algorithm, Finding, Job
+from gpusolve.engine.hosted import HostRun
+from gpusolve.engine.random import Random
+from gpusolve.engine.refusals import balanced_refusal
+from gpusolve.engine.settings import AUTO, Setting
 
 Tours = list[list[int]]
 # The long and the short tour's ranks from their ends, in the order in which they are tried.
@@ -16,9 +17,11 @@ PAIRS = ((0, 0), (0, 1), (1, 0), (1, 1))
 
 
 def dealt(graph: Digraph, postmen: int) -> Tours:
+    """One postman's tour, cut at the depot, with the longest circuits dealt out first."""
     circuits: Tours = []
-    for arc in graph.tour_through(arc for arc in graph.ways if arc is not None):
-        circuits += [[]] if graph.ends[arc][0] == graph.depot else []
+    for arc in graph.tour_through(graph.ways):
+        if graph.ends[arc][0] == graph.depot:
+            circuits.append([])
         circuits[-1].append(arc)
     circuits.sort(key=graph.length, reverse=True)
     tours: Tours = [[] for _ in range(postmen)]
@@ -47,7 +50,10 @@ def moves(
 
 
 def exchange(job: Job) -> Finding:
-    keeper, graph, settings = Keeper(job), Digraph(job.problem), job.settings[0]
+    """The heuristic's whole run."""
+    run = HostRun(job)
+    graph = Digraph(job.problem)
+    settings = job.settings[0]
     postmen = job.problem.max_routes
     if settings["patience"] == AUTO:
         settings["patience"] = 50 if postmen == 2 else 10
@@ -60,32 +66,35 @@ def exchange(job: Job) -> Finding:
         return frozenset(tuple(sorted(tour)) for tour in tours)
 
     tours = dealt(graph, postmen)
-    keeper.offer(graph.routes(tours))
-    best, seen, idle, pairs = (
-        squares(tours),
-        {identity(tours)},
-        0,
-        PAIRS[: 1 if postmen == 2 else 4],
-    )
+    run.offer(graph.routes(tours))
+    best = squares(tours)
+    seen = {identity(tours)}
+    idle = 0  # moves since the last gain
+    pairs = PAIRS[:1] if postmen == 2 else PAIRS
     try:
-        while postmen > 1 and idle < settings["patience"] * len(pairs) and keeper.may_go_on():
+        while postmen > 1 and idle < settings["patience"] * len(pairs) and run.may_go_on():
             order = sorted(range(postmen), key=lambda k: graph.length(tours[k]))
             from_top, from_bottom = pairs[idle // settings["patience"]]
-            short, fresh, idle = order[from_bottom], [], idle + 1
+            short = order[from_bottom]
+            idle += 1
+            fresh = []
             for long in [k for k in reversed(order) if k != short][from_top:]:
                 for moved in moves(graph, tours, long, short, random):
-                    fresh += [] if identity(moved) in seen else [moved]
-                    if not keeper.seconds_left:
+                    if identity(moved) not in seen:
+                        fresh.append(moved)
+                    if not run.seconds_left:
                         break
                 if fresh:
                     tours = min(fresh, key=squares)
                     seen.add(identity(tours))
-                    keeper.offer(graph.routes(tours))
-                    best, idle = (squares(tours), 0) if squares(tours) < best else (best, idle)
+                    run.offer(graph.routes(tours))
+                    if squares(tours) < best:
+                        best = squares(tours)
+                        idle = 0
                     break
     except KeyboardInterrupt:
-        keeper.stopped_by = signal.SIGINT
-    return keeper.finding()
+        run.stopped_by = signal.SIGINT
+    return run.finding()
 
 
 EXCHANGE = Algorithm(

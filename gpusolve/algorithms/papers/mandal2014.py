@@ -1,10 +1,11 @@
 """Mandal (2014): NSGA-II on giant tours, with and without dominance-based local search."""
 
 import math
-from typing import Any
 
 from gpusolve.algorithms.operators import evolving
-from gpusolve.engine.algorithm import AUTO, Algorithm, Setting
+from gpusolve.engine.algorithm import Algorithm
+from gpusolve.engine.evolution import Now
+from gpusolve.engine.settings import AUTO, Setting, Value
 from gpusolve.model.problem import Problem
 from gpusolve.population.population import Population
 
@@ -32,13 +33,15 @@ LOCAL_SEARCH = {
 }
 
 
-def educated(population: Population, now: Any) -> Population:
+def educated(population: Population, now: Now) -> Population:
+    """After local search, if the variant has it."""
     if not hasattr(now, "neighbours"):
         return population
     return population.local_search(now.neighbours, now.moves, now.resplit)
 
 
-def step(parents: Population, now: Any) -> Population:
+def step(parents: Population, now: Now) -> Population:
+    """Tournaments, crossover, local search, clone management, and NSGA-II's survival."""
     count = math.ceil(now.crossover * len(parents) - 1e-9)
     children = parents.tournament(count).crossover(parents.tournament(count), now.operators)
     pool = parents + educated(children, now)
@@ -46,7 +49,7 @@ def step(parents: Population, now: Any) -> Population:
 
 
 def _variant(name: str, summary: str, settings: dict[str, Setting]) -> Algorithm:
-    def automatic(problem: Problem) -> dict[str, Any]:
+    def automatic(problem: Problem) -> dict[str, Value]:
         root = math.sqrt(len(problem.tasks))
         values = {"patience": round(1000 * root), "neighbours": min(10 + round(root), 64)}
         return {key: value for key, value in values.items() if key in settings}

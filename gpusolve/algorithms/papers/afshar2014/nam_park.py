@@ -1,13 +1,13 @@
 """Nam and Park's annealing, as Afshar-Nadjafi and Razmi-Farooji (2014) use it. Each row is one chain."""
 
-from typing import Any
-
 from gpusolve.algorithms.operators import evolving
-from gpusolve.engine.algorithm import Setting
+from gpusolve.engine.evolution import Now
+from gpusolve.engine.settings import Setting
 from gpusolve.population.population import Population
 
 
-def step(current: Population, now: Any) -> Population:
+def step(current: Population, now: Now) -> Population:
+    """Each chain tries one mutation, at a temperature that falls geometrically."""
     # Rounded, since the last bit of a power differs between platforms.
     temperatures = [
         float(f"{start * rate**now.number:.10g}")

@@ -1,14 +1,15 @@
 """Afshar-Nadjafi and Razmi-Farooji (2014): NSGA-II on random keys and vehicle types."""
 
-from typing import Any
-
 from gpusolve.algorithms.operators import evolving
-from gpusolve.engine.algorithm import Setting
+from gpusolve.engine.evolution import Now
+from gpusolve.engine.settings import Setting
 from gpusolve.population.population import Population
 
 
-def step(parents: Population, now: Any) -> Population:
-    size, pool = len(parents), parents
+def step(parents: Population, now: Now) -> Population:
+    """The best are crossed with winners of tournaments, a few mutate, and the fittest survive."""
+    size = len(parents)
+    pool = parents
     if crossed := round(now.crossover * size):
         best = parents.survivors(crossed)
         pool = best.cross_keys(best.tournament()) + pool

@@ -1,22 +1,30 @@
 """The pool of closed trails that Rabbani and Mohammadi's heuristics choose routes from."""
 
 from collections.abc import Callable, Iterator
+from itertools import product
 from typing import NamedTuple
 
-from gpusolve.evaluation.numeric import Random
+from gpusolve.engine.random import Random
 from gpusolve.model.problem import Problem
-from gpusolve.population.tables import host_tables
+from gpusolve.model.tasks import Way
+from gpusolve.population.host_tables import host_tables
 
 
 class Trail(NamedTuple):
+    """A closed walk from the depot of a kind of vehicle."""
+
     kind: int
     arcs: tuple[int, ...]
 
 
 class Trails:
+    """Lists or samples the closed trails of a problem."""
+
     def __init__(self, problem: Problem) -> None:
         host_tables(problem)  # names a task that no route can serve
-        self.problem, self.kinds, self.length = problem, problem.units.kinds, problem.paths.length
+        self.problem = problem
+        self.kinds = problem.units.kinds
+        self.length = problem.paths.length
         self.leaving: list[list[tuple[int, int, int]]] = [[] for _ in problem.network.ids]
         for arc in problem.network.arcs:
             self.leaving[arc.tail].append(
@@ -26,6 +34,7 @@ class Trails:
     def _onward(
         self, kind: int, node: int, length: int, used: tuple[int, ...], limit: float
     ) -> list[tuple[int, int, int]]:
+        """The unused arcs from a node that still allow a way home, each with its head and length."""
         home = self.kinds[kind].end
         return [
             (arc, head, length + cost)
@@ -33,21 +42,17 @@ class Trails:
             if arc not in used and length + cost + self.length(head, home) <= limit
         ]
 
+    def _round_trip(self, kind: int, way: Way) -> int:
+        home = self.kinds[kind].start
+        served = self.problem.paths.arc_lengths[way.arc or 0]
+        return self.length(home, way.tail) + served + self.length(way.head, home)
+
     def shortest(self) -> Iterator[Trail]:
         """A shortest closed walk through each task, so that every pool covers them all."""
         paths = self.problem.paths
         for task in self.problem.tasks:
-            _, kind, way = min(
-                (
-                    self.length(k.start, way.tail)
-                    + paths.arc_lengths[way.arc or 0]
-                    + self.length(way.head, k.end),
-                    n,
-                    way,
-                )
-                for n, k in enumerate(self.kinds)
-                for way in task.ways
-            )
+            choices = product(range(len(self.kinds)), task.ways)
+            _, kind, way = min((self._round_trip(kind, way), kind, way) for kind, way in choices)
             home = self.kinds[kind].start
             yield Trail(
                 kind, (*paths.arcs(home, way.tail), way.arc or 0, *paths.arcs(way.head, home))
@@ -57,7 +62,7 @@ class Trails:
         """Every closed trail within the length limit, or None if there are too many."""
         found: list[Trail] = []
         stack: list[tuple[int, int, int, tuple[int, ...]]] = [
-            (n, k.start, 0, ()) for n, k in enumerate(self.kinds)
+            (number, kind.start, 0, ()) for number, kind in enumerate(self.kinds)
         ]
         for _ in range(10 * cap):
             if not stack or len(found) > cap:
@@ -72,7 +77,8 @@ class Trails:
     def sampled(self, random: Random) -> Trail:
         """A random trail that is home within a random share of the limit. It may be empty."""
         kind = random.below(len(self.kinds))
-        node, limit = self.kinds[kind].start, self.kinds[kind].max_length * random.unit()
+        node = self.kinds[kind].start
+        limit = self.kinds[kind].max_length * random.unit()
         length = closed = 0
         arcs: tuple[int, ...] = ()
         while onward := self._onward(kind, node, length, arcs, limit):
@@ -83,7 +89,8 @@ class Trails:
 
     def pool(self, cap: int, seed: int, in_time: Callable[[], bool]) -> tuple[list[Trail], bool]:
         """The pool, and whether the cap was reached, so that it is only a sample."""
-        pool, everything = dict.fromkeys(self.shortest()), self.all(cap)
+        pool = dict.fromkeys(self.shortest())
+        everything = self.all(cap)
         pool.update(dict.fromkeys(everything or ()))
         for k in range(0 if everything is not None else 2 * cap):
             if len(pool) >= cap or not in_time():

@@ -1,13 +1,13 @@
 """Multi-objective cuckoo search on random keys, as Rabbani and others (2016) set it."""
 
-from typing import Any
-
 from gpusolve.algorithms.operators import evolving
-from gpusolve.engine.algorithm import Setting
+from gpusolve.engine.evolution import Now
+from gpusolve.engine.settings import Setting
 from gpusolve.population.population import Population
 
 
-def step(nests: Population, now: Any) -> Population:
+def step(nests: Population, now: Now) -> Population:
+    """New eggs by Lévy flights, rebuilt nests, and the best of all three survive."""
     eggs = nests.levy_flight(nests.tournament(), now.step, now.beta)
     rebuilt = nests.discover(now.discovery)
     return (eggs + rebuilt + nests).survivors(len(nests))

@@ -1,13 +1,13 @@
 """Rabbani and others (2016): multi-objective simulated annealing on tasks and delimiters."""
 
-from typing import Any
-
 from gpusolve.algorithms.operators import evolving
-from gpusolve.engine.algorithm import Setting
+from gpusolve.engine.evolution import Now
+from gpusolve.engine.settings import Setting
 from gpusolve.population.population import Population
 
 
-def step(current: Population, now: Any) -> Population:
+def step(current: Population, now: Now) -> Population:
+    """Each solution meets the least dominated of its neighbours, under the annealing rule."""
     neighbours = []
     for _ in range(now.neighbours):
         mutant = current.mutate(["swap", "inversion"])

@@ -1,0 +1,80 @@
+"""A problem and its front in words and tables, for the terminal."""
+
+import textwrap
+
+import numpy as np
+
+from gpusolve.cli.display import cell, printable, table
+from gpusolve.model.errors import counted
+from gpusolve.model.problem import Problem
+from gpusolve.model.result import Result
+from gpusolve.model.scaling import unscale
+from gpusolve.model.solution import Route, Solution
+
+ROWS_SHOWN = 12
+ROUTES_SHOWN = 40
+STOPS_SHOWN = 40
+ORDER_WIDTH = 70  # characters
+
+
+def summary(problem: Problem) -> str:
+    """One line that lets a user see that the file was read as they meant."""
+    network = problem.network
+    nodes = f"{len(network.ids):,} nodes"
+    tasks = f"{len(problem.tasks):,} tasks"
+    count = problem.vehicles
+    fleet = "an unlimited fleet" if count is None else counted(count, "vehicle")
+    parts = [nodes, tasks, fleet]
+    if not network.direct:
+        oneway = sum((link.cost is None) != (link.reverse_cost is None) for link in network.links)
+        streets = f"{len(network.links):,} streets ({oneway:,} one-way)"
+        units = problem.units
+        lengths = units.lengths([min(way.cost for way in task.ways) for task in problem.tasks])
+        total = cell(unscale(int(lengths.sum()), units.length))
+        parts = [nodes, streets, f"{tasks} of total length {total}", fleet]
+    return f"read {printable(problem.name)}: " + ", ".join(parts)
+
+
+def spread_rows(result: Result, most: int) -> list[int]:
+    """At most so many rows, evenly over the front, and the best compromise besides."""
+    even = np.linspace(0, len(result) - 1, max(min(len(result), most), 1))
+    return sorted({*even.round().astype(int).tolist(), result.compromise()})
+
+
+def front_text(result: Result) -> str:
+    """A table of the front, and one of the routes of its best compromise."""
+    best = result.compromise()
+    rows = spread_rows(result, ROWS_SHOWN)
+    heading = counted(len(result), "solution")
+    if len(rows) < len(result):
+        heading += f", of which {len(rows)} are shown"
+    marks = {best: "<- best compromise"} if len(result) > 1 else {}
+    body = [[k, *result[k].values, marks.get(k, "")] for k in rows]
+    lines = [heading, table(["solution", *result.objectives, ""], body)]
+    if result.proven is not None and result.bound is not None:
+        both = zip(result.objectives, result.bound, strict=True)
+        bounds = ", ".join(f"{name} >= {cell(bound)}" for name, bound in both)
+        lines.append(f"proven: {str(result.proven).lower()}; bound: {bounds}")
+    lines += ["", f"The routes of solution {best}:", _route_table(result[best])]
+    return "\n".join(lines)
+
+
+def _route_table(solution: Solution) -> str:
+    routes = solution.routes
+    held = routes[0].totals() if routes else {}
+    extras = [name for name in ("vehicle_type", "departure", "duration") if name in held]
+    body = []
+    for k, route in enumerate(routes[:ROUTES_SHOWN]):
+        figures = [round(getattr(route, name), 2) for name in extras]
+        body.append([k, route.cost, route.load, *figures, len(route.tasks), _stops(route)])
+    titles = ["route", "cost", "load", *extras, "tasks", "order"]
+    text = table(titles, body, left=[titles.index("order")])
+    if len(routes) > ROUTES_SHOWN:
+        text += f"\nand {len(routes) - ROUTES_SHOWN} more"
+    return text
+
+
+def _stops(route: Route) -> str:
+    visits = [str(a) if a == b else f"{a}>{b}" for _, a, b in route.tasks[:STOPS_SHOWN]]
+    text = printable(" ".join([f"{route.start} |", *visits, f"| {route.end}"]))
+    return textwrap.shorten(text, ORDER_WIDTH, placeholder=" ...")

@@ -1,0 +1,129 @@
+"""A route's totals, and a solution's values and violations: the reference for all else."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from gpusolve.evaluation.plans import PlannedRoute
+from gpusolve.evaluation.quantities import RULES
+from gpusolve.evaluation.timing import Clock
+from gpusolve.evaluation.ways import Itinerary, scaled_ways
+from gpusolve.model.formulas import AGGREGATES, value_of
+from gpusolve.model.limits import FLEET, LIMITS
+from gpusolve.model.measures import MEASURES
+from gpusolve.model.problem import Problem
+from gpusolve.model.scaling import SATURATED
+
+
+class Totals(NamedTuple):
+    """A route's kind, and its quantities in whole numbers."""
+
+    kind: int
+    # [[[cog python.totals() ]]]
+    length: int = 0
+    load: int = 0
+    tasks: int = 0
+    lateness: int = 0
+    duration: int = 0
+    priority: int = 0
+    saturation: int = 0
+    latency: int = 0
+    # [[[end]]]
+
+
+class Score(NamedTuple):
+    """A solution's whole values, and by how much it passes each limit that it does pass."""
+
+    values: tuple[int, ...]
+    excess: dict[str, int]
+
+    @property
+    def violation(self) -> int:
+        """All the excess together: 0 if the solution is feasible."""
+        return min(sum(self.excess.values()), SATURATED)
+
+
+class Evaluator:
+    """Measures the routes and solutions of one problem."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.kinds = problem.units.kinds
+        self.ways = scaled_ways(problem)
+        self.distance = problem.paths.length
+        self.clocks = [Clock(problem, kind) for kind in self.kinds]
+        self._rules = [(name, RULES[name]) for name in problem.tracked]
+        self._limits = [each for each in LIMITS.values() if each.quantity in problem.tracked]
+        self._measures = [measure.name for measure in problem.measures]
+
+    def itinerary(self, route: PlannedRoute) -> Itinerary:
+        """The route's drives and events."""
+        ways = [self.ways[way] for way in route.ways]
+        return Itinerary(self.problem, self.clocks[route.kind], ways)
+
+    def totals(self, route: PlannedRoute) -> Totals:
+        """The route's quantities. Those that the problem does not track are 0."""
+        if not route.ways:
+            return Totals(route.kind)
+        itinerary = self.itinerary(route)
+        return Totals(route.kind, **{name: rule(itinerary) for name, rule in self._rules})
+
+    def cost(self, route: Totals) -> int:
+        """A route's cost, without its vehicle's fixed cost."""
+        return route.length * self.kinds[route.kind].rate
+
+    def excess(self, route: Totals) -> dict[str, int]:
+        """By how much a route passes each limit that it does pass. It is empty if that is none."""
+        kind = self.kinds[route.kind]
+        found = {}
+        for limit in self._limits:
+            bound = getattr(kind, limit.bound) if limit.bound else 0
+            if (over := getattr(route, limit.quantity) - bound) > 0:
+                found[limit.name] = over
+        return found
+
+    def measures(
+        self, routes: Sequence[Totals], names: Iterable[str] | None = None
+    ) -> dict[str, int]:
+        """The named measures, by default those of the objectives. Empty routes do not count."""
+        amounts = [self._amounts(route) for route in routes if route.tasks]
+        found = {}
+        for name in self._measures if names is None else names:
+            aggregate, term = MEASURES[name].formula
+            terms = [value_of(term, each) for each in amounts]
+            found[name] = min(AGGREGATES[aggregate](terms), SATURATED)
+        return found
+
+    def score(self, routes: Sequence[Totals]) -> Score:
+        """The score of the solution that has routes with these totals."""
+        used = [route for route in routes if route.tasks]
+        measured = self.measures(used)
+        values = tuple(
+            min(sum(factor * measured[name] for name, factor in row.items()), SATURATED)
+            for row in self.problem.units.coefficients
+        )
+        excess = Counter({"range": values.count(SATURATED), FLEET: self._fleet_excess(used)})
+        for route in used:
+            excess.update(self.excess(route))
+        return Score(values, {name: amount for name, amount in excess.items() if amount})
+
+    def evaluate(self, solution: Iterable[PlannedRoute]) -> Score:
+        """The score of a solution."""
+        return self.score([self.totals(route) for route in solution])
+
+    def _amounts(self, route: Totals) -> dict[str, int]:
+        """What each name in a formula stands for."""
+        amounts = route._asdict()
+        amounts["cost"] = self.cost(route)
+        amounts["fixed_cost"] = self.kinds[route.kind].fixed_cost
+        amounts["target"] = self.problem.units.target
+        return amounts
+
+    def _fleet_excess(self, used: Sequence[Totals]) -> int:
+        """How many routes there are too many or too few."""
+        problem = self.problem
+        excess = max(problem.min_routes - len(used), 0) + max(len(used) - problem.max_routes, 0)
+        if len(problem.fleet) > 1:
+            for number, count in Counter(self.kinds[route.kind].type for route in used).items():
+                excess += max(count - (problem.fleet[number].count or count), 0)
+        return excess

@@ -1,0 +1,26 @@
+"""Limon's family: three postmen share one-way streets evenly."""
+
+from gpusolve.generate.dice import Dice, roads
+from gpusolve.model.problem import Problem
+
+# The nodes and arcs of the thesis's networks.
+LIMON_SIZES = [
+    (16, 36),
+    (31, 56),
+    (36, 75),
+    (50, 109),
+    (64, 137),
+    (50, 168),
+    (100, 186),
+    (100, 216),
+]
+CLOSED = -1
+
+
+def balanced(dice: Dice, nodes: int, arcs: int) -> Problem:
+    """Every arc is required."""
+    points, pairs = roads(dice, nodes, arcs, directed=True)
+    links = [(a, b, dice.between(1, 100), CLOSED) for a, b in pairs]
+    return Problem.from_links(
+        links, coordinates=points, objectives="squares", vehicles=3, use_all_vehicles=True
+    )

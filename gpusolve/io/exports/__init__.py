@@ -1,0 +1,7 @@
+"""One solution's routes for other programs, with one module for each format."""
+
+from collections.abc import Mapping
+
+from gpusolve.model.solution import Route
+
+Routes = Mapping[int, Route]  # by their numbers in the solution

@@ -1,0 +1,53 @@
+"""What a route passes on the ground: the names of its streets, and the points of its track."""
+
+import math
+from collections.abc import Mapping
+
+from gpusolve.model.errors import fault
+from gpusolve.model.network import Network, Point
+from gpusolve.model.problem import Problem
+from gpusolve.model.solution import Route
+from gpusolve.model.walks import Step
+
+NAME_COLUMNS = ("name", "street", "street name", "road", "trail", "ref")
+
+
+def attributes_of(network: Network, step: Step) -> Mapping[str, str]:
+    """What the file said of a step's street, besides its costs."""
+    return {} if step.arc is None else network.links[step.arc // 2].attributes or {}
+
+
+def street_name(network: Network, step: Step) -> str:
+    """The name of a step's street, or an empty text."""
+    named = {key.lower(): value for key, value in attributes_of(network, step).items()}
+    return next((named[key] for key in NAME_COLUMNS if named.get(key)), "")
+
+
+def track_of(problem: Problem, route: Route) -> list[Point]:
+    """At least two points along the route, with no point twice in a row otherwise."""
+    points = [point for step in route.steps for point in _points(problem, step)]
+    track = [point for k, point in enumerate(points) if not k or point != points[k - 1]]
+    return track if len(track) > 1 else track * 2
+
+
+def _place(problem: Problem, node: int) -> Point:
+    network = problem.network
+    if network.coordinates is None or math.isnan(network.coordinates[node].sum()):
+        advice = "give them with --nodes, or export .csv"
+        raise fault(problem.name, f"node {network.ids[node]} has no coordinates; {advice}")
+    x, y = network.coordinates[node].tolist()
+    return x, y
+
+
+def _points(problem: Problem, step: Step) -> list[Point]:
+    """Along the street's own shape, in the direction driven."""
+    tail = _place(problem, step.tail)
+    head = _place(problem, step.head)
+    if step.arc is None:
+        return [tail, head]
+    shape = list(problem.network.links[step.arc // 2].shape)
+    if step.arc % 2:
+        shape.reverse()
+    if shape and math.dist(shape[-1], tail) < math.dist(shape[0], tail):  # it was drawn backwards
+        shape.reverse()
+    return [tail, *shape[1:-1], head]

@@ -1,0 +1,86 @@
+"""The rows of a CSV file or a workbook, as text with their places."""
+
+import csv
+import io
+import warnings
+import zipfile
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+from typing import NamedTuple
+from unicodedata import normalize
+
+from gpusolve.io.text import MAX_BYTES, Source, too_large
+from gpusolve.model.errors import InputError, fault, optional, unknown
+
+MAX_COLUMNS = 1000
+MAX_SHEET_ROWS = 1 << 20  # Excel's own limit
+
+
+class Row(NamedTuple):
+    """Its cells are stripped, and at least one is filled."""
+
+    where: str
+    cells: list[str]
+
+
+def is_workbook(source: Source) -> bool:
+    """Whether the file is a zip, as .xlsx is."""
+    return source.data.startswith(b"PK\x03\x04")
+
+
+def csv_rows(source: Source, separator: str) -> Iterator[Row]:
+    """The rows of a text. With a space as the separator, tabs count as spaces."""
+    text = source.text.replace("\t", " ") if separator == " " else source.text
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    line = 1
+    try:
+        for cells in reader:
+            if any(cell.count("\n") > 1 and cell.count(separator) > 3 for cell in cells):
+                cause = "a quotation mark opens here, and swallows the rows below"
+                raise fault(source.at(line), cause)
+            if any(cleaned := _cleaned(cells)):
+                yield Row(source.at(line), cleaned)
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise fault(source.at(line), f"cannot be read as CSV: {error}") from error
+
+
+def sheets(source: Source, wanted: str | None) -> dict[str, list[Row]]:
+    """The rows of the wanted sheet, or else of every sheet, by its name."""
+    openpyxl = optional("openpyxl", "reading .xlsx")
+    optional("defusedxml", "reading .xlsx safely")
+    try:
+        with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
+            if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
+                raise too_large(source.name)
+        with warnings.catch_warnings(action="ignore"):
+            book = openpyxl.load_workbook(io.BytesIO(source.data), read_only=True, data_only=True)
+            if wanted and wanted not in book.sheetnames:
+                raise unknown("sheet", wanted, book.sheetnames, source.name)
+            found = {}
+            for sheet in [book[wanted]] if wanted else book.worksheets:
+                sheet.reset_dimensions()  # some programs state a wrong size, which would cut rows off
+                place = f"{source.name}, sheet {sheet.title}"
+                found[sheet.title] = list(_sheet_rows(sheet.iter_rows(values_only=True), place))
+            return found
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl lets many kinds through for a damaged file
+        raise fault(source.name, f"cannot be read as an .xlsx workbook: {error}") from error
+
+
+def _sheet_rows(rows: Iterable[Sequence[object]], place: str) -> Iterator[Row]:
+    for number, values in enumerate(islice(rows, MAX_SHEET_ROWS), 1):
+        if any(cells := _cleaned(map(_cell_text, values[:MAX_COLUMNS]))):
+            yield Row(f"{place}, row {number}", cells)
+
+
+def _cell_text(value: object) -> str:
+    if isinstance(value, float):
+        return str(int(value)) if value.is_integer() else f"{value:.15e}"
+    return "" if value is None else str(value)
+
+
+def _cleaned(cells: Iterable[str]) -> list[str]:
+    """Names that look the same must be the same node."""
+    return [normalize("NFC", cell).replace("\u00a0", " ").strip() for cell in cells]

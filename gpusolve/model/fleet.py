@@ -1,0 +1,53 @@
+"""The vehicles that do the work."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from gpusolve.model.limits import BOUNDS
+from gpusolve.model.validation import NodeId, Window, amount, as_ids, checked_window, whole
+
+
+@dataclass(frozen=True, kw_only=True)
+class VehicleType:
+    """Vehicles that are alike. Where a limit is None, there is none."""
+
+    count: int | None = None
+    """The number of such vehicles."""
+    # [[[cog python.vehicle_bounds() ]]]
+    capacity: float | None = None
+    """The most that a vehicle carries."""
+    max_length: float | None = None
+    """The longest that a route may be."""
+    max_duration: float | None = None
+    """The longest that a route may last."""
+    # [[[end]]]
+    speed: float = 1
+    """The length driven in one unit of time, or a factor on the network's speed profiles."""
+    fixed_cost: float = 0
+    """What a vehicle costs if it is used at all."""
+    distance_cost: float = 1
+    """What each unit of length costs."""
+    window: Window | None = None
+    """The earliest departure and the latest return."""
+    starts: Sequence[NodeId] = ()
+    """The nodes that a route may leave from. By default they are the problem's depots."""
+    ends: Sequence[NodeId] = ()
+    """The nodes that a route may end at. By default it ends where it began."""
+
+    def __post_init__(self) -> None:
+        def keep(name: str, value: object) -> None:
+            object.__setattr__(self, name, value)
+
+        if self.count is not None:
+            keep("count", whole(self.count, "the number of vehicles", 1))
+        for name in [*bounds_of(self), "fixed_cost", "distance_cost", "speed"]:
+            what = "a vehicle's " + name.replace("_", " ")
+            keep(name, amount(getattr(self, name), what, positive=name == "speed"))
+        keep("window", checked_window(self.window, ""))
+        keep("starts", as_ids(self.starts))
+        keep("ends", as_ids(self.ends))
+
+
+def bounds_of(vehicle: VehicleType) -> dict[str, float]:
+    """The bounds that a vehicle type sets, by name."""
+    return {name: getattr(vehicle, name) for name in BOUNDS if getattr(vehicle, name) is not None}

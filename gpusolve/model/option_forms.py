@@ -1,0 +1,92 @@
+"""How an option is declared: as a field of a dataclass, with the form of its values and its help.
+
+The Python keyword, the command's flag, the key of a study file and the manual's table all follow
+from that field.
+"""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import field, fields
+from enum import Enum, auto
+from typing import NamedTuple, TypeVar, cast
+
+from gpusolve.model.validation import amount, as_ids, truth, whole
+
+Default = TypeVar("Default")
+
+
+class Form(Enum):
+    """The values that an option takes."""
+
+    SWITCH = auto()
+    COUNT = auto()  # a whole number from 1
+    AMOUNT = auto()  # a number from 0
+    TEXT = auto()
+    PATH = auto()
+    WORDS = auto()  # a list, or one text with commas
+    NODES = auto()  # one id or several; the flag is repeatable
+    PAIRS = auto()  # a dictionary; the flag takes KEY=VALUE, and is repeatable
+
+
+class Option(NamedTuple):
+    """All that is declared of an option, apart from its name and default."""
+
+    form: Form
+    help: str
+    metavar: str | None
+    choices: Sequence[str]
+    flag: str | None  # if it is not the name with hyphens
+
+
+def option(
+    default: Default,
+    form: Form,
+    help: str,
+    metavar: str | None = None,
+    *,
+    choices: Sequence[str] = (),
+    flag: str | None = None,
+) -> Default:
+    """Declare a field of a dataclass as an option."""
+    return field(default=default, metadata={"option": Option(form, help, metavar, choices, flag)})
+
+
+def declared_options(holder: type) -> dict[str, Option]:
+    """The options of a dataclass, by name."""
+    return {each.name: each.metadata["option"] for each in fields(holder)}
+
+
+def flag_of(name: str, declared: Option) -> str:
+    """The option's flag on the command line."""
+    return declared.flag or "--" + name.replace("_", "-")
+
+
+def _nodes(value: object, name: str) -> object:
+    """A pair of floats is one place, by its latitude and longitude."""
+    if isinstance(value, tuple) and [type(number) for number in value] == [float, float]:
+        return [f"{value[0]},{value[1]}"]
+    return list(as_ids(value))
+
+
+def _words(value: object, name: str) -> object:
+    return value.split(",") if isinstance(value, str) else list(cast(Iterable[str], value))
+
+
+_CHECKS: dict[Form, Callable[[object, str], object]] = {
+    Form.SWITCH: truth,
+    Form.COUNT: lambda value, name: whole(value, name, 1),
+    Form.AMOUNT: lambda value, name: amount(value, name.replace("_", " ")),
+    Form.TEXT: lambda value, name: value,
+    Form.PATH: lambda value, name: str(value),
+    Form.WORDS: _words,
+    Form.NODES: _nodes,
+    Form.PAIRS: lambda value, name: dict(cast(Mapping[str, str], value)),
+}
+
+
+def checked_values(holder: type, given: Mapping[str, object]) -> dict[str, object]:
+    """Those of the given values that are options of a dataclass, checked and in their plain form."""
+    return {
+        name: _CHECKS[declared.form](given[name], name)
+        for name, declared in declared_options(holder).items()
+        if given.get(name) is not None
+    }

@@ -1,0 +1,127 @@
+"""One solution as users see it: its values, and its routes with the file's own ids."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from types import NoneType
+from typing import NamedTuple
+
+from gpusolve.model.errors import InputError
+from gpusolve.model.problem import Problem
+from gpusolve.model.stored import Json, Record, typed
+from gpusolve.model.validation import NodeId
+from gpusolve.model.walks import Step, steps_of
+
+Number = int | float
+
+
+class Visit(NamedTuple):
+    """A task, and the direction in which it is served.
+
+    Attributes:
+        task: Its number among the file's required items, from 0.
+        from_node: Where serving it begins.
+        to_node: Where serving it ends. For a node, that is the same.
+    """
+
+    task: int
+    from_node: NodeId
+    to_node: NodeId
+
+
+@dataclass(frozen=True)
+class Route:
+    """What one vehicle does.
+
+    Attributes:
+        start: The depot that it leaves.
+        end: The depot that it ends at.
+        cost: Its length times the vehicle's distance cost, without the fixed cost.
+        tasks: Its visits, in order.
+        load: The demand that it serves.
+        departure: In a timed problem, the earliest departure that makes it shortest.
+        duration: In a timed problem, the time from then until the return.
+        vehicle_type: With a mixed fleet, the vehicle's place in `Problem.fleet`.
+    """
+
+    start: NodeId
+    end: NodeId
+    cost: Number
+    tasks: Sequence[Visit]
+    load: Number | None = None
+    departure: float | None = None
+    duration: float | None = None
+    vehicle_type: int | None = None
+    problem: Problem | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def steps(self) -> list[Step]:
+        """Every street driven and every node served, in order."""
+        if self.problem is None:
+            raise InputError("a walk needs the problem: use Result.load(path, problem)")
+        return steps_of(self.problem, self.start, self.tasks, self.end)
+
+    @property
+    def walk(self) -> list[NodeId]:
+        """Every node passed, from the start depot to the end depot."""
+        drives = [step for step in self.steps if step.arc is not None or step.task is None]
+        assert self.problem is not None
+        return [self.start, *(self.problem.network.ids[step.head] for step in drives)]
+
+    def totals(self) -> Record:
+        """The route's fields that have a value, without its tasks."""
+        names = "start", "end", "cost", "load", "departure", "duration", "vehicle_type"
+        return {name: value for name in names if (value := getattr(self, name)) is not None}
+
+    def record(self) -> Record:
+        """The route as a result file holds it."""
+        return self.totals() | {"tasks": list(map(visit_record, self.tasks))}
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A set of routes that serves every task.
+
+    Attributes:
+        values: One for each objective, in the user's units.
+        routes: The routes, none of which is empty.
+    """
+
+    values: tuple[Number, ...]
+    routes: Sequence[Route]
+
+    def record(self) -> Record:
+        """The solution as a result file holds it."""
+        return {"values": list(self.values), "routes": [route.record() for route in self.routes]}
+
+
+def visit_record(visit: Visit) -> Record:
+    """A visit as a result file holds it."""
+    return {"task": visit.task, "from": visit.from_node, "to": visit.to_node}
+
+
+def read_visits(records: Json) -> list[Visit]:
+    """The inverse of `visit_record`, for a list. Raises KeyError or TypeError if it is malformed."""
+    return [
+        Visit(typed(each["task"], int), typed(each["from"], int, str), typed(each["to"], int, str))
+        for each in typed(records, list)
+    ]
+
+
+def read_solution(record: Json, problem: Problem | None) -> Solution:
+    """The inverse of `Solution.record`. Raises KeyError or TypeError if it is malformed."""
+    values = tuple(typed(value, int, float) for value in record["values"])
+    return Solution(values, [_read_route(each, problem) for each in record["routes"]])
+
+
+def _read_route(record: Json, problem: Problem | None) -> Route:
+    return Route(
+        load=typed(record.get("load"), int, float, NoneType),
+        departure=typed(record.get("departure"), int, float, NoneType),
+        duration=typed(record.get("duration"), int, float, NoneType),
+        vehicle_type=typed(record.get("vehicle_type"), int, NoneType),
+        start=typed(record["start"], int, str),
+        end=typed(record["end"], int, str),
+        cost=typed(record["cost"], int, float),
+        tasks=read_visits(record["tasks"]),
+        problem=problem,
+    )

@@ -1,0 +1,114 @@
+"""What an annealing chain keeps besides its plan: how it begins, and how a checkpoint names it."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from gpusolve.backends.declarations import dtype
+from gpusolve.model.arrays import HostArray
+from gpusolve.model.limits import LIMITS
+from gpusolve.model.measures import MEASURES
+from gpusolve.model.objectives import MAX_OBJECTIVES
+from gpusolve.model.problem import Problem
+from gpusolve.model.quantities import Unit
+from gpusolve.model.scaling import TICKS
+from gpusolve.population.host_tables import HostTables
+
+# The measures that fall with nearly every shorter route, and so can guide a search alone.
+GUIDES = ("cost", "squares", "duration", "latency", "priority")
+
+# Penalties, in the cost of one usual trip.
+FIRST_PENALTY = 100
+PENALTY_CEILING = 1000
+FLOOR_DIVISOR = 1000  # at the floor, passing a limit by a usual amount costs this part of a trip
+
+# What the items of ChainState's arrays stand for.
+_ITEMS = {
+    "weights": list(MEASURES),
+    "measured": list(MEASURES),
+    "penalties": list(LIMITS),
+    "floors": list(LIMITS),
+    "excess": list(LIMITS),
+    "preferences": [str(objective) for objective in range(MAX_OBJECTIVES)],
+}
+
+
+def lead_objective(problem: Problem) -> int:
+    """The place of the objective that the leading chains minimise alone, or -1 if none suits."""
+    for measure in GUIDES:
+        for place, objective in enumerate(problem.objectives):
+            if measure in objective.weights:
+                return place
+    return -1
+
+
+def fair_objective(problem: Problem) -> int:
+    """The place of the objective that an ε-constraint can sweep, or -1.
+
+    There must be two objectives: the lead, and the longest route or the imbalance alone.
+    """
+    rows = problem.units.coefficients
+    lead = lead_objective(problem)
+    if len(rows) != 2 or lead < 0 or not all(MEASURES[name].is_sum for name in rows[lead]):
+        return -1
+    other = 1 - lead
+    return other if rows[other] in ({"longest": 1}, {"imbalance": 1}) else -1
+
+
+def first_state(problem: Problem, host: HostTables) -> HostArray:
+    """One ChainState that weighs the cost alone.
+
+    One unit past any limit is dearer than a new route, so that a first plan keeps the limits
+    wherever it can.
+    """
+    from_depot = np.sort(host.outward[host.kinds["start"][0]])
+    longest_task = host.ways["cost"].reshape(-1, 2).min(axis=1).max()
+    reach = from_depot[len(host.ends) // 2] + longest_task + 1
+    rate = max(int(host.kinds["rate"].max()), 1)
+    trip = float(reach) * rate + float(host.kinds["fixed_cost"].max())
+    usual = {
+        Unit.LOAD: max(host.ways["demand"].max(), 1),
+        Unit.LENGTH: reach,
+        Unit.TIME: reach * problem.units.kinds[0].pace * TICKS,
+        Unit.COST: trip,
+    }
+    amounts = np.array([usual.get(limit.unit, 1) for limit in LIMITS.values()], float)
+
+    state: HostArray = np.zeros(1, dtype("ChainState"))
+    state["weights"][0, list(MEASURES).index("cost")] = 1
+    state["penalties"] = FIRST_PENALTY * trip
+    state["floors"] = trip / amounts / FLOOR_DIVISOR
+    state["ceiling"] = PENALTY_CEILING * trip
+    state["fair_objective"] = fair_objective(problem)
+    return state
+
+
+def as_states(words: HostArray) -> HostArray:
+    """The (runs, chains) states in a downloaded array."""
+    return words.view(dtype("ChainState"))[:, :, 0]
+
+
+def named_fields(states: HostArray) -> Iterator[tuple[str, HostArray]]:
+    """A view of each number of the states, with a name such as `states.penalties.capacity`."""
+    for field in states.dtype.names or ():
+        if states.dtype[field].shape:
+            for place, item in enumerate(_ITEMS[field]):
+                yield f"states.{field}.{item}", states[field][..., place]
+        else:
+            yield f"states.{field}", states[field]
+
+
+def restored_words(first: HostArray, stored: Mapping[str, HostArray]) -> HostArray:
+    """The stored states, ready to upload. A field that was not stored is as it is in `first`."""
+    runs, chains, _ = stored["plans"].shape
+    words = np.tile(first.view(np.int64), (runs, chains, 1))
+    for name, field in named_fields(as_states(words)):
+        if name in stored:
+            field[...] = stored[name]
+    return words
+
+
+def passed_limits(states: HostArray) -> frozenset[str]:
+    """The limits that any of these chains passes."""
+    passed = states["excess"].max(axis=0) > 0
+    return frozenset(name for name, found in zip(LIMITS, passed, strict=True) if found)

@@ -1,0 +1,110 @@
+"""From a stored result to plans to start from, or to the job that repeats its run."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from gpusolve.backends.base import Backend
+from gpusolve.engine.algorithm import Job
+from gpusolve.engine.pacing import Budget, Stage
+from gpusolve.evaluation.describing import Describer, planned
+from gpusolve.evaluation.plans import PlannedRoute, plan_of
+from gpusolve.model.arrays import Indices
+from gpusolve.model.errors import InputError, fault
+from gpusolve.model.files import PathLike
+from gpusolve.model.problem import Problem
+from gpusolve.model.result import Result
+from gpusolve.model.stored import Record
+from gpusolve.model.validation import amount, checked_seed, whole
+from gpusolve.solver.registry import algorithm_of
+
+MAX_GENERATIONS = 10**9
+MAX_STEPS = 10**9
+
+
+def start_plans(problem: Problem, start: Result | PathLike) -> Indices:
+    """The stored solutions that suit the fleet. They may pass the other limits."""
+    result, name = _loaded(problem, start)
+    plans = []
+    for solution in result:
+        try:
+            routes = [planned(problem, route) for route in solution.routes if route.tasks]
+        except InputError as error:
+            raise fault(name, f"cannot be a start: {error}") from error
+        served = sorted(way // 2 for route in routes for way in route.ways)
+        if served != list(range(len(problem.tasks))):
+            raise fault(name, "cannot be a start: a solution does not serve each task once")
+        if _within_fleet(problem, routes):
+            plans.append(plan_of(routes))
+    if not plans:
+        raise fault(name, "cannot be a start: none of its solutions suits this number of vehicles")
+    return np.array(plans, np.int32)
+
+
+def replaying(problem: Problem, stored: Result | PathLike, backend: Backend) -> Job:
+    """The job that repeats a stored result's run."""
+    result, name = _loaded(problem, stored)
+    record = result.settings
+    options = problem.reading | problem.options.given()
+    if result.objectives != problem.objective_names or record.get("problem") != options:
+        raise fault(name, "was solved with other objectives or options")
+    try:
+        job = _recorded_job(problem, record, backend, name)
+    except InputError:
+        raise
+    except (KeyError, TypeError, ValueError) as error:
+        raise fault(name, f"its settings are not enough to repeat the run: {error}") from error
+    if "start" in record:
+        job.start = _recorded_start(problem, record["start"], name)
+    return job
+
+
+def _loaded(problem: Problem, result: Result | PathLike) -> tuple[Result, str]:
+    """The result, and its name for messages."""
+    if isinstance(result, Result):
+        result.ensure_belongs_to(problem)
+        return result, ""
+    return Result.load(result, problem), str(result)
+
+
+def _within_fleet(problem: Problem, routes: list[PlannedRoute]) -> bool:
+    types = [problem.units.kinds[route.kind].type for route in routes]
+    enough = (types.count(k) <= (each.count or len(types)) for k, each in enumerate(problem.fleet))
+    return problem.min_routes <= len(routes) <= problem.max_routes and all(enough)
+
+
+def _recorded_job(problem: Problem, record: Record, backend: Backend, name: str) -> Job:
+    algorithm = algorithm_of(record["algorithm"])
+    if algorithm.procedure and record["time"] is not None:
+        raise fault(name, f"a run of {algorithm.name} that was limited by time cannot be replayed")
+    limit = record.get("generation_limit", record["generations"])
+    generations = whole(limit, "generations", 0, MAX_GENERATIONS)
+    job = Job(
+        problem,
+        algorithm,
+        backend,
+        Budget(None, generations),
+        seeds=[checked_seed(record["seed"])],
+        settings=[algorithm.resolve(record["parameters"])],
+        population=whole(record["population"], "the population", 1),
+    )
+    if "schedule" in record:
+        job.schedule = [
+            Stage(
+                whole(repeats, "repeats", 1, generations),
+                min(amount(progress, "progress"), 1.0),
+                whole(steps, "steps", 0, MAX_STEPS),
+            )
+            for repeats, progress, steps in record["schedule"]
+        ]
+    return job
+
+
+def _recorded_start(problem: Problem, plans: Iterable[Iterable[int]], name: str) -> Indices:
+    """The plans that a result says it started from, checked as any other start is."""
+    try:
+        zeros = [0] * len(problem.objectives)
+        front = [Describer(problem).solution(zeros, plan) for plan in plans]
+        return start_plans(problem, Result(problem.objective_names, {}, front))
+    except (TypeError, ValueError, IndexError) as error:
+        raise fault(name, "its recorded start is malformed") from error

@@ -1,0 +1,154 @@
+// The route quantities, limits and measures, as gpusolve/model/ declares them.
+// `scripts/generate` writes what lies between the cog markers, so change the declarations instead.
+// Twin: gpusolve/evaluation/evaluator.py
+#pragma once
+#include "numeric/arithmetic.hpp"
+
+// clang-format off
+// [[[cog cpp.enumerations() ]]]
+struct Quantity {
+  enum : i32 {
+    LENGTH,
+    LOAD,
+    TASKS,
+    LATENESS,
+    DURATION,
+    PRIORITY,
+    SATURATION,
+    LATENCY,
+    COUNT
+  };
+};
+
+struct Limit {
+  enum : i32 {
+    CAPACITY,
+    LENGTH,
+    WINDOWS,
+    DURATION,
+    RANGE,
+    COUNT
+  };
+};
+
+struct Measure {
+  enum : i32 {
+    COST,
+    LONGEST,
+    IMBALANCE,
+    SQUARES,
+    ABSOLUTE_DEVIATION,
+    SQUARED_DEVIATION,
+    OVERTIME,
+    VEHICLES,
+    DURATION,
+    PRIORITY,
+    LATENCY,
+    COUNT
+  };
+};
+
+constexpr char FINGERPRINT[] = "f5fb3939d2bc8100";
+constexpr i32 MAX_OBJECTIVES = 16;
+constexpr i32 SUMMED_LIMITS = 2;
+
+// The measures that only a walk along the route can price.
+constexpr i64 REMEASURED_MEASURES = 0
+    | i64(1) << Measure::PRIORITY;
+
+// The limits that only a walk along the route can price.
+constexpr i64 REMEASURED_LIMITS = 0
+    | i64(1) << Limit::RANGE;
+
+// The measures that are costs themselves.
+constexpr i64 MEASURES_IN_COST_UNITS = 0
+    | i64(1) << Measure::COST
+    | i64(1) << Measure::LONGEST
+    | i64(1) << Measure::IMBALANCE
+    | i64(1) << Measure::ABSOLUTE_DEVIATION
+    | i64(1) << Measure::OVERTIME;
+// [[[end]]]
+
+// A vehicle type with one of its start depots and one of its end depots.
+struct Kind {
+  i64 start;
+  i64 end;
+  i64 type;
+  i64 rate;  // the cost of a unit of length
+  i64 fixed_cost;
+  double pace;  // the time for a unit of length, where a profile's speed is 1
+  double open;
+  double close;
+  // [[[cog cpp.bounds() ]]]
+  i64 capacity;
+  i64 max_length;
+  i64 max_duration;
+  FIELDS(start, end, type, rate, fixed_cost, pace, open, close,
+         capacity, max_length, max_duration)
+  // [[[end]]]
+};
+
+// A route's quantities, in the models that keep only the summed ones.
+struct SummedTotals {
+  // [[[cog cpp.totals(ordered=False) ]]]
+  i64 length;
+  i64 load;
+  i32 tasks;
+  i32 kind;
+  static constexpr i64 lateness = 0;
+  static constexpr i64 duration = 0;
+  static constexpr i64 priority = 0;
+  static constexpr i64 saturation = 0;
+  static constexpr i64 latency = 0;
+  // [[[end]]]
+};
+
+// A route's quantities in the ordered model. Those that a problem does not track stay 0.
+struct OrderedTotals {
+  // [[[cog cpp.totals(ordered=True) ]]]
+  i64 length;
+  i64 load;
+  i64 lateness;
+  i64 duration;
+  i64 priority;
+  i64 saturation;
+  i64 latency;
+  i32 tasks;
+  i32 kind;
+  // [[[end]]]
+};
+
+// By how much a route passes a limit.
+template <class Route>
+DEVICE i64 limit_excess(i32 limit, const Route& route, const Kind& kind) {
+  switch (limit) {
+    // [[[cog cpp.excess_cases() ]]]
+    case Limit::CAPACITY: return excess_over<i64>(route.load, kind.capacity);
+    case Limit::LENGTH: return route.tasks ? excess_over<i64>(route.length, kind.max_length) : 0;
+    case Limit::WINDOWS: return route.lateness;
+    case Limit::DURATION: return excess_over<i64>(route.duration, kind.max_duration);
+    case Limit::RANGE: return route.saturation;
+    // [[[end]]]
+    default: return 0;
+  }
+}
+
+// What a route that serves something adds to a measure that is a sum over routes.
+template <class Route>
+DEVICE i64 measure_term(i32 measure, const Route& route, const Kind& kind, i64 cost, i64 target) {
+  switch (measure) {
+    // [[[cog cpp.term_cases() ]]]
+    case Measure::COST: return (cost + kind.fixed_cost);
+    case Measure::SQUARES: return capped_square(cost);
+    case Measure::ABSOLUTE_DEVIATION: return absolute((cost - target));
+    case Measure::SQUARED_DEVIATION: return capped_square((cost - target));
+    case Measure::OVERTIME: return maximum<i64>(0, (cost - target));
+    case Measure::VEHICLES: return 1;
+    case Measure::DURATION: return route.duration;
+    case Measure::PRIORITY: return route.priority;
+    case Measure::LATENCY: return route.latency;
+    // [[[end]]]
+    default: return 0;
+  }
+}
+// clang-format on

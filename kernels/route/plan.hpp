@@ -1,0 +1,52 @@
+// A plan is a whole solution in one row: a visit for each task, route after route.
+// A visit holds its way, and the first visit of a route also holds the route's kind.
+// Twin: gpusolve/evaluation/plans.py
+#pragma once
+#include "route/tables.hpp"
+
+constexpr i32 WAY_BITS = 18;
+
+DEVICE i32 way_of(i32 visit) { return visit & ((1 << WAY_BITS) - 1); }
+DEVICE i32 task_visited(i32 visit) { return task_of(way_of(visit)); }
+DEVICE bool opens_route(i32 visit) { return visit >> WAY_BITS != 0; }
+DEVICE i32 kind_opened(i32 visit) { return (visit >> WAY_BITS) - 1; }
+DEVICE i32 opening(i32 way, i32 kind) { return way | (kind + 1) << WAY_BITS; }
+
+// The ways of a stretch of a plan. Every route that gets measured offers these two walks.
+struct Visits {
+  const i32* visits;
+  i32 count;
+
+  template <class Visit>
+  DEVICE void forward(Visit visit) const {
+    for (i32 k = 0; k < count; ++k) visit(way_of(visits[k]));
+  }
+
+  template <class Visit>
+  DEVICE void backward(Visit visit) const {
+    for (i32 k = count; k-- > 0;) visit(way_of(visits[k]));
+  }
+};
+
+// A route that serves one task.
+struct OneWay {
+  i32 way;
+
+  template <class Visit>
+  DEVICE void forward(Visit visit) const {
+    visit(way);
+  }
+
+  template <class Visit>
+  DEVICE void backward(Visit visit) const {
+    visit(way);
+  }
+};
+
+// Solutions side by side: `rows` of them for each owner. An unused row's values are VACANT.
+struct SolutionSet {
+  i64* values;
+  i32* plans;
+  i64 rows;
+  FIELDS(values, plans, rows)
+};

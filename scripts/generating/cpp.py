@@ -1,0 +1,121 @@
+"""The generated blocks of kernels/route/declared.hpp. Each function prints one."""
+
+from collections.abc import Iterable
+
+from gpusolve.model.fingerprint import fingerprint
+from gpusolve.model.formulas import Operation, Term
+from gpusolve.model.limits import BOUNDS, LIMITS
+from gpusolve.model.measures import MEASURES, Measure
+from gpusolve.model.objectives import MAX_OBJECTIVES
+from gpusolve.model.quantities import DERIVED, QUANTITIES, Pricing, Unit
+
+KIND_FIELDS = ["start", "end", "type", "rate", "fixed_cost", "pace", "open", "close"]
+EXTREME_MEASURES = {"longest": "max(cost)", "imbalance": "range(cost)"}  # the search has these two
+DERIVED_CODE = {"cost": "cost", "fixed_cost": "kind.fixed_cost", "target": "target"}
+OPERATOR_CODE = {
+    "add": "capped_sum({}, {})",
+    "subtract": "({} - {})",
+    "square": "capped_square({})",
+    "abs": "absolute({})",
+    "max": "maximum<i64>({}, {})",
+}
+
+
+def _constant(name: str) -> str:
+    return name.upper().replace("-", "_")
+
+
+def _enumeration(holder: str, names: Iterable[str]) -> None:
+    print(f"struct {holder} {{\n  enum : i32 {{")
+    for name in names:
+        print(f"    {_constant(name)},")
+    print("    COUNT\n  };\n};\n")
+
+
+def _mask(name: str, holder: str, members: Iterable[str], meaning: str) -> None:
+    bits = "".join(f"\n    | i64(1) << {holder}::{_constant(member)}" for member in members)
+    print(f"\n// {meaning}\nconstexpr i64 {name} = 0{bits};")
+
+
+def _is_cost(term: Term) -> bool:
+    """Whether a term is in the unit of a cost. Such terms are known to fit in 64 bits."""
+    if isinstance(term, Operation):
+        named = [operand for operand in term.operands if not isinstance(operand, int)]
+        return term.operator != "square" and bool(named) and all(map(_is_cost, named))
+    return isinstance(term, str) and (QUANTITIES | DERIVED)[term].unit is Unit.COST
+
+
+def _code(term: Term) -> str:
+    if isinstance(term, int):
+        return str(term)
+    if isinstance(term, str):
+        return DERIVED_CODE.get(term, f"route.{term}")
+    form = OPERATOR_CODE[term.operator]
+    if term.operator == "add" and _is_cost(term):
+        form = "({} + {})"
+    return form.format(*map(_code, term.operands))
+
+
+def _check(measure: Measure) -> None:
+    if unknown := measure.reads - (QUANTITIES | DERIVED).keys():
+        raise ValueError(f"the measure {measure.name} reads {min(unknown)}, which is not declared")
+    if not measure.is_sum and EXTREME_MEASURES.get(measure.name) != measure.text:
+        raise ValueError(f"the search has no code for {measure.text}: a new measure must be a sum")
+
+
+def enumerations() -> None:
+    """A name for each quantity, limit and measure, and the sets of them that the search needs."""
+    summed = [limit.pricing is Pricing.SUMMED for limit in LIMITS.values()]
+    if summed != sorted(summed, reverse=True):
+        raise ValueError("the limits with Pricing.SUMMED must be declared first")
+    for measure in MEASURES.values():
+        _check(measure)
+    _enumeration("Quantity", QUANTITIES)
+    _enumeration("Limit", LIMITS)
+    _enumeration("Measure", MEASURES)
+    print(f'constexpr char FINGERPRINT[] = "{fingerprint()}";')
+    print(f"constexpr i32 MAX_OBJECTIVES = {MAX_OBJECTIVES};")
+    print(f"constexpr i32 SUMMED_LIMITS = {sum(summed)};")
+    walked = "that only a walk along the route can price."
+    names = [name for name, each in MEASURES.items() if each.pricing is Pricing.MEASURED]
+    _mask("REMEASURED_MEASURES", "Measure", names, f"The measures {walked}")
+    names = [name for name, each in LIMITS.items() if each.pricing is Pricing.MEASURED]
+    _mask("REMEASURED_LIMITS", "Limit", names, f"The limits {walked}")
+    names = [name for name, each in MEASURES.items() if _is_cost(each.formula.term)]
+    _mask("MEASURES_IN_COST_UNITS", "Measure", names, "The measures that are costs themselves.")
+
+
+def bounds() -> None:
+    """The fields of Kind that hold the limits' bounds."""
+    for name in BOUNDS:
+        print(f"i64 {name};")
+    print(f"FIELDS({', '.join(KIND_FIELDS)},\n       {', '.join(BOUNDS)})")
+
+
+def totals(ordered: bool) -> None:
+    """The fields of a route's totals."""
+    for name, quantity in QUANTITIES.items():
+        if name != "tasks" and (ordered or quantity.summed):
+            print(f"i64 {name};")
+    print("i32 tasks;\ni32 kind;")
+    for name, quantity in QUANTITIES.items():
+        if not ordered and not quantity.summed:
+            print(f"static constexpr i64 {name} = 0;")
+
+
+def excess_cases() -> None:
+    """The cases of limit_excess."""
+    for limit in LIMITS.values():
+        code = f"route.{limit.quantity}"
+        if limit.bound:
+            code = f"excess_over<i64>({code}, kind.{limit.bound})"
+        if limit.quantity == "length":  # an empty route keeps the distance between its depots
+            code = f"route.tasks ? {code} : 0"
+        print(f"case Limit::{_constant(limit.name)}: return {code};")
+
+
+def term_cases() -> None:
+    """The cases of measure_term."""
+    for measure in MEASURES.values():
+        if measure.is_sum:
+            print(f"case Measure::{_constant(measure.name)}: return {_code(measure.formula.term)};")

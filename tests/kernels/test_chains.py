@@ -1,0 +1,183 @@
+"""The kernels around the search, which have one right answer: selection, dividing and stitching."""
+
+import numpy as np
+import pytest
+from samples import INSTANCES, random_problem
+from twins import parts as twin
+from twins.selection import Selection
+from twins.states import state_of
+
+from gpusolve import read
+from gpusolve.algorithms.anneal.search import ANNEAL, Anneal
+from gpusolve.backends.declarations import dtype
+from gpusolve.engine.pacing import Budget
+from gpusolve.engine.random import Random
+from gpusolve.evaluation.evaluator import Evaluator
+from gpusolve.evaluation.plans import PlannedRoute, plan_of, routes_of
+from gpusolve.model.measures import MEASURES
+from gpusolve.population import archive as archives
+from gpusolve.population import chains as kernels
+from gpusolve.population.batch import Batch
+from gpusolve.population.chain_states import as_states, fair_objective
+
+SIZE = 3
+SETTINGS = {"selection": 1.5, "restart": 0.5, "places": 5, "first": "insertion"}
+
+
+class Rig:
+    """One run's chains, taken through a generation a kernel at a time."""
+
+    def __init__(self, problem, backend, seed):
+        self.problem = problem
+        self.seed = seed
+        self.batch = Batch(problem, backend, [seed])
+        self.settings = ANNEAL.resolve(SETTINGS)
+        search = Anneal(self.batch, SIZE, [self.settings], Budget(None, 10))
+        self.packed = kernels.packed_settings(self.batch, [self.settings])
+        empty = archives.empty_archive(self.batch, 8)
+        self.chains, finds, _ = search.start(empty, None)
+        self.archive = archives.merged(self.batch, empty, finds)
+
+    def host(self, array):
+        return self.batch.backend.download(array)
+
+    def states(self):
+        return list(map(state_of, as_states(self.host(self.chains["states"]))[0]))
+
+    def solutions(self):
+        return list(map(routes_of, self.host(self.chains["plans"])[0]))
+
+    def select_and_check(self, progress):
+        values, plans = archives.fronts(self.batch, self.archive)[0]
+        states = self.states()
+        sources = [*self.solutions(), *map(routes_of, plans)]
+        self.chains = kernels.selected(self.batch, self.packed, self.chains, self.archive, progress)
+        keys = self.seed, self.batch.draws
+        expected = Selection(self.problem, self.settings, states, values.tolist(), progress, *keys)
+        for chain, found in enumerate(zip(self.states(), self.solutions(), strict=True)):
+            state, source = expected.next_of(chain)
+            assert found == (state, sources[source])
+
+    def search_and_check(self, steps):
+        """The state that selection reads describes the plan that the search leaves."""
+        finds = kernels.search(self.batch, self.packed, self.chains, self.archive, steps)
+        self.archive = archives.merged(self.batch, self.archive, finds)
+        evaluator = Evaluator(self.problem)
+        names = ["cost", "vehicles", *(measure.name for measure in self.problem.measures)]
+        for state, solution in zip(self.states(), self.solutions(), strict=True):
+            routes = list(map(evaluator.totals, solution))
+            assert evaluator.measures(routes, names).items() <= state.measured.items()
+            assert state.route_costs == sum(map(evaluator.cost, routes))
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_selection_equals_its_twin(backend, seed):
+    rig = Rig(random_problem(seed, 1 + seed % 14), backend, seed)
+    for progress in 0.0, 0.3, 0.95:
+        rig.select_and_check(progress)
+        rig.search_and_check(10)
+
+
+@pytest.mark.parametrize("objectives", ["cost,longest", "imbalance,cost", "squares,imbalance"])
+def test_the_swept_epsilon_equals_its_twin(backend, objectives):
+    rig = Rig(read(INSTANCES / "mixed.json", objectives=objectives), backend, 1)
+    epsilons = set()
+    for progress in 0.0, 0.4, 0.6, 0.7, 0.85:
+        rig.select_and_check(progress)
+        rig.search_and_check(40)
+        epsilons |= {state.epsilon for state in rig.states()}
+    assert len(epsilons) > 2
+
+
+@pytest.mark.parametrize(
+    ("objectives", "fair"),
+    [
+        ("cost,longest", 1),
+        ("imbalance,squares", 0),
+        ("cost,2*longest", -1),
+        ("cost,longest+imbalance", -1),
+        ("cost+longest,imbalance", -1),
+        ("longest,imbalance", -1),
+        ("cost,vehicles", -1),
+        ("cost,longest,imbalance", -1),
+    ],
+)
+def test_only_plain_fairness_is_swept(objectives, fair):
+    assert fair_objective(read(INSTANCES / "mixed.json", objectives=objectives)) == fair
+
+
+def divide_and_check(rig, division):
+    """Launches divide, and returns its arrays and the twin's parts of each chain."""
+    batch = rig.batch
+    arrays = kernels.division_arrays(batch, SIZE, division)
+    given = {"tables": batch.tables.packed, "size": SIZE, "stretch": division.stretch}
+    launched = batch.kernel("divide")
+    batch.backend.launch(launched, SIZE, division=arrays, **given, **rig.chains, **batch.random())
+    tour = batch.tables.host.tour.tolist()
+    divided = []
+    for chain, (state, solution) in enumerate(zip(rig.states(), rig.solutions(), strict=True)):
+        random = Random.of(rig.seed, batch.draws, chain)
+        parts = twin.divided(rig.problem, tour, solution, division.parts, division.stretch, random)
+        pieces = [piece for part in parts for piece in part.pieces]
+        dealt = routes_of(rig.host(arrays["dealt"])[0, chain])
+        assert dealt == [PlannedRoute(piece.route.kind, piece.ways) for piece in pieces]
+        bounds = rig.host(arrays["bounds"]).view(dtype("Part"))[0, chain, :, 0]
+        for found, part in zip(bounds, parts, strict=True):
+            assert found["tasks"] == sum(len(piece.ways) for piece in part.pieces)
+            assert not part.pieces or found["max_routes"] == part.max_routes
+        if division.stretch:
+            stretches = rig.host(arrays["stretches"]).view(dtype("Stretch"))[0, chain, :, 0]
+            check_stretches(rig, stretches, pieces, state, solution)
+        divided.append(parts)
+    return arrays, divided
+
+
+def check_stretches(rig, stretches, pieces, state, solution):
+    evaluator = Evaluator(rig.problem)
+    centre = twin.centre(evaluator, state, solution)
+    nodes = rig.batch.tables.host.ends
+    for found, piece in zip(stretches, pieces, strict=False):
+        own = found["length"], found["load"], nodes[found["start"]], nodes[found["end"]]
+        assert own == twin.pinned(evaluator, piece, centre)
+
+
+def stitch_and_check(rig, division, arrays, divided):
+    """Try k turns the tasks of each piece round by k places, and a random one of each part wins."""
+
+    def rotated(piece, attempt):
+        turn = attempt % len(piece.ways)
+        return piece.ways[turn:] + piece.ways[:turn]
+
+    def tried(parts, attempt):
+        pieces = [piece for part in parts for piece in part.pieces]
+        return plan_of(PlannedRoute(each.route.kind, rotated(each, attempt)) for each in pieces)
+
+    backend = rig.batch.backend
+    plans = [[tried(parts, attempt) for attempt in range(division.tries)] for parts in divided]
+    energies = np.random.default_rng(rig.seed).random((1, SIZE, division.parts, division.tries))
+    arrays["tried"] = backend.upload(np.array([plans], np.int32))
+    arrays["energies"] = backend.upload(energies)
+    backend.launch(
+        "stitch", SIZE, tasks=rig.batch.tasks, division=arrays, plans=rig.chains["plans"]
+    )
+    for parts, winners, found in zip(
+        divided, energies[0].argmin(axis=-1), rig.solutions(), strict=True
+    ):
+        pieces = [piece for part in parts for piece in part.pieces]
+        won = zip(parts, winners, strict=True)
+        ways = {piece.place: rotated(piece, best) for part, best in won for piece in part.pieces}
+        assert found == twin.stitched(pieces, ways, division.stretch)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_dividing_and_stitching_equal_their_twins(backend, seed):
+    stretch = seed - 2 if seed > 3 else 0
+    if stretch:
+        problem = random_problem(seed, 35, ["all", "capacity", "length", "matrix"], [*MEASURES][:7])
+    else:
+        switches = ["all", "depots", "windows"]
+        problem = random_problem(seed, 35, switches, ["cost", "longest"], always=["capacity"])
+    rig = Rig(problem, backend, seed)
+    rig.select_and_check(0.0)
+    division = kernels.Division(3, 1 + seed % 3, stretch)
+    stitch_and_check(rig, division, *divide_and_check(rig, division))

@@ -1,0 +1,194 @@
+"""What must hold at each event of the search. An event's check is the method of its name."""
+
+from collections import Counter
+
+from gpusolve.model.scaling import SATURATED
+from oracle.energy import SUMMED, Reference
+from oracle.snapshot import Band
+
+DOUBLE_ERROR = 1e-11  # of the energy's size
+SCORE_ERROR = 2e-4  # an insertion's score is a float whose lowest nine bits hold a tag
+FLOAT_ERROR = 1e-6
+NO_BAND = Band(0, 0, 0, 0)
+NO_PLACE = 1e299  # a score from here on says that an insertion saw no place
+
+
+class Disagreement(AssertionError):
+    """The kernel and the reference code differ."""
+
+
+def expect(holds, what):
+    if not holds:
+        raise Disagreement(what)
+
+
+def expect_equal(kernels, references, what):
+    expect(kernels == references, f"{what}: the kernel has {kernels}, but it is {references}")
+
+
+def expect_change(predicted, before, after, what, own_error=0.0, size_error=DOUBLE_ERROR):
+    """The kernel's figure must be the change in the sum of some terms."""
+    real = sum(after.values()) - sum(before.values())
+    size = sum(map(abs, [*before.values(), *after.values()]))
+    near = abs(predicted - real) <= own_error * abs(real) + size_error * size
+    expect(near, f"{what}: the kernel predicts {predicted}, but it is {real}")
+
+
+class Oracle:
+    """Follows one chain at a time, from its loading to its last step."""
+
+    def __init__(self, problem):
+        self.problem = problem
+        self.reference = Reference(problem)
+        self.seen = Counter()  # of each event, and of each verdict
+        self.feasible_values = []  # of the whole solutions that steps ended at
+        self._before = None  # the chain as the step began
+        self._last = None  # the chain at the last event
+        self._proposal = None
+
+    def observe(self, event, chain):
+        for slot in chain.slots:
+            expect_equal(slot.ways_backwards[::-1], list(slot.ways), "a route, read backwards")
+        getattr(self, event.lower())(chain)
+        self.seen[event] += 1
+        self._last = chain
+
+    def loaded(self, chain):
+        self._check_totals(chain)
+        self._before = chain
+        self._proposal = None
+
+    def relink_priced(self, chain):
+        expect(chain.number < chain.threshold, "a relink is taken although it is too dear")
+
+    def relinked(self, chain):
+        expect_equal(chain.tasks, self._before.tasks, "the tasks after a relink")
+        before, after = (
+            {key: term for key, term in self.reference.energy_terms(each).items() if key in SUMMED}
+            for each in (self._before, chain)
+        )
+        expect_change(self._last.number, before, after, "a relink's change")
+
+    def removed(self, chain):
+        self._check_totals(chain)
+
+    def inserted(self, chain):
+        self._check_totals(chain)
+        added = Counter(chain.tasks) - Counter(self._last.tasks)
+        expect_equal(added.total(), 1, "the tasks that an insertion adds")
+        if self._scores_are_exact(self._last, chain):
+            before = self.reference.steered_terms(self._last)
+            after = self.reference.steered_terms(chain)
+            what = "an insertion's score"
+            expect_change(chain.number, before, after, what, SCORE_ERROR, FLOAT_ERROR)
+            self.seen["scores checked"] += 1
+
+    def oriented(self, chain):
+        for old, new in zip(self._last.slots, chain.slots, strict=True):
+            tasks = [way // 2 for way in new.ways]
+            expect_equal(tasks, [way // 2 for way in old.ways], "the order after orienting")
+            if new.touched and 0 < len(tasks) <= chain.number:
+                own = self.reference.shortest_length(new, [[way] for way in new.ways])
+                best = self.reference.shortest_length(new, [[2 * k, 2 * k + 1] for k in tasks])
+                expect_equal(own, best, "the length after orienting")
+
+    def refitted(self, chain):
+        self._check_totals(chain)
+        ways = [[slot.ways for slot in each.slots] for each in (chain, self._last)]
+        expect_equal(*ways, "the ways after refitting")
+        # Kinds are chosen route by route, without the longest and the shortest.
+        before, after = (
+            sum(self.reference.steered_terms(each._replace(band=NO_BAND)).values())
+            for each in (self._last, chain)
+        )
+        expect(after <= before * (1 + DOUBLE_ERROR), "refitting makes the routes dearer")
+
+    def judged(self, chain):
+        self._check_solution(chain)
+        before = self.reference.energy_terms(self._before)
+        expect_change(chain.number, before, self.reference.energy_terms(chain), "a step's change")
+        self._proposal = chain
+
+    def step_ended(self, chain):
+        moved = chain.number
+        if chain.building:
+            self._check_totals(chain)
+        else:
+            self._check_solution(chain)
+            self._check_verdict(chain)
+            self._check_extremes(chain)
+        expect_equal(chain.state.excess, self.reference.excess(chain), "the excess")
+        if moved and chain.whole:
+            self._check_penalties(chain)
+        if chain.whole and not chain.building:
+            score = self.reference.evaluator.score(self.reference.routes(chain))
+            if not score.violation:
+                self.feasible_values.append(score.values)
+        self._before = chain
+        self._proposal = None
+
+    def part_ended(self, chain):
+        expect_change(chain.number, {}, self.reference.energy_terms(chain), "a part's energy")
+
+    def _check_totals(self, chain):
+        for slot in chain.routes:
+            expect_equal(slot.totals, self.reference.totals(slot, chain.pinned), "a route's totals")
+            kind = self.problem.units.kinds[slot.totals.kind]
+            ends = self.reference.nodes[slot.start], self.reference.nodes[slot.end]
+            if not chain.pinned:
+                expect_equal(ends, (kind.start, kind.end), "a route's depots")
+        expect_equal(chain.used, len(chain.routes), "the number of routes")
+
+    def _check_solution(self, chain):
+        """It serves each of its tasks once, with the vehicles that there are."""
+        self._check_totals(chain)
+        tasks = list(range(len(self.problem.tasks))) if chain.whole else self._before.tasks
+        expect_equal(chain.tasks, tasks, "the tasks served")
+        expect(chain.min_routes <= chain.used <= chain.max_routes, "the fleet's size is not kept")
+        kinds = self.problem.units.kinds
+        in_use = Counter(kinds[slot.totals.kind].type for slot in chain.routes)
+        for number, count in in_use.items():
+            expect(count <= (self.problem.fleet[number].count or count), "a type's count is passed")
+
+    def _check_verdict(self, chain):
+        """The annealing rule. A part also refuses a step that passes a limit further."""
+        proposal = self._proposal
+        accepted = proposal is not None and proposal.number < proposal.threshold
+        if accepted and not chain.whole:
+            excess = self.reference.excess(proposal)
+            accepted = all(excess[name] <= was for name, was in self._before.state.excess.items())
+        expected = proposal if accepted else self._before
+        expect_equal(chain.solution, expected.solution, "the solution after a step")
+        if proposal:
+            self.seen["accepted" if accepted else "rejected"] += 1
+
+    def _check_extremes(self, chain):
+        if chain.state.weights["longest"] or chain.state.weights["imbalance"]:
+            costs = self.reference.costs(chain)
+            own = chain.longest, chain.shortest
+            expect_equal(own, (max(costs), min(costs)), "the longest and the shortest route")
+
+    def _check_penalties(self, chain):
+        """A penalty rises while its limit is passed, unless it starts again, and otherwise falls."""
+        state = chain.state
+        for name, penalty in state.penalties.items():
+            was = self._before.state.penalties[name]
+            near_the_ceiling = was > 0.99 * state.ceiling
+            if state.excess[name]:
+                expect(penalty > was or near_the_ceiling, f"the penalty for {name} does not rise")
+            else:
+                expect(penalty <= was or near_the_ceiling, f"the penalty for {name} rises")
+            expect(penalty >= state.floors[name], f"the penalty for {name} is below its floor")
+
+    def _scores_are_exact(self, before, after):
+        """Scores only estimate times, and count no gain where a detour is a short cut."""
+        routes = self.reference.routes(after)
+        in_range = all(SATURATED not in route for route in routes)
+        pairs = zip(before.slots, after.slots, strict=False)
+        grown = all(
+            new >= old
+            for was, now in pairs
+            if was.ways
+            for old, new in zip(was.totals, now.totals, strict=True)
+        )
+        return after.number < NO_PLACE and not self.problem.timed and in_range and grown

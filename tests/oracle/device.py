@@ -1,0 +1,70 @@
+"""The checking build as a back end. The search runs in it, and the other kernels as usual."""
+
+import ctypes
+import json
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+from building import STRICT, built, compile_with
+from twins.states import state_of
+
+from gpusolve.backends.cpu import Cpu
+from gpusolve.backends.declarations import dtype, sources
+from gpusolve.model.quantities import QUANTITIES
+from oracle.checks import Oracle
+from oracle.faults import FAULTS, with_faults
+from oracle.snapshot import snapshot_of
+
+OBSERVER = Path(__file__).with_name("observer.cpp")
+Observer = ctypes.CFUNCTYPE(ctypes.c_bool, ctypes.c_char_p, ctypes.c_char_p, ctypes.c_void_p)
+
+
+@cache
+def _library(faulty):
+    texts = with_faults(sources()) if faulty else sources()
+
+    def build(target):
+        folder = target.with_name("kernels")
+        for name, text in texts.items():
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            (folder / name).write_text(text)
+        quantities = "".join(f"QUANTITY({name})" for name in QUANTITIES)
+        defined = ["-DGPUSOLVE_COMPACT", f"-DEACH_QUANTITY={quantities}"]
+        compile_with(*STRICT, *defined, "-shared", "-fPIC", f"-I{folder}", OBSERVER, "-o", target)
+
+    name = "oracle-with-faults" if faulty else "oracle"
+    library = ctypes.CDLL(built(name, (texts, OBSERVER.read_text()), build))
+    library.launch.argtypes = ctypes.c_char_p, ctypes.c_char_p, ctypes.c_int64, Observer
+    library.launch.restype = None
+    return library
+
+
+class CheckingCpu(Cpu):
+    """Raises `Disagreement` from the first step of a search on the problem that is wrong."""
+
+    def __init__(self, problem, fault=None):
+        super().__init__(threads=1)
+        self.oracle = Oracle(problem)
+        self._fault = list(FAULTS).index(fault) + 1 if fault else 0
+
+    def run(self, kernel, teams, packed):
+        if not kernel.startswith("search"):
+            super().run(kernel, teams, packed)
+            return
+        errors = []
+
+        def observe(event, chain, state):
+            try:
+                raw = ctypes.string_at(state, dtype("ChainState").itemsize)
+                own = state_of(np.frombuffer(raw, dtype("ChainState"))[0])
+                self.oracle.observe(event.decode(), snapshot_of(json.loads(chain), own))
+            except BaseException as error:  # it cannot pass through C++
+                errors.append(error)
+            return not errors
+
+        library = _library(faulty=bool(self._fault))
+        ctypes.c_int.in_dll(library, "planted").value = self._fault
+        library.launch(kernel.encode(), packed, teams, Observer(observe))
+        if errors:
+            raise errors[0]

@@ -1,0 +1,82 @@
+"""A chain's totals and energy from its ways alone, by the reference code and the declarations."""
+
+from collections import Counter
+from functools import cache
+
+from gpusolve.evaluation.evaluator import Evaluator, Totals
+from gpusolve.evaluation.plans import PlannedRoute
+from gpusolve.model.limits import LIMITS
+from gpusolve.model.measures import MEASURES
+from gpusolve.model.quantities import Pricing
+from gpusolve.population.host_tables import host_tables
+
+# What follows from lengths and loads. A relink is priced by these alone.
+SUMMED = [
+    *(("measure", name) for name, each in MEASURES.items() if each.pricing is Pricing.SUMMED),
+    *(("limit", name) for name, each in LIMITS.items() if each.pricing is Pricing.SUMMED),
+]
+EXTREMES = [("measure", name) for name, each in MEASURES.items() if not each.is_sum]
+
+
+class Reference:
+    """Measures the slots of snapshots, and believes nothing in them but their ways and ends."""
+
+    def __init__(self, problem):
+        self.evaluator = Evaluator(problem)
+        self.nodes = host_tables(problem).ends.tolist()
+        self._route_totals = cache(self.evaluator.totals)
+
+    def totals(self, slot, pinned):
+        kind = slot.totals.kind
+        if not pinned or not slot.ways:
+            return self._route_totals(PlannedRoute(kind, slot.ways))
+        load = slot.base_load + sum(self.evaluator.ways[way].demand for way in slot.ways)
+        length = slot.base_length + self.shortest_length(slot, [[way] for way in slot.ways])
+        return Totals(kind, length=length, load=load, tasks=len(slot.ways))
+
+    def shortest_length(self, slot, choices):
+        """From the slot's start to its end, through one way of each list in turn."""
+        distance = self.evaluator.distance
+        reached = [(0, self.nodes[slot.start])]
+        for ways in choices:
+            reached = [
+                (
+                    min(length + distance(at, way.tail) for length, at in reached) + way.cost,
+                    way.head,
+                )
+                for way in (self.evaluator.ways[each] for each in ways)
+            ]
+        return min(length + distance(at, self.nodes[slot.end]) for length, at in reached)
+
+    def routes(self, chain):
+        return [self.totals(slot, chain.pinned) for slot in chain.routes]
+
+    def costs(self, chain):
+        return list(map(self.evaluator.cost, self.routes(chain)))
+
+    def excess(self, chain):
+        total = Counter()
+        for route in self.routes(chain):
+            total.update(self.evaluator.excess(route))
+        return {name: total[name] for name in LIMITS}
+
+    def energy_terms(self, chain):
+        """Each weighted measure, and each penalty for passing a limit. The energy is their sum."""
+        state = chain.state
+        weighed = [name for name, weight in state.weights.items() if weight]
+        terms = {}
+        for name, value in self.evaluator.measures(self.routes(chain), weighed).items():
+            floor = 0 if MEASURES[name].is_sum else state.epsilon
+            terms["measure", name] = state.weights[name] * max(value, floor)
+        for name, amount in self.excess(chain).items():
+            terms["limit", name] = state.penalties[name] * amount
+        return terms
+
+    def steered_terms(self, chain):
+        """What an insertion minimises: the band takes the place of the longest and the shortest."""
+        terms = {key: term for key, term in self.energy_terms(chain).items() if key not in EXTREMES}
+        band = chain.band
+        costs = self.costs(chain)
+        terms["above the band"] = band.high_weight * sum(max(cost - band.high, 0) for cost in costs)
+        terms["below the band"] = band.low_weight * sum(max(band.low - cost, 0) for cost in costs)
+        return terms

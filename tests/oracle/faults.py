@@ -1,0 +1,126 @@
+"""Faults to plant in a copy of the kernels. The oracle must catch each, with the given complaint.
+
+One build holds them all. In a replacement, ON is true while that fault is the one switched on.
+"""
+
+from typing import NamedTuple
+
+
+class Fault(NamedTuple):
+    file: str
+    sound: str
+    faulty: str
+    complaint: str
+    switches: tuple[str, ...] = ("capacity",)  # of the problem that shows it
+    objectives: str = "cost"
+
+
+FAULTS = {
+    "a removal keeps the load": Fault(
+        "chain/chain.hpp",
+        "route.load -= tables.ways[stop.way].demand;",
+        "if (!ON) route.load -= tables.ways[stop.way].demand;",
+        "a route's totals",
+    ),
+    "an insertion leaves a stale link": Fault(
+        "chain/chain.hpp",
+        "after.previous = task;",
+        "if (!ON) after.previous = task;",
+        "read backwards",
+    ),
+    "a reversed piece is priced as if it were symmetric": Fault(
+        "chain/splice.hpp",
+        "sum.reversed += back.cost + gap_back;",
+        "sum.reversed += (ON ? way.cost : back.cost) + gap_back;",
+        "a relink's change",
+    ),
+    "prefixes are not renewed": Fault(
+        "chain/splice.hpp",
+        "sum.load += way.demand;",
+        "sum.load += ON && chain.work->step > 20 ? 0 : way.demand;",
+        "a relink's change",
+    ),
+    "a move loses tasks": Fault(
+        "moves/swap_tails.hpp",
+        "const Piece tail_a{site.cut, site.last_a};",
+        "const Piece tail_a{site.cut, ON ? site.cut : site.last_a};",
+        "the tasks after a relink",
+    ),
+    "a relink ignores the longest route": Fault(
+        "search/relink.hpp",
+        "if (!work.balances) return change;",
+        "if (!work.balances || ON) return change;",
+        "a relink's change",
+        objectives="cost,longest",
+    ),
+    "an insertion ignores the load": Fault(
+        "search/places.hpp",
+        "float score = overload +",
+        "float score = (ON ? 0 : overload) +",
+        "an insertion's score",
+    ),
+    "an insertion misprices the squares": Fault(
+        "search/places.hpp",
+        "(cost + cost + added)",
+        "(cost + (ON ? 0 : cost) + added)",
+        "an insertion's score",
+        objectives="squares",
+    ),
+    "orienting misses a gain": Fault(
+        "moves/orient.hpp",
+        "if_turned = minimum(kept_turned, turned_turned) + other.cost;",
+        "if_turned = minimum(kept_turned, turned_turned) + other.cost + (ON ? 1000 : 0);",
+        "the length after orienting",
+    ),
+    "refitting takes a dearer kind": Fault(
+        "moves/refit.hpp",
+        "const Choice as_it_is{chain.energy(totals)};",
+        "const Choice as_it_is{ON ? INFINITE : chain.energy(totals)};",
+        "refitting makes the routes dearer",
+        switches=("depots",),
+    ),
+    "the energy forgets lateness": Fault(
+        "chain/state.hpp",
+        "energy += penalty_for<Ordered>(tables, state, route, Limit::WINDOWS);",
+        "if (!ON) energy += penalty_for<Ordered>(tables, state, route, Limit::WINDOWS);",
+        "a step's change",
+        switches=("windows",),
+    ),
+    "a quantity's rule is wrong": Fault(
+        "route/quantities.hpp",
+        "const i64 urgency = tables.services[serve.way].urgency;",
+        "const i64 urgency = tables.services[serve.way].urgency + ON;",
+        "a route's totals",
+        objectives="latency",
+    ),
+    "a worse step is accepted": Fault(
+        "search/step.hpp",
+        "(change < work.threshold &&",
+        "((change < work.threshold || ON) &&",
+        "the solution after a step",
+        objectives="cost,longest",
+    ),
+    "undoing forgets the fleet": Fault(
+        "chain/refresh.hpp",
+        "chain.count_vehicle(route, -1);",
+        "if (!ON) chain.count_vehicle(route, -1);",
+        "the number of routes",
+    ),
+    "penalties adapt the wrong way": Fault(
+        "search/step.hpp",
+        "const double kept = state.excess[limit] == 0;",
+        "const double kept = (state.excess[limit] == 0) != ON;",
+        "the penalty for",
+    ),
+}
+
+
+def with_faults(sources):
+    """The kernels' texts with every fault in them."""
+    texts = dict(sources)
+    for number, (name, fault) in enumerate(FAULTS.items(), 1):
+        found = texts[fault.file].count(fault.sound)
+        assert found == 1, f"{fault.file} has changed: plant '{name}' anew in {__file__}"
+        faulty = fault.faulty.replace("ON", f"(planted == {number})")
+        texts[fault.file] = texts[fault.file].replace(fault.sound, faulty)
+    return texts

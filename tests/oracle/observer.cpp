@@ -1,0 +1,129 @@
+// The search kernel, built so that each OBSERVE hands the chain to Python, as JSON.
+// The build defines EACH_QUANTITY from the declarations in gpusolve/model/quantities.py.
+#include <map>
+#include <sstream>
+#include <string>
+#include <vector>
+
+#include "host/entries.hpp"
+
+extern "C" {
+int planted = 0;  // the fault that is switched on, in the build that has them; see faults.py
+}
+
+namespace {
+
+// It is given the event, the chain and the chain's state, and returns whether all is well.
+using Observer = bool (*)(const char* event, const char* chain, const void* state);
+Observer observer;
+
+struct Refused {};
+
+template <class Chain>
+void observe(const char* event, const Chain& chain, double number);
+
+#define OBSERVE(event, chain, number) observe(#event, chain, number)
+#include "host/adapter.hpp"
+// The adapter defines ENTRY, so it comes first.
+#include "search.cu"
+
+class Json {
+ public:
+  Json() { text.precision(17); }
+
+  template <class Number>
+  void add(const char* name, Number value) {
+    text << '"' << name << "\":" << value << ',';
+  }
+
+  template <class Items>
+  void add_list(const char* name, const Items& items) {
+    text << '"' << name << "\":[";
+    const char* comma = "";
+    for (const auto& item : items) {
+      text << comma << item;
+      comma = ",";
+    }
+    text << "],";
+  }
+
+  std::string object() const {
+    std::string fields = text.str();
+    fields.back() = '}';
+    return "{" + fields;
+  }
+
+ private:
+  std::ostringstream text;
+};
+
+// The ways met by following one of a ring's links. A broken ring gives too many, and does not hang.
+template <class Model>
+std::vector<i32> ways_along(const Chain<Model>& chain, i32 route, i32 Stop<Model>::* link) {
+  std::vector<i32> ways;
+  i32 s = chain.stops[chain.depot(route)].*link;
+  for (; s != chain.depot(route) && i64(ways.size()) <= chain.tables.tasks;
+       s = chain.stops[s].*link) {
+    ways.push_back(chain.stops[s].way);
+  }
+  return ways;
+}
+
+template <class Model>
+std::string slot_json(const Chain<Model>& chain, i32 route) {
+  Json totals;
+  totals.add("kind", chain.routes[route].kind);
+#define QUANTITY(name) totals.add(#name, chain.routes[route].name);
+  EACH_QUANTITY
+  const i32 home = chain.depot(route);
+  Json json;
+  json.add("totals", totals.object());
+  json.add_list("ways", ways_along(chain, route, &Stop<Model>::next));
+  json.add_list("ways_backwards", ways_along(chain, route, &Stop<Model>::previous));
+  json.add("start", chain.stops[home].to);
+  json.add("end", chain.stops[home].from);
+  json.add("base_length", chain.prefixes[home].length);
+  json.add("base_load", chain.prefixes[home].load);
+  json.add("touched", chain.touched(route));
+  return json.object();
+}
+
+template <class Chain>
+void observe(const char* event, const Chain& chain, double number) {
+  const Work& work = *chain.work;
+  std::vector<std::string> slots;
+  for (i32 route = 0; route < work.slots; ++route) slots.push_back(slot_json(chain, route));
+  const Band& band = work.band;
+  Json json;
+  json.add_list("slots", slots);
+  json.add_list("band", std::vector{band.high, band.low, band.high_weight, band.low_weight});
+  json.add("number", number);
+  json.add("building", is_building(chain));
+  json.add("whole", work.whole);
+  json.add("pinned", work.pinned);
+  json.add("used", work.used);
+  json.add("min_routes", work.min_routes);
+  json.add("max_routes", work.max_routes);
+  json.add("longest", work.longest);
+  json.add("shortest", work.shortest);
+  json.add("threshold", work.step >= 0 && work.steps ? work.threshold : 0);
+  if (!observer(event, json.object().c_str(), &work.state)) throw Refused{};
+}
+
+std::map<std::string, Entry> entries;
+
+}  // namespace
+
+// Runs a launch on this thread, and stops at the first event that the observer refuses.
+extern "C" void launch(const char* kernel, const void* packed, i64 teams, Observer given) {
+  add_listed<__COUNTER__>([](const char* name, Entry entry) { entries[name] = entry; });
+  observer = given;
+  const Entry entry = entries.at(kernel);
+  i64 used[2];
+  entry.scratch(packed, 0, used);
+  std::vector<std::max_align_t> scratch(used[1] / sizeof(std::max_align_t) + 1);
+  try {
+    entry.run(packed, 0, teams, reinterpret_cast<char*>(scratch.data()));
+  } catch (Refused) {
+  }
+}
