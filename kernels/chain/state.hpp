@@ -87,15 +87,15 @@ DEVICE double convex_energy(const Tables& tables, const ChainState& state, doubl
 }
 
 template <class Model>
-DEVICE double penalty_for(const Tables& tables, const ChainState& state, const Totals<Model>& route,
-                          i32 limit) {
+INLINED double penalty_for(const Tables& tables, const ChainState& state,
+                           const Totals<Model>& route, i32 limit) {
   return state.penalties[limit] * double(excess<Model>(tables, route, limit));
 }
 
 // A route's energy from its length and load alone.
 template <class Model>
-DEVICE double summed_energy(const Tables& tables, const ChainState& state,
-                            const Totals<Model>& route, bool convex) {
+INLINED double summed_energy(const Tables& tables, const ChainState& state,
+                             const Totals<Model>& route, bool convex) {
   if (!route.tasks) return 0;
   double energy = state.weights[Measure::COST] * double(term<Model>(tables, route, Measure::COST));
   energy += state.weights[Measure::VEHICLES];
@@ -109,18 +109,12 @@ DEVICE double summed_energy(const Tables& tables, const ChainState& state,
 DEVICE double ordered_energy(const Tables& tables, const ChainState& state,
                              const OrderedTotals& route) {
   double energy = state.weights[Measure::DURATION] * double(route.duration);
-  UNROLL
-  for (i32 measure = 0; measure < Measure::COUNT; ++measure) {
-    if (!has_bit(REMEASURED_MEASURES, measure)) continue;
+  for_each_bit<REMEASURED_MEASURES>([&](i32 measure) INLINE {
     energy += state.weights[measure] * double(term_if_used<Ordered>(tables, route, measure));
-  }
+  });
   energy += penalty_for<Ordered>(tables, state, route, Limit::DURATION);
-  UNROLL
-  for (i32 limit = 0; limit < Limit::COUNT; ++limit) {
-    if (has_bit(REMEASURED_LIMITS, limit)) {
-      energy += penalty_for<Ordered>(tables, state, route, limit);
-    }
-  }
+  for_each_bit<REMEASURED_LIMITS>(
+      [&](i32 limit) INLINE { energy += penalty_for<Ordered>(tables, state, route, limit); });
   energy += penalty_for<Ordered>(tables, state, route, Limit::WINDOWS);
   return energy + state.weights[Measure::LATENCY] * double(route.latency);
 }

@@ -46,6 +46,13 @@ DEVICE i64 capped_square(i64 a) { return capped_product(a, a); }
 
 DEVICE bool has_bit(i64 mask, i32 bit) { return mask >> bit & 1; }
 
+// Calls body(bit) for each bit of a constant mask, from the lowest, with no loop left at run time.
+template <i64 mask, i32 bit = 0, class Body>
+INLINED void for_each_bit(Body body) {
+  if constexpr (mask >> bit & 1) body(bit);
+  if constexpr (mask >> bit > 1) for_each_bit<mask, bit + 1>(body);
+}
+
 // k modulo count, for a k below twice the count.
 DEVICE i32 wrapped(i32 k, i32 count) { return k < count ? k : k - count; }
 

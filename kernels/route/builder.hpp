@@ -6,7 +6,7 @@
 #include "route/quantities.hpp"
 
 template <class Model>
-DEVICE i64 excess(const Tables& tables, const Totals<Model>& route, i32 limit) {
+INLINED i64 excess(const Tables& tables, const Totals<Model>& route, i32 limit) {
   return limit_excess(limit, route, kind_of<Model>(tables, route.kind));
 }
 

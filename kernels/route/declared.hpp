@@ -120,7 +120,7 @@ struct OrderedTotals {
 
 // By how much a route passes a limit.
 template <class Route>
-DEVICE i64 limit_excess(i32 limit, const Route& route, const Kind& kind) {
+INLINED i64 limit_excess(i32 limit, const Route& route, const Kind& kind) {
   switch (limit) {
     // [[[cog cpp.excess_cases() ]]]
     case Limit::CAPACITY: return excess_over<i64>(route.load, kind.capacity);
@@ -135,7 +135,7 @@ DEVICE i64 limit_excess(i32 limit, const Route& route, const Kind& kind) {
 
 // What a route that serves something adds to a measure that is a sum over routes.
 template <class Route>
-DEVICE i64 measure_term(i32 measure, const Route& route, const Kind& kind, i64 cost, i64 target) {
+INLINED i64 measure_term(i32 measure, const Route& route, const Kind& kind, i64 cost, i64 target) {
   switch (measure) {
     // [[[cog cpp.term_cases() ]]]
     case Measure::COST: return (cost + kind.fixed_cost);

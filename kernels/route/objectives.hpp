@@ -25,14 +25,14 @@ DEVICE i64 route_cost(const Tables& tables, const Totals<Model>& route) {
 
 // What a route that serves something adds to a measure that is a sum over routes.
 template <class Model>
-DEVICE i64 term(const Tables& tables, const Totals<Model>& route, i32 measure) {
+INLINED i64 term(const Tables& tables, const Totals<Model>& route, i32 measure) {
   const Kind& kind = kind_of<Model>(tables, route.kind);
   return measure_term(measure, route, kind, route_cost<Model>(tables, route), tables.target);
 }
 
 // The same for any route. An empty one adds nothing.
 template <class Model>
-DEVICE i64 term_if_used(const Tables& tables, const Totals<Model>& route, i32 measure) {
+INLINED i64 term_if_used(const Tables& tables, const Totals<Model>& route, i32 measure) {
   return route.tasks ? term<Model>(tables, route, measure) : 0;
 }
 

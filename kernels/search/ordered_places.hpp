@@ -44,20 +44,16 @@ DEVICE double remeasured_score(const Chain<Ordered>& chain, i32 place, i32 way) 
   builder.finish(tables, before.duration);
   const OrderedTotals& after = builder.totals;
   double score = 0;
-  UNROLL
-  for (i32 measure = 0; measure < Measure::COUNT; ++measure) {
-    if (!has_bit(REMEASURED_MEASURES, measure)) continue;
+  for_each_bit<REMEASURED_MEASURES>([&](i32 measure) INLINE {
     const i64 rise =
         excess_over(term<Ordered>(tables, after, measure), term<Ordered>(tables, before, measure));
     score += state.weights[measure] * double(rise);
-  }
-  UNROLL
-  for (i32 limit = 0; limit < Limit::COUNT; ++limit) {
-    if (!has_bit(REMEASURED_LIMITS, limit)) continue;
+  });
+  for_each_bit<REMEASURED_LIMITS>([&](i32 limit) INLINE {
     const i64 rise =
         excess_over(excess<Ordered>(tables, after, limit), excess<Ordered>(tables, before, limit));
     score += state.penalties[limit] * double(rise);
-  }
+  });
   return score;
 }
 

@@ -34,7 +34,7 @@ DEVICE void aim_band(const Team& team, const Chain<Model>& chain, Random& random
 
 // What a route of this cost is charged, apart from the linear part: the band and convex measures.
 template <class Model>
-DEVICE double steering(const Chain<Model>& chain, double cost) {
+INLINED double steering(const Chain<Model>& chain, double cost) {
   const Work& work = *chain.work;
   double energy = work.band.high_weight * excess_over(cost, work.band.high) +
                   work.band.low_weight * excess_over(work.band.low, cost);

@@ -7,21 +7,27 @@ using u32 = unsigned;
 using i64 = long long;
 using u64 = unsigned long long;
 
+// DEVICE is for every function, RARE for one that is seldom called, and INLINED for one that is
+// small once its constant arguments are known. INLINE is for lambdas, and UNROLL and ROLLED are for
+// loops.
 #ifdef __CUDACC__
 #define DEVICE __device__ __forceinline__
 #define RARE __device__ __forceinline__
+#define INLINED DEVICE
 #define INLINE
 #define UNROLL _Pragma("unroll")
 #define ROLLED _Pragma("unroll 1")
 #elif defined(GPUSOLVE_EMULATOR) || defined(GPUSOLVE_COMPACT)  // built for a short compile time
 #define DEVICE inline
 #define RARE inline
+#define INLINED inline __attribute__((always_inline))
 #define INLINE
 #define UNROLL
 #define ROLLED
 #else
 #define DEVICE inline __attribute__((always_inline))
 #define RARE __attribute__((noinline))
+#define INLINED DEVICE
 #define INLINE __attribute__((always_inline))
 #define UNROLL _Pragma("GCC unroll 16")
 #define ROLLED

@@ -22,6 +22,7 @@ import gpusolve
 
 Keywords = dict[str, Any]
 
+POSTMEN: Keywords = {"objectives": "squares", "vehicles": 2, "use_all_vehicles": True}
 # A file of each family, with options that between them use every objective and limit.
 INSTANCES: list[tuple[str, Keywords]] = [
     ("carp/gdb19.dat", {"objectives": "cost"}),
@@ -31,17 +32,15 @@ INSTANCES: list[tuple[str, Keywords]] = [
     ("nearp/BHW2.dat", {"objectives": "cost,latency,vehicles", "max_length": 400}),
     ("nearp/mggdb_0.25_19.dat", {"objectives": "squared-deviation,cost", "target": 20}),
     ("nearp/DI-NEARP-n422-Q4k.dat", {"objectives": "0.9*cost+0.4*longest"}),
-    ("large-carp/Hefei-1.txt", {}),
     ("time-dependent/R101_25.json", {"objectives": "duration,vehicles"}),
     ("time-dependent/RC201_25.json", {"objectives": "cost,duration"}),
     ("vrplib/X-n101-k25.vrp", {"objectives": "cost,longest"}),
     ("vrplib/PR11A.vrp", {"objectives": "cost"}),
     ("streets/edgelist_sleeping_giant.csv", {"vehicles": 3, "objectives": "squares"}),
     ("streets/manhattan.graphml", {"vehicles": 3, "skip_unreachable": True}),
-    ("streets/West-Oakland.osm.bz2", {"vehicles": 2, "skip_unreachable": True}),
+    ("streets/West-Oakland.osm.bz2", POSTMEN | {"both_sides": True, "skip_unreachable": True}),
     ("maps/krems.osm.gz", {"vehicles": 6, "skip_unreachable": True}),
-    ("tips/Lpr_IF-a-03.txt", {}),
-    ("turns/CBMix4-TP.dat", {}),
+    ("carp/gdb1.dat", {"capacity": 10**6, "vehicles": 3, "max_length": 250}),
 ]
 FAMILIES = ("mixed", "windy", "time-dependent", "priority", "balanced", "city")
 ON_THE_DEVICE = ("anneal", "mosa", "cuckoo", "nsga2", "mosa-nam-park", "xnsga2", "memetic-nsga2")
@@ -96,11 +95,7 @@ def fronts(data: Path) -> dict[str, str]:
     found = {}
     problems = {family: _generated(family, "small") for family in FAMILIES}
     for name, options in INSTANCES:
-        read = partial(gpusolve.read, data / name, **options)
-        try:
-            problems[name] = read()
-        except gpusolve.InputError:
-            found[name] = _outcome(read)
+        problems[name] = gpusolve.read(data / name, **options)
     for name, problem in problems.items():
         for case, work in _cases(problem):
             found[f"{name}, {case}"] = _outcome(work)
@@ -109,6 +104,9 @@ def fronts(data: Path) -> dict[str, str]:
     for name, problem in provable.items():
         for algorithm in EXACT:
             found[f"{name}, {algorithm}"] = _outcome(partial(_front, problem, algorithm))
+    postmen = problems["streets/West-Oakland.osm.bz2"]
+    for algorithm in EXACT[1:]:
+        found[f"West Oakland, {algorithm}"] = _outcome(partial(_front, postmen, algorithm, gap=0.01))
     return found
 
 
@@ -127,6 +125,7 @@ def times(data: Path) -> dict[str, float]:
         "steps, plain, two objectives": (two, "anneal", 4, 25),
         "steps, mixed": (with_vehicle(replace(vehicle, distance_cost=2)), "anneal", 1, 80),
         "steps, ordered": (with_vehicle(replace(vehicle, window=(0, 1e9))), "anneal", 1, 25),
+        "steps, latency": (plain.with_options(objectives="latency"), "anneal", 1, 20),
         "steps, time-dependent": (timed, "anneal", 1, 10),
         "xnsga2": (two, "xnsga2", 1000, 25),
         "memetic-nsga2": (two, "memetic-nsga2", 100, 20),
