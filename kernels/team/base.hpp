@@ -7,9 +7,8 @@ using u32 = unsigned;
 using i64 = long long;
 using u64 = unsigned long long;
 
-// DEVICE is for every function, RARE for one that is seldom called, and INLINED for one that is
-// small once its constant arguments are known. INLINE is for lambdas, and UNROLL and ROLLED are for
-// loops.
+// DEVICE is for every function, RARE for one that is seldom called, and INLINED for one that even
+// a compact build must inline. INLINE is for lambdas, and UNROLL and ROLLED are for loops.
 #ifdef __CUDACC__
 #define DEVICE __device__ __forceinline__
 #define RARE __device__ __forceinline__
