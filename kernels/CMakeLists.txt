@@ -10,7 +10,10 @@ endif()
 enable_language(CXX)
 
 option(GPUSOLVE_WERROR "Treat warnings as errors" OFF)
-set(GPUSOLVE_OPTIMISE "" CACHE STRING "An optimisation flag that overrides ours: -O0 builds quickly")
+option(GPUSOLVE_QUICK "Build quickly for a test, with no optimisation and no AVX2" OFF)
+if(GPUSOLVE_QUICK)
+  set(CMAKE_CXX_FLAGS_RELEASE -DNDEBUG)
+endif()
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
@@ -24,6 +27,9 @@ function(kernel_options target)
   # Fused multiply-add would round differently from one device to the next.
   target_compile_options(${target} PRIVATE -O3 -ffp-contract=off -fno-math-errno -fno-trapping-math -fopenmp-simd -Wall -Wextra
                          $<$<BOOL:${GPUSOLVE_WERROR}>:-Werror>)
+  if(GPUSOLVE_QUICK)
+    target_compile_options(${target} PRIVATE -O0 -DGPUSOLVE_COMPACT)
+  endif()
 endfunction()
 
 nanobind_add_module(_cpu NOMINSIZE NOSTRIP NB_SUPPRESS_WARNINGS host/module.cpp host/serial.cpp)
@@ -41,16 +47,13 @@ function(add_instruction_set name)
     kernel_options(${name}_${models})
     target_compile_definitions(${name}_${models} PRIVATE INSTRUCTION_SET=${name} MODELS=${models})
     target_compile_options(${name}_${models} PRIVATE ${ARGN})
-    if(GPUSOLVE_OPTIMISE)
-      target_compile_options(${name}_${models} PRIVATE ${GPUSOLVE_OPTIMISE} -DGPUSOLVE_COMPACT)
-    endif()
     target_link_libraries(_cpu PRIVATE ${name}_${models})
   endforeach()
   # Forced inlining makes the ordered model's code far larger and no faster.
   target_compile_definitions(${name}_4 PRIVATE GPUSOLVE_COMPACT)
 endfunction()
 
-if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND NOT GPUSOLVE_QUICK)
   # GCC would clear small records with `rep stos`, which takes long to start.
   add_instruction_set(AVX2 -mavx2 -mbmi -mbmi2
                       $<$<CXX_COMPILER_ID:GNU>:-mmemset-strategy=vector_loop:512:noalign$<COMMA>libcall:-1:noalign>)

@@ -25,9 +25,10 @@ class Unit(NamedTuple):
 
 
 class Compiled(NamedTuple):
-    """A cubin, and what the compiler said."""
+    """A cubin, the PTX that it was made from, and what the compiler said."""
 
     code: bytes
+    ptx: str
     log: str
 
 
@@ -90,7 +91,10 @@ def compile_unit(unit: Unit, architecture: str) -> Compiled:
     )
     log = io.StringIO()
     program = Program(source_of(unit), "c++", options)
-    return Compiled(bytes(program.compile("cubin", logs=log).code), log.getvalue())
+    code = bytes(program.compile("cubin", logs=log).code)
+    ptx = bytearray(nvrtc.nvrtcGetPTXSize(program.handle)[1])
+    nvrtc.nvrtcGetPTX(program.handle, ptx)
+    return Compiled(code, ptx.decode(), log.getvalue())
 
 
 def cache_folder() -> Path:

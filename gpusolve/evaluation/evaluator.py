@@ -1,7 +1,7 @@
 """A route's totals, and a solution's values and violations: the reference for all else."""
 
-from collections import Counter
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from gpusolve.evaluation.plans import PlannedRoute
@@ -13,6 +13,8 @@ from gpusolve.model.limits import FLEET, LIMITS
 from gpusolve.model.measures import MEASURES
 from gpusolve.model.problem import Problem
 from gpusolve.model.scaling import SATURATED
+
+REMEMBERED_TERMS = 1 << 14  # the solutions of one front or one search share most of their routes
 
 
 class Totals(NamedTuple):
@@ -55,6 +57,7 @@ class Evaluator:
         self._rules = [(name, RULES[name]) for name in problem.tracked]
         self._limits = [each for each in LIMITS.values() if each.quantity in problem.tracked]
         self._measures = [measure.name for measure in problem.measures]
+        self._term = lru_cache(REMEMBERED_TERMS)(self._term_afresh)
 
     def itinerary(self, route: PlannedRoute) -> Itinerary:
         """The route's drives and events."""
@@ -86,12 +89,10 @@ class Evaluator:
         self, routes: Sequence[Totals], names: Iterable[str] | None = None
     ) -> dict[str, int]:
         """The named measures, by default those of the objectives. Empty routes do not count."""
-        amounts = [self._amounts(route) for route in routes if route.tasks]
         found = {}
         for name in self._measures if names is None else names:
-            aggregate, term = MEASURES[name].formula
-            terms = [value_of(term, each) for each in amounts]
-            found[name] = min(AGGREGATES[aggregate](terms), SATURATED)
+            terms = [self._term(name, route) for route in routes if route.tasks]
+            found[name] = min(AGGREGATES[MEASURES[name].formula.aggregate](terms), SATURATED)
         return found
 
     def score(self, routes: Sequence[Totals]) -> Score:
@@ -102,28 +103,30 @@ class Evaluator:
             min(sum(factor * measured[name] for name, factor in row.items()), SATURATED)
             for row in self.problem.units.coefficients
         )
-        excess = Counter({"range": values.count(SATURATED), FLEET: self._fleet_excess(used)})
+        excess = {"range": values.count(SATURATED), FLEET: self._fleet_excess(used)}
         for route in used:
-            excess.update(self.excess(route))
+            for name, amount in self.excess(route).items():
+                excess[name] = excess.get(name, 0) + amount
         return Score(values, {name: amount for name, amount in excess.items() if amount})
 
     def evaluate(self, solution: Iterable[PlannedRoute]) -> Score:
         """The score of a solution."""
         return self.score([self.totals(route) for route in solution])
 
-    def _amounts(self, route: Totals) -> dict[str, int]:
-        """What each name in a formula stands for."""
+    def _term_afresh(self, measure: str, route: Totals) -> int:
+        """What a route gives a measure's aggregate."""
         amounts = route._asdict()
         amounts["cost"] = self.cost(route)
         amounts["fixed_cost"] = self.kinds[route.kind].fixed_cost
         amounts["target"] = self.problem.units.target
-        return amounts
+        return value_of(MEASURES[measure].formula.term, amounts)
 
     def _fleet_excess(self, used: Sequence[Totals]) -> int:
         """How many routes there are too many or too few."""
         problem = self.problem
         excess = max(problem.min_routes - len(used), 0) + max(len(used) - problem.max_routes, 0)
         if len(problem.fleet) > 1:
-            for number, count in Counter(self.kinds[route.kind].type for route in used).items():
-                excess += max(count - (problem.fleet[number].count or count), 0)
+            types = [self.kinds[route.kind].type for route in used]
+            for number, vehicle in enumerate(problem.fleet):
+                excess += max(types.count(number) - (vehicle.count or len(used)), 0)
         return excess

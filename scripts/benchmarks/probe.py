@@ -40,7 +40,7 @@ INSTANCES: list[tuple[str, Keywords]] = [
     ("streets/manhattan.graphml", {"vehicles": 3, "skip_unreachable": True}),
     ("streets/West-Oakland.osm.bz2", POSTMEN | {"both_sides": True, "skip_unreachable": True}),
     ("maps/krems.osm.gz", {"vehicles": 6, "skip_unreachable": True}),
-    ("carp/gdb1.dat", {"capacity": 10**6, "vehicles": 3, "max_length": 250}),
+    ("carp/gdb1.dat", {"capacity": 10**6, "max_length": 250}),
 ]
 FAMILIES = ("mixed", "windy", "time-dependent", "priority", "balanced", "city")
 ON_THE_DEVICE = ("anneal", "mosa", "cuckoo", "nsga2", "mosa-nam-park", "xnsga2", "memetic-nsga2")

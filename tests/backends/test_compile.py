@@ -14,12 +14,44 @@ pytest.importorskip("cuda.core", reason="needs a CUDA extra")
 SMALL = Unit("keys.cu", "plain")
 
 
-def test_every_kernel_compiles_with_no_warning_or_spill(cli):
+def assert_ptx_is_sound(ptx):
+    """Its arguments have the packed sizes, and nothing is fused, approximate or atomic."""
+    entries = dict(re.findall(r"\.entry (\w+)\(([^)]*)\)", ptx))
+    assert entries
+    for kernel, parameters in entries.items():
+        structs = declarations.kernels()[kernel].struct, "Launch"
+        sizes = [str(declarations.dtype(name).itemsize) for name in structs]
+        assert re.findall(r"\.align 8 \.b8 \w+\[(\d+)\]", parameters) == sizes
+    assert not re.search(r"\b(fma|mad)\.[\w.]*f(32|64)|\.approx|\.ftz|\batom\.", ptx)
+
+
+@pytest.mark.slow
+def test_every_kernel_compiles_to_sound_ptx_with_no_warning_or_spill(cli, monkeypatch):
+    def checked(*arguments):
+        compiled = compiler.compile_unit(*arguments)
+        assert_ptx_is_sound(compiled.ptx)
+        return compiled
+
+    monkeypatch.setattr(resources, "compile_unit", checked)
     ran = cli("doctor", "--compile", "sm_80")  # .ci/run compiles for the others
     assert ran.status == 0, ran.out
     rows = {line.split()[0]: line.split()[1:] for line in ran.out.split("\n\n")[0].splitlines()[1:]}
     assert sorted(rows) == sorted(compiler.device_kernels())
     assert all(int(row[-1]) >= 16 for kernel, row in rows.items() if kernel.startswith("search"))
+
+
+@pytest.mark.parametrize(
+    ("sound", "changed"),
+    [
+        ("  i64 draw;\n", "  i64 draw;\n  i64 added;\n"),
+        ("  i64 draw;\n  i64 size;", "  i64 size;\n  i64 draw;"),
+    ],
+)
+def test_nvrtc_refuses_arguments_that_lie_otherwise_than_on_the_cpu(monkeypatch, sound, changed):
+    text = declarations.sources()["select.cu"]
+    monkeypatch.setitem(declarations.sources(), "select.cu", text.replace(sound, changed))
+    with pytest.raises(Exception, match="the CPU build is older than the kernels"):
+        compiler.compile_unit(Unit("select.cu", "plain"), "sm_80")
 
 
 def test_doctor_fails_on_a_spill_and_names_an_unknown_architecture(cli, monkeypatch):
@@ -28,43 +60,6 @@ def test_doctor_fails_on_a_spill_and_names_an_unknown_architecture(cli, monkeypa
         "gpusolve.cli.doctor.compile_all", lambda _: ([resources.Needs("k", 128, 8, 8, 0, 16)], [])
     )
     assert cli("doctor", "--compile", "sm_80").status == 1
-
-
-def ptx_of(unit):
-    """Through NVRTC itself, since cuda.core wants a driver for PTX."""
-    from cuda.bindings import nvrtc
-    from cuda.core import ProgramOptions
-
-    options = ProgramOptions(
-        arch="compute_80",
-        include_path=str(declarations.shipped("kernels")),
-        define_macro=[("MODELS", str(1 << declarations.MODELS.index(unit.model)))],
-        **compiler.OPTIONS,
-    ).as_bytes("nvrtc")
-    _, program = nvrtc.nvrtcCreateProgram(
-        declarations.sources()[unit.file].encode(), b"unit.cu", 0, [], []
-    )
-    assert not nvrtc.nvrtcCompileProgram(program, len(options), options)[0]
-    ptx = b" " * nvrtc.nvrtcGetPTXSize(program)[1]
-    nvrtc.nvrtcGetPTX(program, ptx)
-    return ptx.decode()
-
-
-def test_packed_arguments_match_the_ptx_and_nothing_is_fused():
-    for unit in {
-        compiler.unit_of(kernel)
-        for kernel in compiler.device_kernels()
-        if kernel != "search_ordered"
-    }:
-        ptx = ptx_of(unit)
-        entries = dict(re.findall(r"\.entry (\w+)\(([^)]*)\)", ptx))
-        assert entries
-        for kernel, parameters in entries.items():
-            structs = declarations.kernels()[kernel].struct, "Launch"
-            assert re.findall(r"\.align 8 \.b8 \w+\[(\d+)\]", parameters) == [
-                str(declarations.dtype(s).itemsize) for s in structs
-            ]
-        assert not re.search(r"\b(fma|mad)\.[\w.]*f(32|64)|\.approx|\.ftz|\batom\.", ptx)
 
 
 def test_occupancy_follows_registers_and_shared_memory():

@@ -16,7 +16,8 @@ from gpusolve.model.measures import MEASURES
 from gpusolve.model.quantities import Pricing
 
 SUMMED = [name for name, measure in MEASURES.items() if measure.pricing is Pricing.SUMMED]
-SHORT = {"generations": 3, "steps": 30, "population": 3, "first": "insertion", "places": 5}
+SHORT = {"generations": 3, "steps": 30, "population": 2, "first": "insertion", "places": 5}
+SHORT |= {"removed": 4, "relink": 0.4}
 
 
 def searched(problem, device, seed=1, **settings):
@@ -48,7 +49,7 @@ def test_each_measure_is_priced_rightly(measure):
 
 @pytest.mark.parametrize("tasks", [37, 70])
 def test_long_routes_agree_too(tasks):
-    assert_sound(random_problem(tasks, tasks, ["capacity"], ["cost", "longest"]))
+    assert_sound(random_problem(tasks, tasks, ["capacity"], ["cost", "longest"]), removed=25)
 
 
 @pytest.mark.parametrize("objectives", ["cost,longest", "imbalance,cost", "squares,imbalance"])

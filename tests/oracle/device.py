@@ -2,7 +2,7 @@
 
 import ctypes
 import json
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -40,6 +40,11 @@ def _library(faulty):
     return library
 
 
+@lru_cache(maxsize=1)
+def _state(raw):
+    return state_of(np.frombuffer(raw, dtype("ChainState"))[0])
+
+
 class CheckingCpu(Cpu):
     """Raises `Disagreement` from the first step of a search on the problem that is wrong."""
 
@@ -57,8 +62,7 @@ class CheckingCpu(Cpu):
         def observe(event, chain, state):
             try:
                 raw = ctypes.string_at(state, dtype("ChainState").itemsize)
-                own = state_of(np.frombuffer(raw, dtype("ChainState"))[0])
-                self.oracle.observe(event.decode(), snapshot_of(json.loads(chain), own))
+                self.oracle.observe(event.decode(), snapshot_of(json.loads(chain), _state(raw)))
             except BaseException as error:  # it cannot pass through C++
                 errors.append(error)
             return not errors

@@ -1,46 +1,57 @@
 """The true front of a tiny problem, by trying every solution."""
 
-from collections.abc import Iterator
 from functools import cache
 from itertools import combinations, permutations, product
 
 from gpusolve.evaluation.dominance import covers
-from gpusolve.evaluation.evaluator import Evaluator, Totals
+from gpusolve.evaluation.evaluator import Evaluator
 from gpusolve.evaluation.plans import PlannedRoute
-from gpusolve.model.problem import Problem
 
 
-def exhaustive_front(problem: Problem) -> list[tuple[int | float, ...]]:
+def _uncovered(points):
+    kept = []
+    for point in sorted(set(points)):
+        if not any(covers(known, point) for known in kept):
+            kept.append(point)
+    return kept
+
+
+def _feasible_routes(evaluator, tasks):
+    problem = evaluator.problem
+    choices = [[2 * task + way for way in range(len(problem.tasks[task].ways))] for task in tasks]
+    for ways, kind in product(product(*choices), range(len(evaluator.kinds))):
+        for order in permutations(ways):
+            totals = evaluator.totals(PlannedRoute(kind, order))
+            if not evaluator.excess(totals):
+                yield totals
+
+
+def _useful_routes(evaluator, tasks):
+    """Of two routes for the same tasks and vehicle type, one that is worse in no measure will do.
+
+    Only the imbalance can gain from a dearer route, so with it the two must also cost the same.
+    """
+    by_group = {}
+    for totals in _feasible_routes(evaluator, tasks):
+        cost = evaluator.cost(totals) if evaluator.problem.uses("imbalance") else None
+        group = by_group.setdefault((evaluator.kinds[totals.kind].type, cost), {})
+        group[tuple(evaluator.measures([totals]).values())] = totals
+    return [group[point] for group in by_group.values() for point in _uncovered(group)]
+
+
+def exhaustive_front(problem):
     evaluator = Evaluator(problem)
+    routes_for = cache(lambda tasks: _useful_routes(evaluator, tasks))
 
-    @cache
-    def feasible_routes(tasks: tuple[int, ...]) -> set[Totals]:
-        choices = [
-            [2 * task + way for way in range(len(problem.tasks[task].ways))] for task in tasks
-        ]
-        orders = (order for ways in product(*choices) for order in permutations(ways))
-        measured = (
-            evaluator.totals(PlannedRoute(kind, order))
-            for order in orders
-            for kind in range(len(evaluator.kinds))
-        )
-        return {totals for totals in measured if not evaluator.excess(totals)}
-
-    def solutions(left: tuple[int, ...], room: int) -> Iterator[list[Totals]]:
+    def solutions(left, room):
         if not left:
             yield []
         for count in range(len(left) if room else 0):
             for others in combinations(left[1:], count):
-                for rest in solutions(
-                    tuple(task for task in left[1:] if task not in others), room - 1
-                ):
-                    yield from ([totals, *rest] for totals in feasible_routes((left[0], *others)))
+                remaining = tuple(task for task in left[1:] if task not in others)
+                for rest in solutions(remaining, room - 1):
+                    yield from ([totals, *rest] for totals in routes_for((left[0], *others)))
 
-    scores = (
-        evaluator.score(each)
-        for each in solutions(tuple(range(len(problem.tasks))), problem.max_routes)
-    )
-    front: list[tuple[int, ...]] = []
-    for values in sorted({each.values for each in scores if not each.violation}):
-        front += [] if any(covers(known, values) for known in front) else [values]
+    scores = map(evaluator.score, solutions(tuple(range(len(problem.tasks))), problem.max_routes))
+    front = _uncovered(score.values for score in scores if not score.violation)
     return [problem.units.values(values) for values in front]
