@@ -1,5 +1,6 @@
 import os
 import warnings
+from collections import defaultdict
 from pathlib import Path
 from typing import NamedTuple
 
@@ -20,6 +21,30 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+QUICK_SEEDS = 5
+
+
+def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help="only what matters while editing")
+
+
+def pytest_collection_modifyitems(config, items):
+    if not config.getoption("--quick"):
+        return
+    seeds = defaultdict(list)
+
+    def is_quick(item):
+        given = item.callspec.params if hasattr(item, "callspec") else {}
+        if item.get_closest_marker("slow") or given.get("backend", "cpu") != "cpu":
+            return False
+        own = seeds[item.function]
+        if given.get("seed") not in own:
+            own.append(given.get("seed"))
+        return own.index(given.get("seed")) < QUICK_SEEDS
+
+    items[:] = filter(is_quick, items)
 
 
 @pytest.fixture(autouse=True)

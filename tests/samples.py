@@ -35,7 +35,8 @@ seeds = st.integers(0, 10**6)
 
 
 def _problem(dice, tasks, on, measures):
-    timed, nodes = on & {"windows", "speeds", "shift"}, max(3, tasks * 2 // 3 + 1)
+    timed = on & {"windows", "speeds", "shift"}
+    nodes = max(3, tasks * 2 // 3 + 1)
 
     def duties():
         opens = dice.randint(0, 10 * tasks)

@@ -46,7 +46,8 @@ def driver_version() -> int:
 
 def device_count() -> int:
     """The number of visible GPUs. Raises with the reason if none can be used."""
-    found, wanted = driver_version() // 1000, compiler.nvrtc_version()[0]
+    found = driver_version() // 1000
+    wanted = compiler.nvrtc_version()[0]
     if found < wanted:
         raise DeviceError(
             f"the NVIDIA driver supports CUDA {found}, but the installed libraries need {wanted}: "

@@ -56,22 +56,37 @@ def _solve(parser: ArgumentParser) -> None:
     add_flags(parser, Options)
     search = parser.add_argument_group("the search")
     add = search.add_argument
-    add("--algorithm", default="anneal", metavar="NAME", help="see gpusolve algorithms")
+    add(
+        "--algorithm",
+        default="anneal",
+        metavar="NAME",
+        help="one that gpusolve algorithms lists (default: anneal)",
+    )
     add(
         "--set",
         type=pair,
         action="append",
         default=[],
         metavar="KEY=VALUE",
-        help="a setting; repeatable",
+        help="change a setting of the algorithm; repeatable",
     )
     budget = search.add_mutually_exclusive_group().add_argument
-    budget("--time", type=float, metavar="SECONDS", help="default: 10")
-    budget("--generations", type=int, metavar="N", help="gives the same front on every device")
-    add("--population", type=int, metavar="P", help="default: from the device and the budget")
-    add("--seed", type=int, default=1, metavar="N", help="default: 1")
-    add("--device", default="auto", metavar="auto|cuda|cpu", help="cuda:N is the Nth visible GPU")
-    add("--threads", type=int, metavar="N", help="of the CPU back end (default: all cores)")
+    budget("--time", type=float, metavar="SECONDS", help="how long to search (default: 10)")
+    budget("--generations", type=int, metavar="N", help="a budget that is the same on every device")
+    add(
+        "--population",
+        type=int,
+        metavar="P",
+        help="its size (default: to suit the device and time)",
+    )
+    add("--seed", type=int, default=1, metavar="N", help="chooses the random numbers (default: 1)")
+    add(
+        "--device",
+        default="auto",
+        metavar="auto|cuda|cpu",
+        help="where to run; cuda:N is the Nth GPU",
+    )
+    add("--threads", type=int, metavar="N", help="how many to use on the CPU (default: all cores)")
     add("--start", metavar=RESULT, help="begin from the solutions of a stored result")
     add("--checkpoint", metavar="PATH", help="save there as it goes; resume if it exists")
     add("--replay", metavar=RESULT, help="repeat a stored run exactly, even a timed one")
@@ -86,14 +101,24 @@ def _stored_result(parser: ArgumentParser) -> None:
 
 def _report(parser: ArgumentParser) -> None:
     _stored_result(parser)
-    parser.add_argument("--out", required=True, metavar="PAGE.html")
+    parser.add_argument("--out", required=True, metavar="PAGE.html", help="the page to write")
 
 
 def _export(parser: ArgumentParser) -> None:
     _stored_result(parser)
     add = parser.add_argument
-    add("--out", required=True, metavar="ROUTES.gpx", help="its ending chooses the format")
-    add("--solution", type=int, metavar="N", help="its row, from 0 (default: the best compromise)")
+    add(
+        "--out",
+        required=True,
+        metavar="ROUTES.gpx",
+        help="the file to write; its ending chooses the format",
+    )
+    add(
+        "--solution",
+        type=int,
+        metavar="N",
+        help="a row of the front, from 0 (default: the compromise)",
+    )
     add("--route", type=int, metavar="N", help="only this route, from 0")
     add("--split", action="store_true", help="a file for each route: ROUTES-0.gpx and so on")
 
@@ -109,9 +134,14 @@ def _algorithms(parser: ArgumentParser) -> None:
 def _generate(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("family", metavar="FAMILY", help="mixed, windy, time-dependent, priority, balanced or city")
-    add("--seed", type=int, default=1, metavar="N")
-    add("--size", default="small", help="tiny, small, medium, large, or one that the family lists")
-    add("--out", required=True, metavar="FILE")
+    add("--seed", type=int, default=1, metavar="N", help="chooses the random numbers (default: 1)")
+    add(
+        "--size",
+        default="small",
+        metavar="SIZE",
+        help="tiny, small, medium, large, or one that the family lists",
+    )
+    add("--out", required=True, metavar="FILE", help="the problem file to write")
 
 
 def _doctor(parser: ArgumentParser) -> None:
@@ -131,16 +161,21 @@ def _study(parser: ArgumentParser) -> None:
 
 def _study_file(parser: ArgumentParser) -> None:
     parser.add_argument("study", metavar="STUDY.toml")
-    parser.add_argument("--out", required=True, metavar="DIR")
+    parser.add_argument("--out", required=True, metavar="DIR", help="the study's folder")
 
 
 def _study_run(parser: ArgumentParser) -> None:
     _study_file(parser)
     add = parser.add_argument
     add("--shard", metavar="I/N", help="only part I of N, counted from 0")
-    add("--scheduler", metavar="ADDRESS", help="of a Dask cluster")
+    add("--scheduler", metavar="ADDRESS", help="run on the Dask cluster with this scheduler")
     add("--workers", type=int, metavar="N", help="local processes (default: one a core or GPU)")
-    add("--device", default="auto", choices=["auto", "cuda", "cpu"])
+    add(
+        "--device",
+        default="auto",
+        choices=["auto", "cuda", "cpu"],
+        help="where to run (default: auto)",
+    )
     add("--dry-run", action="store_true", help="print the number of runs, and estimate the time")
 
 
@@ -148,12 +183,17 @@ def _study_sbatch(parser: ArgumentParser) -> None:
     _study_file(parser)
     add = parser.add_argument
     add("--shards", type=int, metavar="N", help="jobs in the array (default: up to 16)")
-    add("--gpus", metavar="[TYPE:]N", default="0", help="for each job (default: none)")
-    add("--cpus", type=int, metavar="N", help="for each job (default: one, or one for each GPU)")
-    add("--time", metavar="HH:MM:SS", default="04:00:00", help="for each job (default: 04:00:00)")
-    add("--memory", metavar="SIZE", help="for each job, such as 8G")
-    add("--partition", metavar="NAME")
-    add("--account", metavar="NAME")
+    add("--gpus", metavar="[TYPE:]N", default="0", help="GPUs for each job (default: none)")
+    add("--cpus", type=int, metavar="N", help="cores for each job (default: one, or one a GPU)")
+    add(
+        "--time",
+        metavar="HH:MM:SS",
+        default="04:00:00",
+        help="time for each job (default: 4 hours)",
+    )
+    add("--memory", metavar="SIZE", help="memory for each job, such as 8G")
+    add("--partition", metavar="NAME", help="the partition to submit to")
+    add("--account", metavar="NAME", help="the account that the jobs are charged to")
     add("--no-requeue", action="store_true", help="do not requeue a job that runs out of time")
 
 
@@ -164,5 +204,10 @@ def _study_folder(parser: ArgumentParser) -> None:
 def _study_report(parser: ArgumentParser) -> None:
     _study_folder(parser)
     add = parser.add_argument
-    add("--out", metavar="PAGE.html", help="default: DIR/report.html")
-    add("--response", default="hypervolume", metavar="COLUMN", help="default: hypervolume")
+    add("--out", metavar="PAGE.html", help="the page to write (default: DIR/report.html)")
+    add(
+        "--response",
+        default="hypervolume",
+        metavar="COLUMN",
+        help="what to analyse (default: hypervolume)",
+    )

@@ -106,7 +106,9 @@ def fronts(data: Path) -> dict[str, str]:
             found[f"{name}, {algorithm}"] = _outcome(partial(_front, problem, algorithm))
     postmen = problems["streets/West-Oakland.osm.bz2"]
     for algorithm in EXACT[1:]:
-        found[f"West Oakland, {algorithm}"] = _outcome(partial(_front, postmen, algorithm, gap=0.01))
+        found[f"West Oakland, {algorithm}"] = _outcome(
+            partial(_front, postmen, algorithm, gap=0.01)
+        )
     return found
 
 

@@ -49,10 +49,8 @@ def test_the_instruction_set_changes_nothing(tmp_path, work):
 
 
 def test_runs_of_a_batch_equal_lone_runs(backend):
-    problem, options = (
-        generate("mixed"),
-        {"generations": 3, "steps": 20, "population": 3, "archive": 9},
-    )
+    problem = generate("mixed")
+    options = {"generations": 3, "steps": 20, "population": 3, "archive": 9}
     runs = [{"seed": 4}, {"seed": 5, "heat": 2, "removed": 4}, {"seed": 4, "relink": 0}]
     batched = solve_many(problem, runs, device=backend, **options)
     assert [fronts(result) for result in batched] == [

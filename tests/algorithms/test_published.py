@@ -32,10 +32,8 @@ def test_each_gives_a_checked_front_on_each_family_even_from_a_start(algorithm, 
 @pytest.mark.parametrize("family", ["windy", "time-dependent"])
 @pytest.mark.parametrize("algorithm", GENERAL)
 def test_each_is_the_same_on_every_back_end_and_along_the_run_axis(backend, algorithm, family):
-    problem, runs = (
-        generate(family),
-        [{"seed": 1}, {"seed": 2}, {"seed": 2, **GENERAL[algorithm][1]}],
-    )
+    problem = generate(family)
+    runs = [{"seed": 1}, {"seed": 2}, {"seed": 2, **GENERAL[algorithm][1]}]
     options = {"algorithm": algorithm, "generations": 2, "population": 7, "archive": 9}
     alone = [
         fronts(solve_many(problem, [run], device="cpu", threads=1, **options)[0]) for run in runs
@@ -61,11 +59,10 @@ def test_each_beats_random_sampling(algorithm):
 
 @pytest.mark.parametrize("algorithm", CYCLES)
 def test_the_cycle_heuristics_beat_sampling_and_say_when_the_pool_is_capped(algorithm):
-    small, problem = generate("priority"), generate("priority", "medium")
-    whole, capped = (
-        solve(small, algorithm=algorithm),
-        solve(problem, algorithm=algorithm, pool=900, generations=10),
-    )
+    small = generate("priority")
+    problem = generate("priority", "medium")
+    whole = solve(small, algorithm=algorithm)
+    capped = solve(problem, algorithm=algorithm, pool=900, generations=10)
     assert check(small, whole) == check(problem, capped) == []
     assert (whole.notes, whole.statistics["pool_capped"]) == ([], False)
     assert "cap of 900" in capped.notes[0]
@@ -109,10 +106,8 @@ def test_a_stalled_run_ends_alone_as_in_a_batch():
         "patience": 50,
         "device": "cpu",
     }
-    batched, alone = (
-        solve_many(generate("mixed"), [1, 2], **options),
-        [solve(generate("mixed"), seed=s, **options) for s in (1, 2)],
-    )
+    batched = solve_many(generate("mixed"), [1, 2], **options)
+    alone = [solve(generate("mixed"), seed=s, **options) for s in (1, 2)]
     assert [(fronts(r), r.settings["generations"]) for r in batched] == [
         (fronts(r), r.settings["generations"]) for r in alone
     ]

@@ -14,7 +14,8 @@ from gpusolve.generate import generate
     "algorithm", ["anneal", "mosa", "cuckoo", "nsga2", "mosa-nam-park", "xnsga2", "memetic-nsga2"]
 )
 def test_a_resumed_run_equals_one_left_alone(algorithm, backend, tmp_path, monkeypatch):
-    problem, advance = generate("time-dependent"), Engine._advance
+    problem = generate("time-dependent")
+    advance = Engine._advance
     options = {"algorithm": algorithm, "generations": 4, "population": 5, "archive": 9} | (
         {"steps": 5} if algorithm == "anneal" else {}
     )

@@ -10,6 +10,7 @@ from gpusolve.backends import compiler, declarations, resources
 from gpusolve.backends.compiler import Unit
 from gpusolve.backends.grid import Multiprocessor
 
+pytestmark = pytest.mark.slow
 pytest.importorskip("cuda.core", reason="needs a CUDA extra")
 SMALL = Unit("keys.cu", "plain")
 
@@ -25,7 +26,6 @@ def assert_ptx_is_sound(ptx):
     assert not re.search(r"\b(fma|mad)\.[\w.]*f(32|64)|\.approx|\.ftz|\batom\.", ptx)
 
 
-@pytest.mark.slow
 def test_every_kernel_compiles_to_sound_ptx_with_no_warning_or_spill(cli, monkeypatch):
     def checked(*arguments):
         compiled = compiler.compile_unit(*arguments)
@@ -87,7 +87,8 @@ def test_each_kernel_file_names_a_twin_that_exists():
 @pytest.fixture
 def compiles(monkeypatch, tmp_path):
     monkeypatch.setenv("GPUSOLVE_CACHE", str(tmp_path))
-    calls, real = [], compiler.compile_unit
+    calls = []
+    real = compiler.compile_unit
     monkeypatch.setattr(
         compiler, "compile_unit", lambda *arguments: calls.append(1) or real(*arguments)
     )

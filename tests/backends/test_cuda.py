@@ -20,6 +20,7 @@ from gpusolve.backends.choice import choose
 from gpusolve.backends.grid import Shape
 from gpusolve.generate import generate
 
+pytestmark = pytest.mark.slow
 cupy = pytest.importorskip("cupy", reason="needs a CUDA extra")
 driver = pytest.importorskip("cuda.bindings.driver")
 OK = driver.CUresult.CUDA_SUCCESS
@@ -33,7 +34,9 @@ def like(real, fake):
 
 @pytest.fixture
 def gpu(monkeypatch):
-    device, runtime, calls = Emulator(), cupy.cuda.runtime, []
+    device = Emulator()
+    runtime = cupy.cuda.runtime
+    calls = []
     about = {"major": 8, "minor": 0, "name": b"Stand-in", "multiProcessorCount": 1}
     about |= {"sharedMemPerMultiprocessor": 164 * 1024, "maxThreadsPerMultiProcessor": 2048}
 
@@ -97,7 +100,8 @@ def gpu(monkeypatch):
 
 
 def test_a_solve_through_the_host_layer_equals_the_cpus(gpu):
-    problem, options = generate("mixed"), {"generations": 2, "steps": 10}
+    problem = generate("mixed")
+    options = {"generations": 2, "steps": 10}
     result = gpusolve.solve(problem, device="auto", **options)
     assert (result.settings["device"], result.settings["population"]) == ("cuda", 16)
     assert fronts(result) == fronts(gpusolve.solve(problem, device="cpu", population=16, **options))

@@ -14,6 +14,7 @@ from gpusolve.population import archive, ranking
 from gpusolve.population.batch import Batch
 from gpusolve.solver.trials import Scale
 
+pytestmark = pytest.mark.slow
 FAULTS = {
     "none": None,
     "missing sync": "race|nothing has written",
@@ -32,7 +33,8 @@ FAULTS = {
 @pytest.mark.parametrize("fault", FAULTS)
 def test_planted_faults_are_caught(fault, shared):
     device = Emulator()
-    out, slow = device.empty((64,), np.int32), device.empty((4 * 20,), np.int64)
+    out = device.empty((64,), np.int32)
+    slow = device.empty((4 * 20,), np.int64)
     launch = device.pack("Launch", (2, 160, 0, None) if shared else (2, 0, 160, slow))
     packed = np.array([list(FAULTS).index(fault), device.address(out)]).tobytes()
     if FAULTS[fault] is None:
@@ -78,7 +80,8 @@ def test_a_step_reads_no_more_in_a_larger_problem(monkeypatch):
     monkeypatch.setenv("COUNT_SECTORS", "1")
     lengths = []
     for size in "medium", "large":
-        problem, work = generate("mixed", size).with_options(objectives="cost"), []
+        problem = generate("mixed", size).with_options(objectives="cost")
+        work = []
         start = gpusolve.solve(problem, generations=2, population=1, device="cpu")
         for steps in 1, 201:
             options = {"generations": 1, "population": 1, "steps": steps, "start": start}
@@ -127,9 +130,11 @@ def test_whole_solves_are_identical_wherever_scratch_lies(tasks, shared_bytes):
     "algorithm", ["anneal", "mosa", "cuckoo", "nsga2", "mosa-nam-park", "memetic-nsga2"]
 )
 def test_a_generation_moves_nothing_but_progress(algorithm):
-    problem, counts = generate("mixed"), []
+    problem = generate("mixed")
+    counts = []
     for generations in 1, 3:
-        device, more = Emulator(), {"steps": 5} if algorithm == "anneal" else {}
+        device = Emulator()
+        more = {"steps": 5} if algorithm == "anneal" else {}
         gpusolve.solve(
             problem,
             algorithm=algorithm,
@@ -150,16 +155,19 @@ def test_a_generation_moves_nothing_but_progress(algorithm):
 
 def test_65536_chromosomes_take_many_teams_and_linear_memory():
     class Counting(Cpu):
-        wide, largest = True, 0
+        wide = True
+        largest = 0
 
         def empty(self, shape, dtype):
             array = super().empty(shape, dtype)
             self.largest = max(self.largest, array.nbytes)
             return array
 
-    size, device = 65536, Counting()
+    size = 65536
+    device = Counting()
     population = gpusolve.Population.random(generate("mixed", "tiny"), size, device=device)
-    arrays, batch = population._scored(), population._batch
+    arrays = population._scored()
+    batch = population._batch
     assert (population.ranks() == gpusolve.ranks(population.evaluate())).all()
     fronts_found = []
     for each in batch, Batch(batch.problem, Cpu(1), [1]):
@@ -178,7 +186,8 @@ def test_65536_chromosomes_take_many_teams_and_linear_memory():
 
 
 def test_the_population_is_sized_to_free_memory():
-    problem, device = generate("mixed"), Emulator(teams=10**6, free=150_000)
+    problem = generate("mixed")
+    device = Emulator(teams=10**6, free=150_000)
     size = gpusolve.solve(problem, generations=0, device=device).settings["population"]
     assert 4 <= size < 100
     with pytest.raises(gpusolve.InputError, match=r"largest that fits is \d+") as refusal:

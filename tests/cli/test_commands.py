@@ -121,7 +121,8 @@ def test_compare_prints_indicators_and_refuses_other_problems(cli):
 
 
 def test_indicators_match_cases_worked_on_paper():
-    a, b = np.array([[0.0, 4], [1, 1], [4, 0]]), np.array([[1.0, 1], [5, 0]])
+    a = np.array([[0.0, 4], [1, 1], [4, 0]])
+    b = np.array([[1.0, 1], [5, 0]])
     root = 10**0.5
     expected = {
         indicators.hypervolume(a, 5): 1 + 3 * 4 + 5,

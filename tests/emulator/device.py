@@ -31,8 +31,12 @@ class DeviceArray:
     __array_ufunc__ = None
 
     def __init__(self, backend, block, shape, dtype):
-        self.backend, self.block, self.dtype = backend, block, np.dtype(dtype)
-        self.shape, self.ndim, self.size = tuple(shape), len(shape), math.prod(shape)
+        self.backend = backend
+        self.block = block
+        self.dtype = np.dtype(dtype)
+        self.shape = tuple(shape)
+        self.ndim = len(shape)
+        self.size = math.prod(shape)
         self.nbytes = self.size * self.dtype.itemsize
         if self.dtype.kind not in "if":
             raise TypeError(f"the device has no arrays of {self.dtype}")
@@ -69,14 +73,13 @@ class Emulator(GridBackend):
     name = description = "emulator"
 
     def __init__(self, shared_bytes=164 * 1024, teams=2, free=1 << 30):
-        self.multiprocessor, self.teams, self._free = (
-            Multiprocessor(shared_bytes, 64, 32),
-            teams,
-            free,
-        )
+        self.multiprocessor = Multiprocessor(shared_bytes, 64, 32)
+        self.teams = teams
+        self._free = free
         self.uploads, self.downloads = [], []  # the bytes of each transfer
         self.work = defaultdict(lambda: np.zeros(4, np.int64))
-        self.launches, self._released = [], []
+        self.launches = []
+        self._released = []
         self._log = tempfile.TemporaryFile()  # noqa: SIM115
         options = {"ASAN_OPTIONS": "detect_leaks=0:detect_stack_use_after_return=0"}
         self._process = subprocess.Popen(

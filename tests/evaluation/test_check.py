@@ -139,11 +139,10 @@ def test_published_vrplib_solutions_cost_what_they_say(public):
     paths = sorted((public / "vrplib").glob("*.vrp"))
     assert paths
     for path in paths:
-        problem, text = gpusolve.read(path, objectives="cost"), path.with_suffix(".sol").read_text()
-        evaluator, places = (
-            Evaluator(problem),
-            {task.ways[0].tail: k for k, task in enumerate(problem.tasks)},
-        )
+        problem = gpusolve.read(path, objectives="cost")
+        text = path.with_suffix(".sol").read_text()
+        evaluator = Evaluator(problem)
+        places = {task.ways[0].tail: k for k, task in enumerate(problem.tasks)}
         data = vrplib.read_instance(path, compute_edge_weights=False)
         totals = []
         for vehicle, line in enumerate(re.findall(r"Route #\d+:(.*)", text)):
@@ -157,7 +156,8 @@ def test_published_vrplib_solutions_cost_what_they_say(public):
                     PlannedRoute(kind, [2 * places[int(node)] for node in line.split()])
                 )
             )
-        scored, published = evaluator.score(totals), float(re.search(r"Cost:? +([\d.]+)", text)[1])
+        scored = evaluator.score(totals)
+        published = float(re.search(r"Cost:? +([\d.]+)", text)[1])
         published *= {"MDVRPTW": 0.001, "HFVRP": 100}.get(data["type"], 1)
         assert scored.violation == 0, path.name
         assert problem.units.values(scored.values)[0] == pytest.approx(

@@ -25,7 +25,8 @@ COLD = {"algorithm": "exact", "warm": False, "time": 120}
 
 
 def assert_proves_the_front(problem, **options):
-    (result,), truth = solve_many(problem, [1], **COLD | options), exhaustive_front(problem)
+    (result,) = solve_many(problem, [1], **COLD | options)
+    truth = exhaustive_front(problem)
     assert [solution.values for solution in result] == truth
     assert result.proven
     assert not truth or (check(problem, result), result.bound) == (
@@ -119,6 +120,7 @@ def test_the_single_postman_is_polynomial_and_optimal(back):
     assert result[0].values <= solve(streets(16), generations=3)[0].values
 
 
+@pytest.mark.slow
 def test_at_the_time_limit_there_is_a_solution_and_a_bound(cli):
     generate("mixed", "medium").save("problem.json")
     ran = cli(
@@ -139,8 +141,10 @@ def test_at_the_time_limit_there_is_a_solution_and_a_bound(cli):
     assert cli("check", "problem.json", "front.json").status == 0
 
 
+@pytest.mark.slow
 def test_a_solver_that_ignores_its_clock_leaves_a_valid_bound_and_point(monkeypatch):
-    model, kept = Model(), []
+    model = Model()
+    kept = []
     items = [model.variable(1, whole=True) for _ in range(20)]
     for step in 7, 11:
         model.require(301, {item: 20 + item * step % 31 for item in items})
@@ -195,6 +199,7 @@ def test_what_is_too_large_or_cannot_be_expressed_is_refused():
         solve(generate("mixed"), algorithm="subtour-all")
 
 
+@pytest.mark.slow
 def test_ctrl_c_keeps_the_best_so_far(monkeypatch):
     def interrupt(*_):
         monkeypatch.undo()
@@ -210,6 +215,7 @@ def test_ctrl_c_keeps_the_best_so_far(monkeypatch):
 
 
 @pytest.mark.parametrize(("family", "name"), [("windy", "exact"), ("balanced", "subtour-all")])
+@pytest.mark.slow
 def test_ctrl_c_keeps_what_the_running_solve_has_found(monkeypatch, family, name):
     receive = Connection.recv
 

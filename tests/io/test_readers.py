@@ -30,7 +30,8 @@ OPTIMA = {
 
 @pytest.mark.parametrize("name", OPTIMA)
 def test_each_format_gives_its_optimum_however_it_is_saved(tmp_path, name):
-    problem, clean = gpusolve.read(FILES / name, objectives="cost"), (FILES / name).read_text()
+    problem = gpusolve.read(FILES / name, objectives="cost")
+    clean = (FILES / name).read_text()
     assert gpusolve.solve(problem, generations=3, population=2)[0].values == (OPTIMA[name],)
     changed = (
         clean.replace(": 2,", ": 2.0,")

@@ -17,10 +17,8 @@ from gpusolve.population.host_tables import host_tables
 @given(seeds, st.integers(1, 12), st.sampled_from(["auto", "greedy", "delimiters", "types"]))
 def test_decoding_and_values_equal_the_twin(backend, seed, tasks, decoder):
     problem = random_problem(seed, tasks)
-    population, evaluator = (
-        Population.random(problem, 5, seed, backend, decoder=decoder),
-        Evaluator(problem),
-    )
+    population = Population.random(problem, 5, seed, backend, decoder=decoder)
+    evaluator = Evaluator(problem)
     types = host(population, "types") if population._encoding.typed else [None] * 5
     for k, found in enumerate(solutions(population)):
         expected = greedy_split(evaluator, host(population, "chromosomes")[k], types[k])
@@ -35,10 +33,8 @@ def test_decoding_and_values_equal_the_twin(backend, seed, tasks, decoder):
 @given(seeds, st.integers(1, 8))
 def test_the_optimal_split_is_the_cheapest(backend, seed, tasks):
     problem = random_problem(seed, tasks)
-    population, evaluator = (
-        Population.random(problem, 3, seed, backend, decoder="optimal"),
-        Evaluator(problem),
-    )
+    population = Population.random(problem, 3, seed, backend, decoder="optimal")
+    evaluator = Evaluator(problem)
     for genes, found in zip(host(population, "chromosomes"), solutions(population), strict=True):
         if (best := optimal_split_cost(evaluator, genes)) < float("inf"):
             assert evaluator.measures(list(map(evaluator.totals, found)), ["cost"]) == {
@@ -51,7 +47,8 @@ def test_the_optimal_split_is_the_cheapest(backend, seed, tasks):
 @given(seeds, st.integers(1, 80))
 def test_the_fast_tables_equal_dijkstras(seed, tasks):
     problem = random_problem(seed, tasks, ["depots", "ends", "matrix"], ["cost"])
-    tables, evaluator = host_tables(problem), Evaluator(problem)
+    tables = host_tables(problem)
+    evaluator = Evaluator(problem)
     expected = [
         [problem.paths.length(a, b) for b in tables.ends.tolist()] for a in tables.ends.tolist()
     ]
@@ -107,7 +104,8 @@ def test_writing_to_chromosomes_takes_effect_after_improve():
 
 
 def assert_hops_equal_the_twin(problem, size, seed, backend):
-    population, evaluator = Population.random(problem, size, seed, backend), Evaluator(problem)
+    population = Population.random(problem, size, seed, backend)
+    evaluator = Evaluator(problem)
     assert host_tables(problem).hops is not None
     columns = (host(population, name) for name in ("chromosomes", "values", "violations"))
     for found, genes, values, violation in zip(solutions(population), *columns, strict=True):
@@ -134,7 +132,8 @@ def test_hops_hold_across_lanes_and_stretches(backend, size, tasks):
 def test_a_chromosome_that_is_no_permutation_leaves_its_neighbours_values():
     population = Population.random(generate("mixed"), 40, device="cpu")
     expected = population.evaluate().tolist()
-    population.chromosomes[9, 0], expected[9] = 10**9, [SATURATED, SATURATED]
+    population.chromosomes[9, 0] = 10**9
+    expected[9] = [SATURATED, SATURATED]
     assert population.evaluate().tolist() == expected
 
 

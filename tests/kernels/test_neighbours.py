@@ -13,9 +13,11 @@ from gpusolve.population import decoding, picking
 @given(seeds, st.integers(1, 6))
 def test_the_best_move_is_the_twins_and_its_predicted_change_is_real(backend, seed, tasks):
     problem = random_problem(seed, tasks)
-    population, evaluator = Population.random(problem, 2, seed, backend), Evaluator(problem)
+    population = Population.random(problem, 2, seed, backend)
+    evaluator = Evaluator(problem)
     for _ in range(2):
-        before, batch = solutions(population), population._batch
+        before = solutions(population)
+        batch = population._batch
         copy = picking.gathered(batch, {"plans": population._scored()["plans"]})["plans"]
         predicted = backend.download(decoding.improve(batch, copy))[0].tolist()
         population.improve()
@@ -31,10 +33,8 @@ def test_the_best_move_is_the_twins_and_its_predicted_change_is_real(backend, se
 def test_the_local_search_equals_the_twin(backend, seed, tasks, moves):
     problem = random_problem(seed, tasks, always=["capacity"])
     population = Population.random(problem, 2, seed, backend)
-    after, near = (
-        solutions(population.local_search(4, moves)),
-        population._batch.tables.host.near[:, :4].tolist(),
-    )
+    after = solutions(population.local_search(4, moves))
+    near = population._batch.tables.host.near[:, :4].tolist()
     for k, old in enumerate(solutions(population)):
         expected = educated(
             Evaluator(problem), old, near, moves, Random.of(seed, population._batch.draws, k)

@@ -37,7 +37,8 @@ def some(names):
 @given(seeds, sizes, some(CROSSOVERS))
 def test_crossovers_equal_their_twins_and_give_permutations(backend, seed, tasks, operators):
     parents = start(backend, seed, tasks)
-    children, genes = parents.crossover(parents[::-1], operators), host(parents, "chromosomes")
+    children = parents.crossover(parents[::-1], operators)
+    genes = host(parents, "chromosomes")
     for k, child in enumerate(host(children, "chromosomes")):
         assert child == variation.crossed(
             genes[k], genes[-1 - k], operators, stream(parents, seed, k)
@@ -83,13 +84,11 @@ def test_key_operators_equal_their_twins(backend, seed, tasks, operator):
         pairs = zip(host(population, "keys"), host(population, "types"), strict=True)
         return [list(zip(keys, types + [0] * len(keys), strict=False)) for keys, types in pairs]
 
-    parents, numbers = (
-        start(backend, seed, tasks, decoder="types", keys=True),
-        (0.6, 1.5, levy_sigma(1.5)),
-    )
-    rows, children = (
-        genes(parents),
-        parents._with_keys(operator, other=parents[::-1]._keyed(), numbers=numbers, vehicle_type=1),
+    parents = start(backend, seed, tasks, decoder="types", keys=True)
+    numbers = (0.6, 1.5, levy_sigma(1.5))
+    rows = genes(parents)
+    children = parents._with_keys(
+        operator, other=parents[::-1]._keyed(), numbers=numbers, vehicle_type=1
     )
     for k, row in enumerate(genes(children)):
         expected = random_keys.varied(
@@ -105,8 +104,10 @@ def test_key_operators_equal_their_twins(backend, seed, tasks, operator):
 def test_choices_equal_their_twins(backend, seed, tasks, harm):
     current = start(backend, seed, tasks, 35)
     other = current.mutate()
-    rows, genes = scored(current + other), host(current + other, "chromosomes")
-    fronts, counts = ranking.ranks(rows[:35]), ranking.dominator_counts(rows, rows)
+    rows = scored(current + other)
+    genes = host(current + other, "chromosomes")
+    fronts = ranking.ranks(rows[:35])
+    counts = ranking.dominator_counts(rows, rows)
     spread = ranking.crowding([row.values for row in rows[:35]], fronts)
 
     def rows_are(population, picks):
@@ -118,7 +119,8 @@ def test_choices_equal_their_twins(backend, seed, tasks, harm):
         [picking.tournament(fronts, spread, stream(current, seed, k)) for k in range(40)],
     )
     rows_are(current.fittest(other), picking.fittest(counts, 35))
-    moved, picks = current.accept(other, 9.0, harm), []
+    moved = current.accept(other, 9.0, harm)
+    picks = []
     for k in range(35):
         rise = picking.harm_in_values(rows[k], rows[35 + k], current.problem.units.scales)
         rise = rise if harm == "values" else counts[35 + k] - counts[k]
@@ -132,7 +134,8 @@ def test_choices_equal_their_twins(backend, seed, tasks, harm):
 def test_clones_are_mutated_as_the_twin_says(backend, seed, tasks):
     population = start(backend, seed, tasks, 20)
     population += population[:3]
-    after, genes = host(population.without_clones(), "chromosomes"), host(population, "chromosomes")
+    after = host(population.without_clones(), "chromosomes")
+    genes = host(population, "chromosomes")
     mutations = picking.clone_mutations(host(population, "values"), solutions(population))
     assert all(mutations[20:])
     for k, mutation in enumerate(mutations):

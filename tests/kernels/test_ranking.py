@@ -15,10 +15,8 @@ from gpusolve.population.batch import Batch
 
 def random_scores(seed, runs, size, columns, top=6):
     dice = np.random.default_rng(seed)
-    values, violations = (
-        dice.integers(0, top, (runs, size, columns)),
-        dice.integers(-5, 3, (runs, size)).clip(0),
-    )
+    values = dice.integers(0, top, (runs, size, columns))
+    violations = dice.integers(-5, 3, (runs, size)).clip(0)
     return (
         values,
         violations,
@@ -46,7 +44,8 @@ def test_ranks_crowding_and_counts_equal_their_twins(backend, seed, size, column
         for a in (*arrays, ranking.sort_order(backend, crowding, ranks, descending=True))
     ]
     for run, own in enumerate(rows):
-        fronts, points = twin.ranks(own), values[run].tolist()
+        fronts = twin.ranks(own)
+        points = values[run].tolist()
         spread = twin.crowding(points, fronts)
         expected = (
             fronts,
@@ -86,7 +85,8 @@ def test_the_archive_equals_its_twin(backend, seed, size, capacity):
     batch = Batch(
         generate("mixed", "tiny").with_options(objectives="cost,longest,imbalance"), backend, [1, 2]
     )
-    archive, kept = archives.empty_archive(batch, capacity), [[], []]
+    archive = archives.empty_archive(batch, capacity)
+    kept = [[], []]
     for step in range(2):
         values, violations, rows = random_scores(seed + step, 2, size, 3, top=20)
         tags = 100 * step + np.arange(size, dtype=np.int32)

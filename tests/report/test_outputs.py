@@ -25,7 +25,8 @@ def assert_exports_hold(cli, tmp_path, path):
             cli("export", path, "r.json", "--solution", 0, "--out", f"routes.{ending}").status == 0
         )
     problem, result = read_with_result(path, "r.json")
-    ids, routes = problem.network.ids, result[0].routes
+    ids = problem.network.ids
+    routes = result[0].routes
     allowed = {(ids[arc.tail], ids[arc.head]) for arc in problem.network.arcs}
     rows = list(csv.DictReader((tmp_path / "routes.csv").read_text("utf-8-sig").splitlines()))
     tracks = gpxpy.parse((tmp_path / "routes.gpx").read_text()).tracks
@@ -54,6 +55,7 @@ def test_exports_read_back_and_names_stay_text(cli, tmp_path):
 
 
 @pytest.mark.parametrize("name", ["manhattan.graphml", "olinda.graphml", "West-Oakland.osm.bz2"])
+@pytest.mark.slow
 def test_real_streets_from_file_to_page(cli, tmp_path, public, name):
     path = public / "streets" / name
     assert (
@@ -99,10 +101,8 @@ def visit(tmp_path):
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
-        page, noise = (
-            playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page(),
-            [],
-        )
+        page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
+        noise = []
         page.on("console", lambda message: message.type == "error" and noise.append(message.text))
         page.on(
             "request",
@@ -122,10 +122,12 @@ def visit(tmp_path):
     assert noise == []
 
 
+@pytest.mark.slow
 def test_a_click_changes_the_routes_and_the_solution_downloads(cli, visit, tmp_path):
     cli("solve", *QUICK, "--out", "r.json")
     cli("report", INSTANCES / "example.csv", "r.json", "--out", "page.html")
-    page, result = visit("page.html"), gpusolve.Result.load("r.json")
+    page = visit("page.html")
+    result = gpusolve.Result.load("r.json")
     before, box = page.inner_html("#map"), page.locator("#front .point").first.bounding_box()
     page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, delay=100)
     page.get_by_text("This is the cheapest plan.").wait_for()
@@ -139,6 +141,7 @@ def test_a_click_changes_the_routes_and_the_solution_downloads(cli, visit, tmp_p
     assert cli("check", INSTANCES / "example.csv", "one.json").status == 0
 
 
+@pytest.mark.slow
 def test_a_large_network_is_drawn_as_a_few_paths(cli, visit):
     generate("city", "large").save("city.json")
     cli("solve", "city.json", "--generations", 0, "--population", 4, "--out", "r.json")
@@ -146,6 +149,7 @@ def test_a_large_network_is_drawn_as_a_few_paths(cli, visit):
     assert 2 < visit("page.html").locator("#map path").count() < 100
 
 
+@pytest.mark.slow
 def test_pages_cope_with_any_objectives_no_coordinates_hostile_names_and_studies(
     cli, visit, tmp_path
 ):

@@ -63,6 +63,7 @@ def assert_complete(folder, left_alone):
     assert [row["status"] for row in summary(folder) if row["hypervolume"]] == ["finished"] * RUNS
 
 
+@pytest.mark.slow
 def test_shards_and_two_jobs_on_one_shard(cli, study, left_alone):
     assert (
         f"{RUNS} runs, of which {RUNS}"
@@ -83,6 +84,7 @@ def test_shards_and_two_jobs_on_one_shard(cli, study, left_alone):
     assert Study.summary("out").shape[0] == RUNS
 
 
+@pytest.mark.slow
 def test_killed_and_resumed(cli, study, left_alone):
     job = subprocess.Popen([*COMMAND, "study", "run", study, "--out", "out", "--workers", "2"])
     wait_for(lambda: found("out"))
@@ -92,6 +94,7 @@ def test_killed_and_resumed(cli, study, left_alone):
 
 
 @pytest.mark.parametrize("workers", ["1", "2"])
+@pytest.mark.slow
 def test_long_runs_save_on_sigterm(tmp_path, workers):
     (tmp_path / "s.toml").write_text(
         f"instances = '{INSTANCES}/mixed.json'\ngenerations = 1000000\nseeds = 2"
@@ -119,7 +122,8 @@ def test_long_runs_save_on_sigterm(tmp_path, workers):
 def test_only_what_is_missing_or_damaged_is_done_and_failures_are_retried(
     cli, study, left_alone, monkeypatch
 ):
-    done, run_job = [], work.run_job
+    done = []
+    run_job = work.run_job
     command = "study", "run", study, "--out", "out", "--workers", 1
     monkeypatch.setattr(work, "run_job", lambda job: 1 / 0 if job.seeds == [2] else run_job(job))
     cli(*command).refused("6 runs failed", status=1)
@@ -195,8 +199,10 @@ def test_the_stored_sample_still_opens(cli):
     )
 
 
+@pytest.mark.slow
 def test_on_dask_with_a_worker_killed(cli, study, left_alone, tmp_path):
-    dask, listing = [sys.executable, "-m", "dask"], tmp_path / "scheduler.json"
+    dask = [sys.executable, "-m", "dask"]
+    listing = tmp_path / "scheduler.json"
     quiet = (
         "--host",
         "127.0.0.1",
@@ -261,6 +267,7 @@ def test_job_scripts_take_options_and_keep_names_as_text(cli, study):
 @pytest.mark.skipif(
     not shutil.which("slurmctld") or os.geteuid() != 0, reason="needs SLURM's daemons, and root"
 )
+@pytest.mark.slow
 def test_as_a_slurm_job_array(cli, study, left_alone, tmp_path):
     (tmp_path / "array.sh").write_text(
         cli("study", "sbatch", study, "--out", "out", "--shards", 3).out

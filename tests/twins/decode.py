@@ -9,7 +9,8 @@ from gpusolve.evaluation.plans import PlannedRoute
 
 def entered(evaluator: Evaluator, kind: int, tasks: Sequence[int]) -> PlannedRoute:
     """The route that enters each task at its nearer end."""
-    at, ways = evaluator.kinds[kind].start, []
+    at = evaluator.kinds[kind].start
+    ways = []
     for task in tasks:
         ways.append(
             min(
@@ -31,14 +32,16 @@ def _price(evaluator: Evaluator, route: PlannedRoute) -> tuple[int, int]:
 def greedy_split(
     evaluator: Evaluator, genes: Sequence[int], types: Sequence[int] | None = None
 ) -> list[PlannedRoute]:
-    problem, count = evaluator.problem, len(evaluator.problem.tasks)
+    problem = evaluator.problem
+    count = len(evaluator.problem.tasks)
     done: list[PlannedRoute] = []
 
     def best(
         route_of: Callable[[int], PlannedRoute], wanted: int | None, filling: bool
     ) -> PlannedRoute:
         def key(number: int) -> tuple[int, int, int]:
-            kind, (violation, cost) = evaluator.kinds[number], _price(evaluator, route_of(number))
+            kind = evaluator.kinds[number]
+            (violation, cost) = _price(evaluator, route_of(number))
             return (
                 violation,
                 kind.type != wanted if wanted is not None else -kind.capacity * filling,
@@ -56,7 +59,9 @@ def greedy_split(
             )
         )
 
-    kind, wanted, placed = 0, None, 0
+    kind = 0
+    wanted = None
+    placed = 0
     tasks: list[int] = []
 
     def close() -> None:
@@ -77,7 +82,9 @@ def greedy_split(
                 if not tasks:
                     wanted = own_type
                     kind = best(partial(entered, evaluator, tasks=[gene]), wanted, True).kind
-                tasks, placed, cut = [*tasks, gene], placed + 1, False
+                tasks = [*tasks, gene]
+                placed = placed + 1
+                cut = False
     close()
     return done
 
@@ -103,7 +110,8 @@ def optimal_split_cost(evaluator: Evaluator, genes: Sequence[int]) -> float:
 
 
 def genes_of(solution: Sequence[PlannedRoute], tasks: int, length: int) -> list[int]:
-    delimiters, genes = list(range(tasks, length)), []
+    delimiters = list(range(tasks, length))
+    genes = []
     for k, route in enumerate(solution):
         genes += [delimiters.pop(0)] if k and delimiters else []
         genes += [way // 2 for way in route.ways]

@@ -50,7 +50,8 @@ def _cut(slots: Slots, task: int) -> Cut:
 
 
 def improved(evaluator: Evaluator, solution: Slots) -> list[PlannedRoute]:
-    slots, spare = list(solution), PlannedRoute(solution[0].kind, [0])
+    slots = list(solution)
+    spare = PlannedRoute(solution[0].kind, [0])
     if FLEET not in evaluator.evaluate([*slots, spare]).excess:
         slots.append(spare._replace(ways=[]))
     stops = [_cut(slots, task) for task in range(len(evaluator.problem.tasks))] + [
@@ -64,15 +65,20 @@ def improved(evaluator: Evaluator, solution: Slots) -> list[PlannedRoute]:
 def educated(
     evaluator: Evaluator, solution: Slots, near: Sequence[Sequence[int]], moves: int, random: Random
 ) -> list[PlannedRoute]:
-    slots, count = list(solution), len(near)
-    lead, turn = random.below(3), 1 + random.below(2)
+    slots = list(solution)
+    count = len(near)
+    lead = random.below(3)
+    turn = 1 + random.below(2)
     for phase in range(3):
         rules = [("2-opt", "tails"), RULES[1:3], ("swap",)][(lead + phase * turn) % 3]
-        start, stride, left = random.below(count), 1 + random.below(count), moves
+        start = random.below(count)
+        stride = 1 + random.below(count)
+        left = moves
         while math.gcd(stride, count) != 1:
             stride += 1
         for task in ((start + k * stride) % count for k in range(count) if left):
-            x, others = _cut(slots, task), [_cut(slots, other) for other in near[task]]
+            x = _cut(slots, task)
+            others = [_cut(slots, other) for other in near[task]]
             trials = (
                 move_between(slots, rule, x, (slot, k - (rule == "tails")))
                 for slot, k in others
@@ -80,5 +86,6 @@ def educated(
                 for rule in rules
             )
             if move := next((move for move in trials if gain(evaluator, slots, move) < 0), None):
-                slots, left = applied(slots, move), left - 1
+                slots = applied(slots, move)
+                left = left - 1
     return [route for route in slots if route.ways]

@@ -32,17 +32,22 @@ def varied(
 ) -> list[Gene]:
     """One row's next genes. `types` is their number, and the one that shrinking gives."""
     begin, end = cuts(len(rows[row]), random)
-    a, b, stride = rows[random.below(len(rows))], rows[random.below(len(rows))], random.unit()
+    a = rows[random.below(len(rows))]
+    b = rows[random.below(len(rows))]
+    stride = random.unit()
     genes = []
     for k, (key, kind) in enumerate(rows[row]):
-        own, at_cut = random.fork(k), k in (begin, end - 1)
+        own = random.fork(k)
+        at_cut = k in (begin, end - 1)
         drawn = own.below(types[0])
         if operator == "draw" or (operator == "redraw" and at_cut):
-            key, kind = own.unit(), drawn
+            key = own.unit()
+            kind = drawn
         elif operator == "two-point" and begin <= k < end:
             key, kind = other[k]
         elif operator == "shrink" and at_cut:
-            key, kind = key * own.unit(), types[1]
+            key = key * own.unit()
+            kind = types[1]
         elif operator == "levy":
             step, beta, sigma = numbers
             flight = (

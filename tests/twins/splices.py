@@ -25,12 +25,14 @@ def cut_after(slots: Slots, task: int) -> Cut | None:
 
 
 def swap_tails(slots: Slots, x: Cut, y: Cut) -> Move:
-    a, b = slots[x[0]].ways, slots[y[0]].ways
+    a = slots[x[0]].ways
+    b = slots[y[0]].ways
     return {x[0]: [*a[: x[1]], *b[y[1] :]], y[0]: [*b[: y[1]], *a[x[1] :]]}
 
 
 def two_opt(slots: Slots, x: Cut, y: Cut) -> Move:
-    a, b = slots[x[0]].ways, slots[y[0]].ways
+    a = slots[x[0]].ways
+    b = slots[y[0]].ways
     if x[0] != y[0]:
         return {x[0]: [*a[: x[1]], *turned(b[: y[1]])], y[0]: [*turned(a[x[1] :]), *b[y[1] :]]}
     low, high = sorted((x[1], y[1]))
@@ -39,8 +41,10 @@ def two_opt(slots: Slots, x: Cut, y: Cut) -> Move:
 
 def move_stretch(slots: Slots, end: Cut, count: int, to: Cut, turn: bool) -> Move:
     """Moves the `count` tasks before the cut `end` to the cut `to`, which is not among them."""
-    source, low = list(slots[end[0]].ways), end[1] - count
-    stretch, rest = source[low : end[1]], source[:low] + source[end[1] :]
+    source = list(slots[end[0]].ways)
+    low = end[1] - count
+    stretch = source[low : end[1]]
+    rest = source[:low] + source[end[1] :]
     target = rest if to[0] == end[0] else list(slots[to[0]].ways)
     place = to[1] - count * (to[0] == end[0] and to[1] >= end[1])
     moved = target[:place] + (turned(stretch) if turn else stretch) + target[place:]

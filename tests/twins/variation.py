@@ -13,7 +13,8 @@ def cuts(length: int, random: Random) -> tuple[int, int]:
 
 
 def partially_mapped(a: Genes, b: Genes, begin: int, end: int) -> list[int]:
-    mapped, child = dict(zip(a[begin:end], b[begin:end], strict=True)), list(a)
+    mapped = dict(zip(a[begin:end], b[begin:end], strict=True))
+    child = list(a)
     for k in [*range(begin), *range(end, len(a))]:
         child[k] = b[k]
         while child[k] in mapped:
@@ -38,10 +39,13 @@ def edge_recombination(a: Genes, b: Genes, random: Random) -> list[int]:
             for own, other in (parent[k - 1], gene), (gene, parent[k - 1]):
                 adjacent[own] += [other] if other not in (own, *adjacent[own]) else []
     child: list[int] = []
-    unused, gene = sorted(a), a[0]
+    unused = sorted(a)
+    gene = a[0]
     while True:
         unused[unused.index(gene)] = unused[0]
-        unused, child, ties = unused[1:], [*child, gene], random.bits()
+        unused = unused[1:]
+        child = [*child, gene]
+        ties = random.bits()
         if not unused:
             return child
         options = [
@@ -65,10 +69,13 @@ def crossed(a: Genes, b: Genes, operators: Sequence[str], random: Random) -> lis
 
 
 def mutated(genes: Genes, operators: Sequence[str], rate: float, random: Random) -> list[int]:
-    source, target = random.below(len(genes)), random.below(max(len(genes) - 1, 1))
+    source = random.below(len(genes))
+    target = random.below(max(len(genes) - 1, 1))
     target += target >= source and len(genes) > 1
     operator = operators[random.below(len(operators))] if random.chance(rate) else None
-    mutant, low, high = list(genes), min(source, target), max(source, target)
+    mutant = list(genes)
+    low = min(source, target)
+    high = max(source, target)
     if operator == "swap":
         mutant[low], mutant[high] = mutant[high], mutant[low]
     elif operator == "inversion":

@@ -1,0 +1,61 @@
+site_name: gpusolve
+site_description: A GPU-parallel population solver for routing with several objectives
+site_dir: build/site
+use_directory_urls: false  # so that the built manual opens from disk
+
+theme:
+  name: material
+  font: false
+  features: [navigation.sections, content.code.copy]
+
+validation:
+  omitted_files: warn
+  anchors: warn
+  unrecognized_links: warn
+
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          options:
+            heading_level: 3
+            members_order: source
+            merge_init_into_class: true
+            separate_signature: true
+            show_bases: false
+            show_root_full_path: false
+            show_root_heading: true
+            show_source: false
+            filters: ["!^_"]
+
+markdown_extensions:
+  - pymdownx.superfences
+  - toc: {permalink: true}
+
+nav:
+  - Start here: index.md
+  - Tutorials:
+      - A planner's first map: first-map.md
+      - A researcher's first study: first-study.md
+  - Guides:
+      - Read streets and export routes: streets.md
+      - Solve from Python: python.md
+      - Write your own algorithm: own-algorithm.md
+      - Run a parameter study: studies.md
+      - Stop, resume and repeat a run: checkpoints.md
+      - Compare fronts: indicators.md
+      - Prove a front: exact.md
+      - Use a GPU: devices.md
+  - Reference:
+      - Problems and objectives: problems.md
+      - Commands: commands.md
+      - Options: options.md
+      - Algorithms: algorithms.md
+      - Settings: settings.md
+      - File formats: formats.md
+      - Python API: api.md
+      - Glossary: glossary.md
+  - Inside:
+      - Architecture: architecture.md
+      - Performance: performance.md
