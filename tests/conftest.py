@@ -1,10 +1,10 @@
 import os
 import warnings
-from collections import defaultdict
 from pathlib import Path
 from typing import NamedTuple
 
 import pytest
+import quick
 from hypothesis import HealthCheck, Phase, settings
 
 from gpusolve.backends.choice import choose
@@ -23,28 +23,19 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
-QUICK_SEEDS = 5
-
-
 def pytest_addoption(parser):
     parser.addoption("--quick", action="store_true", help="only what matters while editing")
 
 
+def pytest_configure(config):
+    if config.getoption("--quick"):
+        settings.register_profile("quick", settings(), max_examples=quick.EXAMPLES)
+        settings.load_profile("quick")
+
+
 def pytest_collection_modifyitems(config, items):
-    if not config.getoption("--quick"):
-        return
-    seeds = defaultdict(list)
-
-    def is_quick(item):
-        given = item.callspec.params if hasattr(item, "callspec") else {}
-        if item.get_closest_marker("slow") or given.get("backend", "cpu") != "cpu":
-            return False
-        own = seeds[item.function]
-        if given.get("seed") not in own:
-            own.append(given.get("seed"))
-        return own.index(given.get("seed")) < QUICK_SEEDS
-
-    items[:] = filter(is_quick, items)
+    if config.getoption("--quick"):
+        items[:] = quick.chosen(items, by_change=config.args == ["tests"])
 
 
 @pytest.fixture(autouse=True)

@@ -128,7 +128,8 @@ def test_a_click_changes_the_routes_and_the_solution_downloads(cli, visit, tmp_p
     cli("report", INSTANCES / "example.csv", "r.json", "--out", "page.html")
     page = visit("page.html")
     result = gpusolve.Result.load("r.json")
-    before, box = page.inner_html("#map"), page.locator("#front .point").first.bounding_box()
+    before = page.inner_html("#map")
+    box = page.locator("#front .point").first.bounding_box()
     page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, delay=100)
     page.get_by_text("This is the cheapest plan.").wait_for()
     assert page.inner_html("#map") != before
