@@ -1,6 +1,7 @@
 // Every kernel, for the builds that hold them all in one program.
 #include "archive.cu"
 #include "evaluate.cu"
+#include "improve.cu"
 #include "keys.cu"
 #include "neighbours.cu"
 #include "parts.cu"

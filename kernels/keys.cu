@@ -7,7 +7,7 @@ enum KeyOperator { DRAW, TWO_POINTS, SHRINK, REDRAW, LEVY, DISCOVER };
 
 struct Keys : Kernel {
   const i64* seeds;
-  i64 draw;
+  Varying draw;
   i64 size;
   i64 length;
   i64 tasks;

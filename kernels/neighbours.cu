@@ -1,63 +1,14 @@
-// Local search on a population's plans: the best move of the whole neighbourhood, or Mandal's
-// dominance-based search. A team holds one plan; a lane judges one move.
+// Mandal's dominance-based local search on a population's plans, and the chromosomes that stand for
+// plans. A team holds one plan; a lane judges one move.
 // Twin: tests/twins/neighbours.py
 #include "operators/neighbourhood.hpp"
-
-// Scores every move and applies the best, if any helps.
-struct Improve : Kernel {
-  Tables tables;
-  i32* plans;
-  i64* predicted;
-  FIELDS(tables, plans, predicted)
-
-  template <class Model>
-  static constexpr i32 RESIDENT = Model::ordered ? 2 : 4;
-
-  template <class Model>
-  DEVICE ChainSpace<Model> space(Scratch& scratch) const {
-    return {tables, scratch};
-  }
-
-  template <class Model>
-  DEVICE void run(const Team& team, i64 index, const ChainSpace<Model>& room) const {
-    const auto chain = Chain<Model>::in(team, room, tables, nullptr);
-    i32* plan = plans + index * tables.tasks;
-    i64* values = predicted + index * tables.objectives;
-    clear(team, chain, nullptr);
-    load(team, chain, plan);
-    // An empty route, of the first route's kind, takes part if the fleet has one left.
-    team.once([&]() INLINE {
-      const i32 kind = chain.routes[0].kind;
-      if (chain.work->used < tables.max_routes && chain.available(kind)) chain.open_route(kind);
-    });
-    survey(team, chain);
-    copy(team, values, chain.work->values, tables.objectives);
-    const i32 stops = i32(tables.tasks) + chain.work->slots;
-    Choice best{0};
-    ROLLED
-    for (i32 row = 0; row < NEIGHBOURHOODS * stops; ++row) {
-      const auto offer = [&](i32 y, Choice& choice) INLINE {
-        const Move move = move_between(chain, row / stops, row % stops, y);
-        choice.offer(judge(chain, move), i64(row) * stops + y);
-      };
-      best = argmin(team, stops, offer, best);
-    }
-    if (!best.made()) return;
-    const i32 neighbourhood = i32(best.tag / stops / stops);
-    const i32 x = i32(best.tag / stops % stops);
-    const i32 y = i32(best.tag % stops);
-    team.once([&]() INLINE { judge(chain, move_between(chain, neighbourhood, x, y), values); });
-    make_move(team, chain, neighbourhood, x, y);
-    store(team, chain, plan);
-  }
-};
 
 // 2-opt, re-insertion and interchange in random order. Each phase goes through the tasks in
 // random order, and makes each one's first move between routes that helps, up to `moves` in all.
 struct Educate : Kernel {
   Tables tables;
   const i64* seeds;
-  i64 draw;
+  Varying draw;
   i64 size;
   i64 neighbours;
   i64 moves;
@@ -71,12 +22,12 @@ struct Educate : Kernel {
 
   template <class Model>
   DEVICE ChainSpace<Model> space(Scratch& scratch) const {
-    return {tables, scratch};
+    return {scratch, tables.tasks, tables.max_routes, tables.type_count};
   }
 
   template <class Model>
   DEVICE void run(const Team& team, i64 index, const ChainSpace<Model>& room) const {
-    const auto chain = Chain<Model>::in(team, room, tables, nullptr);
+    auto chain = Chain<Model>::in(room, tables);
     Random random = Random::of(seeds[index / size], draw, index % size);
     clear(team, chain, nullptr);
     load(team, chain, plans + index * tables.tasks);
@@ -88,8 +39,7 @@ struct Educate : Kernel {
   }
 
   template <class Model>
-  DEVICE void run_phase(const Team& team, const Chain<Model>& chain, i32 phase,
-                        Random& random) const {
+  DEVICE void run_phase(const Team& team, Chain<Model>& chain, i32 phase, Random& random) const {
     const i32 tasks = i32(tables.tasks);
     survey(team, chain);
     i64 left = moves;
@@ -140,7 +90,7 @@ struct Educate : Kernel {
     i64 other_excess = 0;
     UNROLL
     for (i32 limit = 0; limit < ROUTE_LIMITS<Model>; ++limit) {
-      if (limit != Limit::CAPACITY) other_excess += chain.work->state.excess[limit];
+      if (limit != Limit::CAPACITY) other_excess += chain.work.state.excess[limit];
     }
     return other_excess > 0;
   }
@@ -185,6 +135,5 @@ struct Encode : Kernel {
   }
 };
 
-ROUTE_KERNEL(improve, Improve)
 ROUTE_KERNEL(educate, Educate)
 KERNEL(encode, Encode)

@@ -7,11 +7,9 @@
 // Fills `starts` with the positions that pass the test and then `count`, and returns how many pass.
 template <class Test>
 DEVICE i32 list_starts(const Team& team, i32 count, i32* starts, Test test) {
-  const i32 found = team.scan(
-      count, [&](i32 k) INLINE { return i32(test(k)); },
-      [&](i32 k, i32 before, i32 passed) INLINE {
-        if (passed) starts[before] = k;
-      });
+  const i32 found = team.compact(
+      count, [&](i32 k) INLINE { return test(k) ? k : ABSENT; },
+      [&](i32 before, i32 k) INLINE { starts[before] = k; });
   team.once([&]() INLINE { starts[found] = count; });
   return found;
 }
@@ -21,7 +19,7 @@ DEVICE i32 list_starts(const Team& team, i32 count, i32* starts, Test test) {
 struct Divide : Kernel {
   Tables tables;
   const i64* seeds;
-  i64 draw;
+  Varying draw;
   i64 size;
   i64 stretch;  // tasks in one; 0 leaves routes whole
   const i32* plans;
@@ -90,7 +88,10 @@ struct Divide : Kernel {
           const i32* const visits = plan + room.piece_starts[met(k)];
           room.offsets[before >> 32] = i32(before);
           i32* const dealt = division.dealt + chain * tasks + i32(before);
-          for (i32 j = 0; j < i32(own); ++j) dealt[j] = visits[j];
+          for (i32 j = 0; j < i32(own); ++j) {
+            dealt[j] = visits[j];
+            division.places[chain * tasks + task_visited(visits[j])] = i32(before) + j;
+          }
           if (!stretch) return;
           dealt[0] = opening(visits[0], 0);
           division.stretches[chain * division.rows + (before >> 32)] =
@@ -108,7 +109,11 @@ struct Divide : Kernel {
       const i32 end = first_of(part + 1);
       const i32 more = spare / parts + ((part + favoured) % parts < spare % parts);
       division.bounds[chain * parts + part] = {
-          room.offsets[first], room.offsets[end] - room.offsets[first], first, end - first + more};
+          .offset = room.offsets[first],
+          .tasks = room.offsets[end] - room.offsets[first],
+          .first = first,
+          .routes = end - first,
+          .max_routes = end - first + minimum(more, SPARE_IN_A_PART)};
     });
   }
 
@@ -119,7 +124,7 @@ struct Divide : Kernel {
                     const Space& room) const {
     const i32 tasks = i32(tables.tasks);
     const Kind& kind = tables.kind;
-    const auto way = [&](i32 k) INLINE -> const Way& { return tables.ways[way_of(plan[k])]; };
+    const auto way = [&](i32 k) INLINE { return tables.ways[way_of(plan[k])]; };
     const auto length = [&](i32 k) INLINE {
       const bool last = k + 1 == tasks || opens_route(plan[k + 1]);
       return distance<Model>(tables, opens_route(plan[k]) ? kind.start : way(k - 1).to,
@@ -172,55 +177,107 @@ struct Divide : Kernel {
   }
 };
 
-// Shortest paths only cut the corners at the pinned nodes, so the parts' gains at least add up.
+// Fills the parts' own tables. A team takes one place of a dealt plan.
+struct Renumber : Kernel {
+  Tables tables;
+  Division division;
+  FIELDS(tables, division)
+
+  template <class Model>
+  DEVICE void run(const Team& team, i64 index, Nothing) const {
+    const i64 chain = index / tables.tasks;
+    const i32 place = i32(index - chain * tables.tasks);
+    const Part* const parts = division.bounds + chain * division.parts;
+    const auto ends_later = [&](i32 k) INLINE { return parts[k].offset + parts[k].tasks > place; };
+    const Part part = parts[bisect(i32(division.parts), ends_later)];
+    const i32 visit = division.dealt[index];
+    const i32 task = task_visited(visit);
+    const PartTables& own = division.own;
+    team.for_each(2, [&](i32 direction) INLINE {
+      own.ways[2 * index + direction] = tables.ways[2 * task + direction];
+      if (!direction) own.plans[index] = with_task(visit, place - part.offset);
+      if (!tables.services) return;
+      own.services[2 * index + direction] = tables.services[2 * task + direction];
+      own.rough_services[2 * index + direction] = tables.rough_services[2 * task + direction];
+    });
+    const i32 count = i32(tables.near_count);
+    i32* const row = own.near + index * count;
+    const auto near_in_part = [&](i32 k) INLINE {
+      const i32 other = tables.near[i64(task) * count + k];
+      const i32 number = division.places[chain * tables.tasks + other] - part.offset;
+      return number < part.tasks ? number : ABSENT;
+    };
+    const i32 found =
+        team.compact(count, near_in_part, [&](i32 k, i32 other) INLINE { row[k] = other; });
+    team.for_each(count - found, [&](i32 k) INLINE { row[found + k] = place - part.offset; });
+  }
+};
+
+// Lays each part's best try side by side, in the problem's numbers. A team takes one part.
+struct KeepBest : Kernel {
+  i64 tasks;
+  Division division;
+  i32* joined;
+  FIELDS(tasks, division, joined)
+
+  template <class Model>
+  DEVICE void run(const Team& team, i64 index, Nothing) const {
+    const i64 chain = index / division.parts;
+    const Part part = division.bounds[index];
+    if (!part.tasks) return;
+    const Choice best = argmin(team, i32(division.tries), [&](i32 k, Choice& least) INLINE {
+      least.offer(division.energies[index * division.tries + k], k);
+    });
+    const i64 first = chain * tasks + part.offset;
+    const i32* const tried = division.tried + (chain * division.tries + best.tag) * tasks;
+    team.for_each(part.tasks, [&](i32 k) INLINE {
+      const i32 visit = tried[part.offset + k];
+      const i32 task = task_visited(division.dealt[first + task_visited(visit)]);
+      joined[first + k] = with_task(visit, task);
+    });
+  }
+};
+
+// Makes routes of the joined stretches again. Shortest paths only cut the corners at the pinned
+// nodes, so the parts' gains at least add up.
 struct Stitch : Kernel {
   i64 tasks;
   Division division;
+  const i32* joined;
   i32* plans;
-  FIELDS(tasks, division, plans)
+  FIELDS(tasks, division, joined, plans)
 
   struct Space {
-    i32* joined;
     i32* starts;
     i32* by_place;
   };
 
   template <class Model>
   DEVICE Space space(Scratch& scratch) const {
-    return {scratch.take<i32>(division.rows ? tasks : 0), scratch.take<i32>(division.rows + 1),
-            scratch.take<i32>(division.rows)};
+    return {scratch.take<i32>(division.rows + 1), scratch.take<i32>(division.rows)};
   }
 
   template <class Model>
   DEVICE void run(const Team& team, i64 chain, const Space& room) const {
     i32* const plan = plans + chain * tasks;
-    i32* const joined = division.rows ? room.joined : plan;
-    ROLLED
-    for (i64 part = chain * division.parts; part < (chain + 1) * division.parts; ++part) {
-      const Part bounds = division.bounds[part];
-      if (!bounds.tasks) continue;
-      const Choice best = argmin(team, i32(division.tries), [&](i32 k, Choice& least) INLINE {
-        least.offer(division.energies[part * division.tries + k], k);
-      });
-      const i32* const tried = division.tried + (chain * division.tries + best.tag) * tasks;
-      copy(team, joined + bounds.offset, tried + bounds.offset, bounds.tasks);
-    }
-    if (!division.rows) return;
+    const i32* const own = joined + chain * tasks;
     const Stretch* const stretches = division.stretches + chain * division.rows;
     const i32 count = list_starts(team, i32(tasks), room.starts,
-                                  [&](i32 k) INLINE { return opens_route(joined[k]); });
+                                  [&](i32 k) INLINE { return opens_route(own[k]); });
     team.for_each(count, [&](i32 k) INLINE { room.by_place[stretches[k].place] = k; });
     team.scan(
         count,
         [&](i32 k)
             INLINE { return room.starts[room.by_place[k] + 1] - room.starts[room.by_place[k]]; },
-        [&](i32 k, i32 before, i32 own) INLINE {
-          const i32* const visits = joined + room.starts[room.by_place[k]];
-          for (i32 j = 0; j < own; ++j) plan[before + j] = way_of(visits[j]);
+        [&](i32 k, i32 before, i32 length) INLINE {
+          const i32* const visits = own + room.starts[room.by_place[k]];
+          for (i32 j = 0; j < length; ++j) plan[before + j] = way_of(visits[j]);
           if (stretches[room.by_place[k]].opens) plan[before] = visits[0];
         });
   }
 };
 
 ROUTE_KERNEL(divide, Divide)
+KERNEL(renumber, Renumber)
+KERNEL(keep_best, KeepBest)
 KERNEL(stitch, Stitch)

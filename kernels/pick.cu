@@ -11,7 +11,7 @@
 // drawn.
 struct Tournament : Kernel {
   const i64* seeds;
-  i64 draw;
+  Varying draw;
   const i64* ranks;
   const i64* crowding;
   i64 size;
@@ -60,7 +60,7 @@ struct Fittest : Kernel {
 // dominators where counts are given, and else the rise in the values and the violation.
 struct Accept : Kernel {
   const i64* seeds;
-  i64 draw;
+  Varying draw;
   Scores current;
   Scores candidates;
   const i64* current_counts;

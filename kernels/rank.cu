@@ -3,15 +3,18 @@
 // Twin: tests/twins/ranking.py
 #include "numeric/order.hpp"
 #include "team/kernel.hpp"
+#include "team/relay.hpp"
 
-// One pass of a merge sort: each row finds its place by a binary search in its neighbouring block.
+// One pass of a merge sort, which joins `ways` sorted blocks of `width` rows. Each row finds its
+// place by a binary search in each of the other blocks.
 struct MergePass : Kernel {
   SortKeys keys;
   i64 count;
   i64 width;
+  i64 ways;
   const i32* order;  // null in the first pass
   i32* merged;
-  FIELDS(keys, count, width, order, merged)
+  FIELDS(keys, count, width, ways, order, merged)
 
   template <class Model>
   DEVICE void run(const Team& team, i64 index, Nothing) const {
@@ -19,45 +22,104 @@ struct MergePass : Kernel {
       const i64 k = row % keys.size;
       const i64 base = row - k;
       const auto at = [&](i64 j) INLINE { return order ? i64(order[base + j]) : j; };
-      const i64 block = k / width * width;
-      const i64 other = (k / width ^ 1) * width;
-      const i32 passed =
-          bisect(i32(minimum(width, excess_over(keys.size, other))),
-                 [&](i32 j) INLINE { return keys.before(base + at(k), base + at(other + j)); });
-      merged[base + minimum(block, other) + k - block + passed] = i32(at(k));
+      const i64 own = at(k);
+      const i64 begin = k - k % (width * ways);
+      const i64 end = minimum(begin + width * ways, keys.size);
+      i64 place = begin;
+      for (i64 block = begin; block < end; block += width) {
+        place += bisect(i32(minimum(width, end - block)), [&](i32 j) INLINE {
+          return !keys.before(base + at(block + j), base + own);
+        });
+      }
+      merged[base + place] = i32(own);
     });
   }
 };
 
-// In sorted order, only earlier rows can dominate. So ranks are found block by block: first a team
-// for each row of the block looks at all earlier blocks, then one team settles the block itself.
-struct RankBlock : Kernel {
+enum : i32 { UNRANKED = -1 };
+
+// Readies RankTiles: lays the rows out in sorted order, each as its violation and then its values.
+struct LineUp : Kernel {
   Scores scores;
   const i32* order;
-  i64 begin;
-  i64 width;
-  i64 settling;
-  i64* ranks;
-  FIELDS(scores, order, begin, width, settling, ranks)
+  i64 count;
+  i64* lined;
+  i32* known;
+  i32* tickets;
+  FIELDS(scores, order, count, lined, known, tickets)
 
   template <class Model>
   DEVICE void run(const Team& team, i64 index, Nothing) const {
-    const i64 base = (settling ? index : index / width) * scores.size;
-    const i32* sorted = order + base;
-    if (!settling) {
-      const i64 row = base + sorted[begin + index % width];
-      const i64 rank = greatest(team, i32(begin), i64(0), [&](i32 k) INLINE {
-        return scores.beats(base + sorted[k], scores, row) ? ranks[base + sorted[k]] + 1 : 0;
+    one_per_lane(team, index, count, [&](i64 place, i32) INLINE {
+      const i64 row = place - place % scores.size + order[place];
+      i64* const out = lined + place * (1 + scores.columns);
+      out[0] = scores.violation(row);
+      for (i64 j = 0; j < scores.columns; ++j) out[1 + j] = scores.at(row)[j];
+      known[place] = UNRANKED;
+      if (!place) *tickets = 0;
+    });
+  }
+};
+
+// In sorted order, only earlier rows can dominate. A team ranks a tile of WARP rows: against each
+// earlier tile as soon as that is ranked, and then among themselves. So all tiles share one launch.
+struct RankTiles : Kernel {
+  const i64* lined;
+  const i32* order;
+  i64 runs;
+  i64 size;
+  i64 columns;
+  i32* known;  // the ranks, in sorted order
+  i32* tickets;
+  i64* ranks;
+  FIELDS(lined, order, runs, size, columns, known, tickets, ranks)
+
+  struct Space {
+    i32* own;      // the least rank that each row of the tile can have
+    i32* earlier;  // the ranks of an earlier tile
+  };
+
+  template <class Model>
+  DEVICE Space space(Scratch& scratch) const {
+    return {scratch.take_shared<i32>(WARP), scratch.take_shared<i32>(WARP)};
+  }
+
+  template <class Model>
+  DEVICE void run(const Team& team, i64, const Space& room) const {
+    // Tiles go out in order, so a team only ever waits for one that is already at work.
+    const i32 ticket = team.broadcast([&]() INLINE { return take_ticket(tickets); });
+    const i64 base = ticket % runs * size;
+    const i64 first = base + ticket / runs * WARP;
+    const i32 rows = i32(minimum(base + size - first, i64(WARP)));
+    team.for_each(rows, [&](i32 k) INLINE { room.own[k] = 0; });
+    ROLLED
+    for (i64 tile = base; tile < first; tile += WARP) {
+      team.for_each(WARP, [&](i32 k) INLINE { room.earlier[k] = awaited(known + tile + k); });
+      team.for_each(rows, [&](i32 k) INLINE {
+        i32 rank = room.own[k];
+        for (i32 j = 0; j < WARP; ++j) {
+          if (room.earlier[j] >= rank && beats(tile + j, first + k)) rank = room.earlier[j] + 1;
+        }
+        room.own[k] = rank;
       });
-      return team.once([&]() INLINE { ranks[row] = rank; });
     }
-    for (i64 k = begin; k + 1 < begin + width; ++k) {
-      const i64 row = base + sorted[k];
-      team.for_each(i32(begin + width - k - 1), [&](i32 j) INLINE {
-        const i64 later = base + sorted[k + 1 + j];
-        if (scores.beats(row, scores, later)) ranks[later] = maximum(ranks[later], ranks[row] + 1);
+    ROLLED
+    for (i32 j = 0; j + 1 < rows; ++j) {
+      team.for_each(rows - j - 1, [&](i32 k) INLINE {
+        i32& later = room.own[j + 1 + k];
+        if (room.own[j] >= later && beats(first + j, first + j + 1 + k)) later = room.own[j] + 1;
       });
     }
+    team.for_each(rows, [&](i32 k) INLINE {
+      publish(known + first + k, room.own[k]);
+      ranks[base + order[first + k]] = room.own[k];
+    });
+  }
+
+  DEVICE bool beats(i64 place, i64 other_place) const {
+    const i64* const row = lined + place * (1 + columns);
+    const i64* const other = lined + other_place * (1 + columns);
+    return row[0] != other[0] ? row[0] < other[0] : dominates(row + 1, other + 1, columns);
   }
 };
 
@@ -171,7 +233,8 @@ struct OrderKeys : Kernel {
 };
 
 KERNEL(merge_pass, MergePass)
-KERNEL(rank_block, RankBlock)
+KERNEL(line_up, LineUp)
+KERNEL(rank_tiles, RankTiles)
 KERNEL(dominators, Dominators)
 KERNEL(crowd, Crowd)
 KERNEL(distance_sums, DistanceSums)

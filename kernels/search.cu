@@ -1,6 +1,9 @@
 // Advances every annealing chain by some steps. With `building`, it first makes each chain's plan.
 // A team holds one chain, or one part of it; its lanes share out places, trials, routes and visits.
 // Twin: tests/oracle/checks.py
+//
+// A GPU has two builds of it. The first keeps a chain in shared memory, and passes over those that
+// do not fit. The second keeps it in global memory, and takes the rest. Both give the same bits.
 #include "chain/parts.hpp"
 #include "search/step.hpp"
 
@@ -9,100 +12,151 @@
 constexpr double STRICT = 100000;
 constexpr double LENIENT = 5000;
 
+// The most that a step changes a penalty, as a share: at first, and times the chain's age later.
+constexpr float FASTEST_ADAPTATION = 0.003f;
+constexpr float SETTLING = 30;
+constexpr float QUICK_REPAIRS = 30;  // up to so many tasks, it never slows down
+
 struct Search : Kernel {
   Tables tables;
   const Annealing* settings;
   const i64* seeds;
-  i64 draw;
+  Varying draw;
   i64 size;
-  i64 steps;
+  Varying steps;
   i64 building;
   Division division;  // with no parts, teams hold whole chains
   i32* plans;
   ChainState* states;
   SolutionSet archive;
   SolutionSet finds;
+  i64 room_tasks;  // that a team's scratch is sized for
+  i64 room_routes;
+  i32* done;  // for each team, whether the first build has done its work; may be null
   FIELDS(tables, settings, seeds, draw, size, steps, building, division, plans, states, archive,
-         finds)
+         finds, room_tasks, room_routes, done)
+
+  // Four blocks leave a lane 128 registers, three 168 and two 255. More blocks would spill.
+  template <class Model>
+  static constexpr i32 RESIDENT =
+      Model::in_shared ? (Model::mixed ? 3 : 4) : (Model::ordered ? 2 : 3);
 
   template <class Model>
   DEVICE ChainSpace<Model> space(Scratch& scratch) const {
-    return {tables, scratch, division.rows};
+    return {scratch, room_tasks, room_routes, tables.type_count};
   }
 
   template <class Model>
   DEVICE void run(const Team& team, i64 index, const ChainSpace<Model>& room) const {
+    if (!Model::in_shared && done && done[index]) return;
     const i64 number = index / teams_per_chain();
-    const auto chain = Chain<Model>::in(team, room, tables, settings + number / size);
-    Work& work = *chain.work;
-    Part part{0, i32(tables.tasks), 0, i32(tables.max_routes)};
-    if (division.parts) part = division.bounds[index / division.tries];
-    if (!part.tasks) return;
+    const Tables own = division.parts ? part_tables(tables, division, number, part_of(index))
+                                      : chain_tables(team, number);
+    const bool fits = room.holds(own);
+    if (Model::in_shared && done) team.once([&]() INLINE { done[index] = fits; });
+    if (!fits || !own.tasks) return;
+
+    auto chain = Chain<Model>::in(room, own);
     clear(team, chain, states + number);
-    team.once([&]() INLINE { assign(work, index, number, part); });
-    if (!building) load(team, chain, work.whole ? work.plan : work.tour);
+    Course course = assign(team, chain, index, number);
+    if (!building) load(team, chain, chain.whole ? plans + number * own.tasks : own.tour.items);
     if constexpr (!Model::ordered) {
-      if (work.pinned) pin(team, chain, division.stretches + number * division.rows + part.first);
+      if (chain.pinned) {
+        pin(team, chain, division.stretches + number * division.rows + part_of(index).first);
+      }
     }
-    if (work.whole) {
-      const i64 count = finds.rows * tables.objectives;
-      team.for_each(i32(count), [&](i32 k) INLINE { finds.values[number * count + k] = VACANT; });
-    } else {
-      team.once([&]() INLINE {
-        const bool keeps_routes = tables.min_routes || work.pinned;
-        work.min_routes = keeps_routes ? work.used : 0;
-      });
-    }
+    team.for_each(chain.counts.slots, [&](i32 route) INLINE { refresh(chain, route, true); });
     OBSERVE(LOADED, chain, 0);
 
     ROLLED
-    while (work.step < work.steps) take_step(team, chain, archive, finds);
+    while (course.step < course.steps) take_step(team, chain, course, archive, finds);
 
-    store(team, chain, work.plan);
-    if (work.whole) {
+    store(team, chain, plan_of(index));
+    if (chain.whole) {
       store_state(team, chain);
     } else {
       const double energy = part_energy(team, chain);
-      team.once([&]() INLINE { division.energies[work.team] = energy; });
+      team.once([&]() INLINE { division.energies[index] = energy; });
       OBSERVE(PART_ENDED, chain, energy);
     }
   }
 
   DEVICE i64 teams_per_chain() const { return maximum(division.parts * division.tries, i64(1)); }
+  DEVICE Part part_of(i64 index) const { return division.bounds[index / division.tries]; }
 
-  // Tells team `index` which part of chain `number` it holds, and how long it works.
-  DEVICE void assign(Work& work, i64 index, i64 number, const Part& part) const {
-    work.run = i32(number / size);
-    work.chain = i32(number);
-    work.team = i32(index);
-    work.stream = Random::of(seeds[number / size], draw, number % size);
-    work.plan = plans + number * tables.tasks;
-    work.tasks = part.tasks;
-    work.max_routes = part.max_routes;
-    if (division.parts) {
-      const i64 attempt = number * division.tries + index % division.tries;
-      work.stream = work.stream.fork(tables.tasks + index % teams_per_chain());
-      work.whole = false;
-      work.pinned = division.rows > 0;
-      work.tour = division.dealt + number * tables.tasks + part.offset;
-      work.plan = division.tried + attempt * tables.tasks + part.offset;
+  // Where team `index` leaves its solution.
+  DEVICE i32* plan_of(i64 index) const {
+    if (!division.parts) return plans + index * tables.tasks;
+    const i64 attempt = index / teams_per_chain() * division.tries + index % division.tries;
+    return division.tried + attempt * tables.tasks + part_of(index).offset;
+  }
+
+  // The problem, with no more routes than this launch may give a whole chain.
+  DEVICE Tables chain_tables(const Team& team, i64 number) const {
+    Tables own = tables;
+    if (building) return own;
+    const i32* const plan = plans + number * tables.tasks;
+    const i64 routes =
+        sum(team, i32(tables.tasks), [&](i32 k) INLINE { return i32(opens_route(plan[k])); });
+    own.max_routes = minimum(tables.max_routes, maximum(routes, tables.min_routes) + SPARE_ROUTES);
+    return own;
+  }
+
+  // Tells team `index` what it holds of chain `number`, and how long it works.
+  template <class Model>
+  DEVICE Course assign(const Team& team, Chain<Model>& chain, i64 index, i64 number) const {
+    Work& work = chain.work;
+    chain.whole = !division.parts;
+    chain.pinned = division.rows > 0;
+    Course course{.stream = Random::of(seeds[number / size], draw, number % size),
+                  .feasible = float(settings[number / size].feasible),
+                  .adaptation = adaptation(work.state, number),
+                  .start = 0,
+                  .step = OPENING_STEP - 1 - (building ? chain.tasks() : 0),
+                  .steps = i32(steps * chain.tasks() / tables.tasks)};
+    if (!chain.whole) course.stream = course.stream.fork(tables.tasks + index % teams_per_chain());
+    course.start = course.stream.below(chain.tasks());
+    team.once([&]() INLINE {
+      const Annealing& annealing = settings[number / size];
+      work.run = i32(number / size);
+      work.chain = i32(number);
+      work.paid_until = -STORES_IN_ADVANCE * store_price(tables);
+      work.ruin = {.string = float(annealing.string),
+                   .removed = float(annealing.removed),
+                   .near_count = minimum(i32(annealing.places), i32(tables.near_count)),
+                   .relink = float(annealing.relink)};
+      if (chain.whole) return;
       work.state.penalties[Limit::CAPACITY] = STRICT * work.state.floors[Limit::CAPACITY];
-    }
-    work.start = work.stream.below(part.tasks);
-    work.step = OPENING_STEP - 1 - (building ? part.tasks : 0);
-    work.steps = i32(steps * part.tasks / tables.tasks);
-    work.credit = STORES_IN_ADVANCE * store_price(tables);
+    });
+    round_weights(team, chain);
+    const i64 values = finds.rows * tables.objectives;
+    team.for_each(i32(values), [&](i32 k) INLINE { finds.values[number * values + k] = VACANT; });
+    return course;
+  }
+
+  // A penalty that rises fast forces dear repairs, and undoes the annealing. So once a feasible
+  // solution is known, penalties move ever more slowly.
+  DEVICE float adaptation(const ChainState& state, i64 number) const {
+    if (division.parts) return 0;
+    const bool found = archive.values[number / size * archive.rows * tables.objectives] != VACANT;
+    const float slowed = SETTLING / float(state.age + 1);
+    const float ease = QUICK_REPAIRS / float(tables.tasks);
+    const float slowest = FASTEST_ADAPTATION * ease * ease;
+    return found ? minimum(maximum(slowed, slowest), FASTEST_ADAPTATION) : FASTEST_ADAPTATION;
   }
 
   // Leaves what selection and the next generation need.
   template <class Model>
   DEVICE void store_state(const Team& team, const Chain<Model>& chain) const {
-    Work& work = *chain.work;
+    Work& work = chain.work;
     measure_chain(team, chain, tables.measured | 1 << Measure::COST | 1 << Measure::VEHICLES);
-    const i64 route_costs = sum(team, work.slots, [&](i32 route) INLINE {
+    const i64 route_costs = sum(team, chain.counts.slots, [&](i32 route) INLINE {
       return chain.routes[route].tasks ? chain.cost(chain.routes[route]) : 0;
     });
-    team.once([&]() INLINE { work.state.route_costs = route_costs; });
+    team.once([&]() INLINE {
+      work.state.route_costs = route_costs;
+      work.state.age += steps;
+    });
     team.for_each(building ? i32(Limit::COUNT) : 0, [&](i32 limit) INLINE {
       const double strictness = limit == Limit::CAPACITY ? LENIENT : STRICT;
       work.state.penalties[limit] = strictness * work.state.floors[limit];
@@ -112,3 +166,4 @@ struct Search : Kernel {
 };
 
 ROUTE_KERNEL(search, Search)
+SHARED_KERNEL(search_shared, Search)

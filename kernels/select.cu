@@ -29,10 +29,10 @@ struct Select : Kernel {
   Tables tables;
   const Annealing* settings;
   const i64* seeds;
-  i64 draw;
+  Varying draw;
   i64 size;
   i64 lead;  // the objective that the first chains, the leaders, minimise alone; or -1
-  double progress;
+  VaryingReal progress;
   const i32* plans;
   const ChainState* states;
   SolutionSet archive;
@@ -171,7 +171,7 @@ struct Select : Kernel {
     }
     ROLLED
     for (i64 objective = 0; objective < tables.objectives; ++objective) {
-      const i64* coefficients = tables.coefficients + objective * Measure::COUNT;
+      const Table<i64> coefficients = tables.coefficients + objective * Measure::COUNT;
       double unit = 0;
       ROLLED
       for (i32 measure = 0; measure < Measure::COUNT; ++measure) {

@@ -7,7 +7,7 @@
 // Child k comes from row k of each parent array, by one of the allowed operators.
 struct Mating {
   const i64* seeds;
-  i64 draw;
+  Varying draw;
   i64 size;
   i64 length;
   i64 allowed;
@@ -63,7 +63,7 @@ struct CrossEdges : Kernel {
 
 struct Mutate : Kernel {
   const i64* seeds;
-  i64 draw;
+  Varying draw;
   i64 size;
   i64 length;
   i64 allowed;

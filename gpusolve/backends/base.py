@@ -1,6 +1,7 @@
 """What every back end offers."""
 
 from abc import ABC, abstractmethod
+from contextlib import AbstractContextManager, nullcontext
 from typing import cast
 
 import numpy as np
@@ -19,6 +20,7 @@ class Backend(ABC):
     name: str
     description: str
     wide: bool  # whether it runs very many teams at once, so that parallel algorithms win
+    shares_chains = True  # whether the search may keep its chains in shared memory
     teams: int  # how many it runs at once
 
     @abstractmethod
@@ -49,8 +51,32 @@ class Backend(ABC):
         """A contiguous array of that type."""
         return cast(HostArray, array).astype(dtype, order="C", copy=False)
 
-    def prepare(self, model: str, files: tuple[str, ...]) -> None:  # noqa: B027
-        """Compile now what a route model will need from these kernel files."""
+    def has_room_for(self, kernel: str, **arguments: object) -> bool:
+        """Whether the device has the shared memory that such a launch asks for. A CPU has none."""
+        return False
+
+    def constant(self, array: HostArray) -> DeviceArray:
+        """A small array on the device, for kernels to read in this generation alone."""
+        return self.upload(array)
+
+    def lend(self, array: DeviceArray) -> DeviceArray:
+        """The array for a user's own code, which may read or write it at any time from now on."""
+        return array
+
+    def current(self) -> AbstractContextManager[None]:
+        """Within this, the array library's own operations run on this device."""
+        return nullcontext()
+
+    def recording(self) -> AbstractContextManager[None]:
+        """Within this, launches may wait until their results are asked for, or `end_generation`."""
+        return nullcontext()
+
+    def end_generation(self) -> None:  # noqa: B027
+        """Start the launches that wait."""
+
+    def own_stream(self) -> AbstractContextManager[None]:
+        """Within this, a thread's launches may overlap those of other threads."""
+        return nullcontext()
 
     def upload_records(self, records: HostArray) -> DeviceArray:
         """Upload an array of structs as eight-byte words, which every array library has."""
@@ -65,6 +91,10 @@ class Backend(ABC):
         if teams:
             packed = declarations.kernel_packer(kernel).pack(arguments, self.address)
             self.run(kernel, teams, packed)
+
+    def launch_leftovers(self, kernel: str, teams: int, **arguments: object) -> None:
+        """The same, where few of the teams will find work, so that little scratch is wanted."""
+        self.launch(kernel, teams, **arguments)
 
     def launch_lanes(self, kernel: str, count: int, **arguments: object) -> None:
         """Launch a kernel whose lanes take one of `count` items each."""

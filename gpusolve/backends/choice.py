@@ -1,49 +1,75 @@
-"""From a device's name, or an array, to its back end."""
+"""From a device's name to its back end."""
 
 import re
-from typing import cast
+from collections.abc import Callable
 
-import numpy as np
-
-from gpusolve.backends.arrays import DeviceArray
 from gpusolve.backends.base import Backend
 from gpusolve.backends.cpu import Cpu
+from gpusolve.backends.memory import in_words
 from gpusolve.model.errors import DeviceError, unknown
 from gpusolve.model.validation import whole
 
+MOST_THREADS = 4096
 
-def choose(device: str | Backend = "auto", threads: int | None = None) -> Backend:
-    """`cuda` never falls back. `auto` does, and the back end's description then says why."""
+
+def choose(
+    device: str | Backend = "auto",
+    threads: int | None = None,
+    needs: Callable[[], int] = lambda: 0,
+) -> Backend:
+    """`cuda` never falls back. `auto` does, and the back end's description then says why.
+
+    `needs` gives the bytes that `auto` wants free on a GPU. It is called only if there is one.
+    """
     if isinstance(device, Backend):
         return device
     if threads is not None:
-        threads = whole(threads, "threads", 1, 4096)
+        threads = whole(threads, "threads", 1, MOST_THREADS)
+    index = gpu_index(device)
+    if device == "cpu":
+        return Cpu(threads)
+    if device != "auto":
+        return _opened(index)
+    try:
+        backend = _first_usable(needs)
+        backend.description += " (because a GPU is there)"
+    except DeviceError as error:
+        backend = Cpu(threads)
+        backend.description += f" (because {error})"
+    return backend
+
+
+def gpu_index(device: object) -> int | None:
+    """The N of `cuda:N`, and None for any other device's name."""
     named = re.fullmatch(r"auto|cpu|cuda(?::(\d+))?", str(device))
     if not named:
         raise unknown("device", device, ["auto", "cpu", "cuda", "cuda:N"])
-    if device == "cpu":
-        return Cpu(threads)
-    from gpusolve.backends.cuda import Cuda
-
-    try:
-        gpu = Cuda(int(named[1]) if named[1] else None)
-    except DeviceError as error:
-        if device != "auto":
-            raise
-        cpu = Cpu(threads)
-        cpu.description += f" (because {error})"
-        return cpu
-    gpu.description += " (because a GPU is there)" if device == "auto" else ""
-    return gpu
+    return int(named[1]) if named[1] else None
 
 
-def home_of(array: object) -> tuple[Backend, DeviceArray]:
-    """The back end that holds an array. Lists and the like become NumPy arrays."""
-    if isinstance(backend := getattr(array, "backend", None), Backend):
-        return backend, cast(DeviceArray, array)
-    if hasattr(array, "__cuda_array_interface__"):
-        import cupy
+def _opened(index: int | None) -> Backend:
+    from gpusolve.backends.cuda import Cuda, current_index
 
-        on_gpu = cupy.asarray(array)
-        return choose(f"cuda:{on_gpu.device.id}"), on_gpu
-    return Cpu(1), np.asarray(array)
+    backend = Cuda(current_index() if index is None else index)
+    backend.gpu.ensure_usable()
+    return backend
+
+
+def _first_usable(needs: Callable[[], int]) -> Backend:
+    """CuPy's current GPU, or else another. If none will do, this raises why the first will not."""
+    from gpusolve.backends.cuda import current_index
+    from gpusolve.backends.driver import device_count
+
+    first = current_index()
+    refusals = []
+    for index in sorted(range(device_count()), key=lambda index: index != first):
+        try:
+            backend = _opened(index)
+            free = backend.free_bytes()
+            if needs() > free:
+                wanted = f"the problem needs {in_words(needs())}"
+                raise DeviceError(f"cuda:{index} has {in_words(free)} free, and {wanted}")
+            return backend
+        except DeviceError as error:
+            refusals.append(error)
+    raise refusals[0]

@@ -1,27 +1,20 @@
-"""Compiles kernel files with NVRTC, which needs no GPU, and caches the cubins."""
+"""Compiles one kernel with NVRTC, which needs no GPU."""
 
-import hashlib
 import io
-import os
-import re
-from contextlib import suppress
-from pathlib import Path
-from typing import NamedTuple
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple, TypeVar
 
 from gpusolve.backends import declarations
-from gpusolve.model.errors import DeviceError, InputError, install_command
-from gpusolve.model.files import write_atomically
+from gpusolve.backends.cpu import core_count
+from gpusolve.model.errors import DeviceError, install_command
 
-CHECKSUM_BYTES = 32
 # Fused multiply-add would round differently from the CPU.
 OPTIONS = {"std": "c++20", "fma": False, "ptxas_options": ["-v"]}
+OLDEST_IN_CUDA_12 = 70  # the kernels need Volta's warp intrinsics
+MOST_AT_ONCE = 8  # compiles, as each takes a few hundred megabytes
 
-
-class Unit(NamedTuple):
-    """What is compiled at once: one file, for one route model."""
-
-    file: str
-    model: str
+Made = TypeVar("Made")
 
 
 class Compiled(NamedTuple):
@@ -30,12 +23,6 @@ class Compiled(NamedTuple):
     code: bytes
     ptx: str
     log: str
-
-
-def unit_of(kernel: str) -> Unit:
-    """The unit that holds a kernel."""
-    declared = declarations.kernels()[kernel]
-    return Unit(declared.file, declared.model or "plain")
 
 
 def device_kernels() -> list[str]:
@@ -47,14 +34,13 @@ def missing_extra(library: str) -> DeviceError:
     """The error that says how to install a CUDA library."""
     return DeviceError(
         f"CUDA needs {library}, which is not installed: run {install_command('cuda13')} "
-        "(or cuda12, for a driver older than 580)"
+        "(or cuda12, for a driver older than 580 or a V100)"
     )
 
 
 def nvrtc_version() -> tuple[int, int]:
     """The major and the minor number. Raises if NVRTC is not installed."""
     try:
-        import cuda.core  # noqa: F401
         from cuda.bindings import nvrtc
 
         _, major, minor = nvrtc.nvrtcVersion()
@@ -63,60 +49,68 @@ def nvrtc_version() -> tuple[int, int]:
     return major, minor
 
 
-def source_of(unit: Unit) -> str:
-    """The file's text, and assertions that NVRTC lays its arguments out as the CPU build does."""
-    structs = [each.struct for each in declarations.kernels().values() if each.file == unit.file]
-    return declarations.sources()[unit.file] + declarations.layout_assertions(["Launch", *structs])
-
-
-def compile_unit(unit: Unit, architecture: str) -> Compiled:
-    """Compile for an architecture such as `sm_80`."""
-    version = nvrtc_version()
+def ensure_known(architecture: str) -> None:
+    """Raises if the installed NVRTC cannot compile for an architecture, and says what can."""
+    major, minor = nvrtc_version()
     from cuda.bindings import nvrtc
-    from cuda.core import Program, ProgramOptions
 
-    known = [f"sm_{number}" for number in nvrtc.nvrtcGetSupportedArchs()[1]]
-    if architecture not in known:
-        compiler = "NVRTC {}.{}".format(*version)
-        raise DeviceError(
-            f"{compiler} cannot compile for {architecture}; it knows {', '.join(known)}"
-        )
+    known = [each for each in nvrtc.nvrtcGetSupportedArchs()[1] if each >= OLDEST_IN_CUDA_12]
+    digits = architecture.removeprefix("sm_")
+    number = int(digits) if digits.isdecimal() and digits != architecture else 0
+    if number in known:
+        return
+    if OLDEST_IN_CUDA_12 <= number < min(known):
+        advice = f"CUDA 12 serves it: in a new environment, run {install_command('cuda12')}"
+    elif number > OLDEST_IN_CUDA_12 and major == 12:
+        advice = f"try CUDA 13: in a new environment, run {install_command('cuda13')}"
+    else:
+        advice = "it knows " + ", ".join(f"sm_{each}" for each in known)
+    raise DeviceError(f"NVRTC {major}.{minor} cannot compile for {architecture}; {advice}")
+
+
+def source_of(kernel: str) -> str:
+    """Its file's text, its entry point alone, and assertions that NVRTC lays its arguments out as
+    the CPU build does."""
+    struct, file, model = declarations.kernels()[kernel]
+    entry = f"DEVICE_ENTRY({kernel}, {struct}, {model})\n"
+    return declarations.sources()[file] + entry + declarations.layout_assertions(["Launch", struct])
+
+
+def compile_kernel(kernel: str, architecture: str) -> Compiled:
+    """Compile for an architecture such as `sm_80`."""
+    ensure_known(architecture)
+    try:
+        from cuda.bindings import nvrtc
+        from cuda.core import Program, ProgramOptions
+    except ImportError as error:
+        raise missing_extra("cuda-core") from error
+
     options = ProgramOptions(
-        name=unit.file,
+        name=declarations.kernels()[kernel].file,
         arch=architecture,
         include_path=str(declarations.shipped("kernels")),
-        define_macro=[("MODELS", str(1 << declarations.MODELS.index(unit.model)))],
-        no_cache=True if version >= (12, 9) else None,  # a hit in NVRTC's own cache leaves no log
+        # A hit in NVRTC's own cache leaves no log.
+        no_cache=True if nvrtc_version() >= (12, 9) else None,
         **OPTIONS,
     )
     log = io.StringIO()
-    program = Program(source_of(unit), "c++", options)
+    program = Program(source_of(kernel), "c++", options)
     code = bytes(program.compile("cubin", logs=log).code)
     ptx = bytearray(nvrtc.nvrtcGetPTXSize(program.handle)[1])
     nvrtc.nvrtcGetPTX(program.handle, ptx)
-    return Compiled(code, ptx.decode(), log.getvalue())
+    return Compiled(code, ptx.decode().rstrip("\0"), log.getvalue())
 
 
-def cache_folder() -> Path:
-    """Where cubins are kept: GPUSOLVE_CACHE, or the user's cache folder."""
-    chosen = os.environ.get("GPUSOLVE_CACHE")
-    base = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    return Path(chosen) if chosen else Path(base, "gpusolve")
+def side_by_side(make: Callable[[str], Made], kernels: Iterable[str]) -> dict[str, Made]:
+    """Call `make` for each kernel, on all cores. Those that take longest to compile begin first."""
 
+    def ease(kernel: str) -> tuple[bool, bool]:
+        declared = declarations.kernels()[kernel]
+        return declared.file != "search.cu", "Ordered" not in declared.model
 
-def cached_cubin(unit: Unit, architecture: str) -> bytes:
-    """An entry is a checksum and a cubin. One that is damaged or cannot be written costs a compile."""
-    key = repr(
-        (unit, architecture, OPTIONS, nvrtc_version(), source_of(unit), declarations.sources())
-    )
-    stem = re.sub(r"\W", "-", f"{unit.file}-{unit.model}-{architecture}")
-    path = cache_folder() / f"{stem}-{hashlib.sha256(key.encode()).hexdigest()[:32]}.cubin"
-    with suppress(OSError):
-        entry = path.read_bytes()
-        if hashlib.sha256(entry[CHECKSUM_BYTES:]).digest() == entry[:CHECKSUM_BYTES]:
-            return entry[CHECKSUM_BYTES:]
-    code = compile_unit(unit, architecture).code
-    with suppress(OSError, InputError):
-        path.parent.mkdir(parents=True, exist_ok=True)
-        write_atomically(path, hashlib.sha256(code).digest() + code)
-    return code
+    ordered = sorted(kernels, key=ease)
+    pool = ThreadPoolExecutor(min(core_count(), MOST_AT_ONCE))
+    try:
+        return dict(zip(ordered, pool.map(make, ordered), strict=True))
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)

@@ -1,160 +1,199 @@
-"""The CUDA back end: cubins launched through the driver API, on CuPy's arrays, context and stream.
-
-This is the only Python that needs a GPU.
-"""
+"""The CUDA back end: cubins launched through the driver API, on CuPy's arrays and stream."""
 
 import ctypes
-from typing import Any, cast
+import weakref
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
+from types import ModuleType
+from typing import Any
 
+import numpy as np
 from numpy.typing import DTypeLike
 
-from gpusolve.backends import compiler
+from gpusolve.backends import clock, compiler
+from gpusolve.backends.arena import Leased
 from gpusolve.backends.arrays import DeviceArray
-from gpusolve.backends.grid import (
-    RESIDENT_BLOCKS,
-    THREADS,
-    WARPS_PER_BLOCK,
-    GridBackend,
-    Multiprocessor,
-    Shape,
-)
+from gpusolve.backends.driver import bindings, checked, device_count, gpu_at
+from gpusolve.backends.grid import GridBackend
+from gpusolve.backends.occupancy import RESIDENT_BLOCKS, THREADS, WARPS_PER_BLOCK
+from gpusolve.backends.recording import GridLaunch, Launches
 from gpusolve.model.arrays import HostArray
 from gpusolve.model.errors import DeviceError
 
-# Loaded once for each device, and never unloaded.
-_modules: dict[tuple[int, compiler.Unit], object] = {}
+
+def _cupy() -> ModuleType:
+    with clock.paused():
+        try:
+            import cupy
+        except ImportError as error:
+            raise compiler.missing_extra("CuPy") from error
+    return cupy
 
 
-def _checked(result: tuple[Any, ...], doing: str) -> Any:
-    """The value of a call to the driver, which returns a status first."""
-    if int(result[0]):
-        raise DeviceError(f"CUDA failed while {doing}: {result[0].name}")
-    return result[1] if len(result) > 1 else None
-
-
-def driver_version() -> int:
-    """1000 × major + 10 × minor, of the newest CUDA that the driver supports."""
+@contextmanager
+def _cupy_failures(doing: str) -> Iterator[None]:
+    """CuPy's error for a lack of memory is a MemoryError, and stays one."""
     try:
-        from cuda.bindings import driver
-    except ImportError as error:
-        raise compiler.missing_extra("cuda-python") from error
-    try:
-        return _checked(driver.cuDriverGetVersion(), "asking for the driver's version")
-    except (RuntimeError, OSError) as error:
-        raise DeviceError("no NVIDIA driver was found, so there is no GPU to use") from error
+        yield
+    except _cupy().cuda.runtime.CUDARuntimeError as error:
+        raise DeviceError(f"CUDA failed while {doing} ({error})") from error
 
 
-def device_count() -> int:
-    """The number of visible GPUs. Raises with the reason if none can be used."""
-    found = driver_version() // 1000
-    wanted = compiler.nvrtc_version()[0]
-    if found < wanted:
-        raise DeviceError(
-            f"the NVIDIA driver supports CUDA {found}, but the installed libraries need {wanted}: "
-            "update the driver" + (", or install the cuda12 extra instead" if found == 12 else "")
-        )
-    try:
-        import cupy
-    except ImportError as error:
-        raise compiler.missing_extra("CuPy") from error
-    try:
-        return int(cupy.cuda.runtime.getDeviceCount())
-    except cupy.cuda.runtime.CUDARuntimeError as error:
-        raise DeviceError(f"no GPU is visible ({error})") from error
+def current_index() -> int:
+    """The GPU that CuPy uses on this thread."""
+    device_count()
+    with clock.paused(), _cupy_failures("starting"):
+        return int(_cupy().cuda.runtime.getDevice())
+
+
+class _Parameters:
+    """A launch's arguments as the driver takes them. It copies them before the call returns."""
+
+    def __init__(self, launch: GridLaunch) -> None:
+        self._parts = launch.packed, launch.shape.launch
+        self._pointers = (ctypes.c_char_p * 2)(*self._parts)
+        self.address = ctypes.addressof(self._pointers)
+
+
+class _Graph:
+    """An instantiated graph. The driver lets a launch of it end before it frees it."""
+
+    def __init__(self, handle: object) -> None:
+        self.handle = handle
+        weakref.finalize(self, bindings().cuGraphExecDestroy, handle).atexit = False
 
 
 class Cuda(GridBackend):
-    """One GPU."""
+    """One GPU. Making this makes no context: the first use does."""
 
     name = "cuda"
 
-    def __init__(self, index: int | None = None) -> None:
-        count = device_count()
-        import cupy
-        from cuda.bindings import driver
+    def __init__(self, index: int) -> None:
+        self.gpu = gpu = gpu_at(index)
+        self._cupy = _cupy()
+        self._cuda = bindings()
+        self.description = f"cuda:{index}, {gpu.name}, {gpu.architecture}"
+        self.multiprocessor = gpu.multiprocessor
+        self.teams = gpu.multiprocessors * RESIDENT_BLOCKS * WARPS_PER_BLOCK
+        self.scope = gpu.scope
 
-        self._cupy = cupy
-        self._driver = driver
-        self.index = cupy.cuda.runtime.getDevice() if index is None else index
-        if self.index >= count:
-            raise DeviceError(f"there is no GPU {self.index}: {count} are visible, counted from 0")
-        self._device = cupy.cuda.Device(self.index)
-        about = cupy.cuda.runtime.getDeviceProperties(self.index)
-        self.architecture = f"sm_{about['major']}{about['minor']}"
-        self.description = f"cuda:{self.index}, {about['name'].decode()}, {self.architecture}"
-        self.multiprocessor = Multiprocessor(
-            about["sharedMemPerMultiprocessor"], about["maxThreadsPerMultiProcessor"] // 32, 16
-        )
-        self.teams = about["multiProcessorCount"] * RESIDENT_BLOCKS * WARPS_PER_BLOCK
-        self._functions: dict[str, object] = {}
-
-    def empty(self, shape: tuple[int, ...], dtype: DTypeLike) -> DeviceArray:
-        with self._device:
+    def allocate(self, shape: tuple[int, ...], dtype: DTypeLike) -> DeviceArray:
+        with self.gpu.current(), _cupy_failures("allocating"):
             return self._cupy.empty(shape, dtype)
 
-    def upload(self, array: HostArray) -> DeviceArray:
-        with self._device:
-            return self._cupy.asarray(array, order="C", blocking=True)
-
-    def download(self, array: DeviceArray) -> HostArray:
-        with self._device:
-            return cast(Any, array).get()
-
-    def converted(self, array: DeviceArray, dtype: DTypeLike) -> DeviceArray:
-        with self._device:
-            return super().converted(array, dtype)
-
-    def address(self, array: DeviceArray) -> int:
+    def locate(self, array: DeviceArray) -> int:
         if not isinstance(array, self._cupy.ndarray) or not array.flags.c_contiguous:
             raise TypeError("a CUDA kernel takes contiguous CuPy arrays")
-        if array.size and array.device.id != self.index:
-            raise TypeError(f"an array is on GPU {array.device.id}, not GPU {self.index}")
+        if array.size and array.data.device_id != self.gpu.index:
+            raise TypeError(f"an array is on GPU {array.data.device_id}, not GPU {self.gpu.index}")
         return int(array.data.ptr)
 
+    def wrap(self, array: Leased) -> DeviceArray:
+        cuda = self._cupy.cuda
+        size = array.size * array.dtype.itemsize
+        memory = cuda.UnownedMemory(array.lease.address, size, array.lease, self.gpu.index)
+        return self._cupy.ndarray(array.shape, array.dtype, cuda.MemoryPointer(memory, 0))
+
+    def adopted(self, array: object) -> DeviceArray:
+        """Another library's array on this GPU, as a CuPy array of the same memory."""
+        with self.gpu.current(), _cupy_failures("taking an array"):
+            if isinstance(array, self._cupy.ndarray):
+                return array
+            if hasattr(array, "__dlpack__"):
+                return self._cupy.from_dlpack(array)
+            return self._cupy.asarray(array)
+
+    def converted(self, array: DeviceArray, dtype: DTypeLike) -> DeviceArray:
+        with self.gpu.current(), _cupy_failures("converting an array"):
+            return super().converted(array, dtype)
+
+    def copy_in(self, address: int, array: HostArray) -> None:
+        self._copy(self._cuda.cuMemcpyHtoDAsync, address, array.ctypes.data, array.nbytes)
+
+    def copy_out(self, address: int, array: HostArray) -> None:
+        self._copy(self._cuda.cuMemcpyDtoHAsync, array.ctypes.data, address, array.nbytes)
+
     def free_bytes(self) -> int:
-        with self._device:
-            pooled = self._cupy.get_default_memory_pool().free_bytes()
-            return int(self._cupy.cuda.runtime.memGetInfo()[0] + pooled)
+        with self.gpu.current(), _cupy_failures("asking for the free memory"):
+            return self.gpu.free_bytes() + self._cupy.get_default_memory_pool().free_bytes()
 
-    def prepare(self, model: str, files: tuple[str, ...]) -> None:
-        for kernel in compiler.device_kernels():
-            unit = compiler.unit_of(kernel)
-            if unit.file in files and (kernel.endswith(model) or not kernel.endswith(unit.model)):
-                self._function(kernel)
+    def issue(self, launches: Launches, address: int, staged: bytes, graph: object) -> None:
+        with self.gpu.current():
+            stream = self._stream()
+            if staged:
+                host = np.frombuffer(staged, np.uint8).ctypes.data
+                copied = self._cuda.cuMemcpyHtoDAsync(address, host, len(staged), stream)
+                checked(copied, "copying a generation's numbers")
+            if isinstance(graph, _Graph):
+                checked(self._cuda.cuGraphLaunch(graph.handle, stream), "launching a generation")
+                return
+            if missing := {launch.kernel for launch in launches} - self.gpu.functions.keys():
+                self.gpu.load(missing)
+            for launch in launches:
+                self._launch(launch, stream)
 
-    def _function(self, kernel: str) -> object:
-        if kernel not in self._functions:
-            key = self.index, compiler.unit_of(kernel)
-            with self._device:
-                self._cupy.cuda.runtime.free(0)  # makes the primary context current on this thread
-                if key not in _modules:
-                    cubin = compiler.cached_cubin(key[1], self.architecture)
-                    _modules[key] = _checked(
-                        self._driver.cuModuleLoadData(cubin), f"loading {kernel}"
-                    )
-                found = self._driver.cuModuleGetFunction(_modules[key], kernel.encode())
-            self._functions[kernel] = _checked(found, f"looking up {kernel}")
-        return self._functions[kernel]
+    def graph_of(self, launches: Launches) -> object:
+        cuda = self._cuda
+        doing = "building a graph"
+        with self.gpu.current():
+            graph = checked(cuda.cuGraphCreate(0), doing)
+            try:
+                before: list[object] = []
+                for launch in launches:
+                    parameters = _Parameters(launch)
+                    node = self._node(launch, parameters)
+                    added = cuda.cuGraphAddKernelNode(graph, before, len(before), node)
+                    before = [checked(added, doing)]
+                return _Graph(checked(cuda.cuGraphInstantiate(graph, 0), doing))
+            finally:
+                cuda.cuGraphDestroy(graph)
 
-    def run_grid(self, kernel: str, shape: Shape, packed: bytes) -> None:
-        function = self._function(kernel)
-        # The driver copies the parameters before the launch returns.
-        buffers = [ctypes.create_string_buffer(part, len(part)) for part in (packed, shape.launch)]
-        pointers = (ctypes.c_void_p * 2)(*map(ctypes.addressof, buffers))
-        with self._device:
-            self._cupy.cuda.runtime.setDevice(self.index)  # binds the context, also on a new thread
-            stream = self._driver.CUstream(self._cupy.cuda.get_current_stream().ptr)
-            result = self._driver.cuLaunchKernel(
-                function,
-                shape.blocks,
-                1,
-                1,
-                THREADS,
-                1,
-                1,
-                shape.shared_bytes,
-                stream,
-                ctypes.addressof(pointers),
-                0,
-            )
-        _checked(result, f"launching {kernel}")
+    def current(self) -> AbstractContextManager[None]:
+        return self.gpu.current()
+
+    @contextmanager
+    def recording(self) -> Iterator[None]:
+        with self.gpu.current(), super().recording():
+            yield
+
+    @contextmanager
+    def own_stream(self) -> Iterator[None]:
+        with self.gpu.current(), _cupy_failures("making a stream"):
+            stream = self._cupy.cuda.Stream(non_blocking=True)
+            try:
+                with stream:
+                    yield
+            finally:
+                # CuPy keeps freed memory for its stream alone, so nothing else could use it.
+                stream.synchronize()
+                self._cupy.get_default_memory_pool().free_all_blocks(stream)
+
+    def _stream(self) -> object:
+        return self._cuda.CUstream(self._cupy.cuda.get_current_stream().ptr)
+
+    def _copy(self, copy: Any, to: int, source: int, size: int) -> None:
+        if size:
+            with self.gpu.current():
+                stream = self._stream()
+                checked(copy(to, source, size, stream), "copying an array")
+                checked(self._cuda.cuStreamSynchronize(stream), "running kernels")
+
+    def _launch(self, launch: GridLaunch, stream: object) -> None:
+        parameters = _Parameters(launch)
+        function = self.gpu.functions[launch.kernel]
+        grid = launch.shape.blocks, 1, 1
+        block = THREADS, 1, 1
+        launched = self._cuda.cuLaunchKernel(
+            function, *grid, *block, launch.shape.shared_bytes, stream, parameters.address, 0
+        )
+        checked(launched, f"launching {launch.kernel}")
+
+    def _node(self, launch: GridLaunch, parameters: _Parameters) -> object:
+        node = self._cuda.CUDA_KERNEL_NODE_PARAMS()
+        node.func = self.gpu.functions[launch.kernel]
+        node.gridDimX = launch.shape.blocks
+        node.blockDimX = THREADS
+        node.gridDimY = node.gridDimZ = node.blockDimY = node.blockDimZ = 1
+        node.sharedMemBytes = launch.shape.shared_bytes
+        node.kernelParams = parameters.address
+        return node

@@ -1,7 +1,7 @@
 """The kernels and their argument structs, as the compiler reported them in the CPU build."""
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -12,9 +12,14 @@ from gpusolve.backends import _cpu
 from gpusolve.model.errors import DeviceError
 from gpusolve.model.fingerprint import fingerprint
 
-MODELS = ("plain", "mixed", "ordered")
-_NUMBERS = {"i64": _cpu.Form.INTEGER, "double": _cpu.Form.REAL}
-_SCALARS: dict[str, type[np.generic]] = {"i32": np.int32, "i64": np.int64, "double": np.float64}
+_VARYING = {"Varying": _cpu.Form.INTEGER, "VaryingReal": _cpu.Form.REAL}  # packed as their values
+_NUMBERS = {"i64": _cpu.Form.INTEGER, "double": _cpu.Form.REAL, **_VARYING}
+_SCALARS: dict[str, type[np.generic]] = {
+    "i32": np.int32,
+    "i64": np.int64,
+    "float": np.float32,
+    "double": np.float64,
+}
 
 if _cpu.fingerprint != fingerprint():
     raise DeviceError(
@@ -28,7 +33,7 @@ class Declared(NamedTuple):
 
     struct: str
     file: str
-    model: str | None  # None if it needs no route model
+    model: str  # the C++ type of its route model, or void
 
 
 def shipped(folder: str) -> Path:
@@ -49,8 +54,7 @@ def sources() -> dict[str, str]:
 def kernels() -> dict[str, Declared]:
     """Every kernel, by the name that launches it."""
     return {
-        name: Declared(own.arguments, own.file, None if own.model == "void" else own.model.lower())
-        for name, own in _cpu.kernels.items()
+        name: Declared(own.arguments, own.file, own.model) for name, own in _cpu.kernels.items()
     }
 
 
@@ -103,6 +107,20 @@ def _form_of(
 def kernel_packer(kernel: str) -> _cpu.Packer:
     """The packer of a kernel's arguments."""
     return packer(kernels()[kernel].struct)
+
+
+@cache
+def varying_offsets(kernel: str) -> list[int]:
+    """Where a kernel's arguments hold numbers that change from one generation to the next."""
+
+    def within(struct: str, base: int) -> Iterator[int]:
+        for field in _cpu.structs[struct].fields:
+            if field.type in _VARYING:
+                yield base + field.offset
+            elif field.type in _cpu.structs and not field.pointer:
+                yield from within(field.type, base + field.offset)
+
+    return list(within(kernels()[kernel].struct, 0))
 
 
 def layout_assertions(structs: Iterable[str]) -> str:

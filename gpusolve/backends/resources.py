@@ -1,31 +1,15 @@
 """What each kernel needs of a multiprocessor, from the compiler's own report."""
 
 import re
-from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterable
 from typing import NamedTuple
 
-from gpusolve.backends.compiler import compile_unit, device_kernels, nvrtc_version, unit_of
-from gpusolve.backends.cpu import core_count
-from gpusolve.backends.grid import WARPS_PER_BLOCK, Multiprocessor
+from gpusolve.backends.compiler import Compiled, compile_kernel, side_by_side
+from gpusolve.backends.occupancy import MULTIPROCESSORS, WARPS_PER_BLOCK
 
-# Shared memory, resident warps and resident blocks, as in CUDA's cuda_occupancy.h and programming guide.
-MULTIPROCESSORS = {
-    number: Multiprocessor(kilobytes * 1024, warps, blocks)
-    for numbers, kilobytes, warps, blocks in [
-        ((70, 72), 96, 64, 32),
-        ((75,), 64, 32, 16),
-        ((80,), 164, 64, 32),
-        ((86,), 100, 48, 16),
-        ((87,), 164, 48, 16),
-        ((89, 120, 121), 100, 48, 24),
-        ((90, 100, 103), 228, 64, 32),
-    ]
-    for number in numbers
-}
 _REPORT = re.compile(
-    r"Function properties for (\w+)\n.*?(\d+) bytes stack frame, (\d+) bytes spill stores, "
-    r"(\d+) bytes spill loads\n.*?Used (\d+) registers"
+    r"(\d+) bytes stack frame, (\d+) bytes spill stores, (\d+) bytes spill loads\n"
+    r".*?Used (\d+) registers"
 )
 
 
@@ -36,32 +20,23 @@ class Needs(NamedTuple):
     registers: int
     stack: int
     spills: int
-    shared: int  # the most that a block is given
     warps: int
 
 
-def compile_all(architecture: str) -> tuple[list[Needs], list[str]]:
-    """Every kernel's needs, and the compiler's warnings. An unlisted GPU counts as the smallest."""
-    nvrtc_version()
-    units = sorted({unit_of(kernel) for kernel in device_kernels()})
-    units.sort(key=lambda unit: unit.file != "search.cu")  # the slowest first
-    with ThreadPoolExecutor(min(core_count(), 8)) as pool:
-        logs = "".join(pool.map(lambda unit: compile_unit(unit, architecture).log, units))
-    warnings = [line for line in logs.splitlines() if "warning" in line.lower()]
-    number = int(architecture.removeprefix("sm_"))
-    return sorted(_needs(logs, MULTIPROCESSORS.get(number, MULTIPROCESSORS[75]))), warnings
+def compile_all(architecture: str, kernels: Iterable[str]) -> dict[str, Compiled]:
+    """The kernels, compiled afresh."""
+    return side_by_side(lambda kernel: compile_kernel(kernel, architecture), kernels)
 
 
-def _needs(log: str, multiprocessor: Multiprocessor) -> Iterator[Needs]:
-    shared = multiprocessor.room * WARPS_PER_BLOCK
-    found = {name: list(map(int, numbers)) for name, *numbers in _REPORT.findall(log)}
-    for kernel in device_kernels():
-        stack, stores, loads, registers = found[kernel]
-        yield Needs(
-            kernel,
-            registers,
-            stack,
-            stores + loads,
-            shared,
-            multiprocessor.warps(registers, shared),
-        )
+def needs_of(kernel: str, log: str, architecture: str) -> Needs:
+    """From the log of its compile. An architecture that is not listed counts as the smallest."""
+    multiprocessor = MULTIPROCESSORS.get(int(architecture.removeprefix("sm_")), MULTIPROCESSORS[75])
+    (numbers,) = _REPORT.findall(log.partition(f"Function properties for {kernel}\n")[2])[:1]
+    stack, stores, loads, registers = map(int, numbers)
+    warps = multiprocessor.warps(registers, multiprocessor.room * WARPS_PER_BLOCK)
+    return Needs(kernel, registers, stack, stores + loads, warps)
+
+
+def warnings_in(log: str) -> list[str]:
+    """The lines of a log that warn."""
+    return [line for line in log.splitlines() if "warning" in line.lower()]

@@ -1,19 +1,23 @@
 """gpusolve doctor"""
 
+import fnmatch
 import platform
 from argparse import Namespace
 from importlib import metadata
 
-from gpusolve.backends import cuda
+from gpusolve.backends import cubins, driver
 from gpusolve.backends.base import Backend
-from gpusolve.backends.compiler import cache_folder
+from gpusolve.backends.compiler import device_kernels, ensure_known
 from gpusolve.backends.cpu import Cpu
+from gpusolve.backends.cuda import Cuda
 from gpusolve.backends.memory import in_words
-from gpusolve.backends.resources import compile_all
+from gpusolve.backends.resources import compile_all, needs_of, warnings_in
 from gpusolve.cli.display import table
-from gpusolve.model.errors import DeviceError, install_command
+from gpusolve.cli.gpu_report import write_report
+from gpusolve.model.errors import DeviceError, InputError, counted, install_command, unknown
+from gpusolve.model.files import ensure_writable
 from gpusolve.model.version import __version__
-from gpusolve.solver.trials import Scale, compared
+from gpusolve.solver.trials import Scale, Trial, compared
 
 TRIALS = Scale("medium", population=2048, steps=50)
 # By the extra that brings them. A | parts the names that one library may have.
@@ -36,6 +40,45 @@ LIBRARIES = {
 }
 
 
+def run(arguments: Namespace) -> int:
+    """List the parts that are installed, and compare each GPU with the CPU."""
+    if arguments.compile:
+        return _compile(arguments.compile, arguments.kernels or ["*"])
+    if arguments.fill_cache is not None:
+        return _fill_cache(arguments.fill_cache)
+    if arguments.report:
+        ensure_writable(arguments.report)
+        driver.device_count()  # with no GPU, it refuses at once
+    cpu = Cpu()
+    gpus, found = _gpus()
+    print(table(["part", "state"], _parts(cpu) + found, left=[0, 1]))
+    for architecture in {gpu.gpu.architecture for gpu in gpus}:
+        cubins.cubins_of(device_kernels(), architecture)  # all at once, on all cores
+    trials = [tried(gpu, cpu, TRIALS) for gpu in gpus]
+    sound = all(trial.agrees for each in trials for trial in each)
+    if arguments.report:
+        if not gpus:
+            raise DeviceError("there is no GPU that can be used, so nothing to report")
+        sound &= write_report(arguments.report, gpus[0], cpu, _parts(cpu) + found, trials[0])
+    return int(not sound)
+
+
+def tried(device: Backend, cpu: Backend, scale: Scale, repeats: int = 2) -> list[Trial]:
+    """Whether each kernel gives the same bits on both back ends. It prints a line for each."""
+    print(f"\n{device.description} against {cpu.description}")
+    print(f"{'kernels':<40}{'results':<11}speed ratio")
+    trials = []
+    for trial in compared(device, cpu, scale, repeats):
+        verdict = "identical" if trial.agrees else "DIFFERENT"
+        print(f"{trial.name:<40}{verdict:<11}{trial.speed_up:11.2f}", flush=True)
+        trials.append(trial)
+    if faults := sum(not trial.agrees for trial in trials):
+        print(f"{faults} differ: do not use this device, and please report it")
+    else:
+        print("all are identical")
+    return trials
+
+
 def _library(names: str, extra: str) -> list[str]:
     for name in names.split("|"):
         try:
@@ -45,14 +88,48 @@ def _library(names: str, extra: str) -> list[str]:
     return [name, f"missing: {install_command(extra)}"]
 
 
-def _compile(architecture: str) -> int:
-    needs, warnings = compile_all(architecture)
-    titles = ["kernel", "registers", "stack", "spills", "shared memory", "warps"]
-    print(table(titles, needs, left=[0]))
-    print(
-        "\nSizes are in bytes. Shared memory is the most that a block of four warps is given; further\n"
-        "scratch goes in global memory. Warps is the occupancy of a multiprocessor with that much."
-    )
+def _parts(cpu: Backend) -> list[list[str]]:
+    rows = [
+        ["gpusolve", __version__],
+        ["Python", platform.python_version()],
+        ["CPU back end", cpu.description],
+    ]
+    rows += [_library(names, extra) for extra, listed in LIBRARIES.items() for names in listed]
+    return [*rows, ["cubin cache", str(cubins.cache_folder())]]
+
+
+def _gpus() -> tuple[list[Cuda], list[list[str]]]:
+    """Those that can be used, and a row for the driver and for each GPU."""
+    gpus = []
+    rows = []
+    try:
+        version = driver.driver_version()
+        rows.append(["driver", f"supports CUDA {version // 1000}.{version % 1000 // 10}"])
+        count = driver.device_count()
+    except DeviceError as error:
+        return [], [*rows, ["GPU", f"none in use: {error}. --device auto runs on the CPU"]]
+    for index in range(count):
+        try:
+            gpu = Cuda(index)
+            gpu.gpu.ensure_usable()
+            rows.append(["GPU", f"{gpu.description}, {in_words(gpu.free_bytes())} free"])
+            gpus.append(gpu)
+        except DeviceError as error:
+            rows.append(["GPU", f"not in use: {error}"])
+    return gpus, rows
+
+
+def _compile(architecture: str, patterns: list[str]) -> int:
+    ensure_known(architecture)
+    for pattern in patterns:
+        if not fnmatch.filter(device_kernels(), pattern):
+            raise unknown("kernel", pattern, device_kernels())
+    kernels = {name for pattern in patterns for name in fnmatch.filter(device_kernels(), pattern)}
+    compiled = sorted(compile_all(architecture, kernels).items())
+    needs = [needs_of(kernel, each.log, architecture) for kernel, each in compiled]
+    print(table(["kernel", "registers", "stack", "spills", "warps"], needs, left=[0]))
+    print("\nSizes are in bytes. Warps is the most that a multiprocessor holds at once.")
+    warnings = [line for _, each in compiled for line in warnings_in(each.log)]
     for warning in warnings:
         print(warning)
     spilling = [each.kernel for each in needs if each.spills]
@@ -60,42 +137,15 @@ def _compile(architecture: str) -> int:
     return int(bool(spilling or warnings))
 
 
-def agrees(device: Backend, cpu: Backend, scale: Scale, repeats: int = 2) -> bool:
-    """Whether every kernel gives the same bits on both back ends. It prints a line for each."""
-    print(f"\n{device.description} against {cpu.description}")
-    print(f"{'kernels':<40}{'results':<11}speed ratio")
-    faults = 0
-    for trial in compared(device, cpu, scale, repeats):
-        verdict = "identical" if trial.agrees else "DIFFERENT"
-        print(f"{trial.name:<40}{verdict:<11}{trial.speed_up:11.2f}", flush=True)
-        faults += not trial.agrees
-    if faults:
-        print(f"{faults} differ: do not use this device, and please report it")
-    else:
-        print("all are identical")
-    return not faults
-
-
-def run(arguments: Namespace) -> int:
-    """List the parts that are installed, and compare each GPU with the CPU."""
-    if arguments.compile:
-        return _compile(arguments.compile)
-    cpu = Cpu()
-    rows = [
-        ["gpusolve", __version__],
-        ["Python", platform.python_version()],
-        ["CPU back end", cpu.description],
-    ]
-    rows += [_library(names, extra) for extra, listed in LIBRARIES.items() for names in listed]
-    rows.append(["cubin cache", str(cache_folder())])
-    gpus = []
-    try:
-        version = cuda.driver_version()
-        rows.append(["driver", f"supports CUDA {version // 1000}.{version % 1000 // 10}"])
-        gpus = [cuda.Cuda(index) for index in range(cuda.device_count())]
-        rows += [["GPU", f"{gpu.description}, {in_words(gpu.free_bytes())} free"] for gpu in gpus]
-    except DeviceError as error:
-        rows.append(["GPU", f"none in use: {error}. --device auto runs on the CPU"])
-    print(table(["part", "state"], rows, left=[0, 1]))
-    verdicts = [agrees(gpu, cpu, TRIALS) for gpu in gpus]
-    return int(not all(verdicts))
+def _fill_cache(named: list[str]) -> int:
+    """Asking a GPU for its architecture makes no context, so a busy one does as well."""
+    kernels = device_kernels()
+    architectures = named or [driver.gpu_at(k).architecture for k in range(driver.device_count())]
+    for architecture in dict.fromkeys(architectures):
+        ensure_known(architecture)
+        cubins.cubins_of(kernels, architecture)
+        folder = cubins.cache_folder()
+        if not all(cubins.cached(kernel, architecture) for kernel in kernels):
+            raise InputError(f"{folder}: cannot be written; set GPUSOLVE_CACHE to another folder")
+        print(f"{folder} holds all {counted(len(kernels), 'kernel')} for {architecture}")
+    return 0

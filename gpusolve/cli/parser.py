@@ -145,8 +145,15 @@ def _generate(parser: ArgumentParser) -> None:
 
 
 def _doctor(parser: ArgumentParser) -> None:
+    purpose = "with --compile, only the kernels whose names match, such as 'search*'"
+    parser.add_argument("--kernels", nargs="+", metavar="PATTERN", help=purpose)
+    add = parser.add_mutually_exclusive_group().add_argument
     purpose = "compile every kernel for this architecture; needs no GPU"
-    parser.add_argument("--compile", metavar="sm_80", help=purpose)
+    add("--compile", metavar="sm_80", help=purpose)
+    purpose = "compile every kernel into the cache, for these architectures or the visible GPUs'"
+    add("--fill-cache", nargs="*", metavar="sm_80", help=purpose)
+    purpose = "also time every algorithm on the GPU and on all cores, and write the tables here"
+    add("--report", metavar="FILE.md", help=purpose)
 
 
 def _study(parser: ArgumentParser) -> None:

@@ -20,7 +20,7 @@ from gpusolve.model.problem import Problem
 from gpusolve.model.result import Result
 from gpusolve.model.stored import Record
 from gpusolve.solver.registry import algorithm_of
-from gpusolve.solver.solve import solve
+from gpusolve.solver.solve import backend_for, solve
 
 CHECKED_VISITS = 100_000  # about a second's work; `gpusolve check` has no such limit
 EXAMPLE_OPTIONS = {"vehicles": 4, "capacity": 900}
@@ -42,8 +42,12 @@ def run(arguments: Namespace) -> int:
     path = arguments.file or shipped("instances") / "example.csv"
     if arguments.out:
         ensure_writable(arguments.out, path, arguments.nodes, arguments.checkpoint)
-    backend = choose(arguments.device, arguments.threads)
+    if arguments.device != "auto":
+        choose(arguments.device, arguments.threads)  # a refusal should come before a long read
     problem = _problem(path, arguments)
+    backend = backend_for(
+        problem, algorithm_of(arguments.algorithm), arguments.device, arguments.threads
+    )
     # It waits for the search to begin, so that a refusal is the only message.
     introduce = cache(lambda: say(f"{summary(problem)}\ndevice: {backend.description}"))
     with Bar() as bar:

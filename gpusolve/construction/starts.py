@@ -11,29 +11,11 @@ from gpusolve.model.errors import InputError
 from gpusolve.model.problem import Problem
 from gpusolve.model.quantities import Pricing
 from gpusolve.population.host_tables import HostTables
+from gpusolve.population.route_counts import fewest_routes, routes_needed
 
 LONG_ROUTE = 100  # tasks; shorter routes lose what an Euler tour gains
 MOSTLY = 0.6  # of all streets and of all tasks must be required streets, for an Euler tour
 MANY_TASKS = 300  # with fewer, the search passes the savings plan in about the time it takes
-
-
-def fewest_routes(problem: Problem) -> int:
-    """The routes that the first vehicle type needs for the demand and the tasks' lengths."""
-    vehicle = problem.fleet[0]
-    demand = sum(task.demand for task in problem.tasks)
-    length = sum(task.ways[0].cost for task in problem.tasks)
-    shares = [
-        total / limit
-        for total, limit in [(demand, vehicle.capacity), (length, vehicle.max_length)]
-        if limit
-    ]
-    return min(max(math.ceil(max(shares, default=1)), problem.min_routes, 1), problem.max_routes)
-
-
-def routes_needed(problem: Problem) -> int:
-    """About how many routes a good solution has."""
-    shares_out = problem.vehicles is not None and problem.uses("longest", "squares", "latency")
-    return problem.max_routes if shares_out else fewest_routes(problem)
 
 
 def _simple(problem: Problem) -> bool:

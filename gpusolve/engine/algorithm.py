@@ -1,10 +1,10 @@
 """What an algorithm declares, the job that it is given, and what it hands back."""
 
-import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from gpusolve.backends import clock
 from gpusolve.backends.base import Backend
 from gpusolve.engine.pacing import Budget, Stage
 from gpusolve.engine.search import Search
@@ -43,7 +43,7 @@ class Job:
     checkpoint: PathLike | None = None
     saves_ends: bool = True  # whether the first and the last state go to the checkpoint too
     report: Callable[[Progress], None] | None = None
-    began: float = field(default_factory=time.perf_counter)
+    began: float = field(default_factory=clock.now)
 
 
 @dataclass

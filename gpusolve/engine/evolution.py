@@ -56,8 +56,6 @@ class Recipe:
 class Evolution(Search):
     """A recipe at work."""
 
-    files = ("keys.cu", "neighbours.cu", "pick.cu", "vary.cu")
-
     def __init__(
         self,
         recipe: Recipe,

@@ -1,9 +1,9 @@
 """What the algorithms that run on the host share: a clock, and a front kept by the reference code."""
 
 import math
-import time
 from collections.abc import Iterable, Sequence
 
+from gpusolve.backends import clock
 from gpusolve.engine.algorithm import Finding, Job, Progress
 from gpusolve.evaluation.dominance import covers
 from gpusolve.evaluation.evaluator import Evaluator, Score
@@ -27,7 +27,7 @@ class HostRun:
     @property
     def elapsed(self) -> float:
         """Seconds since the run began."""
-        return time.perf_counter() - self.job.began
+        return clock.now() - self.job.began
 
     @property
     def seconds_left(self) -> float:

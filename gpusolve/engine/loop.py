@@ -1,7 +1,5 @@
 """Runs a search: generation after generation, with the archive, progress, checkpoints and Ctrl-C."""
 
-import time
-
 import numpy as np
 
 from gpusolve.backends.arrays import DeviceArray
@@ -12,6 +10,7 @@ from gpusolve.engine.search import Outcome, Search
 from gpusolve.engine.settings import settle
 from gpusolve.engine.signals import signal_of, stopping_on_signals
 from gpusolve.engine.state import Stall, State
+from gpusolve.engine.watch import Watch
 from gpusolve.model.errors import warn
 from gpusolve.model.stored import Record
 from gpusolve.population import archive as archives
@@ -25,7 +24,6 @@ REPORT_EVERY = 0.1  # seconds
 HISTORY_EVERY = 0.01  # of the progress
 STALL_CHECK = 50  # generations
 ARCHIVE_VISITS = 500_000  # by default an archive holds so many, in 32 to 256 solutions
-ENGINE_FILES = ("archive.cu", "rank.cu", "evaluate.cu")
 
 
 class Engine:
@@ -39,14 +37,12 @@ class Engine:
         self.batch = Batch(job.problem, job.backend, job.seeds)
         self.search = self._search(saved)
         self.identity["population"] = self.search.size
-
-        compiling = time.perf_counter()
-        job.backend.prepare(self.batch.tables.host.model, ENGINE_FILES + self.search.files)
-        began = job.began + time.perf_counter() - compiling  # compiling is not part of the budget
-
-        self.state = self._restored(saved) if saved else self._started()
+        with job.backend.recording():
+            self.state = self._restored(saved) if saved else self._started()
+        self.watch = Watch(self.batch)
+        self.watch.look(self.state.archive)  # so that the pacer counts all of the set-up
         self.pacer = Pacer(
-            job.budget, self.search.steps, began, job.schedule, done=self.state.generations
+            job.budget, self.search.steps, job.began, job.schedule, done=self.state.generations
         )
         if saved:
             self.pacer.began -= saved.header["seconds"]
@@ -59,7 +55,8 @@ class Engine:
         stopped_by = None
         with stopping_on_signals(job.checkpoint is not None):
             try:
-                self._loop()
+                with job.backend.recording():
+                    self._loop()
             except KeyboardInterrupt as interrupt:
                 stopped_by = signal_of(interrupt)
             if stopped_by or job.saves_ends:
@@ -138,19 +135,30 @@ class Engine:
                 save_at = pacer.elapsed + max(SAVE_EVERY, WORK_PER_SAVE * (pacer.elapsed - before))
             pacer.record(generation)
             self._advance(self.search.step(self.state.arrays, self.state.archive, generation))
-            if self.batch.backend.wide and self.search.steps:
-                archives.summaries(self.batch, self.state.archive)  # the pacer times the wait
+            if self.watch.backlog > self._backlog_allowed():
+                self.watch.look(self.state.archive)
+
+    def _backlog_allowed(self) -> float:
+        """The seconds of work that may wait on a GPU, with the clock and the progress still true."""
+        seconds = self.job.budget.seconds
+        if seconds is None:
+            return REPORT_EVERY
+        if self.search.steps:
+            return 0.0  # the pacer sizes each generation by the time of the last
+        return min(REPORT_EVERY, (seconds - self.pacer.elapsed) / 2)
 
     def _advance(self, outcome: Outcome) -> None:
         archive = archives.merged(
             self.batch, self.state.archive, outcome.finds, outcome.violations, self._closed
         )
+        self.watch.expect(archive)
+        self.batch.backend.end_generation()
         done = self.state.generations + 1
         stalls = self.state.stalls
         patience = self.search.settings[0].get("patience")
         checks_stalls = patience and done % STALL_CHECK == 0
         if checks_stalls:
-            both = zip(stalls, archives.summaries(self.batch, archive), strict=True)
+            both = zip(stalls, self.watch.look(archive), strict=True)
             stalls = [stall.after(summary.checksum, done, patience or 0) for stall, summary in both]
         self.state = State(outcome.arrays, archive, self.batch.draws, done, stalls)
         if checks_stalls:
@@ -163,7 +171,7 @@ class Engine:
 
     def _observe(self, share: float, for_history: bool) -> None:
         """Tell the user how far the first run is, and perhaps add to each run's history."""
-        summaries = archives.summaries(self.batch, self.state.archive)
+        summaries = self.watch.look(self.state.archive)
         seconds = round(self.pacer.elapsed, 4)
         done = self.state.generations
         in_user_units = self.job.problem.units.values

@@ -1,8 +1,9 @@
 """Turns a budget into generations, and records them so that a timed run can be replayed."""
 
-import time
 from dataclasses import dataclass, field
 from typing import NamedTuple
+
+from gpusolve.backends import clock
 
 GENERATIONS = 160  # that a paced search aims for
 SHORTEST = 0.004  # seconds that one of them takes
@@ -54,7 +55,7 @@ class Pacer:
     @property
     def elapsed(self) -> float:
         """Seconds since the run began."""
-        return time.perf_counter() - self.began
+        return clock.now() - self.began
 
     def next(self) -> Generation | None:
         """The next generation, or None at the end."""

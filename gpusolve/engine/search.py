@@ -24,7 +24,6 @@ class Outcome(NamedTuple):
 class Search(ABC):
     """An algorithm's work on the device, for a batch of runs."""
 
-    files: tuple[str, ...]  # of the kernels that it launches, besides the archive's
     steps = 0  # of a generation; where it is not 0, a time limit adjusts it
 
     def __init__(

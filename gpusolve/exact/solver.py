@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 
 from gpusolve.algorithms.anneal.search import ANNEAL
+from gpusolve.backends.cpu import Cpu
 from gpusolve.engine.algorithm import Algorithm, Finding, Job
 from gpusolve.engine.hosted import HostRun
 from gpusolve.engine.loop import Engine
@@ -52,6 +53,7 @@ def _warm_up(run: HostRun) -> None:
     search = replace(
         job,
         algorithm=ANNEAL,
+        backend=Cpu() if job.backend.wide else job.backend,  # so few chains would idle a GPU
         settings=[ANNEAL.resolve({})],
         budget=budget,
         population=8,

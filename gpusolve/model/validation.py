@@ -31,7 +31,9 @@ def amount(value: object, what: str, where: str = "", positive: bool = False) ->
 
 
 def whole(value: object, what: str, least: int, most: int = 2**62, where: str = "") -> int:
-    """A whole number from `least` to `most`."""
+    """A whole number from `least` to `most`. An array with no axes, on any device, counts as one."""
+    if getattr(value, "shape", None) == () and hasattr(value, "item"):
+        value = value.item()
     if isinstance(value, bool) or not isinstance(value, Integral):
         raise fault(where, f"{what} must be a whole number, not {value!r}")
     number = int(value)

@@ -67,12 +67,17 @@ def merged(
     return following
 
 
-def summaries(batch: Batch, archive: SolutionSet) -> list[Summary]:
-    """One for each run. This waits for the device."""
+def summarised(batch: Batch, archive: SolutionSet) -> DeviceArray:
+    """The summaries, still on the device."""
     report = batch.empty(batch.objectives + 2, dtype=np.int64)
     batch.backend.launch(
         "progress", batch.runs, archive=archive, columns=batch.objectives, report=report
     )
+    return report
+
+
+def summaries(batch: Batch, report: DeviceArray) -> list[Summary]:
+    """One for each run, from what `summarised` gave. This waits for the device."""
     rows = batch.backend.download(report).tolist()
     return [Summary(size, checksum, least) for size, checksum, *least in rows]
 

@@ -1,6 +1,7 @@
 """Independent runs on one problem and one device, which every launch advances together."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
@@ -9,9 +10,8 @@ from gpusolve.backends.arrays import DeviceArray
 from gpusolve.backends.base import Backend
 from gpusolve.model.arrays import HostArray
 from gpusolve.model.problem import Problem
+from gpusolve.population.route_counts import routes_needed
 from gpusolve.population.tables import Tables
-
-KEPT_CONSTANTS = 16
 
 
 class Batch:
@@ -26,7 +26,11 @@ class Batch:
         self.tables = Tables(problem, backend)
         self.seeds = backend.upload(np.array(seeds, np.int64))
         self.draws = 0  # random operations so far; each has streams of its own
-        self._constants: dict[bytes, DeviceArray] = {}
+
+    @cached_property
+    def usual_routes(self) -> int:
+        """About how many routes a solution has."""
+        return routes_needed(self.problem)
 
     def kernel(self, name: str) -> str:
         """The build of a route kernel that suits the problem."""
@@ -46,12 +50,7 @@ class Batch:
         return self.backend.upload(np.repeat(array[None], self.runs, axis=0))
 
     def per_run(self, numbers: ArrayLike, width: int = 1) -> DeviceArray:
-        """A number or a row of them for each run, or one for all. Recent ones stay on the device."""
+        """A number or a row of them for each run, or one for all, for this generation's kernels."""
         rows = np.empty((self.runs, width))
         rows[:] = np.reshape(numbers, (-1, width))
-        key = rows.tobytes()
-        if key not in self._constants:
-            if len(self._constants) > KEPT_CONSTANTS:
-                self._constants.clear()
-            self._constants[key] = self.backend.upload(rows)
-        return self._constants[key]
+        return self.backend.constant(rows)

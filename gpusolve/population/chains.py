@@ -1,5 +1,6 @@
 """Annealing chains on the device: the search kernel, and selection between generations."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -14,6 +15,10 @@ from gpusolve.population.chain_states import lead_objective
 # A chain keeps from 2 to 32 finds in a generation, within these totals.
 FINDS_PER_RUN = 1024
 VISITS_PER_CHAIN = 200_000
+SPARE_ROUTES = 16  # these two are as in kernels/chain/parts.hpp
+SPARE_IN_A_PART = 4
+MOST_PACKED_NODES = 1 << 16  # that a chain in shared memory can name
+USUAL_EXCESS = 1.1  # of a large part over an even share
 NO_SOLUTIONS = (None, None, 0)
 
 
@@ -23,6 +28,37 @@ class Division(NamedTuple):
     parts: int
     tries: int  # teams that work on each part
     stretch: int  # tasks in each stretch that routes are cut into; 0 keeps them whole
+
+
+WHOLE = Division(parts=1, tries=1, stretch=0)
+
+
+class _Room(NamedTuple):
+    """What a team's scratch is sized for."""
+
+    room_tasks: int
+    room_routes: int
+
+
+def _usual_room(batch: Batch, division: Division) -> _Room:
+    """For most of the parts, or with one part for a whole chain."""
+    routes = batch.usual_routes
+    pieces = routes + batch.tasks // division.stretch if division.stretch else routes
+    own = USUAL_EXCESS * pieces / division.parts + 1
+    tasks = min(math.ceil(own * batch.tasks / pieces), batch.tasks)
+    spare = SPARE_ROUTES if division == WHOLE else SPARE_IN_A_PART * (not division.stretch)
+    return _Room(tasks, min(math.ceil(own) + spare, _most_room(batch, division).room_routes))
+
+
+def _most_room(batch: Batch, division: Division) -> _Room:
+    return _Room(batch.tasks, max(batch.problem.max_routes, _stretch_rows(batch, division.stretch)))
+
+
+def _stretch_rows(batch: Batch, stretch: int) -> int:
+    """The most stretches that a chain can be cut into."""
+    if not stretch:
+        return 0
+    return min(2 * batch.problem.max_routes + batch.tasks // stretch, batch.tasks)
 
 
 def finds_per_chain(batch: Batch, size: int) -> int:
@@ -40,18 +76,29 @@ def packed_settings(batch: Batch, settings: Sequence[Mapping[str, object]]) -> D
 
 
 def _launch_search(
-    batch: Batch, settings: DeviceArray, chains: Arrays, teams: int, **arguments: object
+    batch: Batch,
+    settings: DeviceArray,
+    chains: Arrays,
+    teams: int,
+    usual: _Room,
+    most: _Room,
+    **arguments: object,
 ) -> None:
-    batch.backend.launch(
-        batch.kernel("search"),
-        batch.runs * teams,
-        tables=batch.tables.packed,
-        settings=settings,
-        size=chains["plans"].shape[1],
-        **arguments,
-        **chains,
-        **batch.random(),
-    )
+    """The teams whose chains fit work in shared memory, and a second launch takes any others."""
+    backend = batch.backend
+    arguments |= {"tables": batch.tables.packed, "settings": settings, **chains, **batch.random()}
+    arguments |= {"size": chains["plans"].shape[1], "done": None}
+    all_teams = batch.runs * teams
+    shared = batch.kernel("search_shared")
+    packs = len(batch.tables.host.ends) <= MOST_PACKED_NODES
+    if not (packs and backend.has_room_for(shared, **arguments, **usual._asdict())):
+        backend.launch(batch.kernel("search"), all_teams, **arguments, **most._asdict())
+    elif usual == most:
+        backend.launch(shared, all_teams, **arguments, **most._asdict())
+    else:
+        arguments["done"] = batch.empty(teams)
+        backend.launch(shared, all_teams, **arguments, **usual._asdict())
+        backend.launch_leftovers(batch.kernel("search"), all_teams, **arguments, **most._asdict())
 
 
 def search(
@@ -66,11 +113,14 @@ def search(
     size = chains["plans"].shape[1]
     rows = finds_per_chain(batch, size)
     finds = new_solution_set(batch, size * rows)
+    most = _most_room(batch, WHOLE)
     _launch_search(
         batch,
         settings,
         chains,
         size,
+        most if building else _usual_room(batch, WHOLE),
+        most,
         steps=steps,
         building=building,
         division=bytes(dtype("Division").itemsize),  # no parts
@@ -83,7 +133,9 @@ def search(
 def division_arrays(batch: Batch, size: int, division: Division) -> dict[str, object]:
     """The kernels' Division for `size` chains in each run, with arrays still to be filled."""
     parts, tries, stretch = division
-    rows = min(2 * batch.problem.max_routes + batch.tasks // stretch, batch.tasks) if stretch else 0
+    rows = _stretch_rows(batch, stretch)
+    host = batch.tables.host
+    ordered = host.services is not None
 
     def records(struct: str, count: int) -> DeviceArray:
         return batch.empty(size, count, dtype(struct).itemsize // 8, dtype=np.int64)
@@ -93,6 +145,14 @@ def division_arrays(batch: Batch, size: int, division: Division) -> dict[str, ob
         "tries": tries,
         "rows": rows,
         "dealt": batch.empty(size, batch.tasks),
+        "places": batch.empty(size, batch.tasks),
+        "own": {
+            "plans": batch.empty(size, batch.tasks),
+            "ways": records("Way", 2 * batch.tasks),
+            "near": batch.empty(size, *host.near.shape),
+            "services": records("Service", 2 * batch.tasks) if ordered else None,
+            "rough_services": records("RoughService", 2 * batch.tasks) if ordered else None,
+        },
         "bounds": records("Part", parts),
         "stretches": records("Stretch", rows) if rows else None,
         "tried": batch.empty(size, tries, batch.tasks),
@@ -116,20 +176,34 @@ def search_parts(
         **chains,
         **batch.random(),
     )
+    visits = batch.runs * size * batch.tasks
+    batch.backend.launch("renumber", visits, tables=batch.tables.packed, division=arrays)
     _launch_search(
         batch,
         settings,
         chains,
         size * division.parts * division.tries,
+        _usual_room(batch, division),
+        _most_room(batch, division),
         steps=steps,
         building=False,
         division=arrays,
         archive=NO_SOLUTIONS,
         finds=NO_SOLUTIONS,
     )
-    batch.backend.launch(
-        "stitch", batch.runs * size, tasks=batch.tasks, division=arrays, plans=chains["plans"]
-    )
+    join_parts(batch, division, arrays, chains["plans"])
+
+
+def join_parts(
+    batch: Batch, division: Division, arrays: Mapping[str, object], plans: DeviceArray
+) -> None:
+    """Makes the plans anew from the best try of each part."""
+    chains = batch.runs * plans.shape[1]
+    joined = batch.empty(*plans.shape[1:]) if division.stretch else plans
+    shared = {"tasks": batch.tasks, "division": arrays, "joined": joined}
+    batch.backend.launch("keep_best", chains * division.parts, **shared)
+    if division.stretch:
+        batch.backend.launch("stitch", chains, plans=plans, **shared)
 
 
 def selected(

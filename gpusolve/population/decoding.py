@@ -14,6 +14,10 @@ from gpusolve.population.batch import Batch
 
 DECODERS = ("auto", "greedy", "optimal", "delimiters", "types")
 
+NEIGHBOURHOODS = 5  # as in kernels/operators/neighbourhood.hpp
+MOVES_PER_LAUNCH = 1 << 18  # that a warp of a GPU judges, so that launches stay short
+FEWEST_ROWS = 8  # of moves, that are worth loading a plan for
+
 
 class Encoding(NamedTuple):
     """What a chromosome holds besides its tasks, and how it is cut into routes."""
@@ -121,11 +125,28 @@ def in_user_units(batch: Batch, values: DeviceArray) -> DeviceArray:
 
 def improve(batch: Batch, plans: DeviceArray) -> DeviceArray:
     """Applies each plan's best move in place, and returns the values that the kernel predicts."""
-    predicted = batch.empty(plans.shape[1], batch.objectives, dtype=np.int64)
-    teams = batch.runs * plans.shape[1]
-    batch.backend.launch(
-        batch.kernel("improve"), teams, tables=batch.tables.packed, plans=plans, predicted=predicted
-    )
+    backend = batch.backend
+    size = plans.shape[1]
+    count = batch.runs * size
+    stops = batch.tasks + batch.problem.max_routes  # at most
+    all_rows = NEIGHBOURHOODS * stops
+    slices = min(-(-backend.teams // count), all_rows)
+    waves = -(-count // backend.teams)
+    rows = max(MOVES_PER_LAUNCH // (stops * waves), FEWEST_ROWS)
+    arguments = {
+        "tables": batch.tables.packed,
+        "plans": plans,
+        "slices": slices,
+        "scores": batch.empty(size, slices, dtype=np.float64),
+        "tags": batch.empty(size, slices, dtype=np.int64),
+        "predicted": (predicted := batch.empty(size, batch.objectives, dtype=np.int64)),
+    }
+    kernel = batch.kernel("improve")
+    if not backend.wide:  # a thread can be stopped between two teams, and has no watchdog
+        rows = all_rows
+    for first_row in range(0, all_rows, rows * slices):
+        backend.launch(kernel, count * slices, first_row=first_row, rows=rows, **arguments)
+    backend.launch(kernel, count, first_row=0, rows=0, **arguments)
     return predicted
 
 

@@ -30,9 +30,14 @@ def _symmetric(problem: Problem) -> bool:
     return all(link.cost == link.reverse_cost for link in network.links)
 
 
+def needed_bytes(problem: Problem, nodes: int, entry_bytes: int) -> int:
+    """For the table of distances between so many end points, and for the smaller tables."""
+    return nodes * nodes * entry_bytes + OTHER_BYTES_PER_TASK * len(problem.tasks)
+
+
 def ensure_room(problem: Problem, nodes: int, entry_bytes: int, free: int, place: str = "") -> None:
     """Refuse a table of distances that would not fit in the free memory."""
-    needed = nodes * nodes * entry_bytes + OTHER_BYTES_PER_TASK * len(problem.tasks)
+    needed = needed_bytes(problem, nodes, entry_bytes)
     if needed > free:
         raise fault(
             problem.name,

@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 
 from gpusolve.backends.arrays import Arrays, DeviceArray
 from gpusolve.backends.base import Backend
-from gpusolve.backends.choice import choose, home_of
+from gpusolve.backends.choice import choose
+from gpusolve.backends.foreign import on_host
 from gpusolve.evaluation.describing import Describer
 from gpusolve.model.errors import InputError, unknown
 from gpusolve.model.problem import Problem
@@ -19,6 +20,7 @@ from gpusolve.population import decoding, picking, ranking, variation
 from gpusolve.population.batch import Batch
 from gpusolve.population.decoding import Encoding, encoding_of
 from gpusolve.population.sizing import ensure_population_fits
+from gpusolve.population.tables import table_bytes
 
 Rate = float | Sequence[float]  # one for all runs, or one for each
 
@@ -55,8 +57,10 @@ class Population:
         """Uniformly random chromosomes. With `keys`, they keep the random keys that they sort from."""
         if not problem.tasks:
             raise InputError("a population needs a problem with at least one task")
-        batch = Batch(problem, choose(device, threads), [checked_seed(seed)])
-        ensure_population_fits(batch, whole(size, "the population", 1), copies=6)
+        size = whole(size, "the population", 1)
+        backend = choose(device, threads, lambda: table_bytes(problem))
+        batch = Batch(problem, backend, [checked_seed(seed)])
+        ensure_population_fits(batch, size, copies=6)
         return drawn(batch, size, decoder, keys)
 
     def __len__(self) -> int:
@@ -93,6 +97,7 @@ class Population:
 
     def solution(self, index: int) -> Solution:
         """One chromosome's routes, on the host."""
+        index = on_host(index)
         arrays = self[index : index + 1 or None]._scored()
         values = self._batch.backend.download(arrays["values"])
         plans = self._batch.backend.download(arrays["plans"])
@@ -136,13 +141,15 @@ class Population:
 
     def __getitem__(self, rows: slice | ArrayLike | DeviceArray) -> "Population":
         """The rows named by a slice, or by indices on the host or on any device."""
-        home, given = home_of(np.arange(len(self))[rows] if isinstance(rows, slice) else rows)
-        indices = np.atleast_1d(home.download(given))
+        chosen = on_host(rows)
+        indices = np.atleast_1d(
+            np.arange(len(self))[chosen] if isinstance(chosen, slice) else np.asarray(chosen)
+        )
         if not indices.size or indices.dtype.kind not in "iub":
             raise IndexError("choose at least one chromosome, by whole numbers")
         picks = np.arange(len(self), dtype=np.int32)[indices]
         picks = np.broadcast_to(picks, (self._batch.runs, picks.shape[-1])).copy()
-        return self._taken(self._batch.backend.upload(picks))
+        return self._taken(self._batch.backend.constant(picks))
 
     def __add__(self, other: "Population") -> "Population":
         """The rows of this population, and then those of the other."""
@@ -186,7 +193,7 @@ class Population:
             pool = self + candidates
             counts = self._dominators(pool), candidates._dominators(pool)
         picks = picking.accepted(
-            self._batch, self._scores(), candidates._scores(), counts, temperature
+            self._batch, self._scores(), candidates._scores(), counts, on_host(temperature)
         )
         return self._taken(picks, candidates)
 
@@ -200,7 +207,7 @@ class Population:
     def mutate(self, operator: str | Sequence[str] = "swap", rate: Rate = 1.0) -> "Population":
         """A share `rate` of the rows get a swap, inversion or insertion, or one of several at random."""
         return self._with_genes(
-            variation.mutated(self._batch, self._arrays["chromosomes"], operator, rate)
+            variation.mutated(self._batch, self._arrays["chromosomes"], operator, on_host(rate))
         )
 
     def without_clones(self) -> "Population":
@@ -238,17 +245,21 @@ class Population:
     ) -> "Population":
         """Each key flies a Lévy step, scaled by its distance from its guide's key."""
         numbers = [
-            (own, index, variation.levy_sigma(index)) for own, index in np.broadcast(step, beta)
+            (own, index, variation.levy_sigma(index))
+            for own, index in np.broadcast(on_host(step), on_host(beta))
         ]
         return self._with_keys("levy", other=self._partner(guides)._keyed(), numbers=numbers)
 
     def discover(self, rate: Rate = 0.25) -> "Population":
         """A share `rate` of the keys move along the difference between two random rows."""
-        return self._with_keys("discover", numbers=[(own, 0, 0) for own in np.atleast_1d(rate)])
+        return self._with_keys(
+            "discover", numbers=[(own, 0, 0) for own in np.atleast_1d(on_host(rate))]
+        )
 
     def _shown(self, array: DeviceArray) -> DeviceArray:
         """An array as users see it: without the run axis, if there is one run."""
-        return array if self._batch.runs > 1 else array.reshape(array.shape[1:])
+        lent = self._batch.backend.lend(array)
+        return lent if self._batch.runs > 1 else lent.reshape(array.shape[1:])
 
     def _scored(self) -> Arrays:
         """The arrays, with plans and values."""

@@ -7,12 +7,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gpusolve.backends.arrays import DeviceArray
-from gpusolve.backends.base import Backend
-from gpusolve.backends.choice import home_of
+from gpusolve.backends.base import WARP, Backend
+from gpusolve.backends.foreign import home_of
 from gpusolve.model.arrays import HostArray
 from gpusolve.model.errors import InputError
 
-BLOCK = 512  # rows whose ranks one team settles
+# The blocks that a pass of a sort merges. Few rows leave a GPU idle, so they may take more.
+WAYS = 16
+WAYS_FOR_FEW = 512
+FEW_ROWS = 1 << 16
 
 
 class Scores(NamedTuple):
@@ -45,13 +48,14 @@ def sort_order(
         return at_once
     order = None
     width = 1
+    ways = WAYS_FOR_FEW if size <= WAYS_FOR_FEW and runs * size <= FEW_ROWS else WAYS
     while order is None or width < size:
         merged = backend.empty((runs, size), np.int32)
         backend.launch_lanes(
-            "merge_pass", runs * size, keys=spec, width=width, order=order, merged=merged
+            "merge_pass", runs * size, keys=spec, width=width, ways=ways, order=order, merged=merged
         )
         order = merged
-        width *= 2
+        width *= ways
     return order
 
 
@@ -63,11 +67,16 @@ def dominance_ranks(backend: Backend, scores: Scores) -> DeviceArray:
         backend.launch("rank_serial", runs, scores=scores, ranks=ranks)
         return ranks
     order = sort_order(backend, scores.values, scores.violations)
-    for begin in range(0, scores.size, BLOCK):
-        width = min(BLOCK, scores.size - begin)
-        block = {"scores": scores, "order": order, "begin": begin, "width": width, "ranks": ranks}
-        backend.launch("rank_block", runs * width, settling=False, **block)
-        backend.launch("rank_block", runs, settling=True, **block)
+    shared = {
+        "order": order,
+        "lined": backend.empty((runs, scores.size, 1 + scores.columns), np.int64),
+        "known": backend.empty((runs, scores.size), np.int32),
+        "tickets": backend.empty((1,), np.int32),
+    }
+    backend.launch_lanes("line_up", ranks.size, scores=scores, **shared)
+    tiles = runs * math.ceil(scores.size / WARP)
+    sizes = {"runs": runs, "size": scores.size, "columns": scores.columns}
+    backend.launch("rank_tiles", tiles, ranks=ranks, **sizes, **shared)
     return ranks
 
 
@@ -137,12 +146,14 @@ def ranks(values: ArrayLike | DeviceArray) -> DeviceArray:
             f"ranks takes numbers of shape (points, objectives), not {array.dtype} of shape {array.shape}"
         )
     if not array.size:
-        return backend.empty(array.shape[:-1], np.int64)
+        return backend.lend(backend.empty(array.shape[:-1], np.int64))
     if array.dtype.kind == "f":
         keys = ordered_keys(backend, backend.converted(array, np.float64))
     elif array.dtype == np.uint64:  # flipping the top bit keeps the order
-        keys = backend.converted(cast(HostArray, array) ^ np.uint64(2**63), np.int64)
+        with backend.current():
+            keys = backend.converted(cast(HostArray, array) ^ np.uint64(2**63), np.int64)
     else:
         keys = backend.converted(array, np.int64)
-    found = dominance_ranks(backend, Scores.of(keys.reshape((-1, *array.shape[-2:]))))
-    return found.reshape(array.shape[:-1])
+    runs = math.prod(array.shape[:-2])
+    found = dominance_ranks(backend, Scores.of(keys.reshape((runs, *array.shape[-2:]))))
+    return backend.lend(found).reshape(array.shape[:-1])

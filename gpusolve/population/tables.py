@@ -13,8 +13,9 @@ from gpusolve.model.measures import MEASURES
 from gpusolve.model.problem import Problem
 from gpusolve.model.quantities import QUANTITIES, Pricing
 from gpusolve.model.scaling import UNLIMITED
-from gpusolve.population.distances import ensure_room
+from gpusolve.population.distances import ensure_room, needed_bytes
 from gpusolve.population.host_tables import HostTables, host_tables
+from gpusolve.population.timetable import horizon, rough_times
 
 RECORDS = ("ways", "kinds", "services", "speeds", "legs", "doublings")  # the arrays of structs
 
@@ -27,22 +28,41 @@ class Tables:
         self.host = host = host_tables(problem, backend if isinstance(backend, Cpu) else None)
         symmetric = host.inward is host.outward
         if backend.wide:
-            entry_bytes = host.outward.itemsize * (1 if symmetric else 2)
-            ensure_room(problem, len(host.ends), entry_bytes, backend.free_bytes(), "device ")
+            free = backend.free_bytes()
+            ensure_room(problem, len(host.ends), _entry_bytes(host), free, "device ")
         self.arrays: dict[str, DeviceArray | None] = {}
         for name, array in _plain_arrays(problem, host).items():
             self.arrays[name] = None if array is None else backend.upload(array)
         for name in RECORDS:
             records = getattr(host, name)
             self.arrays[name] = None if records is None else backend.upload_records(records)
+        rough = rough_times(problem, host)
+        for name, records in rough.records.items():
+            self.arrays[name] = None if records is None else backend.upload_records(records)
+        ends = rough.zone_ends
+        self.arrays["rough_zone_ends"] = None if ends is None else backend.upload(ends)
         self.arrays["inward"] = self.arrays["outward"] if symmetric else backend.upload(host.inward)
         self.scales = backend.upload(10.0 ** np.array(problem.units.scales))
-        self.packed = backend.pack("Tables", self.arrays | _numbers(problem, host))
+        self.packed = backend.pack(
+            "Tables", self.arrays | _numbers(problem, host) | {"origin": rough.origin}
+        )
 
     @cached_property
     def hops(self) -> DeviceArray | None:
         """The table of the fastest greedy split, if the problem suits it."""
         return None if self.host.hops is None else self._backend.upload(self.host.hops)
+
+
+def table_bytes(problem: Problem) -> int:
+    """About what a problem's tables take on a device."""
+    if not problem.tasks:
+        return 0
+    host = host_tables(problem)
+    return needed_bytes(problem, len(host.ends), _entry_bytes(host))
+
+
+def _entry_bytes(host: HostTables) -> int:
+    return host.outward.itemsize * (1 if host.inward is host.outward else 2)
 
 
 def _plain_arrays(problem: Problem, host: HostTables) -> dict[str, HostArray | None]:
@@ -87,11 +107,3 @@ def _numbers(problem: Problem, host: HostTables) -> dict[str, object]:
 
 def _mask(declared: Iterable[str], chosen: Container[str]) -> int:
     return sum(1 << place for place, name in enumerate(declared) if name in chosen)
-
-
-def horizon(problem: Problem) -> float:
-    """The time after which no window opens and no speed changes."""
-    periods = [task.window for task in problem.tasks] + [each.window for each in problem.fleet]
-    if problem.network.speeds:
-        periods += problem.network.speeds.zones
-    return max((float(period[0]) for period in periods if period), default=0.0)

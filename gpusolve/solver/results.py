@@ -1,9 +1,9 @@
 """From a run's findings to its Result."""
 
 import signal
-import time
 from collections.abc import Set
 
+from gpusolve.backends import clock
 from gpusolve.engine.algorithm import Finding, Job
 from gpusolve.evaluation.describing import Describer
 from gpusolve.evaluation.dominance import covers
@@ -30,7 +30,7 @@ def result_of(job: Job, run: int, finding: Finding) -> Result:
         bound=None if finding.bound is None else list(problem.units.values(finding.bound)),
         skipped=[Visit(number, ids[way.tail], ids[way.head]) for number, way in skipped],
         notes=_notes(problem, finding),
-        seconds=round(time.perf_counter() - job.began, 4),
+        seconds=round(clock.now() - job.began, 4),
         history=finding.history,
         statistics=finding.statistics,
     )

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from time import perf_counter
 
+from gpusolve.backends import clock
 from gpusolve.backends.base import Backend
 from gpusolve.backends.choice import choose
 from gpusolve.engine.algorithm import Algorithm, Finding, Job, Progress
@@ -15,6 +15,7 @@ from gpusolve.model.files import PathLike, ensure_writable
 from gpusolve.model.problem import Problem
 from gpusolve.model.result import Result
 from gpusolve.model.validation import amount, checked_seed, whole
+from gpusolve.population.tables import table_bytes
 from gpusolve.solver.registry import algorithm_of
 from gpusolve.solver.results import result_of
 from gpusolve.solver.stored_runs import MAX_GENERATIONS, replaying, start_plans
@@ -32,6 +33,17 @@ def budget_of(algorithm: Algorithm, problem: Problem, time: object, generations:
         return Budget(None, whole(generations, "generations", 0, MAX_GENERATIONS))
     own = algorithm.generations
     return Budget(DEFAULT_SECONDS, own(problem) if callable(own) else own)
+
+
+def backend_for(
+    problem: Problem, algorithm: Algorithm, device: str | Backend, threads: int | None
+) -> Backend:
+    """`auto` takes a GPU only if the algorithm can use one, and the problem fits on it."""
+    if device == "auto" and algorithm.procedure:
+        cpu = choose("cpu", threads)
+        cpu.description += f" (because {algorithm.name} runs on the host)"
+        return cpu
+    return choose(device, threads, lambda: table_bytes(problem))
 
 
 def run_job(job: Job) -> list[Result]:
@@ -103,7 +115,7 @@ def solve_many(
     and `time` covers such a batch. Limited by generations, each run's front is the same as when it
     runs alone with that population. A run that finds nothing feasible has an empty front.
     """
-    began = perf_counter()
+    began = clock.now()
     if not isinstance(problem, Problem):
         raise InputError("solve takes a Problem; read a file with gpusolve.read(path)")
     chosen = algorithm_of(algorithm)
@@ -111,7 +123,7 @@ def solve_many(
     job = Job(
         problem,
         chosen,
-        choose(device, threads),
+        backend_for(problem, chosen, device, threads),
         budget,
         checkpoint=checkpoint,
         report=progress,
@@ -124,7 +136,7 @@ def solve_many(
     for batch, places in batches:
         if any("stopped_by" in result.settings for result in results.values()):
             raise KeyboardInterrupt
-        batch.began = perf_counter() if results else began
+        batch.began = clock.now() if results else began
         results.update(zip(places, run_job(batch), strict=True))
     return [results[k] for k in range(len(results))]
 
@@ -175,7 +187,7 @@ def solve(
             or (algorithm, seed) != ("anneal", 1)
         ):
             raise InputError("a replay takes its budget, seed and settings from the stored result")
-        job = replaying(problem, replay, choose(device, threads))
+        job = replaying(problem, replay, choose(device, threads, lambda: table_bytes(problem)))
         job.report = progress
         (result,) = run_job(job)
     else:

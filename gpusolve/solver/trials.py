@@ -1,5 +1,6 @@
 """Workloads that between them launch every kernel, for comparing two back ends bit for bit."""
 
+import copy
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -89,12 +90,15 @@ def _searched(backend: Backend, scale: Scale, problem: Problem, settings: Record
 
 def _route_workloads(backend: Backend, scale: Scale, problem: Problem) -> dict[str, Work]:
     start = Population.random(problem, scale.population, device=backend, keys=True)
+    unshared = copy.copy(backend)
+    unshared.shares_chains = False
     few = start[: max(scale.population // 16, 2)]
     return {
         "evaluate": lambda: _state(start),
         "improve": lambda: _state(few[:].improve()),
         "local search": lambda: _state(start.local_search()),
         "search, select and archive": lambda: _searched(backend, scale, problem, {}),
+        "search in global memory": lambda: _searched(unshared, scale, problem, {}),
     }
 
 

@@ -23,7 +23,7 @@ from gpusolve.study.plan import Run
 from gpusolve.study.store import Store
 from gpusolve.study.summary import summary_rows, write_summary
 from gpusolve.study.work import perform
-from gpusolve.study.workers import Outcomes, local_devices, locally, on_cluster
+from gpusolve.study.workers import Outcomes, in_turn, on_cluster, shares
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -98,7 +98,7 @@ class Study:
         store = Store(out)
         missing = list(self._missing(store, shard))
         workers = workers and whole(workers, "workers", 1, MAX_WORKERS)
-        devices = [] if scheduler else local_devices(device, workers)
+        local = [] if scheduler else shares(missing, device, workers)
         pickled = self._pickled(missing)
         for name in pickled:
             _ensure_servable(self._problems[name])
@@ -108,7 +108,7 @@ class Study:
             if scheduler:
                 outcomes = on_cluster(pickled, missing, device, scheduler)
             else:
-                outcomes = locally(pickled, missing, devices, str(store.folder / "checkpoints"))
+                outcomes = in_turn(pickled, local, str(store.folder / "checkpoints"))
             failures = _stored(outcomes, store, lambda n: progress and progress(n, len(missing)))
         write_summary(store)
         return failures
@@ -169,7 +169,7 @@ def _seconds_for(run: Run, problem: bytes, device: str) -> float:
     def timed(generations: int) -> float:
         shortened = run._replace(cell=run.cell | {"generations": generations})
         began = time.perf_counter()
-        perform(problem, [shortened], device, None)
+        perform(problem, [[shortened]], device, None)
         return time.perf_counter() - began
 
     timed(0)  # finds the shortest paths, which all runs share

@@ -1,28 +1,29 @@
-"""What a worker does: a few runs of one instance, as one batch."""
+"""What a worker does: a bundle of runs of one instance."""
 
 import hashlib
 import os
 import pickle
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from functools import cache, lru_cache
-from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple
 
 from gpusolve.backends.base import Backend
-from gpusolve.backends.choice import choose
-from gpusolve.engine.algorithm import Job
+from gpusolve.backends.choice import choose, gpu_index
+from gpusolve.engine.algorithm import Job, Progress
 from gpusolve.engine.checkpoint import CheckpointError
 from gpusolve.engine.pacing import Budget
-from gpusolve.engine.signals import Stopped
+from gpusolve.engine.signals import Stopped, signal_of, stopping_on_signals
 from gpusolve.model.problem import Problem
 from gpusolve.model.result import Result
+from gpusolve.population.host_tables import host_tables
 from gpusolve.solver.registry import algorithm_of
 from gpusolve.solver.solve import run_job
+from gpusolve.study.bundles import Bundle, on_the_host
 from gpusolve.study.plan import GENERAL, Run
 from gpusolve.study.store import Digest
-
-MOST_IN_A_BATCH = 1024
 
 Device = str | Backend
 
@@ -35,35 +36,60 @@ class Outcome(NamedTuple):
     cause: str = ""
 
 
-def batches(runs: Iterable[Run], teams: int) -> Iterator[list[Run]]:
-    """On a GPU that runs so many teams at once, runs of one shape go together to fill it."""
-    if teams <= 1:
-        yield from ([run] for run in runs)
-        return
-    for _, group in groupby(sorted(runs, key=_shape), _shape):
-        alike = list(group)
-        cell = alike[0].cell
-        size = min(max(teams // cell["population"], 1), MOST_IN_A_BATCH)
-        if algorithm_of(cell["algorithm"]).procedure:
-            size = 1
-        yield from (alike[k : k + size] for k in range(0, len(alike), size))
-
-
 def teams_of(device: Device) -> int:
-    """How many teams a worker on this device runs at once."""
+    """How many teams a worker on this device runs at once. Asking leaves a named GPU free."""
+    if isinstance(device, str) and (index := gpu_index(device)) is not None:
+        from gpusolve.backends.cuda import Cuda
+
+        return Cuda(index).teams
     return _backend(device).teams
 
 
 def perform(
-    pickled: bytes, runs: list[Run], device: Device, checkpoints: str | None
+    pickled: bytes, bundle: Bundle, device: Device, checkpoints: str | None
 ) -> list[Outcome]:
-    """Do a batch of runs on a pickled problem, with its checkpoint in the given folder."""
+    """Do a bundle on a pickled problem, with its checkpoints in the given folder.
+
+    Several batches overlap, each on a thread and a stream of its own.
+    """
+    if len(bundle) == 1:
+        return _batch(pickled, bundle[0], device, checkpoints)
+    with suppress(Exception):  # each batch then fails with the cause
+        host_tables(_problem(pickled))  # here, so that the threads share them
+    signals: list[int] = []
+
+    def stop_if_asked(_: Progress) -> None:
+        if signals:
+            raise Stopped(signals[0])
+
+    with ThreadPoolExecutor(len(bundle)) as pool, stopping_on_signals():
+        try:
+            futures = [
+                pool.submit(_batch, pickled, runs, device, checkpoints, stop_if_asked)
+                for runs in bundle
+            ]
+            return [outcome for future in futures for outcome in future.result()]
+        except KeyboardInterrupt as interrupt:
+            signals.append(signal_of(interrupt))
+            pool.shutdown()  # the threads save their checkpoints
+            raise
+
+
+def _batch(
+    pickled: bytes,
+    runs: list[Run],
+    device: Device,
+    checkpoints: str | None,
+    report: Callable[[Progress], None] | None = None,
+) -> list[Outcome]:
     try:
-        job = _job(_problem(pickled), runs, _backend(device))
+        job = _job(_problem(pickled), runs, _backend("cpu" if on_the_host(runs[0]) else device))
+        job.report = report
         if checkpoints and job.algorithm.search:
             digest = hashlib.sha256(" ".join(run.name for run in runs).encode()).hexdigest()
             job.checkpoint = Path(checkpoints, digest[:32] + ".npz")
-        results = _resumed_or_fresh(job)
+        with job.backend.own_stream():
+            results = _resumed_or_fresh(job)
         if stopped := results[0].settings.get("stopped_by"):
             raise Stopped.named(stopped)
         outcomes = list(map(_outcome, runs, results))
@@ -72,11 +98,6 @@ def perform(
     if job.checkpoint:
         Path(job.checkpoint).unlink(missing_ok=True)
     return outcomes
-
-
-def _shape(run: Run) -> str:
-    algorithm = algorithm_of(run.cell["algorithm"])
-    return repr((run.instance, algorithm.shape(algorithm.with_current_names(run.cell))))
 
 
 @lru_cache(maxsize=2)

@@ -1,4 +1,4 @@
-"""Where a study's batches run: in this process, in local processes, or on a Dask cluster."""
+"""Where a study's bundles run: in this process, in local processes, or on a Dask cluster."""
 
 import multiprocessing
 import os
@@ -6,30 +6,63 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Generator, Iterable, Mapping
+from collections.abc import Generator, Iterable, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ProcessPoolExecutor, wait
+from contextlib import nullcontext, suppress
 from itertools import islice
 
-from gpusolve.backends import cuda
-from gpusolve.backends.choice import choose
+from gpusolve.backends.base import Backend
+from gpusolve.backends.choice import gpu_index
 from gpusolve.backends.cpu import core_count
-from gpusolve.model.errors import InputError, optional
+from gpusolve.model.errors import DeviceError, InputError, optional
+from gpusolve.study.bundles import Bundle, bundles, on_the_host
 from gpusolve.study.plan import Run
-from gpusolve.study.work import Device, Outcome, batches, perform, teams_of
+from gpusolve.study.work import Device, Outcome, perform, teams_of
 
 WATCH_SECONDS = 0.2  # between a worker's looks for its parent
 CONNECT_SECONDS = 20
-QUEUED = 4  # batches that a Dask cluster is given for each of its threads
+QUEUED = 4  # bundles that a Dask cluster is given for each of its threads
 
+Share = tuple[list[Run], list[Device]]
 Outcomes = Generator[list[Outcome], None, None]
 
 
-def local_devices(device: str, workers: int | None) -> list[Device]:
-    """One entry for each worker."""
-    if choose(device).name != "cuda":
-        return ["cpu" if isinstance(device, str) else device] * (workers or core_count())
-    gpus = [device] if ":" in device else [f"cuda:{k}" for k in range(cuda.device_count())]
+def local_devices(device: Device, workers: int | None) -> list[Device]:
+    """One entry for each worker. A GPU is left free, since it may admit only one process."""
+    if isinstance(device, Backend):
+        return [device] * (workers or core_count())
+    gpus = _usable_gpus(device)
+    if not gpus:
+        return ["cpu"] * (workers or core_count())
     return [gpus[k % len(gpus)] for k in range(workers or len(gpus))]
+
+
+def shares(runs: Sequence[Run], device: Device, workers: int | None) -> list[Share]:
+    """The runs that can use the device with its workers, and the others with the CPU's."""
+    devices = local_devices(device, workers)
+    if devices[0] == "cpu":
+        return [(list(runs), devices)]
+    on_the_device = [run for run in runs if not on_the_host(run)]
+    others = [run for run in runs if on_the_host(run)]
+    return [(others, local_devices("cpu", workers)), (on_the_device, devices)]
+
+
+def _usable_gpus(device: str) -> list[str]:
+    """`auto` passes over those that cannot be used, and may leave none. `cuda` raises."""
+    named = gpu_index(device)
+    if device == "cpu":
+        return []
+    from gpusolve.backends.cuda import Cuda
+    from gpusolve.backends.driver import device_count
+
+    usable = []
+    passing_over = suppress(DeviceError) if device == "auto" else nullcontext()
+    with passing_over:
+        for index in range(device_count()) if named is None else [named]:
+            with passing_over:
+                Cuda(index).gpu.ensure_usable(keep=False)
+                usable.append(f"cuda:{index}")
+    return usable
 
 
 def _follow(parent: int) -> None:
@@ -46,44 +79,51 @@ def _follow(parent: int) -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
-def _lost(batch: list[Run], error: BaseException) -> list[Outcome]:
-    return [Outcome(run.name, None, f"its worker died: {error}") for run in batch]
+def _lost(bundle: Bundle, error: BaseException) -> list[Outcome]:
+    return [Outcome(run.name, None, f"its worker died: {error}") for runs in bundle for run in runs]
 
 
-def locally(
+def in_turn(problems: Mapping[str, bytes], local: list[Share], checkpoints: str) -> Outcomes:
+    """Do each share of the runs with its own workers."""
+    for runs, devices in local:
+        if runs:
+            yield from _locally(problems, runs, devices, checkpoints)
+
+
+def _locally(
     problems: Mapping[str, bytes], runs: Iterable[Run], devices: list[Device], checkpoints: str
 ) -> Outcomes:
-    """Do the runs with a process for each device. A process that dies costs only its own batch."""
-    waiting = batches(runs, teams_of(devices[0]))
+    """Do the runs with a process for each device. A process that dies costs only its own bundle."""
+    waiting = bundles(runs, teams_of(devices[0]))
     if len(devices) == 1:
-        for batch in waiting:
-            yield perform(problems[batch[0].instance], batch, devices[0], checkpoints)
+        for bundle in waiting:
+            yield perform(problems[bundle[0][0].instance], bundle, devices[0], checkpoints)
         return
     # CUDA does not survive a fork. Elsewhere a fork needs no guard in the user's script.
     forks = devices[0] == "cpu" and sys.platform == "linux"
     context = multiprocessing.get_context("fork" if forks else "spawn")
     others = set(multiprocessing.active_children())
     pools: dict[int, ProcessPoolExecutor] = {}
-    running: dict[Future[list[Outcome]], tuple[int, list[Run]]] = {}
+    running: dict[Future[list[Outcome]], tuple[int, Bundle]] = {}
 
     def feed(worker: int) -> None:
-        for batch in islice(waiting, 1):
+        for bundle in islice(waiting, 1):
             if worker not in pools:
                 pools[worker] = ProcessPoolExecutor(1, context, _follow, (os.getpid(),))
-            problem = problems[batch[0].instance]
-            future = pools[worker].submit(perform, problem, batch, devices[worker], checkpoints)
-            running[future] = worker, batch
+            problem = problems[bundle[0][0].instance]
+            future = pools[worker].submit(perform, problem, bundle, devices[worker], checkpoints)
+            running[future] = worker, bundle
 
     try:
         for worker in range(len(devices)):
             feed(worker)
         while running:
             for future in wait(running, return_when=FIRST_COMPLETED).done:
-                worker, batch = running.pop(future)
+                worker, bundle = running.pop(future)
                 try:
                     outcomes = future.result()
                 except BrokenExecutor as error:
-                    outcomes = _lost(batch, error)
+                    outcomes = _lost(bundle, error)
                     pools.pop(worker).shutdown()
                 feed(worker)
                 yield outcomes
@@ -106,26 +146,26 @@ def on_cluster(
         raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from error
     with client:
         client.wait_for_workers(1)
-        waiting = batches(runs, client.submit(teams_of, device, pure=False).result())
+        waiting = bundles(runs, client.submit(teams_of, device, pure=False).result())
         # As tasks, which the scheduler can redo, and not as scattered data, which dies with its worker.
         shared = {name: client.submit(bytes, pickled) for name, pickled in problems.items()}
-        running: dict[object, list[Run]] = {}
+        running: dict[object, Bundle] = {}
         finishing = distributed.as_completed(loop=client.loop)
 
         def feed() -> None:
             room = QUEUED * max(sum(client.nthreads().values()), 1) - len(running)
-            for batch in islice(waiting, max(room, 0)):
+            for bundle in islice(waiting, max(room, 0)):
                 future = client.submit(
-                    perform, shared[batch[0].instance], batch, device, None, pure=False
+                    perform, shared[bundle[0][0].instance], bundle, device, None, pure=False
                 )
-                running[future] = batch
+                running[future] = bundle
                 finishing.add(future)
 
         feed()
         for future in finishing:
-            batch = running.pop(future)
+            bundle = running.pop(future)
             feed()
             try:
                 yield future.result()
             except (distributed.KilledWorker, ImportError) as error:
-                yield _lost(batch, error)
+                yield _lost(bundle, error)

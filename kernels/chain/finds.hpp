@@ -4,29 +4,28 @@
 #pragma once
 #include "chain/plans.hpp"
 
-// A chain earns one credit a step, and pays for each plan that it stores. So storing never takes
-// much more time than searching.
-constexpr i32 TASKS_PER_CREDIT = 64;
+// A chain pays in steps for each plan that it stores. So storing never takes much more time than
+// searching.
+constexpr i32 TASKS_PER_STEP = 64;
 constexpr i32 STORES_IN_ADVANCE = 8;
 constexpr i32 FEW_TASKS = 32;  // with fewer, offering costs next to nothing
 
-DEVICE i32 store_price(const Tables& tables) { return i32(tables.tasks / TASKS_PER_CREDIT); }
+DEVICE i32 store_price(const Tables& tables) { return i32(tables.tasks / TASKS_PER_STEP); }
 
 // A chain that minimises the only objective has news just when it goes down. Any other chain may
 // pass a point of the front on a step that it rejects.
 template <class Model>
-DEVICE bool worth_offering(const Chain<Model>& chain, bool accepted, double change) {
-  const Work& work = *chain.work;
-  if (work.credit < 0 || change == 0) return false;
-  return chain.tables.objectives > 1 || work.balances || work.convex || accepted ||
-         chain.tables.tasks < FEW_TASKS;
+DEVICE bool worth_offering(const Chain<Model>& chain, i32 step, bool accepted, double change) {
+  const bool may_be_news = chain.tables.objectives > 1 || chain.balances || chain.convex ||
+                           accepted || chain.tables.tasks < FEW_TASKS;
+  return may_be_news && change != 0 && step >= chain.work.paid_until;
 }
 
 // Keeps the chain's present solution, which must be feasible, if nothing known covers it.
 template <class Model>
-RARE void offer(const Team& team, const Chain<Model>& chain, const SolutionSet& archive,
-                const SolutionSet& finds) {
-  Work& work = *chain.work;
+DEVICE void offer(const Team& team, const Chain<Model>& chain, const SolutionSet& archive,
+                  const SolutionSet& finds) {
+  Work& work = chain.work;
   const i64 width = chain.tables.objectives;
   const i64 first_row = work.chain * finds.rows;
   const i64* const known = archive.values + work.run * archive.rows * width;
@@ -60,5 +59,5 @@ RARE void offer(const Team& team, const Chain<Model>& chain, const SolutionSet& 
   if (!row.made()) return;
   copy(team, own + row.tag * width, work.values, width);
   store(team, chain, finds.plans + (first_row + row.tag) * chain.tables.tasks);
-  team.once([&]() INLINE { work.credit -= store_price(chain.tables); });
+  team.once([&]() INLINE { work.paid_until += store_price(chain.tables); });
 }

@@ -1,15 +1,20 @@
 // A large solution dealt out in parts that teams improve at once: sets of routes, or of stretches
-// of long routes. A team holds one part; lanes take a stretch or a route each.
+// of long routes. A team holds one part, which it sees as a small problem of its own.
 // Twin: tests/twins/parts.py
 #pragma once
 #include "chain/plans.hpp"
+
+// The routes that a chain, or a part, may gain in one launch. Its scratch is sized by this.
+constexpr i32 SPARE_ROUTES = 16;
+constexpr i32 SPARE_IN_A_PART = 4;
 
 struct Part {
   i32 offset;  // of its tasks in the dealt plan
   i32 tasks;
   i32 first;  // its first stretch
-  i32 max_routes;
-  FIELDS(offset, tasks, first, max_routes)
+  i32 routes;
+  i64 max_routes;
+  FIELDS(offset, tasks, first, routes, max_routes)
 };
 
 // A part sees a stretch as a route between two pinned nodes. The length and load that it begins
@@ -24,50 +29,84 @@ struct Stretch {
   FIELDS(length, load, start, end, place, opens)
 };
 
+// A part numbers its tasks from 0, in the order in which they were dealt. These are the problem's
+// tables in those numbers, for each chain and with its parts side by side.
+struct PartTables {
+  i32* plans;
+  Way* ways;
+  i32* near;  // only tasks of the same part; the task itself fills up its row
+  Service* services;
+  RoughService* rough_services;
+  FIELDS(plans, ways, near, services, rough_services)
+};
+
 // The division of every chain.
 struct Division {
   i64 parts;
-  i64 tries;   // teams that work on each part, of which the best is kept
-  i64 rows;    // of stretches for each chain; 0 if routes stay whole
-  i32* dealt;  // a plan for each chain, with the parts side by side
+  i64 tries;    // teams that work on each part, of which the best is kept
+  i64 rows;     // of stretches for each chain; 0 if routes stay whole
+  i32* dealt;   // a plan for each chain, with the parts side by side
+  i32* places;  // of each task in that plan
   Part* bounds;
   Stretch* stretches;
-  i32* tried;        // a dealt plan for each try
+  PartTables own;
+  i32* tried;        // for each try, the parts' plans in their own numbers
   double* energies;  // [chain][part][try]
-  FIELDS(parts, tries, rows, dealt, bounds, stretches, tried, energies)
+  FIELDS(parts, tries, rows, dealt, places, bounds, stretches, own, tried, energies)
 };
+
+DEVICE Tables part_tables(const Tables& tables, const Division& division, i64 chain,
+                          const Part& part) {
+  const i64 first = chain * tables.tasks + part.offset;
+  const bool keeps_routes = tables.min_routes || division.rows;
+  Tables own = tables;
+  own.tasks = part.tasks;
+  own.max_routes = part.max_routes;
+  own.min_routes = keeps_routes ? part.routes : 0;
+  own.tour = {division.own.plans + first};
+  own.ways = {division.own.ways + 2 * first};
+  own.near = {division.own.near + first * tables.near_count};
+  if (tables.services) {
+    own.services = {division.own.services + 2 * first};
+    own.rough_services = {division.own.rough_services + 2 * first};
+  }
+  return own;
+}
 
 // Turns the routes of a loaded part into its stretches.
 template <class Model>
 DEVICE void pin(const Team& team, const Chain<Model>& chain, const Stretch* stretches) {
-  team.for_each(chain.work->slots, [&](i32 route) INLINE {
+  team.for_each(chain.counts.slots, [&](i32 route) INLINE {
     const Stretch own = stretches[route];
+    const i32 home = chain.depot(route);
     Totals<Model>& totals = chain.routes[route];
-    Stop<Model>& home = chain.stops[chain.depot(route)];
-    Stop<Model>& last = chain.stops[home.previous];
-    totals.length += own.length - home.gap - last.gap;
-    home.to = own.start;
-    home.from = own.end;
-    last.next_from = own.end;
-    home.gap = distance<Model>(chain.tables, own.start, home.next_from);
-    last.gap = distance<Model>(chain.tables, last.to, own.end);
-    totals.length += i64(home.gap) + last.gap;
+    const auto redraw_gap = [&](Stop<Model>& stop) INLINE {
+      totals.length -= stop.gap;
+      stop.gap = distance<Model>(chain.tables, stop.to, stop.next_from);
+      totals.length += stop.gap;
+    };
+    chain.stops.alter(home, nullptr, [&](Stop<Model>& depot) INLINE {
+      depot.to = own.start;
+      depot.from = own.end;
+      redraw_gap(depot);
+    });
+    chain.stops.alter(chain.previous(home), nullptr, [&](Stop<Model>& last) INLINE {
+      last.next_from = own.end;
+      redraw_gap(last);
+    });
+    totals.length += own.length;
     totals.load += own.load;
-    chain.prefixes[chain.depot(route)].length = own.length;
-    chain.prefixes[chain.depot(route)].load = own.load;
-    refresh(chain, route);
+    chain.prefixes[home].length = own.length;
+    chain.prefixes[home].load = own.load;
   });
-  count_excess(team, chain);
+  adopt_routes(team, chain);
 }
 
 // What a part's try is judged by.
 template <class Model>
 DEVICE double part_energy(const Team& team, const Chain<Model>& chain) {
-  const Work& work = *chain.work;
-  return team.broadcast([&]() INLINE {
-    double energy = balance_energy(work.state, work.longest, work.shortest);
-    ROLLED
-    for (i32 route = 0; route < work.slots; ++route) energy += chain.energy(chain.routes[route]);
-    return energy;
-  });
+  const Work& work = chain.work;
+  const double of_routes = team.ordered_sum(
+      chain.counts.slots, [&](i32 route) INLINE { return chain.energy(chain.slot(route)); });
+  return balance_energy(work.state, work.longest, work.shortest) + of_routes;
 }

@@ -30,23 +30,27 @@ struct Splice {
 template <class Model>
 DEVICE void refresh_prefixes(const Team& team, const Chain<Model>& chain) {
   const Tables& tables = chain.tables;
-  team.for_each(chain.work->slots, [&](i32 route) INLINE {
-    if (!chain.marks[route].stale) return;
-    chain.marks[route].stale = 0;
+  team.for_each(chain.counts.slots, [&](i32 route) INLINE {
+    if (!chain.routes[route].stale) return;
+    chain.routes[route].stale = 0;
     const i32 home = chain.depot(route);
-    Prefix sum = chain.prefixes[home];
+    Prefix sum = whole(chain.prefixes[home]);
     i32 last_turned_from = 0;
+    i64 gap = chain.stops[home].gap;
     ROLLED
-    for (i32 before = home, s; (s = chain.stops[before].next) != home; before = s) {
-      const Way& way = tables.ways[chain.stops[s].way];
-      const Way& back = tables.ways[turned(chain.stops[s].way)];
+    for (i32 s = chain.stops[home].next; s != home;) {
+      const Stop<Model> stop = chain.stops[s];
+      const Way& way = tables.ways[stop.way];
+      const Way& back = tables.ways[turned(stop.way)];
       const i64 gap_back = sum.position ? distance<Model>(tables, back.to, last_turned_from) : 0;
-      sum.length += chain.stops[before].gap + way.cost;
+      sum.length += gap + way.cost;
       sum.reversed += back.cost + gap_back;
       sum.load += way.demand;
       ++sum.position;
       last_turned_from = back.from;
-      chain.prefixes[s] = sum;
+      store_whole(chain.prefixes[s], sum);
+      gap = stop.gap;
+      s = stop.next;
     }
   });
 }
@@ -54,13 +58,13 @@ DEVICE void refresh_prefixes(const Team& team, const Chain<Model>& chain) {
 // Fills work.dearest and work.cheapest.
 template <class Model>
 DEVICE void find_extreme_routes(const Team& team, const Chain<Model>& chain) {
-  Work& work = *chain.work;
+  Work& work = chain.work;
   ROLLED
   for (i32 sign = 1; sign >= -1; sign -= 2) {
     const auto add_route = [&](i32 route, TopThree& top) INLINE {
       if (chain.routes[route].tasks) top.add(sign * chain.cost(chain.routes[route]));
     };
-    const TopThree top = team.reduce(work.slots, TopThree{}, add_route,
+    const TopThree top = team.reduce(chain.counts.slots, TopThree{}, add_route,
                                      [](TopThree a, TopThree b) { return TopThree::joined(a, b); });
     team.once([&]() INLINE { (sign > 0 ? work.dearest : work.cheapest) = top; });
   }
@@ -98,18 +102,21 @@ template <class Model, i32 PIECES, class Made>
 DEVICE void predict(const Chain<Model>& chain, const Splice<PIECES>& splice, Made made) {
   const Tables& tables = chain.tables;
   Totals<Model> totals{};
-  i32 home;
   i32 at;
+  i32 end;
   const auto open = [&](i32 route) INLINE {
-    home = chain.depot(route);
-    at = chain.stops[home].to;
-    totals.length = chain.prefixes[home].length;
-    totals.load = chain.prefixes[home].load;
+    const i32 home = chain.depot(route);
+    const Stop<Model>& depot = chain.stops[home];
+    const Prefix& base = whole(chain.prefixes[home]);
+    at = depot.to;
+    end = depot.from;
+    totals.length = base.length;
+    totals.load = base.load;
     totals.tasks = 0;
-    totals.kind = chain.routes[route].kind;
+    totals.kind = Model::mixed ? chain.routes[route].kind : 0;
   };
   const auto close = [&]() INLINE {
-    totals.length += distance<Model>(tables, at, chain.stops[home].from);
+    totals.length += distance<Model>(tables, at, end);
     return totals;
   };
   open(splice.a);
@@ -124,8 +131,8 @@ DEVICE void predict(const Chain<Model>& chain, const Splice<PIECES>& splice, Mad
     if (piece.is_empty()) continue;
     const Stop<Model>& before = chain.stops[piece.after];
     const Stop<Model>& last = chain.stops[piece.through];
-    const Prefix& low = chain.prefixes[piece.after];
-    const Prefix& high = chain.prefixes[piece.through];
+    const Prefix& low = whole(chain.prefixes[piece.after]);
+    const Prefix& high = whole(chain.prefixes[piece.through]);
     if (piece.reversed) {
       const Way& exit = tables.ways[turned(chain.stops[before.next].way)];
       totals.length += distance<Model>(tables, at, tables.ways[turned(last.way)].from) +
@@ -151,7 +158,7 @@ DEVICE void predict(const Chain<Model>& chain, const Splice<PIECES>& splice, Mad
 // The ways of the route that some pieces would make.
 template <class Model>
 struct Spliced {
-  const Stop<Model>* stops;
+  Stops<Model> stops;
   const Piece* pieces;
   i32 begin;
   i32 end;
@@ -185,52 +192,89 @@ struct Spliced {
   }
 };
 
+// A piece by its own first and last stop, which stay true while the links around it change.
+struct Run {
+  i32 first;  // ABSENT if it is empty
+  i32 last;
+  i32 reversed;
+};
+
+// Turns the links within a run round, and each of its tasks. Its two ends are left to be joined.
+template <class Model>
+DEVICE void reverse_run(Chain<Model>& chain, const Run& run, i32 route) {
+  i32 next_from = 0;
+  ROLLED
+  for (i32 s = run.first, onward;; s = onward) {
+    chain.edit(s, [&](Stop<Model>& stop) INLINE {
+      onward = stop.next;
+      exchange(stop.next, stop.previous);
+      chain.set_way(stop, turned(stop.way));
+      stop.route = route;
+      stop.next_from = next_from;
+      stop.gap = distance<Model>(chain.tables, stop.to, next_from);
+      next_from = stop.from;
+    });
+    if (s == run.last) return;
+  }
+}
+
+template <class Model>
+DEVICE void hand_over_run(Chain<Model>& chain, const Run& run, i32 route) {
+  ROLLED
+  for (i32 s = run.first, onward;; s = onward) {
+    chain.edit(s, [&](Stop<Model>& stop) INLINE {
+      onward = stop.next;
+      stop.route = route;
+    });
+    if (s == run.last) return;
+  }
+}
+
+// It needs fresh prefixes, and walks only the pieces that turn round or change their route.
 template <class Model, i32 PIECES>
-RARE void apply_splice(const Chain<Model>& chain, const Splice<PIECES>& splice) {
+DEVICE void apply_splice(Chain<Model>& chain, const Splice<PIECES>& splice) {
   // The pieces' ends are read before any link changes. The queue is free to hold them.
-  static_assert(3 * PIECES <= MAX_REMOVED, "the queue holds three numbers for each piece");
-  i32* const firsts = chain.work->queue;
-  i32* const lasts = firsts + PIECES;
-  i32* const reversals = lasts + PIECES;
+  static_assert(sizeof(Run) * PIECES <= sizeof(Work::queue), "the queue holds the runs");
+  i32* const held = chain.work.queue;
   UNROLL
   for (i32 k = 0; k < PIECES; ++k) {
     const Piece piece = splice.pieces[k];
-    firsts[k] = piece.is_empty() ? ABSENT : chain.stops[piece.after].next;
-    lasts[k] = piece.through;
-    reversals[k] = piece.reversed;
+    held[3 * k] = piece.is_empty() ? ABSENT : chain.stops[piece.after].next;
+    held[3 * k + 1] = piece.through;
+    held[3 * k + 2] = piece.reversed;
   }
   const i32 b = splice.b == NEW_ROUTE ? chain.open_route(chain.routes[splice.a].kind) : splice.b;
+  Totals<Model> first{};
+  Totals<Model> second{};
+  predict(chain, splice, [&](i32, const Totals<Model>& made, i32 begin, i32) INLINE {
+    if (begin) {
+      second = made;
+    } else {
+      first = made;
+    }
+  });
   ROLLED
   for (i32 side = 0; side < (b == ABSENT ? 1 : 2); ++side) {
     const i32 route = side ? b : splice.a;
     Totals<Model>& totals = chain.touch(route);
     chain.count_vehicle(totals, -1);
-    i32 at = chain.depot(route);
-    totals.length = chain.prefixes[at].length;
-    totals.load = chain.prefixes[at].load;
-    totals.tasks = 0;
-    ROLLED
-    for (i32 k = side ? splice.split : 0; k < (side ? PIECES : splice.split); ++k) {
-      const i32 first = firsts[k];
-      const bool backwards = reversals[k];
-      if (first == ABSENT) continue;
-      const i32 end = backwards ? first : lasts[k];
-      ROLLED
-      for (i32 s = backwards ? lasts[k] : first;;) {
-        Stop<Model>& stop = chain.edit(s);
-        const i32 onward = backwards ? stop.previous : stop.next;
-        if (backwards) chain.set_way(stop, turned(stop.way));
-        stop.route = route;
-        totals.length += backwards || s == first ? chain.join(at, s) : i64(chain.stops[at].gap);
-        totals.length += chain.tables.ways[stop.way].cost;
-        totals.load += chain.tables.ways[stop.way].demand;
-        ++totals.tasks;
-        at = s;
-        if (s == end) break;
-        s = onward;
-      }
-    }
-    totals.length += chain.join(at, chain.depot(route));
+    totals = side ? second : first;
     chain.count_vehicle(totals, +1);
+    i32 at = chain.depot(route);
+    const i32 end = side ? PIECES : splice.split;
+    ROLLED
+    for (i32 k = side ? splice.split : 0; k <= end; ++k) {
+      Run run{chain.depot(route), chain.depot(route), false};
+      if (k < end) run = {held[3 * k], held[3 * k + 1], held[3 * k + 2]};
+      if (run.first == ABSENT) continue;
+      if (run.reversed) {
+        reverse_run(chain, run, route);
+        exchange(run.first, run.last);
+      } else if (chain.stops[run.first].route != route) {
+        hand_over_run(chain, run, route);
+      }
+      chain.join(at, run.first);
+      at = run.last;
+    }
   }
 }

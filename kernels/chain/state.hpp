@@ -5,6 +5,8 @@
 #include "route/objectives.hpp"
 
 struct ChainState {
+  using Real = double;
+
   double weights[Measure::COUNT];
   double penalties[Limit::COUNT];
   double floors[Limit::COUNT];  // no penalty falls below these
@@ -16,8 +18,9 @@ struct ChainState {
   i64 route_costs;     // their sum, without the fixed costs
   i64 fair_objective;  // the objective that is the longest route or the imbalance alone, or -1
   i64 epsilon;         // as in an ε-constraint: a value of it below this earns nothing more
+  i64 age;             // the steps that it has taken
   FIELDS(weights, penalties, floors, ceiling, temperature, preferences, measured, excess,
-         route_costs, fair_objective, epsilon)
+         route_costs, fair_objective, epsilon, age)
 
   // Whether the chain weighs the longest route or the imbalance.
   DEVICE bool balances() const {
@@ -30,6 +33,14 @@ struct ChainState {
                weights[Measure::SQUARED_DEVIATION] + weights[Measure::OVERTIME] >
            0;
   }
+};
+
+// The weights and penalties in single precision, which a step steers by.
+struct RoughState {
+  using Real = float;
+
+  float weights[Measure::COUNT];
+  float penalties[Limit::COUNT];
 };
 
 // One run's settings. gpusolve/algorithms/anneal/settings.py explains each.
@@ -76,54 +87,56 @@ DEVICE double weighted_sum(const ChainState& judge, const i64* values, i64 objec
   return energy;
 }
 
-// The weighted measures that are convex in a route's cost.
-DEVICE double convex_energy(const Tables& tables, const ChainState& state, double cost) {
-  const double* weights = state.weights;
-  const double deviation = cost - double(tables.target);
+// The weighted measures that are convex in a route's cost. The State is a ChainState or a
+// RoughState, and sets the precision.
+template <class State, class Real = typename State::Real>
+DEVICE Real convex_energy(const Tables& tables, const State& state, i64 route_cost) {
+  const Real* weights = state.weights;
+  const Real cost = Real(route_cost);
+  const Real deviation = Real(route_cost - tables.target);
   return weights[Measure::SQUARES] * cost * cost +
          weights[Measure::ABSOLUTE_DEVIATION] * absolute(deviation) +
          weights[Measure::SQUARED_DEVIATION] * deviation * deviation +
-         weights[Measure::OVERTIME] * maximum(deviation, 0.0);
+         weights[Measure::OVERTIME] * maximum(deviation, Real(0));
 }
 
-template <class Model>
-INLINED double penalty_for(const Tables& tables, const ChainState& state,
-                           const Totals<Model>& route, i32 limit) {
-  return state.penalties[limit] * double(excess<Model>(tables, route, limit));
+template <class Model, class State, class Real = typename State::Real>
+INLINED Real penalty_for(const Tables& tables, const State& state, const Totals<Model>& route,
+                         i32 limit) {
+  return state.penalties[limit] * Real(excess<Model>(tables, route, limit));
 }
 
 // A route's energy from its length and load alone.
-template <class Model>
-INLINED double summed_energy(const Tables& tables, const ChainState& state,
-                             const Totals<Model>& route, bool convex) {
-  if (!route.tasks) return 0;
-  double energy = state.weights[Measure::COST] * double(term<Model>(tables, route, Measure::COST));
+template <class Model, class State, class Real = typename State::Real>
+INLINED Real summed_energy(const Tables& tables, const State& state, const Totals<Model>& route,
+                           bool convex) {
+  Real energy = state.weights[Measure::COST] * Real(term<Model>(tables, route, Measure::COST));
   energy += state.weights[Measure::VEHICLES];
   energy += penalty_for<Model>(tables, state, route, Limit::CAPACITY);
   energy += penalty_for<Model>(tables, state, route, Limit::LENGTH);
-  if (convex) energy += convex_energy(tables, state, double(route_cost<Model>(tables, route)));
-  return energy;
+  if (convex) energy += convex_energy(tables, state, route_cost<Model>(tables, route));
+  return route.tasks ? energy : 0;
 }
 
 // What the measures and limits that need the ordered model add to that.
-DEVICE double ordered_energy(const Tables& tables, const ChainState& state,
-                             const OrderedTotals& route) {
-  double energy = state.weights[Measure::DURATION] * double(route.duration);
+template <class State, class Real = typename State::Real>
+DEVICE Real ordered_energy(const Tables& tables, const State& state, const OrderedTotals& route) {
+  Real energy = state.weights[Measure::DURATION] * Real(route.duration);
   for_each_bit<REMEASURED_MEASURES>([&](i32 measure) INLINE {
-    energy += state.weights[measure] * double(term_if_used<Ordered>(tables, route, measure));
+    energy += state.weights[measure] * Real(term_if_used<Ordered>(tables, route, measure));
   });
   energy += penalty_for<Ordered>(tables, state, route, Limit::DURATION);
   for_each_bit<REMEASURED_LIMITS>(
       [&](i32 limit) INLINE { energy += penalty_for<Ordered>(tables, state, route, limit); });
   energy += penalty_for<Ordered>(tables, state, route, Limit::WINDOWS);
-  return energy + state.weights[Measure::LATENCY] * double(route.latency);
+  return energy + state.weights[Measure::LATENCY] * Real(route.latency);
 }
 
 // A route's whole energy. A solution's is the sum of its routes', and its balance_energy.
-template <class Model>
-DEVICE double route_energy(const Tables& tables, const ChainState& state,
-                           const Totals<Model>& route, bool convex) {
-  double energy = summed_energy<Model>(tables, state, route, convex);
+template <class Model, class State, class Real = typename State::Real>
+INLINED Real route_energy(const Tables& tables, const State& state, const Totals<Model>& route,
+                          bool convex) {
+  Real energy = summed_energy<Model>(tables, state, route, convex);
   if constexpr (Model::ordered) energy += ordered_energy(tables, state, route);
   return energy;
 }

@@ -11,18 +11,25 @@ constexpr int FIRST_ENTRY = __COUNTER__ + 1;
 
 template <class Arguments, class Model>
 void measure_scratch(const void* packed, i64 room, i64* used) {
-  Scratch scratch{0, 0, room};
+  Scratch scratch{{}, {}, room};
   static_cast<const Arguments*>(packed)->template space<Model>(scratch);
-  used[0] = i64(scratch.fast);
-  used[1] = i64(scratch.slow);
+  used[0] = scratch.fast.used;
+  used[1] = scratch.slow.used;
 }
 
 template <class Arguments, class Model>
 void run_teams(const void* packed, i64 begin, i64 end, char* memory) {
-  const Arguments arguments = *static_cast<const Arguments*>(packed);
-  Scratch scratch{0, reinterpret_cast<u64>(memory), 0};
-  const auto space = arguments.template space<Model>(scratch);
-  for (i64 index = begin; index < end; ++index) arguments.template run<Model>(Team{}, index, space);
+  if constexpr (requires { requires Model::in_shared; }) {
+    __builtin_trap();  // a CPU only sizes the scratch of such a kernel
+  } else {
+    const Arguments arguments = *static_cast<const Arguments*>(packed);
+    i64 used[2];
+    measure_scratch<Arguments, Model>(packed, 0, used);
+    Scratch scratch{{memory}, {memory + used[0]}, 0};
+    const auto space = arguments.template space<Model>(scratch);
+    for (i64 index = begin; index < end; ++index)
+      arguments.template run<Model>(Team{}, index, space);
+  }
 }
 
 #define ENTRY(name, Arguments, Model)                                                         \

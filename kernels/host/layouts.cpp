@@ -50,6 +50,8 @@ std::string describe_type() {
     return "i64";
   } else if constexpr (std::is_same_v<T, double>) {
     return "double";
+  } else if constexpr (std::is_same_v<T, float>) {
+    return "float";
   } else if constexpr (std::is_void_v<T>) {
     return "void";
   } else {
@@ -57,10 +59,20 @@ std::string describe_type() {
   }
 }
 
+// To Python, a Table is the pointer that it holds.
+template <class Field>
+auto unwrapped(const Field& field) {
+  if constexpr (requires { field.items; }) {
+    return std::type_identity<decltype(field.items)>{};
+  } else {
+    return std::type_identity<std::remove_extent_t<Field>>{};
+  }
+}
+
 // Takes the field's name from the front of a list with commas.
 template <class Field>
 FieldLayout describe_field(std::istream& names, const void* holder, const Field& field) {
-  using Item = std::remove_extent_t<Field>;
+  using Item = typename decltype(unwrapped(field))::type;
   FieldLayout layout;
   std::getline(names >> std::ws, layout.name, ',');
   layout.type = describe_type<std::remove_const_t<std::remove_pointer_t<Item>>>();

@@ -85,7 +85,8 @@ void run(Pool& pool, long long count, bool heavy, const Pool::Job& job) {
 void launch(Pool& pool, const std::string& name, long long teams, const nb::bytes& packed,
             bool heavy) {
   const Call call(name, packed);
-  const std::size_t bytes = call.scratch(0).second + 64;
+  const auto [fast, slow] = call.scratch(0);
+  const std::size_t bytes = fast + slow + 64;
   run(pool, teams, heavy, [&](long long begin, long long end, std::vector<char>& scratch) {
     if (scratch.size() < bytes) scratch.resize(bytes);
     char* const aligned = scratch.data() + (-reinterpret_cast<std::uintptr_t>(scratch.data()) & 63);

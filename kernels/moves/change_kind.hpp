@@ -9,7 +9,7 @@
 #include "chain/chain.hpp"
 
 template <class Model>
-DEVICE void set_kind(const Chain<Model>& chain, i32 route, i32 kind) {
+DEVICE void set_kind(Chain<Model>& chain, i32 route, i32 kind) {
   Totals<Model>& totals = chain.touch(route);
   const i32 home = chain.depot(route);
   const i32 first = chain.stops[home].next;
@@ -18,17 +18,17 @@ DEVICE void set_kind(const Chain<Model>& chain, i32 route, i32 kind) {
   totals.kind = kind;
   chain.count_vehicle(totals, +1);
   totals.length -= chain.stops[home].gap + chain.stops[last].gap;
-  chain.edit(home) = chain.depot_stop(route, kind);
+  chain.edit(home, [&](Stop<Model>& depot) INLINE { depot = chain.depot_stop(route, kind); });
   totals.length += chain.join(home, first);
   totals.length += chain.join(last, home);
 }
 
 template <class Model>
-DEVICE void change_kind(const Team& team, const Chain<Model>& chain, i32 task, Random& random) {
+DEVICE void change_kind(const Team& team, Chain<Model>& chain, i32 task, Random& random) {
   const Tables& tables = chain.tables;
   const i32 route = chain.stops[task].route;
   const i32 old_kind = chain.routes[route].kind;
-  const i32 slots = chain.work->slots;
+  const i32 slots = chain.counts.slots;
   const i32 kind = random.below(i32(tables.kind_count));
   const i32 start = random.below(slots);
   const i64 type = tables.kinds[kind].type;
@@ -41,7 +41,7 @@ DEVICE void change_kind(const Team& team, const Chain<Model>& chain, i32 task, R
     if (found == slots) return;
     partner = wrapped(start + found, slots);
   }
-  team.once([&]() INLINE {
+  chain.alone(team, [&]() INLINE {
     if (partner != ABSENT) set_kind(chain, partner, old_kind);
     set_kind(chain, route, kind);
   });

@@ -6,28 +6,27 @@
 //
 // Twin: tests/oracle/checks.py
 #pragma once
-#include "search/steering.hpp"
+#include "search/insertion.hpp"
 
 // The best new route for one task, if it scores below `bound`. The tag is 2 × kind + direction.
 template <class Model>
-DEVICE Choice best_new_route(const Team& team, const Chain<Model>& chain, i32 task, double bound) {
+DEVICE RoughChoice best_new_route(const Team& team, const Chain<Model>& chain,
+                                  const Insertion& insertion, float bound) {
   const Tables& tables = chain.tables;
-  const Work& work = *chain.work;
-  if (work.state.weights[Measure::COST] * double(tables.ways[2 * task].alone) >= bound) return {};
-  const auto offer = [&](i32 tag, Choice& best) INLINE {
+  if (insertion.prices.cost * float(insertion.forward.alone) >= bound) return {};
+  const auto offer = [&](i32 tag, RoughChoice& best) INLINE {
     const i32 kind = tag >> 1;
     if (!chain.available(kind)) return;
-    RouteBuilder<Model> route(tables, kind);
-    route.visit(tables, 2 * task + (tag & 1));
+    RouteBuilder<Model, Roughly> route(tables, kind);
+    route.visit(tables, 2 * insertion.task + (tag & 1));
     route.finish(tables, 0);
     if constexpr (Model::ordered) {
-      if (tracks(tables, Quantity::DURATION)) {  // a lone task needs no waiting
-        route.totals.duration = to_ticks(route.busy(tables.kinds[kind]));
-      }
+      // A lone task needs no waiting.
+      if (tracks(tables, Quantity::DURATION)) route.totals.duration = to_ticks(route.busy(tables));
     }
-    double energy = route_energy<Model>(tables, work.state, route.totals, false);
-    if (work.convex | work.balances) energy += steering(chain, double(chain.cost(route.totals)));
+    float energy = chain.rough_energy(route.totals);
+    if (chain.balances) energy += straying(whole(chain.work.band), float(chain.cost(route.totals)));
     best.offer(energy, tag);
   };
-  return argmin(team, Model::mixed ? 2 * i32(tables.kind_count) : 2, offer, Choice{bound});
+  return argmin(team, Model::mixed ? 2 * i32(tables.kind_count) : 2, offer, RoughChoice{bound});
 }

@@ -12,60 +12,70 @@ constexpr i32 LONGEST_ORIENTED = 48;  // tasks; see Weight::OrientLongRoute
 enum Orientation : i32 { NO_GAIN, LAST_KEPT, LAST_TURNED };
 
 // Leaves a back pointer at each stop. Its low bit says whether the stop before turns if this one is
-// kept, and the next bit says the same if this one turns.
+// kept, and the next bit says the same if this one turns. The route gets its new length at once.
 template <class Model>
 DEVICE Orientation plan_turns(const Chain<Model>& chain, i32 route) {
   const Tables& tables = chain.tables;
   const i32 home = chain.depot(route);
-  i64 if_kept = chain.prefixes[home].length;
-  i64 if_turned = if_kept;
-  i32 kept_at = chain.stops[home].to;
+  const Stop<Model>& depot = chain.stops[home];
+  // Both are relative to the length so far as the route is now.
+  i64 if_kept = 0;
+  i64 if_turned = 0;
+  i32 kept_at = depot.to;
   i32 turned_at = kept_at;
+  i64 gap = depot.gap;
   ROLLED
-  for (i32 before = home, s; (s = chain.stops[before].next) != home; before = s) {
-    const Way& same = tables.ways[chain.stops[s].way];
-    const Way& other = tables.ways[turned(chain.stops[s].way)];
-    const auto* from_kept = outward_row<Model>(tables, kept_at);
-    const auto* from_turned = outward_row<Model>(tables, turned_at);
-    const i64 kept_kept = if_kept + chain.stops[before].gap;
-    const i64 turned_kept = if_turned + from_turned[same.from];
-    const i64 kept_turned = if_kept + from_kept[other.from];
-    const i64 turned_turned = if_turned + from_turned[other.from];
-    chain.prefixes[s].turn = i32(turned_kept < kept_kept) | i32(turned_turned < kept_turned) << 1;
-    if_kept = minimum(kept_kept, turned_kept) + same.cost;
-    if_turned = minimum(kept_turned, turned_turned) + other.cost;
-    kept_at = same.to;
+  for (i32 s = depot.next; s != home;) {
+    const Stop<Model>& stop = chain.stops[s];
+    const Way& other = tables.ways[turned(stop.way)];
+    const auto from_kept = outward_row<Model>(tables, kept_at);
+    const auto from_turned = outward_row<Model>(tables, turned_at);
+    const i64 turned_kept = if_turned + from_turned[stop.from] - gap;
+    const i64 kept_turned = if_kept + from_kept[other.from] - gap;
+    const i64 turned_turned = if_turned + from_turned[other.from] - gap;
+    const i32 pointer = i32(turned_kept < if_kept) | i32(turned_turned < kept_turned) << 1;
+    if_kept = minimum(if_kept, turned_kept);
+    if_turned = minimum(kept_turned, turned_turned) + other.cost - tables.ways[stop.way].cost;
+    kept_at = stop.to;
     turned_at = other.to;
+    gap = stop.gap;
+    const i32 next = stop.next;
+    chain.prefixes[s].turn = pointer;
+    s = next;
   }
-  if_kept += distance<Model>(tables, kept_at, chain.stops[home].from);
-  if_turned += distance<Model>(tables, turned_at, chain.stops[home].from);
-  if (minimum(if_kept, if_turned) >= chain.routes[route].length) return NO_GAIN;
+  if_turned += distance<Model>(tables, turned_at, depot.from) - gap;
+  if (minimum(if_kept, if_turned) >= 0) return NO_GAIN;
+  chain.routes[route].length += minimum(if_kept, if_turned);
   return if_turned < if_kept ? LAST_TURNED : LAST_KEPT;
 }
 
 // Follows the back pointers from the last task, which turns if `turn`.
 template <class Model>
-RARE void apply_turns(const Chain<Model>& chain, i32 route, bool turn) {
+DEVICE void apply_turns(Chain<Model>& chain, i32 route, bool turn) {
   const i32 home = chain.depot(route);
-  i64& length = chain.routes[route].length;
+  i32 next_from = chain.stops[home].from;
+  bool next_turned = false;
   ROLLED
-  for (i32 s = chain.previous(home); s != home; s = chain.previous(s)) {
-    if (turn) {
-      Stop<Model>& stop = chain.edit(s);
-      length -= chain.stops[stop.previous].gap + chain.tables.ways[stop.way].cost + stop.gap;
-      chain.set_way(stop, turned(stop.way));
-      length += chain.tables.ways[stop.way].cost + chain.join(stop.previous, s);
-      length += chain.join(s, stop.next);
+  for (i32 s = chain.previous(home);; s = chain.previous(s)) {
+    if (turn || next_turned) {
+      chain.edit(s, [&](Stop<Model>& stop) INLINE {
+        if (turn) chain.set_way(stop, turned(stop.way));
+        if (next_turned) stop.next_from = next_from;
+        stop.gap = distance<Model>(chain.tables, stop.to, stop.next_from);
+        next_from = stop.from;
+      });
     }
+    if (s == home) return;
+    next_turned = turn;
     turn = has_bit(chain.prefixes[s].turn, turn);
   }
 }
 
 // Orients the touched routes that have at most `longest` tasks, and says whether any task turned.
 template <class Model>
-DEVICE bool orient(const Team& team, const Chain<Model>& chain, i32 longest) {
-  const Work& work = *chain.work;
-  const i32 gains = sum(team, work.touched, [&](i32 k) INLINE {
+DEVICE bool orient(const Team& team, Chain<Model>& chain, i32 longest) {
+  const Work& work = chain.work;
+  const i32 gains = sum(team, chain.counts.touched, [&](i32 k) INLINE {
     const i32 route = work.touched_routes[k];
     const i32 tasks = chain.routes[route].tasks;
     const i32 verdict = tasks && tasks <= longest ? plan_turns(chain, route) : NO_GAIN;
@@ -73,9 +83,9 @@ DEVICE bool orient(const Team& team, const Chain<Model>& chain, i32 longest) {
     return verdict;
   });
   if (!gains) return false;
-  team.once([&]() INLINE {
+  chain.alone(team, [&]() INLINE {
     ROLLED
-    for (i32 k = 0; k < work.touched; ++k) {
+    for (i32 k = 0; k < chain.counts.touched; ++k) {
       const i32 route = work.touched_routes[k];
       const i32 verdict = chain.prefixes[chain.depot(route)].turn;
       if (verdict != NO_GAIN) apply_turns(chain, route, verdict == LAST_TURNED);

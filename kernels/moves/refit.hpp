@@ -9,11 +9,11 @@
 #include "moves/change_kind.hpp"
 
 template <class Model>
-DEVICE void refit(const Team& team, const Chain<Model>& chain) {
+DEVICE void refit(const Team& team, Chain<Model>& chain) {
   const Tables& tables = chain.tables;
-  const Work& work = *chain.work;
+  const Work& work = chain.work;
   ROLLED
-  for (i32 k = 0; k < work.touched; ++k) {
+  for (i32 k = 0; k < chain.counts.touched; ++k) {
     const i32 route = work.touched_routes[k];
     const Totals<Model>& totals = chain.routes[route];
     if (!totals.tasks) continue;
@@ -27,15 +27,15 @@ DEVICE void refit(const Team& team, const Chain<Model>& chain) {
       other.kind = kind;
       other.length += distance<Model>(tables, tables.kinds[kind].start, home.next_from) - home.gap +
                       distance<Model>(tables, last.to, tables.kinds[kind].end) - last.gap;
-      double energy = summed_energy<Model>(tables, work.state, other, work.convex);
+      double energy = summed_energy<Model>(tables, work.state, other, chain.convex);
       if (Model::ordered && energy < best.score) {
-        energy = chain.energy(measure_route<Model>(tables, kind, chain.ring(route)));
+        energy = chain.energy(measure_route<Model, Roughly>(tables, kind, chain.ring(route)));
       }
       best.offer(energy, kind);
     };
     const Choice best = argmin(team, i32(tables.kind_count), price, as_it_is);
     if (!best.made()) continue;
-    team.once([&]() INLINE {
+    chain.alone(team, [&]() INLINE {
       set_kind(chain, route, i32(best.tag));
       refresh(chain, route);
     });

@@ -6,54 +6,62 @@
 //
 // Twin: tests/oracle/checks.py
 #pragma once
+#include "chain/edits.hpp"
 #include "moves/weights.hpp"
 
 constexpr i32 MOST_KEPT = 30;   // tasks that stay in the middle of a string
 constexpr i32 LONG_ROUTE = 30;  // one with more tasks passes by more than once
 
-// Removes a string of `size` tasks around `task`. Often a stretch in its middle stays.
+// The stop before a string of `size` tasks, in which `task` has up to `ahead` tasks before it.
 template <class Model>
-DEVICE void cut_string(const Chain<Model>& chain, i32 task, i32 size, Random random) {
-  const i32 tasks = chain.routes[chain.stops[task].route].tasks;
-  i32 kept = 0;
-  if (size > 1 && size < tasks && !Weight::WholeString::drawn(random)) {
-    kept = 1 + random.below(minimum(tasks - size, MOST_KEPT));
-  }
-  i32 first = task;
-  i32 last = task;
-  i32 steps_back = random.below(size + kept);
+DEVICE i32 string_start(const Chain<Model>& chain, const Stop<Model>& task, i32 size, i32 ahead) {
+  i32 before = task.previous;
+  i32 after = task.next;
   ROLLED
-  for (i32 k = 1; k < size + kept; ++k) {
-    const i32 before = chain.previous(first);
-    const i32 after = chain.stops[last].next;
-    if (chain.is_task(before) && (steps_back-- > 0 || !chain.is_task(after))) {
-      first = before;
+  for (i32 k = 1; k < size; ++k) {
+    if (chain.is_task(before) && (ahead-- > 0 || !chain.is_task(after))) {
+      before = chain.previous(before);
     } else {
-      last = after;
+      after = chain.stops[after].next;
     }
   }
-  const i32 head = kept ? 1 + random.below(size - 1) : size;
-  first = chain.remove(first, head);
+  return before;
+}
+
+// Removes a string of `size` tasks around a task. Often a stretch in its middle stays.
+template <class Model>
+DEVICE void cut_string(const Team& team, Chain<Model>& chain, const Stop<Model>& task,
+                       Slot<Model> slot, i32 size, Random random) {
+  i32 kept = 0;
+  if (size > 1 && size < slot.tasks && !Weight::WholeString::drawn(random)) {
+    kept = 1 + random.below(minimum(slot.tasks - size, MOST_KEPT));
+  }
+  i32 before = string_start(chain, task, size + kept, random.below(size + kept));
+  i32 count = kept ? 1 + random.below(size - 1) : size;
   ROLLED
-  for (i32 k = 0; k < kept; ++k) first = chain.stops[first].next;
-  if (kept) chain.remove(first, size - head);
+  for (i32 left = size; left; count = left) {
+    before = remove(team, chain, before, count, slot);
+    left -= count;
+    ROLLED
+    for (i32 k = 1; left && k < kept; ++k) before = chain.stops[before].next;
+  }
+  store_route(team, chain, task.route, slot, -size);
 }
 
 template <class Model>
 DEVICE bool is_overloaded(const Chain<Model>& chain) {
-  return chain.work->state.excess[Limit::CAPACITY];
+  return chain.work.state.excess[Limit::CAPACITY];
 }
 
 // The task at which the removal begins.
 template <class Model>
 DEVICE i32 seed_task(const Team& team, const Chain<Model>& chain, i32 around, Random& random) {
   const i32 usual = chain.task_around(around, random);
-  const i32 slots = chain.work->slots;
-  if (!is_overloaded(chain) || !Weight::OverloadedSeed::drawn(random)) return usual;
+  const i32 slots = chain.counts.slots;
+  if (!Weight::OverloadedSeed::drawn(random) || !is_overloaded(chain)) return usual;
   const i32 start = random.below(slots);
   const i32 found = team.first(slots, [&](i32 k) INLINE {
-    const Totals<Model>& route = chain.routes[wrapped(start + k, slots)];
-    return excess<Model>(chain.tables, route, Limit::CAPACITY) > 0;
+    return excess<Model>(chain.tables, chain.slot(wrapped(start + k, slots)), Limit::CAPACITY) > 0;
   });
   const i32 overloaded = wrapped(start + found, slots);
   i32 stop = chain.depot(overloaded);
@@ -65,31 +73,32 @@ DEVICE i32 seed_task(const Team& team, const Chain<Model>& chain, i32 around, Ra
 }
 
 template <class Model>
-DEVICE void remove_strings(const Team& team, const Chain<Model>& chain, i32 seed, Random& random) {
-  constexpr double ROUND_UP = 0.999;
+DEVICE void remove_strings(const Team& team, Chain<Model>& chain, const Ruin& ruin, i32 seed,
+                           Random& random) {
+  constexpr float ROUND_UP = 0.999f;
   const Tables& tables = chain.tables;
-  const Work& work = *chain.work;
   // The paper's bounds on the length and the number of strings, which give the mean asked for.
-  const double longest = minimum(chain.settings->string, double(work.tasks) / double(work.used));
-  const double strings = maximum(4 * chain.settings->removed / (1 + longest) - 1, 1.0);
-  const i32* near = tables.near + seed * tables.near_count;
+  const float longest = minimum(ruin.string, float(chain.tasks()) / float(chain.counts.used));
+  const float strings = maximum(4 * ruin.removed / (1 + longest) - 1, 1.0f);
+  const Table<i32> near = tables.near + seed * tables.near_count;
   // An overload may need room that only a far route can make.
-  const bool scattered = is_overloaded(chain) && Weight::ScatteredRuin::drawn(random);
+  const bool scattered = Weight::ScatteredRuin::drawn(random) && is_overloaded(chain);
   i32 task = seed;
   i32 looked = 0;
   ROLLED
-  for (i32 left = 1 + i32(random.unit() * strings); left > 0; --left) {
-    const i32 tasks = chain.routes[chain.stops[task].route].tasks;
-    const i32 wanted = 1 + random.below(minimum(tasks, i32(longest + ROUND_UP)));
-    const i32 allowed = minimum(tasks - work.pinned, MAX_REMOVED - work.removed_count);
+  for (i32 left = 1 + i32(random.rough_unit() * strings);;) {
+    const Stop<Model> stop = chain.stops[task];
+    if (stop.route == ABSENT) return;
+    const Slot<Model>& slot = chain.slot(stop.route);
+    const i32 wanted = 1 + random.below(minimum(slot.tasks, i32(longest + ROUND_UP)));
+    const i32 allowed = minimum(slot.tasks - chain.pinned, MAX_REMOVED - chain.counts.removed);
     const i32 size = minimum(wanted, allowed);
     if (!size) return;
-    const Random own = random.fork(left);
-    team.once([&]() INLINE { cut_string(chain, task, size, own); });
+    cut_string(team, chain, stop, slot, size, random.fork(left));
+    if (--left == 0) return;
 
     if (scattered) {
-      task = chain.task_around(random.below(work.tasks), random);
-      if (chain.stops[task].route == ABSENT) return;
+      task = chain.task_around(random.below(chain.tasks()), random);
       continue;
     }
 
@@ -98,8 +107,9 @@ DEVICE void remove_strings(const Team& team, const Chain<Model>& chain, i32 seed
     looked += team.first(i32(tables.near_count) - looked, [&](i32 k) INLINE {
       const i32 route = chain.stops[near[looked + k]].route;
       if (route == ABSENT) return false;
-      if (!chain.touched(route)) return true;
-      return chain.routes[route].tasks > LONG_ROUTE && has_bit(i64(again), k & (MAX_NEAR - 1));
+      const Slot<Model>& other = chain.slot(route);
+      if (other.stamp != chain.stamp) return true;
+      return other.tasks > LONG_ROUTE && has_bit(i64(again), k & (MAX_NEAR - 1));
     });
     if (looked == tables.near_count) return;
     task = near[looked++];

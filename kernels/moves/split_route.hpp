@@ -10,7 +10,7 @@
 struct SplitRoute {
   template <class Model>
   DEVICE static Relink splice(const Chain<Model>& chain, const Site& site) {
-    if (chain.work->used == chain.work->max_routes) return {};
+    if (chain.counts.used == chain.tables.max_routes) return {};
     if (!chain.available(chain.routes[site.a].kind)) return {};
     if (site.cut == site.home_a || site.cut == site.last_a) return {};
     return {site.a, NEW_ROUTE, 1, {{site.home_a, site.cut}, {site.cut, site.last_a}}};

@@ -38,11 +38,12 @@ DEVICE void exchange(T& a, T& b) {
 
 DEVICE i64 capped_sum(i64 a, i64 b) { return i64(minimum(u64(a) + u64(b), u64(SATURATED))); }
 
+// Of numbers that are not negative.
 DEVICE i64 capped_product(i64 a, i64 b) {
-  return double(a) * double(b) > 9.1e18 ? SATURATED : minimum(a * b, SATURATED);
+  return high_product(u64(a), u64(b)) ? SATURATED : i64(minimum(u64(a) * u64(b), u64(SATURATED)));
 }
 
-DEVICE i64 capped_square(i64 a) { return capped_product(a, a); }
+DEVICE i64 capped_square(i64 a) { return capped_product(absolute(a), absolute(a)); }
 
 DEVICE bool has_bit(i64 mask, i32 bit) { return mask >> bit & 1; }
 
@@ -62,6 +63,13 @@ DEVICE double log_two(double x) {
   const double f = bit_cast<double>((bits & 0xfffffffffffffLL) | 0x3ff0000000000000LL) - 1;
   const double bend = 0.43807 + f * (-0.23669 + f * 0.08031);
   return double((bits >> 52) - 1023) + (f + f * (1 - f) * bend);
+}
+
+DEVICE float log_two(float x) {
+  const i32 bits = bit_cast<i32>(x);
+  const float f = bit_cast<float>((bits & 0x7fffff) | 0x3f800000) - 1;
+  const float bend = 0.43807f + f * (-0.23669f + f * 0.08031f);
+  return float((bits >> 23) - 127) + (f + f * (1 - f) * bend);
 }
 
 // 2 to the power x, to about 1e-5, for x within 1000 of zero.

@@ -28,6 +28,10 @@ struct Random {
 
   // How much worse than now the annealing rule lets a step be, at temperature 1.
   DEVICE double threshold() { return -0.6931471805599453 * log_two(unit()); }
+
+  // The same two in single precision, for the search's steps.
+  DEVICE float rough_unit() { return float(i32(bits() >> 40) + 1) * 0x1p-24f; }
+  DEVICE float rough_threshold() { return -0.6931472f * log_two(rough_unit()); }
 };
 
 // One draw of 64 bits, spent on several small choices.

@@ -65,12 +65,12 @@ DEVICE void survey(const Team& team, const Chain<Model>& chain) {
 template <class Model>
 DEVICE double judge(const Chain<Model>& chain, const Move& move, i64* values = nullptr) {
   const Tables& tables = chain.tables;
-  const Work& work = *chain.work;
+  const Work& work = chain.work;
   if (move.a == ABSENT) return 0;
   Totals<Model> first{};
   Totals<Model> second{};
   i64 violation = 0;
-  i64 routes = work.used;
+  i64 routes = chain.counts.used;
   Extremes extremes;
   predict(chain, move, [&](i32 route, Totals<Model> made, i32 begin, i32 end) INLINE {
     if constexpr (Model::ordered) {
@@ -89,7 +89,7 @@ DEVICE double judge(const Chain<Model>& chain, const Move& move, i64* values = n
     }
   });
   violation += excess_over(tables.min_routes, routes);
-  violation -= excess_over(tables.min_routes, i64(work.used));
+  violation -= excess_over(tables.min_routes, i64(chain.counts.used));
   if (violation > 0) return 0;
 
   const auto measure_after = [&](i32 measure) INLINE {
@@ -115,12 +115,10 @@ DEVICE double judge(const Chain<Model>& chain, const Move& move, i64* values = n
 }
 
 template <class Model>
-DEVICE void make_move(const Team& team, const Chain<Model>& chain, i32 neighbourhood, i32 x,
-                      i32 y) {
-  team.once([&]() INLINE {
-    chain.begin_step();
-    apply_splice(chain, move_between(chain, neighbourhood, x, y));
-  });
-  refresh_touched(team, chain);
-  keep_step(team, chain);
+DEVICE void make_move(const Team& team, Chain<Model>& chain, i32 neighbourhood, i32 x, i32 y) {
+  chain.begin_step();
+  chain.alone(team,
+              [&]() INLINE { apply_splice(chain, move_between(chain, neighbourhood, x, y)); });
+  measure_touched(team, chain);
+  keep_step(team, chain, excess_now(team, chain));
 }

@@ -2,6 +2,7 @@
 // Scalar code: a lane holds one route.
 // Twin: gpusolve/evaluation/evaluator.py
 #pragma once
+#include "route/clock.hpp"
 #include "route/plan.hpp"
 #include "route/quantities.hpp"
 
@@ -21,45 +22,56 @@ DEVICE i64 total_excess(const Tables& tables, const Totals<Model>& route) {
 }
 
 // A route on its way, which left its depot as early as it may.
-template <class Model>
+template <class Model, class Times = Exactly>
 struct RouteBuilder {
+  using Real = typename Times::Real;
+
   Totals<Model> totals;
   i32 at;
-  double time;
-  double idle = 0;  // the waiting so far, less the time that lateness put back
+  Real time = 0;
+  Real idle = 0;  // the waiting so far, less the time that lateness put back
 
   DEVICE RouteBuilder(const Tables& tables, i32 kind)
-      : totals{},
-        at(i32(kind_of<Model>(tables, kind).start)),
-        time(kind_of<Model>(tables, kind).open) {
+      : totals{}, at(i32(kind_of<Model>(tables, kind).start)) {
     totals.kind = kind;
+    if constexpr (Model::ordered) time = clock(tables).hours().open;
   }
 
   // Drives to a way, and serves it.
   DEVICE void visit(const Tables& tables, i32 way) {
+    visit_over(tables, way, distance<Model>(tables, at, tables.ways[way].from));
+  }
+
+  // The same, where the distance to the way is at hand.
+  DEVICE void visit_over(const Tables& tables, i32 way, i64 gap) {
     const Way& served = tables.ways[way];
-    drive_to(tables, served.from);
+    drive_to(tables, served.from, gap);
     totals.length += served.cost;
     totals.load += served.demand;
     ++totals.tasks;
     at = served.to;
     if constexpr (Model::ordered) {
-      const double arrival = time;
+      const Real arrival = time;
       if (is_timed(tables)) {
-        const Service& service = tables.services[way];
+        const auto& service = clock(tables).service(way);
         idle += minimum(maximum(arrival, service.open), service.close) - arrival;
+        totals.lateness += Clock<Times>::late_ticks(arrival, service.close);
         time = clock(tables).serve(arrival, way);
       }
-      apply_rules(tables, totals, Serve{way, arrival});
+      apply_rules(tables, totals, Serve{way, Times::in_user_units(tables, arrival)});
     }
   }
 
   // Drives home.
   DEVICE void finish(const Tables& tables, i64 duration) {
-    drive_to(tables, i32(kind_of<Model>(tables, totals.kind).end));
+    const i32 end = i32(kind_of<Model>(tables, totals.kind).end);
+    drive_to(tables, end, distance<Model>(tables, at, end));
     if constexpr (Model::ordered) {
       totals.duration = duration;
-      apply_rules(tables, totals, Return{time});
+      if (is_timed(tables)) {
+        totals.lateness += Clock<Times>::late_ticks(time, clock(tables).hours().close);
+      }
+      apply_rules(tables, totals, Return{Times::in_user_units(tables, time)});
     }
   }
 
@@ -71,35 +83,36 @@ struct RouteBuilder {
   }
 
   // The time since the departure, without waiting.
-  DEVICE double busy(const Kind& kind) const { return time - kind.open - idle; }
+  DEVICE Real busy(const Tables& tables) const { return time - clock(tables).hours().open - idle; }
 
  private:
-  DEVICE Clock clock(const Tables& tables) const { return {tables, tables.kinds[totals.kind]}; }
+  DEVICE Clock<Times> clock(const Tables& tables) const { return {tables, totals.kind}; }
 
-  DEVICE void drive_to(const Tables& tables, i32 to) {
-    totals.length += distance<Model>(tables, at, to);
+  DEVICE void drive_to(const Tables& tables, i32 to, i64 gap) {
+    totals.length += gap;
     if constexpr (Model::ordered) {
-      if (is_timed(tables)) time = clock(tables).travel(time, at, to);
+      if (is_timed(tables)) time = clock(tables).travel_over(time, at, to, gap);
       apply_rules(tables, totals, Drive{at, to});
     }
   }
 };
 
-template <class Model, class Route>
+template <class Model, class Times = Exactly, class Route>
 DEVICE i64 duration_of(const Tables& tables, i32 kind, const Route& route) {
   if constexpr (Model::ordered) {
+    const Clock<Times> clock{tables, kind};
     if (tracks(tables, Quantity::DURATION)) {
-      return Clock{tables, tables.kinds[kind]}.duration(route);
+      return clock.duration(route, clock.latest_departure(route));
     }
   }
   return 0;
 }
 
-template <class Model, class Route>
+template <class Model, class Times = Exactly, class Route>
 DEVICE Totals<Model> measure_route(const Tables& tables, i32 kind, const Route& route) {
   // The duration comes first, while few registers are in use.
-  const i64 duration = duration_of<Model>(tables, kind, route);
-  RouteBuilder<Model> builder(tables, kind);
+  const i64 duration = duration_of<Model, Times>(tables, kind, route);
+  RouteBuilder<Model, Times> builder(tables, kind);
   route.forward([&](i32 way) INLINE { builder.visit(tables, way); });
   return builder.finished(tables, duration);
 }

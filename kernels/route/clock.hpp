@@ -2,155 +2,197 @@
 // Scalar code: a lane holds one route.
 // Twin: gpusolve/evaluation/timing.py
 #pragma once
-#include "route/tables.hpp"
+#include "route/timetable.hpp"
 
-constexpr double TOLERANCE = 1e-6;  // optimal routes often meet a window's end exactly
-constexpr double TICKS = 1e4;       // durations and lateness count in ticks
-constexpr double NEVER_REACHED = 1e300;
+// Durations and lateness count in ticks.
+template <class Real>
+constexpr Real TICKS = 1e4;
 
-DEVICE i64 to_ticks(double time) { return i64(minimum(time * TICKS + 0.5, 1e15)); }
-DEVICE i64 late_ticks(double time, double close) {
-  return time > close + TOLERANCE ? to_ticks(time - close) + 1 : 0;
+template <class Real>
+DEVICE i64 to_ticks(Real time) {
+  return i64(minimum(time * TICKS<Real> + Real(0.5), Real(1e15)));
 }
 
 // How a moment of a route follows the departure, if that is brought forward: the departure moves
 // `lever` times as far, and does so for `reach`, until some moment before it meets a zone's edge or
 // a window.
+template <class Real>
 struct Drift {
-  double lever = 1;
-  double reach = NEVER_REACHED;
+  Real reach;
+  Real lever = 1;
 
-  DEVICE void meets(double gap) { reach = minimum(reach, gap * lever); }
-  DEVICE void scales(double factor) { lever *= factor; }
+  DEVICE void meets(Real gap) { reach = minimum(reach, gap * lever); }
+  DEVICE void scales(Real factor) { lever *= factor; }
 };
 
 struct NoDrift {
-  DEVICE void meets(double) {}
-  DEVICE void scales(double) {}
+  DEVICE void meets(auto) {}
+  DEVICE void scales(auto) {}
 };
 
-// Moves times forward and back for one kind of vehicle.
+// Moves times forward and back for one kind of vehicle, Exactly or Roughly.
+template <class Times>
 struct Clock {
+  using Real = typename Times::Real;
+
   const Tables& tables;
-  const Kind& kind;
+  i32 kind;
+
+  DEVICE decltype(auto) hours() const { return Times::hours(tables, kind); }
+  DEVICE decltype(auto) service(i32 way) const { return Times::service(tables, way); }
+
+  DEVICE static bool is_late(Real time, Real close) { return time > Times::about(close); }
+
+  DEVICE static i64 late_ticks(Real time, Real close) {
+    return is_late(time, close) ? to_ticks(time - close) + 1 : 0;
+  }
 
   template <class Follower>
-  DEVICE double drive(double time, i64 length, i64 profile, Follower& drift) const {
-    if (!tables.zones) return time + double(length) * kind.pace;
+  DEVICE Real drive(Real time, i64 length, i64 profile, Follower& drift) const {
+    Real left = Real(length) * hours().pace;
+    if (!tables.zones) return time + left;
     if (!length) return time;
-    const Speed* speeds = tables.speeds + profile * tables.zones;
-    double left = double(length) * kind.pace;
+    const auto speeds = Times::speeds(tables) + profile * tables.zones;
+    const auto ends = Times::zone_ends(tables);
     i32 zone = zone_at(time);
-    if (zone) drift.meets(time - tables.zone_ends[zone - 1]);
+    if (zone) drift.meets(time - ends[zone - 1]);
     drift.scales(speeds[zone].pace);
     ROLLED
-    while (zone + 1 < tables.zones && (tables.zone_ends[zone] - time) * speeds[zone].speed < left) {
-      left -= (tables.zone_ends[zone] - time) * speeds[zone].speed;
-      time = tables.zone_ends[zone++];
+    while (zone + 1 < tables.zones && (ends[zone] - time) * speeds[zone].speed < left) {
+      left -= (ends[zone] - time) * speeds[zone].speed;
+      time = ends[zone++];
     }
     time += left * speeds[zone].pace;
     drift.scales(speeds[zone].speed);
-    if (zone) drift.meets(time - tables.zone_ends[zone - 1]);
+    if (zone) drift.meets(time - ends[zone - 1]);
     return time;
   }
 
   // The latest start of a drive that ends by `time`.
-  DEVICE double drive_back(double time, i64 length, i64 profile) const {
-    if (!tables.zones) return time - double(length) * kind.pace;
-    const Speed* speeds = tables.speeds + profile * tables.zones;
-    double left = double(length) * kind.pace;
+  DEVICE Real drive_back(Real time, i64 length, i64 profile) const {
+    Real left = Real(length) * hours().pace;
+    if (!tables.zones) return time - left;
+    const auto speeds = Times::speeds(tables) + profile * tables.zones;
+    const auto ends = Times::zone_ends(tables);
     i32 zone = zone_at(time);
     ROLLED
-    while (zone > 0 && (time - tables.zone_ends[zone - 1]) * speeds[zone].speed < left) {
-      left -= (time - tables.zone_ends[zone - 1]) * speeds[zone].speed;
-      time = tables.zone_ends[--zone];
+    while (zone > 0 && (time - ends[zone - 1]) * speeds[zone].speed < left) {
+      left -= (time - ends[zone - 1]) * speeds[zone].speed;
+      time = ends[--zone];
     }
     return time - left * speeds[zone].pace;
   }
 
   template <class Follower = NoDrift>
-  DEVICE double travel(double time, i64 from, i64 to, Follower&& drift = {}) const {
-    if (!tables.first_legs) return drive(time, distance<Ordered>(tables, from, to), 0, drift);
-    const i64* span = tables.first_legs + from * tables.nodes + to;
+  DEVICE Real travel(Real time, i64 from, i64 to, Follower&& drift = {}) const {
+    return travel_over(time, from, to, distance<Ordered>(tables, from, to), drift);
+  }
+
+  // The same, where the distance is at hand.
+  template <class Follower = NoDrift>
+  DEVICE Real travel_over(Real time, i64 from, i64 to, i64 length, Follower&& drift = {}) const {
+    if (!tables.zones) return time + Real(length) * hours().pace;
+    const Path path = path_between(from, to);
     ROLLED
-    for (i64 k = span[0]; k < span[1]; ++k) {
-      time = drive(time, tables.legs[k].length, tables.legs[k].profile, drift);
+    for (i64 k = path.begin; k < path.end; ++k) {
+      const Leg leg = leg_at(k, length);
+      time = drive(time, leg.length, leg.profile, drift);
     }
     return time;
   }
 
-  DEVICE double travel_back(double time, i64 from, i64 to) const {
-    if (!tables.first_legs) return drive_back(time, distance<Ordered>(tables, from, to), 0);
-    const i64* span = tables.first_legs + from * tables.nodes + to;
+  DEVICE Real travel_back(Real time, i64 from, i64 to, i64 length) const {
+    if (!tables.zones) return time - Real(length) * hours().pace;
+    const Path path = path_between(from, to);
     ROLLED
-    for (i64 k = span[1]; k-- > span[0];) {
-      time = drive_back(time, tables.legs[k].length, tables.legs[k].profile);
+    for (i64 k = path.end; k-- > path.begin;) {
+      const Leg leg = leg_at(k, length);
+      time = drive_back(time, leg.length, leg.profile);
     }
     return time;
   }
 
   // When a way is done, after arriving at `time`. A late vehicle is put back to the window's end.
   template <class Follower = NoDrift>
-  DEVICE double serve(double time, i32 way, Follower&& drift = {}) const {
-    const Service& service = tables.services[way];
-    if (time > service.close + TOLERANCE) time = service.close;
-    time = maximum(time, service.open);
-    return drive(time, tables.ways[way].cost, service.profile, drift) + service.time;
+  DEVICE Real serve(Real time, i32 way, Follower&& drift = {}) const {
+    const auto& own = service(way);
+    if (is_late(time, own.close)) time = own.close;
+    time = maximum(time, own.open);
+    return drive(time, tables.ways[way].cost, own.profile, drift) + own.time;
   }
 
   // The latest start of a way that must be done by `time`.
-  DEVICE double serve_back(double time, i32 way) const {
-    const Service& service = tables.services[way];
-    time = drive_back(time - service.time, tables.ways[way].cost, service.profile);
-    return maximum(minimum(time, service.close), service.open);
+  DEVICE Real serve_back(Real time, i32 way) const {
+    const auto& own = service(way);
+    time = drive_back(time - own.time, tables.ways[way].cost, own.profile);
+    return maximum(minimum(time, own.close), own.open);
   }
 
   template <class Route>
-  DEVICE double latest_departure(const Route& route) const {
-    double time = kind.close;
-    i64 at = kind.end;
+  DEVICE Real latest_departure(const Route& route) const {
+    const auto back_to = [&](Real time, i64 from, i64 to) INLINE {
+      return travel_back(time, from, to, distance<Ordered>(tables, from, to));
+    };
+    Real time = hours().close;
+    i64 at = tables.kinds[kind].end;
     route.backward([&](i32 way) INLINE {
-      time = serve_back(travel_back(time, tables.ways[way].to, at), way);
+      time = serve_back(back_to(time, tables.ways[way].to, at), way);
       at = tables.ways[way].from;
     });
-    return maximum(travel_back(time, kind.start, at), kind.open);
+    return maximum(back_to(time, tables.kinds[kind].start, at), hours().open);
   }
 
   // The shortest duration, in ticks. The duration is piecewise linear in the departure, so this
   // walks its corners from the latest departure down. Once the vehicle waits, leaving earlier gains
   // nothing.
   template <class Route>
-  RARE i64 duration(const Route& route) const {
-    double departure = minimum(latest_departure(route), tables.horizon);
-    double shortest = NEVER_REACHED;
+  RARE i64 duration(const Route& route, Real latest) const {
+    Real departure = minimum(latest, Times::horizon(tables, kind));
+    Real shortest = Times::NEVER_REACHED;
     ROLLED
     for (;;) {
-      Drift drift;
-      double time = departure;
-      double lost = 0;
-      i64 at = kind.start;
+      Drift<Real> drift{Times::NEVER_REACHED};
+      Real time = departure;
+      Real lost = 0;
+      i64 at = tables.kinds[kind].start;
       route.forward([&](i32 way) INLINE {
-        const Service& service = tables.services[way];
+        const auto& own = service(way);
         time = travel(time, at, tables.ways[way].from, drift);
-        if (time > service.close + TOLERANCE) lost += time - service.close;
-        if (time <= service.open + TOLERANCE) drift.reach = -1;
-        drift.meets(time - service.open);
+        if (is_late(time, own.close)) lost += time - own.close;
+        if (time <= Times::about(own.open)) drift.reach = -1;
+        drift.meets(time - own.open);
         time = serve(time, way, drift);
         at = tables.ways[way].to;
       });
-      shortest = minimum(shortest, travel(time, at, kind.end, drift) + lost - departure);
-      if (!tables.zones || lost > 0 || drift.reach < 0 || departure <= kind.open) break;
-      const double nudge = TOLERANCE / 16 + absolute(departure) * 1e-15;  // past the corner
-      departure = maximum(departure - drift.reach - nudge, kind.open);
+      time = travel(time, at, tables.kinds[kind].end, drift);
+      shortest = minimum(shortest, time + lost - departure);
+      if (!tables.zones || lost > 0 || drift.reach < 0 || departure <= hours().open) break;
+      departure = maximum(departure - drift.reach - Times::nudge(departure, time), hours().open);
     }
     return to_ticks(shortest);
   }
 
  private:
-  DEVICE i32 zone_at(double time) const {
+  // Places in the table of legs. Without that table, a path is one leg.
+  struct Path {
+    i64 begin;
+    i64 end;
+  };
+
+  DEVICE Path path_between(i64 from, i64 to) const {
+    if (!tables.first_legs) return {0, 1};
+    const auto firsts = tables.first_legs + (from * tables.nodes + to);
+    return {firsts[0], firsts[1]};
+  }
+
+  DEVICE Leg leg_at(i64 place, i64 path_length) const {
+    return tables.first_legs ? tables.legs[place] : Leg{path_length, 0};
+  }
+
+  DEVICE i32 zone_at(Real time) const {
     i32 zone = 0;
     ROLLED
-    while (zone + 1 < tables.zones && tables.zone_ends[zone] < time) ++zone;
+    while (zone + 1 < tables.zones && Times::zone_ends(tables)[zone] < time) ++zone;
     return zone;
   }
 };

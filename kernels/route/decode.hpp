@@ -104,7 +104,7 @@ struct Decoder {
   DEVICE Visits visits(i32 begin, i32 end) const { return {plan + begin, end - begin}; }
 
   DEVICE i32 nearer_way(i32 at, i32 task) const {
-    const auto* row = outward_row<Model>(tables, at);
+    const auto row = outward_row<Model>(tables, at);
     return 2 * task + (row[tables.ways[2 * task + 1].from] < row[tables.ways[2 * task].from]);
   }
 

@@ -11,6 +11,7 @@ DEVICE i32 task_visited(i32 visit) { return task_of(way_of(visit)); }
 DEVICE bool opens_route(i32 visit) { return visit >> WAY_BITS != 0; }
 DEVICE i32 kind_opened(i32 visit) { return (visit >> WAY_BITS) - 1; }
 DEVICE i32 opening(i32 way, i32 kind) { return way | (kind + 1) << WAY_BITS; }
+DEVICE i32 with_task(i32 visit, i32 task) { return visit + 2 * (task - task_visited(visit)); }
 
 // The ways of a stretch of a plan. Every route that gets measured offers these two walks.
 struct Visits {

@@ -2,7 +2,7 @@
 // it. Scalar code: a lane holds one route. The quantities are declared in model/quantities.py.
 // Twin: gpusolve/evaluation/quantities.py
 #pragma once
-#include "route/clock.hpp"
+#include "route/tables.hpp"
 
 // The events of a route. When a rule sees one, the route's length, load and tasks include it, and
 // so do the quantities that are declared before the rule's own. Every quantity starts at 0.
@@ -20,22 +20,10 @@ struct Return {
   double arrival;
 };
 
-// A quantity ignores the events that it has no rule for. `duration` has none, since it depends on
-// the departure: Clock::duration finds it. The rules of `priority` keep `saturation` too.
+// A quantity ignores the events that it has no rule for. `lateness` and `duration` have none, since
+// the clock finds them. The rules of `priority` keep `saturation` too.
 template <i32 quantity, class Event>
 DEVICE void rule(const Tables&, OrderedTotals&, const Event&) {}
-
-template <>
-DEVICE void rule<Quantity::LATENESS>(const Tables& tables, OrderedTotals& route,
-                                     const Serve& serve) {
-  route.lateness += late_ticks(serve.arrival, tables.services[serve.way].close);
-}
-
-template <>
-DEVICE void rule<Quantity::LATENESS>(const Tables& tables, OrderedTotals& route,
-                                     const Return& home) {
-  route.lateness += late_ticks(home.arrival, tables.kinds[route.kind].close);
-}
 
 DEVICE void double_priority(OrderedTotals& route, Doubling path) {
   constexpr i64 LARGEST_SHIFT = 62;

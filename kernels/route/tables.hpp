@@ -3,6 +3,7 @@
 // Twin: gpusolve/evaluation/ways.py
 #pragma once
 #include "route/declared.hpp"
+#include "team/memory.hpp"
 
 // One kind of vehicle, and distances that fit 32 bits.
 struct Plain {
@@ -10,6 +11,7 @@ struct Plain {
   using Totals = SummedTotals;
   static constexpr bool mixed = false;
   static constexpr bool ordered = false;
+  static constexpr bool in_shared = false;
 };
 
 // Several vehicle types or depots, and 64-bit distances.
@@ -18,6 +20,7 @@ struct Mixed {
   using Totals = SummedTotals;
   static constexpr bool mixed = true;
   static constexpr bool ordered = false;
+  static constexpr bool in_shared = false;
 };
 
 // Also what depends on the order within a route, such as times, priority and latency.
@@ -26,6 +29,13 @@ struct Ordered {
   using Totals = OrderedTotals;
   static constexpr bool mixed = true;
   static constexpr bool ordered = true;
+  static constexpr bool in_shared = false;
+};
+
+// The same model, in the build of a kernel that keeps its chain in shared memory.
+template <class Model>
+struct InShared : Model {
+  static constexpr bool in_shared = true;
 };
 
 template <class Model>
@@ -36,7 +46,7 @@ template <class Model>
 constexpr i32 ROUTE_LIMITS = Model::ordered ? i32(Limit::COUNT) : SUMMED_LIMITS;
 
 // Way 2t and way 2t + 1 serve task t. A task with one way has it twice.
-struct Way {
+struct alignas(WIDE) Way {
   i32 from;
   i32 to;
   i64 cost;
@@ -49,7 +59,7 @@ DEVICE i32 task_of(i32 way) { return way >> 1; }
 DEVICE i32 turned(i32 way) { return way ^ 1; }
 
 // What the ordered model adds to a way. Times are in the user's units.
-struct Service {
+struct alignas(WIDE) Service {
   double open;
   double close;
   double time;
@@ -60,21 +70,44 @@ struct Service {
 };
 
 // With its inverse, since a GPU divides slowly and with many registers.
-struct Speed {
+struct alignas(WIDE) Speed {
   double speed;
   double pace;
   FIELDS(speed, pace)
 };
 
+// The same times in single precision, counted from Tables::origin.
+struct alignas(WIDE) RoughService {
+  float open;
+  float close;
+  float time;
+  i32 profile;
+  FIELDS(open, close, time, profile)
+};
+
+struct alignas(WIDE) RoughHours {
+  float pace;
+  float open;
+  float close;
+  float horizon;
+  FIELDS(pace, open, close, horizon)
+};
+
+struct alignas(8) RoughSpeed {
+  float speed;
+  float pace;
+  FIELDS(speed, pace)
+};
+
 // A part of a shortest path on which one speed profile holds.
-struct Leg {
+struct alignas(WIDE) Leg {
   i64 length;
   i64 profile;
   FIELDS(length, profile)
 };
 
 // The doubling cost of a shortest path, and its number of links.
-struct Doubling {
+struct alignas(WIDE) Doubling {
   i64 steps;
   i64 value;
   FIELDS(steps, value)
@@ -85,37 +118,43 @@ struct Tables {
   i64 nodes;
   const void* outward;  // distances, [from][to]
   const void* inward;   // the same, [to][from]
-  const Way* ways;
-  const i32* near;  // [task][near_count], nearest first
+  Table<Way> ways;
+  Table<i32> near;  // [task][near_count], nearest first
   i64 near_count;
-  const i32* tour;  // a way of each task, in an order that keeps near ones together
+  Table<i32> tour;  // a way of each task, in an order that keeps near ones together
   i64 reversible;   // whether any task has two ways
   Kind kind;        // the first kind, which is the plain model's only one
-  const Kind* kinds;
+  Table<Kind> kinds;
   i64 kind_count;
-  const i64* type_limits;  // the most routes of each vehicle type
+  Table<i64> type_limits;  // the most routes of each vehicle type
   i64 type_count;
   i64 length_limited;
   i64 max_routes;
   i64 min_routes;
   i64 objectives;
-  const i64* coefficients;  // [objective][measure]
+  Table<i64> coefficients;  // [objective][measure]
   i64 measured;             // a bit for each measure that an objective uses
   i64 target;
-  const Service* services;
+  Table<Service> services;
   i64 tracked;              // a bit for each quantity that matters
   i64 remeasures;           // whether an insertion is priced by measuring its route afresh
   double horizon;           // after this no window opens and no speed changes
   i64 zones;                // 0 without speed profiles
-  const double* zone_ends;  // the last zone never ends
-  const Speed* speeds;      // [profile][zone]
-  const i64* first_legs;    // [from][to], or null if every link has profile 0
-  const Leg* legs;
-  const Doubling* doublings;  // [from][to], or null
+  Table<double> zone_ends;  // the last zone never ends
+  Table<Speed> speeds;      // [profile][zone]
+  Table<i64> first_legs;    // [from][to], or null if every link has profile 0
+  Table<Leg> legs;
+  Table<Doubling> doublings;  // [from][to], or null
+  double origin;
+  Table<RoughService> rough_services;
+  Table<RoughHours> rough_hours;  // of each kind
+  Table<float> rough_zone_ends;
+  Table<RoughSpeed> rough_speeds;
   FIELDS(tasks, nodes, outward, inward, ways, near, near_count, tour, reversible, kind, kinds,
          kind_count, type_limits, type_count, length_limited, max_routes, min_routes, objectives,
          coefficients, measured, target, services, tracked, remeasures, horizon, zones, zone_ends,
-         speeds, first_legs, legs, doublings)
+         speeds, first_legs, legs, doublings, origin, rough_services, rough_hours, rough_zone_ends,
+         rough_speeds)
 };
 
 DEVICE bool uses(const Tables& tables, i32 measure) { return has_bit(tables.measured, measure); }
@@ -123,22 +162,22 @@ DEVICE bool tracks(const Tables& tables, i32 quantity) { return has_bit(tables.t
 DEVICE bool is_timed(const Tables& tables) { return tracks(tables, Quantity::LATENESS); }
 
 template <class Model>
-DEVICE const typename Model::Distance* outward_row(const Tables& tables, i64 from) {
-  return static_cast<const typename Model::Distance*>(tables.outward) + from * tables.nodes;
+INLINED Table<typename Model::Distance> outward_row(const Tables& tables, i64 from) {
+  return {static_cast<const typename Model::Distance*>(tables.outward) + from * tables.nodes};
 }
 
 template <class Model>
-DEVICE const typename Model::Distance* inward_row(const Tables& tables, i64 to) {
-  return static_cast<const typename Model::Distance*>(tables.inward) + to * tables.nodes;
+INLINED Table<typename Model::Distance> inward_row(const Tables& tables, i64 to) {
+  return {static_cast<const typename Model::Distance*>(tables.inward) + to * tables.nodes};
 }
 
 template <class Model>
-DEVICE typename Model::Distance distance(const Tables& tables, i64 from, i64 to) {
+INLINED typename Model::Distance distance(const Tables& tables, i64 from, i64 to) {
   return outward_row<Model>(tables, from)[to];
 }
 
 template <class Model>
-DEVICE const Kind& kind_of(const Tables& tables, i32 kind) {
+INLINED Read<Kind> kind_of(const Tables& tables, i32 kind) {
   if constexpr (Model::mixed) {
     return tables.kinds[kind];
   } else {

@@ -1,132 +1,147 @@
-// Scores the places where a task could go, in the ordered model.
+// Scores the places where a task could go, in the ordered model and in single precision.
 // A team holds one chain; a lane takes one candidate stop.
 // Twin: tests/oracle/energy.py
 #pragma once
-#include "search/places.hpp"
+#include "search/insertion.hpp"
 
 // When a vehicle would reach an inserted task and the stop after it.
 struct Passage {
-  double arrival;
-  double onward;
-  double latest_onward;  // that misses no later window
+  float arrival;
+  float onward;
+  float latest_onward;  // that misses no later window
+  float direct;         // when it reaches that stop now
 };
 
-// By how many ticks an insertion after `place` lengthens its route's duration.
-DEVICE i64 added_duration(const Chain<Ordered>& chain, const Clock& clock, i32 place, i32 way,
-                          const Passage& passage) {
-  const Stop<Ordered>& stop = chain.stops[place];
+// By how much an insertion after `place` lengthens its route's duration.
+template <class Model>
+DEVICE float added_duration(const Chain<Model>& chain, i32 place, i32 route, i32 way,
+                            const Passage& passage) {
   const StopTimes& times = chain.stop_times[place];
-  const Service& service = chain.tables.services[way];
-  const RouteTimes& span = chain.route_times[stop.route];
-  const double busy = chain.stop_times[chain.depot(stop.route)].busy;
-  const double busy_before = chain.is_task(place) ? times.busy : 0;
-  const double begun = minimum(maximum(passage.arrival, service.open), service.close);
-  const double direct = clock.travel(times.done, stop.to, stop.next_from) - times.done;
-  const double busier = passage.arrival - times.done + passage.onward - begun - direct;
-  const double back = maximum(span.earliest_return, passage.onward + busy - busy_before - direct);
-  const double latest_begin =
-      minimum(service.close, passage.latest_onward - (passage.onward - begun));
-  const double leave =
-      minimum(span.latest_departure, latest_begin - (passage.arrival - times.done) - busy_before);
-  const double grown = maximum(busy + busier, back - leave) -
-                       maximum(busy, span.earliest_return - span.latest_departure);
-  return to_ticks(maximum(grown, 0.0));
+  const RoughService& service = chain.tables.rough_services[way];
+  const RouteTimes& span = chain.route_times[route];
+  const float busy = chain.stop_times[chain.depot(route)].busy;
+  const float busy_before = chain.is_task(place) ? times.busy : 0;
+  const float begun = minimum(maximum(passage.arrival, service.open), service.close);
+  const float direct = passage.direct - times.done;
+  const float inward = passage.arrival - times.done;
+  const float outward = passage.onward - begun;
+  const float back = maximum(span.earliest_return, passage.onward + busy - busy_before - direct);
+  const float latest_begin = minimum(service.close, passage.latest_onward - outward);
+  const float leave = minimum(span.latest_departure, latest_begin - inward - busy_before);
+  const float before = maximum(busy, span.earliest_return - span.latest_departure);
+  return positive(maximum(busy + inward + outward - direct, back - leave) - before);
 }
 
 // What an insertion adds to the measures and limits whose pricing is MEASURED. It walks the route.
-DEVICE double remeasured_score(const Chain<Ordered>& chain, i32 place, i32 way) {
+template <class Model>
+DEVICE float remeasured_score(const Chain<Model>& chain, i32 place, i32 route, i32 way) {
   const Tables& tables = chain.tables;
-  const ChainState& state = chain.work->state;
-  const i32 route = chain.stops[place].route;
+  const RoughState& state = chain.work.rough;
   const OrderedTotals& before = chain.routes[route];
-  RouteBuilder<Ordered> builder(tables, before.kind);
+  RouteBuilder<Model, Roughly> builder(tables, before.kind);
   chain.ring(route, place, way).forward([&](i32 each) INLINE { builder.visit(tables, each); });
   builder.finish(tables, before.duration);
   const OrderedTotals& after = builder.totals;
-  double score = 0;
+  float score = 0;
   for_each_bit<REMEASURED_MEASURES>([&](i32 measure) INLINE {
     const i64 rise =
-        excess_over(term<Ordered>(tables, after, measure), term<Ordered>(tables, before, measure));
-    score += state.weights[measure] * double(rise);
+        excess_over(term<Model>(tables, after, measure), term<Model>(tables, before, measure));
+    score += state.weights[measure] * float(rise);
   });
   for_each_bit<REMEASURED_LIMITS>([&](i32 limit) INLINE {
     const i64 rise =
-        excess_over(excess<Ordered>(tables, after, limit), excess<Ordered>(tables, before, limit));
-    score += state.penalties[limit] * double(rise);
+        excess_over(excess<Model>(tables, after, limit), excess<Model>(tables, before, limit));
+    score += state.penalties[limit] * float(rise);
   });
   return score;
 }
 
-// The score of serving a way after `place`. Every part that is added to `floor` is at least zero,
-// so a score that reaches `bound` can stop before the dearer parts.
-DEVICE double ordered_score(const Chain<Ordered>& chain, i32 place, i32 way, double floor,
-                            double bound) {
+DEVICE float rough_late_ticks(float time, float close) {
+  return Clock<Roughly>::is_late(time, close) ? (time - close) * TICKS<float> + 1 : 0;
+}
+
+// The score of serving a way after `place`. Every part that is added to the summed ones is at least
+// zero, so a score that reaches `bound` can stop before the dearer parts.
+template <class Model>
+DEVICE float ordered_score(const Chain<Model>& chain, const Insertion& insertion, i32 place,
+                           i32 direction, const RouteSummary& summary, float overload,
+                           float bound) {
   const Tables& tables = chain.tables;
-  const ChainState& state = chain.work->state;
-  const Stop<Ordered>& stop = chain.stops[place];
-  const OrderedTotals& route = chain.routes[stop.route];
-  const Kind& kind = chain.kind(stop.route);
+  const RoughState& state = chain.work.rough;
+  const Stop<Model>& stop = chain.stops[place];
+  const i32 way = 2 * insertion.task + direction;
   const Way& served = tables.ways[way];
-  const i64 there = inward_row<Ordered>(tables, served.from)[stop.to] + served.cost;
-  const i64 added =
-      excess_over(there + distance<Ordered>(tables, served.to, stop.next_from), stop.gap);
-  const i64 overlength = minimum(excess_over(route.length + added, kind.max_length), added);
-  double total = floor + (state.weights[Measure::COST] * double(kind.rate * added) +
-                          state.penalties[Limit::LENGTH] * double(overlength) +
-                          steering(chain, double(kind.rate * (route.length + added))));
+  const i64 there = inward_row<Model>(tables, served.from)[stop.to];
+  const i64 onward = distance<Model>(tables, served.to, stop.next_from);
+  const float length = positive(float(there + served.cost + onward - stop.gap));
+  const float added = length * summary.rate;
+  float total = overload + insertion.prices.cost * added;
+  if (chain.convex || chain.balances) {
+    total += shape_score(whole(chain.work.band), whole(chain.work.curve), summary.cost, added);
+  }
+  total += state.penalties[Limit::LENGTH] * positive(length - positive(summary.spare_length));
   if (total >= bound) return total;
 
   const StopTimes& times = chain.stop_times[place];
   if (uses(tables, Measure::LATENCY)) {
-    const double own_wait = double(tables.services[way].urgency) * (times.length + double(there));
-    total += state.weights[Measure::LATENCY] * double(kind.rate) *
-             (own_wait + times.urgency * double(added));
+    const float wait = times.length + float(there + served.cost);
+    const float delays = float(tables.services[way].urgency) * wait + times.urgency * length;
+    total += state.weights[Measure::LATENCY] * summary.rate * delays;
   }
   if (is_timed(tables)) {
-    const Clock clock{tables, kind};
-    const double arrival = clock.travel(times.done, stop.to, served.from);
-    const i64 late_here = late_ticks(arrival, tables.services[way].close);
-    total += state.penalties[Limit::WINDOWS] * double(late_here);
+    const OrderedTotals& route = chain.routes[stop.route];
+    const Clock<Roughly> clock{tables, route.kind};
+    Passage passage{};
+    passage.arrival = clock.travel_over(times.done, stop.to, served.from, there);
+    const float late_here = rough_late_ticks(passage.arrival, clock.service(way).close);
+    total += state.penalties[Limit::WINDOWS] * late_here;
     if (total >= bound) return total;
 
-    const double onward = clock.travel(clock.serve(arrival, way), served.to, stop.next_from);
-    const double latest = chain.stop_times[stop.next].latest;
-    i64 late_later = late_ticks(onward, latest);
-    if (late_later && route.lateness) {  // only what the insertion adds counts
-      const double direct = clock.travel(times.done, stop.to, stop.next_from);
-      late_later = excess_over(late_later, late_ticks(direct, latest));
+    const float done = clock.serve(passage.arrival, way);
+    passage.onward = clock.travel_over(done, served.to, stop.next_from, onward);
+    passage.latest_onward = chain.stop_times[stop.next].latest;
+    const bool lasts = tracks(tables, Quantity::DURATION);
+    float late_later = rough_late_ticks(passage.onward, passage.latest_onward);
+    if (lasts || (late_later > 0 && route.lateness)) {
+      passage.direct = clock.travel_over(times.done, stop.to, stop.next_from, stop.gap);
+      // Only what the insertion adds counts.
+      late_later = positive(late_later - rough_late_ticks(passage.direct, passage.latest_onward));
     }
-    total += state.penalties[Limit::WINDOWS] * double(late_later);
-    if (tracks(tables, Quantity::DURATION) && total < bound) {
-      const i64 ticks = added_duration(chain, clock, place, way, {arrival, onward, latest});
-      const i64 overtime = minimum(excess_over(route.duration + ticks, kind.max_duration), ticks);
-      total += state.weights[Measure::DURATION] * double(ticks) +
-               state.penalties[Limit::DURATION] * double(overtime);
+    total += state.penalties[Limit::WINDOWS] * late_later;
+    if (lasts && total < bound) {
+      const float ticks = added_duration(chain, place, stop.route, way, passage) * TICKS<float>;
+      const float spare = float(tables.kinds[route.kind].max_duration - route.duration);
+      total += state.weights[Measure::DURATION] * ticks +
+               state.penalties[Limit::DURATION] * positive(ticks - positive(spare));
     }
   }
-  if (tables.remeasures && total < bound) total += remeasured_score(chain, place, way);
+  if (tables.remeasures && total < bound) total += remeasured_score(chain, place, stop.route, way);
   return total;
 }
 
 template <class Model>
-DEVICE Choice best_ordered_place(const Team& team, const Chain<Model>& chain, i32 task, i32 count,
-                                 i32 blink, bool two_ways) {
-  const Work& work = *chain.work;
-  const i64 demand = chain.tables.ways[2 * task].demand;
-  return argmin(team, count, [&](i32 index, Choice& best) INLINE {
-    const i32 stop = work.candidates[index];
-    const i32 route = chain.stops[stop].route;
-    if (route == ABSENT || !chain.routes[route].tasks) return;
-    const i64 load = chain.routes[route].load + demand;
-    const i64 overload = minimum(excess_over(load, chain.kind(route).capacity), demand);
-    const double floor = work.state.penalties[Limit::CAPACITY] * double(overload) -
-                         steering(chain, double(chain.cost(chain.routes[route])));
+DEVICE Place best_ordered_place(const Team& team, const Chain<Model>& chain,
+                                const Insertion& insertion) {
+  const float demand = float(insertion.forward.demand);
+  const bool may_gain = chain.convex || chain.balances;  // so that a score may be below its floor
+  const i32 stride = insertion.has_two_ways() ? 1 : 2;
+  const auto offer = [&](i32 index, RoughChoice& best) INLINE {
+    const i32 s = insertion.candidate(index);
+    const Stop<Model>& stop = chain.stops[s];
+    const RouteSummary& summary = whole(chain.summary(stop.route));
+    if (summary.spare_load == CLOSED) return;
+    const float floor = insertion.prices.overload * positive(demand - positive(summary.spare_load));
     ROLLED
-    for (i32 tag = 0; tag < TAGS_PER_CANDIDATE && floor < best.score; tag += 2 - two_ways) {
-      const i32 place = tag & BEFORE ? chain.previous(stop) : stop;
-      if (is_skipped(place, blink)) continue;
-      const double score = ordered_score(chain, place, 2 * task + (tag & 1), floor, best.score);
+    for (i32 tag = 0; tag < TAGS_PER_CANDIDATE && (may_gain || floor < best.score); tag += stride) {
+      const i32 place = tag & BEFORE ? stop.previous : s;
+      if (insertion.skips(place)) continue;
+      const float score =
+          ordered_score(chain, insertion, place, tag & 1, summary, floor, best.score);
       best.offer(score, TAGS_PER_CANDIDATE * index + tag);
     }
-  });
+  };
+  const RoughChoice best = argmin(team, insertion.candidate_count(), offer, RoughChoice{});
+  if (!best.made()) return {};
+  const i32 stop = insertion.candidate(best.tag / TAGS_PER_CANDIDATE);
+  return {best.score, best.tag & BEFORE ? chain.previous(stop) : stop, best.tag & 1};
 }

@@ -2,62 +2,57 @@
 // A team holds one chain.
 // Twin: tests/oracle/checks.py
 #pragma once
+#include "chain/ending.hpp"
 #include "moves/change_kind.hpp"
 #include "moves/remove_strings.hpp"
+#include "search/queue.hpp"
 #include "search/recreate.hpp"
 
-// A chain's steps are numbered from 0. Before those comes OPENING_STEP, which offers the solution
-// as it stands, and before that, while a first plan is being built, a step for each task.
-constexpr i32 OPENING_STEP = -1;
-
+// Whether a step that is too dear so far must stay so. Elsewhere, a later insertion or another kind
+// may win back what is lost.
 template <class Model>
-DEVICE bool is_building(const Chain<Model>& chain) {
-  return chain.work->step < OPENING_STEP;
+DEVICE bool may_give_up(const Chain<Model>& chain) {
+  return !chain.convex && !chain.balances && chain.tables.kind_count == 1;
 }
 
-// Returns false once the step can no longer stay within the threshold. While building, it places
+// Returns false once the step can no longer stay within the threshold. While `building`, it places
 // `seed`, which is in no route yet, and nothing else.
 template <class Model>
-DEVICE bool rebuild(const Team& team, const Chain<Model>& chain, i32 seed, Random random) {
+DEVICE bool rebuild(const Team& team, Chain<Model>& chain, i32 seed, bool building,
+                    double threshold, Random random) {
   static_assert(Weight::ChangeKind::OF == Weight::OpenRoute::OF, "the two share one ticket");
-  const Tables& tables = chain.tables;
-  Work& work = *chain.work;
+  Work& work = chain.work;
+  const Ruin ruin = whole(work.ruin);
   bool alone = false;
-  if (is_building(chain)) {
-    team.once([&]() INLINE {
-      work.queue[0] = seed;
-      work.removed_count = 1;
-    });
+  if (building) {
+    team.once([&]() INLINE { work.removed[0] = seed; });
+    chain.counts.removed = 1;
   } else {
     const i32 ticket = random.below(Weight::ChangeKind::OF);
     alone = Weight::OpenRoute::holds_last(ticket);
-    if (work.balances) aim_band(team, chain, random);
+    if (chain.balances) aim_band(team, chain, random);
     if constexpr (Model::mixed) {
-      if (tables.kind_count > 1 && Weight::ChangeKind::holds_first(ticket)) {
+      if (chain.tables.kind_count > 1 && Weight::ChangeKind::holds_first(ticket)) {
         change_kind(team, chain, seed, random);
       }
     }
-    remove_strings(team, chain, seed, random);
-    if (!work.removed_count) return false;
-    refresh_touched(team, chain);
-    queue_removed(team, chain, random);
+    remove_strings(team, chain, ruin, seed, random);
+    if (!chain.counts.removed) return false;
+    if constexpr (Model::mixed) refresh_touched(team, chain);
   }
+  list_depots(team, chain, queue_removed(team, chain, random), random);
   const u64 blinks = random.bits();
-  team.once([&]() INLINE {
-    // Elsewhere, a later insertion or another kind may win back what is lost so far.
-    const bool may_give_up =
-        !is_building(chain) && !work.convex && !work.balances && tables.kind_count == 1;
-    work.change = may_give_up ? chain.change() : -INFINITE;
-    work.blinks = blinks;
-    work.insertion = insertion_weights(tables, work);
-    work.near_count = minimum(i32(chain.settings->places), i32(tables.near_count));
-  });
-  list_depots(team, chain, random);
+  const Prices prices{.cost = work.rough.weights[Measure::COST],
+                      .overload = work.rough.penalties[Limit::CAPACITY],
+                      .near_count = ruin.near_count};
+  const bool gives_up = !building && may_give_up(chain);
+  float allowance = gives_up ? float(threshold - energy_change(team, chain)) : 0;
   OBSERVE(REMOVED, chain, 0);
   ROLLED
-  for (i32 k = 0; k < work.removed_count; ++k) {
-    place_task(team, chain, work.queue[k], alone, i32(work.blinks >> k & BLINK_MASK));
-    if (work.change > work.threshold) return false;
+  for (i32 k = 0; k < chain.counts.removed; ++k) {
+    const Insertion insertion(chain, prices, work.queue[k], i32(blinks >> k & BLINK_MASK));
+    allowance -= place_task(team, chain, insertion, alone);
+    if (gives_up && allowance < 0) return false;
     alone = false;
   }
   return true;

@@ -4,60 +4,69 @@
 #pragma once
 #include "chain/chain.hpp"
 
-constexpr double DEEPEST_AIM = 0.05;      // below the longest route, as a share of it
+constexpr float DEEPEST_AIM = 0.05f;      // below the longest route, as a share of it
 constexpr double LARGEST_PENALTY = 1e18;  // so that scores stay finite in single precision
+
+DEVICE float positive(float number) { return number > 0 ? number : 0; }
+
+DEVICE float rough_penalty(double penalty) { return float(minimum(penalty, LARGEST_PENALTY)); }
+
+// Fills work.rough and work.curve from the chain's state.
+template <class Model>
+DEVICE void round_weights(const Team& team, const Chain<Model>& chain) {
+  Work& work = chain.work;
+  const double* weights = work.state.weights;
+  team.for_each(Measure::COUNT, [&](i32 k) INLINE { work.rough.weights[k] = float(weights[k]); });
+  team.for_each(Limit::COUNT, [&](i32 k) INLINE {
+    work.rough.penalties[k] = rough_penalty(work.state.penalties[k]);
+  });
+  team.once([&]() INLINE {
+    const double target = double(chain.tables.target);
+    const double absolute_weight = weights[Measure::ABSOLUTE_DEVIATION];
+    const double squared_weight = weights[Measure::SQUARED_DEVIATION];
+    work.curve = {.quadratic = float(weights[Measure::SQUARES] + squared_weight),
+                  .linear = float(-2 * target * squared_weight - absolute_weight),
+                  .past_target = float(2 * absolute_weight + weights[Measure::OVERTIME]),
+                  .target = float(target)};
+  });
+}
 
 // Sets this step's band. It aims a little below the longest route, unless the routes are fairer
 // than the chain's epsilon: then it widens by what they have to spare.
 template <class Model>
 DEVICE void aim_band(const Team& team, const Chain<Model>& chain, Random& random) {
-  Work& work = *chain.work;
-  const double depth = random.unit();
-  const double strength = random.unit();
-  team.once([&]() INLINE {
-    Band& band = work.band;
-    const double imbalance_weight = work.state.weights[Measure::IMBALANCE];
-    const double longest = double(work.longest);
-    const double width = imbalance_weight > 0 ? double(work.longest - work.shortest) : INFINITE;
-    const double spare =
-        double(work.state.epsilon - work.longest + (imbalance_weight > 0 ? work.shortest : 0));
-    band.high = longest - depth * minimum(DEEPEST_AIM * longest, width / 2);
-    band.low = double(work.shortest);
-    if (spare > 0) {
-      band.high = longest + spare * depth;
-      band.low -= spare * (1 - depth);
-    }
-    band.high_weight = work.state.weights[Measure::LONGEST] + imbalance_weight;
-    band.low_weight = imbalance_weight * strength * strength;
-  });
+  Work& work = chain.work;
+  const float depth = random.rough_unit();
+  const float strength = random.rough_unit();
+  const float imbalance_weight = work.rough.weights[Measure::IMBALANCE];
+  const bool has_low_edge = imbalance_weight > 0;
+  const i64 fairness = work.longest - (has_low_edge ? work.shortest : 0);
+  const float longest = float(work.longest);
+  const float spare = float(work.state.epsilon - fairness);
+  Band band{.high = longest - depth * minimum(DEEPEST_AIM * longest, float(fairness) / 2),
+            .low = float(work.shortest),
+            .high_weight = work.rough.weights[Measure::LONGEST] + imbalance_weight,
+            .low_weight = imbalance_weight * strength * strength};
+  if (spare > 0) {
+    band.high = longest + spare * depth;
+    band.low -= spare * (1 - depth);
+  }
+  team.once([&]() INLINE { store_whole(work.band, band); });
 }
 
-// What a route of this cost is charged, apart from the linear part: the band and convex measures.
-template <class Model>
-INLINED double steering(const Chain<Model>& chain, double cost) {
-  const Work& work = *chain.work;
-  double energy = work.band.high_weight * excess_over(cost, work.band.high) +
-                  work.band.low_weight * excess_over(work.band.low, cost);
-  if (work.convex) energy += convex_energy(chain.tables, work.state, cost);
-  return energy;
+// What the band charges a route of this cost.
+DEVICE float straying(const Band& band, float cost) {
+  return band.high_weight * positive(cost - band.high) +
+         band.low_weight * positive(band.low - cost);
 }
 
-// The same charges, and the linear ones, in the form that search/places.hpp reads.
-DEVICE InsertionWeights insertion_weights(const Tables& tables, const Work& work) {
-  const double* weights = work.state.weights;
-  const double* penalties = work.state.penalties;
-  const double target = double(tables.target);
-  const double absolute_weight = weights[Measure::ABSOLUTE_DEVIATION];
-  const double squared_weight = weights[Measure::SQUARED_DEVIATION];
-  return {.cost = float(weights[Measure::COST]),
-          .overload = float(minimum(penalties[Limit::CAPACITY], LARGEST_PENALTY)),
-          .overlength = float(minimum(penalties[Limit::LENGTH], LARGEST_PENALTY)),
-          .above_band = float(work.band.high_weight),
-          .band_high = float(work.band.high),
-          .below_band = float(work.band.low_weight),
-          .band_low = float(work.band.low),
-          .quadratic = float(weights[Measure::SQUARES] + squared_weight),
-          .linear = float(-2 * target * squared_weight - absolute_weight),
-          .past_target = float(2 * absolute_weight + weights[Measure::OVERTIME]),
-          .target = float(target)};
+// What the band and the convex measures charge a route for adding to its cost. It is worked out
+// from the addition, since a difference of two large charges would lose it to rounding.
+INLINED float shape_score(const Band& band, const Curve& curve, float cost, float added) {
+  const auto beyond = [&](float edge) INLINE { return positive(added - positive(edge - cost)); };
+  const float by_band =
+      band.high_weight * beyond(band.high) - band.low_weight * (added - beyond(band.low));
+  const float by_curve = (curve.quadratic * (cost + cost + added) + curve.linear) * added +
+                         curve.past_target * beyond(curve.target);
+  return by_band + by_curve;
 }

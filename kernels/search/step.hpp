@@ -8,43 +8,62 @@
 #include "search/rebuild.hpp"
 #include "search/relink.hpp"
 
-constexpr double ADAPTATION = 0.003;     // the most that a step changes a penalty, as a share
 constexpr double RESTART_PENALTY = 100;  // over its floor, once it has passed the ceiling
 constexpr i32 STEPS_PER_SLIDE = 4;       // of the window along the tour
 
+// A chain's steps are numbered from 0. Before those comes OPENING_STEP, which offers the solution
+// as it stands, and before that, while a first plan is being built, a step for each task.
+constexpr i32 OPENING_STEP = -1;
+
+// How far a team's work has come.
+struct Course {
+  Random stream;
+  float feasible;    // the share of states that each penalty aims to keep within its limit
+  float adaptation;  // the most that a step changes a penalty, as a share
+  i32 start;         // where on the tour its window begins
+  i32 step;
+  i32 steps;
+
+  DEVICE bool is_building() const { return step < OPENING_STEP; }
+
+  // The opening step and the last one make no move.
+  DEVICE bool moves() const { return step >= 0 && step != steps; }
+};
+
 // Relinks come in runs, longer for long routes, as each run first renews the routes' prefixes.
 template <class Model>
-DEVICE bool is_time_to_relink(const Chain<Model>& chain) {
+DEVICE bool is_time_to_relink(const Chain<Model>& chain, i32 step) {
   constexpr i32 SHORTEST_PERIOD = 10;
   constexpr i32 TASKS_PER_PERIOD = 32;  // in an average route
-  const Work& work = *chain.work;
   const i32 period =
-      SHORTEST_PERIOD * (1 + work.tasks / (TASKS_PER_PERIOD * maximum(work.used, 1)));
-  return work.step % period >= period - i32(chain.settings->relink * period + 0.5);
+      SHORTEST_PERIOD * (1 + chain.tasks() / (TASKS_PER_PERIOD * maximum(chain.counts.used, 1)));
+  return step % period >= period - i32(chain.work.ruin.relink * float(period) + 0.5f);
 }
 
 // Whether the cheapest ways are surely the best ways for this chain.
 template <class Model>
 DEVICE bool cheapest_is_best(const Chain<Model>& chain) {
-  const double* weights = chain.work->state.weights;
-  const double may_like_detours = weights[Measure::IMBALANCE] +
-                                  weights[Measure::ABSOLUTE_DEVIATION] +
-                                  weights[Measure::SQUARED_DEVIATION];
-  return !Model::ordered && may_like_detours == 0;
+  if (Model::ordered) return false;
+  if (!chain.convex && !chain.balances) return true;
+  const float* weights = chain.work.rough.weights;
+  const float may_like_detours = weights[Measure::IMBALANCE] +
+                                 weights[Measure::ABSOLUTE_DEVIATION] +
+                                 weights[Measure::SQUARED_DEVIATION];
+  return may_like_detours == 0;
 }
 
 // Orients and refits the routes that the step touched. A relink has left them to be refreshed.
 template <class Model>
-DEVICE void polish(const Team& team, const Chain<Model>& chain, bool relinked) {
+DEVICE void polish(const Team& team, Chain<Model>& chain, bool relinked, Random random) {
   const Tables& tables = chain.tables;
-  RandomBits bits{chain.work->stream.fork(chain.work->step).fork(-1).bits()};
+  RandomBits bits{random.bits()};
   const bool orients = Weight::Orient::holds_first(bits.take(Weight::Orient::OF));
   const bool long_too =
       Weight::OrientLongRoute::holds_first(bits.take(Weight::OrientLongRoute::OF));
   const bool refits = Weight::Refit::holds_last(bits.take(Weight::Refit::OF));
   bool changed = relinked;
   if (tables.reversible && (cheapest_is_best(chain) || orients)) {
-    const i32 longest = long_too ? i32(tables.tasks) : LONGEST_ORIENTED;
+    const i32 longest = long_too ? chain.tasks() : LONGEST_ORIENTED;
     changed |= orient(team, chain, longest);
     OBSERVE(ORIENTED, chain, longest);
   }
@@ -57,91 +76,98 @@ DEVICE void polish(const Team& team, const Chain<Model>& chain, bool relinked) {
   }
 }
 
-// Makes a proposal, and says whether there is one to judge.
+// Makes a proposal, and says whether there is one to judge. Its totals are then exact.
 template <class Model>
-DEVICE bool propose(const Team& team, const Chain<Model>& chain) {
-  Work& work = *chain.work;
-  const i32 tasks = work.tasks;
-  const i32 step = work.step;
-  Random random = work.stream.fork(step);
-  const double threshold = work.state.temperature * random.threshold();
-  team.once([&]() INLINE { work.threshold = threshold; });
-  const i32 slid = is_building(chain) ? tasks + step - OPENING_STEP : step / STEPS_PER_SLIDE;
-  const i32 around = (work.start + slid) % tasks;
-  const bool relinks = !is_building(chain) && is_time_to_relink(chain);
+DEVICE bool propose(const Team& team, Chain<Model>& chain, const Course& course, double threshold,
+                    Random random) {
+  const bool building = course.is_building();
+  const i32 slid =
+      building ? chain.tasks() + course.step - OPENING_STEP : course.step / STEPS_PER_SLIDE;
+  const i32 around = (course.start + slid) % chain.tasks();
+  const bool relinks = !building && is_time_to_relink(chain, course.step);
   if (relinks) {
-    if (!relink(team, chain, around, threshold, random.fork(0))) return false;
+    if (!relink(team, chain, around, float(threshold), random.fork(0))) return false;
   } else {
     const i32 seed =
-        is_building(chain) ? task_of(work.tour[around]) : seed_task(team, chain, around, random);
-    if (!rebuild(team, chain, seed, random)) return false;
+        building ? task_visited(chain.tables.tour[around]) : seed_task(team, chain, around, random);
+    if (!rebuild(team, chain, seed, building, threshold, random)) return false;
   }
-  if (!is_building(chain)) polish(team, chain, relinks);
+  if (!building) polish(team, chain, relinks, random.fork(-1));
+  if (Model::ordered && is_timed(chain.tables)) {
+    // Most relinks miss a window by far, and are not worth measuring exactly.
+    const bool hopeless = relinks && chain.tables.objectives == 1 && may_give_up(chain) &&
+                          energy_change(team, chain) > threshold;
+    if (hopeless) return false;
+    measure_touched(team, chain);
+  }
   return true;
 }
 
-// Applies the annealing rule if the step `moved`, and offers the solution to the chain's finds.
+// Applies the annealing rule if the step moves, and keeps the step if that takes it. It also offers
+// the solution to the chain's finds.
 template <class Model>
-DEVICE bool judge_step(const Team& team, const Chain<Model>& chain, bool moved,
-                       const SolutionSet& archive, const SolutionSet& finds) {
-  Work& work = *chain.work;
-  if (is_building(chain)) return true;
-  double change = chain.change();
+DEVICE bool judge_step(const Team& team, const Chain<Model>& chain, const Course& course,
+                       double threshold, const SolutionSet& archive, const SolutionSet& finds) {
+  Work& work = chain.work;
+  const bool moved = course.moves();
+  double change = moved ? energy_change(team, chain) : 0;
   i64 longest = 0;
   i64 shortest = 0;
-  if (work.balances) {
+  if (chain.balances && !course.is_building()) {
     longest = chain.extreme(team, +1);
     shortest = -chain.extreme(team, -1);
     change += balance_energy(work.state, longest, shortest) -
               balance_energy(work.state, work.longest, work.shortest);
   }
-  if (moved) OBSERVE(JUDGED, chain, change);
+  if (moved) OBSERVE(JUDGED, chain, change, threshold);
+  bool accepted = !moved || change < threshold;
+  const bool offers = chain.whole && !course.is_building() &&
+                      (!moved || worth_offering(chain, course.step, accepted, change));
+  if (!accepted && !offers) return false;
+
+  const Excess<Model> excess = excess_now(team, chain);
   // Parts would seldom all be feasible at once, so in a part no limit may be passed further.
-  const bool accepted =
-      !moved || (change < work.threshold && (work.whole || chain.within(work.state.excess)));
-  if (accepted) {
+  if (moved && !chain.whole) accepted &= excess.within(work.state.excess);
+  if (offers && excess.within(nullptr)) offer(team, chain, archive, finds);
+  if (!accepted) return false;
+  keep_step(team, chain, excess);
+  if (chain.balances) {
     team.once([&]() INLINE {
       work.longest = longest;
       work.shortest = shortest;
     });
   }
-  if (work.whole && (!moved || worth_offering(chain, accepted, change)) && chain.within(nullptr)) {
-    offer(team, chain, archive, finds);
-  }
-  return accepted;
+  return true;
 }
 
 // Each penalty rises while too few recent states keep to its limit, and falls otherwise. A chain
 // that no penalty makes feasible is stuck, and only a low one lets it move again.
 template <class Model>
-DEVICE void adapt_penalties(const Team& team, const Chain<Model>& chain) {
-  ChainState& state = chain.work->state;
+DEVICE void adapt_penalties(const Team& team, const Chain<Model>& chain, const Course& course) {
+  ChainState& state = chain.work.state;
   team.for_each(ROUTE_LIMITS<Model>, [&](i32 limit) INLINE {
-    const double kept = state.excess[limit] == 0;
-    const double penalty =
-        state.penalties[limit] * (1 + ADAPTATION * (chain.settings->feasible - kept));
-    state.penalties[limit] = penalty > state.ceiling ? RESTART_PENALTY * state.floors[limit]
-                                                     : maximum(penalty, state.floors[limit]);
+    const float kept = state.excess[limit] == 0;
+    const double floor = state.floors[limit];
+    const double moved =
+        state.penalties[limit] * (1 + double(course.adaptation * (course.feasible - kept)));
+    const double penalty = moved > state.ceiling ? RESTART_PENALTY * floor : maximum(moved, floor);
+    state.penalties[limit] = penalty;
+    chain.work.rough.penalties[limit] = rough_penalty(penalty);
   });
 }
 
-// Takes the chain's next step. The opening step and the last one make no move.
 template <class Model>
-DEVICE void take_step(const Team& team, const Chain<Model>& chain, const SolutionSet& archive,
-                      const SolutionSet& finds) {
-  Work& work = *chain.work;
-  team.once([&]() INLINE {
-    chain.begin_step();
-    ++work.credit;
-    ++work.step;
-  });
-  const auto moves = [&]() INLINE { return work.step >= 0 && work.step != work.steps; };
-  const bool proposed = (!moves() && !is_building(chain)) || propose(team, chain);
-  if (proposed && judge_step(team, chain, moves(), archive, finds)) {
-    keep_step(team, chain);
-  } else {
+DEVICE void take_step(const Team& team, Chain<Model>& chain, Course& course,
+                      const SolutionSet& archive, const SolutionSet& finds) {
+  chain.begin_step();
+  ++course.step;
+  Random random = course.stream.fork(course.step);
+  const double threshold = chain.work.state.temperature * double(random.rough_threshold());
+  const bool rests = !course.moves() && !course.is_building();
+  const bool proposed = rests || propose(team, chain, course, threshold, random);
+  if (!proposed || !judge_step(team, chain, course, threshold, archive, finds)) {
     undo_step(team, chain);
   }
-  if (moves() && work.whole) adapt_penalties(team, chain);
-  OBSERVE(STEP_ENDED, chain, moves());
+  if (course.moves() && chain.whole) adapt_penalties(team, chain, course);
+  OBSERVE(STEP_ENDED, chain, course.moves(), 0, course.is_building());
 }

@@ -39,7 +39,7 @@ using u64 = unsigned long long;
 
 // Marks an event of the search. Only the checking build of tests/oracle/ does anything there.
 #ifndef OBSERVE
-#define OBSERVE(event, chain, number) static_cast<void>(0)
+#define OBSERVE(event, chain, ...) static_cast<void>(0)
 #endif
 
 constexpr i32 WARP = 32;
@@ -63,6 +63,12 @@ struct Words {
   u32 at[sizeof(T) / 4];
 };
 
+// A key, and a number that goes with it.
+struct NotedKey {
+  i32 key;
+  i32 note;
+};
+
 struct FourWords {
   i64 first;  // each a pair, the low word first
   i64 second;
@@ -74,6 +80,15 @@ template <class T>
 DEVICE void prefetch([[maybe_unused]] const T* from, [[maybe_unused]] i64 ahead) {
 #ifndef __CUDACC__
   __builtin_prefetch(reinterpret_cast<void*>(reinterpret_cast<u64>(from) + ahead * sizeof(T)));
+#endif
+}
+
+// The upper half of a 128-bit product.
+DEVICE u64 high_product(u64 a, u64 b) {
+#ifdef __CUDACC__
+  return __umul64hi(a, b);
+#else
+  return u64(static_cast<unsigned __int128>(a) * b >> 64);
 #endif
 }
 
@@ -89,11 +104,5 @@ DEVICE double square_root(double x) {
 template <class To, class From>
 DEVICE To bit_cast(const From& from) {
   static_assert(sizeof(To) == sizeof(From), "a bit cast keeps the size");
-#ifdef __CUDACC__
-  To to;
-  memcpy(&to, &from, sizeof(To));
-  return to;
-#else
   return __builtin_bit_cast(To, from);
-#endif
 }

@@ -4,32 +4,8 @@
 // fields, and FIELDS names them for Python. space() lays out a team's scratch, and run() does the
 // work of team `index`.
 #pragma once
+#include "team/scratch.hpp"
 #include "team/team.hpp"
-
-#ifndef GRANTED
-#define GRANTED(pointer, bytes)  // the emulator forbids scratch that was not handed out
-#endif
-
-// Hands out fast (shared) memory while there is room, and slow (global) memory after that.
-// Ask for the hottest arrays first.
-struct Scratch {
-  u64 fast;
-  u64 slow;
-  i64 room;
-
-  template <class T>
-  DEVICE T* take(i64 count) {
-    const i64 size = count * i64(sizeof(T));
-    const i64 bytes = (size + 31) / 16 * 16;  // the gap lets the emulator see an overrun
-    const bool fits = bytes <= room;
-    T* const start = reinterpret_cast<T*>(fits ? fast : slow);
-    fast += fits ? bytes : 0;
-    room -= fits ? bytes : 0;
-    slow += fits ? 0 : bytes;
-    GRANTED(start, size);
-    return start;
-  }
-};
 
 struct Kernel {
   struct Nothing {};
@@ -44,21 +20,41 @@ struct Kernel {
   }
 };
 
+// An argument that changes from one generation to the next. Python gives it as a plain number. When
+// a generation is recorded, the number moves to `staged`, so that the arguments stay the same.
+struct Varying {
+  i64 value;
+  const i64* staged;
+  FIELDS(value, staged)
+
+  DEVICE operator i64() const { return staged ? *staged : value; }
+};
+
+struct VaryingReal {
+  double value;
+  const double* staged;
+  FIELDS(value, staged)
+
+  DEVICE operator double() const { return staged ? *staged : value; }
+};
+
 struct Launch {
   i64 teams;
   i64 fast_bytes;
   i64 slow_bytes;
+  i64 room;  // see Scratch
   void* slow;
-  FIELDS(teams, fast_bytes, slow_bytes, slow)
+  FIELDS(teams, fast_bytes, slow_bytes, room, slow)
 };
 
 #if defined(__CUDACC__) || defined(GPUSOLVE_EMULATOR)
-// Hides a value's origin, so that nothing computed from it is kept in registers from team to team.
-DEVICE u64 opaque(u64 value) {
+// Hides an offset's origin, so that nothing computed from it is kept in registers from team to
+// team.
+DEVICE u32 opaque(u32 offset) {
 #ifdef __CUDACC__
-  asm volatile("" : "+l"(value));
+  asm volatile("" : "+r"(offset));
 #endif
-  return value;
+  return offset;
 }
 
 // A warp keeps its scratch, and takes every team whose index it reaches by striding over the grid.
@@ -68,9 +64,9 @@ DEVICE void run_warp(const Arguments& arguments, const Launch& launch, char* sha
   const u32 in_block = threadIdx.x / WARP;
   const u32 warp = blockIdx.x * WARPS_PER_BLOCK + in_block;
   for (i64 index = warp; index < launch.teams; index += gridDim.x * WARPS_PER_BLOCK) {
-    Scratch scratch{opaque(reinterpret_cast<u64>(shared) + in_block * launch.fast_bytes),
-                    opaque(reinterpret_cast<u64>(launch.slow) + warp * launch.slow_bytes),
-                    launch.fast_bytes};
+    Scratch scratch{{shared + opaque(in_block * u32(launch.fast_bytes))},
+                    {static_cast<char*>(launch.slow) + opaque(warp) * launch.slow_bytes},
+                    launch.room};
     arguments.template run<Model>(team, index, arguments.template space<Model>(scratch));
     team.sync();
   }
@@ -81,7 +77,9 @@ DEVICE void run_warp(const Arguments& arguments, const Launch& launch, char* sha
 // For the assertions that gpusolve/backends/compiler.py appends. NVRTC has no offsetof.
 #define OFFSET_OF(Struct, field) __INTADDR__(&(static_cast<Struct*>(nullptr)->field))
 
-#define ENTRY(name, Arguments, Model)                                                             \
+// Each kernel is compiled alone: compiler.py appends a DEVICE_ENTRY for the one that it wants.
+#define ENTRY(name, Arguments, Model)
+#define DEVICE_ENTRY(name, Arguments, Model)                                                      \
   extern "C" __global__ void __launch_bounds__(WARP* WARPS_PER_BLOCK, Arguments::RESIDENT<Model>) \
       name(const __grid_constant__ Arguments arguments, const Launch launch) {                    \
     extern __shared__ __align__(16) char shared[];                                                \
@@ -95,22 +93,30 @@ DEVICE void run_warp(const Arguments& arguments, const Launch& launch, char* sha
 #define MODELS 7
 #endif
 #if MODELS & 1
-#define KERNEL(name, Arguments) ENTRY(name, Arguments, void)
-#define PLAIN_ENTRY(name, Arguments) ENTRY(name##_plain, Arguments, Plain)
+#define IF_PLAIN(entry) entry
 #else
-#define KERNEL(name, Arguments)
-#define PLAIN_ENTRY(name, Arguments)
+#define IF_PLAIN(entry)
 #endif
 #if MODELS & 2
-#define MIXED_ENTRY(name, Arguments) ENTRY(name##_mixed, Arguments, Mixed)
+#define IF_MIXED(entry) entry
 #else
-#define MIXED_ENTRY(name, Arguments)
+#define IF_MIXED(entry)
 #endif
 #if MODELS & 4
-#define ORDERED_ENTRY(name, Arguments) ENTRY(name##_ordered, Arguments, Ordered)
+#define IF_ORDERED(entry) entry
 #else
-#define ORDERED_ENTRY(name, Arguments)
+#define IF_ORDERED(entry)
 #endif
 
-#define ROUTE_KERNEL(name, Arguments) \
-  PLAIN_ENTRY(name, Arguments) MIXED_ENTRY(name, Arguments) ORDERED_ENTRY(name, Arguments)
+#define KERNEL(name, Arguments) IF_PLAIN(ENTRY(name, Arguments, void))
+
+#define ROUTE_KERNEL(name, Arguments)             \
+  IF_PLAIN(ENTRY(name##_plain, Arguments, Plain)) \
+  IF_MIXED(ENTRY(name##_mixed, Arguments, Mixed)) \
+  IF_ORDERED(ENTRY(name##_ordered, Arguments, Ordered))
+
+// The builds that keep their chain in shared memory. A CPU has no use for them.
+#define SHARED_KERNEL(name, Arguments)                      \
+  IF_PLAIN(ENTRY(name##_plain, Arguments, InShared<Plain>)) \
+  IF_MIXED(ENTRY(name##_mixed, Arguments, InShared<Mixed>)) \
+  IF_ORDERED(ENTRY(name##_ordered, Arguments, InShared<Ordered>))

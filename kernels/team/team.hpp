@@ -1,6 +1,6 @@
 // Chooses the team for this build, and adds the reductions that every kernel shares.
 #pragma once
-#include "team/base.hpp"
+#include "team/memory.hpp"
 #if defined(__CUDACC__) || defined(GPUSOLVE_EMULATOR)
 #include "team/warp.hpp"
 #else
@@ -8,43 +8,46 @@
 #endif
 
 constexpr double INFINITE = 1e300;
+constexpr float ROUGHLY_INFINITE = 1e38f;
 
 // The lowest score offered so far. Tags must rise with the item's index, so ties break by index.
-struct Choice {
-  double score = INFINITE;
-  i64 tag = -1;
+template <class Score, class Tag>
+struct Best {
+  Score score = Score(sizeof(Score) == sizeof(double) ? INFINITE : ROUGHLY_INFINITE);
+  Tag tag = -1;
 
   DEVICE bool made() const { return tag >= 0; }
 
-  DEVICE void offer(double other, i64 other_tag) {
+  DEVICE void offer(Score other, Tag other_tag) {
     const bool lower = other < score;
     tag = lower ? other_tag : tag;
     score = lower ? other : score;
   }
 };
 
+using Choice = Best<double, i64>;
+using RoughChoice = Best<float, i32>;
+
 // body(k, best) offers item k. It may skip an item that cannot score below best.score.
-template <class Body>
-DEVICE Choice argmin(const Team& team, i32 count, Body body, Choice start = {}) {
-  return team.reduce(count, start, body, [](Choice a, Choice b) {
-    return b.score < a.score || (b.score == a.score && b.tag < a.tag) ? b : a;
-  });
+template <class Body, class Chosen = Choice>
+DEVICE Chosen argmin(const Team& team, i32 count, Body body, Chosen start = {}) {
+  return team.best(team.fold(count, start, body));
 }
 
 template <class Value>
 DEVICE auto sum(const Team& team, i32 count, Value value) {
   using T = decltype(value(0));
-  return team.reduce(
-      count, T(0), [&](i32 k, T& total) INLINE { total += value(k); },
-      [](T a, T b) { return a + b; });
+  return team.total(team.fold(count, T(0), [&](i32 k, T& total) INLINE { total += value(k); }));
 }
 
 // The greatest value, or `floor` if that is greater.
 template <class T, class Value>
 DEVICE T greatest(const Team& team, i32 count, T floor, Value value) {
-  const auto larger = [](T a, T b) { return a < b ? b : a; };
-  return team.reduce(
-      count, floor, [&](i32 k, T& top) INLINE { top = larger(top, value(k)); }, larger);
+  const T share = team.fold(count, floor, [&](i32 k, T& top) INLINE {
+    const T own = value(k);
+    top = top < own ? own : top;
+  });
+  return ~team.least(~share);
 }
 
 template <class T>

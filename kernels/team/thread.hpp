@@ -19,16 +19,33 @@ struct Team {
     for (i32 k = 0; k < count; ++k) body(k);
   }
 
+  template <class T, class Body>
+  DEVICE T fold(i32 count, T share, Body body) const {
+    for (i32 k = 0; k < count; ++k) body(k, share);
+    return share;
+  }
+
+  // The one lane's share is all there is.
+  DEVICE auto total(auto share) const { return share; }
+  DEVICE auto least(auto share) const { return share; }
+  DEVICE auto best(auto share) const { return share; }
+
   template <class T, class Body, class Combine>
-  DEVICE T reduce(i32 count, T total, Body body, Combine) const {
-    for (i32 k = 0; k < count; ++k) body(k, total);
-    return total;
+  DEVICE T reduce(i32 count, T start, Body body, Combine) const {
+    return fold(count, start, body);
+  }
+
+  template <class Value>
+  DEVICE auto ordered_sum(i32 count, Value value) const {
+    decltype(value(0)) sum = 0;
+    for (i32 k = 0; k < count; ++k) sum += value(k);
+    return sum;
   }
 
   // The fetches are plain loads, since gather instructions are slower on many CPUs. Their words are
   // laid side by side, so that the keys are computed in SIMD.
-  template <i32 MOST, class Fetch, class Key>
-  DEVICE i32 least_key(i32 count, Fetch fetch, Key key) const {
+  template <i32 MOST, class Fetch, class Key, class ItemOf, class Note>
+  DEVICE NotedKey least_key(i32 count, Fetch fetch, Key key, ItemOf item_of, Note note) const {
     using Item = decltype(fetch(0));
     constexpr u32 WORDS = sizeof(Item) / 4;
     alignas(32) u32 columns[WORDS][MOST];
@@ -45,7 +62,17 @@ struct Team {
       const i32 own = key(k, bit_cast<Item>(words));
       best = own < best ? own : best;
     }
-    return best;
+    return {best, best == NO_KEY ? 0 : note(best, fetch(item_of(best)))};
+  }
+
+  template <class Item, class Next, class Body>
+  DEVICE Item follow(i32 count, Item item, Next next, Body body) const {
+    for (i32 k = 0; k < count; ++k) {
+      const Item own = item;
+      item = next(item);
+      body(k, own);
+    }
+    return item;
   }
 
   // Each item's loads are plain ones, laid beside the others' so that the steps run in SIMD.
@@ -78,6 +105,21 @@ struct Team {
     i32 k = 0;
     while (k < count && !test(k)) ++k;
     return k;
+  }
+
+  template <class Item, class Store>
+  DEVICE i32 compact(i32 count, Item item, Store store) const {
+    i32 found = 0;
+    for (i32 k = 0; k < count; ++k) {
+      const i32 own = item(k);
+      if (own >= 0) store(found++, own);
+    }
+    return found;
+  }
+
+  template <class Restore>
+  DEVICE void rewind(i32 count, const i32* places, Restore restore) const {
+    for (i32 k = count - 1; k >= 0; --k) restore(k, places[k]);
   }
 
   template <class Value, class Store>

@@ -4,17 +4,16 @@
 // memory. Memory is written inside a primitive's body, and a sync stands on both sides of each
 // body.
 #pragma once
-#include "team/base.hpp"
+#include "team/lanes.hpp"
 
 #ifndef SHARED_OUT
 #define SHARED_OUT  // the emulator counts the work done in this scope as parallel
 #endif
 
 struct Team {
-  static constexpr u32 ALL = 0xffffffffu;
   i32 lane;
 
-  DEVICE void sync() const { __syncwarp(ALL); }
+  DEVICE void sync() const { __syncwarp(ALL_LANES); }
 
   // Runs body on one lane.
   template <class Body>
@@ -29,7 +28,7 @@ struct Team {
   DEVICE auto broadcast(Body body) const {
     decltype(body()) value{};
     once([&] { value = body(); });
-    return shuffled(value, [](u32 word) { return __shfl_sync(ALL, word, 0); });
+    return from_lane(value, 0);
   }
 
   // Runs body(k) for every k below count, in any order.
@@ -44,25 +43,83 @@ struct Team {
     sync();
   }
 
-  // body(k, total) folds item k into a lane's total, and combine joins two lanes' totals.
-  // Every lane starts from `total`, and combine must be exact in any order: no floating-point sums.
-  template <class T, class Body, class Combine>
-  DEVICE T reduce(i32 count, T total, Body body, Combine combine) const {
-    for_each(count, [&](i32 k) { body(k, total); });
-    UNROLL
-    for (i32 step = WARP / 2; step > 0; step /= 2) {
-      total = combine(total, shuffled(total, [=](u32 w) { return __shfl_xor_sync(ALL, w, step); }));
-    }
-    return total;
+  // body(k, share) folds item k into a lane's share, and every lane starts from `share`. The lanes'
+  // results differ, so each part of the result must next go through one of the three below.
+  template <class T, class Body>
+  DEVICE T fold(i32 count, T share, Body body) const {
+    for_each(count, [&](i32 k) { body(k, share); });
+    return share;
   }
 
-  // The least key(k, fetch(k)), or NO_KEY. The count is a multiple of SIMD_WIDTH, up to MOST.
-  // fetch reads memory, and key only computes.
-  template <i32 MOST, class Fetch, class Key>
-  DEVICE i32 least_key(i32 count, Fetch fetch, Key key) const {
-    const auto lower = [](i32 a, i32 b) { return a < b ? a : b; };
-    return reduce(
-        count, NO_KEY, [&](i32 k, i32& best) { best = lower(best, key(k, fetch(k))); }, lower);
+  // These take whole numbers.
+  template <class T>
+  DEVICE T total(T share) const {
+    return lanes_total(share);
+  }
+
+  template <class T>
+  DEVICE T least(T share) const {
+    return lanes_least(share);
+  }
+
+  // The choice with the lowest score, and among those with the lowest tag.
+  template <class Choice>
+  DEVICE Choice best(Choice share) const {
+    const auto key = sort_key(share.score);
+    const auto lowest = least(key);
+    const auto no_tag = LARGEST<decltype(share.tag)>;
+    return {number_of(lowest), least(key == lowest ? share.tag : no_tag)};
+  }
+
+  // A fold whose shares `combine` joins. That must be exact in any order: no floating-point sums.
+  template <class T, class Body, class Combine>
+  DEVICE T reduce(i32 count, T start, Body body, Combine combine) const {
+    return lanes_combined(fold(count, start, body), combine);
+  }
+
+  // The sum of a few values, added up in their order, so that they may be floating-point numbers.
+  template <class Value>
+  DEVICE auto ordered_sum(i32 count, Value value) const {
+    decltype(value(0)) sum = 0;
+    ROLLED
+    for (i32 base = 0; base < count; base += WARP) {
+      const auto own = for_lane(base + lane, count, value);
+      ROLLED
+      for (i32 k = 0; k < WARP && base + k < count; ++k) sum += from_lane(own, k);
+    }
+    return sum;
+  }
+
+  // The least key(k, fetch(k)), or NO_KEY, with note(that key, its item). item_of(key) gives k
+  // again. The count is a multiple of SIMD_WIDTH, up to MOST. fetch reads memory, and key only
+  // computes.
+  template <i32 MOST, class Fetch, class Key, class ItemOf, class Note>
+  DEVICE NotedKey least_key(i32 count, Fetch fetch, Key key, ItemOf item_of, Note note) const {
+    const NotedKey own = fold(count, NotedKey{NO_KEY, 0}, [&](i32 k, NotedKey& best) {
+      const auto item = fetch(k);
+      const i32 found = key(k, item);
+      if (found < best.key) best = {found, note(found, item)};
+    });
+    const i32 lowest = least(own.key);
+    return {lowest, from_lane(own.note, item_of(lowest) % WARP)};
+  }
+
+  // Follows `count` links from `item`, where next(item) gives the one after, and returns where that
+  // ends. It then calls body(k, the kth item), which may change what next reads.
+  template <class Item, class Next, class Body>
+  DEVICE Item follow(i32 count, Item item, Next next, Body body) const {
+    ROLLED
+    for (i32 base = 0; base < count; base += WARP) {
+      const i32 length = count - base < WARP ? count - base : WARP;
+      Item own = item;
+      ROLLED
+      for (i32 k = 0; k < length; ++k) {
+        if (k == lane) own = item;
+        item = next(item);
+      }
+      for_each(length, [&](i32 k) { body(base + k, own); });
+    }
+    return item;
   }
 
   // Walks up to WARP items side by side, each for `steps` steps from the state `start`, and leaves
@@ -94,15 +151,30 @@ struct Team {
   DEVICE i32 first(i32 count, Test test) const {
     ROLLED
     for (i32 base = 0; base < count; base += WARP) {
-      bool passed;
-      {
-        SHARED_OUT
-        passed = base + lane < count && test(base + lane);
-      }
-      const u32 votes = __ballot_sync(ALL, passed);
+      const u32 votes = __ballot_sync(ALL_LANES, for_lane(base + lane, count, test));
       if (votes) return base + __ffs(static_cast<i32>(votes)) - 1;
     }
     return count;
+  }
+
+  // Calls store(how many came before, item) for each item(k) that is not negative, and returns how
+  // many those are.
+  template <class Item, class Store>
+  DEVICE i32 compact(i32 count, Item item, Store store) const {
+    i32 found = 0;
+    sync();
+    ROLLED
+    for (i32 base = 0; base < count; base += WARP) {
+      const i32 own = for_lane(base + lane, count, [&](i32 k) { return item(k) + 1; }) - 1;
+      const u32 votes = __ballot_sync(ALL_LANES, own >= 0);
+      if (own >= 0) {
+        SHARED_OUT
+        store(found + __popc(votes & lanes_below()), own);
+      }
+      found += __popc(votes);
+    }
+    sync();
+    return found;
   }
 
   // Calls store(k, the sum of the values before k, value k), and returns the sum of all.
@@ -113,33 +185,48 @@ struct Team {
     ROLLED
     for (i32 base = 0; base < count; base += WARP) {
       const i32 k = base + lane;
-      decltype(total) own = 0;
-      if (k < count) {
-        SHARED_OUT
-        own = value(k);
-      }
+      const auto own = for_lane(k, count, value);
       auto sum = own;
       UNROLL
       for (i32 step = 1; step < WARP; step *= 2) {
-        const auto below = shuffled(sum, [=](u32 w) { return __shfl_up_sync(ALL, w, step); });
+        const auto below = shuffled(sum, [=](u32 w) { return __shfl_up_sync(ALL_LANES, w, step); });
         if (lane >= step) sum += below;
       }
       if (k < count) {
         SHARED_OUT
         store(k, total + sum - own, own);
       }
-      total += shuffled(sum, [](u32 w) { return __shfl_sync(ALL, w, WARP - 1); });
+      total += from_lane(sum, WARP - 1);
     }
     sync();
     return total;
   }
 
+  // Undoes a journal: it is as if restore(k, places[k]) ran from the last entry to the first, each
+  // writing over its place. Places are not negative.
+  template <class Restore>
+  DEVICE void rewind(i32 count, const i32* places, Restore restore) const {
+    ROLLED
+    for (i32 base = (count - 1) & -WARP; base >= 0; base -= WARP) {
+      sync();
+      const i32 k = base + lane;
+      const i32 place = for_lane(k, count, [&](i32 entry) { return places[entry]; });
+      const bool earliest = !(__match_any_sync(ALL_LANES, place) & lanes_below());
+      if (k < count && earliest) {
+        SHARED_OUT
+        restore(k, place);
+      }
+    }
+    sync();
+  }
+
  private:
-  template <class T, class Shuffle>
-  DEVICE static T shuffled(const T& value, Shuffle shuffle) {
-    Words<T> words = bit_cast<Words<T>>(value);
-    UNROLL
-    for (u32 k = 0; k < sizeof(T) / 4; ++k) words.at[k] = shuffle(words.at[k]);
-    return bit_cast<T>(words);
+  DEVICE u32 lanes_below() const { return (1u << lane) - 1; }
+
+  // value(k), or zero in a lane that is past the end.
+  template <class Value>
+  DEVICE static auto for_lane(i32 k, i32 count, Value value) {
+    SHARED_OUT
+    return k < count ? value(k) : decltype(value(k))(0);
   }
 };

@@ -6,14 +6,14 @@ import gpusolve
 from benchmarks import harness
 from benchmarks.harness import Bench, gap, show
 from gpusolve.backends.choice import choose
-from gpusolve.cli.doctor import agrees
+from gpusolve.cli.doctor import tried
 from gpusolve.solver.trials import Scale
 
 
 def kernels(bench: Bench) -> None:
     """every kernel on the GPU and on all CPU cores, bit for bit, with the speed ratio"""
-    same = agrees(choose("cuda"), choose("cpu"), Scale("large", population=16384, steps=200))
-    bench.target("devices that differ", int(not same), high=0)
+    trials = tried(choose("cuda"), choose("cpu"), Scale("large", population=16384, steps=200))
+    bench.target("kernels that differ", sum(not trial.agrees for trial in trials), high=0)
 
 
 def search(bench: Bench) -> None:

@@ -1,6 +1,6 @@
 """scripts/benchmark"""
 
-from benchmarks import harness, proofs, quality, scale, studies
+from benchmarks import counts, harness, proofs, quality, scale, studies
 
 if __name__ == "__main__":
     harness.main(
@@ -21,6 +21,7 @@ if __name__ == "__main__":
             scale.antwerp,
             scale.start_up,
             scale.python_share,
+            counts.counts,
             studies.studies,
             studies.planning,
             proofs.exact,

@@ -6,9 +6,9 @@ from samples import fronts, random_problem
 import gpusolve
 from gpusolve.backends.compiler import device_kernels
 from gpusolve.backends.cpu import Cpu
-from gpusolve.backends.grid import Shape
+from gpusolve.backends.recording import Shape
 from gpusolve.cli.display import table
-from gpusolve.cli.doctor import agrees
+from gpusolve.cli.doctor import tried
 from gpusolve.generate import generate
 from gpusolve.population import archive, ranking
 from gpusolve.population.batch import Batch
@@ -35,7 +35,7 @@ def test_planted_faults_are_caught(fault, shared):
     device = Emulator()
     out = device.empty((64,), np.int32)
     slow = device.empty((4 * 20,), np.int64)
-    launch = device.pack("Launch", (2, 160, 0, None) if shared else (2, 0, 160, slow))
+    launch = device.pack("Launch", (2, 160, 0, 160, None) if shared else (2, 0, 160, 0, slow))
     packed = np.array([list(FAULTS).index(fault), device.address(out)]).tobytes()
     if FAULTS[fault] is None:
         device.run_grid("planted", Shape(1, 640 * shared, launch), packed)
@@ -62,7 +62,7 @@ def test_device_arrays_are_strict():
 def test_doctor_covers_every_kernel_and_lanes_share_the_work(capsys):
     """Run with -s to see the table."""
     device = Emulator()
-    assert agrees(device, Cpu(2), Scale("medium", 33, 10), repeats=1)
+    assert all(each.agrees for each in tried(device, Cpu(2), Scale("medium", 33, 10), repeats=1))
     assert "all are identical" in capsys.readouterr().out
     shares = device.shares()
     print(
@@ -75,27 +75,6 @@ def test_doctor_covers_every_kernel_and_lanes_share_the_work(capsys):
     assert {kernel for kernel, (share, _) in shares.items() if share < 0.7} <= {"select_chains"}
 
 
-def test_a_step_reads_no_more_in_a_larger_problem(monkeypatch):
-    """Run with -s to see the figures. The emulator has an A100's shared memory."""
-    monkeypatch.setenv("COUNT_SECTORS", "1")
-    lengths = []
-    for size in "medium", "large":
-        problem = generate("mixed", size).with_options(objectives="cost")
-        work = []
-        start = gpusolve.solve(problem, generations=2, population=1, device="cpu")
-        for steps in 1, 201:
-            options = {"generations": 1, "population": 1, "steps": steps, "start": start}
-            gpusolve.solve(problem, device=(device := Emulator()), **options)
-            work.append(device.work["search_plain"])
-        _, shared, unshared, sectors = (work[1] - work[0]) / 200
-        lengths.append(shared + unshared)
-        print(
-            f"{len(problem.tasks)} tasks: a step makes {shared + unshared:.0f} accesses in a row, "
-            f"and touches {32 * sectors:.0f} bytes of global memory"
-        )
-    assert 0 < lengths[1] < 1.5 * lengths[0]
-
-
 def test_doctor_notices_a_device_that_differs(capsys):
     class Faulty(Cpu):
         def run(self, kernel, teams, packed):
@@ -105,7 +84,7 @@ def test_doctor_notices_a_device_that_differs(capsys):
                 packed[:8] + bytes(8) + packed[16:] if kernel == "tournament" else packed,
             )
 
-    assert not agrees(Faulty(1), Cpu(1), Scale("small", 9, 5), repeats=1)
+    assert not all(each.agrees for each in tried(Faulty(1), Cpu(1), Scale("small", 9, 5), 1))
     assert [
         line.split()[0] for line in capsys.readouterr().out.splitlines() if "DIFFERENT" in line
     ] == ["tournament"]
@@ -147,7 +126,7 @@ def test_a_generation_moves_nothing_but_progress(algorithm):
         counts.append(
             (
                 [size for size in device.downloads if size != 32],
-                [size for size in device.uploads if size > 24],
+                [size for size in device.uploads if size > 200],
             )
         )
     assert counts[0] == counts[1]

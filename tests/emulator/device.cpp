@@ -19,7 +19,7 @@ using i64 = long long;
 constexpr int WARP = 32, WARPS_PER_BLOCK = 4;
 constexpr std::size_t STACK = 1 << 19;
 
-enum Collective { FINISHED, SYNC, SHUFFLE, BALLOT };
+enum Collective { FINISHED, SYNC, SHUFFLE, BALLOT, MATCH, ADD, MINIMUM };
 
 struct Lane {
   Fiber fiber;
@@ -55,7 +55,14 @@ Work work;
 const bool count_sectors = std::getenv("COUNT_SECTORS");
 LaneBody body;
 std::vector<i64> arguments;
-i64 launch[4];
+bool relaying;
+
+// As in kernels/team/kernel.hpp.
+struct {
+  i64 teams, fast_bytes, slow_bytes, room;
+  char* slow;
+} launch;
+
 char *shared_memory, *shared_end;
 std::set<std::uintptr_t> sectors;
 
@@ -68,7 +75,7 @@ void pause(Collective kind, std::uintptr_t site) {
 [[noreturn]] void lane_main() {
   Fiber::entered(scheduler);
   for (;;) {
-    body(arguments.data(), launch, shared_memory);
+    body(arguments.data(), &launch, shared_memory);
     pause(FINISHED, 0);
   }
 }
@@ -86,6 +93,21 @@ __attribute__((always_inline)) inline unsigned meet(Collective kind, unsigned ma
   return lane.result;
 }
 
+// What the collective at which all lanes wait gives this lane.
+unsigned result_for(const Lane& lane) {
+  if (lane.waits_at == SHUFFLE) return lanes[lane.source % WARP].value;
+  if (lane.waits_at != MATCH && &lane != &lanes[0]) return lanes[0].result;
+  unsigned result = lane.waits_at == MINIMUM ? lane.value : 0;
+  for (int k = 0; k < WARP; ++k) {
+    const unsigned value = lanes[k].value;
+    if (lane.waits_at == BALLOT) result |= unsigned(value != 0) << k;
+    if (lane.waits_at == MATCH) result |= unsigned(value == lane.value) << k;
+    if (lane.waits_at == ADD) result += value;
+    if (lane.waits_at == MINIMUM) result = std::min(int(result), int(value));
+  }
+  return result;
+}
+
 void run_warp(unsigned in_block) {
   std::array<int, WARP> turns;
   std::iota(turns.begin(), turns.end(), 0);
@@ -93,7 +115,6 @@ void run_warp(unsigned in_block) {
   do {
     std::shuffle(turns.begin(), turns.end(), order);
     i64 busiest = 0, alone = 0;
-    unsigned votes = 0;
     for (const int k : turns) {
       Lane& lane = lanes[current = k];
       threadIdx.x = in_block * WARP + k;
@@ -102,7 +123,6 @@ void run_warp(unsigned in_block) {
       memory.settle(k);
       work.shared += lane.shared;
       busiest = std::max(busiest, lane.shared), alone = std::max(alone, lane.unshared);
-      votes |= (lane.value != 0) << k;
     }
     current = -1;
     work.shared_steps += busiest, work.unshared += alone, work.sectors += sectors.size();
@@ -110,7 +130,7 @@ void run_warp(unsigned in_block) {
     for (Lane& lane : lanes) {
       if (lane.waits_at != lanes[0].waits_at || lane.site != lanes[0].site)
         fail("lanes diverge at a collective");
-      lane.result = lane.waits_at == BALLOT ? votes : lanes[lane.source % WARP].value;
+      lane.result = result_for(lane);
     }
     memory.epoch += lanes[0].waits_at == SYNC;  // shuffles and ballots order no memory
   } while (lanes[0].waits_at != FINISHED);
@@ -122,16 +142,19 @@ void run_grid(i64 blocks, i64 shared_bytes) {
   std::shuffle(warps.begin(), warps.end(), order);
   gridDim.x = blocks;
   shared_memory = memory.allocate(shared_bytes), shared_end = shared_memory + shared_bytes;
-  if (launch[2]) memory.forget(reinterpret_cast<char*>(launch[3]), warps.size() * launch[2]);
+  const i64 slow_bytes = std::min(i64(warps.size()), launch.teams) * launch.slow_bytes;
+  if (slow_bytes) memory.forget(launch.slow, slow_bytes);
   memory.launch_began = ++memory.epoch;
   work = {};
   for (const unsigned warp : warps) {
+    if (warp >= launch.teams) continue;
     blockIdx.x = warp / WARPS_PER_BLOCK;
     memory.forget(shared_memory, shared_bytes);
     run_warp(warp % WARPS_PER_BLOCK);
   }
   ++memory.epoch;
   memory.release(shared_memory, shared_bytes);
+  grant_scratch(launch.slow, slow_bytes);  // an array may lie there next
 }
 
 void receive(void* into, std::size_t bytes) {
@@ -148,6 +171,7 @@ void note_access(const char* address, std::size_t bytes, bool writing) {
   ++(lanes[current].depth ? lanes[current].shared : lanes[current].unshared);
   if (count_sectors && (address < shared_memory || address >= shared_end))
     sectors.insert(reinterpret_cast<std::uintptr_t>(address) / 32);
+  if (relaying) return;
   writing ? memory.write(address, bytes, current) : memory.read(address, bytes, current);
 }
 }  // namespace
@@ -163,11 +187,23 @@ unsigned __shfl_up_sync(unsigned mask, unsigned value, int distance) {
   return meet(SHUFFLE, mask, value, current < distance ? current : current - distance);
 }
 unsigned __ballot_sync(unsigned mask, bool vote) { return meet(BALLOT, mask, vote, 0); }
+unsigned __match_any_sync(unsigned mask, int value) { return meet(MATCH, mask, value, 0); }
+unsigned __reduce_add_sync(unsigned mask, unsigned value) { return meet(ADD, mask, value, 0); }
+int __reduce_min_sync(unsigned mask, int value) { return meet(MINIMUM, mask, value, 0); }
+
+Relayed::Relayed() { relaying = true; }
+Relayed::~Relayed() { relaying = false; }
 
 SharedOut::SharedOut() { ++lanes[current].depth; }
 SharedOut::~SharedOut() { --lanes[current].depth; }
 
-void grant_scratch(void* start, long long bytes) { __asan_unpoison_memory_region(start, bytes); }
+void grant_scratch(void* start, long long bytes) {
+  if (start) __asan_unpoison_memory_region(start, bytes);
+}
+
+void forbid_scratch(void* start, long long bytes) {
+  if (start) __asan_poison_memory_region(start, bytes);
+}
 
 bool add_kernel(const char* name, std::size_t argument_bytes, LaneBody lane_body) {
   return kernels().emplace(name, Entry{argument_bytes, lane_body}).second;
@@ -216,7 +252,7 @@ int main() {
       if (entry.argument_bytes != bytes) fail("the packed arguments have the wrong size");
       arguments.resize(bytes / 8);
       receive(arguments.data(), bytes);
-      receive(launch, sizeof launch);
+      receive(&launch, sizeof launch);
       body = entry.body;
       run_grid(request[3], request[4]);
       send(&work, sizeof work);

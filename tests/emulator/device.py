@@ -5,13 +5,15 @@ import os
 import struct
 import subprocess
 import tempfile
+import threading
 import weakref
 from collections import defaultdict
 
 import numpy as np
 
 from emulator.build import program
-from gpusolve.backends.grid import GridBackend, Multiprocessor
+from gpusolve.backends.grid import GridBackend, Scope
+from gpusolve.backends.occupancy import Multiprocessor
 
 ALLOCATE, RELEASE, UPLOAD, DOWNLOAD, LAUNCH = range(5)
 
@@ -79,6 +81,9 @@ class Emulator(GridBackend):
         self.uploads, self.downloads = [], []  # the bytes of each transfer
         self.work = defaultdict(lambda: np.zeros(4, np.int64))
         self.launches = []
+        self.calls = 0  # that a GPU's driver would have had, to launch or to copy
+        self.scope = Scope()
+        self._lock = threading.Lock()
         self._released = []
         self._log = tempfile.TemporaryFile()  # noqa: SIM115
         options = {"ASAN_OPTIONS": "detect_leaks=0:detect_stack_use_after_return=0"}
@@ -92,6 +97,10 @@ class Emulator(GridBackend):
         weakref.finalize(self, _close, self._process, self._log)
 
     def _ask(self, *request, data=b"", reply=0):
+        with self._lock:
+            return self._answer(request, data, reply)
+
+    def _answer(self, request, data, reply):
         pending = [(RELEASE, *self._released.pop()) for _ in range(len(self._released))]
         for each in [*pending, request]:
             self._process.stdin.write(struct.pack("5q", *each, *[0] * (5 - len(each))))
@@ -104,7 +113,7 @@ class Emulator(GridBackend):
             raise EmulatorError(f"in {self.launches[-1:]}: {self._log.read().decode()[:3000]}")
         return answer
 
-    def empty(self, shape, dtype):
+    def allocate(self, shape, dtype):
         size = math.prod(shape) * np.dtype(dtype).itemsize
         block = Block(*struct.unpack("q", self._ask(ALLOCATE, 0, size, reply=8)))
         weakref.finalize(block, self._released.append, (block.address, size))
@@ -113,17 +122,33 @@ class Emulator(GridBackend):
     def upload(self, array):
         if not isinstance(array, np.ndarray):
             raise TypeError("only a NumPy array can be uploaded")
-        uploaded = self.empty(array.shape, array.dtype)
-        self._ask(UPLOAD, uploaded.block.address, array.nbytes, data=array.tobytes())
+        return super().upload(array)
+
+    def copy_in(self, address, array):
+        self._ask(UPLOAD, address, array.nbytes, data=array.tobytes())
         self.uploads.append(array.nbytes)
-        return uploaded
+        self.calls += 1
 
-    def download(self, array):
-        data = self._ask(DOWNLOAD, self.address(array), array.nbytes, reply=array.nbytes)
+    def copy_out(self, address, array):
+        data = self._ask(DOWNLOAD, address, array.nbytes, reply=array.nbytes)
+        array[...] = np.frombuffer(data, array.dtype).reshape(array.shape)
         self.downloads.append(array.nbytes)
-        return np.frombuffer(data, array.dtype).reshape(array.shape).copy()
+        self.calls += 1
 
-    def address(self, array):
+    def wrap(self, array):
+        return DeviceArray(self, array.lease, array.shape, array.dtype)
+
+    def graph_of(self, launches):
+        return list(launches)
+
+    def issue(self, launches, address, staged, graph):
+        if staged:
+            self.copy_in(address, np.frombuffer(staged, np.uint8))
+        self.calls += 1 if graph else len(launches)
+        for launch in graph or launches:
+            self.run_grid(*launch)
+
+    def locate(self, array):
         if not isinstance(array, DeviceArray) or array.backend is not self:
             raise TypeError(
                 f"a kernel cannot take a {type(array).__name__}: it is not on this device"

@@ -113,6 +113,7 @@ def divide_and_check(rig, division):
     given = {"tables": batch.tables.packed, "size": SIZE, "stretch": division.stretch}
     launched = batch.kernel("divide")
     batch.backend.launch(launched, SIZE, division=arrays, **given, **rig.chains, **batch.random())
+    batch.backend.launch("renumber", SIZE * batch.tasks, tables=given["tables"], division=arrays)
     tour = batch.tables.host.tour.tolist()
     divided = []
     for chain, (state, solution) in enumerate(zip(rig.states(), rig.solutions(), strict=True)):
@@ -128,8 +129,21 @@ def divide_and_check(rig, division):
         if division.stretch:
             stretches = rig.host(arrays["stretches"]).view(dtype("Stretch"))[0, chain, :, 0]
             check_stretches(rig, stretches, pieces, state, solution)
+        check_own_tables(rig, arrays["own"], chain, parts)
         divided.append(parts)
     return arrays, divided
+
+
+def check_own_tables(rig, tables, chain, parts):
+    host = rig.batch.tables.host
+    own = {name: rig.host(table)[0, chain] for name, table in tables.items() if table is not None}
+    tasks = [task for part in parts for task in twin.numbers(part)]
+    ways = [2 * task + direction for task in tasks for direction in (0, 1)]
+    assert own["ways"].tobytes() == host.ways[ways].tobytes()
+    if host.services is not None:
+        assert own["services"].tobytes() == host.services[ways].tobytes()
+    rows = [row for part in parts for row in twin.near_within(part, host.near.tolist())]
+    assert own["near"].tolist() == rows
 
 
 def check_stretches(rig, stretches, pieces, state, solution):
@@ -149,17 +163,20 @@ def stitch_and_check(rig, division, arrays, divided):
         return piece.ways[turn:] + piece.ways[:turn]
 
     def tried(parts, attempt):
-        pieces = [piece for part in parts for piece in part.pieces]
-        return plan_of(PlannedRoute(each.route.kind, rotated(each, attempt)) for each in pieces)
+        routes = []
+        for part in parts:
+            numbers = twin.numbers(part)
+            for piece in part.pieces:
+                ways = [2 * numbers[way // 2] + way % 2 for way in rotated(piece, attempt)]
+                routes.append(PlannedRoute(piece.route.kind, ways))
+        return plan_of(routes)
 
     backend = rig.batch.backend
     plans = [[tried(parts, attempt) for attempt in range(division.tries)] for parts in divided]
     energies = np.random.default_rng(rig.seed).random((1, SIZE, division.parts, division.tries))
     arrays["tried"] = backend.upload(np.array([plans], np.int32))
     arrays["energies"] = backend.upload(energies)
-    backend.launch(
-        "stitch", SIZE, tasks=rig.batch.tasks, division=arrays, plans=rig.chains["plans"]
-    )
+    kernels.join_parts(rig.batch, division, arrays, rig.chains["plans"])
     for parts, winners, found in zip(
         divided, energies[0].argmin(axis=-1), rig.solutions(), strict=True
     ):

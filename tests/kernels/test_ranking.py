@@ -97,7 +97,7 @@ def test_the_archive_equals_its_twin(backend, seed, size, capacity):
             archives.SolutionSet(backend.upload(values), plans, size),
             backend.upload(violations),
         )
-        report = archives.summaries(batch, archive)
+        report = archives.summaries(batch, archives.summarised(batch, archive))
         for run, (front, front_plans) in enumerate(archives.fronts(batch, archive)):
             pool = [*kept[run], *zip(rows[run], tags.tolist(), strict=True)]
             kept[run] = [pool[k] for k in twin.archived([row for row, _ in pool], capacity)]

@@ -10,7 +10,9 @@ DOUBLE_ERROR = 1e-11  # of the energy's size
 SCORE_ERROR = 2e-4  # an insertion's score is a float whose lowest nine bits hold a tag
 FLOAT_ERROR = 1e-6
 NO_BAND = Band(0, 0, 0, 0)
-NO_PLACE = 1e299  # a score from here on says that an insertion saw no place
+ROUGH_ERROR = 1e-4  # of a time in single precision
+ROUGH_TICKS = 20
+NO_PLACE = 1e37  # a score from here on says that an insertion saw no place
 
 
 class Disagreement(AssertionError):
@@ -32,6 +34,14 @@ def expect_change(predicted, before, after, what, own_error=0.0, size_error=DOUB
     size = sum(map(abs, [*before.values(), *after.values()]))
     near = abs(predicted - real) <= own_error * abs(real) + size_error * size
     expect(near, f"{what}: the kernel predicts {predicted}, but it is {real}")
+
+
+def rounded_to(real, rough):
+    """The rough totals, with the real times wherever they are near enough."""
+    allowed = ROUGH_TICKS + ROUGH_ERROR * (real.duration + real.lateness)
+    times = {name: getattr(real, name) for name in ("duration", "lateness")}
+    near = {name: own for name, own in times.items() if abs(getattr(rough, name) - own) <= allowed}
+    return rough._replace(**near)
 
 
 class Oracle:
@@ -67,13 +77,13 @@ class Oracle:
             {key: term for key, term in self.reference.energy_terms(each).items() if key in SUMMED}
             for each in (self._before, chain)
         )
-        expect_change(self._last.number, before, after, "a relink's change")
+        expect_change(self._last.number, before, after, "a relink's change", size_error=FLOAT_ERROR)
 
     def removed(self, chain):
-        self._check_totals(chain)
+        self._check_totals(chain, rough=True)
 
     def inserted(self, chain):
-        self._check_totals(chain)
+        self._check_totals(chain, rough=True)
         added = Counter(chain.tasks) - Counter(self._last.tasks)
         expect_equal(added.total(), 1, "the tasks that an insertion adds")
         if self._scores_are_exact(self._last, chain):
@@ -93,7 +103,7 @@ class Oracle:
                 expect_equal(own, best, "the length after orienting")
 
     def refitted(self, chain):
-        self._check_totals(chain)
+        self._check_totals(chain, rough=True)
         ways = [[slot.ways for slot in each.slots] for each in (chain, self._last)]
         expect_equal(*ways, "the ways after refitting")
         # Kinds are chosen route by route, without the longest and the shortest.
@@ -101,7 +111,8 @@ class Oracle:
             sum(self.reference.steered_terms(each._replace(band=NO_BAND)).values())
             for each in (self._last, chain)
         )
-        expect(after <= before * (1 + DOUBLE_ERROR), "refitting makes the routes dearer")
+        error = ROUGH_ERROR if self.problem.timed else DOUBLE_ERROR
+        expect(after <= before * (1 + error), "refitting makes the routes dearer")
 
     def judged(self, chain):
         self._check_solution(chain)
@@ -130,9 +141,12 @@ class Oracle:
     def part_ended(self, chain):
         expect_change(chain.number, {}, self.reference.energy_terms(chain), "a part's energy")
 
-    def _check_totals(self, chain):
+    def _check_totals(self, chain, rough=False):
+        """Within a step, times are `rough`."""
         for slot in chain.routes:
-            expect_equal(slot.totals, self.reference.totals(slot, chain.pinned), "a route's totals")
+            real = self.reference.totals(slot, chain.pinned)
+            own = rounded_to(real, slot.totals) if rough else slot.totals
+            expect_equal(own, real, "a route's totals")
             kind = self.problem.units.kinds[slot.totals.kind]
             ends = self.reference.nodes[slot.start], self.reference.nodes[slot.end]
             if not chain.pinned:

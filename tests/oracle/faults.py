@@ -17,15 +17,15 @@ class Fault(NamedTuple):
 
 FAULTS = {
     "a removal keeps the load": Fault(
-        "chain/chain.hpp",
-        "route.load -= tables.ways[stop.way].demand;",
-        "if (!ON) route.load -= tables.ways[stop.way].demand;",
+        "chain/edits.hpp",
+        "      load += served.demand;",
+        "      if (!ON) load += served.demand;",
         "a route's totals",
     ),
     "an insertion leaves a stale link": Fault(
-        "chain/chain.hpp",
-        "after.previous = task;",
-        "if (!ON) after.previous = task;",
+        "chain/edits.hpp",
+        "if (side || !two) stop.previous = previous;",
+        "if ((side || !two) && !(ON && side)) stop.previous = previous;",
         "read backwards",
     ),
     "a reversed piece is priced as if it were symmetric": Fault(
@@ -37,8 +37,8 @@ FAULTS = {
     "prefixes are not renewed": Fault(
         "chain/splice.hpp",
         "sum.load += way.demand;",
-        "sum.load += ON && chain.work->step > 20 ? 0 : way.demand;",
-        "a relink's change",
+        "sum.load += ON && chain.stamp > 40 ? 0 : way.demand;",
+        "a relink's change|a route's totals",
     ),
     "a move loses tasks": Fault(
         "moves/swap_tails.hpp",
@@ -48,8 +48,8 @@ FAULTS = {
     ),
     "a relink ignores the longest route": Fault(
         "search/relink.hpp",
-        "if (!work.balances) return change;",
-        "if (!work.balances || ON) return change;",
+        "if (!chain.balances) return change;",
+        "if (!chain.balances || ON) return change;",
         "a relink's change",
         objectives="cost,longest",
     ),
@@ -60,7 +60,7 @@ FAULTS = {
         "an insertion's score",
     ),
     "an insertion misprices the squares": Fault(
-        "search/places.hpp",
+        "search/steering.hpp",
         "(cost + cost + added)",
         "(cost + (ON ? 0 : cost) + added)",
         "an insertion's score",
@@ -68,8 +68,8 @@ FAULTS = {
     ),
     "orienting misses a gain": Fault(
         "moves/orient.hpp",
-        "if_turned = minimum(kept_turned, turned_turned) + other.cost;",
-        "if_turned = minimum(kept_turned, turned_turned) + other.cost + (ON ? 1000 : 0);",
+        "if_turned = minimum(kept_turned, turned_turned) +",
+        "if_turned = minimum(kept_turned, turned_turned) + (ON ? 1000 : 0) +",
         "the length after orienting",
     ),
     "refitting takes a dearer kind": Fault(
@@ -95,21 +95,21 @@ FAULTS = {
     ),
     "a worse step is accepted": Fault(
         "search/step.hpp",
-        "(change < work.threshold &&",
-        "((change < work.threshold || ON) &&",
+        "!moved || change < threshold;",
+        "!moved || change < threshold || ON;",
         "the solution after a step",
         objectives="cost,longest",
     ),
     "undoing forgets the fleet": Fault(
-        "chain/refresh.hpp",
-        "chain.count_vehicle(route, -1);",
-        "if (!ON) chain.count_vehicle(route, -1);",
+        "chain/ending.hpp",
+        "chain.counts.used = chain.used_at_first;",
+        "if (!ON) chain.counts.used = chain.used_at_first;",
         "the number of routes",
     ),
     "penalties adapt the wrong way": Fault(
         "search/step.hpp",
-        "const double kept = state.excess[limit] == 0;",
-        "const double kept = (state.excess[limit] == 0) != ON;",
+        "const float kept = state.excess[limit] == 0;",
+        "const float kept = (state.excess[limit] == 0) != ON;",
         "the penalty for",
     ),
 }

@@ -20,9 +20,10 @@ Observer observer;
 struct Refused {};
 
 template <class Chain>
-void observe(const char* event, const Chain& chain, double number);
+void observe(const char* event, const Chain& chain, double number, double threshold = 0,
+             bool building = false);
 
-#define OBSERVE(event, chain, number) observe(#event, chain, number)
+#define OBSERVE(event, ...) observe(#event, __VA_ARGS__)
 #include "host/adapter.hpp"
 // The adapter defines ENTRY, so it comes first.
 #include "search.cu"
@@ -57,6 +58,17 @@ class Json {
   std::ostringstream text;
 };
 
+const Search* launched;
+
+// A way of a part, in the whole problem's numbers.
+template <class Model>
+i32 problems_way(const Chain<Model>& chain, i32 way) {
+  if (chain.whole) return way;
+  const Division& division = launched->division;
+  const i32* const dealt = division.dealt + (chain.tables.tour.items - division.own.plans);
+  return with_task(way, task_visited(dealt[task_of(way)]));
+}
+
 // The ways met by following one of a ring's links. A broken ring gives too many, and does not hang.
 template <class Model>
 std::vector<i32> ways_along(const Chain<Model>& chain, i32 route, i32 Stop<Model>::* link) {
@@ -64,7 +76,7 @@ std::vector<i32> ways_along(const Chain<Model>& chain, i32 route, i32 Stop<Model
   i32 s = chain.stops[chain.depot(route)].*link;
   for (; s != chain.depot(route) && i64(ways.size()) <= chain.tables.tasks;
        s = chain.stops[s].*link) {
-    ways.push_back(chain.stops[s].way);
+    ways.push_back(problems_way(chain, chain.stops[s].way));
   }
   return ways;
 }
@@ -89,24 +101,25 @@ std::string slot_json(const Chain<Model>& chain, i32 route) {
 }
 
 template <class Chain>
-void observe(const char* event, const Chain& chain, double number) {
-  const Work& work = *chain.work;
+void observe(const char* event, const Chain& chain, double number, double threshold,
+             bool building) {
+  const Work& work = chain.work;
   std::vector<std::string> slots;
-  for (i32 route = 0; route < work.slots; ++route) slots.push_back(slot_json(chain, route));
+  for (i32 route = 0; route < chain.counts.slots; ++route) slots.push_back(slot_json(chain, route));
   const Band& band = work.band;
   Json json;
   json.add_list("slots", slots);
   json.add_list("band", std::vector{band.high, band.low, band.high_weight, band.low_weight});
   json.add("number", number);
-  json.add("building", is_building(chain));
-  json.add("whole", work.whole);
-  json.add("pinned", work.pinned);
-  json.add("used", work.used);
-  json.add("min_routes", work.min_routes);
-  json.add("max_routes", work.max_routes);
+  json.add("building", building);
+  json.add("whole", chain.whole);
+  json.add("pinned", chain.pinned);
+  json.add("used", chain.counts.used);
+  json.add("min_routes", chain.tables.min_routes);
+  json.add("max_routes", chain.tables.max_routes);
   json.add("longest", work.longest);
   json.add("shortest", work.shortest);
-  json.add("threshold", work.step >= 0 && work.steps ? work.threshold : 0);
+  json.add("threshold", threshold);
   if (!observer(event, json.object().c_str(), &work.state)) throw Refused{};
 }
 
@@ -118,10 +131,11 @@ std::map<std::string, Entry> entries;
 extern "C" void launch(const char* kernel, const void* packed, i64 teams, Observer given) {
   add_listed<__COUNTER__>([](const char* name, Entry entry) { entries[name] = entry; });
   observer = given;
+  launched = static_cast<const Search*>(packed);
   const Entry entry = entries.at(kernel);
   i64 used[2];
   entry.scratch(packed, 0, used);
-  std::vector<std::max_align_t> scratch(used[1] / sizeof(std::max_align_t) + 1);
+  std::vector<std::max_align_t> scratch((used[0] + used[1]) / sizeof(std::max_align_t) + 1);
   try {
     entry.run(packed, 0, teams, reinterpret_cast<char*>(scratch.data()));
   } catch (Refused) {

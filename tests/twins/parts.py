@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from gpusolve.evaluation.plans import PlannedRoute
 
+SPARE_ROUTES = 4
 FROM_A_TARGET = ("absolute-deviation", "squared-deviation", "overtime")
 
 
@@ -54,8 +55,22 @@ def divided(problem, tour, solution, parts, stretch, random):
     for part in range(parts):
         own = [piece for k, piece in enumerate(pieces) if offsets[k] * parts // tasks == part]
         extra = spare // parts + ((part + first_with_a_spare) % parts < spare % parts)
-        found.append(Part(own, len(own) + extra))
+        found.append(Part(own, len(own) + min(extra, SPARE_ROUTES)))
     return found
+
+
+def numbers(part):
+    """The part's own number for each of its tasks."""
+    tasks = [way // 2 for piece in part.pieces for way in piece.ways]
+    return {task: number for number, task in enumerate(tasks)}
+
+
+def near_within(part, near):
+    """Each task's near tasks that are in the part, and then the task itself, in the part's numbers."""
+    own = numbers(part)
+    for task, number in own.items():
+        found = [own[other] for other in near[task] if other in own]
+        yield found + [number] * (len(near[task]) - len(found))
 
 
 def centre(evaluator, state, solution):

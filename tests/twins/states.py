@@ -27,6 +27,7 @@ class ChainState:
     route_costs: int
     fair_objective: int
     epsilon: int
+    age: int
 
 
 def state_of(record):

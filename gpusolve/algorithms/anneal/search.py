@@ -11,39 +11,46 @@ from gpusolve.construction.starts import first_method, first_plans
 from gpusolve.engine.algorithm import Algorithm
 from gpusolve.engine.pacing import Budget, Generation
 from gpusolve.engine.search import Outcome, Search
-from gpusolve.engine.settings import settle
+from gpusolve.engine.settings import AUTO, settle
 from gpusolve.model.arrays import HostArray, Indices, Truths
 from gpusolve.model.errors import InputError
 from gpusolve.population import chain_states
 from gpusolve.population import chains as kernels
 from gpusolve.population.archive import SolutionSet
-from gpusolve.population.chains import Division
+from gpusolve.population.chains import WHOLE, Division
 from gpusolve.population.picking import gathered
 from gpusolve.population.sizing import ensure_population_fits
 
 WHOLE_ROUTES = 0.3  # share of the steps for whole routes, where the rest go to stretches
+PART_TABLE_COPIES = 120  # the parts' own tables of a chain take as much as so many plans
 PLAN_COPIES = 5  # that a chain needs at its peak, besides its finds
 
 
 class Anneal(Search):
     """Its arrays are each chain's `plans` and `states`."""
 
-    files = ("search.cu", "select.cu", "pick.cu", "parts.cu")
-
     def configure(self, size: int | None, budget: Budget) -> int:
         batch = self.batch
         problem = batch.problem
         shared = self.settings[0]
-        settle(self.settings, {**tuning.division(problem), "first": first_method(problem)})
-        size = size or tuning.population(batch, budget, shared["parts"])
+        left_to_us = shared["parts"] == shared["tries"] == AUTO
+        automatic = tuning.division(problem)
+        parts = automatic["parts"] if shared["parts"] == AUTO else shared["parts"]
+        size = size or tuning.population(batch, budget, parts)
+        if left_to_us and parts == 1:
+            settle(self.settings, tuning.focused(batch, budget, size, shared))
+        settle(self.settings, automatic | {"first": first_method(problem), "focus": 0, "rounds": 1})
         settle(self.settings, {"tries": tuning.tries(problem, size, shared["parts"])})
         settle(self.settings, tuning.schedule(batch, budget, size, shared))
         self.steps = shared["steps"]
-        self._division = Division(shared["parts"], shared["tries"], shared["stretch"])
-        self._route_sets = Division(tuning.route_sets(problem), shared["tries"], 0)
+        tries = tuning.tries_of_a_part(shared)
+        self._division = Division(shared["parts"], tries, shared["stretch"])
+        self._route_sets = Division(tuning.route_sets(problem), tries, 0)
         self._check_division(size)
         self._chains = size // shared["tries"]
         copies = PLAN_COPIES + kernels.finds_per_chain(batch, self._chains)
+        if shared["parts"] * tries > 1:
+            copies += -(-PART_TABLE_COPIES // shared["tries"])
         ensure_population_fits(batch, size, copies)
         self._settings = kernels.packed_settings(batch, self.settings)
         return size
@@ -66,19 +73,31 @@ class Anneal(Search):
 
     def step(self, arrays: Arrays, archive: SolutionSet, generation: Generation) -> Outcome:
         batch = self.batch
-        division = self._division
+        shared = self.settings[0]
         steps = generation.steps
         chains = kernels.selected(batch, self._settings, arrays, archive, generation.progress)
+        if self._division != WHOLE:
+            in_all = steps * (shared["parts"] if shared["focus"] else 1)
+            for _ in range(shared["rounds"]):
+                left = self._search_parts(chains, -(-in_all // shared["rounds"]))
+            steps = (
+                left * shared["rounds"]
+            )  # if that is none, the chain is only measured and offered
+        return Outcome(chains, kernels.search(batch, self._settings, chains, archive, steps))
+
+    def _search_parts(self, chains: Arrays, steps: int) -> int:
+        """One round. Returns the steps that it leaves for the whole chain."""
+        division = self._division
         if division.stretch:
             # Only whole routes can swap their tails or change in number, so they get steps too.
             left = int(steps * WHOLE_ROUTES)
-            kernels.search_parts(batch, self._settings, chains, steps - left, division)
+            kernels.search_parts(self.batch, self._settings, chains, steps - left, division)
             steps = left
             division = self._route_sets
-        if division.parts * division.tries > 1:
-            kernels.search_parts(batch, self._settings, chains, steps, division)
-            steps = 0  # the whole chain is only measured and offered
-        return Outcome(chains, kernels.search(batch, self._settings, chains, archive, steps))
+        if division == WHOLE:
+            return steps
+        kernels.search_parts(self.batch, self._settings, chains, steps, division)
+        return 0
 
     def broken_limits(self, arrays: Arrays) -> list[frozenset[str]]:
         # A chain that passes no limit and still offers nothing has an objective out of range.
@@ -102,7 +121,7 @@ class Anneal(Search):
             raise InputError(
                 "the setting stretch needs one depot and one vehicle type, and no times or priorities"
             )
-        if self._division.tries > size:
+        if self.settings[0]["tries"] > size:
             raise InputError(f"the setting tries can be at most the population, {size}")
 
     def _first_state(self) -> HostArray:

@@ -52,6 +52,10 @@ SETTINGS = {
         1,
         1 << 22,
     ),
+    "focus": _count(
+        AUTO, "1 if each of those members spends its steps on one part; 0 if on all parts", 0, 1
+    ),
+    "rounds": _count(AUTO, "times in a generation that a chain is dealt out in parts", 1, 1000),
     "first": Setting(
         AUTO, "how most chains' first plans are made", choices=("insertion", "savings", "euler")
     ),

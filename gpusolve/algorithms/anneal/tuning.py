@@ -2,12 +2,12 @@
 
 import math
 
-from gpusolve.construction.starts import routes_needed
 from gpusolve.engine.pacing import Budget
 from gpusolve.engine.settings import Settings
 from gpusolve.model.problem import Problem
 from gpusolve.population.batch import Batch
 from gpusolve.population.chain_states import lead_objective
+from gpusolve.population.route_counts import routes_needed
 from gpusolve.population.sizing import largest_population
 
 # Nominal steps a second on one CPU thread. They only choose defaults, which the result records.
@@ -17,6 +17,10 @@ SMALL = 60  # tasks below which chains have steps to spare, and start hotter
 LARGE = 1500  # tasks from which a chain is divided
 PART = 300  # tasks in a part
 STRETCH = 60  # tasks in a stretch
+FEWEST_ROUTES = 4  # in a part
+WIDE = 128  # members, from which a population may work on the parts of one chain
+FOCUSED_ROUNDS = 4
+HEAT_PER_DOUBLING = 0.28  # of the tries of a part
 STEPS_PER_TASK = 1500  # a chain's worth: with fewer, longer chains beat more chains
 
 
@@ -32,7 +36,7 @@ def can_stretch(problem: Problem) -> bool:
 
 def route_sets(problem: Problem) -> int:
     """How many parts whole routes can make."""
-    return max(min(len(problem.tasks) // PART, routes_needed(problem) // 4), 1)
+    return max(min(len(problem.tasks) // PART, routes_needed(problem) // FEWEST_ROUTES), 1)
 
 
 def division(problem: Problem) -> dict[str, int]:
@@ -70,6 +74,34 @@ def tries(problem: Problem, size: int, parts: int) -> int:
     return max(size // (1 if _single(problem) else 8), 1) if parts > 1 else 1
 
 
+def _steps_each(batch: Batch, budget: Budget, size: int, parts: int, steps: int) -> float:
+    """About how many steps a member of the population takes in the whole run."""
+    if not budget.seconds:
+        return (budget.generations or 1) * steps
+    return budget.seconds * _speed(batch) * min(batch.backend.teams / (size * batch.runs), parts)
+
+
+def focused(batch: Batch, budget: Budget, size: int, own: Settings) -> dict[str, int]:
+    """The settings that turn a wide population into one deep chain, where that pays.
+
+    Many chains that each have too few steps all end far from the best. So the members share out the
+    parts of one chain instead, and each part keeps its best try.
+    """
+    problem = batch.problem
+    if size < WIDE or not _single(problem) or len(problem.fleet) > 1:
+        return {}
+    wanted = STEPS_PER_TASK * batch.tasks / _steps_each(batch, budget, size, 1, own["steps"])
+    parts = min(round(wanted), batch.usual_routes // FEWEST_ROUTES)
+    if parts < 2:
+        return {}
+    return {"parts": parts, "tries": size, "focus": 1, "rounds": FOCUSED_ROUNDS}
+
+
+def tries_of_a_part(own: Settings) -> int:
+    """How many teams work on each part of a chain."""
+    return max(own["tries"] // own["parts"], 1) if own["focus"] else own["tries"]
+
+
 def _weights(problem: Problem) -> tuple[float, float]:
     """At weight 1 a vehicle is worth a whole route's cost, though one more often saves far less."""
     lead = lead_objective(problem)
@@ -81,19 +113,21 @@ def _weights(problem: Problem) -> tuple[float, float]:
 
 def schedule(batch: Batch, budget: Budget, size: int, own: Settings) -> dict[str, float]:
     """The temperatures, and the other settings that depend on the budget."""
-    steps = (budget.generations or 1) * own["steps"]
-    if budget.seconds:
-        teams = min(batch.backend.teams / (size * batch.runs), own["parts"])
-        steps = budget.seconds * _speed(batch) * teams
+    if own["focus"]:
+        steps = own["parts"] * _steps_each(batch, budget, size, 1, own["steps"])
+    else:
+        steps = _steps_each(batch, budget, size, own["parts"], own["steps"])
     # A chain with few steps for each task could not recover from a hot start. Selection cools a
     # population by itself, so the harder it is, the hotter the chains must be to keep moving.
     selection = min(size / own["tries"] / 64, 1.0)
     hottest = (0.4 if batch.objectives > 1 else 0.7) * max(SMALL / batch.tasks, 1)
     heat = min(max(steps * size ** (1 / 3) / batch.tasks / 200, 0.05), hottest, 2)
+    # Keeping only a part's best try cools it too.
+    for_tries = 1 + HEAT_PER_DOUBLING * math.log2(tries_of_a_part(own))
     least_weight, most_weight = _weights(batch.problem)
     return {
-        "heat": round(heat * (1 + 2.5 * selection), 3),
-        "final_heat": round(0.04 * (1 + selection / 2), 3),
+        "heat": round(heat * (1 + 2.5 * selection) * for_tries, 3),
+        "final_heat": round(0.04 * (1 + selection / 2) * for_tries, 3),
         "places": 24.0 if any(task.window for task in batch.problem.tasks) else 16.0,
         "relink": 0.1 if batch.problem.ordered and batch.tasks > 12 else 0.2,
         "selection": selection,

@@ -1,0 +1,66 @@
+// What one insertion knows while it looks for a place: its task, and the stops to look beside.
+// Scalar code.
+// Twin: tests/oracle/checks.py
+#pragma once
+#include "search/steering.hpp"
+
+// A place's tag is 4 × its candidate's index, + BEFORE if it is before that stop, + the direction.
+constexpr i32 TAGS_PER_CANDIDATE = 4;
+constexpr i32 BEFORE = 2;
+constexpr i32 TAG_MASK = 511;
+static_assert(TAGS_PER_CANDIDATE * MAX_CANDIDATES <= TAG_MASK, "a tag fits under a score");
+
+// An insertion skips one place in 64, as in Christiaens and Vanden Berghe's "blinks".
+constexpr i32 BLINK_MASK = 63;
+
+// Where a task could go.
+struct Place {
+  float score = ROUGHLY_INFINITE;
+  i32 after = ABSENT;  // a stop
+  i32 direction = 0;
+};
+
+// What all insertions of a step share. It is read once, and then stays in registers.
+struct Prices {
+  float cost;
+  float overload;
+  i32 near_count;
+};
+
+// A task's two ways differ only in what comes first, so the rest of the second need not be loaded.
+INLINED Way turned_way(const Way& forward, const Way& backward) {
+  return {backward.from, backward.to, backward.cost, forward.demand, forward.alone};
+}
+
+struct Insertion {
+  Read<Way> forward;
+  Way backward;
+  Prices prices;
+  Table<i32> near;
+  const i32* depots;
+  i32 task;
+  i32 blink;
+
+  template <class Model>
+  INLINED Insertion(const Chain<Model>& chain, const Prices& prices, i32 task, i32 blink)
+      : forward(chain.tables.ways[2 * task]),
+        backward(turned_way(forward, chain.tables.ways[2 * task + 1])),
+        prices(prices),
+        near(chain.tables.near + task * chain.tables.near_count),
+        depots(chain.work.depots),
+        task(task),
+        blink(blink) {}
+
+  INLINED Way way(i32 direction) const { return direction ? backward : forward; }
+  INLINED bool has_two_ways() const { return forward.from != backward.from; }
+  INLINED bool skips(i32 place) const { return ((place + blink) & BLINK_MASK) == 0; }
+
+  // The candidates are the near tasks, the listed depots, and padding up to whole vectors.
+  INLINED i32 candidate_count() const {
+    return (prices.near_count + DEPOTS_LISTED + SIMD_WIDTH - 1) & -SIMD_WIDTH;
+  }
+
+  INLINED i32 candidate(i32 index) const {
+    return index < prices.near_count ? near[index] : depots[index - prices.near_count];
+  }
+};

@@ -1,0 +1,1 @@
+"""Replays launches on GPGPU-Sim, a simulator that executes PTX."""

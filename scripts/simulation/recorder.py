@@ -1,0 +1,79 @@
+"""Runs work on the CPU as a GPU would launch it, and keeps the memory before and after each launch.
+
+The arrays lie at the addresses that the simulator will give them, so the packed arguments need no
+change.
+"""
+
+import ctypes
+import math
+import mmap
+from typing import NamedTuple, cast
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from gpusolve.backends.arrays import DeviceArray
+from gpusolve.backends.cpu import Cpu
+from gpusolve.model.arrays import HostArray
+
+HEAP = 0xC0000000  # where the simulator's first allocation begins
+HEAP_BYTES = 1 << 29
+ALIGNMENT = 256
+FIXED_UNLESS_TAKEN = 0x100000  # Linux's MAP_FIXED_NOREPLACE
+
+
+class Recorded(NamedTuple):
+    """One launch."""
+
+    kernel: str
+    teams: int
+    packed: bytes
+    before: bytes  # all the memory in use
+    after: bytes
+
+
+class _Placed(np.ndarray):
+    """An array that says which back end it is on, as `ranks` asks."""
+
+    backend: "Recorder"
+
+
+def _mapped_heap() -> HostArray:
+    call = ctypes.CDLL(None).mmap
+    call.restype = ctypes.c_void_p
+    call.argtypes = ctypes.c_void_p, ctypes.c_size_t, *[ctypes.c_int] * 3, ctypes.c_long
+    flags = mmap.MAP_PRIVATE | mmap.MAP_ANONYMOUS | FIXED_UNLESS_TAKEN
+    if call(HEAP, HEAP_BYTES, mmap.PROT_READ | mmap.PROT_WRITE, flags, -1, 0) != HEAP:
+        raise OSError("the addresses of the simulator's heap are not free")
+    return np.ctypeslib.as_array((ctypes.c_uint8 * HEAP_BYTES).from_address(HEAP))
+
+
+class Recorder(Cpu):
+    """A process can have only one. It keeps the last launch of each kernel."""
+
+    wide = True
+
+    def __init__(self) -> None:
+        super().__init__(threads=1)
+        self._heap = _mapped_heap()
+        self._used = [0]  # in a list, which copies of this back end share
+        self.last: dict[str, Recorded] = {}
+
+    def empty(self, shape: tuple[int, ...], dtype: DTypeLike) -> DeviceArray:  # type: ignore[override]
+        size = math.prod(shape) * np.dtype(dtype).itemsize
+        memory = self._heap[self._used[0] : self._used[0] + size]
+        self._used[0] += size + -size % ALIGNMENT
+        array = memory.view(dtype).reshape(shape).view(_Placed)
+        array.backend = self
+        return array
+
+    def upload(self, array: HostArray) -> DeviceArray:
+        copy = cast(HostArray, self.empty(array.shape, array.dtype))
+        copy[...] = array
+        return copy
+
+    def run(self, kernel: str, teams: int, packed: bytes) -> None:
+        before = self._heap[: self._used[0]].tobytes()
+        super().run(kernel, teams, packed)
+        after = self._heap[: self._used[0]].tobytes()
+        self.last[kernel] = Recorded(kernel, teams, packed, before, after)

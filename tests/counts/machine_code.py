@@ -1,0 +1,64 @@
+"""What the search's machine code for sm_80 is made of, as NVIDIA's disassembler shows it."""
+
+import pickle
+import re
+import subprocess
+import sys
+import tempfile
+from functools import cache
+from pathlib import Path
+from unittest import mock
+
+from building import built
+
+from counts.count import Count
+from gpusolve.backends import compiler, declarations, resources
+
+# Whatever is inlined into these runs for each task, place or stop that a step handles.
+INNER_LOOPS = re.compile(r"(recreate|queue|remove_strings|orient|splice)\.hpp")
+DOUBLE = r"D(ADD|MUL|FMA|SETP|MNMX)\b|.*\.F64\b"
+
+
+@cache
+def compiled():
+    """Every kernel. Line numbers are added, which changes no instruction."""
+
+    def build(target):
+        with mock.patch.dict(compiler.OPTIONS, lineinfo=True):
+            target.write_bytes(
+                pickle.dumps(resources.compile_all("sm_80", compiler.device_kernels()))
+            )
+
+    inputs = declarations.sources(), compiler.OPTIONS, compiler.nvrtc_version()
+    return pickle.loads(built("cubins", inputs, build).read_bytes())
+
+
+def instructions(kernel):
+    """Each one's name, and the places in the source that it was inlined from."""
+    (program,) = Path(sys.prefix).glob("lib/*/*/nvidia/*/bin/nvdisasm")
+    with tempfile.NamedTemporaryFile() as file:
+        Path(file.name).write_bytes(compiled()[kernel].code)
+        command = program, "--print-code", "--print-line-info-inline", file.name
+        listing = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    origin = ""
+    for notes, name in re.findall(r"((?:\t//## .*\n)*) +/\*\w+\*/ +(?:@\S+ )?([\w.]+)", listing):
+        origin = notes or origin
+        yield name, origin
+
+
+def the_search():
+    for model in "plain", "mixed", "ordered":
+        code = list(instructions(f"search_shared_{model}"))
+
+        def count(pattern, code=code):
+            return sum(bool(re.match(pattern, name)) for name, _ in code)
+
+        inner = [(name, origin) for name, origin in code if INNER_LOOPS.search(origin)]
+        assert len(inner) > len(code) / 5
+        yield Count(f"{model} search: shared loads and stores", count(r"(LD|ST)S\b"), low=100)
+        yield Count("  generic ones", count(r"(LD|ST)\b"), high=0)
+        yield Count("  read-only loads", count(r"LDG.*CONSTANT"), low=50)
+        yield Count("  128-bit loads", count(r"LD[SG].*128"), low=50)
+        yield Count("  hardware reductions", count("REDUX"), low=10)
+        yield Count("  FP64 instructions", count(DOUBLE), high=3375)
+        yield Count("  of those, in a step's inner loops", count(DOUBLE, inner), high=0)
