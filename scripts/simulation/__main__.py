@@ -16,8 +16,8 @@ from gpusolve.solver.trials import Scale, workloads
 from simulation.recorder import HEAP, Recorded, Recorder
 from simulation.simulator import ARCHITECTURE, MODEL, Simulator, SimulatorError
 
-SCALE = Scale("small", population=6, steps=40)
-TIMED_STEPS = 10, 50
+SCALE = Scale("small", population=6, steps=10)
+TIMED_STEPS = 5, 25
 
 
 def recorded_launches(recorder: Recorder) -> dict[str, Recorded]:

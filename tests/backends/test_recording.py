@@ -69,13 +69,15 @@ def test_improve_finds_the_same_move_in_many_short_launches(monkeypatch):
 @pytest.mark.slow
 def test_chains_that_outgrow_their_room_go_to_the_second_launch():
     problem = generate("mixed", "medium").with_options(objectives="cost")
-    start = gpusolve.solve(problem.with_options(objectives="longest"), generations=3, population=1)
+    smaller = problem.with_options(capacity=max(task.demand for task in problem.tasks))
+    start = gpusolve.solve(smaller, generations=0, population=1)
     assert len(start[0].routes) > 30
     options = {"start": start, "generations": 1, "steps": 10, "population": 2}
     device = Emulator(shared_bytes=64 * 1024)
     found = gpusolve.solve(problem, device=device, **options)
     assert fronts(found) == fronts(gpusolve.solve(problem, device="cpu", **options))
-    assert {"search_plain", "search_shared_plain"} <= device.work.keys()
+    assert device.work["search_shared_plain"].any()
+    assert device.work["search_plain"][0] > 10 * len(problem.tasks)
 
 
 def test_an_array_with_only_dlpack_is_taken():
