@@ -19,8 +19,9 @@ struct Evaluate : Kernel {
   i64* values;
   i64* violations;
   i32* broken;
+  double* figures;  // [quantity][row][route], for objectives that are functions; may be null
   FIELDS(tables, count, length, chromosomes, plan_genes, types, layers, counted, hops, plans,
-         values, violations, broken)
+         values, violations, broken, figures)
 
   template <class Model>
   static constexpr i32 RESIDENT = Model::ordered ? 2 : 4;
@@ -43,6 +44,7 @@ struct Evaluate : Kernel {
     const u32 checksum = sum(team, i32(length), [](i32 k) INLINE { return hash(u32(k)); });
     const bool hopped = !Model::mixed && hops && hop(team, index * WARP, checksum, room.splits);
     one_per_lane(team, index, count, [&](i64 row, i32 lane) INLINE {
+      if (Model::written && figures) clear_figures(row);
       const bool planned = !chromosomes || (plan_genes && has_plan(row));
       if (planned || hopped || is_permutation(chromosomes + row * length, checksum)) {
         score<Model>(row, lane, room, planned, hopped);
@@ -57,6 +59,10 @@ struct Evaluate : Kernel {
   DEVICE void score(i64 row, i32 lane, const Space& room, bool planned, bool hopped) const {
     const i32 tasks = i32(tables.tasks);
     Decoder<Model> decoder{tables, plans + row * tasks, room.in_use + lane * tables.type_count, {}};
+    if (Model::written && figures) {
+      decoder.figures = figures + row * tables.max_routes;
+      decoder.figure_stride = count * tables.max_routes;
+    }
     if constexpr (Model::mixed) {
       for (i64 k = 0; k < tables.type_count; ++k) decoder.in_use[k] = 0;
     }
@@ -82,6 +88,14 @@ struct Evaluate : Kernel {
     decoder.tally.finish(tables, values + row * tables.objectives);
     violations[row] = decoder.tally.violation;
     broken[row] = decoder.tally.broken;
+  }
+
+  DEVICE void clear_figures(i64 row) const {
+    ROLLED
+    for (i32 code = 0; code < Code::NUMBER; ++code) {
+      double* const own = figures + (code * count + row) * tables.max_routes;
+      for (i64 route = 0; route < tables.max_routes; ++route) own[route] = 0;
+    }
   }
 
   // Gives a row that is no permutation the worst score, and a plan that is safe to read.

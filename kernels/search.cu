@@ -66,6 +66,9 @@ struct Search : Kernel {
       }
     }
     team.for_each(chain.counts.slots, [&](i32 route) INLINE { refresh(chain, route, true); });
+    if constexpr (Model::written) {
+      if (is_written(chain)) adopt_written(team, chain);
+    }
     OBSERVE(LOADED, chain, 0);
 
     ROLLED
@@ -149,7 +152,8 @@ struct Search : Kernel {
   template <class Model>
   DEVICE void store_state(const Team& team, const Chain<Model>& chain) const {
     Work& work = chain.work;
-    measure_chain(team, chain, tables.measured | 1 << Measure::COST | 1 << Measure::VEHICLES);
+    const i64 wanted = tables.measured | 1 << Measure::COST | 1 << Measure::VEHICLES;
+    measure_chain(team, chain, wanted, kept_surveys(chain));
     const i64 route_costs = sum(team, chain.counts.slots, [&](i32 route) INLINE {
       return chain.routes[route].tasks ? chain.cost(chain.routes[route]) : 0;
     });
@@ -157,6 +161,10 @@ struct Search : Kernel {
       work.state.route_costs = route_costs;
       work.state.age += steps;
     });
+    if constexpr (Model::written) {
+      const double mean_cost = double(maximum(route_costs, i64(1))) / double(chain.counts.used);
+      if (is_written(chain)) find_slopes(team, chain, mean_cost);
+    }
     team.for_each(building ? i32(Limit::COUNT) : 0, [&](i32 limit) INLINE {
       const double strictness = limit == Limit::CAPACITY ? LENIENT : STRICT;
       work.state.penalties[limit] = strictness * work.state.floors[limit];

@@ -147,6 +147,7 @@ struct Select : Kernel {
     const double total = double(maximum(state.route_costs, i64(1)));
     const double routes = double(maximum(state.measured[Measure::VEHICLES], i64(1)));
     const double value = double(maximum(state.measured[measure], i64(1)));
+    if (measure >= Measure::FORMULAS) return state.slopes[measure - Measure::FORMULAS];
     if (measure == Measure::SQUARES) return 2 * total / routes;
     if (measure == Measure::SQUARED_DEVIATION) {
       const double deviation = geometric(1, value / routes, 0.5);
@@ -175,7 +176,7 @@ struct Select : Kernel {
       double unit = 0;
       ROLLED
       for (i32 measure = 0; measure < Measure::COUNT; ++measure) {
-        unit += double(coefficients[measure]) * sensitivity(state, measure);
+        unit += double(absolute(coefficients[measure])) * sensitivity(state, measure);
       }
       double& preference = state.preferences[objective];
       preference = (objective == lead ? 1 : weight * preference / total) / unit;

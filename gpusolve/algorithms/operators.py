@@ -1,11 +1,23 @@
 """How the algorithms that are built from Population's operators declare themselves."""
 
+import inspect
 import math
 from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import cast
 
 from gpusolve.engine.algorithm import Algorithm
 from gpusolve.engine.evolution import Now, Recipe, Step
-from gpusolve.engine.settings import ARCHIVE, Setting, Value
+from gpusolve.engine.settings import (
+    ARCHIVE,
+    PATIENCE,
+    OwnSetting,
+    Setting,
+    Value,
+    is_plain,
+    plain_value,
+)
+from gpusolve.model.callables import fingerprint_of, name_of
 from gpusolve.model.problem import Problem
 from gpusolve.population.decoding import DECODERS
 from gpusolve.population.population import Population
@@ -32,6 +44,7 @@ def evolving(
     common = {
         "decoder": Setting(decoder, "how a chromosome is cut into routes", choices=DECODERS),
         "archive": ARCHIVE,
+        "patience": settings.get("patience", PATIENCE),
     }
     per_run = tuple(key for key, setting in settings.items() if setting.per_run)
     return Algorithm(
@@ -41,19 +54,24 @@ def evolving(
         Recipe(step, first, keys, per_run, automatic),
         population=population,
         generations=generations,
+        takes_functions=True,
     )
 
 
 def users_own(step: Step) -> Algorithm:
     """A function's keyword-only parameters are its settings, and their defaults say their types."""
-    defaults = getattr(step, "__kwdefaults__", None) or {}
+    parameters = inspect.signature(step).parameters.values()
+    defaults = {x.name: plain_value(x.default) for x in parameters if x.kind is x.KEYWORD_ONLY}
     settings = {
-        name: Setting(value, "", low=-math.inf, whole=type(value) is int)
+        name: OwnSetting(cast(Value, value), "", low=-math.inf, whole=type(value) is int)
         for name, value in defaults.items()
+        if is_plain(value)
     }
 
     def with_settings(population: Population, now: Now) -> Population:
-        return step(population, now, **{name: getattr(now, name) for name in defaults})
+        values = {name: plain_value(getattr(now, name)) for name in settings}
+        changed = {name: value for name, value in values.items() if value != defaults[name]}
+        return step(population, now, **changed)
 
-    name = getattr(step, "__name__", type(step).__name__)
-    return evolving(name, "", with_settings, settings, population=100, keys=True)
+    algorithm = evolving(name_of(step), "", with_settings, settings, population=100, keys=True)
+    return replace(algorithm, code=fingerprint_of(step))

@@ -87,7 +87,7 @@ def _solve(parser: ArgumentParser) -> None:
         help="where to run; cuda:N is the Nth GPU",
     )
     add("--threads", type=int, metavar="N", help="how many to use on the CPU (default: all cores)")
-    add("--start", metavar=RESULT, help="begin from the solutions of a stored result")
+    add("--start", metavar=RESULT, help="begin from a stored result, or from a .sol file")
     add("--checkpoint", metavar="PATH", help="save there as it goes; resume if it exists")
     add("--replay", metavar=RESULT, help="repeat a stored run exactly, even a timed one")
     add_flags(parser, ReadingOptions)
@@ -191,7 +191,12 @@ def _study_sbatch(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("--shards", type=int, metavar="N", help="jobs in the array (default: up to 16)")
     add("--gpus", metavar="[TYPE:]N", default="0", help="GPUs for each job (default: none)")
-    add("--cpus", type=int, metavar="N", help="cores for each job (default: one, or one a GPU)")
+    add(
+        "--cpus",
+        type=int,
+        metavar="N",
+        help="cores for each job (default: one for each GPU, or one)",
+    )
     add(
         "--time",
         metavar="HH:MM:SS",

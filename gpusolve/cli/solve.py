@@ -12,10 +12,11 @@ from gpusolve.cli.display import Bar, cell, say
 from gpusolve.cli.front_text import front_text, spread_rows, summary
 from gpusolve.cli.problem_flags import problem_options
 from gpusolve.engine.algorithm import Progress
+from gpusolve.engine.signals import stopping_on_signals
 from gpusolve.evaluation.check import check
 from gpusolve.io.reading import read, read_with_result
 from gpusolve.model.errors import InputError
-from gpusolve.model.files import PathLike, ensure_writable
+from gpusolve.model.files import PathLike, Rescued, ensure_writable
 from gpusolve.model.problem import Problem
 from gpusolve.model.result import Result
 from gpusolve.model.stored import Record
@@ -50,7 +51,7 @@ def run(arguments: Namespace) -> int:
     )
     # It waits for the search to begin, so that a refusal is the only message.
     introduce = cache(lambda: say(f"{summary(problem)}\ndevice: {backend.description}"))
-    with Bar() as bar:
+    with Bar() as bar, stopping_on_signals():
 
         def report(now: Progress) -> None:
             introduce()
@@ -59,11 +60,12 @@ def run(arguments: Namespace) -> int:
         result = solve(problem, device=backend, progress=report, **request)
     introduce()
     holds = _checked(problem, result)
-    if arguments.out:
-        result.save(arguments.out)
+    saved = not arguments.out or Rescued(arguments.out, "the result").write(result.to_json())
     for note in result.notes:
         say(f"note: {note}")
     print(front_text(result))
+    if not saved:
+        return 2
     stopped = result.settings.get("stopped_by", "SIGINT")
     return int(not holds) if stopped == "SIGINT" else 128 + signal.Signals[stopped]
 

@@ -10,8 +10,9 @@ from gpusolve.cli.display import Bar, printable, say, table
 from gpusolve.model.errors import InputError
 from gpusolve.model.files import write_atomically
 from gpusolve.model.validation import whole
-from gpusolve.report.study_page import effect_tables, study_page
+from gpusolve.report.study_page import study_page, study_tables
 from gpusolve.study.analysis import effects
+from gpusolve.study.curves import plots
 from gpusolve.study.slurm import job_array
 from gpusolve.study.store import Store
 from gpusolve.study.study import Study
@@ -67,21 +68,29 @@ def _run(arguments: Namespace) -> int:
         causes = _causes(Counter(failures.values()))
         say(f"gpusolve: {len(failures)} runs failed, and the next start retries them:{causes}")
     summary = Path(arguments.out, "summary.csv")
-    print(f"the summary of the study's {len(study)} runs is in {summary}")
+    print(f"the summary of the study's {len(Store(arguments.out).plan())} runs is in {summary}")
+    if study._race and (best := Path(arguments.out, "best.json")).exists():
+        print(f"the winner is in {best}: {printable(best.read_text('utf-8').strip())}")
     return int(bool(failures))
 
 
 def _sbatch(arguments: Namespace) -> int:
-    shards = min(len(Study.load(arguments.study)), DEFAULT_SHARDS)
+    loaded = Study.load(arguments.study)
+    shards = 1 if loaded._race else min(len(loaded), DEFAULT_SHARDS)
     if arguments.shards is not None:
         shards = whole(arguments.shards, "--shards", 1)
+    loaded._ensure_divisible(shards)
+    gpus = re.fullmatch(r"(?:.+:)?(\d+)", arguments.gpus, re.ASCII)
+    if not gpus:
+        raise InputError(f"--gpus takes N or TYPE:N, not {arguments.gpus!r}")
+    cpus = max(int(gpus[1]), 1) if arguments.cpus is None else whole(arguments.cpus, "--cpus", 1)
     options = {
         "time": arguments.time,
         "partition": arguments.partition,
         "account": arguments.account,
         "mem": arguments.memory,
-        "gres": None if arguments.gpus == "0" else f"gpu:{arguments.gpus}",
-        "cpus-per-task": arguments.cpus and str(arguments.cpus),
+        "gres": f"gpu:{arguments.gpus}" if int(gpus[1]) else None,
+        "cpus-per-task": str(cpus),
     }
     study = Path(arguments.study).absolute()
     out = Path(arguments.out).absolute()
@@ -99,10 +108,14 @@ def _status(arguments: Namespace) -> int:
 def _report(arguments: Namespace) -> int:
     store = Store(arguments.folder)
     rows = write_summary(store)
-    found = effects(rows, store.plan().factors, arguments.response)
-    for heading, titles, body in effect_tables(found, arguments.response):
+    factors = store.plan().factors
+    found = effects(rows, factors, arguments.response)
+    tables = study_tables(rows, found, arguments.response)
+    for heading, titles, body in tables:
         print(f"{heading}\n{table(titles, body, left=[0])}\n")
     out = arguments.out or store.folder / "report.html"
-    write_atomically(out, study_page(store.folder.resolve().name, rows, found, arguments.response))
+    name = store.folder.resolve().name
+    curves = plots(store, rows, factors)
+    write_atomically(out, study_page(name, rows, found, arguments.response, curves))
     print(f"the page is {out}")
     return 0

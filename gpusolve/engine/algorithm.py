@@ -1,15 +1,17 @@
 """What an algorithm declares, the job that it is given, and what it hands back."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
+
+import numpy as np
 
 from gpusolve.backends import clock
 from gpusolve.backends.base import Backend
 from gpusolve.engine.pacing import Budget, Stage
 from gpusolve.engine.search import Search
 from gpusolve.engine.settings import Setting, Settings
-from gpusolve.model.arrays import Indices
+from gpusolve.model.arrays import HostArray, Indices
 from gpusolve.model.errors import InputError, unknown
 from gpusolve.model.files import PathLike
 from gpusolve.model.problem import Problem
@@ -25,6 +27,22 @@ class Progress(NamedTuple):
     generation: int
     solutions: int  # on the front so far
     least: tuple[float, ...]  # the lowest value of each objective; empty while nothing is feasible
+
+
+class Standing(NamedTuple):
+    """What the `callback` of `solve` is given, after each generation."""
+
+    generation: int  # how many are done
+    seconds: float
+    values: HostArray  # the front so far, sorted, with a row for each solution
+
+    @staticmethod
+    def of(
+        problem: Problem, generation: int, seconds: float, front: Iterable[Iterable[int]]
+    ) -> "Standing":
+        """From whole values."""
+        rows = sorted(map(problem.units.values, front))
+        return Standing(generation, seconds, np.array(rows).reshape(-1, len(problem.objectives)))
 
 
 @dataclass
@@ -43,6 +61,7 @@ class Job:
     checkpoint: PathLike | None = None
     saves_ends: bool = True  # whether the first and the last state go to the checkpoint too
     report: Callable[[Progress], None] | None = None
+    callback: Callable[[Standing], object] | None = None
     began: float = field(default_factory=clock.now)
 
 
@@ -77,6 +96,8 @@ class Algorithm:
     population: int | None = None  # None: chosen from the device and the budget
     generations: Callable[[Problem], int] | int | None = None  # its paper's, as the default budget
     refusal: Callable[[Problem], str | None] = lambda problem: None  # why a problem does not suit
+    takes_functions: bool = False  # as objectives
+    code: str | None = None  # the fingerprint of a user's function
 
     @property
     def setting_names(self) -> set[str]:
@@ -118,6 +139,11 @@ class Algorithm:
 
     def ensure_suits(self, problem: Problem) -> None:
         """Raises if the algorithm cannot solve the problem."""
+        if problem.functions and not self.takes_functions:
+            raise InputError(
+                f"{self.name} cannot use the function {problem.functions[0].name} as an objective. "
+                "Write it as an expression, or choose a population algorithm such as nsga2"
+            )
         if cause := self.refusal(problem):
             raise InputError(
                 f"{self.name} cannot solve this problem: {cause}. The default, anneal, can"

@@ -12,10 +12,13 @@ import numpy as np
 from gpusolve.engine.checkpoint_format_1 import upgraded
 from gpusolve.model.arrays import HostArray
 from gpusolve.model.errors import InputError
-from gpusolve.model.files import PathLike, write_atomically
+from gpusolve.model.files import PathLike
 from gpusolve.model.stored import Record, check_format
 
 FORMAT = 2
+# The first release did not record these, and gave every functools.partial one name.
+ADDED_TO_IDENTITY = ("start", "algorithm's code")
+UNNAMED = "partial"
 DAMAGE = (
     OSError,
     ValueError,
@@ -44,13 +47,13 @@ def damaged(path: PathLike) -> CheckpointError:
     return CheckpointError(f"{path}: is damaged, or is no checkpoint; delete it to start afresh")
 
 
-def save_checkpoint(path: PathLike, checkpoint: Checkpoint) -> None:
-    """Write it atomically, in today's format."""
+def checkpoint_bytes(checkpoint: Checkpoint) -> bytes:
+    """The file's content, in today's format."""
     text = json.dumps({**checkpoint.header, "format": FORMAT}).encode()
     content = io.BytesIO()
     members: Record = {"header": np.frombuffer(text, np.uint8), **checkpoint.arrays}
     np.savez(content, **members)
-    write_atomically(path, content.getvalue())
+    return content.getvalue()
 
 
 def load_checkpoint(path: PathLike, identity: Record) -> Checkpoint | None:
@@ -69,7 +72,9 @@ def load_checkpoint(path: PathLike, identity: Record) -> Checkpoint | None:
     check_format(header.get("format"), FORMAT, str(path))
     for name, value in json.loads(json.dumps(identity)).items():
         left_open = name == "population" and value is None
-        if found.get(name) != value and not left_open:
+        unrecorded = name in ADDED_TO_IDENTITY and name not in found
+        unnamed = name == "algorithm" and found.get(name) == UNNAMED
+        if found.get(name) != value and not (left_open or unrecorded or unnamed):
             raise CheckpointError(
                 f"{path}: is the checkpoint of another run: its {name} differs. "
                 "Give another path, or delete it"

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 
 from gpusolve.backends import clock
-from gpusolve.engine.algorithm import Finding, Job, Progress
+from gpusolve.engine.algorithm import Finding, Job, Progress, Standing
 from gpusolve.evaluation.dominance import covers
 from gpusolve.evaluation.evaluator import Evaluator, Score
 from gpusolve.evaluation.plans import PlannedRoute, plan_of, routes_of
@@ -21,6 +21,7 @@ class HostRun:
         self.broken: set[str] = set()
         self.rounds = 0
         self.stopped_by: int | None = None
+        self._called_off = False
         for plan in () if job.start is None else job.start:
             self.offer(routes_of(plan))
 
@@ -33,7 +34,7 @@ class HostRun:
     def seconds_left(self) -> float:
         """Infinite without a time limit, and 0 once a signal has come."""
         seconds = self.job.budget.seconds
-        if self.stopped_by:
+        if self.stopped_by or self._called_off:
             return 0.0
         return math.inf if seconds is None else max(seconds - self.elapsed, 0.0)
 
@@ -41,6 +42,11 @@ class HostRun:
         """Whether the budget allows another round. If so, it counts as a generation."""
         generations = self.job.budget.generations
         if not self.seconds_left or (generations is not None and self.rounds >= generations):
+            return False
+        if self.rounds and self.job.callback:
+            standing = Standing.of(self.job.problem, self.rounds, self.elapsed, self.front)
+            self._called_off = bool(self.job.callback(standing))
+        if self._called_off:
             return False
         self.rounds += 1
         self.report()

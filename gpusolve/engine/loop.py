@@ -1,10 +1,18 @@
 """Runs a search: generation after generation, with the archive, progress, checkpoints and Ctrl-C."""
 
+import hashlib
+
 import numpy as np
 
 from gpusolve.backends.arrays import DeviceArray
-from gpusolve.engine.algorithm import Finding, Job, Progress
-from gpusolve.engine.checkpoint import DAMAGE, Checkpoint, damaged, load_checkpoint, save_checkpoint
+from gpusolve.engine.algorithm import Finding, Job, Progress, Standing
+from gpusolve.engine.checkpoint import (
+    DAMAGE,
+    Checkpoint,
+    checkpoint_bytes,
+    damaged,
+    load_checkpoint,
+)
 from gpusolve.engine.pacing import Pacer, Stage
 from gpusolve.engine.search import Outcome, Search
 from gpusolve.engine.settings import settle
@@ -12,6 +20,7 @@ from gpusolve.engine.signals import signal_of, stopping_on_signals
 from gpusolve.engine.state import Stall, State
 from gpusolve.engine.watch import Watch
 from gpusolve.model.errors import warn
+from gpusolve.model.files import Rescued
 from gpusolve.model.stored import Record
 from gpusolve.population import archive as archives
 from gpusolve.population.archive import SolutionSet
@@ -22,7 +31,8 @@ SAVE_EVERY = 2.0  # seconds at least
 WORK_PER_SAVE = 20  # and at least this many times what saving takes
 REPORT_EVERY = 0.1  # seconds
 HISTORY_EVERY = 0.01  # of the progress
-STALL_CHECK = 50  # generations
+LONG_PATIENCE = 1000  # generations; from here on, the front is looked at only now and then
+STALL_CHECK = 50
 ARCHIVE_VISITS = 500_000  # by default an archive holds so many, in 32 to 256 solutions
 
 
@@ -48,6 +58,9 @@ class Engine:
             self.pacer.began -= saved.header["seconds"]
             self.pacer.schedule = [Stage(*row) for row in saved.header["schedule"]]
         self._closed = self._closed_runs()
+        self._called_off = False
+        self._saved_at = self.state.generations if saved else None
+        self._file = Rescued(job.checkpoint or "", "the checkpoint")
 
     def run(self) -> list[Finding]:
         """Search until the budget is spent or a signal comes."""
@@ -105,9 +118,10 @@ class Engine:
         return state
 
     def _save(self) -> None:
-        if not self.job.checkpoint:
-            return
         state = self.state
+        # A file that has not changed tells a job script that a run is getting nowhere.
+        if not self.job.checkpoint or state.generations == self._saved_at:
+            return
         header = {
             "identity": self.identity,
             "settings": list(map(self.job.algorithm.with_stored_names, self.search.settings)),
@@ -115,7 +129,8 @@ class Engine:
             "schedule": self.pacer.schedule_of(state.generations),
             "history": self.history,
         }
-        save_checkpoint(self.job.checkpoint, state.checkpoint(self.search, header))
+        self._file.write(checkpoint_bytes(state.checkpoint(self.search, header)))
+        self._saved_at = state.generations
 
     def _loop(self) -> None:
         pacer = self.pacer
@@ -135,8 +150,16 @@ class Engine:
                 save_at = pacer.elapsed + max(SAVE_EVERY, WORK_PER_SAVE * (pacer.elapsed - before))
             pacer.record(generation)
             self._advance(self.search.step(self.state.arrays, self.state.archive, generation))
+            if self.job.callback and self.job.callback(self._standing()):
+                self._called_off = True
+                return
             if self.watch.backlog > self._backlog_allowed():
                 self.watch.look(self.state.archive)
+
+    def _standing(self) -> Standing:
+        values = self.batch.backend.download(self.state.archive.values)[0]
+        front = values[values[:, 0] != archives.VACANT].tolist()
+        return Standing.of(self.job.problem, self.state.generations, self.pacer.elapsed, front)
 
     def _backlog_allowed(self) -> float:
         """The seconds of work that may wait on a GPU, with the clock and the progress still true."""
@@ -156,7 +179,7 @@ class Engine:
         done = self.state.generations + 1
         stalls = self.state.stalls
         patience = self.search.settings[0].get("patience")
-        checks_stalls = patience and done % STALL_CHECK == 0
+        checks_stalls = patience and (patience < LONG_PATIENCE or done % STALL_CHECK == 0)
         if checks_stalls:
             both = zip(stalls, self.watch.look(archive), strict=True)
             stalls = [stall.after(summary.checksum, done, patience or 0) for stall, summary in both]
@@ -214,7 +237,7 @@ class Engine:
         """None if the number of generations is enough to repeat the run."""
         if self.job.budget.seconds is not None or self.job.schedule is not None:
             return self.pacer.schedule_of(done)
-        if stopped_by:
+        if stopped_by or self._called_off:
             last = max((self.job.budget.generations or 1) - 1, 1)
             return [Stage(1, number / last, self.search.steps) for number in range(done)]
         return None
@@ -234,4 +257,6 @@ def _identity(job: Job) -> Record:
         "settings": list(map(job.algorithm.with_stored_names, changed)),
         "budget": job.budget,
         "population": job.population,
+        "start": None if job.start is None else hashlib.sha256(job.start.tobytes()).hexdigest(),
+        "algorithm's code": job.algorithm.code,
     }

@@ -10,6 +10,13 @@ def first_cause(causes: Mapping[str, bool]) -> str | None:
     return next((cause for cause, holds in causes.items() if holds), None)
 
 
+def formula_refusal(problem: Problem) -> str | None:
+    """Why a problem does not suit an algorithm that knows only the named objectives and limits."""
+    causes = [f"it has the objective {each.name}" for each in problem.objectives if each.formulas]
+    causes += [f"it has the limit {limit.text}" for limit in problem.limits]
+    return next(iter(causes), None)
+
+
 def postman_refusal(problem: Problem) -> str | None:
     """Why a problem is no postman problem: streets alone, closed routes, and no loads or times."""
     demand = sum(task.demand for task in problem.tasks)
@@ -30,12 +37,16 @@ def postman_refusal(problem: Problem) -> str | None:
 def balanced_refusal(problem: Problem) -> str | None:
     """Why a problem is not Limon's: one-way streets, one depot, and a fixed fleet with no limits."""
     two_way = any(len(task.ways) > 1 for task in problem.tasks)
-    return postman_refusal(problem) or first_cause(
-        {
-            "it has two-way tasks, and not only one-way streets": two_way,
-            "it has several depots": len(problem.depot_pairs) > 1,
-            "it has a length limit": problem.fleet[0].max_length is not None,
-            "it has no number of vehicles (--vehicles)": problem.vehicles is None,
-            "an objective or a limit depends on the order of the streets": problem.ordered,
-        }
+    return (
+        formula_refusal(problem)
+        or postman_refusal(problem)
+        or first_cause(
+            {
+                "it has two-way tasks, and not only one-way streets": two_way,
+                "it has several depots": len(problem.depot_pairs) > 1,
+                "it has a length limit": problem.fleet[0].max_length is not None,
+                "it has no number of vehicles (--vehicles)": problem.vehicles is None,
+                "an objective or a limit depends on the order of the streets": problem.ordered,
+            }
+        )
     )

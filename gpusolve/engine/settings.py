@@ -3,7 +3,9 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import TypeAlias, cast
+
+import numpy as np
 
 from gpusolve.model.errors import InputError
 from gpusolve.model.stored import Record
@@ -42,6 +44,8 @@ class Setting:
 
     def parse(self, name: str, value: object) -> Value:
         """Check a value from Python, a flag or a study file."""
+        if value is None:
+            return self.default
         parsed = self._parsed(str(value))
         if parsed is None:
             raise InputError(f"the setting {name} cannot be {value!r}; valid: {self.valid}")
@@ -71,6 +75,35 @@ class Setting:
         return number
 
 
+class OwnSetting(Setting):
+    """A parameter of a user's function. It may also be None or a tuple."""
+
+    def parse(self, name: str, value: object) -> Value:
+        """A default that is a number, a switch or a text says what else the value must be."""
+        plain = plain_value(value)
+        if not is_plain(plain):
+            raise InputError(
+                f"the setting {name} cannot be {value!r}; valid: a number, a text, None, or a "
+                "tuple of them"
+            )
+        is_free = any(each is None or isinstance(each, tuple) for each in (plain, self.default))
+        return cast(Value, plain) if is_free else super().parse(name, plain)
+
+
+def plain_value(value: object) -> object:
+    """Python's own numbers in place of NumPy's, and tuples in place of lists and arrays."""
+    if isinstance(value, np.generic | np.ndarray):
+        value = value.tolist()
+    return tuple(map(plain_value, value)) if isinstance(value, list | tuple) else value
+
+
+def is_plain(value: object) -> bool:
+    """Whether a result's file can hold it."""
+    if isinstance(value, tuple):
+        return all(map(is_plain, value))
+    return value is None or isinstance(value, bool | int | float | str)
+
+
 def settle(runs: Iterable[Settings], automatic: Mapping[str, Value]) -> None:
     """Give the automatic values to those settings of each run that are still AUTO."""
     for own in runs:
@@ -78,3 +111,4 @@ def settle(runs: Iterable[Settings], automatic: Mapping[str, Value]) -> None:
 
 
 ARCHIVE = Setting(AUTO, "the most solutions that the front keeps", 1, 65536, whole=True)
+PATIENCE = Setting(0, "generations without a better front that end a run; 0 for none", whole=True)

@@ -10,8 +10,10 @@ from gpusolve.evaluation.describing import planned
 from gpusolve.evaluation.dominance import covers
 from gpusolve.evaluation.evaluator import Evaluator, Totals
 from gpusolve.evaluation.plans import PlannedRoute
+from gpusolve.evaluation.written import limits_excess
 from gpusolve.model.errors import InputError
-from gpusolve.model.limits import BOUNDS, FLEET, Limit
+from gpusolve.model.functions import FUNCTION_DECIMALS
+from gpusolve.model.limits import BOUNDS, FLEET, WRITTEN, Limit
 from gpusolve.model.problem import Problem
 from gpusolve.model.result import Result
 from gpusolve.model.scaling import TICKS, TOLERANCE, unscale
@@ -21,12 +23,12 @@ SLACK = 2 / TICKS  # two ways of finding a route's duration may round it differe
 EXACT_IN_A_DOUBLE = 2**53
 
 
-def check(problem: Problem, result: Result) -> list[str]:
-    """Recompute a result in plain Python, without the kernels.
+def check(problem: Problem, result: Result | Solution) -> list[str]:
+    """Recompute a result or one solution in plain Python, without the kernels.
 
     Args:
         problem: The problem that was solved.
-        result: Its result, from a run or from `Result.load`.
+        result: Its result, from a run or from `Result.load`; or one solution.
 
     Returns:
         Every fault found, in words. An empty list means that the result holds.
@@ -34,6 +36,12 @@ def check(problem: Problem, result: Result) -> list[str]:
     Raises:
         InputError: If the result was made for another instance.
     """
+    if isinstance(result, Solution):
+        if len(result.values) != len(problem.objectives):
+            return [f"it does not have a value for each of {', '.join(problem.objective_names)}"]
+        return list(_solution_faults(Evaluator(problem), result))
+    if not isinstance(result, Result):
+        raise InputError("check takes a Result, or one of its solutions")
     result.ensure_belongs_to(problem)
     if result.objectives != problem.objective_names:
         problem = problem.with_options(objectives=result.objectives)
@@ -89,9 +97,16 @@ def _solution_faults(evaluator: Evaluator, solution: Solution) -> Iterator[str]:
         yield f"its {len(routes)} routes do not match the fleet"
     if "range" in score.excess:
         yield "an objective overflows 64 bits"
+    if WRITTEN in score.excess:
+        passed = limits_excess(problem, evaluator.measures(totals))
+        for limit, amount in zip(problem.limits, passed, strict=True):
+            if amount:
+                yield f"it breaks the limit {limit.text}"
     values = problem.units.values(score.values)
     for objective, reported, value in zip(problem.objectives, solution.values, values, strict=True):
         slack = SLACK * len(routes) * float(objective.weights.get("duration", 0))
+        if objective.function:  # it may add in another order for another shape or device
+            slack = 10.0**-FUNCTION_DECIMALS * 1.5
         if _differs(reported, value, slack):
             yield f"{objective.name} is {value}, but is reported as {reported}"
 

@@ -4,12 +4,13 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
+from gpusolve.evaluation import written
 from gpusolve.evaluation.plans import PlannedRoute
 from gpusolve.evaluation.quantities import RULES
 from gpusolve.evaluation.timing import Clock
 from gpusolve.evaluation.ways import Itinerary, scaled_ways
-from gpusolve.model.formulas import AGGREGATES, value_of
-from gpusolve.model.limits import FLEET, LIMITS
+from gpusolve.model.formulas import AGGREGATES, rises, value_of
+from gpusolve.model.limits import FLEET, LIMITS, WRITTEN
 from gpusolve.model.measures import MEASURES
 from gpusolve.model.problem import Problem
 from gpusolve.model.scaling import SATURATED
@@ -29,6 +30,7 @@ class Totals(NamedTuple):
     duration: int = 0
     priority: int = 0
     saturation: int = 0
+    served: int = 0
     latency: int = 0
     # [[[end]]]
 
@@ -56,7 +58,7 @@ class Evaluator:
         self.clocks = [Clock(problem, kind) for kind in self.kinds]
         self._rules = [(name, RULES[name]) for name in problem.tracked]
         self._limits = [each for each in LIMITS.values() if each.quantity in problem.tracked]
-        self._measures = [measure.name for measure in problem.measures]
+        self._measures = [measure.name for measure in problem.measures] + list(problem.formulas)
         self._term = lru_cache(REMEMBERED_TERMS)(self._term_afresh)
 
     def itinerary(self, route: PlannedRoute) -> Itinerary:
@@ -85,6 +87,12 @@ class Evaluator:
                 found[limit.name] = over
         return found
 
+    def outgrows_a_limit(self, route: Totals) -> bool:
+        """Whether it passes a written limit on each route, as any longer route would too."""
+        problem = self.problem
+        rising = [slot for slot in problem.route_excesses if rises(problem.formulas[slot].term)]
+        return any(self._term(slot, route) > 0 for slot in rising)
+
     def measures(
         self, routes: Sequence[Totals], names: Iterable[str] | None = None
     ) -> dict[str, int]:
@@ -92,7 +100,10 @@ class Evaluator:
         found = {}
         for name in self._measures if names is None else names:
             terms = [self._term(name, route) for route in routes if route.tasks]
-            found[name] = min(AGGREGATES[MEASURES[name].formula.aggregate](terms), SATURATED)
+            if formula := self.problem.formulas.get(name):
+                found[name] = written.aggregated(formula.aggregate, terms)
+            else:
+                found[name] = min(AGGREGATES[MEASURES[name].formula.aggregate](terms), SATURATED)
         return found
 
     def score(self, routes: Sequence[Totals]) -> Score:
@@ -100,10 +111,13 @@ class Evaluator:
         used = [route for route in routes if route.tasks]
         measured = self.measures(used)
         values = tuple(
-            min(sum(factor * measured[name] for name, factor in row.items()), SATURATED)
-            for row in self.problem.units.coefficients
+            written.combination(row, measured)
+            if row
+            else written.function_value(self.problem, place, list(map(self._amounts, used)))
+            for place, row in enumerate(self.problem.units.coefficients)
         )
         excess = {"range": values.count(SATURATED), FLEET: self._fleet_excess(used)}
+        excess[WRITTEN] = sum(written.limits_excess(self.problem, measured))
         for route in used:
             for name, amount in self.excess(route).items():
                 excess[name] = excess.get(name, 0) + amount
@@ -113,13 +127,21 @@ class Evaluator:
         """The score of a solution."""
         return self.score([self.totals(route) for route in solution])
 
+    def _amounts(self, route: Totals) -> dict[str, int]:
+        """All that a formula may read of a route."""
+        kind = self.kinds[route.kind]
+        return route._asdict() | {
+            "cost": self.cost(route),
+            "deadhead": (route.length - route.served) * kind.rate,
+            "fixed_cost": kind.fixed_cost,
+            "target": self.problem.units.target,
+        }
+
     def _term_afresh(self, measure: str, route: Totals) -> int:
         """What a route gives a measure's aggregate."""
-        amounts = route._asdict()
-        amounts["cost"] = self.cost(route)
-        amounts["fixed_cost"] = self.kinds[route.kind].fixed_cost
-        amounts["target"] = self.problem.units.target
-        return value_of(MEASURES[measure].formula.term, amounts)
+        if measure in self.problem.formulas:
+            return written.formula_term(self.problem, measure, self._amounts(route))
+        return value_of(MEASURES[measure].formula.term, self._amounts(route))
 
     def _fleet_excess(self, used: Sequence[Totals]) -> int:
         """How many routes there are too many or too few."""

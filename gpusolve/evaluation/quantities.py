@@ -63,6 +63,12 @@ def saturation(route: Itinerary) -> int:
 
 
 @rule
+def served(route: Itinerary) -> int:
+    """The tasks themselves."""
+    return sum([way.cost for way in route.ways])
+
+
+@rule
 def latency(route: Itinerary) -> int:
     """Each task's urgency, times the cost driven until it is done."""
     driven = total = 0

@@ -11,6 +11,7 @@ from multiprocessing import Pipe
 from multiprocessing.connection import Connection
 from typing import NoReturn
 
+from gpusolve.model.errors import warn
 from gpusolve.model.stored import Record
 
 Report = Callable[[Record], None]
@@ -30,6 +31,28 @@ def _serve(work: Callable[[Report], None], pipe: Connection) -> NoReturn:
         os._exit(0)
 
 
+def _listen(pipe: Connection, deadline: float, reported: Record) -> bool:
+    """Whether the other end closed before the deadline."""
+    try:
+        while (left := deadline - time.perf_counter()) > 0:
+            if pipe.poll(min(left, 1)):
+                reported |= pipe.recv()
+    except (EOFError, OSError):
+        return True
+    return False
+
+
+def _warn_if_killed(child: int) -> None:
+    with suppress(ChildProcessError):
+        _, status = os.waitpid(child, 0)
+        if os.WIFSIGNALED(status):
+            name = signal.Signals(os.WTERMSIG(status)).name
+            warn(
+                f"the exact solver's process was killed by {name}, perhaps for lack of memory; "
+                "what it had found is kept, but that step proves nothing"
+            )
+
+
 def run_apart(work: Callable[[Report], None], deadline: float, reported: Record) -> None:
     """Keeps the latest value of all that `work` reports in `reported`, until it ends, is interrupted
     or reaches the deadline, which is on the clock of `time.perf_counter`."""
@@ -43,10 +66,10 @@ def run_apart(work: Callable[[Report], None], deadline: float, reported: Record)
             _serve(work, theirs)
         theirs.close()
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
-        with suppress(EOFError, ConnectionError):
-            while (left := deadline - time.perf_counter()) > 0:
-                if ours.poll(min(left, 1)):
-                    reported |= ours.recv()
+        if _listen(ours, deadline, reported):
+            ended = child
+            child = 0
+            _warn_if_killed(ended)
     finally:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
         ours.close()

@@ -1,6 +1,5 @@
 """The algorithms `exact` and `subtour-…`: start from the default search, then prove."""
 
-import signal
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -14,8 +13,9 @@ from gpusolve.engine.hosted import HostRun
 from gpusolve.engine.loop import Engine
 from gpusolve.engine.pacing import Budget
 from gpusolve.engine.random import Random
-from gpusolve.engine.refusals import balanced_refusal
+from gpusolve.engine.refusals import balanced_refusal, formula_refusal
 from gpusolve.engine.settings import Setting
+from gpusolve.engine.signals import signal_of
 from gpusolve.evaluation.plans import routes_of
 from gpusolve.exact import flows, listing
 from gpusolve.exact.highs import Answer, Model
@@ -164,8 +164,8 @@ def _proved(method: Callable[[Proof], dict[str, object]], job: Job) -> Finding:
         statistics = {} if proof.at_bounds else method(proof)
     except NoSolutionError as error:
         raise NoSolutionError(f"{error}. This is proven") from error
-    except KeyboardInterrupt:
-        run.stopped_by = signal.SIGINT
+    except KeyboardInterrupt as interrupt:
+        run.stopped_by = signal_of(interrupt)
     printed = job.settings[0].get("cut") == "printed"
     finding = run.finding()
     finding.proven = (proof.complete or proof.at_bounds) and not printed
@@ -220,6 +220,7 @@ EXACT = Algorithm(
     COMMON,
     procedure=exact,
     population=1,
+    refusal=formula_refusal,
 )
 SUBTOURS = [
     Algorithm(

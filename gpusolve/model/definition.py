@@ -7,16 +7,20 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gpusolve.model.aliases import Aliases
+from gpusolve.model.callables import fingerprint_of
 from gpusolve.model.errors import fault
 from gpusolve.model.fitting import fitted_fleet, fleet_size, reachable
 from gpusolve.model.fleet import bounds_of
+from gpusolve.model.formulas import FORMULA_SLOTS, STACK, Formula, names_in, stack_needed
 from gpusolve.model.instance import Instance
 from gpusolve.model.limits import BOUNDS, Limit
 from gpusolve.model.measures import MEASURES, Measure
-from gpusolve.model.objectives import parse_objectives
+from gpusolve.model.objectives import Objective, ensure_distinct, parse_objectives
 from gpusolve.model.options import Options
 from gpusolve.model.quantities import QUANTITIES, Pricing
 from gpusolve.model.tasks import checked_task
+from gpusolve.model.written_limits import MAX_WRITTEN_LIMITS, WrittenLimit
 
 MAX_TASKS = 100_000
 MAX_KINDS = 4096
@@ -38,13 +42,18 @@ class Definition:
         self.options = options
         self.name = instance.name
         self.network = instance.network
-        self.objectives = parse_objectives(options.objectives)
-        self.target = options.target
+        objectives = parse_objectives(options.objectives)
+        self.limits = [WrittenLimit.parse(text) for text in options.limits or ()]
         if len(instance.tasks) > MAX_TASKS:
             cause = f"{len(instance.tasks):,} tasks is past the limit of {MAX_TASKS:,}"
             raise fault(self.name, cause)
         tasks = [checked_task(task, k) for k, task in enumerate(instance.tasks)]
         self.fleet = fitted_fleet(instance, options)
+        aliases = Aliases(options.target, any(each.fixed_cost for each in self.fleet))
+        self.objectives = tuple(map(aliases.applied, objectives))
+        self.target = aliases.target
+        ensure_distinct(self.objectives)
+        self.formulas = self._placed_formulas()
         self.vehicles = fleet_size(instance, options, self.fleet)
         self.depot_pairs = [
             DepotPair(number, self.network.node(start), self.network.node(end))
@@ -59,7 +68,7 @@ class Definition:
         self._check_demands()
         if options.use_all_vehicles and self.vehicles is None:
             raise fault(self.name, "--use-all-vehicles needs a number of vehicles: give --vehicles")
-        self._check_objectives()
+        self._check_objectives(objectives)
 
     def _check_demands(self) -> None:
         largest = max(np.inf if each.capacity is None else each.capacity for each in self.fleet)
@@ -71,17 +80,37 @@ class Definition:
                     f"capacity of {largest:.15g}, so no vehicle can carry it",
                 )
 
-    def _check_objectives(self) -> None:
+    def _placed_formulas(self) -> dict[str, Formula]:
+        """The formulas of the objectives and the limits that have no name, each in a slot."""
+        holders: list[Objective | WrittenLimit] = [*self.objectives, *self.limits]
+        formulas = list(dict.fromkeys(formula for each in holders for formula in each.formulas))
+        if len(formulas) > len(FORMULA_SLOTS) or len(self.limits) > MAX_WRITTEN_LIMITS:
+            cause = (
+                f"there may be {MAX_WRITTEN_LIMITS} limits, and {len(FORMULA_SLOTS)} different "
+                "aggregates in them and the objectives together; a range counts as two"
+            )
+            raise fault(self.name, cause)
+        if any(stack_needed(formula.term) > STACK for formula in formulas):
+            raise fault(self.name, "an expression is nested too deeply: simplify it")
+        return dict(zip(FORMULA_SLOTS, formulas, strict=False))
+
+    def _check_objectives(self, written: tuple[Objective, ...]) -> None:
         lacking = {}
-        if self.target is None:
+        if self.options.target is None:
             lacking["target"] = "a workload: give --target"
         if not self.timed:
             lacking["duration"] = "times: speeds, time windows, service times or a duration limit"
         if not self.priorities:
             lacking["priority"] = "priorities, such as a priority column"
-        for measure in self.measures:
-            if names := measure.reads & lacking.keys():
-                raise fault(self.name, f"the objective {measure.name} needs {lacking[min(names)]}")
+        reads = {
+            f"objective {name}": MEASURES[name].reads for each in written for name in each.weights
+        }
+        holders = [(f"objective {each.name}", each.formulas) for each in written if each.formulas]
+        for what, formulas in holders + [(f"limit {x.text}", x.formulas) for x in self.limits]:
+            reads[what] = {name for formula in formulas for name in names_in(formula.term)}
+        for what, names in reads.items():
+            if missing := names & lacking.keys():
+                raise fault(self.name, f"the {what} needs {lacking[min(missing)]}")
 
     @property
     def objective_names(self) -> list[str]:
@@ -102,6 +131,24 @@ class Definition:
         return [MEASURES[name] for name in self._measure_names]
 
     @property
+    def functions(self) -> list[Objective]:
+        """The objectives that are Python functions."""
+        return [objective for objective in self.objectives if objective.function]
+
+    @cached_property
+    def route_excesses(self) -> list[str]:
+        """The slots of the formulas that add up the excess over a limit on each route."""
+        own = [formula for each in self.limits if each.on_each_route for formula in each.formulas]
+        return [slot for slot, formula in self.formulas.items() if formula in own]
+
+    @cached_property
+    def _written_reads(self) -> set[str]:
+        names = {name for formula in self.formulas.values() for name in names_in(formula.term)}
+        if self.functions:
+            names |= {"deadhead", "duration"} if self.timed else {"deadhead"}
+        return names
+
+    @property
     def bounded_limits(self) -> list[Limit]:
         """The limits whose bound some vehicle type sets."""
         names = {name for vehicle in self.fleet for name in bounds_of(vehicle)}
@@ -113,6 +160,9 @@ class Definition:
         names = {name for name, quantity in QUANTITIES.items() if quantity.summed}
         names |= {name for measure in self.measures for name in measure.reads if name in QUANTITIES}
         names |= {limit.quantity for limit in self.bounded_limits}
+        names |= self._written_reads & QUANTITIES.keys()
+        if "deadhead" in self._written_reads:
+            names.add("served")
         if self.timed:
             names.add("lateness")
         if "priority" in names:
@@ -127,7 +177,8 @@ class Definition:
     @property
     def ordered(self) -> bool:
         """Whether lengths and loads are not enough, so that routes must be walked in order."""
-        return self.timed or self.needs_pricing(Pricing.ESTIMATED, Pricing.MEASURED)
+        written = bool(self.formulas or self.functions)
+        return self.timed or written or self.needs_pricing(Pricing.ESTIMATED, Pricing.MEASURED)
 
     @property
     def priorities(self) -> list[float]:
@@ -172,4 +223,5 @@ class Definition:
     def hash(self) -> str:
         """The same for two problems with the same solutions and values."""
         parts = [self.instance.hash, self.objective_names, self.options.given()]
+        parts += [fingerprint_of(objective.function) for objective in self.functions]
         return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:32]

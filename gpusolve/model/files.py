@@ -2,9 +2,11 @@
 
 import os
 import secrets
+import tempfile
+from contextlib import suppress
 from pathlib import Path
 
-from gpusolve.model.errors import InputError
+from gpusolve.model.errors import InputError, warn
 
 PathLike = str | os.PathLike[str]
 
@@ -41,6 +43,32 @@ def write_atomically(path: PathLike, content: str | bytes) -> None:
             temporary.unlink(missing_ok=True)
     except OSError as error:
         raise _refusal(path, error) from error
+
+
+class Rescued:
+    """A file whose content must not be lost. If its path fails, it goes elsewhere with a warning."""
+
+    def __init__(self, path: PathLike, what: str) -> None:
+        self._path = path
+        self._what = what
+        self._spare_name = f"gpusolve-{secrets.token_hex(4)}-{Path(path).name[:80]}"
+
+    def write(self, content: str | bytes) -> bool:
+        """Whether the content reached the path that was asked for."""
+        try:
+            write_atomically(self._path, content)
+        except InputError as error:
+            warn(f"{error}; {self._what} is {self._elsewhere(content)}")
+            return False
+        return True
+
+    def _elsewhere(self, content: str | bytes) -> str:
+        for folder in Path.cwd, Path.home, tempfile.gettempdir:
+            with suppress(InputError, OSError, RuntimeError):
+                spare = Path(folder(), self._spare_name)
+                write_atomically(spare, content)
+                return f"saved as {spare} instead"
+        return "not saved, as no other folder takes it"
 
 
 def ensure_writable(path: PathLike, *inputs: PathLike | None) -> None:

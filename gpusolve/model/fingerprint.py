@@ -2,6 +2,7 @@
 
 import hashlib
 
+from gpusolve.model.formulas import CODES, FORMULA_SLOTS
 from gpusolve.model.limits import LIMITS
 from gpusolve.model.measures import MEASURES
 from gpusolve.model.objectives import MAX_OBJECTIVES
@@ -13,5 +14,5 @@ def fingerprint() -> str:
     quantities = [(each.name, each.unit.name, each.summed) for each in QUANTITIES.values()]
     limits = [(each.name, each.quantity, each.bound, each.pricing.name) for each in LIMITS.values()]
     measures = [(each.name, each.text, each.pricing.name) for each in MEASURES.values()]
-    text = repr((quantities, limits, measures, MAX_OBJECTIVES))
+    text = repr((quantities, limits, measures, MAX_OBJECTIVES, CODES, FORMULA_SLOTS))
     return hashlib.sha256(text.encode()).hexdigest()[:16]

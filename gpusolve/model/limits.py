@@ -68,5 +68,9 @@ LIMITS = {
 # The limits that have a bound, by its name.
 BOUNDS = {limit.bound: limit for limit in LIMITS.values() if limit.bound}
 
+# The limits that users write share one place in the kernels' arrays, and one penalty.
+WRITTEN = "written"
+LIMIT_SLOTS = (*LIMITS, WRITTEN)
+
 # The number of routes is a limit too, but on a whole solution.
 FLEET = "fleet"

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from gpusolve.model.formulas import Formula, names_in, parse_formula
+from gpusolve.model.formulas import FORMULA_SLOTS, Formula, names_in, parse_formula
 from gpusolve.model.quantities import Pricing
 
 
@@ -113,3 +113,6 @@ MEASURES = {
         ),
     ]
 }
+
+# All that the kernels' arrays of measures hold, in order.
+MEASURE_SLOTS = (*MEASURES, *FORMULA_SLOTS)

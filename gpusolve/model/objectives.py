@@ -1,11 +1,15 @@
-"""Objectives as users write them: a measure's name, or a weighted sum such as `0.9*cost+vehicles`."""
+"""Objectives as users write them: a name, a sum such as `0.9*cost+range(load)`, or a function."""
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
+from gpusolve.model.callables import name_of
 from gpusolve.model.errors import InputError, unknown
+from gpusolve.model.expressions import READABLE, Expression, split_at_commas
+from gpusolve.model.formulas import Formula
+from gpusolve.model.functions import ObjectiveFunction
 from gpusolve.model.measures import MEASURES
 
 DEFAULT_OBJECTIVES = ("cost", "longest")
@@ -16,20 +20,39 @@ _TERM = re.compile(r"((?:(?:\d+\.?\d*|\.\d+)(?:e-?\d{1,2})?\*)*)(.*)", re.DOTALL
 
 @dataclass(frozen=True)
 class Objective:
-    """Something to minimise: its text, and the weight of each measure in it."""
+    """Something to minimise: its text, and the weight of each measure and formula in it."""
 
     name: str
     weights: dict[str, Decimal]
+    formulas: dict[Formula, Decimal] = field(default_factory=dict)
+    function: ObjectiveFunction | None = None
 
     @staticmethod
-    def parse(text: str) -> "Objective":
+    def parse(text: str | ObjectiveFunction) -> "Objective":
         """Read an objective. Spaces and letter case make no difference."""
+        if callable(text):
+            return Objective(name_of(text), {}, function=text)
+        if re.search(r"[()]", str(text)):
+            return _from_expression(Expression(text, "objective"))
         name = "".join(str(text).split()).lower()
         weights: dict[str, Decimal] = {}
         for term in name.split("+"):
             measure, weight = _weighted_measure(term, text)
             weights[measure] = weights.get(measure, Decimal(0)) + weight
         return Objective(name, weights)
+
+
+def _from_expression(expression: Expression) -> Objective:
+    found = expression.weights(expression.tree)
+    weights = {key: weight for key, weight in found.items() if isinstance(key, str)}
+    formulas = {key: weight for key, weight in found.items() if isinstance(key, Formula)}
+    if None in found or not found:
+        expression.refuse(expression.tree, "each part of an objective must depend on the routes")
+    if any(weight < 0 for weight in weights.values()):
+        expression.refuse(expression.tree, "the weight of a named objective must be above zero")
+    if any(abs(weight) > 10**9 or weight != round(weight, 9) for weight in found.values()):
+        expression.refuse(expression.tree, "a weight is at most 1e9, with at most 9 decimals")
+    return Objective(expression.text, weights, formulas)
 
 
 def _weighted_measure(term: str, text: str) -> tuple[str, Decimal]:
@@ -39,6 +62,8 @@ def _weighted_measure(term: str, text: str) -> tuple[str, Decimal]:
     if measure not in MEASURES:
         if re.match(r"-[\d.a-z]", measure) or re.search(r"[a-z]-[\d.]", measure):
             raise InputError(f"the weights in the objective {text!r} must be above zero")
+        if measure in READABLE:
+            raise InputError(f"the objective {measure!r} needs an aggregate, as in max({measure})")
         raise unknown("objective", measure, MEASURES)
     weight = Decimal(1)
     for factor in factors.split("*")[:-1]:
@@ -51,13 +76,18 @@ def _weighted_measure(term: str, text: str) -> tuple[str, Decimal]:
     return measure, weight
 
 
-def parse_objectives(names: str | Sequence[str]) -> tuple[Objective, ...]:
+def parse_objectives(names: str | Sequence[str | ObjectiveFunction]) -> tuple[Objective, ...]:
     """Read a list of objectives, or one text with commas between them."""
-    texts = names.split(",") if isinstance(names, str) else names
+    texts = split_at_commas(names) if isinstance(names, str) else names
     objectives = tuple(Objective.parse(text) for text in texts)
     if not 1 <= len(objectives) <= MAX_OBJECTIVES:
         raise InputError(f"give from 1 to {MAX_OBJECTIVES} objectives, not {len(objectives)}")
-    for k, objective in enumerate(objectives):
-        if any(objective.weights == other.weights for other in objectives[:k]):
-            raise InputError(f"the objective {objective.name!r} is given twice")
     return objectives
+
+
+def ensure_distinct(objectives: Sequence[Objective]) -> None:
+    """Refuse an objective that repeats another, or its name."""
+    for k, objective in enumerate(objectives):
+        for other in objectives[:k]:
+            if objective.name == other.name or replace(objective, name=other.name) == other:
+                raise InputError(f"the objective {objective.name!r} is given twice")

@@ -9,6 +9,8 @@ from dataclasses import field, fields
 from enum import Enum, auto
 from typing import NamedTuple, TypeVar, cast
 
+from gpusolve.model.errors import InputError
+from gpusolve.model.expressions import split_at_commas
 from gpusolve.model.validation import amount, as_ids, truth, whole
 
 Default = TypeVar("Default")
@@ -23,6 +25,7 @@ class Form(Enum):
     TEXT = auto()
     PATH = auto()
     WORDS = auto()  # a list, or one text with commas
+    TEXTS = auto()  # one text or a list; the flag is repeatable
     NODES = auto()  # one id or several; the flag is repeatable
     PAIRS = auto()  # a dictionary; the flag takes KEY=VALUE, and is repeatable
 
@@ -68,7 +71,17 @@ def _nodes(value: object, name: str) -> object:
 
 
 def _words(value: object, name: str) -> object:
-    return value.split(",") if isinstance(value, str) else list(cast(Iterable[str], value))
+    if isinstance(value, str):
+        return split_at_commas(value)
+    return list(value) if isinstance(value, Iterable) else [value]
+
+
+def _texts(value: object, name: str) -> object:
+    listed = isinstance(value, Iterable) and not isinstance(value, str)
+    texts = list(cast(Iterable[object], value)) if listed else [value]
+    if not all(isinstance(text, str) for text in texts):
+        raise InputError(f"{name} must be a text, or a list of texts")
+    return texts or None
 
 
 _CHECKS: dict[Form, Callable[[object, str], object]] = {
@@ -78,6 +91,7 @@ _CHECKS: dict[Form, Callable[[object, str], object]] = {
     Form.TEXT: lambda value, name: value,
     Form.PATH: lambda value, name: str(value),
     Form.WORDS: _words,
+    Form.TEXTS: _texts,
     Form.NODES: _nodes,
     Form.PAIRS: lambda value, name: dict(cast(Mapping[str, str], value)),
 }

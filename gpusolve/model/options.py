@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 
 from gpusolve.model.errors import unknown
+from gpusolve.model.functions import ObjectiveFunction
 from gpusolve.model.objectives import DEFAULT_OBJECTIVES
 from gpusolve.model.option_forms import Form, checked_values, declared_options, option
 from gpusolve.model.stored import Record
@@ -14,10 +15,10 @@ from gpusolve.model.validation import NodeId
 class Options:
     """What a user asks of an instance. None leaves what the file says."""
 
-    objectives: str | Sequence[str] = option(
+    objectives: str | Sequence[str | ObjectiveFunction] = option(
         DEFAULT_OBJECTIVES,
         Form.WORDS,
-        "what to minimise (default: cost,longest); each may be a sum, such as 0.9*cost+vehicles",
+        "what to minimise (default: cost,longest); names, or expressions such as cost+2*range(load)",
         "A,B",
     )
     vehicles: int | None = option(None, Form.COUNT, "at most K routes", "K")
@@ -46,6 +47,13 @@ class Options:
         None, Form.NODES, "where routes end, if not where they began; repeatable", "ID"
     )
     skip_unreachable: bool = option(False, Form.SWITCH, "leave out tasks that no vehicle can reach")
+    limits: Sequence[str] | None = option(
+        None,
+        Form.TEXTS,
+        "a limit of your own, such as 'max(tasks) <= 30'; repeatable",
+        "LIMIT",
+        flag="--limit",
+    )
 
     @staticmethod
     def of(given: Mapping[str, object], also_valid: Sequence[str] = ()) -> "Options":

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from gpusolve.model import builders
 from gpusolve.model.definition import Definition
+from gpusolve.model.errors import InputError
 from gpusolve.model.files import PathLike, write_atomically
 from gpusolve.model.instance import Instance
 from gpusolve.model.options import Options
@@ -102,11 +103,14 @@ class Problem(Definition):
 
     def with_options(self, **options: object) -> "Problem":
         """The same instance with some options changed. None takes an option back."""
-        current = {"objectives": self.objective_names, **self.options.given()}
+        objectives = [each.function or each.name for each in self.objectives]
+        current = {"objectives": objectives, **self.options.given()}
         return Problem(self.instance, Options.of(current | options), self.reading)
 
     def save(self, path: PathLike) -> None:
         """Write gpusolve's own problem file, which `gpusolve.read` reads."""
+        if self.functions:
+            raise InputError(f"a problem file cannot hold the function {self.functions[0].name}")
         write_atomically(path, problem_text(self))
 
     @cached_property

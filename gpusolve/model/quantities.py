@@ -51,6 +51,7 @@ QUANTITIES = {
         Quantity("duration", Unit.TIME, "the time from the best departure to the return"),
         Quantity("priority", Unit.PRIORITY, "P ← 2P + the priority, over every street driven"),
         Quantity("saturation", Unit.COUNT, "the streets driven once `priority` is too large"),
+        Quantity("served", Unit.LENGTH, "the part of `length` on which it serves"),
         Quantity("latency", Unit.LATENCY, "Σ urgency × the cost driven until a task is done"),
     ]
 }
@@ -60,6 +61,7 @@ DERIVED = {
     each.name: each
     for each in [
         Quantity("cost", Unit.COST, "`length` times the vehicle's cost for each unit of it"),
+        Quantity("deadhead", Unit.COST, "the cost driven without serving"),
         Quantity("fixed_cost", Unit.COST, "what the vehicle costs if it is used at all"),
         Quantity("target", Unit.COST, "the workload that `--target` gives"),
     ]

@@ -5,11 +5,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from types import NoneType
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from gpusolve.model.arrays import HostArray
-from gpusolve.model.errors import fault
+from gpusolve.model.errors import fault, optional
 from gpusolve.model.files import PathLike, read_bytes, write_atomically
 from gpusolve.model.problem import Problem
 from gpusolve.model.solution import (
@@ -21,6 +22,9 @@ from gpusolve.model.solution import (
     visit_record,
 )
 from gpusolve.model.stored import Record, check_format, compact, parse_json, typed
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 FORMAT = 1
 MAX_BYTES = 1 << 31
@@ -77,6 +81,12 @@ class Result:
         values = self.values.astype(float)
         scaled = (values - values.min(axis=0)) / np.maximum(np.ptp(values, axis=0), 1e-300)
         return int(np.argmin((scaled**2).sum(axis=1)))
+
+    def to_frame(self) -> "DataFrame":
+        """A pandas DataFrame with a row for each solution, and a column for each objective."""
+        rows = [solution.values for solution in self.front]
+        frame = optional("pandas", "a DataFrame").DataFrame(rows, columns=self.objectives)
+        return frame.rename_axis("solution")
 
     def to_json(self) -> str:
         """The text of the result file."""

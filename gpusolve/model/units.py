@@ -1,7 +1,8 @@
 """Chooses how many decimals each unit keeps, so that a problem's sums fit in 64 bits."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
 from typing import NamedTuple
 
 import numpy as np
@@ -10,9 +11,10 @@ from numpy.typing import ArrayLike
 from gpusolve.model.arrays import Integers
 from gpusolve.model.definition import Definition, DepotPair
 from gpusolve.model.errors import fault, warn
-from gpusolve.model.formulas import decimals_of
+from gpusolve.model.formulas import Formula, decimals_of, size_of
+from gpusolve.model.functions import FUNCTION_DECIMALS
 from gpusolve.model.limits import BOUNDS
-from gpusolve.model.measures import MEASURES, Sizes
+from gpusolve.model.measures import MEASURE_SLOTS, MEASURES, Sizes
 from gpusolve.model.network import ROUNDING_DECIMALS
 from gpusolve.model.objectives import Objective
 from gpusolve.model.quantities import DERIVED, QUANTITIES, Unit
@@ -26,7 +28,9 @@ from gpusolve.model.scaling import (
     scale_bound,
     unscale,
 )
+from gpusolve.model.written_limits import WrittenLimit
 
+EXACT_TERM = 2.0**50  # a few roundings of a double leave such a whole number as it is
 FACTOR_DECIMALS = 6  # the most that a number keeps if it multiplies others
 
 
@@ -76,7 +80,9 @@ class Units:
         self.target = scale(problem.target or 0, self.cost)
         self.scales = [self._objective_decimals(each) for each in problem.objectives]
         self.coefficients = [self._coefficients(each) for each in problem.objectives]
-        if max(max(each.values()) for each in self.coefficients) >= UNLIMITED:
+        self.limit_rows = [self._limit_row(each) for each in problem.limits]
+        rows = [*self.coefficients, *(row for row, _ in self.limit_rows)]
+        if any(abs(factor) >= UNLIMITED for row in rows for factor in row.values()):
             raise fault(problem.name, "an objective's weights are too far apart for 64 bits")
         self.kinds = [self._kind(pair) for pair in problem.depot_pairs]
 
@@ -96,6 +102,15 @@ class Units:
             Unit.PRIORITY: self.priority,
             Unit.LATENCY: self.cost + self.urgency,
         }[unit]
+
+    def worth(self, quantity: str) -> float:
+        """One whole unit of a quantity, in the user's units."""
+        return 1 / 10 ** self.places((QUANTITIES | DERIVED)[quantity].unit)
+
+    @property
+    def largest_term(self) -> float:
+        """Below this, the terms of a formula can be added up within 64 bits."""
+        return float(UNLIMITED // (len(self._problem.tasks) + 1))
 
     def lengths(self, numbers: ArrayLike) -> Integers:
         """Lengths at our scale. Infinity becomes `far`, which is longer than any solution."""
@@ -144,33 +159,78 @@ class Units:
             target=problem.target or 0,
             urgency=sum(task.urgency for task in problem.tasks),
         )
+        self._choose_formula_decimals(lengths.usual_total, sizes)
         while self.length > 0 and not all(self._fits(each, sizes) for each in problem.objectives):
             self.length -= 1
         if problem.network.rounding != "none" or self.length < FACTOR_DECIMALS:
             _warn_if_rounded(self.length, wanted, "costs")
         self.far = scale(worst, self.length) + 2 * count
 
+    def _choose_formula_decimals(self, usual_length: float, usual: Sizes) -> None:
+        """Sets `formula_decimals`: as many as a formula needs, while a double holds it exactly."""
+        problem = self._problem
+        slowest = min(each.speed for each in problem.fleet)
+        sizes = {
+            "cost": usual.cost,
+            "deadhead": usual.cost,
+            "duration": usual_length / slowest + sum(task.service for task in problem.tasks),
+            "load": sum(task.demand for task in problem.tasks),
+            "tasks": len(problem.tasks),
+        }
+        self.formula_decimals = {}
+        for slot, formula in problem.formulas.items():
+            size = max(size_of(formula.term, sizes), 1)
+            fitting = math.log10(min(EXACT_TERM, self.largest_term) / min(size, UNLIMITED))
+            wanted = decimals_of(formula.term, self._named_places())
+            self.formula_decimals[slot] = max(min(wanted, FACTOR_DECIMALS, math.floor(fitting)), 0)
+
     def _fits(self, objective: Objective, sizes: Sizes) -> bool:
         weights = objective.weights.items()
         size = sum(float(weight) * MEASURES[name].size(sizes) for name, weight in weights)
         return size * 10.0 ** self._objective_decimals(objective) < SATURATED
 
+    def _named_places(self) -> dict[str, int]:
+        return {each.name: self.places(each.unit) for each in (QUANTITIES | DERIVED).values()}
+
     def _measure_decimals(self, name: str) -> int:
-        named = {each.name: self.places(each.unit) for each in (QUANTITIES | DERIVED).values()}
-        return decimals_of(MEASURES[name].formula.term, named)
+        if name in self.formula_decimals:
+            return self.formula_decimals[name]
+        return decimals_of(MEASURES[name].formula.term, self._named_places())
+
+    def _by_slot(self, formulas: Mapping[Formula, Decimal]) -> dict[str, Decimal]:
+        placed = self._problem.formulas.items()
+        return {slot: formulas[formula] for slot, formula in placed if formula in formulas}
+
+    def _sum_decimals(self, weights: Mapping[str, Decimal]) -> int:
+        return max(
+            self._measure_decimals(name) + decimals([abs(float(weight))])
+            for name, weight in weights.items()
+        )
+
+    def _whole_weights(self, weights: Mapping[str, Decimal]) -> dict[str, int]:
+        """The whole number by which each measure counts in the whole value of a weighted sum."""
+        places = self._sum_decimals(weights)
+        return {
+            name: int(weights[name].scaleb(places - self._measure_decimals(name)))
+            for name in MEASURE_SLOTS
+            if name in weights
+        }
 
     def _objective_decimals(self, objective: Objective) -> int:
-        weights = objective.weights.items()
-        return max(self._measure_decimals(name) + decimals([float(w)]) for name, w in weights)
+        if objective.function:
+            return FUNCTION_DECIMALS
+        return self._sum_decimals(objective.weights | self._by_slot(objective.formulas))
 
     def _coefficients(self, objective: Objective) -> dict[str, int]:
-        """The whole number by which each measure counts in the objective's whole value."""
-        places = self._objective_decimals(objective)
-        return {
-            name: int(objective.weights[name].scaleb(places - self._measure_decimals(name)))
-            for name in MEASURES
-            if name in objective.weights
-        }
+        if objective.function:
+            return {}
+        return self._whole_weights(objective.weights | self._by_slot(objective.formulas))
+
+    def _limit_row(self, limit: WrittenLimit) -> tuple[dict[str, int], int]:
+        """A written limit's coefficients, and its bound."""
+        weights = self._by_slot(limit.formulas)
+        bound = math.floor(limit.bound.scaleb(self._sum_decimals(weights)))
+        return self._whole_weights(weights), max(min(bound, UNLIMITED), -UNLIMITED)
 
     def _kind(self, pair: DepotPair) -> Kind:
         vehicle = self._problem.fleet[pair.type]

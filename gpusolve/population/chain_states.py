@@ -1,17 +1,19 @@
 """What an annealing chain keeps besides its plan: how it begins, and how a checkpoint names it."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
 from gpusolve.backends.declarations import dtype
 from gpusolve.model.arrays import HostArray
-from gpusolve.model.limits import LIMITS
-from gpusolve.model.measures import MEASURES
+from gpusolve.model.expressions import READABLE
+from gpusolve.model.formulas import FORMULA_SLOTS, value_of
+from gpusolve.model.limits import LIMIT_SLOTS, LIMITS
+from gpusolve.model.measures import MEASURE_SLOTS, MEASURES
 from gpusolve.model.objectives import MAX_OBJECTIVES
 from gpusolve.model.problem import Problem
-from gpusolve.model.quantities import Unit
-from gpusolve.model.scaling import TICKS
+from gpusolve.model.quantities import DERIVED, QUANTITIES, Unit
+from gpusolve.model.scaling import SATURATED, TICKS
 from gpusolve.population.host_tables import HostTables
 
 # The measures that fall with nearly every shorter route, and so can guide a search alone.
@@ -23,12 +25,13 @@ PENALTY_CEILING = 1000
 FLOOR_DIVISOR = 1000  # at the floor, passing a limit by a usual amount costs this part of a trip
 
 # What the items of ChainState's arrays stand for.
-_ITEMS = {
-    "weights": list(MEASURES),
-    "measured": list(MEASURES),
-    "penalties": list(LIMITS),
-    "floors": list(LIMITS),
-    "excess": list(LIMITS),
+_ITEMS: dict[str, Sequence[str]] = {
+    "weights": MEASURE_SLOTS,
+    "measured": MEASURE_SLOTS,
+    "penalties": LIMIT_SLOTS,
+    "floors": LIMIT_SLOTS,
+    "excess": LIMIT_SLOTS,
+    "slopes": FORMULA_SLOTS,
     "preferences": [str(objective) for objective in range(MAX_OBJECTIVES)],
 }
 
@@ -49,6 +52,8 @@ def fair_objective(problem: Problem) -> int:
     """
     rows = problem.units.coefficients
     lead = lead_objective(problem)
+    if problem.formulas:
+        return -1
     if len(rows) != 2 or lead < 0 or not all(MEASURES[name].is_sum for name in rows[lead]):
         return -1
     other = 1 - lead
@@ -72,7 +77,8 @@ def first_state(problem: Problem, host: HostTables) -> HostArray:
         Unit.TIME: reach * problem.units.kinds[0].pace * TICKS,
         Unit.COST: trip,
     }
-    amounts = np.array([usual.get(limit.unit, 1) for limit in LIMITS.values()], float)
+    declared = [usual.get(limit.unit, 1) for limit in LIMITS.values()]
+    amounts = np.array([*declared, _usual_written_excess(problem, usual)], float)
 
     state: HostArray = np.zeros(1, dtype("ChainState"))
     state["weights"][0, list(MEASURES).index("cost")] = 1
@@ -81,6 +87,22 @@ def first_state(problem: Problem, host: HostTables) -> HostArray:
     state["ceiling"] = PENALTY_CEILING * trip
     state["fair_objective"] = fair_objective(problem)
     return state
+
+
+def _usual_written_excess(problem: Problem, usual: Mapping[Unit, float]) -> float:
+    """About the most that one more task adds to the left side of a written limit."""
+    units = problem.units
+    named = QUANTITIES | DERIVED
+    one = {name: usual.get(named[name].unit, 1) * units.worth(name) for name in READABLE}
+    changes = [1.0]
+    for row, _ in units.limit_rows:
+        for slot, coefficient in row.items():
+            before, after = (
+                value_of(problem.formulas[slot].term, {name: count * one[name] for name in one})
+                for count in (len(problem.tasks), len(problem.tasks) + 1)
+            )
+            changes.append(abs(coefficient * (after - before)) * 10 ** units.formula_decimals[slot])
+    return min(max(changes), SATURATED)
 
 
 def as_states(words: HostArray) -> HostArray:
@@ -111,4 +133,4 @@ def restored_words(first: HostArray, stored: Mapping[str, HostArray]) -> HostArr
 def passed_limits(states: HostArray) -> frozenset[str]:
     """The limits that any of these chains passes."""
     passed = states["excess"].max(axis=0) > 0
-    return frozenset(name for name, found in zip(LIMITS, passed, strict=True) if found)
+    return frozenset(name for name, found in zip(LIMIT_SLOTS, passed, strict=True) if found)

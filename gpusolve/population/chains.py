@@ -91,6 +91,7 @@ def _launch_search(
     all_teams = batch.runs * teams
     shared = batch.kernel("search_shared")
     packs = len(batch.tables.host.ends) <= MOST_PACKED_NODES
+    packs &= not batch.problem.formulas  # only the other build has the code for them
     if not (packs and backend.has_room_for(shared, **arguments, **usual._asdict())):
         backend.launch(batch.kernel("search"), all_teams, **arguments, **most._asdict())
     elif usual == most:

@@ -1,19 +1,23 @@
 """From chromosomes to plans and values, and back."""
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from gpusolve.backends.arrays import Arrays, DeviceArray
-from gpusolve.model.errors import unknown
-from gpusolve.model.limits import BOUNDS, FLEET, LIMITS
+from gpusolve.model.arrays import HostArray, Indices
+from gpusolve.model.errors import InputError, unknown
+from gpusolve.model.expressions import READABLE
+from gpusolve.model.functions import Routes, whole_values
+from gpusolve.model.limits import BOUNDS, FLEET, LIMIT_SLOTS
 from gpusolve.model.problem import Problem
 from gpusolve.model.scaling import UNLIMITED
 from gpusolve.population.batch import Batch
 
 DECODERS = ("auto", "greedy", "optimal", "delimiters", "types")
 
+MALFORMED = len(LIMIT_SLOTS) + 1  # a bit of `broken`, as in kernels/route/objectives.hpp
 NEIGHBOURHOODS = 5  # as in kernels/operators/neighbourhood.hpp
 MOVES_PER_LAUNCH = 1 << 18  # that a warp of a GPU judges, so that launches stay short
 FEWEST_ROWS = 8  # of moves, that are worth loading a plan for
@@ -47,6 +51,38 @@ def encoding_of(problem: Problem, decoder: str) -> Encoding:
     return Encoding(_routes_wanted(problem) - 1 if delimited else 0, decoder == "optimal", typed)
 
 
+def checked_genes(problem: Problem, chromosomes: object, decoder: str) -> Indices:
+    """A user's chromosomes as the kernels take them."""
+    tasks = len(problem.tasks)
+    try:
+        genes = np.atleast_2d(np.asarray(chromosomes, float))
+    except (TypeError, ValueError) as error:
+        raise InputError("chromosomes are rows of whole numbers, all of one length") from error
+    longest = tasks if decoder == "optimal" else 2 * tasks
+    if genes.ndim != 2 or not tasks <= genes.shape[1] <= longest:
+        raise InputError(
+            f"chromosomes need a row each, with a gene for each of the {tasks} tasks, "
+            f"but their shape is {genes.shape}"
+        )
+    for row in np.flatnonzero((np.sort(genes) != np.arange(genes.shape[1])).any(axis=1))[:1]:
+        raise _no_permutation(row, genes[row])
+    return genes.astype(np.int32)
+
+
+def ensure_well_formed(batch: Batch, broken: DeviceArray, arrays: Arrays) -> None:
+    """Refuse the first row that the decoder found to be no permutation."""
+    for run, row in np.argwhere(batch.backend.download(broken) >> MALFORMED & 1)[:1]:
+        raise _no_permutation(row, batch.backend.download(arrays["chromosomes"])[run, row])
+
+
+def _no_permutation(row: int, genes: HostArray) -> InputError:
+    lacking = np.setdiff1d(np.arange(len(genes)), genes)[0]
+    return InputError(
+        f"the chromosome in row {row} is not a permutation of 0 to {len(genes) - 1}: "
+        f"it lacks {lacking}"
+    )
+
+
 def evaluated(batch: Batch, encoding: Encoding, arrays: Arrays) -> Arrays:
     """The plans, values, violations and broken limits of the chromosomes, or else of the plans."""
     problem = batch.problem
@@ -60,6 +96,8 @@ def evaluated(batch: Batch, encoding: Encoding, arrays: Arrays) -> Arrays:
         "violations": batch.empty(size, dtype=np.int64),
         "broken": batch.empty(size),
     }
+    shape = len(READABLE), batch.runs * size, problem.max_routes
+    figures = batch.backend.empty(shape, np.float64) if problem.functions else None
     batch.backend.launch_lanes(
         batch.kernel("evaluate"),
         batch.runs * size,
@@ -71,9 +109,26 @@ def evaluated(batch: Batch, encoding: Encoding, arrays: Arrays) -> Arrays:
         layers=encoding.optimal * (problem.max_routes if counted else 1),
         counted=counted,
         hops=batch.tables.hops if fresh and encoding == Encoding() else None,
+        figures=figures,
         **outputs,
     )
+    if figures is not None:
+        _apply_functions(batch, figures, outputs["values"])
     return outputs
+
+
+def _apply_functions(batch: Batch, figures: DeviceArray, values: DeviceArray) -> None:
+    """Fill the columns of the objectives that are functions, with one call of each."""
+    backend = batch.backend
+    problem = batch.problem
+    with backend.current():
+        whole = zip(READABLE, cast(HostArray, backend.lend(figures)), strict=True)
+        arrays = {name: array * problem.units.worth(name) for name, array in whole}
+        routes = Routes(**arrays, used=arrays["tasks"] > 0)
+        columns = cast(HostArray, backend.lend(values)).reshape(-1, batch.objectives)
+        for place, objective in enumerate(problem.objectives):
+            if objective.function:
+                columns[:, place] = whole_values(objective.name, objective.function, routes)
 
 
 def scored(batch: Batch, plans: DeviceArray) -> Arrays:
@@ -88,7 +143,7 @@ def scored_plans(batch: Batch, plans: ArrayLike) -> Arrays:
 
 def broken_names(broken: int) -> frozenset[str]:
     """The limits that have a bit in an entry of `broken`."""
-    return frozenset(name for bit, name in enumerate([*LIMITS, FLEET]) if broken >> bit & 1)
+    return frozenset(name for bit, name in enumerate([*LIMIT_SLOTS, FLEET]) if broken >> bit & 1)
 
 
 def encoded(batch: Batch, encoding: Encoding, plans: DeviceArray) -> DeviceArray:

@@ -41,6 +41,7 @@ class Population:
         self._batch = batch
         self._encoding = encoding
         self._arrays = arrays
+        self._is_lent = False  # whether a user may have written to the chromosomes
 
     @classmethod
     def random(
@@ -63,6 +64,25 @@ class Population:
         ensure_population_fits(batch, size, copies=6)
         return drawn(batch, size, decoder, keys)
 
+    @classmethod
+    def from_chromosomes(
+        cls,
+        problem: Problem,
+        chromosomes: ArrayLike | DeviceArray,
+        seed: int = 1,
+        device: str | Backend = "auto",
+        *,
+        decoder: str = "auto",
+        threads: int | None = None,
+    ) -> "Population":
+        """A copy of your own permutations, one in each row. Rows longer than the number of tasks
+        have delimiters. The seed is for the operators."""
+        genes = decoding.checked_genes(problem, on_host(chromosomes), decoder)
+        population = cls.random(problem, len(genes), seed, device, decoder=decoder, threads=threads)
+        delimiters = genes.shape[1] - len(problem.tasks)
+        population._encoding = population._encoding._replace(delimiters=delimiters)
+        return population._with_genes(population._batch.for_every_run(genes))
+
     def __len__(self) -> int:
         return int(self._arrays["chromosomes"].shape[1])
 
@@ -77,6 +97,7 @@ class Population:
     @property
     def chromosomes(self) -> DeviceArray:
         """The genes, one row for each chromosome. Call `evaluate` after writing to them."""
+        self._is_lent = True
         return self._shown(self._arrays["chromosomes"])
 
     @property
@@ -201,13 +222,13 @@ class Population:
         self, mates: "Population", operator: str | Sequence[str] = "order"
     ) -> "Population":
         """One child for each row: pmx, order, edge, one-point or two-point, or one of several at random."""
-        parents = self._arrays["chromosomes"], self._partner(mates)._arrays["chromosomes"]
+        parents = self._genes(), self._partner(mates)._genes()
         return self._with_genes(variation.crossed(self._batch, *parents, operator))
 
     def mutate(self, operator: str | Sequence[str] = "swap", rate: Rate = 1.0) -> "Population":
         """A share `rate` of the rows get a swap, inversion or insertion, or one of several at random."""
         return self._with_genes(
-            variation.mutated(self._batch, self._arrays["chromosomes"], operator, on_host(rate))
+            variation.mutated(self._batch, self._genes(), operator, on_host(rate))
         )
 
     def without_clones(self) -> "Population":
@@ -264,8 +285,17 @@ class Population:
     def _scored(self) -> Arrays:
         """The arrays, with plans and values."""
         if "values" not in self._arrays:
-            self._arrays |= decoding.evaluated(self._batch, self._encoding, self._arrays)
+            scores = decoding.evaluated(self._batch, self._encoding, self._arrays)
+            if self._is_lent:
+                decoding.ensure_well_formed(self._batch, scores["broken"], self._arrays)
+            self._arrays |= scores
         return self._arrays
+
+    def _genes(self) -> DeviceArray:
+        """The chromosomes, once they are known to be permutations."""
+        if self._is_lent:
+            self.evaluate()
+        return self._arrays["chromosomes"]
 
     def _with_plan_genes(self) -> Arrays:
         """The same, with the genes that each plan was made from."""

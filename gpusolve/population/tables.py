@@ -9,12 +9,13 @@ from gpusolve.backends.arrays import DeviceArray
 from gpusolve.backends.base import Backend
 from gpusolve.backends.cpu import Cpu
 from gpusolve.model.arrays import HostArray
-from gpusolve.model.measures import MEASURES
+from gpusolve.model.measures import MEASURE_SLOTS
 from gpusolve.model.problem import Problem
 from gpusolve.model.quantities import QUANTITIES, Pricing
 from gpusolve.model.scaling import UNLIMITED
 from gpusolve.population.distances import ensure_room, needed_bytes
 from gpusolve.population.host_tables import HostTables, host_tables
+from gpusolve.population.programmes import programmes
 from gpusolve.population.timetable import horizon, rough_times
 
 RECORDS = ("ways", "kinds", "services", "speeds", "legs", "doublings")  # the arrays of structs
@@ -37,7 +38,7 @@ class Tables:
             records = getattr(host, name)
             self.arrays[name] = None if records is None else backend.upload_records(records)
         rough = rough_times(problem, host)
-        for name, records in rough.records.items():
+        for name, records in (rough.records | programmes(problem)).items():
             self.arrays[name] = None if records is None else backend.upload_records(records)
         ends = rough.zone_ends
         self.arrays["rough_zone_ends"] = None if ends is None else backend.upload(ends)
@@ -70,13 +71,16 @@ def _plain_arrays(problem: Problem, host: HostTables) -> dict[str, HostArray | N
     tasks = len(problem.tasks)
     # With one vehicle type, max_routes holds its count.
     counts = [each.count or tasks for each in problem.fleet] if problem.fleet[1:] else [tasks]
-    rows = [[row.get(name, 0) for name in MEASURES] for row in problem.units.coefficients]
+    limits = problem.units.limit_rows
+    sums = [*problem.units.coefficients, *(row for row, _ in limits)]
+    rows = [[row.get(name, 0) for name in MEASURE_SLOTS] for row in sums]
     return {
         "outward": host.outward,
         "near": host.near,
         "tour": 2 * host.tour,
         "type_limits": np.array(counts),
         "coefficients": np.array(rows, np.int64),
+        "bounds": np.array([bound for _, bound in limits], np.int64) if limits else None,
         "zone_ends": np.array([end for _, end in speeds.zones], float) if speeds else None,
         "first_legs": host.first_legs,
     }
@@ -96,7 +100,12 @@ def _numbers(problem: Problem, host: HostTables) -> dict[str, object]:
         "max_routes": problem.max_routes,
         "min_routes": problem.min_routes,
         "objectives": len(problem.objectives),
-        "measured": _mask(MEASURES, [measure.name for measure in problem.measures]),
+        "measured": _mask(
+            MEASURE_SLOTS, [*(each.name for each in problem.measures), *problem.formulas]
+        ),
+        "formula_count": len(problem.formulas),
+        "bound_count": len(problem.limits),
+        "largest_term": problem.units.largest_term,
         "target": problem.units.target,
         "tracked": _mask(QUANTITIES, problem.tracked),
         "remeasures": problem.needs_pricing(Pricing.MEASURED),

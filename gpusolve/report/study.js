@@ -11,6 +11,7 @@ function effectsPlot(heading, key, title) {
   const traces = data.effects.map((effect, k) => ({
     x: [effect.levels.map(() => inert(effect.factor)), effect.levels.map((level) => inert(level))],
     y: effect[key],
+    error_y: { visible: key === "means", array: effect.margins },
     mode: "lines+markers",
     hoverinfo: "x+y",
     line: { color: colour(k) },
@@ -32,7 +33,15 @@ function testsPlot() {
   return plot(element, [trace, limit], { xaxis: axis("corrected p", { type: "log", dtick: "D2", tickformat: "~g" }), yaxis: { automargin: true, autorange: "reversed" } });
 }
 
-table(data.tables[0]);
-const plots = [effectsPlot("Main effects", "means", `mean ${data.response}`), effectsPlot("Signal to noise (higher is better)", "ratios", "dB"), testsPlot()];
-data.tables.slice(1).forEach(table);
+function stepsPlot([heading, xTitle, yTitle, curves]) {
+  const element = section(heading, true).appendChild(document.createElement("div"));
+  element.className = "plot";
+  const traces = curves.map(([level, x, y], k) => ({ x, y, name: inert(level), mode: x.length > 1 ? "lines" : "markers", line: { shape: "hv", color: colour(k) } }));
+  return plot(element, traces, { showlegend: true, xaxis: axis(xTitle), yaxis: axis(yTitle) });
+}
+
+// The last two tables are the main effects and the tests, which follow their plots.
+data.tables.slice(0, -2).forEach(table);
+const plots = [effectsPlot("Main effects, with 95% intervals", "means", `mean ${data.response}`), effectsPlot("Signal to noise (higher is better)", "ratios", "dB"), testsPlot(), ...data.plots.map(stepsPlot)];
+data.tables.slice(-2).forEach(table);
 Promise.all(plots).then(() => (document.body.dataset.ready = "true"));

@@ -7,7 +7,7 @@ from gpusolve.backends import clock
 from gpusolve.engine.algorithm import Finding, Job
 from gpusolve.evaluation.describing import Describer
 from gpusolve.evaluation.dominance import covers
-from gpusolve.model.limits import FLEET, LIMITS
+from gpusolve.model.limits import FLEET, LIMITS, WRITTEN
 from gpusolve.model.problem import Problem
 from gpusolve.model.result import Result
 from gpusolve.model.solution import Solution, Visit
@@ -39,6 +39,7 @@ def result_of(job: Job, run: int, finding: Finding) -> Result:
 def binding_limits(problem: Problem, broken: Set[str]) -> str:
     """The message for a run that found nothing feasible, given the limits that it passed."""
     words = {name: limit.words for name, limit in LIMITS.items()}
+    words[WRITTEN] = " or ".join(f"the limit {limit.text}" for limit in problem.limits)
     words[FLEET] = "the number of vehicles"
     if problem.has_gaps and all(each.max_length is None for each in problem.fleet):
         words["length"] = "the lack of paths between tasks"
@@ -95,7 +96,7 @@ def _front(problem: Problem, finding: Finding) -> list[Solution]:
     describer = Describer(problem)
     order = sorted(range(len(finding.values)), key=lambda k: tuple(finding.values[k]))
     front = [describer.solution(finding.values[k], finding.plans[k]) for k in order]
-    if all(value < EXACT_IN_A_DOUBLE for row in finding.values for value in row):
+    if all(abs(value) < EXACT_IN_A_DOUBLE for row in finding.values for value in row):
         return front
     # Rounding to doubles may have made one point cover another.
     front.sort(key=lambda solution: solution.values)

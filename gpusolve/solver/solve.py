@@ -6,10 +6,11 @@ from dataclasses import replace
 from gpusolve.backends import clock
 from gpusolve.backends.base import Backend
 from gpusolve.backends.choice import choose
-from gpusolve.engine.algorithm import Algorithm, Finding, Job, Progress
+from gpusolve.engine.algorithm import Algorithm, Finding, Job, Progress, Standing
 from gpusolve.engine.evolution import Step
 from gpusolve.engine.loop import Engine
 from gpusolve.engine.pacing import Budget
+from gpusolve.engine.signals import Stopped
 from gpusolve.model.errors import InputError, NoSolutionError
 from gpusolve.model.files import PathLike, ensure_writable
 from gpusolve.model.problem import Problem
@@ -18,7 +19,8 @@ from gpusolve.model.validation import amount, checked_seed, whole
 from gpusolve.population.tables import table_bytes
 from gpusolve.solver.registry import algorithm_of
 from gpusolve.solver.results import result_of
-from gpusolve.solver.stored_runs import MAX_GENERATIONS, replaying, start_plans
+from gpusolve.solver.starts import Start, start_plans
+from gpusolve.solver.stored_runs import MAX_GENERATIONS, replaying
 
 DEFAULT_SECONDS = 10.0
 
@@ -104,9 +106,10 @@ def solve_many(
     population: int | None = None,
     device: str | Backend = "auto",
     threads: int | None = None,
-    start: Result | PathLike | None = None,
+    start: Start | None = None,
     checkpoint: PathLike | None = None,
     progress: Callable[[Progress], None] | None = None,
+    callback: Callable[[Standing], object] | None = None,
     **settings: object,
 ) -> list[Result]:
     """Many independent runs, each a seed or a dictionary of a `seed` and settings of its own.
@@ -127,6 +130,7 @@ def solve_many(
         budget,
         checkpoint=checkpoint,
         report=progress,
+        callback=callback,
     )
     job.start = None if start is None else start_plans(problem, start)
     batches = _batches(replace(job, population=population), runs, settings)
@@ -134,8 +138,9 @@ def solve_many(
         raise InputError("one checkpoint holds one batch, but these runs need several")
     results: dict[int, Result] = {}
     for batch, places in batches:
-        if any("stopped_by" in result.settings for result in results.values()):
-            raise KeyboardInterrupt
+        for result in results.values():
+            if "stopped_by" in result.settings:
+                raise Stopped.named(result.settings["stopped_by"])
         batch.began = clock.now() if results else began
         results.update(zip(places, run_job(batch), strict=True))
     return [results[k] for k in range(len(results))]
@@ -151,10 +156,11 @@ def solve(
     seed: int = 1,
     device: str | Backend = "auto",
     threads: int | None = None,
-    start: Result | PathLike | None = None,
+    start: Start | None = None,
     checkpoint: PathLike | None = None,
     replay: Result | PathLike | None = None,
     progress: Callable[[Progress], None] | None = None,
+    callback: Callable[[Standing], object] | None = None,
     **settings: object,
 ) -> Result:
     """Find the front of a problem. Ctrl-C returns the front so far.
@@ -168,11 +174,15 @@ def solve(
         seed: Chooses the random numbers.
         device: `auto`, `cpu`, `cuda` or `cuda:N`.
         threads: CPU threads to use. By default, all cores.
-        start: A result, or its file, whose solutions the search begins from.
+        start: What the search begins from: a result, a solution, routes of task numbers, a list of
+            solutions, a result's file or a `.sol` file.
         checkpoint: A file that the run saves its state to, and resumes from if it exists.
         replay: A result, or its file, whose run to repeat, even one that was limited by time.
         progress: A function that is told several times a second how far the run is.
-        **settings: The algorithm's settings.
+        callback: A function that is called after each generation, with its `generation`, `seconds`
+            and `values`, which are the front so far. If it returns true, the run ends.
+        **settings: The algorithm's settings. `patience` ends a run after so many generations
+            without a better front.
 
     Raises:
         InputError: An argument or a setting is wrong.
@@ -189,6 +199,7 @@ def solve(
             raise InputError("a replay takes its budget, seed and settings from the stored result")
         job = replaying(problem, replay, choose(device, threads, lambda: table_bytes(problem)))
         job.report = progress
+        job.callback = callback
         (result,) = run_job(job)
     else:
         (result,) = solve_many(
@@ -203,6 +214,7 @@ def solve(
             start=start,
             checkpoint=checkpoint,
             progress=progress,
+            callback=callback,
             **settings,
         )
     if not result.front:

@@ -1,14 +1,11 @@
-"""From a stored result to plans to start from, or to the job that repeats its run."""
+"""From a stored result to the job that repeats its run."""
 
 from collections.abc import Iterable
-
-import numpy as np
 
 from gpusolve.backends.base import Backend
 from gpusolve.engine.algorithm import Job
 from gpusolve.engine.pacing import Budget, Stage
-from gpusolve.evaluation.describing import Describer, planned
-from gpusolve.evaluation.plans import PlannedRoute, plan_of
+from gpusolve.evaluation.describing import Describer
 from gpusolve.model.arrays import Indices
 from gpusolve.model.errors import InputError, fault
 from gpusolve.model.files import PathLike
@@ -17,28 +14,10 @@ from gpusolve.model.result import Result
 from gpusolve.model.stored import Record
 from gpusolve.model.validation import amount, checked_seed, whole
 from gpusolve.solver.registry import algorithm_of
+from gpusolve.solver.starts import start_plans
 
 MAX_GENERATIONS = 10**9
 MAX_STEPS = 10**9
-
-
-def start_plans(problem: Problem, start: Result | PathLike) -> Indices:
-    """The stored solutions that suit the fleet. They may pass the other limits."""
-    result, name = _loaded(problem, start)
-    plans = []
-    for solution in result:
-        try:
-            routes = [planned(problem, route) for route in solution.routes if route.tasks]
-        except InputError as error:
-            raise fault(name, f"cannot be a start: {error}") from error
-        served = sorted(way // 2 for route in routes for way in route.ways)
-        if served != list(range(len(problem.tasks))):
-            raise fault(name, "cannot be a start: a solution does not serve each task once")
-        if _within_fleet(problem, routes):
-            plans.append(plan_of(routes))
-    if not plans:
-        raise fault(name, "cannot be a start: none of its solutions suits this number of vehicles")
-    return np.array(plans, np.int32)
 
 
 def replaying(problem: Problem, stored: Result | PathLike, backend: Backend) -> Job:
@@ -65,12 +44,6 @@ def _loaded(problem: Problem, result: Result | PathLike) -> tuple[Result, str]:
         result.ensure_belongs_to(problem)
         return result, ""
     return Result.load(result, problem), str(result)
-
-
-def _within_fleet(problem: Problem, routes: list[PlannedRoute]) -> bool:
-    types = [problem.units.kinds[route.kind].type for route in routes]
-    enough = (types.count(k) <= (each.count or len(types)) for k, each in enumerate(problem.fleet))
-    return problem.min_routes <= len(routes) <= problem.max_routes and all(enough)
 
 
 def _recorded_job(problem: Problem, record: Record, backend: Backend, name: str) -> Job:

@@ -10,10 +10,12 @@ import numpy as np
 from gpusolve.engine.settings import Value
 from gpusolve.model.arrays import Floats
 from gpusolve.model.errors import InputError, unknown
+from gpusolve.study.plan import OPTIONS
 from gpusolve.study.summary import INDICATORS, Row
 
 MOST_LEVELS = 8  # a sampled range with more is cut into bins
 BINS = 4
+SIGNIFICANCE = 0.05
 LARGER_IS_BETTER = ("hypervolume", "solutions")
 
 
@@ -24,10 +26,17 @@ class Effect(NamedTuple):
     levels: list[Value]
     means: list[float]
     ratios: list[float]  # signal to noise, in decibels
-    best: Value
-    blocks: int  # instances and seeds that have every level
+    margins: list[float | None]  # half of each mean's 95% interval, over the blocks
+    leaders: list[Value]  # the best mean first, and the levels that no test separates from it
+    blocks: int  # problems and seeds that have every level
+    left_out: int  # blocks that lack a level, since its runs failed or are missing
     friedman: float | None
     pairs: list[tuple[Value, Value, float]]  # with Holm-corrected p-values
+
+    @property
+    def best(self) -> Value | None:
+        """The level that the tests put ahead of all the others, if there is one."""
+        return self.leaders[0] if len(self.leaders) == 1 else None
 
 
 def effects(rows: list[Row], factors: Sequence[str], response: str = "hypervolume") -> list[Effect]:
@@ -41,8 +50,12 @@ def effects(rows: list[Row], factors: Sequence[str], response: str = "hypervolum
         raise InputError(f"no finished run has a {response} yet")
     found = []
     for factor in factors or ["algorithm"]:
-        if own := [row for row in done if row[factor] is not None]:
-            found.append(_effect(own, factor, factors, response))
+        # Indicators are scaled for each problem, so they cannot compare one with another.
+        comparable = factor not in OPTIONS or response not in INDICATORS
+        if comparable and (own := [row for row in done if row[factor] is not None]):
+            block = ["instance", "seed", *(x for x in factors if x in OPTIONS and x != factor)]
+            planned = len(_grouped(rows, block, response))
+            found.append(_effect(own, factor, factors, response, block, planned))
     return found
 
 
@@ -61,40 +74,65 @@ def holm(p_values: Sequence[float]) -> list[float]:
     return corrected.clip(max=1).tolist()
 
 
-def _effect(rows: list[Row], factor: str, factors: Sequence[str], response: str) -> Effect:
-    by_level = _by_level(rows, factor)
-    levels = list(by_level)
+def _effect(
+    rows: list[Row],
+    factor: str,
+    factors: Sequence[str],
+    response: str,
+    block: Sequence[str],
+    planned_blocks: int,
+) -> Effect:
+    groups = by_level(rows, factor)
+    levels = list(groups)
+    larger_is_better = response in LARGER_IS_BETTER
     means = []
     ratios = []
-    for own in by_level.values():
+    margins = []
+    for own in groups.values():
         trials = _grouped(own, factors, response).values()
-        means.append(float(np.mean(np.concatenate(list(trials)))))
-        noise = [signal_to_noise(each, response in LARGER_IS_BETTER) for each in trials]
-        ratios.append(float(np.mean(noise)))
-    table = _block_table(rows, by_level, response)
+        of_blocks = [float(np.mean(each)) for each in _grouped(own, block, response).values()]
+        means.append(float(np.mean(of_blocks)))
+        margins.append(_margin(of_blocks))
+        ratios.append(float(np.mean([signal_to_noise(each, larger_is_better) for each in trials])))
+    table = _block_table(rows, groups, block, response)
+    pairs = _wilcoxon_pairs(table)
+    paired_means = table.mean(axis=0) if len(table) else np.array(means)
+    first, *others = np.argsort(-paired_means if larger_is_better else paired_means, kind="stable")
+    separated = {frozenset((a, b)) for a, b, p in pairs if p < SIGNIFICANCE}
+    tied = [k for k in others if frozenset((first, k)) not in separated]
     return Effect(
         factor,
         levels,
         means,
         ratios,
-        best=levels[int(np.argmax(ratios))],
+        margins,
+        leaders=[levels[k] for k in (first, *tied)],
         blocks=len(table),
+        left_out=planned_blocks - len(table),
         friedman=_friedman(table),
-        pairs=[(levels[a], levels[b], p) for a, b, p in _wilcoxon_pairs(table)],
+        pairs=[(levels[a], levels[b], p) for a, b, p in pairs],
     )
 
 
-def _by_level(rows: list[Row], factor: str) -> dict[Value, list[Row]]:
+def _margin(values: Sequence[float]) -> float | None:
+    from scipy import stats
+
+    if len(values) < 2:
+        return None
+    return float(stats.t.ppf(1 - SIGNIFICANCE / 2, len(values) - 1) * stats.sem(values))
+
+
+def by_level(rows: list[Row], factor: str) -> dict[Value, list[Row]]:
     """The rows of each level, in rising order. Many numbers are put into a few bins."""
     values = sorted({row[factor] for row in rows}, key=lambda each: (isinstance(each, str), each))
     level_of = {value: value for value in values}
     if len(values) > MOST_LEVELS and not isinstance(values[-1], str):
         for own in np.array_split(np.array(values), BINS):
             level_of |= dict.fromkeys(own.tolist(), f"{own[0]:g} to {own[-1]:g}")
-    by_level: dict[Value, list[Row]] = {level: [] for level in level_of.values()}
+    groups: dict[Value, list[Row]] = {level: [] for level in level_of.values()}
     for row in rows:
-        by_level[level_of[row[factor]]].append(row)
-    return by_level
+        groups[level_of[row[factor]]].append(row)
+    return groups
 
 
 def _grouped(rows: list[Row], columns: Sequence[str], response: str) -> dict[object, list[float]]:
@@ -105,10 +143,11 @@ def _grouped(rows: list[Row], columns: Sequence[str], response: str) -> dict[obj
     return groups
 
 
-def _block_table(rows: list[Row], by_level: dict[Value, list[Row]], response: str) -> Floats:
+def _block_table(
+    rows: list[Row], groups: dict[Value, list[Row]], block: Sequence[str], response: str
+) -> Floats:
     """Mean responses, with a column for each level and a row for each block that has them all."""
-    block = "instance", "seed"
-    columns = [_grouped(own, block, response) for own in by_level.values()]
+    columns = [_grouped(own, block, response) for own in groups.values()]
     whole = [key for key in _grouped(rows, block, response) if all(key in own for own in columns)]
     means = [[np.mean(own[key]) for own in columns] for key in whole]
     return np.array(means).reshape(len(whole), len(columns))

@@ -3,9 +3,14 @@
 import glob
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
+import numpy as np
+
+from gpusolve.engine.settings import plain_value
 from gpusolve.io.reading import READING, read
 from gpusolve.model.errors import InputError, unknown
 from gpusolve.model.option_forms import declared_options
@@ -13,65 +18,142 @@ from gpusolve.model.options import Options
 from gpusolve.model.problem import Problem
 from gpusolve.model.stored import Json, Record
 from gpusolve.model.validation import amount, whole
-from gpusolve.solver.registry import algorithm_of
 from gpusolve.solver.stored_runs import MAX_GENERATIONS
 from gpusolve.study.designs import DESIGNS, SAMPLED, combinations
-from gpusolve.study.plan import GENERAL, Plan, hashed
+from gpusolve.study.own import CODE, algorithm_in, entries_for
+from gpusolve.study.plan import GENERAL, OPTIONS, Plan, hashed, options_in
+from gpusolve.study.race import Race
 
 MAX_RUNS = 2_000_000
 DEFAULT_POPULATION = 16  # where an algorithm would choose one from the device
 DEFAULT_SAMPLES = 16
+RACE_SEEDS = 30  # by default; a race uses only as many as it needs
+SMALLEST_BUDGET = 4
 PROBLEM = (*declared_options(Options), *READING)
-KEYS = ("instances", "seeds", "design", "samples", "factors", "settings", *GENERAL, *PROBLEM)
+KEYS = (
+    "instances",
+    "seeds",
+    "design",
+    "samples",
+    "budget",
+    "factors",
+    "settings",
+    *GENERAL,
+    *PROBLEM,
+)
 
 
-def planned(description: Record, base: Path) -> tuple[Plan, dict[str, Problem]]:
+class Planned(NamedTuple):
+    """A race's plan holds only a sample of cells, which has been checked."""
+
+    plan: Plan
+    problems: dict[str, Problem]
+    race: Callable[[], Race] | None
+    size: int  # the most runs
+
+
+def planned(description: Record, base: Path) -> Planned:
     """The plan and its problems. It checks all that can be checked before the first run."""
     for key in description.keys() - set(KEYS):
         raise unknown("entry", key, KEYS)
     design = str(description.get("design", "grid")).lower()
     if design not in DESIGNS:
         raise unknown("design", design, DESIGNS)
-    factors, settings = _factors_and_settings(description, design)
-    seeds = _seeds(description.get("seeds", 1))
+    factors, fixed = _factors_and_fixed(description, design, base)
+    budget = _race_budget(description, design, factors)
+    seeds = _seeds(description.get("seeds", RACE_SEEDS if budget else 1))
     samples = whole(description.get("samples", DEFAULT_SAMPLES), "samples", 1, MAX_RUNS)
-    paths = _instance_paths(description.get("instances"), base)
+    sources = _sources(description.get("instances"), base)
     points = math.prod(map(len, factors.values())) if design == "grid" else samples
-    count = len(paths) * len(seeds) * points
-    if not 0 < count <= MAX_RUNS:
+    count = budget or len(sources) * len(seeds) * points
+    if not 0 < count <= MAX_RUNS or not seeds:
         raise InputError(f"a study has from 1 to {MAX_RUNS:,} runs, but this one has {count:,}")
 
-    general = {key: description[key] for key in GENERAL if key in description}
-    fixed = {"algorithm": "anneal"} | general | settings
-    cells = dict(_cell(fixed | levels) for levels in combinations(design, factors, samples))
+    def cell_of(levels: Record) -> tuple[str, Record]:
+        return _cell(fixed | levels)
+
+    cells = dict(map(cell_of, combinations(design, factors, samples)))
     options = {key: description[key] for key in PROBLEM if key in description}
     if "nodes" in options:
         options["nodes"] = base / str(options["nodes"])
-    problems = {name: read(path, **options) for name, path in paths.items()}
-    objectives = next(iter(problems.values())).objective_names
-    algorithms = {cell["algorithm"] for cell in cells.values()}
-    for name, problem in problems.items():
-        problem.name = name
-        _ensure_suits(problem, objectives, algorithms)
+    problems = {
+        name: _problem(name, source, options, next(iter(cells.values())))
+        for name, source in sources.items()
+    }
+    objectives = _suited_objectives(problems, list(cells.values()))
     hashes = {name: [problem.instance.hash, problem.hash] for name, problem in problems.items()}
-    return Plan(hashes, objectives, list(factors), cells, seeds), problems
+    plan = Plan(hashes, objectives, list(factors), cells, seeds)
+    race = partial(Race, plan, factors, budget, cell_of) if budget else None
+    return Planned(plan, problems, race, budget or len(plan))
 
 
-def _factors_and_settings(description: Record, design: str) -> tuple[Record, Record]:
+def _race_budget(description: Record, design: str, factors: Record) -> int:
+    """0 for any other design."""
+    if (design == "race") != ("budget" in description):
+        raise InputError(
+            'design = "race" goes with a budget, which is the most runs that it may do'
+        )
+    if design != "race":
+        return 0
+    if not factors or "objectives" in factors:
+        raise InputError("a race needs factors, and the objectives cannot be one of them")
+    return whole(description["budget"], "the budget", SMALLEST_BUDGET, MAX_RUNS)
+
+
+def _problem(name: str, source: Path | Problem, options: Record, first_cell: Record) -> Problem:
+    """Without the options that are factors, if it can be, so that more levels keep runs' names."""
+    if isinstance(source, Problem) and (reading := options.keys() & set(READING)):
+        raise InputError(f"{min(reading)} is for reading a file, but {name} is a Problem")
+    load = source.with_options if isinstance(source, Problem) else partial(read, source)
+    try:
+        problem = load(**options)
+    except InputError:
+        problem = load(**options | options_in(first_cell))
+    problem.name = name
+    return problem
+
+
+def _factors_and_fixed(description: Record, design: str, base: Path) -> tuple[Record, Record]:
+    """The levels of each factor, and what all cells share. An algorithm is a cell's entries."""
     factors = description.get("factors", {})
     settings = description.get("settings", {})
     if not isinstance(factors, Mapping) or not isinstance(settings, Mapping):
         raise InputError("factors and settings must be tables")
+    factors = {name: _plain_levels(levels) for name, levels in factors.items()}
     for name, levels in factors.items():
         _check_levels(name, levels, design)
+    general = {key: description[key] for key in GENERAL if key in description}
+    fixed = {"algorithm": "anneal"} | general | dict(settings)
+    fixed["algorithm"] = entries_for(fixed["algorithm"], base)
+    if "algorithm" in factors:
+        factors["algorithm"] = _labelled([entries_for(x, base) for x in factors["algorithm"]])
     valid = set(GENERAL)
-    for name in factors.get("algorithm", [description.get("algorithm", "anneal")]):
-        algorithm = algorithm_of(str(name))
+    for entries in factors.get("algorithm", [fixed["algorithm"]]):
+        algorithm = algorithm_in(entries)
         algorithm.with_current_names({**settings, **factors})  # refuses one setting's two names
         valid |= algorithm.setting_names
-    for name in sorted({*factors, *settings} - valid):
-        raise unknown("factor" if name in factors else "setting", name, sorted(valid))
-    return dict(factors), dict(settings)
+    for name in sorted(factors.keys() - valid - set(OPTIONS)):
+        raise unknown("factor", name, sorted({*valid, *OPTIONS}))
+    for name in sorted(settings.keys() - valid):
+        raise unknown("setting", name, sorted(valid))
+    return factors, fixed
+
+
+def _plain_levels(levels: object) -> object:
+    if isinstance(levels, Mapping):
+        return {name: plain_value(value) for name, value in levels.items()}
+    return plain_value(levels)
+
+
+def _labelled(algorithms: list[Record]) -> list[Record]:
+    """Different functions of one name are told apart by their fingerprints."""
+    names = [each["algorithm"] for each in algorithms]
+    return [
+        each | {"algorithm": f"{each['algorithm']} {each[CODE][:6]}"}
+        if CODE in each and names.count(each["algorithm"]) > 1
+        else each
+        for each in algorithms
+    ]
 
 
 def _check_levels(name: str, levels: object, design: str) -> None:
@@ -84,28 +166,33 @@ def _check_levels(name: str, levels: object, design: str) -> None:
                 f"the range of {name} takes a min, a max that is no lower, and perhaps log"
             )
         return
-    listed = levels if isinstance(levels, list | tuple | range) else []
-    if not listed or any(isinstance(level, list | dict) for level in listed):
+    listed = levels if isinstance(levels, tuple | range) else ()
+    if not listed or any(isinstance(level, dict) for level in listed):
         raise InputError(
             f"the factor {name} must be a list of levels, "
-            "or a range for the designs random and sobol"
+            "or a range for the designs random, sobol and race"
         )
 
 
 def _seeds(given: object) -> list[int]:
-    if not isinstance(given, list | tuple | range):
+    if not isinstance(given, list | tuple | range | np.ndarray):
         given = range(1, whole(given, "seeds", 1, MAX_RUNS) + 1)
     return list(dict.fromkeys(whole(seed, "a seed", 0) for seed in given))
 
 
 def _cell(given: Record) -> tuple[str, Record]:
     """A cell's key and its checked values. The key is the same under either name of a setting."""
-    algorithm = algorithm_of(given["algorithm"])
+    algorithm = algorithm_in(given["algorithm"])
     cell: Record = {"population": algorithm.population or DEFAULT_POPULATION}
     changed: Record = dict(cell)
     for name, value in given.items():
-        if name in GENERAL:
+        if name == "algorithm":
+            cell |= value
+            changed |= value
+        elif name in GENERAL:
             cell[name] = changed[name] = _general_value(name, value)
+        elif name in OPTIONS:
+            cell[name] = changed[name] = _option_value(name, value)
         elif name in algorithm.setting_names:  # the others are for another algorithm
             setting = algorithm.settings[algorithm.current_name(name)]
             cell[name] = setting.parse(name, value)
@@ -116,38 +203,62 @@ def _cell(given: Record) -> tuple[str, Record]:
     return hashed(changed), cell
 
 
+def _option_value(name: str, value: object) -> object:
+    checked = getattr(Options.of({name: value}), name)
+    if name != "objectives":
+        return checked
+    if not all(isinstance(each, str) for each in checked):
+        raise InputError(
+            "the levels of objectives must be texts: give functions with the instances"
+        )
+    return ",".join(checked)
+
+
 def _general_value(name: str, value: object) -> object:
-    if name == "algorithm":
-        return value
     if name == "time":
         return amount(value, "the time", positive=True)
     return whole(value, name, 1 if name == "population" else 0, MAX_GENERATIONS)
 
 
-def _instance_paths(patterns: Json, base: Path) -> dict[str, Path]:
-    """The files that the patterns match, by their names relative to the base."""
-    if isinstance(patterns, str | os.PathLike):
-        patterns = [patterns]
-    if not isinstance(patterns, list | tuple) or not patterns:
+def _sources(instances: Json, base: Path) -> dict[str, Path | Problem]:
+    """The problems, and the files that the patterns match by their names relative to the base."""
+    if isinstance(instances, str | os.PathLike | Problem):
+        instances = [instances]
+    if not isinstance(instances, list | tuple) or not instances:
         raise InputError('give instances, such as instances = ["data/*.dat"]')
-    paths = {}
-    for pattern in (str(each).replace("\\", "/") for each in patterns):
-        found = [pattern]
-        if not (base / pattern).is_file():
-            matches = glob.glob(pattern, root_dir=base, recursive=True)
-            found = sorted(name for name in matches if (base / name).is_file())
-        if not found:
-            raise InputError(f"the pattern {pattern!r} matches no file in {base}")
-        for name in found:
-            paths[Path(os.path.normpath(name)).as_posix()] = base / name
-    return paths
+    sources: dict[str, Path | Problem] = {}
+    for each in instances:
+        if isinstance(each, Problem):
+            sources[f"{Path(each.name).stem or 'problem'}-{each.hash[:6]}"] = each
+        else:
+            sources |= _matches(str(each).replace("\\", "/"), base)
+    return sources
 
 
-def _ensure_suits(problem: Problem, objectives: list[str], algorithms: set[str]) -> None:
-    try:
-        if problem.objective_names != objectives:
-            raise InputError("its objectives differ from the first instance's; give objectives")
-        for algorithm in algorithms:
-            algorithm_of(algorithm).ensure_suits(problem)
-    except InputError as error:
-        raise InputError(f"{problem.name}: {error}") from error
+def _matches(pattern: str, base: Path) -> dict[str, Path]:
+    found = [pattern]
+    if not (base / pattern).is_file():
+        matches = glob.glob(pattern, root_dir=base, recursive=True)
+        found = sorted(name for name in matches if (base / name).is_file())
+    if not found:
+        raise InputError(f"the pattern {pattern!r} matches no file in {base}")
+    return {Path(os.path.normpath(name)).as_posix(): base / name for name in found}
+
+
+def _suited_objectives(problems: dict[str, Problem], cells: list[Record]) -> list[str]:
+    """All the objectives of the study, once each algorithm is known to suit its problems."""
+    pairs = {repr([options_in(cell), cell["algorithm"]]): cell for cell in cells}
+    objectives: dict[str, list[str]] = {}
+    for name, problem in problems.items():
+        try:
+            for pair, cell in pairs.items():
+                options = options_in(cell)
+                own = problem.with_options(**options) if options else problem
+                if objectives.setdefault(pair, own.objective_names) != own.objective_names:
+                    raise InputError(
+                        "its objectives differ from the first instance's; give objectives"
+                    )
+                algorithm_in(cell).ensure_suits(own)
+        except InputError as error:
+            raise InputError(f"{name}: {error}") from error
+    return list(dict.fromkeys(name for names in objectives.values() for name in names))

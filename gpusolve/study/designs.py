@@ -9,8 +9,8 @@ import numpy as np
 from gpusolve.model.stored import Json, Record
 from gpusolve.study.orthogonal import taguchi
 
-DESIGNS = ("grid", "taguchi", "random", "sobol")
-SAMPLED = ("random", "sobol")  # the designs that take ranges as well as lists of levels
+DESIGNS = ("grid", "taguchi", "random", "sobol", "race")
+SAMPLED = ("random", "sobol", "race")  # the designs that take ranges as well as lists of levels
 
 
 def combinations(design: str, factors: Record, samples: int) -> Iterator[Record]:

@@ -5,13 +5,17 @@ import json
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
+from gpusolve.model.option_forms import declared_options
+from gpusolve.model.options import Options
 from gpusolve.model.stored import Record
 
 # What a cell holds besides the algorithm's own settings.
 GENERAL = ("algorithm", "population", "generations", "time")
+OPTIONS = tuple(declared_options(Options))  # those that are factors
 
 
 class Run(NamedTuple):
@@ -32,18 +36,48 @@ class Plan:
     factors: list[str]
     cells: dict[str, Record]  # by the hash of what differs from the defaults
     seeds: list[int]
+    reach: dict[str, int] | None = None  # in a race, how many of the blocks each cell has run
 
     def __len__(self) -> int:
+        if self.reach is not None:
+            return sum(self.reach.values())
         return len(self.instances) * len(self.cells) * len(self.seeds)
+
+    def blocks(self) -> list[tuple[str, int]]:
+        """Each instance with each seed, in the order that a race takes them."""
+        return [(instance, seed) for seed in self.seeds for instance in self.instances]
+
+    def run_of(self, key: str, instance: str, seed: int) -> Run:
+        """The run of a cell on a block."""
+        stem = _stem(instance, self.instances[instance][1])
+        return Run(f"{stem}-{key}-{seed}", instance, self.cells[key], seed)
 
     def runs(self) -> Iterator[Run]:
         """All of them, instance by instance."""
-        for instance, (_, problem) in self.instances.items():
-            readable = re.sub(r"[^A-Za-z0-9_]+", "_", Path(instance).stem)[:40]
-            stem = f"{readable}-{hashed([instance, problem])[:10]}"
-            for key, cell in self.cells.items():
-                for seed in self.seeds:
-                    yield Run(f"{stem}-{key}-{seed}", instance, cell, seed)
+        count = len(self.instances)
+        for place, instance in enumerate(self.instances):
+            for key in self.cells:
+                seeds = self.seeds
+                if self.reach is not None:
+                    seeds = seeds[: len(range(place, self.reach.get(key, 0), count))]
+                for seed in seeds:
+                    yield self.run_of(key, instance, seed)
+
+
+def options_in(cell: Record) -> Record:
+    """The problem options that a cell sets."""
+    return {name: value for name, value in cell.items() if name in OPTIONS}
+
+
+def problem_of(run: Run) -> tuple[str, ...]:
+    """The same for the runs that solve one problem."""
+    return run.instance, *(f"{name}={value}" for name, value in options_in(run.cell).items())
+
+
+@lru_cache(maxsize=1024)
+def _stem(instance: str, problem: str) -> str:
+    readable = re.sub(r"[^A-Za-z0-9_]+", "_", Path(instance).stem)[:40]
+    return f"{readable}-{hashed([instance, problem])[:10]}"
 
 
 def hashed(value: object) -> str:

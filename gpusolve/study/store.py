@@ -7,14 +7,18 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 from gpusolve.model.arrays import HostArray
-from gpusolve.model.errors import InputError, fault
+from gpusolve.model.errors import InputError, fault, warn
 from gpusolve.model.files import PathLike, read_bytes, write_atomically
 from gpusolve.model.result import Result
 from gpusolve.model.stored import NewerFormatError, Record, check_format, parse_json
+from gpusolve.study.own import CODE
 from gpusolve.study.plan import Plan, Run
 
-FORMAT = 1
+FORMAT = 2  # of a race, whose plan has a `reach`
+PLAIN_FORMAT = 1  # of any other study, and of a failure's file
 MAX_PLAN_BYTES = 1 << 31
 # How every result file begins and ends.
 RESULT_HEAD = b'{"format"'
@@ -27,11 +31,15 @@ class Digest(NamedTuple):
     values: HostArray
     seconds: float | None
     generations: int | None
+    objectives: list[str]
+    history: HostArray  # rows of seconds, and the first objective's least value by then
 
     @staticmethod
     def of(result: Result) -> "Digest":
         """The digest of a result."""
-        return Digest(result.values, result.seconds, result.settings.get("generations"))
+        history = np.array([[row[0], row[2]] for row in result.history], float).reshape(-1, 2)
+        generations = result.settings.get("generations")
+        return Digest(result.values, result.seconds, generations, result.objectives, history)
 
 
 class Store:
@@ -73,7 +81,7 @@ class Store:
                 str(self._manifest), "is damaged; run the study again to rewrite it"
             ) from error
 
-    def begin(self, plan: Plan) -> None:
+    def _known_contents(self, plan: Plan) -> dict[str, str]:
         """Refuses an instance that is not what it was when this folder's runs were made."""
         try:
             known = self._stored().get("contents", {})
@@ -87,14 +95,50 @@ class Store:
                     name,
                     f"has changed since the runs in {self.folder} were made; restore it, or give another --out",
                 )
+        return known
+
+    def begin(self, plan: Plan) -> None:
+        """Make the folders, and store the plan."""
+        known = self._known_contents(plan)
         try:
             for kind in "runs", "failed", "checkpoints":
                 (self.folder / kind).mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise fault(str(self.folder), f"cannot be written: {error.strerror}") from error
-        write_atomically(
-            self._manifest, json.dumps({"format": FORMAT, "contents": known, "plan": vars(plan)})
-        )
+        fields = {name: value for name, value in vars(plan).items() if value is not None}
+        version = PLAIN_FORMAT if plan.reach is None else FORMAT
+        record = {"format": version, "contents": known, "plan": fields}
+        write_atomically(self._manifest, json.dumps(record))
+
+    def ensure_continues(self, plan: Plan, races: bool) -> None:
+        """Refuses a study that is not the folder's own, perhaps with other levels or seeds."""
+        try:
+            stored = self.plan()
+        except NewerFormatError:
+            raise
+        except InputError:
+            return
+        self._known_contents(plan)
+        finished = self.names("runs")
+        same_kind = set(stored.factors) == set(plan.factors) and (stored.reach is not None) == races
+        if races:
+            is_own = same_kind and stored.instances == plan.instances
+            is_own &= _shared_by(stored) == _shared_by(plan)
+            dropped = set()
+        else:
+            dropped = finished & {run.name for run in stored.runs()} if stored != plan else set()
+            dropped -= {run.name for run in plan.runs()} if dropped else set()
+            overlaps = stored.cells.keys() & plan.cells.keys() and any(
+                stored.instances.get(name) == hashes for name, hashes in plan.instances.items()
+            )
+            is_own = not dropped or (same_kind and bool(overlaps))
+        if finished and not is_own:
+            raise fault(str(self.folder), "holds the runs of a different study; give another --out")
+        if dropped:
+            warn(
+                f"{len(dropped)} finished runs in {self.folder} are no longer part of this study; "
+                "their files stay, but the summary leaves them out"
+            )
 
     def _stamp(self, name: str) -> tuple[int, ...]:
         """What changes whenever a run's file does."""
@@ -125,7 +169,9 @@ class Store:
 
     def fail(self, name: str, cause: str) -> None:
         """Keep the cause of a run's failure."""
-        write_atomically(self.path("failed", name), json.dumps({"format": FORMAT, "cause": cause}))
+        write_atomically(
+            self.path("failed", name), json.dumps({"format": PLAIN_FORMAT, "cause": cause})
+        )
 
     def cause(self, name: str) -> str:
         """Why a run failed."""
@@ -156,3 +202,10 @@ class Store:
             else:
                 counts["missing"] += 1
         return counts, causes
+
+
+def _shared_by(plan: Plan) -> Record:
+    """What does not vary between a plan's cells, of the budget and the algorithm."""
+    cell = next(iter(plan.cells.values()), {})
+    names = ["generations", "time"] + ["algorithm", CODE] * ("algorithm" not in plan.factors)
+    return {name: cell.get(name) for name in names if name not in plan.factors}

@@ -1,29 +1,33 @@
 """A parameter study, from a file or from Python."""
 
-import pickle
+import json
 import time
 import tomllib
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import closing
+from contextlib import closing, suppress
 from itertools import chain
+from itertools import count as counting
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from gpusolve.engine.signals import stopping_on_signals
 from gpusolve.io.text import Source
+from gpusolve.model.arrays import Floats
 from gpusolve.model.errors import InputError, NoSolutionError, fault, optional, warn
-from gpusolve.model.files import PathLike
+from gpusolve.model.files import PathLike, write_atomically
 from gpusolve.model.fleet import bounds_of
 from gpusolve.model.problem import Problem
 from gpusolve.model.stored import Json
 from gpusolve.model.validation import whole
 from gpusolve.population.host_tables import host_tables
+from gpusolve.study.cluster import on_cluster
 from gpusolve.study.description import planned
-from gpusolve.study.plan import Run
+from gpusolve.study.own import packed
+from gpusolve.study.plan import Plan, Run
 from gpusolve.study.store import Store
 from gpusolve.study.summary import summary_rows, write_summary
 from gpusolve.study.work import perform
-from gpusolve.study.workers import Outcomes, in_turn, on_cluster, shares
+from gpusolve.study.workers import Outcomes, in_turn, local_devices, shares
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -42,7 +46,7 @@ class Study:
     """
 
     def __init__(self, *, base: PathLike = ".", **description: object) -> None:
-        self._plan, self._problems = planned(description, Path(base))
+        self._plan, self._problems, self._race, self._size = planned(description, Path(base))
         if any("time" in cell for cell in self._plan.cells.values()):
             warn(
                 "this study is limited by time, so its runs will differ between machines; "
@@ -60,7 +64,7 @@ class Study:
             raise fault("" if names_the_file else str(path), str(error)) from error
 
     def __len__(self) -> int:
-        return len(self._plan)
+        return self._size
 
     def estimate(
         self, out: PathLike, shard: tuple[int, int] = (0, 1), device: str = "auto"
@@ -70,7 +74,10 @@ class Study:
         trials = missing[:: len(missing) // TRIAL_RUNS + 1]
         pickled = self._pickled(trials)
         seconds = sum(_seconds_for(run, pickled[run.instance], device) for run in trials)
-        return len(missing), seconds * len(missing) / max(len(trials), 1)
+        count = len(missing)
+        if self._race:
+            count = max(len(self) - len(Store(out).names("runs")), 0)
+        return count, seconds * count / max(len(trials), 1)
 
     def run(
         self,
@@ -96,22 +103,59 @@ class Study:
             The cause of each failure, by the run's name.
         """
         store = Store(out)
-        missing = list(self._missing(store, shard))
+        self._ensure_divisible(shard[1])
+        missing = [] if self._race else list(self._missing(store, shard))
         workers = workers and whole(workers, "workers", 1, MAX_WORKERS)
-        local = [] if scheduler else shares(missing, device, workers)
-        pickled = self._pickled(missing)
+        if not scheduler:
+            local_devices(device, workers)  # refuses a device before anything is written
+        pickled = self._pickled(list(self._plan.runs()) if self._race else missing)
         for name in pickled:
             _ensure_servable(self._problems[name])
-        store.begin(self._plan)
-        failures = {}
-        if missing:
-            if scheduler:
-                outcomes = on_cluster(pickled, missing, device, scheduler)
-            else:
+        store.ensure_continues(self._plan, races=bool(self._race))
+        failures: dict[str, str] = {}
+        counter = counting(1)
+
+        def tell() -> None:
+            if progress:
+                progress(next(counter), len(self) if self._race else len(missing))
+
+        def do(plan: Plan, runs: list[Run]) -> None:
+            store.begin(plan)
+            if runs and scheduler:
+                failures.update(_stored(on_cluster(pickled, runs, device, scheduler), store, tell))
+            elif runs:
+                local = shares(runs, device, workers)
                 outcomes = in_turn(pickled, local, str(store.folder / "checkpoints"))
-            failures = _stored(outcomes, store, lambda n: progress and progress(n, len(missing)))
+                failures.update(_stored(outcomes, store, tell))
+
+        try:
+            if self._race:
+                self._run_race(store, do)
+            else:
+                do(self._plan, missing)
+        except InputError:
+            with suppress(InputError):
+                write_summary(store)
+            raise
         write_summary(store)
         return failures
+
+    def _run_race(self, store: Store, do: Callable[[Plan, list[Run]], None]) -> None:
+        def fronts_of(plan: Plan, runs: list[Run]) -> list[Floats | None]:
+            do(plan, [run for run in runs if not store.digest(plan, run)])
+            digests = [store.digest(plan, run) for run in runs]
+            return [digest.values.astype(float) if digest else None for digest in digests]
+
+        assert self._race
+        if cell := self._race().winner(fronts_of):
+            best = {name: cell.get(name) for name in self._plan.factors}
+            write_atomically(store.folder / "best.json", json.dumps(best) + "\n")
+
+    def _ensure_divisible(self, shards: int) -> None:
+        if self._race and shards != 1:
+            raise InputError(
+                "a race cannot be sharded, as each step waits for the last: use workers or Dask"
+            )
 
     @staticmethod
     def summary(out: PathLike) -> "DataFrame":
@@ -127,7 +171,9 @@ class Study:
                 yield run
 
     def _pickled(self, runs: list[Run]) -> Mapping[str, bytes]:
-        return {name: pickle.dumps(self._problems[name]) for name in {run.instance for run in runs}}
+        cells = list(self._plan.cells.values())
+        names = {run.instance for run in runs}
+        return {name: packed(self._problems[name], cells) for name in names}
 
 
 def _with_lower_keys(table: Json) -> Json:
@@ -147,17 +193,17 @@ def _ensure_servable(problem: Problem) -> None:
         problem.cache.clear()
 
 
-def _stored(outcomes: Outcomes, store: Store, tell: Callable[[int], object]) -> dict[str, str]:
+def _stored(outcomes: Outcomes, store: Store, tell: Callable[[], None]) -> dict[str, str]:
     """Write each outcome as it comes, and return the causes of the failures."""
     failures = {}
     with stopping_on_signals(), closing(outcomes):
-        for done, outcome in enumerate(chain.from_iterable(outcomes), 1):
+        for outcome in chain.from_iterable(outcomes):
             if outcome.finished is None:
                 failures[outcome.name] = outcome.cause
                 store.fail(outcome.name, outcome.cause)
             else:
                 store.finish(outcome.name, *outcome.finished)
-            tell(done)
+            tell()
     return failures
 
 

@@ -1,5 +1,6 @@
-"""One row for each run, with its indicators against its instance's pooled front."""
+"""One row for each run, with its indicators against the pooled front of its problem."""
 
+from collections import defaultdict
 from itertools import groupby
 
 import numpy as np
@@ -9,7 +10,7 @@ from gpusolve.model.errors import InputError, warn
 from gpusolve.model.files import write_atomically
 from gpusolve.model.stored import Record
 from gpusolve.study import indicators
-from gpusolve.study.plan import Plan
+from gpusolve.study.plan import Plan, problem_of
 from gpusolve.study.store import Store
 
 Row = Record
@@ -27,25 +28,26 @@ def summary_rows(store: Store) -> list[Row]:
     blank = dict.fromkeys(["seconds", "generations_run", "solutions", *least, *INDICATORS, "cause"])
     rows = []
     for _, runs in groupby(plan.runs(), lambda run: run.instance):
-        finished = []
-        fronts = []
+        finished = defaultdict(list)
+        fronts = defaultdict(list)
         for run in runs:
             row: Row = {"run": run.name, "instance": run.instance, "seed": run.seed}
-            row |= {key: run.cell.get(key) for key in given}
+            row |= {key: _flat(run.cell.get(key)) for key in given}
             row |= {"status": "missing"} | blank
             rows.append(row)
             if digest := run.name in present and store.digest(plan, run):
-                row.update(zip(least, digest.values.min(axis=0).tolist(), strict=True))
+                own = [f"least_{name}" for name in digest.objectives]
+                row.update(zip(own, digest.values.min(axis=0).tolist(), strict=True))
                 row.update(status="finished", seconds=digest.seconds, solutions=len(digest.values))
                 row["generations_run"] = digest.generations
-                finished.append(row)
-                fronts.append(digest.values.astype(float))
+                finished[problem_of(run)].append(row)
+                fronts[problem_of(run)].append(digest.values.astype(float))
             elif run.name in present:
                 row["status"] = "damaged"
             elif run.name in failed:
                 row.update(status="failed", cause=store.cause(run.name))
-        if finished:
-            _add_indicators(finished, fronts)
+        for problem, own_rows in finished.items():
+            _add_indicators(own_rows, fronts[problem])
     return rows
 
 
@@ -61,6 +63,11 @@ def write_summary(store: Store, retries: int = 2) -> list[Row]:
     if retries and store.names("runs") != seen:
         return write_summary(store, retries - 1)
     return rows
+
+
+def _flat(value: object) -> object:
+    """A level as one cell of a table."""
+    return ", ".join(map(str, value)) if isinstance(value, list | tuple) else value
 
 
 def _given_columns(plan: Plan) -> list[str]:

@@ -1,8 +1,8 @@
 """What a worker does: a bundle of runs of one instance."""
 
 import hashlib
+import json
 import os
-import pickle
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -19,13 +19,14 @@ from gpusolve.engine.signals import Stopped, signal_of, stopping_on_signals
 from gpusolve.model.problem import Problem
 from gpusolve.model.result import Result
 from gpusolve.population.host_tables import host_tables
-from gpusolve.solver.registry import algorithm_of
 from gpusolve.solver.solve import run_job
 from gpusolve.study.bundles import Bundle, on_the_host
-from gpusolve.study.plan import GENERAL, Run
+from gpusolve.study.own import CODE, algorithm_in, unpacked
+from gpusolve.study.plan import GENERAL, OPTIONS, Run, options_in
 from gpusolve.study.store import Digest
 
 Device = str | Backend
+NO_SETTINGS = {*GENERAL, *OPTIONS, CODE}  # of a cell
 
 
 class Outcome(NamedTuple):
@@ -55,7 +56,7 @@ def perform(
     if len(bundle) == 1:
         return _batch(pickled, bundle[0], device, checkpoints)
     with suppress(Exception):  # each batch then fails with the cause
-        host_tables(_problem(pickled))  # here, so that the threads share them
+        host_tables(_problem(pickled, json.dumps(options_in(bundle[0][0].cell))))  # for all threads
     signals: list[int] = []
 
     def stop_if_asked(_: Progress) -> None:
@@ -83,7 +84,8 @@ def _batch(
     report: Callable[[Progress], None] | None = None,
 ) -> list[Outcome]:
     try:
-        job = _job(_problem(pickled), runs, _backend("cpu" if on_the_host(runs[0]) else device))
+        problem = _problem(pickled, json.dumps(options_in(runs[0].cell)))
+        job = _job(problem, runs, _backend("cpu" if on_the_host(runs[0]) else device))
         job.report = report
         if checkpoints and job.algorithm.search:
             digest = hashlib.sha256(" ".join(run.name for run in runs).encode()).hexdigest()
@@ -101,9 +103,15 @@ def _batch(
 
 
 @lru_cache(maxsize=2)
-def _problem(pickled: bytes) -> Problem:
+def _problem(pickled: bytes, options: str) -> Problem:
     """The problem keeps its shortest paths, so that runs share them."""
-    return pickle.loads(pickled)
+    problem = unpacked(pickled)
+    changes = json.loads(options)
+    if not changes:
+        return problem
+    changed = problem.with_options(**changes)
+    changed.name = problem.name
+    return changed
 
 
 @cache
@@ -113,8 +121,8 @@ def _backend(device: Device) -> Backend:
 
 def _job(problem: Problem, runs: list[Run], backend: Backend) -> Job:
     cell = runs[0].cell
-    algorithm = algorithm_of(cell["algorithm"])
-    given = [{key: run.cell[key] for key in run.cell if key not in GENERAL} for run in runs]
+    algorithm = algorithm_in(cell)
+    given = [{key: run.cell[key] for key in run.cell if key not in NO_SETTINGS} for run in runs]
     return Job(
         problem,
         algorithm,

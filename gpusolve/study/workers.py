@@ -1,4 +1,4 @@
-"""Where a study's bundles run: in this process, in local processes, or on a Dask cluster."""
+"""Where a study's bundles run: on this machine, in this process or in several."""
 
 import multiprocessing
 import os
@@ -14,14 +14,12 @@ from itertools import islice
 from gpusolve.backends.base import Backend
 from gpusolve.backends.choice import gpu_index
 from gpusolve.backends.cpu import core_count
-from gpusolve.model.errors import DeviceError, InputError, optional
+from gpusolve.model.errors import DeviceError
 from gpusolve.study.bundles import Bundle, bundles, on_the_host
 from gpusolve.study.plan import Run
 from gpusolve.study.work import Device, Outcome, perform, teams_of
 
 WATCH_SECONDS = 0.2  # between a worker's looks for its parent
-CONNECT_SECONDS = 20
-QUEUED = 4  # bundles that a Dask cluster is given for each of its threads
 
 Share = tuple[list[Run], list[Device]]
 Outcomes = Generator[list[Outcome], None, None]
@@ -79,7 +77,8 @@ def _follow(parent: int) -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
-def _lost(bundle: Bundle, error: BaseException) -> list[Outcome]:
+def lost(bundle: Bundle, error: BaseException) -> list[Outcome]:
+    """The outcomes of a bundle whose worker died."""
     return [Outcome(run.name, None, f"its worker died: {error}") for runs in bundle for run in runs]
 
 
@@ -123,7 +122,7 @@ def _locally(
                 try:
                     outcomes = future.result()
                 except BrokenExecutor as error:
-                    outcomes = _lost(bundle, error)
+                    outcomes = lost(bundle, error)
                     pools.pop(worker).shutdown()
                 feed(worker)
                 yield outcomes
@@ -133,39 +132,3 @@ def _locally(
                 child.terminate()  # it saves its checkpoint
         for pool in pools.values():
             pool.shutdown(cancel_futures=True)
-
-
-def on_cluster(
-    problems: Mapping[str, bytes], runs: Iterable[Run], device: str, address: str
-) -> Outcomes:
-    """Problems go out and results come back through the scheduler, so no file system is shared."""
-    distributed = optional("distributed", "--scheduler")
-    try:
-        client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from error
-    with client:
-        client.wait_for_workers(1)
-        waiting = bundles(runs, client.submit(teams_of, device, pure=False).result())
-        # As tasks, which the scheduler can redo, and not as scattered data, which dies with its worker.
-        shared = {name: client.submit(bytes, pickled) for name, pickled in problems.items()}
-        running: dict[object, Bundle] = {}
-        finishing = distributed.as_completed(loop=client.loop)
-
-        def feed() -> None:
-            room = QUEUED * max(sum(client.nthreads().values()), 1) - len(running)
-            for bundle in islice(waiting, max(room, 0)):
-                future = client.submit(
-                    perform, shared[bundle[0][0].instance], bundle, device, None, pure=False
-                )
-                running[future] = bundle
-                finishing.add(future)
-
-        feed()
-        for future in finishing:
-            bundle = running.pop(future)
-            feed()
-            try:
-                yield future.result()
-            except (distributed.KilledWorker, ImportError) as error:
-                yield _lost(bundle, error)

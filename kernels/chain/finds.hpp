@@ -17,7 +17,7 @@ DEVICE i32 store_price(const Tables& tables) { return i32(tables.tasks / TASKS_P
 template <class Model>
 DEVICE bool worth_offering(const Chain<Model>& chain, i32 step, bool accepted, double change) {
   const bool may_be_news = chain.tables.objectives > 1 || chain.balances || chain.convex ||
-                           accepted || chain.tables.tasks < FEW_TASKS;
+                           is_written(chain) || accepted || chain.tables.tasks < FEW_TASKS;
   return may_be_news && change != 0 && step >= chain.work.paid_until;
 }
 
@@ -29,7 +29,7 @@ DEVICE void offer(const Team& team, const Chain<Model>& chain, const SolutionSet
   const i64 width = chain.tables.objectives;
   const i64 first_row = work.chain * finds.rows;
   const i64* const known = archive.values + work.run * archive.rows * width;
-  find_values(team, chain);
+  find_values(team, chain, proposed_surveys(chain));
   const auto covered_by = [&](const i64* row) INLINE { return covers(row, work.values, width); };
   if (covered_by(known + work.last_cover * width)) return;
   const auto saturated = [&](i32 objective) INLINE { return work.values[objective] == SATURATED; };

@@ -3,6 +3,7 @@
 // Twin: tests/oracle/checks.py
 #pragma once
 #include "chain/ending.hpp"
+#include "chain/written.hpp"
 
 // Starts a chain with no routes and every task absent. With no `state`, it weighs nothing.
 template <class Model>
@@ -115,14 +116,18 @@ DEVICE i64 capped_total(const Team& team, i32 count, Value value) {
   return minimum(team.total(share), SATURATED);
 }
 
-// Fills state.measured for the measures with a bit in `wanted`.
+// Fills state.measured for the measures with a bit in `wanted`. The formulas have been surveyed.
 template <class Model>
-DEVICE void measure_chain(const Team& team, const Chain<Model>& chain, i64 wanted) {
+DEVICE void measure_chain(const Team& team, const Chain<Model>& chain, i64 wanted,
+                          const FormulaSurvey* surveys) {
   ROLLED
   for (i32 measure = 0; wanted >> measure; ++measure) {
     if (!has_bit(wanted, measure)) continue;
     i64 value = 0;
-    if (is_extreme(measure)) {
+    if (Model::written && measure >= Measure::FORMULAS) {
+      const i32 k = measure - Measure::FORMULAS;
+      value = formula_value(chain.tables.formulas[k], surveys[k]);
+    } else if (is_extreme(measure)) {
       value = chain.extreme(team, +1);
       if (measure == Measure::IMBALANCE) value += chain.extreme(team, -1);
     } else {
@@ -136,10 +141,10 @@ DEVICE void measure_chain(const Team& team, const Chain<Model>& chain, i64 wante
 
 // Fills work.values with the objectives' values.
 template <class Model>
-DEVICE void find_values(const Team& team, const Chain<Model>& chain) {
+DEVICE void find_values(const Team& team, const Chain<Model>& chain, const FormulaSurvey* surveys) {
   Work& work = chain.work;
-  measure_chain(team, chain, chain.tables.measured);
+  measure_chain(team, chain, chain.tables.measured, surveys);
   team.for_each(i32(chain.tables.objectives), [&](i32 objective) INLINE {
-    work.values[objective] = objective_value(chain.tables, work.state.measured, objective);
+    work.values[objective] = objective_value<Model>(chain.tables, work.state.measured, objective);
   });
 }

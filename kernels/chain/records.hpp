@@ -81,6 +81,26 @@ struct alignas(WIDE) Ruin {
   float relink;
 };
 
+// A formula's terms over some routes.
+struct FormulaSurvey {
+  TopThree top;
+  i64 sum = 0;  // of those that are not SATURATED
+};
+
+// How a step's insertions heed a formula.
+struct Aim {
+  double weight;
+  double level;  // for a maximum, the term up to which a route is charged nothing
+};
+
+// What a chain keeps for the formulas that a user wrote.
+struct WrittenWork {
+  FormulaSurvey kept[MAX_FORMULAS];  // as the step began
+  FormulaSurvey proposed[MAX_FORMULAS];
+  i64 proposed_excess;
+  Aim aims[MAX_FORMULAS];
+};
+
 // Four numbers that a lane loads at once.
 struct alignas(WIDE) Four {
   i32 at[4];

@@ -45,11 +45,12 @@ struct ColdArrays {
   i32* saved_ids;
   typename Stops<Model>::Stored* saved_stops;
   Prefix* prefixes;
+  WrittenWork* written;
 
   DEVICE static ColdArrays cut_from(Carver& block, i64 stops) {
     const i64 entries = EDITS_PER_STOP * stops + OTHER_EDITS;
     return {block.take<i32>(entries), block.take<typename Stops<Model>::Stored>(entries),
-            block.take<Prefix>(stops)};
+            block.take<Prefix>(stops), Model::written ? block.take<WrittenWork>(1) : nullptr};
   }
 
   DEVICE static i64 bytes_for(i64 stops) {

@@ -19,8 +19,9 @@ struct ChainState {
   i64 fair_objective;  // the objective that is the longest route or the imbalance alone, or -1
   i64 epsilon;         // as in an ε-constraint: a value of it below this earns nothing more
   i64 age;             // the steps that it has taken
+  double slopes[MAX_FORMULAS];  // see find_slopes
   FIELDS(weights, penalties, floors, ceiling, temperature, preferences, measured, excess,
-         route_costs, fair_objective, epsilon, age)
+         route_costs, fair_objective, epsilon, age, slopes)
 
   // Whether the chain weighs the longest route or the imbalance.
   DEVICE bool balances() const {
@@ -39,7 +40,7 @@ struct ChainState {
 struct RoughState {
   using Real = float;
 
-  float weights[Measure::COUNT];
+  float weights[Measure::FORMULAS];
   float penalties[Limit::COUNT];
 };
 
@@ -66,7 +67,7 @@ DEVICE double energy_of(const ChainState& other, const ChainState& judge) {
   double energy = 0;
   ROLLED
   for (i32 measure = 0; measure < Measure::COUNT; ++measure) {
-    const i64 epsilon = is_extreme(measure) ? judge.epsilon : 0;
+    const i64 epsilon = is_extreme(measure) ? judge.epsilon : -SATURATED;
     energy += judge.weights[measure] * double(maximum(other.measured[measure], epsilon));
   }
   ROLLED
@@ -81,7 +82,7 @@ DEVICE double weighted_sum(const ChainState& judge, const i64* values, i64 objec
   double energy = 0;
   ROLLED
   for (i64 objective = 0; objective < objectives; ++objective) {
-    const i64 epsilon = objective == judge.fair_objective ? judge.epsilon : 0;
+    const i64 epsilon = objective == judge.fair_objective ? judge.epsilon : -SATURATED;
     energy += judge.preferences[objective] * double(maximum(values[objective], epsilon));
   }
   return energy;

@@ -26,6 +26,11 @@ DEVICE RoughChoice best_new_route(const Team& team, const Chain<Model>& chain,
     }
     float energy = chain.rough_energy(route.totals);
     if (chain.balances) energy += straying(whole(chain.work.band), float(chain.cost(route.totals)));
+    if constexpr (Model::written) {
+      if (is_written(chain)) {
+        energy += rough_charge(charge_for(chain, amounts_of(tables, route.totals)).total);
+      }
+    }
     best.offer(energy, tag);
   };
   return argmin(team, Model::mixed ? 2 * i32(tables.kind_count) : 2, offer, RoughChoice{bound});

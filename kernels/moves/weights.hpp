@@ -26,6 +26,7 @@ struct Weight {
   // Every rebuild is a remove_strings, and then insertions. At most one of these two goes with it.
   using ChangeKind      = Odds<16, 256>;
   using OpenRoute       = Odds< 2, 256>;
+  using KindAlone       = Odds< 1,   4>;  // in a chain that seeks fairness: change_kind, and no more
 
   // Variants of remove_strings.
   using WholeString     = Odds< 1,   4>;  // no stretch in its middle stays

@@ -56,7 +56,34 @@ template <class Model>
 DEVICE void survey(const Team& team, const Chain<Model>& chain) {
   refresh_prefixes(team, chain);
   find_extreme_routes(team, chain);
-  find_values(team, chain);
+  if constexpr (Model::written) {
+    if (is_written(chain)) adopt_written(team, chain);
+  }
+  find_values(team, chain, kept_surveys(chain));
+}
+
+// The value of formula k, once a move has replaced its routes by these two.
+template <class Model>
+DEVICE i64 formula_after(const Chain<Model>& chain, i32 k, const Move& move,
+                         const OrderedTotals& first, const OrderedTotals& second) {
+  const Formula& formula = chain.tables.formulas[k];
+  const FormulaSurvey& survey = chain.written->kept[k];
+  const auto term_of = [&](const OrderedTotals& route) INLINE {
+    return route.tasks ? formula_term(chain.tables, formula, route) : empty_aggregate(formula);
+  };
+  if (survey.top.first == SATURATED) return SATURATED;
+  const i64 gone = term_of(chain.routes[move.a]);
+  const i64 also_gone = move.b == ABSENT ? empty_aggregate(formula) : term_of(chain.routes[move.b]);
+  const i64 rest =
+      formula.is_max ? survey.top.without(gone, also_gone) : survey.sum - gone - also_gone;
+  return aggregated(formula, aggregated(formula, rest, term_of(first)), term_of(second));
+}
+
+// It is never below -1, even where a formula's value passes zero.
+DEVICE double relative_change(i64 before, i64 after) {
+  const double change =
+      before < 0 || after < 0 ? double(after) - double(before) : double(after - before);
+  return maximum(change / double(maximum(absolute(before), i64(1))), -1.0);
 }
 
 // Below zero if the move helps, and lower the more it does. A move helps if it lowers the
@@ -90,9 +117,13 @@ DEVICE double judge(const Chain<Model>& chain, const Move& move, i64* values = n
   });
   violation += excess_over(tables.min_routes, routes);
   violation -= excess_over(tables.min_routes, i64(chain.counts.used));
-  if (violation > 0) return 0;
+  if (violation > 0 && !is_written(chain)) return 0;
 
   const auto measure_after = [&](i32 measure) INLINE {
+    if constexpr (Model::written) {
+      const i32 k = measure - Measure::FORMULAS;
+      if (k >= 0) return formula_after(chain, k, move, first, second);
+    }
     const auto term_of = [&](const Totals<Model>& route)
                              INLINE { return term_if_used<Model>(tables, route, measure); };
     if (measure == Measure::LONGEST) return extremes.longest(work);
@@ -102,13 +133,17 @@ DEVICE double judge(const Chain<Model>& chain, const Move& move, i64* values = n
     if (move.b != ABSENT) rest -= term_of(chain.routes[move.b]);
     return capped_sum(capped_sum(rest, term_of(first)), term_of(second));
   };
+  if (is_written(chain)) {
+    violation += written_excess(tables, measure_after) - work.state.excess[Limit::WRITTEN];
+    if (violation > 0) return 0;
+  }
   double gain = 0;
   ROLLED
   for (i64 objective = 0; objective < tables.objectives; ++objective) {
     const i64 before = work.values[objective];
-    const i64 after = combined(tables, objective, measure_after);
+    const i64 after = combined<Model>(tables, objective, measure_after);
     if (!violation && after > before) return 0;
-    gain += double(after - before) / double(maximum(before, i64(1)));
+    gain += relative_change(before, after);
     if (values) values[objective] = after;
   }
   return violation ? double(violation) - MAX_OBJECTIVES : gain;  // no gain is below -1 each

@@ -15,6 +15,7 @@ struct Quantity {
     DURATION,
     PRIORITY,
     SATURATION,
+    SERVED,
     LATENCY,
     COUNT
   };
@@ -27,6 +28,7 @@ struct Limit {
     WINDOWS,
     DURATION,
     RANGE,
+    WRITTEN,
     COUNT
   };
 };
@@ -44,12 +46,35 @@ struct Measure {
     DURATION,
     PRIORITY,
     LATENCY,
+    FORMULAS,
+    COUNT = FORMULAS + 8
+  };
+};
+
+struct Code {
+  enum : i32 {
+    COST,
+    DURATION,
+    LOAD,
+    TASKS,
+    DEADHEAD,
+    NUMBER,
+    ADD,
+    SUBTRACT,
+    SUBTRACT_FROM,
+    MULTIPLY,
+    MIN,
+    MAX,
+    SQUARE,
+    ABS,
+    NEGATE,
     COUNT
   };
 };
 
-constexpr char FINGERPRINT[] = "f5fb3939d2bc8100";
+constexpr char FINGERPRINT[] = "6c63ef054943fdc8";
 constexpr i32 MAX_OBJECTIVES = 16;
+constexpr i32 MAX_FORMULAS = 8;
 constexpr i32 SUMMED_LIMITS = 2;
 
 // The measures that only a walk along the route can price.
@@ -99,6 +124,7 @@ struct SummedTotals {
   static constexpr i64 duration = 0;
   static constexpr i64 priority = 0;
   static constexpr i64 saturation = 0;
+  static constexpr i64 served = 0;
   static constexpr i64 latency = 0;
   // [[[end]]]
 };
@@ -112,6 +138,7 @@ struct OrderedTotals {
   i64 duration;
   i64 priority;
   i64 saturation;
+  i64 served;
   i64 latency;
   i32 tasks;
   i32 kind;

@@ -19,6 +19,8 @@ struct Decoder {
   i32* plan;
   i32* in_use;  // routes of each vehicle type
   Tally<Model> tally;
+  double* figures = nullptr;  // if not null, each route's Amounts go here, this far apart:
+  i64 figure_stride = 0;
 
   // Tallies the plan as it stands.
   DEVICE void read() {
@@ -115,7 +117,18 @@ struct Decoder {
     route.visit(tables, way);
   }
 
+  DEVICE void show(const Amounts& route, double* first) const {
+    if (first - figures >= tables.max_routes) return;
+    UNROLL
+    for (i32 code = 0; code < Code::NUMBER; ++code) {
+      first[code * figure_stride] = operand(route, code);
+    }
+  }
+
   DEVICE void count(const Totals<Model>& route) {
+    if constexpr (Model::written) {
+      if (figures) show(amounts_of(tables, route), figures + tally.measured[Measure::VEHICLES]);
+    }
     tally.add(tables, route);
     if constexpr (Model::mixed) {
       const i64 type = tables.kinds[route.kind].type;
@@ -136,7 +149,7 @@ struct Decoder {
       for (i32 end = begin + 1; end <= tasks; ++end) {
         extend(builder, end - 1, genes[end - 1]);
         const Totals<Model> route = finished(builder, begin, end);
-        if (total_excess<Model>(tables, route)) break;
+        if (!keeps_the_limits(route)) break;
         ROLLED
         for (i32 layer = counted && begin; layer < (begin ? layers : 1); ++layer) {
           const i64 before = begin ? labels[(layer - counted) * (tasks + 1) + begin].cost : 0;
@@ -157,7 +170,11 @@ struct Decoder {
     if (!Model::ordered && !tables.length_limited) {
       return !excess<Model>(tables, route.totals, Limit::CAPACITY);
     }
-    return !total_excess<Model>(tables, finished(route, begin, end));
+    return keeps_the_limits(finished(route, begin, end));
+  }
+
+  DEVICE bool keeps_the_limits(const Totals<Model>& route) const {
+    return !total_excess<Model>(tables, route) && !outgrows_a_limit<Model>(tables, route);
   }
 
   // The best kind for a route: one that is left, that keeps the limits, of the type asked for, and

@@ -3,6 +3,7 @@
 // Twin: gpusolve/evaluation/evaluator.py
 #pragma once
 #include "route/builder.hpp"
+#include "route/formulas.hpp"
 
 // A solution's `broken` has a bit for each Limit, and these two more.
 constexpr i32 FLEET = Limit::COUNT;   // too many routes, or too few
@@ -37,8 +38,9 @@ INLINED i64 term_if_used(const Tables& tables, const Totals<Model>& route, i32 m
 }
 
 // An objective's value, where value_of(measure) gives each measure's.
-template <class ValueOf>
+template <class Model, class ValueOf>
 DEVICE i64 combined(const Tables& tables, i64 objective, ValueOf value_of) {
+  if constexpr (Model::written) return signed_combination(tables, objective, value_of);
   i64 value = 0;
   ROLLED
   for (i32 measure = 0; tables.measured >> measure; ++measure) {
@@ -48,14 +50,15 @@ DEVICE i64 combined(const Tables& tables, i64 objective, ValueOf value_of) {
   return value;
 }
 
+template <class Model>
 DEVICE i64 objective_value(const Tables& tables, const i64* measured, i64 objective) {
-  return combined(tables, objective, [&](i32 measure) INLINE { return measured[measure]; });
+  return combined<Model>(tables, objective, [&](i32 measure) INLINE { return measured[measure]; });
 }
 
 // Adds up a solution, route by route.
 template <class Model>
 struct Tally {
-  i64 measured[Measure::COUNT] = {};
+  i64 measured[Model::written ? Measure::COUNT : Measure::FORMULAS] = {};
   i64 shortest = SATURATED;
   i64 violation = 0;
   i32 broken = 0;  // a bit for each limit that is passed
@@ -64,15 +67,26 @@ struct Tally {
     const i64 cost = route_cost<Model>(tables, route);
     measured[Measure::LONGEST] = maximum(measured[Measure::LONGEST], cost);
     shortest = minimum(shortest, cost);
+    if constexpr (Model::written) add_to_formulas(tables, route);
     ++measured[Measure::VEHICLES];
     UNROLL
-    for (i32 measure = 0; measure < Measure::COUNT; ++measure) {
+    for (i32 measure = 0; measure < Measure::FORMULAS; ++measure) {
       if (is_extreme(measure) || measure == Measure::VEHICLES || !uses(tables, measure)) continue;
       measured[measure] = capped_sum(measured[measure], term<Model>(tables, route, measure));
     }
     UNROLL
     for (i32 limit = 0; limit < ROUTE_LIMITS<Model>; ++limit) {
       breaks(limit, excess<Model>(tables, route, limit));
+    }
+  }
+
+  DEVICE void add_to_formulas(const Tables& tables, const OrderedTotals& route) {
+    ROLLED
+    for (i64 k = 0; k < tables.formula_count; ++k) {
+      const Formula& formula = tables.formulas[k];
+      i64& value = measured[Measure::FORMULAS + k];
+      const i64 before = measured[Measure::VEHICLES] ? value : empty_aggregate(formula);
+      value = aggregated(formula, before, formula_term(tables, formula, route));
     }
   }
 
@@ -86,9 +100,13 @@ struct Tally {
     const i64 routes = measured[Measure::VEHICLES];
     measured[Measure::IMBALANCE] = excess_over(measured[Measure::LONGEST], shortest);
     breaks(FLEET, excess_over(tables.min_routes, routes) + excess_over(routes, tables.max_routes));
+    if constexpr (Model::written) {
+      const auto value_of = [&](i32 measure) INLINE { return measured[measure]; };
+      breaks(Limit::WRITTEN, written_excess(tables, value_of));
+    }
     ROLLED
     for (i64 objective = 0; objective < tables.objectives; ++objective) {
-      values[objective] = objective_value(tables, measured, objective);
+      values[objective] = objective_value<Model>(tables, measured, objective);
       breaks(Limit::RANGE, values[objective] == SATURATED);
     }
   }

@@ -47,6 +47,11 @@ DEVICE void rule<Quantity::PRIORITY>(const Tables& tables, OrderedTotals& route,
 }
 
 template <>
+DEVICE void rule<Quantity::SERVED>(const Tables& tables, OrderedTotals& route, const Serve& serve) {
+  route.served += tables.ways[serve.way].cost;
+}
+
+template <>
 DEVICE void rule<Quantity::LATENCY>(const Tables& tables, OrderedTotals& route,
                                     const Serve& serve) {
   const i64 cost = route.length * tables.kinds[route.kind].rate;

@@ -11,6 +11,7 @@ struct Plain {
   using Totals = SummedTotals;
   static constexpr bool mixed = false;
   static constexpr bool ordered = false;
+  static constexpr bool written = false;
   static constexpr bool in_shared = false;
 };
 
@@ -20,6 +21,7 @@ struct Mixed {
   using Totals = SummedTotals;
   static constexpr bool mixed = true;
   static constexpr bool ordered = false;
+  static constexpr bool written = false;
   static constexpr bool in_shared = false;
 };
 
@@ -29,6 +31,7 @@ struct Ordered {
   using Totals = OrderedTotals;
   static constexpr bool mixed = true;
   static constexpr bool ordered = true;
+  static constexpr bool written = true;  // whether it has the code for users' formulas
   static constexpr bool in_shared = false;
 };
 
@@ -36,6 +39,7 @@ struct Ordered {
 template <class Model>
 struct InShared : Model {
   static constexpr bool in_shared = true;
+  static constexpr bool written = false;
 };
 
 template <class Model>
@@ -43,7 +47,7 @@ using Totals = typename Model::Totals;
 
 // The limits that a route can pass in this model are the first so many.
 template <class Model>
-constexpr i32 ROUTE_LIMITS = Model::ordered ? i32(Limit::COUNT) : SUMMED_LIMITS;
+constexpr i32 ROUTE_LIMITS = Model::ordered ? i32(Limit::WRITTEN) : SUMMED_LIMITS;
 
 // Way 2t and way 2t + 1 serve task t. A task with one way has it twice.
 struct alignas(WIDE) Way {
@@ -113,6 +117,24 @@ struct alignas(WIDE) Doubling {
   FIELDS(steps, value)
 };
 
+// See route/formulas.hpp.
+struct alignas(WIDE) Instruction {
+  i64 code;
+  double number;
+  FIELDS(code, number)
+};
+
+// A sum or a maximum over the routes, of a term that a user wrote.
+struct Formula {
+  i64 begin;  // its instructions
+  i64 end;
+  double scale;  // whole units in one of the user's
+  i64 is_max;
+  i64 rises;      // whether the term never falls as a route grows
+  i64 is_excess;  // whether it adds up the excess over a limit on each route
+  FIELDS(begin, end, scale, is_max, rises, is_excess)
+};
+
 struct Tables {
   i64 tasks;
   i64 nodes;
@@ -150,11 +172,17 @@ struct Tables {
   Table<RoughHours> rough_hours;  // of each kind
   Table<float> rough_zone_ends;
   Table<RoughSpeed> rough_speeds;
+  Table<Formula> formulas;  // the measures from Measure::FORMULAS on
+  i64 formula_count;
+  Table<Instruction> instructions;
+  double largest_term;
+  Table<i64> bounds;  // of the written limits, whose coefficients follow the objectives'
+  i64 bound_count;
   FIELDS(tasks, nodes, outward, inward, ways, near, near_count, tour, reversible, kind, kinds,
          kind_count, type_limits, type_count, length_limited, max_routes, min_routes, objectives,
          coefficients, measured, target, services, tracked, remeasures, horizon, zones, zone_ends,
          speeds, first_legs, legs, doublings, origin, rough_services, rough_hours, rough_zone_ends,
-         rough_speeds)
+         rough_speeds, formulas, formula_count, instructions, largest_term, bounds, bound_count)
 };
 
 DEVICE bool uses(const Tables& tables, i32 measure) { return has_bit(tables.measured, measure); }

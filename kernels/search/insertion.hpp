@@ -2,7 +2,7 @@
 // Scalar code.
 // Twin: tests/oracle/checks.py
 #pragma once
-#include "search/steering.hpp"
+#include "search/written_steering.hpp"
 
 // A place's tag is 4 × its candidate's index, + BEFORE if it is before that stop, + the direction.
 constexpr i32 TAGS_PER_CANDIDATE = 4;

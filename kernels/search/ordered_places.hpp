@@ -60,12 +60,27 @@ DEVICE float rough_late_ticks(float time, float close) {
   return Clock<Roughly>::is_late(time, close) ? (time - close) * TICKS<float> + 1 : 0;
 }
 
+// What an insertion adds to the charge for users' formulas, once the refundable part is refunded.
+template <class Model>
+DEVICE float written_score(const Chain<Model>& chain, i32 route, const Charge& before,
+                           const Way& served, i64 detour, float ticks) {
+  OrderedTotals longer = chain.routes[route];
+  longer.length += detour;
+  longer.served += served.cost;
+  longer.load += served.demand;
+  ++longer.tasks;
+  Amounts amounts = amounts_of(chain.tables, longer);
+  amounts.duration += double(ticks);
+  const double after = charge_for(chain, amounts).total;
+  return positive(rough_charge(after - before.total + before.refundable));
+}
+
 // The score of serving a way after `place`. Every part that is added to the summed ones is at least
 // zero, so a score that reaches `bound` can stop before the dearer parts.
 template <class Model>
 DEVICE float ordered_score(const Chain<Model>& chain, const Insertion& insertion, i32 place,
                            i32 direction, const RouteSummary& summary, float overload,
-                           float bound) {
+                           const Charge& charge, float bound) {
   const Tables& tables = chain.tables;
   const RoughState& state = chain.work.rough;
   const Stop<Model>& stop = chain.stops[place];
@@ -83,6 +98,7 @@ DEVICE float ordered_score(const Chain<Model>& chain, const Insertion& insertion
   if (total >= bound) return total;
 
   const StopTimes& times = chain.stop_times[place];
+  float ticks = 0;
   if (uses(tables, Measure::LATENCY)) {
     const float wait = times.length + float(there + served.cost);
     const float delays = float(tables.services[way].urgency) * wait + times.urgency * length;
@@ -109,10 +125,16 @@ DEVICE float ordered_score(const Chain<Model>& chain, const Insertion& insertion
     }
     total += state.penalties[Limit::WINDOWS] * late_later;
     if (lasts && total < bound) {
-      const float ticks = added_duration(chain, place, stop.route, way, passage) * TICKS<float>;
+      ticks = added_duration(chain, place, stop.route, way, passage) * TICKS<float>;
       const float spare = float(tables.kinds[route.kind].max_duration - route.duration);
       total += state.weights[Measure::DURATION] * ticks +
                state.penalties[Limit::DURATION] * positive(ticks - positive(spare));
+    }
+  }
+  if constexpr (Model::written) {
+    if (is_written(chain) && total < bound) {
+      const i64 detour = there + served.cost + onward - stop.gap;
+      total += written_score(chain, stop.route, charge, served, detour, ticks);
     }
   }
   if (tables.remeasures && total < bound) total += remeasured_score(chain, place, stop.route, way);
@@ -130,13 +152,20 @@ DEVICE Place best_ordered_place(const Team& team, const Chain<Model>& chain,
     const Stop<Model>& stop = chain.stops[s];
     const RouteSummary& summary = whole(chain.summary(stop.route));
     if (summary.spare_load == CLOSED) return;
-    const float floor = insertion.prices.overload * positive(demand - positive(summary.spare_load));
+    float floor = insertion.prices.overload * positive(demand - positive(summary.spare_load));
+    Charge charge;
+    if constexpr (Model::written) {
+      if (is_written(chain)) {
+        charge = charge_for(chain, amounts_of(chain.tables, chain.routes[stop.route]));
+        floor -= rough_charge(charge.refundable);
+      }
+    }
     ROLLED
     for (i32 tag = 0; tag < TAGS_PER_CANDIDATE && (may_gain || floor < best.score); tag += stride) {
       const i32 place = tag & BEFORE ? stop.previous : s;
       if (insertion.skips(place)) continue;
       const float score =
-          ordered_score(chain, insertion, place, tag & 1, summary, floor, best.score);
+          ordered_score(chain, insertion, place, tag & 1, summary, floor, charge, best.score);
       best.offer(score, TAGS_PER_CANDIDATE * index + tag);
     }
   };

@@ -12,7 +12,7 @@
 // may win back what is lost.
 template <class Model>
 DEVICE bool may_give_up(const Chain<Model>& chain) {
-  return !chain.convex && !chain.balances && chain.tables.kind_count == 1;
+  return !chain.convex && !chain.balances && !is_written(chain) && chain.tables.kind_count == 1;
 }
 
 // Returns false once the step can no longer stay within the threshold. While `building`, it places
@@ -24,6 +24,7 @@ DEVICE bool rebuild(const Team& team, Chain<Model>& chain, i32 seed, bool buildi
   Work& work = chain.work;
   const Ruin ruin = whole(work.ruin);
   bool alone = false;
+  if (is_written(chain)) aim_formulas(team, chain, building, random.fork(-2));
   if (building) {
     team.once([&]() INLINE { work.removed[0] = seed; });
     chain.counts.removed = 1;
@@ -34,6 +35,12 @@ DEVICE bool rebuild(const Team& team, Chain<Model>& chain, i32 seed, bool buildi
     if constexpr (Model::mixed) {
       if (chain.tables.kind_count > 1 && Weight::ChangeKind::holds_first(ticket)) {
         change_kind(team, chain, seed, random);
+        // Insertions choose kinds by cost, so fairness also needs the change by itself.
+        const bool seeks_fairness = chain.balances || is_written(chain);
+        if (seeks_fairness && Weight::KindAlone::holds_first(random.below(Weight::KindAlone::OF))) {
+          refresh_touched(team, chain);
+          return true;
+        }
       }
     }
     remove_strings(team, chain, ruin, seed, random);

@@ -16,7 +16,8 @@ template <class Model>
 DEVICE void round_weights(const Team& team, const Chain<Model>& chain) {
   Work& work = chain.work;
   const double* weights = work.state.weights;
-  team.for_each(Measure::COUNT, [&](i32 k) INLINE { work.rough.weights[k] = float(weights[k]); });
+  team.for_each(Measure::FORMULAS,
+                [&](i32 k) INLINE { work.rough.weights[k] = float(weights[k]); });
   team.for_each(Limit::COUNT, [&](i32 k) INLINE {
     work.rough.penalties[k] = rough_penalty(work.state.penalties[k]);
   });

@@ -119,9 +119,16 @@ DEVICE bool judge_step(const Team& team, const Chain<Model>& chain, const Course
     change += balance_energy(work.state, longest, shortest) -
               balance_energy(work.state, work.longest, work.shortest);
   }
+  bool keeps_written_limits = true;
+  if constexpr (Model::written) {
+    if (is_written(chain)) {
+      change += written_change(team, chain);
+      keeps_written_limits = !chain.written->proposed_excess;
+    }
+  }
   if (moved) OBSERVE(JUDGED, chain, change, threshold);
   bool accepted = !moved || change < threshold;
-  const bool offers = chain.whole && !course.is_building() &&
+  const bool offers = chain.whole && !course.is_building() && keeps_written_limits &&
                       (!moved || worth_offering(chain, course.step, accepted, change));
   if (!accepted && !offers) return false;
 
@@ -131,6 +138,7 @@ DEVICE bool judge_step(const Team& team, const Chain<Model>& chain, const Course
   if (offers && excess.within(nullptr)) offer(team, chain, archive, finds);
   if (!accepted) return false;
   keep_step(team, chain, excess);
+  if (is_written(chain)) keep_written(team, chain);
   if (chain.balances) {
     team.once([&]() INLINE {
       work.longest = longest;
@@ -145,7 +153,7 @@ DEVICE bool judge_step(const Team& team, const Chain<Model>& chain, const Course
 template <class Model>
 DEVICE void adapt_penalties(const Team& team, const Chain<Model>& chain, const Course& course) {
   ChainState& state = chain.work.state;
-  team.for_each(ROUTE_LIMITS<Model>, [&](i32 limit) INLINE {
+  team.for_each(ROUTE_LIMITS<Model> + is_written(chain), [&](i32 limit) INLINE {
     const float kept = state.excess[limit] == 0;
     const double floor = state.floors[limit];
     const double moved =

@@ -3,15 +3,20 @@
 from collections.abc import Iterable
 
 from gpusolve.model.fingerprint import fingerprint
-from gpusolve.model.formulas import Operation, Term
-from gpusolve.model.limits import BOUNDS, LIMITS
+from gpusolve.model.formulas import CODES, FORMULA_SLOTS, Operation, Term
+from gpusolve.model.limits import BOUNDS, LIMIT_SLOTS, LIMITS
 from gpusolve.model.measures import MEASURES, Measure
 from gpusolve.model.objectives import MAX_OBJECTIVES
 from gpusolve.model.quantities import DERIVED, QUANTITIES, Pricing, Unit
 
 KIND_FIELDS = ["start", "end", "type", "rate", "fixed_cost", "pace", "open", "close"]
 EXTREME_MEASURES = {"longest": "max(cost)", "imbalance": "range(cost)"}  # the search has these two
-DERIVED_CODE = {"cost": "cost", "fixed_cost": "kind.fixed_cost", "target": "target"}
+DERIVED_CODE = {
+    "cost": "cost",
+    "deadhead": "((route.length - route.served) * kind.rate)",
+    "fixed_cost": "kind.fixed_cost",
+    "target": "target",
+}
 OPERATOR_CODE = {
     "add": "capped_sum({}, {})",
     "subtract": "({} - {})",
@@ -25,11 +30,11 @@ def _constant(name: str) -> str:
     return name.upper().replace("-", "_")
 
 
-def _enumeration(holder: str, names: Iterable[str]) -> None:
+def _enumeration(holder: str, names: Iterable[str], count: str = "") -> None:
     print(f"struct {holder} {{\n  enum : i32 {{")
     for name in names:
         print(f"    {_constant(name)},")
-    print("    COUNT\n  };\n};\n")
+    print(f"    COUNT{count}\n  }};\n}};\n")
 
 
 def _mask(name: str, holder: str, members: Iterable[str], meaning: str) -> None:
@@ -46,7 +51,7 @@ def _is_cost(term: Term) -> bool:
 
 
 def _code(term: Term) -> str:
-    if isinstance(term, int):
+    if isinstance(term, int | float):
         return str(term)
     if isinstance(term, str):
         return DERIVED_CODE.get(term, f"route.{term}")
@@ -71,10 +76,12 @@ def enumerations() -> None:
     for measure in MEASURES.values():
         _check(measure)
     _enumeration("Quantity", QUANTITIES)
-    _enumeration("Limit", LIMITS)
-    _enumeration("Measure", MEASURES)
+    _enumeration("Limit", LIMIT_SLOTS)
+    _enumeration("Measure", [*MEASURES, "formulas"], f" = FORMULAS + {len(FORMULA_SLOTS)}")
+    _enumeration("Code", CODES)
     print(f'constexpr char FINGERPRINT[] = "{fingerprint()}";')
     print(f"constexpr i32 MAX_OBJECTIVES = {MAX_OBJECTIVES};")
+    print(f"constexpr i32 MAX_FORMULAS = {len(FORMULA_SLOTS)};")
     print(f"constexpr i32 SUMMED_LIMITS = {sum(summed)};")
     walked = "that only a walk along the route can price."
     names = [name for name, each in MEASURES.items() if each.pricing is Pricing.MEASURED]

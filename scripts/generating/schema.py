@@ -13,6 +13,7 @@ FORMS = {
     "TEXT": {"type": "string"},
     "PATH": {"type": "string"},
     "WORDS": {"type": "array", "items": {"type": "string"}},
+    "TEXTS": {"type": "array", "items": {"type": "string"}},
     "NODES": {"type": "array", "items": {"type": ["string", "integer"]}},
     "PAIRS": {"type": "object", "additionalProperties": {"type": "string"}},
 }

@@ -1,13 +1,14 @@
 """Files that a release wrote open, check and resume in every later one."""
 
 import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
 from samples import DATA, RELEASES
 
 import gpusolve
-from gpusolve.engine.checkpoint import FORMAT, load_checkpoint, save_checkpoint
+from gpusolve.engine.checkpoint import FORMAT, checkpoint_bytes, load_checkpoint
 from gpusolve.engine.pacing import Pacer
 from gpusolve.evaluation.dominance import covers
 from gpusolve.generate import generate
@@ -76,7 +77,7 @@ def test_a_checkpoint_outlives_a_change_of_the_chains_state(tmp_path):
     saved = load_checkpoint(path, {})
     del saved.arrays["states.penalties.length"], saved.arrays["states.epsilon"]
     saved.arrays["states.weights.dropped"] = saved.arrays["states.ceiling"]
-    save_checkpoint(path, saved)
+    Path(path).write_bytes(checkpoint_bytes(saved))
     problem = gpusolve.read(MIXED)
     result = gpusolve.solve(problem, generations=80, population=8, checkpoint=path)
     assert gpusolve.check(problem, result) == []
@@ -93,7 +94,7 @@ def test_a_checkpoint_with_unsound_plans_is_refused(tmp_path, algorithm, harm):
     plans = saved.arrays.pop("plans")
     if harm != "lost":
         saved.arrays["plans"] = plans[..., :-1] if harm == "cut short" else plans + 1000
-    save_checkpoint(path, saved)
+    Path(path).write_bytes(checkpoint_bytes(saved))
     with pytest.raises(gpusolve.InputError, match="damaged"):
         gpusolve.solve(generate("mixed"), **options)
 

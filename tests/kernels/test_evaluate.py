@@ -6,11 +6,10 @@ from samples import host, plain, random_problem, seeds, solutions
 from twins.decode import greedy_split, optimal_split_cost
 from twins.nearness import nearest
 
-from gpusolve import Population, Problem
+from gpusolve import InputError, Population, Problem
 from gpusolve.evaluation.evaluator import Evaluator
 from gpusolve.generate import generate
 from gpusolve.model.measures import MEASURES
-from gpusolve.model.scaling import SATURATED
 from gpusolve.population.host_tables import host_tables
 
 
@@ -86,13 +85,12 @@ def test_values_come_in_the_users_units(backend):
 
 
 @pytest.mark.parametrize("gene", [0, -1, 10**9])
-def test_a_chromosome_that_is_no_permutation_is_infeasible_and_harmless(gene):
+def test_a_chromosome_that_is_no_permutation_is_refused_by_its_row(gene):
     population = Population.random(generate("mixed"), 4, device="cpu").improve()
     population.chromosomes[1, :2] = gene
-    assert population.evaluate()[1].tolist() == [SATURATED, SATURATED]
-    assert (population.violations > 0).tolist() == [False, True, False, False]
-    for operator in "pmx", "order", "edge":
-        assert len(population.crossover(population[::-1], operator).evaluate()) == 4
+    for use in population.evaluate, population.mutate, lambda: population.crossover(population):
+        with pytest.raises(InputError, match="row 1 is not a permutation"):
+            use()
 
 
 def test_writing_to_chromosomes_takes_effect_after_improve():
@@ -129,11 +127,14 @@ def test_hops_hold_across_lanes_and_stretches(backend, size, tasks):
     assert_hops_equal_the_twin(problem, size, 1, backend)
 
 
-def test_a_chromosome_that_is_no_permutation_leaves_its_neighbours_values():
+def test_a_chromosome_that_is_put_right_has_its_values_again():
     population = Population.random(generate("mixed"), 40, device="cpu")
     expected = population.evaluate().tolist()
+    gene = population.chromosomes[9, 0]
     population.chromosomes[9, 0] = 10**9
-    expected[9] = [SATURATED, SATURATED]
+    with pytest.raises(InputError, match=f"row 9 .* it lacks {gene}$"):
+        population.evaluate()
+    population.chromosomes[9, 0] = gene
     assert population.evaluate().tolist() == expected
 
 

@@ -106,7 +106,9 @@ class Oracle:
         self._check_totals(chain, rough=True)
         ways = [[slot.ways for slot in each.slots] for each in (chain, self._last)]
         expect_equal(*ways, "the ways after refitting")
-        # Kinds are chosen route by route, without the longest and the shortest.
+        if self.problem.formulas:
+            return
+        # Kinds are chosen route by route, without the longest and the shortest, or any formula.
         before, after = (
             sum(self.reference.steered_terms(each._replace(band=NO_BAND)).values())
             for each in (self._last, chain)
@@ -195,7 +197,7 @@ class Oracle:
             expect(penalty >= state.floors[name], f"the penalty for {name} is below its floor")
 
     def _scores_are_exact(self, before, after):
-        """Scores only estimate times, and count no gain where a detour is a short cut."""
+        """Scores only estimate times and formulas, and count no gain where a detour is a short cut."""
         routes = self.reference.routes(after)
         in_range = all(SATURATED not in route for route in routes)
         pairs = zip(before.slots, after.slots, strict=False)
@@ -205,4 +207,5 @@ class Oracle:
             if was.ways
             for old, new in zip(was.totals, now.totals, strict=True)
         )
-        return after.number < NO_PLACE and not self.problem.timed and in_range and grown
+        estimated = self.problem.timed or self.problem.formulas
+        return after.number < NO_PLACE and not estimated and in_range and grown

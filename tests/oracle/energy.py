@@ -5,7 +5,8 @@ from functools import cache
 
 from gpusolve.evaluation.evaluator import Evaluator, Totals
 from gpusolve.evaluation.plans import PlannedRoute
-from gpusolve.model.limits import LIMITS
+from gpusolve.evaluation.written import limits_excess
+from gpusolve.model.limits import LIMIT_SLOTS, LIMITS, WRITTEN
 from gpusolve.model.measures import MEASURES
 from gpusolve.model.quantities import Pricing
 from gpusolve.population.host_tables import host_tables
@@ -58,7 +59,9 @@ class Reference:
         total = Counter()
         for route in self.routes(chain):
             total.update(self.evaluator.excess(route))
-        return {name: total[name] for name in LIMITS}
+        measured = self.evaluator.measures(self.routes(chain))
+        total[WRITTEN] = sum(limits_excess(self.evaluator.problem, measured))
+        return {name: total[name] for name in LIMIT_SLOTS}
 
     def energy_terms(self, chain):
         """Each weighted measure, and each penalty for passing a limit. The energy is their sum."""
@@ -66,7 +69,7 @@ class Reference:
         weighed = [name for name, weight in state.weights.items() if weight]
         terms = {}
         for name, value in self.evaluator.measures(self.routes(chain), weighed).items():
-            floor = 0 if MEASURES[name].is_sum else state.epsilon
+            floor = state.epsilon if ("measure", name) in EXTREMES else value
             terms["measure", name] = state.weights[name] * max(value, floor)
         for name, amount in self.excess(chain).items():
             terms["limit", name] = state.penalties[name] * amount

@@ -68,7 +68,11 @@ def test_the_statistics_match_cases_worked_on_paper():
         for f in (1, 2, 3)
     ]
     (effect,) = effects(rows, ["f"])
-    assert (effect.best, effect.blocks, effect.means) == (3, 6, pytest.approx([1.025, 2.05, 3.075]))
+    assert (effect.blocks, effect.means) == (6, pytest.approx([1.025, 2.05, 3.075]))
+    assert (effect.best, effect.leaders) == (None, [3, 2, 1])  # six blocks cannot separate three
+    assert effect.margins[0] == pytest.approx(2.5706 * 0.018708 / 6**0.5, rel=1e-3)
+    more = [row | {"instance": "j"} for row in rows]
+    assert effects(rows + more, ["f"])[0].best == 3
     assert (effect.friedman, effect.pairs[0][2]) == pytest.approx(
         (2.71828**-6, 3 * 2 / 64), rel=1e-4
     )

@@ -29,6 +29,11 @@ def _price(evaluator: Evaluator, route: PlannedRoute) -> tuple[int, int]:
     ].fixed_cost
 
 
+def _too_long(evaluator: Evaluator, route: PlannedRoute) -> bool:
+    totals = evaluator.totals(route)
+    return bool(evaluator.excess(totals)) or evaluator.outgrows_a_limit(totals)
+
+
 def greedy_split(
     evaluator: Evaluator, genes: Sequence[int], types: Sequence[int] | None = None
 ) -> list[PlannedRoute]:
@@ -74,7 +79,7 @@ def greedy_split(
             if gene >= count:
                 cut = True
             elif not types or types[gene] == own_type:
-                cut = cut or _price(evaluator, entered(evaluator, kind, [*tasks, gene]))[0] > 0
+                cut = cut or _too_long(evaluator, entered(evaluator, kind, [*tasks, gene]))
                 cut = cut or count - placed <= problem.min_routes - len(done) - 1
                 if tasks and cut and len(done) + 1 < problem.max_routes:
                     close()
@@ -100,10 +105,10 @@ def optimal_split_cost(evaluator: Evaluator, genes: Sequence[int]) -> float:
         costs = [float("inf")]
         for kind in range(len(evaluator.kinds)):
             for end in range(begin + 1, len(genes) + 1):
-                violation, cost = _price(evaluator, entered(evaluator, kind, genes[begin:end]))
-                if violation:
+                route = entered(evaluator, kind, genes[begin:end])
+                if _too_long(evaluator, route):
                     break
-                costs.append(cost + rest(end, used + 1))
+                costs.append(_price(evaluator, route)[1] + rest(end, used + 1))
         return min(costs)
 
     return rest(0, 0)

@@ -39,7 +39,7 @@ def gain(evaluator: Evaluator, slots: Slots, move: Move | None) -> float:
         )
     total = 0.0
     for before, after in zip(old.values, new.values, strict=True):
-        total += (after - before) / max(before, 1)
+        total += max((after - before) / max(abs(before), 1), -1)
     return total if covers(new.values, old.values) else 0
 
 

@@ -4,7 +4,8 @@ from copy import deepcopy
 from typing import NamedTuple
 
 from gpusolve.engine.random import Random
-from gpusolve.model.measures import MEASURES
+from gpusolve.model.formulas import FORMULA_SLOTS
+from gpusolve.model.measures import MEASURE_SLOTS
 from gpusolve.model.problem import Problem
 from gpusolve.population.chain_states import lead_objective
 from twins.numeric import geometric
@@ -22,13 +23,13 @@ def _dot(weights, amounts):
 
 
 def _weighted_sum(state, values):
-    floors = [state.epsilon if k == state.fair_objective else 0 for k in range(len(values))]
+    floors = [state.epsilon if k == state.fair_objective else values[k] for k in range(len(values))]
     return _dot(state.preferences, map(max, values, floors))
 
 
 def _energy(other, judge):
     measured = [
-        value if MEASURES[name].is_sum else max(value, judge.epsilon)
+        max(value, judge.epsilon) if name in ("longest", "imbalance") else value
         for name, value in other.measured.items()
     ]
     weights = [*judge.weights.values(), *judge.penalties.values()]
@@ -100,16 +101,19 @@ class Selection(NamedTuple):
         slopes["squares"] = 2 * total / routes
         deviation = geometric(1, max(state.measured["squared-deviation"], 1) / routes, 0.5)
         slopes["squared-deviation"] = 2 * max(deviation, total / len(self.problem.tasks))
+        slopes |= zip(FORMULA_SLOTS, state.slopes, strict=True)
         return slopes.values()
 
     def _set_weights(self, state, weight, directions):
         lead = lead_objective(self.problem)
         draws = [directions.unit() for _ in self.problem.objectives]
         shares = [0 if k == lead else draw * draw * draw for k, draw in enumerate(draws)]
-        state.weights = {name: float(lead < 0 and name == "cost") for name in MEASURES}
+        state.weights = {name: float(lead < 0 and name == "cost") for name in MEASURE_SLOTS}
         for k, row in enumerate(self.problem.units.coefficients):
             own = 1 if k == lead else weight * shares[k] / _dot(shares, [1] * len(shares))
-            unit = _dot([row.get(name, 0) for name in MEASURES], self._sensitivities(state))
+            unit = _dot(
+                [abs(row.get(name, 0)) for name in MEASURE_SLOTS], self._sensitivities(state)
+            )
             state.preferences[k] = own / unit
             for name, coefficient in row.items():
                 state.weights[name] += state.preferences[k] * coefficient

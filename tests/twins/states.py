@@ -2,15 +2,15 @@
 
 from dataclasses import dataclass
 
-from gpusolve.model.limits import LIMITS
-from gpusolve.model.measures import MEASURES
+from gpusolve.model.limits import LIMIT_SLOTS
+from gpusolve.model.measures import MEASURE_SLOTS
 
 KEYS = {
-    "weights": MEASURES,
-    "measured": MEASURES,
-    "penalties": LIMITS,
-    "floors": LIMITS,
-    "excess": LIMITS,
+    "weights": MEASURE_SLOTS,
+    "measured": MEASURE_SLOTS,
+    "penalties": LIMIT_SLOTS,
+    "floors": LIMIT_SLOTS,
+    "excess": LIMIT_SLOTS,
 }
 
 
@@ -28,6 +28,7 @@ class ChainState:
     fair_objective: int
     epsilon: int
     age: int
+    slopes: list[float]
 
 
 def state_of(record):

@@ -117,6 +117,8 @@ class Anneal(Search):
         problem = self.batch.problem
         if self._division.parts > 1 and len(problem.fleet) > 1:
             raise InputError("the setting parts needs a problem with one vehicle type")
+        if problem.formulas and self._division != WHOLE:
+            raise InputError("the settings parts and tries do not work with written expressions")
         if self._division.stretch and not tuning.can_stretch(problem):
             raise InputError(
                 "the setting stretch needs one depot and one vehicle type, and no times or priorities"

@@ -1,6 +1,6 @@
 """The settings of the default search. tuning.py chooses those that are left to AUTO."""
 
-from gpusolve.engine.settings import ARCHIVE, AUTO, Setting, Value
+from gpusolve.engine.settings import ARCHIVE, AUTO, PATIENCE, Setting, Value
 
 
 def _number(
@@ -60,4 +60,5 @@ SETTINGS = {
         AUTO, "how most chains' first plans are made", choices=("insertion", "savings", "euler")
     ),
     "archive": ARCHIVE,
+    "patience": PATIENCE,
 }

@@ -29,6 +29,11 @@ def _single(problem: Problem) -> bool:
     return len(problem.objectives) == 1 and lead_objective(problem) == 0
 
 
+def can_divide(problem: Problem) -> bool:
+    """Whether parts can be improved apart. A formula may depend on all the routes at once."""
+    return len(problem.fleet) == 1 and not problem.formulas
+
+
 def can_stretch(problem: Problem) -> bool:
     """Whether routes can be cut into stretches: a stretch knows only its length and load."""
     return len(problem.depot_pairs) == 1 and not problem.ordered
@@ -41,7 +46,7 @@ def route_sets(problem: Problem) -> int:
 
 def division(problem: Problem) -> dict[str, int]:
     """The settings `parts` and `stretch`."""
-    if len(problem.tasks) < LARGE or len(problem.fleet) > 1:
+    if len(problem.tasks) < LARGE or not can_divide(problem):
         return {"parts": 1, "stretch": 0}
     parts = len(problem.tasks) // PART
     sets = route_sets(problem)
@@ -88,7 +93,7 @@ def focused(batch: Batch, budget: Budget, size: int, own: Settings) -> dict[str,
     parts of one chain instead, and each part keeps its best try.
     """
     problem = batch.problem
-    if size < WIDE or not _single(problem) or len(problem.fleet) > 1:
+    if size < WIDE or not _single(problem) or not can_divide(problem):
         return {}
     wanted = STEPS_PER_TASK * batch.tasks / _steps_each(batch, budget, size, 1, own["steps"])
     parts = min(round(wanted), batch.usual_routes // FEWEST_ROUTES)

@@ -1,6 +1,5 @@
 """Limon (2015): deal one postman's circuits out to several, then move arcs from long tours to short."""
 
-import signal
 from collections import Counter
 from collections.abc import Iterator
 
@@ -10,6 +9,7 @@ from gpusolve.engine.hosted import HostRun
 from gpusolve.engine.random import Random
 from gpusolve.engine.refusals import balanced_refusal
 from gpusolve.engine.settings import AUTO, Setting
+from gpusolve.engine.signals import signal_of
 
 Tours = list[list[int]]
 # The long and the short tour's ranks from their ends, in the order in which they are tried.
@@ -92,8 +92,8 @@ def exchange(job: Job) -> Finding:
                         best = squares(tours)
                         idle = 0
                     break
-    except KeyboardInterrupt:
-        run.stopped_by = signal.SIGINT
+    except KeyboardInterrupt as interrupt:
+        run.stopped_by = signal_of(interrupt)
     return run.finding()
 
 

@@ -1,7 +1,6 @@
 """Rabbani and Mohammadi (2015): start with every closed trail as a route, and drop routes while the
 rest still cover the tasks: by full comparison, by a genetic algorithm, or by a particle swarm."""
 
-import signal
 from collections.abc import Callable
 from functools import partial
 
@@ -13,6 +12,7 @@ from gpusolve.engine.algorithm import Algorithm, Finding, Job
 from gpusolve.engine.hosted import HostRun
 from gpusolve.engine.refusals import first_cause, postman_refusal
 from gpusolve.engine.settings import Setting, Settings
+from gpusolve.engine.signals import signal_of
 from gpusolve.evaluation.plans import PlannedRoute
 from gpusolve.model.arrays import Floats, Integers, Truths
 from gpusolve.model.problem import Problem
@@ -162,8 +162,8 @@ def eliminate(optimiser: Optimiser | None, job: Job) -> Finding:
             count = max(min(count, int(settings["batch"] * left)), 1)
             if not cover.drop_together(count, optimiser, size, random, settings):
                 count //= 2
-    except KeyboardInterrupt:
-        run.stopped_by = signal.SIGINT
+    except KeyboardInterrupt as interrupt:
+        run.stopped_by = signal_of(interrupt)
     cover.drop_dearest_first()
     run.offer(cover.solution())
     finding = run.finding()

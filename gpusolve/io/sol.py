@@ -1,0 +1,44 @@
+"""Reads VRPLIB's .sol, as io/exports/sol.py writes it."""
+
+import re
+from typing import NamedTuple
+
+from gpusolve.io.text import Source
+from gpusolve.model.errors import fault
+from gpusolve.model.problem import Problem
+
+_ROUTE = re.compile(r"^\s*route\s*#?\s*\d+\s*:(.*)$", re.IGNORECASE | re.MULTILINE)
+
+
+class ListedRoute(NamedTuple):
+    """A route's tasks by their numbers, and its vehicle type if that is known."""
+
+    tasks: list[int]
+    vehicle_type: int | None = None
+
+
+def is_sol(source: Source) -> bool:
+    """Whether a file lists routes, and is no result file."""
+    return not source.text.lstrip().startswith("{") and bool(_ROUTE.search(source.text))
+
+
+def read_sol(problem: Problem, source: Source) -> list[ListedRoute]:
+    """Nodes count from 0, and streets are their task numbers from 1."""
+    on_streets = any(task.ways[0].arc is not None for task in problem.tasks)
+    numbers = {
+        str(task.number + 1 if on_streets else task.ways[0].tail): task.number
+        for task in problem.tasks
+    }
+    if len(numbers) < len(problem.tasks):
+        raise fault(source.name, "cannot tell apart two tasks at one node: start from a result")
+    lines = [re.findall(r"[^\s,;]+", line) for line in _ROUTE.findall(source.text)]
+    for place, line in enumerate(lines, 1):
+        for word in line:
+            if word not in numbers:
+                raise fault(source.name, f"route {place} names {word!r}, which is no task")
+    vehicles = [k for k, each in enumerate(problem.fleet) for _ in range(each.count or 0)]
+    padded = all(each.count for each in problem.fleet) and len(lines) == len(vehicles)
+    return [
+        ListedRoute([numbers[word] for word in line], vehicles[place] if padded else None)
+        for place, line in enumerate(lines)
+    ]

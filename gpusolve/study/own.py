@@ -1,0 +1,88 @@
+"""Users' own algorithms in a study. A cell names one by a label, and by its code's fingerprint."""
+
+import importlib
+import pickle
+import sys
+from dataclasses import replace
+from functools import cache, partial
+from pathlib import Path
+
+from gpusolve.engine.algorithm import Algorithm
+from gpusolve.engine.evolution import Step
+from gpusolve.model.callables import fingerprint_of, name_of
+from gpusolve.model.errors import InputError, optional
+from gpusolve.model.problem import Problem
+from gpusolve.model.stored import Record
+from gpusolve.solver.registry import algorithm_of
+
+CODE = "algorithm_code"  # the key of a cell that holds the fingerprint
+
+_steps: dict[str, Step] = {}  # by their fingerprints; a worker learns them with its problem
+
+
+def entries_for(given: object, base: Path) -> Record:
+    """What a cell holds of an algorithm that is given as a name, `module:function` or a function."""
+    step: Step
+    if callable(given):
+        step = given
+        label = _label(step)
+    elif ":" in str(given):
+        step = _imported(str(given), base)
+        label = str(given)
+    else:
+        return {"algorithm": algorithm_of(str(given)).name}
+    code = fingerprint_of(step)
+    _steps[code] = step
+    return {"algorithm": label, CODE: code}
+
+
+def algorithm_in(cell: Record) -> Algorithm:
+    """The algorithm that a cell names."""
+    return _own(cell["algorithm"], cell[CODE]) if CODE in cell else algorithm_of(cell["algorithm"])
+
+
+def packed(problem: Problem, cells: list[Record]) -> bytes:
+    """All that a worker needs. Functions travel as code, so it need not have their files."""
+    steps = {cell[CODE]: _steps[cell[CODE]] for cell in cells if CODE in cell}
+    functions = steps or problem.functions
+    packer = optional("cloudpickle", "a study of your own functions") if functions else pickle
+    return packer.dumps((problem, steps))
+
+
+def unpacked(content: bytes) -> Problem:
+    """The inverse of `packed`."""
+    problem, steps = pickle.loads(content)
+    _steps.update({code: step for code, step in steps.items() if code not in _steps})
+    return problem
+
+
+@cache
+def _own(label: str, code: str) -> Algorithm:
+    return replace(algorithm_of(_steps[code]), name=label)
+
+
+def _label(step: object) -> str:
+    if not isinstance(step, partial):
+        return name_of(step)
+    bound = ", ".join(f"{name}={value}" for name, value in step.keywords.items())
+    return f"{name_of(step)}({bound})"
+
+
+def _imported(reference: str, base: Path) -> Step:
+    module_name, _, name = reference.partition(":")
+    folder = str(base.resolve())
+    sys.path.insert(0, folder)
+    importlib.invalidate_caches()
+    try:
+        module = importlib.import_module(module_name)
+    except Exception as error:  # whatever the user's module raises
+        cause = f"{type(error).__name__}: {error}"
+        raise InputError(f"the algorithm {reference} cannot be imported: {cause}") from error
+    finally:
+        sys.path.remove(folder)
+    step = getattr(module, name, None)
+    if not callable(step):
+        raise InputError(f"the module {module_name} has no function {name!r}")
+    if Path(module.__file__ or "/").resolve().parent == Path(folder):
+        optional("cloudpickle", "a study of your own functions").register_pickle_by_value(module)
+    return step

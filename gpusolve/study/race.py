@@ -1,0 +1,143 @@
+"""Tunes within a budget of runs, as irace does (López-Ibáñez and others, 2016).
+
+In each round, Optuna's sampler proposes candidates, and they race the survivors of the round
+before, block by block. A block is an instance with a seed. Every choice follows from the results
+alone, so a race that starts again makes the same ones, and finds their runs in its folder.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from gpusolve.model.arrays import Floats
+from gpusolve.model.stored import Record
+from gpusolve.study import indicators
+from gpusolve.study.plan import Plan, Run
+from gpusolve.study.proposals import Proposer
+
+FIRST_TEST = 3  # blocks that a candidate runs before it can be dropped
+BLOCKS_EACH = 4  # that the budget allows a new candidate in the first round, and one more in each
+SIGNIFICANCE = 0.05
+MOST_ELITES = 4
+
+Fronts = Callable[[Plan, list[Run]], list[Floats | None]]  # does runs; None for one that fails
+
+
+class Race:
+    """`cell_of` turns a level of each factor into a cell's key and values."""
+
+    def __init__(
+        self,
+        plan: Plan,
+        factors: Record,
+        budget: int,
+        cell_of: Callable[[Record], tuple[str, Record]],
+    ) -> None:
+        self._plan = replace(plan, cells={}, reach={})
+        self._proposer = Proposer(factors)
+        self._cell_of = cell_of
+        self._left = budget
+        self._rounds = 2 + int(math.log2(len(factors)))
+        self._blocks = plan.blocks()
+        self._points: dict[str, Record] = {}  # each candidate, as the proposer knows it
+        self._fronts: dict[str, list[Floats | None]] = {}  # each candidate's, block by block
+
+    def winner(self, fronts_of: Fronts) -> Record | None:
+        """Run the race, and return the best cell. None if every run failed."""
+        elites: list[str] = []
+        for number in range(self._rounds):
+            share = self._left // (self._rounds - number)
+            wanted = max(share // (BLOCKS_EACH + number), 2)
+            entrants = elites + self._new_candidates(wanted, elites, number)
+            last = number == self._rounds - 1
+            elites = self._raced(entrants, self._left - share, 1 if last else 2, fronts_of)
+        found = any(front is not None for front in self._fronts[elites[0]])
+        return self._plan.cells[elites[0]] if found else None
+
+    def _new_candidates(self, count: int, elites: list[str], number: int) -> list[str]:
+        scores = self._scores()
+        tried = [
+            (self._points[key], _shortfall(own, scores[elites[0]]))
+            for key, own in scores.items()
+            if own
+        ]
+        fresh: list[str] = []
+        for point in self._proposer.proposals(tried, count, seed=number):
+            key, cell = self._cell_of(self._proposer.levels_at(point))
+            if key not in self._points:
+                self._points[key] = point
+                self._fronts[key] = []
+                self._plan.cells[key] = cell
+                fresh.append(key)
+            if len(fresh) == count:
+                break
+        return fresh
+
+    def _raced(self, alive: list[str], kept_back: int, enough: int, fronts_of: Fronts) -> list[str]:
+        """The best survivors, best first. A round ends when its share of the budget is spent, or
+        when `enough` are left."""
+        known = max(len(self._fronts[key]) for key in alive)
+        done = 0
+        for done in range(1, len(self._blocks) + 1):
+            behind = [key for key in alive if len(self._fronts[key]) < done]
+            if done > 1 and len(behind) > self._left - kept_back:
+                done -= 1
+                break
+            self._run(behind[: self._left], done, fronts_of)
+            alive = [key for key in alive if len(self._fronts[key]) >= done]
+            if done >= FIRST_TEST:
+                alive = _not_beaten({key: self._fronts[key] for key in alive}, self._scores(), done)
+            if len(alive) <= enough and done >= known:
+                break
+        scores = self._scores()
+        return sorted(alive, key=lambda key: -np.mean(scores[key][:done]))[:MOST_ELITES]
+
+    def _run(self, keys: list[str], reach: int, fronts_of: Fronts) -> None:
+        assert self._plan.reach is not None
+        self._plan.reach.update(dict.fromkeys(keys, reach))
+        self._left -= len(keys)
+        runs = [self._plan.run_of(key, *self._blocks[reach - 1]) for key in keys]
+        for key, front in zip(keys, fronts_of(self._plan, runs), strict=True):
+            self._fronts[key].append(front)
+
+    def _scores(self) -> dict[str, list[float]]:
+        """Each run's hypervolume, scaled over all the fronts of its instance so far."""
+        pooled = defaultdict(list)
+        for fronts in self._fronts.values():
+            for (instance, _), front in zip(self._blocks, fronts, strict=False):
+                if front is not None:
+                    pooled[instance].append(front)
+        scale = {instance: indicators.normaliser(own) for instance, own in pooled.items()}
+        return {
+            key: [
+                0.0 if front is None else indicators.hypervolume(scale[instance](front))
+                for (instance, _), front in zip(self._blocks, fronts, strict=False)
+            ]
+            for key, fronts in self._fronts.items()
+        }
+
+
+def _shortfall(own: Sequence[float], best: Sequence[float]) -> float:
+    """On the blocks that both have run."""
+    return float(np.mean([theirs - ours for ours, theirs in zip(own, best, strict=False)]))
+
+
+def _not_beaten(
+    alive: Mapping[str, Sequence[object]], scores: Mapping[str, list[float]], blocks: int
+) -> list[str]:
+    """Those that a paired t-test does not put behind the leader. An elite stays until the others
+    have run as many blocks as it has."""
+    from scipy import stats
+
+    table = {key: np.array(scores[key][:blocks]) for key in alive}
+    leader = max(table.values(), key=np.mean)
+    critical = stats.t.ppf(1 - SIGNIFICANCE, blocks - 1) / math.sqrt(blocks)
+    return [
+        key
+        for key, own in table.items()
+        if len(alive[key]) > blocks
+        or np.mean(leader - own) <= critical * np.std(leader - own, ddof=1)
+    ]

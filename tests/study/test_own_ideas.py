@@ -1,0 +1,166 @@
+"""Studies of problem options, of one's own algorithms, and races."""
+
+import json
+import shutil
+import subprocess
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pytest
+from samples import DATA, INSTANCES, ROOT
+
+from gpusolve import InputError, Study, read
+from gpusolve.model.errors import Notice
+from gpusolve.study import cluster, work
+from gpusolve.study.curves import median_attainment
+from gpusolve.study.slurm import seconds_in
+
+MIXED = INSTANCES / "mixed.json"
+MODULE = """
+def breed(parents, now, *, rate=0.5):
+    return (parents + parents.mutate("inversion", rate)).survivors(len(parents))
+"""
+FILE = """instances = ["mixed.json"]
+algorithm = "my_module:breed"
+population = 8
+generations = 10
+design = "race"
+budget = 60
+[factors]
+rate = [0.0, 0.001, 1.0]
+decoder = ["greedy", "optimal"]
+"""
+
+
+@pytest.fixture
+def race(tmp_path):
+    (tmp_path / "in").mkdir()
+    shutil.copy(MIXED, tmp_path / "in")
+    (tmp_path / "in/my_module.py").write_text(MODULE)
+    (tmp_path / "in/race.toml").write_text(FILE)
+    return tmp_path / "in/race.toml"
+
+
+def names(folder):
+    return sorted(path.name for path in Path(folder, "runs").iterdir())
+
+
+def test_a_race_is_the_same_on_any_workers_and_resumes(cli, race):
+    for out, workers in ("one", 1), ("two", 2):
+        assert cli("study", "run", race, "--out", out, "--workers", workers).status == 0
+    assert json.loads(Path("one/best.json").read_text())["rate"] == 1
+    assert names("one") == names("two")
+    assert 18 <= len(names("one")) <= 60
+    for name in names("two")[::2]:
+        Path("two/runs", name).unlink()
+    assert cli("study", "run", race, "--out", "two").status == 0
+    assert names("one") == names("two")
+    assert Path("one/best.json").read_text() == Path("two/best.json").read_text()
+    assert set(Study.summary("two")["status"]) == {"finished"}
+    assert cli("study", "report", "two").status == 0
+    cli("study", "run", race, "--out", "two", "--shard", "0/2").refused("cannot be sharded")
+
+
+def test_the_stored_race_still_opens():
+    summary = Study.summary(DATA / "format-2" / "race")
+    assert list(summary["status"]) == ["finished"] * 3
+
+
+def mutating(parents, now, operator="swap"):
+    return (parents + parents.mutate(operator)).survivors(len(parents))
+
+
+def test_problems_options_arrays_and_functions_are_levels(tmp_path):
+    algorithms = ["nsga2", mutating, partial(mutating, operator="inversion")]
+    factors = {
+        "capacity": np.array([300, 10_000]),
+        "objectives": ["cost", ["cost", "max(load)"]],
+        "algorithm": algorithms,
+    }
+    study = Study(instances=[read(MIXED)], generations=2, seeds=np.arange(2), factors=factors)
+    assert study.run(tmp_path, workers=2) == {}
+    summary = Study.summary(tmp_path)
+    assert set(summary["algorithm"]) == {"nsga2", "mutating", "mutating(operator=inversion)"}
+    assert summary.query("capacity == 300")["least_max(load)"].max() <= 300
+    # The best run of each problem is at the ideal point, whatever the other problems reach.
+    alone = summary.query("objectives == 'cost'").groupby("capacity")
+    assert list(alone["hypervolume"].max()) == [1.1, 1.1]
+
+
+def test_a_different_study_cannot_take_a_folder_over(tmp_path):
+    described = {"instances": [MIXED], "generations": 1, "factors": {"heat": [1, 2]}}
+    Study(**described).run(tmp_path, workers=1)
+    for change in {"generations": 2}, {"objectives": "cost"}, {"factors": {"steps": [10]}}:
+        with pytest.raises(InputError, match="a different study"):
+            Study(**described | change).run(tmp_path, workers=1)
+    with pytest.warns(Notice, match="1 finished runs .* no longer"):
+        Study(**described | {"factors": {"heat": [1, 3]}}).run(tmp_path, workers=1)
+
+
+def test_the_report_shows_failed_runs(cli, monkeypatch):
+    run_job = work.run_job
+
+    def failing(job):
+        return 1 / 0 if (job.seeds, job.settings[0]["heat"]) == ([2], 1) else run_job(job)
+
+    monkeypatch.setattr(work, "run_job", failing)
+    Study(instances=[MIXED], generations=1, seeds=3, factors={"heat": [1, 2]}).run("out", workers=1)
+    text = cli("study", "report", "out").out
+    assert "1 run failed" in text
+    assert "ZeroDivisionError" in text
+    assert "are not separated" in text
+    assert all(words in Path("out/report.html").read_text() for words in ("Anytime", "attain"))
+
+
+def test_the_median_attainment_of_three_fronts():
+    fronts = [np.array(each, float) for each in ([[1, 5], [4, 1]], [[2, 4]], [[3, 6], [5, 2]])]
+    assert median_attainment(fronts).tolist() == [[2, 5], [4, 4], [5, 2]]
+
+
+def test_sbatch_refuses_what_slurm_could_not_do(cli, race):
+    race.write_text(FILE.replace('design = "race"\nbudget = 60\n', ""))
+    command = "study", "sbatch", race, "--out", "out"
+    cli(*command, "--shards", 1002).refused("1001")
+    cli(*command, "--time", "00:01:30").refused("over 120 s")
+    assert "--cpus-per-task=2" in cli(*command, "--gpus", "a100:2").out
+    times = ["5", "5:30", "1:00:00", "1-2", "1-0:30", "UNLIMITED"]
+    assert list(map(seconds_in, times)) == [300, 330, 3600, 93600, 88200, 0]
+
+
+@pytest.mark.parametrize("moves_on", [True, False])
+def test_a_job_requeues_only_itself_and_only_if_it_moved_on(cli, race, moves_on):
+    race.write_text(FILE.replace('design = "race"\nbudget = 60\n', ""))
+    script = cli("study", "sbatch", race, "--out", "out").out
+    command = next(line for line in script.splitlines() if " -m gpusolve " in line)
+    stand_ins = f"""
+        SLURM_ARRAY_JOB_ID=7 SLURM_ARRAY_TASK_ID=3 SLURM_JOB_ID=7
+        mkdir -p out/runs
+        scontrol() {{ echo "$@"; }}
+        study() {{ {"touch out/runs/a;" * moves_on} kill -USR1 $$; exec sleep 60; }}
+    """
+    text = stand_ins + script.replace(command, "study \\")
+    ended = subprocess.run(["bash", "-c", text], capture_output=True, text=True, timeout=30)
+    assert ended.stdout == "requeue 7_3\n" * moves_on
+    assert ("longer --time" in ended.stderr) != moves_on
+    assert "TASK_COUNT" not in (ROOT / "scripts/jobs/array.sbatch").read_text()
+
+
+@pytest.mark.slow
+def test_dask_without_workers_or_with_its_scheduler_gone(tmp_path, monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    monkeypatch.setattr(cluster, "WORKER_SECONDS", 1)
+    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 3)
+    study = Study(instances=[MIXED], generations=1, seeds=40)
+    options = {"processes": False, "protocol": "tcp", "dashboard_address": None}
+    with distributed.LocalCluster(
+        n_workers=0, threads_per_worker=1, host="127.0.0.1", **options
+    ) as own:
+        address = own.scheduler_address
+        with pytest.warns(Notice, match="waiting"), pytest.raises(InputError, match="no workers"):
+            study.run(tmp_path, scheduler=address, device="cpu")
+        own.scale(1)
+        own.wait_for_workers(1)
+        with pytest.raises(InputError, match="lost the Dask scheduler"):
+            study.run(tmp_path, scheduler=address, device="cpu", progress=lambda *_: own.close())
+    assert ",finished," in (tmp_path / "summary.csv").read_text()
