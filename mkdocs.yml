@@ -41,6 +41,7 @@ nav:
   - Guides:
       - Read streets and export routes: streets.md
       - Solve from Python: python.md
+      - Write your own objectives: own-objectives.md
       - Write your own algorithm: own-algorithm.md
       - Run a parameter study: studies.md
       - Stop, resume and repeat a run: checkpoints.md

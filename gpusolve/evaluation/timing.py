@@ -6,11 +6,15 @@ be a corner, and tries them all.
 
 from bisect import bisect_left
 from collections.abc import Sequence
+from itertools import accumulate
 from typing import NamedTuple
 
 from gpusolve.model.problem import Problem
 from gpusolve.model.scaling import FOREVER, TICKS, TOLERANCE
 from gpusolve.model.units import Kind
+
+MANY_EVENTS = 200  # with more, the corners of a duration are too many to try them all
+HALVINGS = 7
 
 
 class Event(NamedTuple):
@@ -106,10 +110,35 @@ class Clock:
         if self.run(last, events)[1]:
             return last
         corners = {first, last}
+        spans = self._promising_spans(first, last, events) if len(events) > MANY_EVENTS else None
         for k, event in enumerate(events):
             starts = [*self.edges, event.open] if event.open > first else [*self.edges]
             starts += [self.drive_back(edge, event.length, event.profile) for edge in self.edges]
+            if spans is not None:
+                reached = [(early[k] - TOLERANCE, late[k] + TOLERANCE) for early, late in spans]
+                starts = [t for t in starts if any(low <= t <= high for low, high in reached)]
             corners.update(self.latest(start, events[:k]) for start in starts)
         durations = {t: self.duration(t, events) for t in sorted(corners) if first <= t <= last}
         shortest = min(durations.values())
         return next(t for t, duration in durations.items() if duration <= shortest + 1e-9)
+
+    def _promising_spans(
+        self, first: float, last: float, events: Sequence[Event]
+    ) -> list[tuple[list[float], list[float]]]:
+        """The spans of departures that may hold the best, each as the arrivals from its two ends.
+
+        Leaving later never brings a vehicle home sooner, which bounds the durations in a span.
+        """
+
+        def arrivals(departure: float) -> list[float]:
+            return list(accumulate(events, lambda t, x: self.run(t, [x])[0], initial=departure))
+
+        spans = [(arrivals(first), arrivals(last))]
+        shortest = min(trip[-1] - trip[0] for trip in spans[0])
+        for _ in range(HALVINGS):
+            middles = [arrivals((early[0] + late[0]) / 2) for early, late in spans]
+            shortest = min([shortest, *(trip[-1] - trip[0] for trip in middles)])
+            both = zip(spans, middles, strict=True)
+            halves = [half for (a, b), middle in both for half in ((a, middle), (middle, b))]
+            spans = [(a, b) for a, b in halves if a[-1] - b[0] <= shortest + TOLERANCE]
+        return spans

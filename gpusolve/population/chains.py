@@ -86,7 +86,8 @@ def _launch_search(
 ) -> None:
     """The teams whose chains fit work in shared memory, and a second launch takes any others."""
     backend = batch.backend
-    arguments |= {"tables": batch.tables.packed, "settings": settings, **chains, **batch.random()}
+    tables = batch.tables.for_building if arguments["building"] else batch.tables.packed
+    arguments |= {"tables": tables, "settings": settings, **chains, **batch.random()}
     arguments |= {"size": chains["plans"].shape[1], "done": None}
     all_teams = batch.runs * teams
     shared = batch.kernel("search_shared")

@@ -18,6 +18,7 @@ from gpusolve.population.host_tables import HostTables, host_tables
 from gpusolve.population.programmes import programmes
 from gpusolve.population.timetable import horizon, rough_times
 
+MANY_TASKS = 100
 RECORDS = ("ways", "kinds", "services", "speeds", "legs", "doublings")  # the arrays of structs
 
 
@@ -44,9 +45,13 @@ class Tables:
         self.arrays["rough_zone_ends"] = None if ends is None else backend.upload(ends)
         self.arrays["inward"] = self.arrays["outward"] if symmetric else backend.upload(host.inward)
         self.scales = backend.upload(10.0 ** np.array(problem.units.scales))
-        self.packed = backend.pack(
-            "Tables", self.arrays | _numbers(problem, host) | {"origin": rough.origin}
-        )
+        fields = self.arrays | _numbers(problem, host) | {"origin": rough.origin}
+        self.packed = backend.pack("Tables", fields)
+        # A first plan is built by cost. On long routes, durations would take most of its time.
+        self.for_building = self.packed
+        if _builds_without_durations(problem):
+            tracked = _mask(QUANTITIES, problem.tracked - {"duration"})
+            self.for_building = backend.pack("Tables", fields | {"tracked": tracked})
 
     @cached_property
     def hops(self) -> DeviceArray | None:
@@ -60,6 +65,12 @@ def table_bytes(problem: Problem) -> int:
         return 0
     host = host_tables(problem)
     return needed_bytes(problem, len(host.ends), _entry_bytes(host))
+
+
+def _builds_without_durations(problem: Problem) -> bool:
+    is_limited = problem.limits or any(each.max_duration is not None for each in problem.fleet)
+    is_dear = problem.network.speeds is not None and len(problem.tasks) > MANY_TASKS
+    return "duration" in problem.tracked and is_dear and not is_limited
 
 
 def _entry_bytes(host: HostTables) -> int:

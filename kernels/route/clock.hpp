@@ -128,6 +128,9 @@ struct Clock {
     return maximum(minimum(time, own.close), own.open);
   }
 
+  static constexpr i32 LONG_ROUTE = 100;  // tasks
+  static constexpr i32 SPANS = 24;
+
   template <class Route>
   DEVICE Real latest_departure(const Route& route) const {
     const auto back_to = [&](Real time, i64 from, i64 to) INLINE {
@@ -145,12 +148,24 @@ struct Clock {
   // The shortest duration, in ticks. The duration is piecewise linear in the departure, so this
   // walks its corners from the latest departure down. Once the vehicle waits, leaving earlier gains
   // nothing.
+  //
+  // A long route has very many corners. So its departures are first sampled, and then taken in
+  // spans. Leaving later never brings a vehicle home sooner, so one trip bounds a whole span.
   template <class Route>
   RARE i64 duration(const Route& route, Real latest) const {
     Real departure = minimum(latest, Times::horizon(tables, kind));
     Real shortest = Times::NEVER_REACHED;
+    Real corner = departure;  // the next one
+    Real floor = departure;   // of the span whose corners are being walked
+    Real span = 0;            // stays 0 for a short route
+    i32 samples = 0;          // that are still to be taken
     ROLLED
     for (;;) {
+      const bool is_sample = samples > 0;
+      const bool is_bound = !is_sample && span > 0 && corner <= floor;
+      if (is_bound) floor = maximum(corner - span, hours().open);
+      departure = is_sample ? hours().open + Real(--samples) * span : is_bound ? floor : corner;
+      i32 tasks = 0;
       Drift<Real> drift{Times::NEVER_REACHED};
       Real time = departure;
       Real lost = 0;
@@ -163,11 +178,19 @@ struct Clock {
         drift.meets(time - own.open);
         time = serve(time, way, drift);
         at = tables.ways[way].to;
+        ++tasks;
       });
       time = travel(time, at, tables.kinds[kind].end, drift);
       shortest = minimum(shortest, time + lost - departure);
+      if (is_bound && time - corner >= shortest) corner = floor;
+      if (is_bound && corner <= hours().open) break;
+      if (is_sample || is_bound) continue;
       if (!tables.zones || lost > 0 || drift.reach < 0 || departure <= hours().open) break;
-      departure = maximum(departure - drift.reach - Times::nudge(departure, time), hours().open);
+      corner = maximum(departure - drift.reach - Times::nudge(departure, time), hours().open);
+      if (tasks > LONG_ROUTE && span == 0) {
+        span = maximum((departure - hours().open) / SPANS, Times::nudge(departure, time));
+        samples = SPANS;
+      }
     }
     return to_ticks(shortest);
   }

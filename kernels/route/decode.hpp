@@ -5,6 +5,7 @@
 #include "route/objectives.hpp"
 
 constexpr i32 ANY_TYPE = -1;
+constexpr i64 UNLIMITED = i64(1) << 62;  // the bound of a limit that is not set
 
 // The cheapest split of the first tasks into some number of routes, by its last route.
 struct Label {
@@ -162,8 +163,12 @@ struct Decoder {
   }
 
   DEVICE Totals<Model> finished(const RouteBuilder<Model>& route, i32 begin, i32 end) const {
-    const i64 duration = duration_of<Model>(tables, route.totals.kind, visits(begin, end));
-    return route.finished(tables, duration);
+    // Only limits and costs are read from this, and finding a duration takes a walk or many.
+    const bool matters = kind_of<Model>(tables, route.totals.kind).max_duration < UNLIMITED ||
+                         (Model::written && tables.bound_count);
+    const i32 kind = route.totals.kind;
+    return route.finished(tables,
+                          matters ? duration_of<Model>(tables, kind, visits(begin, end)) : 0);
   }
 
   DEVICE bool fits(const RouteBuilder<Model>& route, i32 begin, i32 end) const {

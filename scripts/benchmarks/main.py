@@ -1,6 +1,6 @@
 """scripts/benchmark"""
 
-from benchmarks import counts, harness, proofs, quality, scale, studies
+from benchmarks import counts, harness, own_ideas, proofs, quality, scale, studies
 
 if __name__ == "__main__":
     harness.main(
@@ -24,6 +24,8 @@ if __name__ == "__main__":
             counts.counts,
             studies.studies,
             studies.planning,
+            own_ideas.expressions,
+            own_ideas.race,
             proofs.exact,
             proofs.exact_timed,
             proofs.subtours,

@@ -27,6 +27,15 @@ def test_tiny_fronts_equal_exhaustive_search(seed):
     assert [solution.values for solution in result] == expected
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_fair_fronts_of_mixed_fleets_equal_exhaustive_search(seed):
+    fairness = ["longest", "imbalance", "range(load)", "max(tasks*cost)"][seed % 4]
+    problem = random_problem(seed, 1 + seed // 4, [], ["cost"], always=["types"])
+    problem = problem.with_options(objectives=["cost", fairness])
+    result = solve(problem, generations=60, steps=100, population=8, device="cpu", threads=1)
+    assert [solution.values for solution in result] == exhaustive_front(problem)
+
+
 @pytest.mark.parametrize("family", ["mixed", "time-dependent", "priority"])
 def test_threads_change_nothing_and_the_seed_does(family):
     problem = generate(family, "medium")

@@ -150,3 +150,23 @@ def test_long_streets_do_not_overflow_a_hop(cost):
     links = [{"from": 0, "to": k, "cost": cost, "demand": 1} for k in (1, 2, 3)]
     population = Population.random(Problem.from_links(links, capacity=2, objectives="cost"), 4)
     assert population.evaluate().tolist() == [[6 * cost]] * 4
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_long_routes_duration_needs_only_some_of_its_corners(seed, monkeypatch):
+    dice = np.random.default_rng(seed)
+    zones = [(0, 300), (300, 700), (700, 900), (900, 9000)]
+    windows = [None] * 110 + [(dice.integers(1500), 10**5)] * (seed % 2) + [None] * (1 - seed % 2)
+    problem = Problem.from_coordinates(
+        dice.integers(0, 12, (111, 2)),
+        windows=windows,
+        vehicles=1,
+        objectives="duration",
+        speeds={"zones": zones, "profiles": [dice.choice([0.5, 1, 1.5, 2], 4).tolist()]},
+    )
+    population = Population.random(problem, 1, seed, "cpu")
+    (routes,) = solutions(population)
+    pruned = Evaluator(problem).evaluate(routes)
+    monkeypatch.setattr("gpusolve.evaluation.timing.MANY_EVENTS", 10**6)
+    assert Evaluator(problem).evaluate(routes) == pruned
+    assert host(population, "values") == [list(pruned.values)]

@@ -68,6 +68,7 @@ class Anneal(Search):
             replaced = np.arange(size) % 4 != 2  # every fourth chain keeps what insertion built
         if plans is not None:
             chains |= self._dealt_out(chains, plans, replaced)
+        if plans is not None or batch.tables.for_building != batch.tables.packed:
             finds = kernels.search(batch, self._settings, chains, archive, 0)
         return Outcome(chains, finds)
 
