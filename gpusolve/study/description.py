@@ -148,6 +148,12 @@ def _plain_levels(levels: object) -> object:
 def _labelled(algorithms: list[Record]) -> list[Record]:
     """Different functions of one name are told apart by their fingerprints."""
     names = [each["algorithm"] for each in algorithms]
+    for each in algorithms:
+        if CODE in each and algorithms.count(each) > 1:
+            raise InputError(
+                f"two levels of algorithm are {each['algorithm']} with the same code: give them "
+                "different names, or bind what differs with functools.partial"
+            )
     return [
         each | {"algorithm": f"{each['algorithm']} {each[CODE][:6]}"}
         if CODE in each and names.count(each["algorithm"]) > 1

@@ -3,8 +3,9 @@
 import importlib
 import pickle
 import sys
+from collections.abc import Hashable
 from dataclasses import replace
-from functools import cache, partial
+from functools import lru_cache, partial
 from pathlib import Path
 
 from gpusolve.engine.algorithm import Algorithm
@@ -32,13 +33,15 @@ def entries_for(given: object, base: Path) -> Record:
     else:
         return {"algorithm": algorithm_of(str(given)).name}
     code = fingerprint_of(step)
-    _steps[code] = step
+    _steps[code] = step if isinstance(step, Hashable) else partial(step)
     return {"algorithm": label, CODE: code}
 
 
 def algorithm_in(cell: Record) -> Algorithm:
     """The algorithm that a cell names."""
-    return _own(cell["algorithm"], cell[CODE]) if CODE in cell else algorithm_of(cell["algorithm"])
+    if CODE in cell:
+        return _own(cell["algorithm"], _steps[cell[CODE]])
+    return algorithm_of(cell["algorithm"])
 
 
 def packed(problem: Problem, cells: list[Record]) -> bytes:
@@ -52,13 +55,13 @@ def packed(problem: Problem, cells: list[Record]) -> bytes:
 def unpacked(content: bytes) -> Problem:
     """The inverse of `packed`."""
     problem, steps = pickle.loads(content)
-    _steps.update({code: step for code, step in steps.items() if code not in _steps})
+    _steps.update(steps)
     return problem
 
 
-@cache
-def _own(label: str, code: str) -> Algorithm:
-    return replace(algorithm_of(_steps[code]), name=label)
+@lru_cache(maxsize=256)
+def _own(label: str, step: Step) -> Algorithm:
+    return replace(algorithm_of(step), name=label)
 
 
 def _label(step: object) -> str:
@@ -71,6 +74,9 @@ def _label(step: object) -> str:
 def _imported(reference: str, base: Path) -> Step:
     module_name, _, name = reference.partition(":")
     folder = str(base.resolve())
+    is_beside = Path(folder, f"{module_name}.py").is_file()
+    if is_beside:
+        sys.modules.pop(module_name, None)  # it may have been edited, or be another study's
     sys.path.insert(0, folder)
     importlib.invalidate_caches()
     try:
@@ -83,6 +89,6 @@ def _imported(reference: str, base: Path) -> Step:
     step = getattr(module, name, None)
     if not callable(step):
         raise InputError(f"the module {module_name} has no function {name!r}")
-    if Path(module.__file__ or "/").resolve().parent == Path(folder):
+    if is_beside:
         optional("cloudpickle", "a study of your own functions").register_pickle_by_value(module)
     return step

@@ -88,6 +88,21 @@ def test_problems_options_arrays_and_functions_are_levels(tmp_path):
     assert list(alone["hypervolume"].max()) == [1.1, 1.1]
 
 
+def test_functions_that_cannot_be_told_apart_are_refused():
+    def made(operators):
+        return lambda parents, now: parents.mutate(operators)
+
+    with pytest.raises(InputError, match="same code"):
+        Study(instances=[MIXED], generations=1, factors={"algorithm": [made(["swap"]), made([])]})
+
+
+def test_an_edited_module_is_another_study(cli, race):
+    race.write_text(FILE.replace("60", "4"))
+    assert cli("study", "run", race, "--out", "out", "--workers", 1).status == 0
+    (race.parent / "my_module.py").write_text(MODULE.replace("inversion", "swap"))
+    cli("study", "run", race, "--out", "out").refused("a different study")
+
+
 def test_a_different_study_cannot_take_a_folder_over(tmp_path):
     described = {"instances": [MIXED], "generations": 1, "factors": {"heat": [1, 2]}}
     Study(**described).run(tmp_path, workers=1)

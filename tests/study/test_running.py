@@ -277,3 +277,28 @@ def test_as_a_slurm_job_array(cli, study, left_alone, tmp_path):
     )
     assert_complete("out", left_alone)
     assert not list(tmp_path.rglob("x"))
+
+
+REQUEUEING = """
+job=$(sbatch --parsable array.sh)
+until [ "$(ls out/checkpoints/*.npz 2>/dev/null | wc -l)" = 2 ]; do sleep 0.2; done
+# The last task of an array has the array's own id.
+scancel --batch --signal=USR1 "${job}_1"
+until scontrol show job "${job}_1" | grep -q Restarts=1; do sleep 0.2; done
+scontrol show job "${job}_0" | grep -Eo 'JobState=\\w+|Restarts=\\w+'
+scancel "$job"
+until [ -z "$(squeue --noheader)" ]; do sleep 0.2; done
+"""
+
+
+@pytest.mark.skipif(
+    not shutil.which("slurmctld") or os.geteuid() != 0, reason="needs SLURM's daemons, and root"
+)
+@pytest.mark.slow
+def test_on_slurm_a_warned_task_requeues_itself_alone(cli):
+    shutil.copy(INSTANCES / "mixed.json", ".")
+    Path("long.toml").write_text('instances = ["mixed.json"]\ngenerations = 10000000\nseeds = 2')
+    Path("array.sh").write_text(cli("study", "sbatch", "long.toml", "--out", "out").out)
+    command = [ROOT / "scripts" / "with-slurm", "timeout", "60", "bash", "-c", REQUEUEING]
+    ran = subprocess.run(command, check=True, capture_output=True, text=True)
+    assert ran.stdout.split() == ["JobState=RUNNING", "Restarts=0"]
