@@ -29,19 +29,6 @@ _HYPHENATED = [name for name in MEASURES if "-" in name]
 Weights: TypeAlias = dict[Formula | str | None, Decimal]
 
 
-def split_at_commas(text: str) -> list[str]:
-    """The parts between those commas that no bracket encloses."""
-    parts = [""]
-    depth = 0
-    for character in text:
-        depth += (character == "(") - (character == ")")
-        if character == "," and depth <= 0:
-            parts.append("")
-        else:
-            parts[-1] += character
-    return parts
-
-
 def added(sums: Iterable[tuple[Decimal | int, Weights]]) -> Weights:
     """The sum of some weighted sums, each with a factor."""
     total: Weights = {}

@@ -7,12 +7,12 @@ from decimal import Decimal
 
 from gpusolve.model.callables import name_of
 from gpusolve.model.errors import InputError, unknown
-from gpusolve.model.expressions import READABLE, Expression, split_at_commas
+from gpusolve.model.expressions import READABLE, Expression
 from gpusolve.model.formulas import Formula
 from gpusolve.model.functions import ObjectiveFunction
 from gpusolve.model.measures import MEASURES
+from gpusolve.model.option_forms import split_at_commas
 
-DEFAULT_OBJECTIVES = ("cost", "longest")
 MAX_OBJECTIVES = 16
 
 _TERM = re.compile(r"((?:(?:\d+\.?\d*|\.\d+)(?:e-?\d{1,2})?\*)*)(.*)", re.DOTALL)

@@ -10,7 +10,6 @@ from enum import Enum, auto
 from typing import NamedTuple, TypeVar, cast
 
 from gpusolve.model.errors import InputError
-from gpusolve.model.expressions import split_at_commas
 from gpusolve.model.validation import amount, as_ids, truth, whole
 
 Default = TypeVar("Default")
@@ -68,6 +67,19 @@ def _nodes(value: object, name: str) -> object:
     if isinstance(value, tuple) and [type(number) for number in value] == [float, float]:
         return [f"{value[0]},{value[1]}"]
     return list(as_ids(value))
+
+
+def split_at_commas(text: str) -> list[str]:
+    """The parts between those commas that no bracket encloses."""
+    parts = [""]
+    depth = 0
+    for character in text:
+        depth += (character == "(") - (character == ")")
+        if character == "," and depth <= 0:
+            parts.append("")
+        else:
+            parts[-1] += character
+    return parts
 
 
 def _words(value: object, name: str) -> object:

@@ -2,20 +2,24 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
+from typing import TYPE_CHECKING
 
 from gpusolve.model.errors import unknown
-from gpusolve.model.functions import ObjectiveFunction
-from gpusolve.model.objectives import DEFAULT_OBJECTIVES
 from gpusolve.model.option_forms import Form, checked_values, declared_options, option
 from gpusolve.model.stored import Record
 from gpusolve.model.validation import NodeId
+
+if TYPE_CHECKING:  # it imports NumPy, which --help must not wait for
+    from gpusolve.model.functions import ObjectiveFunction
+
+DEFAULT_OBJECTIVES = ("cost", "longest")
 
 
 @dataclass(frozen=True)
 class Options:
     """What a user asks of an instance. None leaves what the file says."""
 
-    objectives: str | Sequence[str | ObjectiveFunction] = option(
+    objectives: str | Sequence["str | ObjectiveFunction"] = option(
         DEFAULT_OBJECTIVES,
         Form.WORDS,
         "what to minimise (default: cost,longest); names, or expressions such as cost+2*range(load)",

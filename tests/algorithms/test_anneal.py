@@ -148,8 +148,10 @@ def test_a_front_keeps_the_vehicles_that_save_little():
 
 
 def test_a_wide_population_with_few_steps_shares_out_one_chain():
-    problem = generate("mixed", "large").with_options(objectives="cost")
-    options = {"generations": 4, "steps": 100, "population": 128, "device": "cpu"}
+    points = np.random.default_rng(1).integers(0, 1000, (801, 2))
+    demands = [0] + [1] * 800
+    problem = Problem.from_coordinates(points, demands=demands, capacity=20, objectives="cost")
+    options = {"generations": 8, "steps": 100, "population": 128, "device": "cpu"}
     shared = solve(problem, **options)
     settings = shared.settings["parameters"]
     assert (settings["focus"], settings["tries"]) == (1, 128) and settings["parts"] > 1

@@ -175,4 +175,4 @@ def test_pages_cope_with_any_objectives_no_coordinates_hostile_names_and_studies
         factors={"population": [2, 5, 9]},
     ).run("out", workers=1)
     assert "Friedman" in cli("study", "report", "out").out
-    assert visit("out/report.html").locator(".js-plotly-plot").count() == 3
+    assert visit("out/report.html").locator(".js-plotly-plot").count() == 5

@@ -39,6 +39,7 @@ def own_algorithm(population, now):
 def calls_in_each_generation(algorithm, generations, **settings):
     """Every call to the driver or the runtime, from one report of progress to the next."""
     totals = {}
+    gc.collect()  # or freeing an earlier run's graphs would count against this one
 
     def note(now):
         totals.setdefault(now.generation, machine.calls.total())

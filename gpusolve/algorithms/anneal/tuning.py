@@ -19,6 +19,7 @@ PART = 300  # tasks in a part
 STRETCH = 60  # tasks in a stretch
 FEWEST_ROUTES = 4  # in a part
 WIDE = 128  # members, from which a population may work on the parts of one chain
+FOCUS_FROM = 500  # tasks
 FOCUSED_ROUNDS = 4
 HEAT_PER_DOUBLING = 0.28  # of the tries of a part
 STEPS_PER_TASK = 1500  # a chain's worth: with fewer, longer chains beat more chains
@@ -90,10 +91,13 @@ def focused(batch: Batch, budget: Budget, size: int, own: Settings) -> dict[str,
     """The settings that turn a wide population into one deep chain, where that pays.
 
     Many chains that each have too few steps all end far from the best. So the members share out the
-    parts of one chain instead, and each part keeps its best try.
+    parts of one chain instead, and each part keeps its best try. On streets, that ends worse than
+    independent chains do.
     """
     problem = batch.problem
     if size < WIDE or not _single(problem) or not can_divide(problem):
+        return {}
+    if batch.tasks < FOCUS_FROM or any(task.ways[0].arc is not None for task in problem.tasks):
         return {}
     wanted = STEPS_PER_TASK * batch.tasks / _steps_each(batch, budget, size, 1, own["steps"])
     parts = min(round(wanted), batch.usual_routes // FEWEST_ROUTES)
