@@ -11,6 +11,7 @@ _REPORT = re.compile(
     r"(\d+) bytes stack frame, (\d+) bytes spill stores, (\d+) bytes spill loads\n"
     r".*?Used (\d+) registers"
 )
+_OLD_ARCHITECTURE = re.compile(r"nvrtc: warning: Architectures prior to .* are deprecated")
 
 
 class Needs(NamedTuple):
@@ -38,5 +39,10 @@ def needs_of(kernel: str, log: str, architecture: str) -> Needs:
 
 
 def warnings_in(log: str) -> list[str]:
-    """The lines of a log that warn."""
-    return [line for line in log.splitlines() if "warning" in line.lower()]
+    """The lines of a log that warn of the code. CUDA 12's notice that it is the last to serve an
+    old GPU is not one."""
+    return [
+        line
+        for line in log.splitlines()
+        if "warning" in line.lower() and not _OLD_ARCHITECTURE.match(line)
+    ]

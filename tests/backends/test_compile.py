@@ -148,3 +148,9 @@ def test_one_command_fills_the_cache(cli, compiles, tmp_path, monkeypatch):
     (tmp_path / "file").touch()
     monkeypatch.setenv("GPUSOLVE_CACHE", str(tmp_path / "file" / "below"))
     cli("doctor", "--fill-cache", "sm_80").refused("cannot be written")
+
+
+def test_only_warnings_about_the_code_count():
+    old = "nvrtc: warning: Architectures prior to '<compute/sm>_75' are deprecated and may be gone"
+    unused = 'rank.cu(7): warning #177-D: variable "k" was declared but never referenced'
+    assert warnings_in(f"{old}\n{unused}\nptxas info : 0 bytes gmem") == [unused]
