@@ -9,6 +9,7 @@ from samples import ROOT
 
 from gpusolve.backends import compiler, cubins, declarations
 from gpusolve.backends.occupancy import Multiprocessor
+from gpusolve.backends.resources import warnings_in
 
 pytestmark = pytest.mark.slow
 pytest.importorskip("cuda.core", reason="needs a CUDA extra")
