@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -179,8 +180,10 @@ def _run(highs: Any, report: Report) -> None:
     highs.cbMipImprovingSolution.subscribe(
         lambda event: report({"point": np.array(event.data_out.mip_solution)})
     )
-    highs.startSolve()  # on a new thread, which inherits no scheduler of an earlier user of HiGHS
-    highs.wait()
+    # A new thread inherits no scheduler from the user's own HiGHS. highspy's `startSolve` would make
+    # one too, but under a lock that all its solvers share, and which a fork may copy while held.
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit(highs.run).result()
     about = highs.getInfo()
     solution = highs.getSolution()
     report(

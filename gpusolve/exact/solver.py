@@ -15,7 +15,7 @@ from gpusolve.engine.pacing import Budget
 from gpusolve.engine.random import Random
 from gpusolve.engine.refusals import balanced_refusal, formula_refusal
 from gpusolve.engine.settings import Setting
-from gpusolve.engine.signals import signal_of
+from gpusolve.engine.signals import Stopped, signal_of
 from gpusolve.evaluation.plans import routes_of
 from gpusolve.exact import flows, listing
 from gpusolve.exact.highs import Answer, Model
@@ -64,7 +64,7 @@ def _warm_up(run: HostRun) -> None:
         run.offer(routes_of(plan))
     run.broken |= found.broken
     if found.stopped_by:
-        raise KeyboardInterrupt
+        raise Stopped(found.stopped_by)
 
 
 def _likely_costs(run: HostRun, spread: int) -> list[int]:

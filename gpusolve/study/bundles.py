@@ -7,7 +7,8 @@ GPU make a bundle, whose batches run at the same time.
 from collections.abc import Iterable, Iterator
 from itertools import groupby
 
-from gpusolve.study.own import algorithm_in
+from gpusolve.solver.registry import algorithm_of
+from gpusolve.study.own import CODE
 from gpusolve.study.plan import Run
 
 MOST_IN_A_BATCH = 1024
@@ -21,7 +22,7 @@ Bundle = list[list[Run]]
 
 def on_the_host(run: Run) -> bool:
     """Whether its algorithm has no use for a GPU."""
-    return algorithm_in(run.cell).procedure is not None
+    return CODE not in run.cell and algorithm_of(run.cell["algorithm"]).procedure is not None
 
 
 def bundles(runs: Iterable[Run], teams: int) -> Iterator[Bundle]:
@@ -59,5 +60,7 @@ def _may_join(batch: list[Run], bundle: Bundle, teams: int) -> bool:
 
 
 def _shape(run: Run) -> str:
-    algorithm = algorithm_in(run.cell)
+    if CODE in run.cell:  # any setting of a user's algorithm may change a shape
+        return repr((run.instance, run.cell))
+    algorithm = algorithm_of(run.cell["algorithm"])
     return repr((run.instance, algorithm.shape(algorithm.with_current_names(run.cell))))

@@ -20,7 +20,7 @@ from gpusolve.model.stored import Json, Record
 from gpusolve.model.validation import amount, whole
 from gpusolve.solver.stored_runs import MAX_GENERATIONS
 from gpusolve.study.designs import DESIGNS, SAMPLED, combinations
-from gpusolve.study.own import CODE, algorithm_in, entries_for
+from gpusolve.study.own import CODE, Steps, algorithm_in, entries_for
 from gpusolve.study.plan import GENERAL, OPTIONS, Plan, hashed, options_in
 from gpusolve.study.race import Race
 
@@ -48,6 +48,7 @@ class Planned(NamedTuple):
 
     plan: Plan
     problems: dict[str, Problem]
+    steps: Steps
     race: Callable[[], Race] | None
     size: int  # the most runs
 
@@ -59,7 +60,8 @@ def planned(description: Record, base: Path) -> Planned:
     design = str(description.get("design", "grid")).lower()
     if design not in DESIGNS:
         raise unknown("design", design, DESIGNS)
-    factors, fixed = _factors_and_fixed(description, design, base)
+    steps: Steps = {}
+    factors, fixed = _factors_and_fixed(description, design, base, steps)
     budget = _race_budget(description, design, factors)
     seeds = _seeds(description.get("seeds", RACE_SEEDS if budget else 1))
     samples = whole(description.get("samples", DEFAULT_SAMPLES), "samples", 1, MAX_RUNS)
@@ -70,7 +72,7 @@ def planned(description: Record, base: Path) -> Planned:
         raise InputError(f"a study has from 1 to {MAX_RUNS:,} runs, but this one has {count:,}")
 
     def cell_of(levels: Record) -> tuple[str, Record]:
-        return _cell(fixed | levels)
+        return _cell(fixed | levels, steps)
 
     cells = dict(map(cell_of, combinations(design, factors, samples)))
     options = {key: description[key] for key in PROBLEM if key in description}
@@ -80,11 +82,11 @@ def planned(description: Record, base: Path) -> Planned:
         name: _problem(name, source, options, next(iter(cells.values())))
         for name, source in sources.items()
     }
-    objectives = _suited_objectives(problems, list(cells.values()))
+    objectives = _suited_objectives(problems, list(cells.values()), steps)
     hashes = {name: [problem.instance.hash, problem.hash] for name, problem in problems.items()}
     plan = Plan(hashes, objectives, list(factors), cells, seeds)
     race = partial(Race, plan, factors, budget, cell_of) if budget else None
-    return Planned(plan, problems, race, budget or len(plan))
+    return Planned(plan, problems, steps, race, budget or len(plan))
 
 
 def _race_budget(description: Record, design: str, factors: Record) -> int:
@@ -113,7 +115,9 @@ def _problem(name: str, source: Path | Problem, options: Record, first_cell: Rec
     return problem
 
 
-def _factors_and_fixed(description: Record, design: str, base: Path) -> tuple[Record, Record]:
+def _factors_and_fixed(
+    description: Record, design: str, base: Path, steps: Steps
+) -> tuple[Record, Record]:
     """The levels of each factor, and what all cells share. An algorithm is a cell's entries."""
     factors = description.get("factors", {})
     settings = description.get("settings", {})
@@ -124,12 +128,14 @@ def _factors_and_fixed(description: Record, design: str, base: Path) -> tuple[Re
         _check_levels(name, levels, design)
     general = {key: description[key] for key in GENERAL if key in description}
     fixed = {"algorithm": "anneal"} | general | dict(settings)
-    fixed["algorithm"] = entries_for(fixed["algorithm"], base)
+    fixed["algorithm"] = entries_for(fixed["algorithm"], base, steps)
     if "algorithm" in factors:
-        factors["algorithm"] = _labelled([entries_for(x, base) for x in factors["algorithm"]])
+        factors["algorithm"] = _labelled(
+            [entries_for(x, base, steps) for x in factors["algorithm"]]
+        )
     valid = set(GENERAL)
     for entries in factors.get("algorithm", [fixed["algorithm"]]):
-        algorithm = algorithm_in(entries)
+        algorithm = algorithm_in(entries, steps)
         algorithm.with_current_names({**settings, **factors})  # refuses one setting's two names
         valid |= algorithm.setting_names
     for name in sorted(factors.keys() - valid - set(OPTIONS)):
@@ -186,9 +192,9 @@ def _seeds(given: object) -> list[int]:
     return list(dict.fromkeys(whole(seed, "a seed", 0) for seed in given))
 
 
-def _cell(given: Record) -> tuple[str, Record]:
+def _cell(given: Record, steps: Steps) -> tuple[str, Record]:
     """A cell's key and its checked values. The key is the same under either name of a setting."""
-    algorithm = algorithm_in(given["algorithm"])
+    algorithm = algorithm_in(given["algorithm"], steps)
     cell: Record = {"population": algorithm.population or DEFAULT_POPULATION}
     changed: Record = dict(cell)
     for name, value in given.items():
@@ -251,7 +257,9 @@ def _matches(pattern: str, base: Path) -> dict[str, Path]:
     return {Path(os.path.normpath(name)).as_posix(): base / name for name in found}
 
 
-def _suited_objectives(problems: dict[str, Problem], cells: list[Record]) -> list[str]:
+def _suited_objectives(
+    problems: dict[str, Problem], cells: list[Record], steps: Steps
+) -> list[str]:
     """All the objectives of the study, once each algorithm is known to suit its problems."""
     pairs = {repr([options_in(cell), cell["algorithm"]]): cell for cell in cells}
     objectives: dict[str, list[str]] = {}
@@ -264,7 +272,7 @@ def _suited_objectives(problems: dict[str, Problem], cells: list[Record]) -> lis
                     raise InputError(
                         "its objectives differ from the first instance's; give objectives"
                     )
-                algorithm_in(cell).ensure_suits(own)
+                algorithm_in(cell, steps).ensure_suits(own)
         except InputError as error:
             raise InputError(f"{name}: {error}") from error
     return list(dict.fromkeys(name for names in objectives.values() for name in names))

@@ -18,11 +18,12 @@ from gpusolve.solver.registry import algorithm_of
 
 CODE = "algorithm_code"  # the key of a cell that holds the fingerprint
 
-_steps: dict[str, Step] = {}  # by their fingerprints; a worker learns them with its problem
+Steps = dict[str, Step]  # one study's own algorithms, by their fingerprints
 
 
-def entries_for(given: object, base: Path) -> Record:
-    """What a cell holds of an algorithm that is given as a name, `module:function` or a function."""
+def entries_for(given: object, base: Path, steps: Steps) -> Record:
+    """What a cell holds of an algorithm that is given as a name, `module:function` or a function.
+    One of the user's own is added to `steps`."""
     step: Step
     if callable(given):
         step = given
@@ -33,30 +34,28 @@ def entries_for(given: object, base: Path) -> Record:
     else:
         return {"algorithm": algorithm_of(str(given)).name}
     code = fingerprint_of(step)
-    _steps[code] = step if isinstance(step, Hashable) else partial(step)
+    steps[code] = step if isinstance(step, Hashable) else partial(step)
     return {"algorithm": label, CODE: code}
 
 
-def algorithm_in(cell: Record) -> Algorithm:
+def algorithm_in(cell: Record, steps: Steps) -> Algorithm:
     """The algorithm that a cell names."""
     if CODE in cell:
-        return _own(cell["algorithm"], _steps[cell[CODE]])
+        return _own(cell["algorithm"], steps[cell[CODE]])
     return algorithm_of(cell["algorithm"])
 
 
-def packed(problem: Problem, cells: list[Record]) -> bytes:
+def packed(problem: Problem, steps: Steps) -> bytes:
     """All that a worker needs. Functions travel as code, so it need not have their files."""
-    steps = {cell[CODE]: _steps[cell[CODE]] for cell in cells if CODE in cell}
     functions = steps or problem.functions
     packer = optional("cloudpickle", "a study of your own functions") if functions else pickle
     return packer.dumps((problem, steps))
 
 
-def unpacked(content: bytes) -> Problem:
+def unpacked(content: bytes) -> tuple[Problem, Steps]:
     """The inverse of `packed`."""
     problem, steps = pickle.loads(content)
-    _steps.update(steps)
-    return problem
+    return problem, steps
 
 
 @lru_cache(maxsize=256)

@@ -15,12 +15,12 @@ import numpy as np
 from gpusolve.model.arrays import Floats
 from gpusolve.model.stored import Record
 from gpusolve.study import indicators
+from gpusolve.study.analysis import SIGNIFICANCE
 from gpusolve.study.plan import Plan, Run
 from gpusolve.study.proposals import Proposer
 
 FIRST_TEST = 3  # blocks that a candidate runs before it can be dropped
 BLOCKS_EACH = 4  # that the budget allows a new candidate in the first round, and one more in each
-SIGNIFICANCE = 0.05
 MOST_ELITES = 4
 
 Fronts = Callable[[Plan, list[Run]], list[Floats | None]]  # does runs; None for one that fails
@@ -89,7 +89,7 @@ class Race:
             self._run(behind[: self._left], done, fronts_of)
             alive = [key for key in alive if len(self._fronts[key]) >= done]
             if done >= FIRST_TEST:
-                alive = _not_beaten({key: self._fronts[key] for key in alive}, self._scores(), done)
+                alive = _not_beaten(alive, self._scores(), done)
             if len(alive) <= enough and done >= known:
                 break
         scores = self._scores()
@@ -125,9 +125,7 @@ def _shortfall(own: Sequence[float], best: Sequence[float]) -> float:
     return float(np.mean([theirs - ours for ours, theirs in zip(own, best, strict=False)]))
 
 
-def _not_beaten(
-    alive: Mapping[str, Sequence[object]], scores: Mapping[str, list[float]], blocks: int
-) -> list[str]:
+def _not_beaten(alive: list[str], scores: Mapping[str, list[float]], blocks: int) -> list[str]:
     """Those that a paired t-test does not put behind the leader. An elite stays until the others
     have run as many blocks as it has."""
     from scipy import stats
@@ -138,6 +136,6 @@ def _not_beaten(
     return [
         key
         for key, own in table.items()
-        if len(alive[key]) > blocks
+        if len(scores[key]) > blocks
         or np.mean(leader - own) <= critical * np.std(leader - own, ddof=1)
     ]

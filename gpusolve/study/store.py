@@ -4,6 +4,7 @@ import json
 import os
 from collections import Counter
 from contextlib import suppress
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
@@ -81,14 +82,19 @@ class Store:
                 str(self._manifest), "is damaged; run the study again to rewrite it"
             ) from error
 
-    def _known_contents(self, plan: Plan) -> dict[str, str]:
-        """Refuses an instance that is not what it was when this folder's runs were made."""
+    @cached_property
+    def _earlier(self) -> Record:
+        """study.json as this store first found it, or nothing if it was missing or damaged."""
         try:
-            known = self._stored().get("contents", {})
+            return self._stored()
         except NewerFormatError:
             raise
         except InputError:
-            known = {}
+            return {}
+
+    def _known_contents(self, plan: Plan) -> dict[str, str]:
+        """Refuses an instance that is not what it was when this folder's runs were made."""
+        known = dict(self._earlier.get("contents", {}))
         for name, (content, _) in plan.instances.items():
             if known.setdefault(name, content) != content:
                 raise fault(
@@ -113,25 +119,13 @@ class Store:
     def ensure_continues(self, plan: Plan, races: bool) -> None:
         """Refuses a study that is not the folder's own, perhaps with other levels or seeds."""
         try:
-            stored = self.plan()
-        except NewerFormatError:
-            raise
-        except InputError:
+            stored = Plan(**self._earlier["plan"])
+        except (KeyError, TypeError):
             return
         self._known_contents(plan)
         finished = self.names("runs")
-        same_kind = set(stored.factors) == set(plan.factors) and (stored.reach is not None) == races
-        if races:
-            is_own = same_kind and stored.instances == plan.instances
-            is_own &= _shared_by(stored) == _shared_by(plan)
-            dropped = set()
-        else:
-            dropped = finished & {run.name for run in stored.runs()} if stored != plan else set()
-            dropped -= {run.name for run in plan.runs()} if dropped else set()
-            overlaps = stored.cells.keys() & plan.cells.keys() and any(
-                stored.instances.get(name) == hashes for name, hashes in plan.instances.items()
-            )
-            is_own = not dropped or (same_kind and bool(overlaps))
+        dropped = set() if races else _left_out(finished, stored, plan)
+        is_own = _same_race(stored, plan) if races else not dropped or _overlap(stored, plan)
         if finished and not is_own:
             raise fault(str(self.folder), "holds the runs of a different study; give another --out")
         if dropped:
@@ -202,6 +196,27 @@ class Store:
             else:
                 counts["missing"] += 1
         return counts, causes
+
+
+def _left_out(finished: set[str], stored: Plan, plan: Plan) -> set[str]:
+    """The finished runs of the stored plan that the new one lacks."""
+    if stored == plan:
+        return set()
+    return (finished & {run.name for run in stored.runs()}) - {run.name for run in plan.runs()}
+
+
+def _overlap(stored: Plan, plan: Plan) -> bool:
+    """Whether two plans that are no races have the same factors, a cell and an instance."""
+    if set(stored.factors) != set(plan.factors) or stored.reach is not None:
+        return False
+    shared = any(stored.instances.get(name) == hashes for name, hashes in plan.instances.items())
+    return shared and not stored.cells.keys().isdisjoint(plan.cells)
+
+
+def _same_race(stored: Plan, plan: Plan) -> bool:
+    if set(stored.factors) != set(plan.factors) or stored.reach is None:
+        return False
+    return stored.instances == plan.instances and _shared_by(stored) == _shared_by(plan)
 
 
 def _shared_by(plan: Plan) -> Record:

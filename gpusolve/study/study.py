@@ -46,7 +46,12 @@ class Study:
     """
 
     def __init__(self, *, base: PathLike = ".", **description: object) -> None:
-        self._plan, self._problems, self._race, self._size = planned(description, Path(base))
+        made = planned(description, Path(base))
+        self._plan = made.plan
+        self._problems = made.problems
+        self._steps = made.steps
+        self._race = made.race
+        self._size = made.size
         if any("time" in cell for cell in self._plan.cells.values()):
             warn(
                 "this study is limited by time, so its runs will differ between machines; "
@@ -171,9 +176,8 @@ class Study:
                 yield run
 
     def _pickled(self, runs: list[Run]) -> Mapping[str, bytes]:
-        cells = list(self._plan.cells.values())
         names = {run.instance for run in runs}
-        return {name: packed(self._problems[name], cells) for name in names}
+        return {name: packed(self._problems[name], self._steps) for name in names}
 
 
 def _with_lower_keys(table: Json) -> Json:

@@ -21,7 +21,7 @@ from gpusolve.model.result import Result
 from gpusolve.population.host_tables import host_tables
 from gpusolve.solver.solve import run_job
 from gpusolve.study.bundles import Bundle, on_the_host
-from gpusolve.study.own import CODE, algorithm_in, unpacked
+from gpusolve.study.own import CODE, Steps, algorithm_in, unpacked
 from gpusolve.study.plan import GENERAL, OPTIONS, Run, options_in
 from gpusolve.study.store import Digest
 
@@ -56,7 +56,8 @@ def perform(
     if len(bundle) == 1:
         return _batch(pickled, bundle[0], device, checkpoints)
     with suppress(Exception):  # each batch then fails with the cause
-        host_tables(_problem(pickled, json.dumps(options_in(bundle[0][0].cell))))  # for all threads
+        problem, _ = _opened(pickled, json.dumps(options_in(bundle[0][0].cell)))
+        host_tables(problem)  # for all threads
     signals: list[int] = []
 
     def stop_if_asked(_: Progress) -> None:
@@ -84,8 +85,8 @@ def _batch(
     report: Callable[[Progress], None] | None = None,
 ) -> list[Outcome]:
     try:
-        problem = _problem(pickled, json.dumps(options_in(runs[0].cell)))
-        job = _job(problem, runs, _backend("cpu" if on_the_host(runs[0]) else device))
+        problem, steps = _opened(pickled, json.dumps(options_in(runs[0].cell)))
+        job = _job(problem, steps, runs, _backend("cpu" if on_the_host(runs[0]) else device))
         job.report = report
         if checkpoints and job.algorithm.search:
             digest = hashlib.sha256(" ".join(run.name for run in runs).encode()).hexdigest()
@@ -103,15 +104,15 @@ def _batch(
 
 
 @lru_cache(maxsize=2)
-def _problem(pickled: bytes, options: str) -> Problem:
+def _opened(pickled: bytes, options: str) -> tuple[Problem, Steps]:
     """The problem keeps its shortest paths, so that runs share them."""
-    problem = unpacked(pickled)
+    problem, steps = unpacked(pickled)
     changes = json.loads(options)
     if not changes:
-        return problem
+        return problem, steps
     changed = problem.with_options(**changes)
     changed.name = problem.name
-    return changed
+    return changed, steps
 
 
 @cache
@@ -119,9 +120,9 @@ def _backend(device: Device) -> Backend:
     return choose(device, threads=1)
 
 
-def _job(problem: Problem, runs: list[Run], backend: Backend) -> Job:
+def _job(problem: Problem, steps: Steps, runs: list[Run], backend: Backend) -> Job:
     cell = runs[0].cell
-    algorithm = algorithm_in(cell)
+    algorithm = algorithm_in(cell, steps)
     given = [{key: run.cell[key] for key in run.cell if key not in NO_SETTINGS} for run in runs]
     return Job(
         problem,

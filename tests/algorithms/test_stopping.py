@@ -81,3 +81,21 @@ def test_a_signal_keeps_the_front_so_far(tmp_path, number, status):
         )
         == []
     )
+
+
+@pytest.mark.parametrize("algorithm", ["postman-exchange", "exact"])
+def test_a_host_algorithm_names_the_signal_that_stopped_it(algorithm, cli):
+    assert cli("generate", "balanced", "--size", "medium", "--out", "problem.json").status == 0
+    # Until the run listens, the signal is lost, so it comes again and again.
+    before = signal.signal(signal.SIGUSR1, lambda *_: None)
+    alarm = signal.signal(signal.SIGALRM, lambda *_: signal.raise_signal(signal.SIGUSR1))
+    signal.setitimer(signal.ITIMER_REAL, 1, 1)
+    try:
+        ran = cli(
+            "solve", "problem.json", "--algorithm", algorithm, "--time", 60, "--out", "a.json"
+        )
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, alarm)
+        signal.signal(signal.SIGUSR1, before)
+    assert ran.status == 128 + signal.SIGUSR1

@@ -1,5 +1,6 @@
 import math
 import os
+import threading
 import time
 from itertools import combinations
 from multiprocessing.connection import Connection
@@ -228,3 +229,26 @@ def test_ctrl_c_keeps_what_the_running_solve_has_found(monkeypatch, family, name
     problem = generate(family, "tiny").with_options(objectives="cost")
     result = solve(problem, **COLD | {"algorithm": name})
     assert (result.settings["stopped_by"], check(problem, result)) == ("SIGINT", [])
+
+
+@pytest.mark.slow
+def test_a_user_may_have_highspy_running_in_the_same_process():
+    import highspy
+
+    own = highspy.Highs()
+    own.silent()
+    own.setOptionValue("threads", 3)
+    first, second = own.addVariable(0, 9), own.addVariable(0, 9)
+    own.addConstr(first + 2 * second <= 11)
+    own.setObjective(-first - second)
+    own.setOptionValue("presolve", "off")
+    running, release = threading.Event(), threading.Event()
+    own.cbSimplexInterrupt.subscribe(lambda _: (running.set(), release.wait(60)))
+    own.startSolve()
+    try:
+        assert running.wait(60)
+        assert_proves_the_front(generate("windy", "tiny").with_options(objectives="cost"))
+    finally:
+        release.set()
+        own.wait()
+    assert own.getObjectiveValue() == -10

@@ -179,3 +179,18 @@ def test_dask_without_workers_or_with_its_scheduler_gone(tmp_path, monkeypatch):
         with pytest.raises(InputError, match="lost the Dask scheduler"):
             study.run(tmp_path, scheduler=address, device="cpu", progress=lambda *_: own.close())
     assert ",finished," in (tmp_path / "summary.csv").read_text()
+
+
+def test_each_study_keeps_its_own_functions(tmp_path):
+    def failing_with(words):
+        def breed(parents, now):
+            raise ValueError(words[0])
+
+        return breed
+
+    studies = [
+        Study(instances=[MIXED], generations=1, algorithm=failing_with([word]))
+        for word in ("first", "second")
+    ]
+    (cause,) = studies[0].run(tmp_path / "out", workers=1).values()
+    assert "first" in cause
