@@ -1,6 +1,7 @@
 """Compiles one kernel with NVRTC, which needs no GPU."""
 
 import io
+import threading
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple, TypeVar
@@ -15,6 +16,8 @@ OLDEST_IN_CUDA_12 = 70  # the kernels need Volta's warp intrinsics
 MOST_AT_ONCE = 8  # compiles, as each takes a few hundred megabytes
 
 Made = TypeVar("Made")
+# cuda.core puts another module in its own place as it loads, which a second thread may see half made.
+_importing = threading.Lock()
 
 
 class Compiled(NamedTuple):
@@ -41,9 +44,10 @@ def missing_extra(library: str) -> DeviceError:
 def nvrtc_version() -> tuple[int, int]:
     """The major and the minor number. Raises if NVRTC is not installed."""
     try:
-        from cuda.bindings import nvrtc
+        with _importing:
+            from cuda.bindings import nvrtc
 
-        _, major, minor = nvrtc.nvrtcVersion()
+            _, major, minor = nvrtc.nvrtcVersion()
     except (ImportError, RuntimeError, OSError) as error:
         raise missing_extra("cuda-python with NVRTC") from error
     return major, minor
@@ -80,8 +84,9 @@ def compile_kernel(kernel: str, architecture: str) -> Compiled:
     """Compile for an architecture such as `sm_80`."""
     ensure_known(architecture)
     try:
-        from cuda.bindings import nvrtc
-        from cuda.core import Program, ProgramOptions
+        with _importing:
+            from cuda.bindings import nvrtc
+            from cuda.core import Program, ProgramOptions
     except ImportError as error:
         raise missing_extra("cuda-core") from error
 
