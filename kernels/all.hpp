@@ -9,4 +9,5 @@
 #include "rank.cu"
 #include "search.cu"
 #include "select.cu"
+#include "tabulate.cu"
 #include "vary.cu"

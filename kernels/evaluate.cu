@@ -24,7 +24,7 @@ struct Evaluate : Kernel {
          values, violations, broken, figures)
 
   template <class Model>
-  static constexpr i32 RESIDENT = Model::ordered ? 2 : 4;
+  static constexpr i32 RESIDENT = Model::ordered || !Model::tabled ? 2 : 4;
 
   struct Space {
     i32* in_use;

@@ -16,7 +16,7 @@ struct Improve : Kernel {
   FIELDS(tables, plans, slices, first_row, rows, scores, tags, predicted)
 
   template <class Model>
-  static constexpr i32 RESIDENT = Model::ordered ? 2 : 4;
+  static constexpr i32 RESIDENT = Model::ordered || !Model::tabled ? 2 : 4;
 
   template <class Model>
   DEVICE ChainSpace<Model> space(Scratch& scratch) const {

@@ -18,7 +18,7 @@ struct Educate : Kernel {
   enum Phase { EXCHANGE_ENDS, REINSERT, INTERCHANGE, PHASES };
 
   template <class Model>
-  static constexpr i32 RESIDENT = Model::ordered ? 2 : 4;
+  static constexpr i32 RESIDENT = Model::ordered || !Model::tabled ? 2 : 4;
 
   template <class Model>
   DEVICE ChainSpace<Model> space(Scratch& scratch) const {

@@ -113,7 +113,8 @@ struct Divide : Kernel {
           .tasks = room.offsets[end] - room.offsets[first],
           .first = first,
           .routes = end - first,
-          .max_routes = end - first + minimum(more, SPARE_IN_A_PART)};
+          .max_routes = end - first + minimum(more, SPARE_IN_A_PART),
+          .nodes = 0};
     });
   }
 

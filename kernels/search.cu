@@ -25,6 +25,7 @@ struct Search : Kernel {
   i64 size;
   Varying steps;
   i64 building;
+  i64 fresh;          // whether the chains are new, and so get their first penalties
   Division division;  // with no parts, teams hold whole chains
   i32* plans;
   ChainState* states;
@@ -33,13 +34,13 @@ struct Search : Kernel {
   i64 room_tasks;  // that a team's scratch is sized for
   i64 room_routes;
   i32* done;  // for each team, whether the first build has done its work; may be null
-  FIELDS(tables, settings, seeds, draw, size, steps, building, division, plans, states, archive,
-         finds, room_tasks, room_routes, done)
+  FIELDS(tables, settings, seeds, draw, size, steps, building, fresh, division, plans, states,
+         archive, finds, room_tasks, room_routes, done)
 
   // Four blocks leave a lane 128 registers, three 168 and two 255. More blocks would spill.
   template <class Model>
   static constexpr i32 RESIDENT =
-      Model::in_shared ? (Model::mixed ? 3 : 4) : (Model::ordered ? 2 : 3);
+      Model::in_shared ? (Model::mixed ? 3 : 4) : (Model::ordered || !Model::tabled ? 2 : 3);
 
   template <class Model>
   DEVICE ChainSpace<Model> space(Scratch& scratch) const {
@@ -47,13 +48,14 @@ struct Search : Kernel {
   }
 
   template <class Model>
-  DEVICE void run(const Team& team, i64 index, const ChainSpace<Model>& room) const {
-    if (!Model::in_shared && done && done[index]) return;
+  DEVICE void run(const Team& team, i64 launched, const ChainSpace<Model>& room) const {
+    if (!Model::in_shared && done && done[launched]) return;
+    const i64 index = launched + division.local.first * division.tries;
     const i64 number = index / teams_per_chain();
-    const Tables own = division.parts ? part_tables(tables, division, number, part_of(index))
+    const Tables own = division.parts ? part_tables<Model>(tables, division, index / division.tries)
                                       : chain_tables(team, number);
     const bool fits = room.holds(own);
-    if (Model::in_shared && done) team.once([&]() INLINE { done[index] = fits; });
+    if (Model::in_shared && done) team.once([&]() INLINE { done[launched] = fits; });
     if (!fits || !own.tasks) return;
 
     auto chain = Chain<Model>::in(room, own);
@@ -119,6 +121,7 @@ struct Search : Kernel {
                   .steps = i32(steps * chain.tasks() / tables.tasks)};
     if (!chain.whole) course.stream = course.stream.fork(tables.tasks + index % teams_per_chain());
     course.start = course.stream.below(chain.tasks());
+    const double warmth = chain.whole ? 1 : warmth_of(team, number, part_of(index));
     team.once([&]() INLINE {
       const Annealing& annealing = settings[number / size];
       work.run = i32(number / size);
@@ -129,12 +132,21 @@ struct Search : Kernel {
                    .near_count = minimum(i32(annealing.places), i32(tables.near_count)),
                    .relink = float(annealing.relink)};
       if (chain.whole) return;
+      work.state.temperature *= warmth;
       work.state.penalties[Limit::CAPACITY] = STRICT * work.state.floors[Limit::CAPACITY];
     });
     round_weights(team, chain);
     const i64 values = finds.rows * tables.objectives;
     team.for_each(i32(values), [&](i32 k) INLINE { finds.values[number * values + k] = VACANT; });
     return course;
+  }
+
+  // Where tasks lie far apart, the same move costs more. So a part's temperature follows that.
+  DEVICE double warmth_of(const Team& team, i64 number, const Part& part) const {
+    const i32* const visits = division.dealt + number * tables.tasks + part.offset;
+    const auto spacing = [&](i32 k)
+                             INLINE { return i64(tables.spacings[task_visited(visits[k])]); };
+    return double(sum(team, part.tasks, spacing)) / (USUAL_SPACING * part.tasks);
   }
 
   // A penalty that rises fast forces dear repairs, and undoes the annealing. So once a feasible
@@ -165,7 +177,7 @@ struct Search : Kernel {
       const double mean_cost = double(maximum(route_costs, i64(1))) / double(chain.counts.used);
       if (is_written(chain)) find_slopes(team, chain, mean_cost);
     }
-    team.for_each(building ? i32(Limit::COUNT) : 0, [&](i32 limit) INLINE {
+    team.for_each(fresh ? i32(Limit::COUNT) : 0, [&](i32 limit) INLINE {
       const double strictness = limit == Limit::CAPACITY ? LENIENT : STRICT;
       work.state.penalties[limit] = strictness * work.state.floors[limit];
     });
@@ -174,4 +186,5 @@ struct Search : Kernel {
 };
 
 ROUTE_KERNEL(search, Search)
+IF_MIXED(ENTRY(search_planar, Search, Planar))  // it is built beside that model
 SHARED_KERNEL(search_shared, Search)

@@ -55,8 +55,8 @@ class Pool:
         ends: Indices,
         windows: Floats | None,
         near: Indices,
-        tour: Indices,
     ) -> None: ...
+    def near_on_streets(self, nodes: int, arcs: Integers, ends: Indices, near: Indices) -> None: ...
 
 structs: dict[str, StructLayout]
 kernels: dict[str, KernelLayout]
@@ -64,4 +64,14 @@ fingerprint: str
 instruction_set: str
 
 def address(array: DeviceArray) -> int: ...
+def dissect(arcs: Integers, order: Indices, depths: Indices) -> None: ...
+def fill_labels(
+    arcs: Integers,
+    depths: Indices,
+    offsets: Integers,
+    far: int,
+    leaving: HostArray,
+    arriving: HostArray,
+) -> None: ...
+def patch_tour(near: Indices, tour: Indices) -> None: ...
 def scratch(kernel: str, packed: bytes, room: int) -> tuple[int, int]: ...

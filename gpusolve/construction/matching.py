@@ -2,15 +2,17 @@
 
 import numpy as np
 
-from gpusolve.model.arrays import HostArray, Integers
+from gpusolve.model.arrays import Integers
+from gpusolve.population.host_tables import HostTables
 
 Pair = tuple[int, int]
 SOLVED_EXACTLY = 2500  # assignments up to this size; larger ones are cut into blocks of near nodes
+SOLVED_WITHOUT_A_TABLE = 1200
 ROTATIONS = 50  # of a cycle, that are tried as the place to begin pairing it
 
 
 def assigned(
-    table: HostArray, sources: Integers, targets: Integers, pairing: bool = False
+    host: HostTables, sources: Integers, targets: Integers, pairing: bool = False
 ) -> Integers:
     """For each source, its target's place in a cheapest assignment.
 
@@ -18,35 +20,35 @@ def assigned(
     """
     from scipy.optimize import linear_sum_assignment
 
-    if len(sources) <= SOLVED_EXACTLY:
-        costs = table[np.ix_(sources, targets)].astype(float)
+    if len(sources) <= (SOLVED_WITHOUT_A_TABLE if host.geometry else SOLVED_EXACTLY):
+        costs = host.between(sources[:, None], targets).astype(float)
         if pairing:
             costs = np.minimum(costs, costs.T)
             np.fill_diagonal(costs, np.inf)
         return linear_sum_assignment(costs)[1]
-    pole = sources[np.argmax(table[sources[0], sources])]
-    source_order = np.argsort(table[pole, sources], kind="stable")
-    target_order = np.argsort(table[pole, targets], kind="stable")
+    pole = sources[np.argmax(host.between(sources[0], sources))]
+    source_order = np.argsort(host.between(pole, sources), kind="stable")
+    target_order = np.argsort(host.between(pole, targets), kind="stable")
     places = np.empty(len(sources), np.int64)
     half = len(sources) // 4 * 2  # even, so that a half can be paired
     for part in slice(half), slice(half, None):
         own = source_order[part]
         theirs = target_order[part]
-        places[own] = theirs[assigned(table, sources[own], targets[theirs], pairing)]
+        places[own] = theirs[assigned(host, sources[own], targets[theirs], pairing)]
     return places
 
 
-def matched(table: HostArray, nodes: Integers) -> list[Pair]:
+def matched(host: HostTables, nodes: Integers) -> list[Pair]:
     """Pairs the nodes up. An assignment falls into cycles, and a cycle into pairs and perhaps one node."""
     pairs: list[Pair] = []
     while len(nodes):
-        following = dict(enumerate(assigned(table, nodes, nodes, pairing=True).tolist()))
+        following = dict(enumerate(assigned(host, nodes, nodes, pairing=True).tolist()))
         left = []
         while following:
             places = [next(iter(following))]
             while (place := following.pop(places[-1])) != places[0]:
                 places.append(place)
-            cycle = _best_rotation(table, nodes[places])
+            cycle = _best_rotation(host, nodes[places])
             if len(cycle) % 2:
                 left.append(cycle.pop())
             pairs += zip(cycle[::2], cycle[1::2], strict=True)
@@ -54,6 +56,9 @@ def matched(table: HostArray, nodes: Integers) -> list[Pair]:
     return pairs
 
 
-def _best_rotation(table: HostArray, cycle: Integers) -> list[int]:
-    rotations = (np.roll(cycle, shift) for shift in range(min(len(cycle), ROTATIONS)))
-    return min(rotations, key=lambda nodes: int(table[nodes[:-1:2], nodes[1::2]].sum())).tolist()
+def _best_rotation(host: HostTables, cycle: Integers) -> list[int]:
+    if len(cycle) == 2:
+        return cycle.tolist()
+    rotations = np.array([np.roll(cycle, shift) for shift in range(min(len(cycle), ROTATIONS))])
+    lengths = host.between(rotations[:, :-1:2], rotations[:, 1::2]).sum(axis=1)
+    return rotations[np.argmin(lengths)].tolist()

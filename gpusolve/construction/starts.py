@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from gpusolve.construction.euler import balanced_plan, cuts_of, euler_tour
+from gpusolve.construction.cutting import Cutter
+from gpusolve.construction.euler import euler_tour
 from gpusolve.construction.savings import savings_plan
 from gpusolve.model.arrays import Indices
 from gpusolve.model.errors import InputError
@@ -43,12 +44,10 @@ def first_plans(method: str, problem: Problem, host: HostTables, count: int) -> 
         raise InputError(f"first={method} needs {fleet}, and no times or priorities")
     if method == "savings":
         return np.array([savings_plan(host)], np.int32)
-    tour = euler_tour(host)
-    fewest = max(fewest_routes(problem), len(cuts_of(host, tour, math.inf, problem.max_routes)) - 1)
+    cutter = Cutter(host, euler_tour(host))
+    fewest = max(fewest_routes(problem), len(cutter.cuts(math.inf, problem.max_routes)) - 1)
     most = max(routes_needed(problem), fewest)
     spread = [fewest, (fewest + most) // 2, most, most]
     counts = [most] if len(problem.objectives) == 1 else spread[-count:]
-    plans = {
-        routes: balanced_plan(host, tour, routes, problem.min_routes) for routes in set(counts)
-    }
+    plans = {routes: cutter.balanced_plan(routes, problem.min_routes) for routes in set(counts)}
     return np.array([plans[routes] for routes in counts], np.int32)

@@ -33,7 +33,7 @@ REPORT_EVERY = 0.1  # seconds
 HISTORY_EVERY = 0.01  # of the progress
 LONG_PATIENCE = 1000  # generations; from here on, the front is looked at only now and then
 STALL_CHECK = 50
-ARCHIVE_VISITS = 500_000  # by default an archive holds so many, in 32 to 256 solutions
+ARCHIVE_VISITS = 500_000  # by default an archive holds so many, in 8 to 256 solutions
 
 
 class Engine:
@@ -52,7 +52,12 @@ class Engine:
         self.watch = Watch(self.batch)
         self.watch.look(self.state.archive)  # so that the pacer counts all of the set-up
         self.pacer = Pacer(
-            job.budget, self.search.steps, job.began, job.schedule, done=self.state.generations
+            job.budget,
+            self.search.steps,
+            job.began,
+            job.schedule,
+            done=self.state.generations,
+            worthwhile_steps=self.search.worthwhile_steps,
         )
         if saved:
             self.pacer.began -= saved.header["seconds"]
@@ -92,7 +97,7 @@ class Engine:
         search = algorithm.search(
             self.batch, size or algorithm.population, settings, self.job.budget
         )
-        settle(settings, {"archive": min(256, max(32, ARCHIVE_VISITS // self.batch.tasks))})
+        settle(settings, {"archive": min(256, max(8, ARCHIVE_VISITS // self.batch.tasks))})
         return search
 
     def _started(self) -> State:

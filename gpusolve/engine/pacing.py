@@ -6,8 +6,11 @@ from typing import NamedTuple
 from gpusolve.backends import clock
 
 GENERATIONS = 160  # that a paced search aims for
+FEWEST_GENERATIONS = 12
 SHORTEST = 0.004  # seconds that one of them takes
 LONGEST = 0.4
+OVERHEAD_AT_FIRST = 0.8  # share of the first generation, where steps must be worthwhile
+WORK_PER_OVERHEAD = 4
 STEP_UNIT = 10  # steps come in multiples of this
 FASTEST_GROWTH = 8  # of the steps, from one generation to the next
 
@@ -45,11 +48,13 @@ class Pacer:
     replayed: list[Stage] | None = None
     schedule: list[Stage] = field(default_factory=list)
     done: int = 0
+    worthwhile_steps: int = 0  # see Search
 
     def __post_init__(self) -> None:
         self._set_up = self.elapsed
         self._last_start: float | None = None
         self._last_steps = 0
+        self._overhead = 0.0  # seconds of a generation that do not depend on its steps
         self._stages = [stage for stage in self.replayed or () for _ in range(stage.repeats)]
 
     @property
@@ -94,7 +99,7 @@ class Pacer:
         now = self.elapsed
         took = 0.0 if self._last_start is None else now - self._last_start
         steps = self._paced_steps(seconds, seconds - now, took) if self.steps else 0
-        expected = took * steps / self._last_steps if self._last_steps else took
+        expected = self._overhead + self._step_time(took) * steps if self._last_steps else took
         if now + expected / 2 >= seconds or (self.steps and not steps):
             return None
         self._last_start = now
@@ -105,9 +110,18 @@ class Pacer:
     def _paced_steps(self, seconds: float, left: float, took: float) -> int:
         """The steps that fill the next generation's time, or 0 if too little time is left."""
         if not self._last_steps:
-            return STEP_UNIT
+            return max(self.worthwhile_steps // FASTEST_GROWTH**2 // STEP_UNIT, 1) * STEP_UNIT
+        if self.worthwhile_steps and not self._overhead:
+            self._overhead = OVERHEAD_AT_FIRST * took
+        step_time = self._step_time(took)
+        worthwhile = min(self.worthwhile_steps * step_time, seconds / FEWEST_GENERATIONS)
         wanted = min(max(seconds / GENERATIONS, SHORTEST), LONGEST)
+        wanted = max(wanted, worthwhile, WORK_PER_OVERHEAD * self._overhead)
+        left -= self._overhead
         if left < min(took, wanted) / 4:
             return 0
-        steps = self._last_steps * min(min(wanted, left) / took, FASTEST_GROWTH)
+        steps = min(min(wanted, left) / step_time, self._last_steps * FASTEST_GROWTH)
         return max(int(steps) // STEP_UNIT, 1) * STEP_UNIT
+
+    def _step_time(self, took: float) -> float:
+        return max(took - self._overhead, took / FASTEST_GROWTH) / self._last_steps

@@ -25,6 +25,7 @@ class Search(ABC):
     """An algorithm's work on the device, for a batch of runs."""
 
     steps = 0  # of a generation; where it is not 0, a time limit adjusts it
+    worthwhile_steps = 0  # that a time limit gives a generation if it can
 
     def __init__(
         self, batch: Batch, size: int | None, settings: list[Settings], budget: Budget

@@ -85,7 +85,7 @@ class Flows(Programme):
     def _add_hops(self) -> None:
         """A variable for each hop that keeps the limits. A vehicle leaves each way that it enters."""
         host = host_tables(self.problem)
-        table = host.outward.tolist()
+        table = host.table.outward.tolist()
         tails = host.ways["from"].tolist()
         heads = host.ways["to"].tolist()
         stops = [DEPOT, *way_numbers(self.problem)]

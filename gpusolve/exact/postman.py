@@ -58,8 +58,8 @@ def _undirected(problem: Problem) -> bool:
 def _cheapest_pairs(problem: Problem, nodes: list[int]) -> list[tuple[int, int]]:
     networkx = optional("networkx", "the exact single postman")
     host = host_tables(problem)
-    places = dict(zip(nodes, np.searchsorted(host.ends, nodes), strict=True))
+    places = dict(zip(nodes, host.numbers[nodes], strict=True))
     graph = networkx.Graph()
     for a, b in combinations(nodes, 2):
-        graph.add_edge(a, b, weight=int(host.outward[places[a], places[b]]))
+        graph.add_edge(a, b, weight=int(host.between(places[a], places[b])))
     return sorted((min(pair), max(pair)) for pair in networkx.min_weight_matching(graph))

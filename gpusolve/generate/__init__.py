@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from gpusolve.generate.balanced import LIMON_SIZES, balanced
-from gpusolve.generate.city import city
+from gpusolve.generate.city import CITY_SIZES, city
 from gpusolve.generate.dice import Dice
 from gpusolve.generate.mixed import mixed
 from gpusolve.generate.priority import priority
@@ -34,7 +34,14 @@ FAMILIES = {
     "time-dependent": _sized(time_dependent, (4, 2), (15, 2), (45, 3), (75, 4)),
     "priority": _sized(priority, (4, 6, 20), (6, 10, 30), (20, 380, 40), (50, 1000, 60)),
     "balanced": _sized(balanced, (4, 6), (16, 36), (50, 109), (100, 216), more=LIMON_SIZES),
-    "city": _sized(city, (12, 2), (200, 4), (1000, 8), (10_000, 20), more=[(30_000, 40)]),
+    "city": _sized(
+        city,
+        (12, 2),
+        (200, 4),
+        (1000, 8),
+        (10_000, 20),
+        more=CITY_SIZES,
+    ),
 }
 
 

@@ -28,11 +28,13 @@ def amounts(words: Sequence[str], names: Sequence[str], where: str) -> list[floa
     ]
 
 
-def node_number(value: float, nodes: int, where: str) -> int:
-    """A node's id in a format that numbers them from 1."""
-    if not value.is_integer() or not 1 <= value <= nodes:
+def node_number(value: float, nodes: int, where: str, first: int = 1) -> int:
+    """A node's id in a format that numbers them from `first`."""
+    last = first + nodes - 1
+    if not value.is_integer() or not first <= value <= last:
         raise fault(
-            where, f"there is no node {value:g}: the header says that they run from 1 to {nodes}"
+            where,
+            f"there is no node {value:g}: the header says that they run from {first} to {last}",
         )
     return int(value)
 

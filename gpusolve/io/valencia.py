@@ -15,6 +15,7 @@ SIGNATURE = r"(nombre|(lista_)?aristas_req)\s*:"
 CLOSED = 9999  # how windy files close one direction
 _KEY = re.compile(r"([a-z_]+)\s*:(.*)")
 _ROW = re.compile(r"\(\s*(\S+?)\s*,\s*(\S+?)\s*\)\s*coste\s(.*)")
+_FROM_ZERO = re.compile(r"^\s*\(\s*(0\s*,|\d+\s*,\s*0\s*\))", re.MULTILINE)  # a row with node 0
 _LISTS = ("lista_aristas_req", "lista_aristas_noreq")
 _KEYS = (
     *("nombre", "comentario", "vertices", "aristas_req", "aristas_noreq", "vehiculos", "capacidad"),
@@ -22,13 +23,15 @@ _KEYS = (
 )
 
 
-def _add_row(streets: Streets, header: Header, line: str, required: bool, where: str) -> None:
+def _add_row(
+    streets: Streets, header: Header, line: str, required: bool, first: int, where: str
+) -> None:
     row = _ROW.fullmatch(line)
     if not row:
         raise fault(where, f"expected a row such as '( 1, 2) coste 5', but found {line[:40]!r}")
     nodes = header.count("vertices", where)
     ends = amounts(row.groups()[:2], ("node", "node"), where)
-    tail, head = (node_number(end, nodes, where) for end in ends)
+    tail, head = (node_number(end, nodes, where, first) for end in ends)
     costs, marker, demand = row[3].partition("demanda")
     if "capacidad" in header.entries:
         (cost,) = amounts(costs.split(), ["cost"], where)
@@ -50,6 +53,7 @@ def read_valencia(source: Source) -> Instance:
     header = Header(source.name)
     streets = Streets()
     section = None
+    first = 0 if _FROM_ZERO.search(source.text) else 1
     where = source.name
     for where, line in source.lines():
         key = _KEY.fullmatch(line.lower())
@@ -57,18 +61,19 @@ def read_valencia(source: Source) -> Instance:
             header.add(key[1], key[2], where)
             section = key[1] if key[1] in _LISTS else None
         elif section and (line.startswith("(") or not _complete(header, streets)):
-            _add_row(streets, header, line.lower(), section == _LISTS[0], where)
+            _add_row(streets, header, line.lower(), section == _LISTS[0], first, where)
         elif key and header.entries and not _complete(header, streets):
             raise unknown("entry", key[1], _KEYS, where)
     header.expect("aristas_req", len(streets.tasks), "required edges", where)
     header.expect("aristas_noreq", len(streets.links) - len(streets.tasks), "other edges", where)
     capacitated = "capacidad" in header.entries
-    depot = 1
+    depot = first
     if capacitated or "deposito" in header.entries:
         depot = node_number(
             header.amount("deposito", where),
             header.count("vertices", where),
             header.where("deposito"),
+            first,
         )
     streets.node(depot)
     fleet = [VehicleType(capacity=header.amount("capacidad") if capacitated else None)]

@@ -22,7 +22,7 @@ from gpusolve.model.quantities import QUANTITIES, Pricing
 from gpusolve.model.tasks import checked_task
 from gpusolve.model.written_limits import MAX_WRITTEN_LIMITS, WrittenLimit
 
-MAX_TASKS = 100_000
+MAX_TASKS = 130_000  # so that a way fits the bits that a plan gives it
 MAX_KINDS = 4096
 
 

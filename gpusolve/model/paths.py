@@ -5,6 +5,7 @@ doubling cost, so that every part of gpusolve drives the same streets.
 """
 
 import heapq
+from collections import defaultdict
 from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
@@ -39,15 +40,37 @@ class Paths:
             priority = units.link_priority(arc.number) if priorities else 0
             length = self.arc_lengths[arc.number]
             self._leaving[arc.tail].append((arc.head, length, priority, arc.number))
-        self._search = lru_cache(maxsize=max(16, CACHED_LABELS // len(network.ids)))(self._begin)
+        self._ends = {kind.end for kind in units.kinds}
+        searches = max(16, CACHED_LABELS // len(network.ids))
+        self._search = lru_cache(maxsize=searches)(self._begin)
+        self._lengths_to = lru_cache(maxsize=searches)(self._search_back)
         self.length = lru_cache(maxsize=CACHED_LENGTHS)(self._length)
 
     def _begin(self, source: int) -> tuple[dict[int, Label], Iterator[bool]]:
         settled: dict[int, Label] = {}
         return settled, self._dijkstra(source, settled)
 
-    def _dijkstra(self, source: int, settled: dict[int, Label]) -> Iterator[bool]:
-        """Pauses after each node that it settles, so that it goes no further than needed."""
+    def _search_back(self, target: int) -> dict[int, int]:
+        """The length from each node that can reach the target."""
+        entering = defaultdict(list)
+        for tail, leaving in enumerate(self._leaving):
+            for head, cost, _, _ in leaving:
+                entering[head].append((cost, tail))
+        lengths: dict[int, int] = {}
+        queue = [(0, target)]
+        while queue:
+            length, node = heapq.heappop(queue)
+            if node not in lengths:
+                lengths[node] = length
+                for cost, tail in entering[node]:
+                    heapq.heappush(queue, (length + cost, tail))
+        return lengths
+
+    def _dijkstra(
+        self, source: int, settled: dict[int, Label], left: dict[int, int] | None = None
+    ) -> Iterator[bool]:
+        """Pauses after each node that it settles, so that it goes no further than needed. With
+        the length that is `left` from each node to a target, it keeps to the shortest paths there."""
         queue = [(0, 0, 0, -1, source, source)]
         while queue:
             length, steps, doubled, last, tail, node = heapq.heappop(queue)
@@ -55,17 +78,26 @@ class Paths:
                 continue
             settled[node] = Label(length, steps, doubled, last, tail)
             for head, cost, priority, arc in self._leaving[node]:
-                if head not in settled:
+                if head not in settled and (left is None or left.get(head) == left[node] - cost):
                     entry = length + cost, steps + 1, 2 * doubled + priority, arc, node, head
                     heapq.heappush(queue, entry)
             yield True
 
     def label(self, source: int, target: int) -> Label | None:
         """The best path's label, or None if there is no path."""
+        return self._labels(source, target).get(target)
+
+    def _labels(self, source: int, target: int) -> dict[int, Label]:
+        """They include those along the best path, if there is one."""
         settled, search = self._search(source)
+        if target in self._ends and target not in settled:
+            # A drive home may cross the whole map, and one search back from the depot serves all.
+            left = self._lengths_to(target)
+            settled = {}
+            search = self._dijkstra(source, settled, left) if source in left else iter(())
         while target not in settled and next(search, False):
             pass
-        return settled.get(target)
+        return settled
 
     def _length(self, source: int, target: int) -> int:
         if source == target:
@@ -78,7 +110,8 @@ class Paths:
     def arcs(self, source: int, target: int) -> list[int]:
         """The arcs of the best path, in driving order."""
         arcs = []
-        while target != source and (label := self.label(source, target)):
+        labels = self._labels(source, target)
+        while target != source and (label := labels.get(target)):
             arcs.append(label.arc)
             target = label.tail
         return arcs[::-1]

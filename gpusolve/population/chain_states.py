@@ -66,7 +66,7 @@ def first_state(problem: Problem, host: HostTables) -> HostArray:
     One unit past any limit is dearer than a new route, so that a first plan keeps the limits
     wherever it can.
     """
-    from_depot = np.sort(host.outward[host.kinds["start"][0]])
+    from_depot = np.sort(host.between(host.kinds["start"][0], np.arange(len(host.ends))))
     longest_task = host.ways["cost"].reshape(-1, 2).min(axis=1).max()
     reach = from_depot[len(host.ends) // 2] + longest_task + 1
     rate = max(int(host.kinds["rate"].max()), 1)

@@ -8,6 +8,7 @@ import numpy as np
 
 from gpusolve.backends.arrays import Arrays, DeviceArray
 from gpusolve.backends.declarations import dtype
+from gpusolve.population import local_tables
 from gpusolve.population.archive import SolutionSet, new_solution_set
 from gpusolve.population.batch import Batch
 from gpusolve.population.chain_states import lead_objective
@@ -61,6 +62,12 @@ def _stretch_rows(batch: Batch, stretch: int) -> int:
     return min(2 * batch.problem.max_routes + batch.tasks // stretch, batch.tasks)
 
 
+def affordable(batch: Batch, steps: int) -> int:
+    """The steps that the problem's own distances allow, in the time that so many take on a table."""
+    geometry = batch.tables.host.geometry
+    return steps // geometry.cost_of_a_look if geometry else steps
+
+
 def finds_per_chain(batch: Batch, size: int) -> int:
     """The rows of each chain's buffer of new solutions."""
     if batch.objectives == 1:
@@ -82,25 +89,29 @@ def _launch_search(
     teams: int,
     usual: _Room,
     most: _Room,
+    model: str,
     **arguments: object,
 ) -> None:
     """The teams whose chains fit work in shared memory, and a second launch takes any others."""
     backend = batch.backend
     tables = batch.tables.for_building if arguments["building"] else batch.tables.packed
-    arguments |= {"tables": tables, "settings": settings, **chains, **batch.random()}
+    arguments |= {"tables": tables, "settings": settings, **chains}
     arguments |= {"size": chains["plans"].shape[1], "done": None}
-    all_teams = batch.runs * teams
-    shared = batch.kernel("search_shared")
-    packs = len(batch.tables.host.ends) <= MOST_PACKED_NODES
+    shared = f"search_shared_{model}"
+    unshared = f"search_{model}"
+    host = batch.tables.host
+    packs = model == host.tabled_model and (
+        bool(host.geometry) or len(host.ends) <= MOST_PACKED_NODES
+    )
     packs &= not batch.problem.formulas  # only the other build has the code for them
     if not (packs and backend.has_room_for(shared, **arguments, **usual._asdict())):
-        backend.launch(batch.kernel("search"), all_teams, **arguments, **most._asdict())
+        backend.launch(unshared, teams, **arguments, **most._asdict())
     elif usual == most:
-        backend.launch(shared, all_teams, **arguments, **most._asdict())
+        backend.launch(shared, teams, **arguments, **most._asdict())
     else:
-        arguments["done"] = batch.empty(teams)
-        backend.launch(shared, all_teams, **arguments, **usual._asdict())
-        backend.launch_leftovers(batch.kernel("search"), all_teams, **arguments, **most._asdict())
+        arguments["done"] = backend.empty((teams,), np.int32)
+        backend.launch(shared, teams, **arguments, **usual._asdict())
+        backend.launch_leftovers(unshared, teams, **arguments, **most._asdict())
 
 
 def search(
@@ -110,8 +121,10 @@ def search(
     archive: SolutionSet,
     steps: int,
     building: bool = False,
+    fresh: bool = False,
 ) -> SolutionSet:
-    """Advances the chains in place, and returns their finds. `building` first makes their plans."""
+    """Advances the chains in place, and returns their finds. `building` first makes their plans.
+    Then, or if they are `fresh`, they get their first penalties."""
     size = chains["plans"].shape[1]
     rows = finds_per_chain(batch, size)
     finds = new_solution_set(batch, size * rows)
@@ -120,14 +133,17 @@ def search(
         batch,
         settings,
         chains,
-        size,
+        batch.runs * size,
         most if building else _usual_room(batch, WHOLE),
         most,
+        batch.tables.host.search_model,
         steps=steps,
         building=building,
+        fresh=building or fresh,
         division=bytes(dtype("Division").itemsize),  # no parts
         archive=archive,
         finds=finds._replace(rows=rows),
+        **batch.random(),
     )
     return finds
 
@@ -155,6 +171,7 @@ def division_arrays(batch: Batch, size: int, division: Division) -> dict[str, ob
             "services": records("Service", 2 * batch.tasks) if ordered else None,
             "rough_services": records("RoughService", 2 * batch.tasks) if ordered else None,
         },
+        "local": local_tables.arrays(batch, size, parts),
         "bounds": records("Part", parts),
         "stretches": records("Stretch", rows) if rows else None,
         "tried": batch.empty(size, tries, batch.tasks),
@@ -162,10 +179,8 @@ def division_arrays(batch: Batch, size: int, division: Division) -> dict[str, ob
     }
 
 
-def search_parts(
-    batch: Batch, settings: DeviceArray, chains: Arrays, steps: int, division: Division
-) -> None:
-    """Advances the chains' plans in place. The parts of a chain share its steps, and offer nothing."""
+def deal_out(batch: Batch, chains: Arrays, division: Division) -> dict[str, object]:
+    """Divides each chain's plan, and returns the kernels' Division."""
     size = chains["plans"].shape[1]
     arrays = division_arrays(batch, size, division)
     batch.backend.launch(
@@ -180,18 +195,34 @@ def search_parts(
     )
     visits = batch.runs * size * batch.tasks
     batch.backend.launch("renumber", visits, tables=batch.tables.packed, division=arrays)
-    _launch_search(
-        batch,
-        settings,
-        chains,
-        size * division.parts * division.tries,
-        _usual_room(batch, division),
-        _most_room(batch, division),
-        steps=steps,
-        building=False,
-        division=arrays,
-        archive=NO_SOLUTIONS,
-        finds=NO_SOLUTIONS,
+    return arrays
+
+
+def search_parts(
+    batch: Batch, settings: DeviceArray, chains: Arrays, steps: int, division: Division
+) -> None:
+    """Advances the chains' plans in place. The parts of a chain share its steps, and offer nothing."""
+    arrays = deal_out(batch, chains, division)
+    all_parts = batch.runs * chains["plans"].shape[1] * division.parts
+    rooms = _usual_room(batch, division), _most_room(batch, division)
+    host = batch.tables.host
+
+    def launch(model: str, parts: int, arrays: Mapping[str, object], steps: int) -> None:
+        given = {"steps": steps, "division": arrays, "building": False, "fresh": False}
+        given |= {"archive": NO_SOLUTIONS, "finds": NO_SOLUTIONS}
+        _launch_search(
+            batch, settings, chains, parts * division.tries, *rooms, model, **given, **keys
+        )
+
+    keys = batch.random()  # the same for all waves, so that their size changes nothing
+    if host.geometry:
+        for parts, wave in local_tables.waves(batch, arrays, all_parts):
+            launch(host.tabled_model, parts, wave, steps)
+    launch(
+        host.model if division.stretch else host.search_model,
+        all_parts,
+        arrays,
+        affordable(batch, steps),
     )
     join_parts(batch, division, arrays, chains["plans"])
 

@@ -3,10 +3,12 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from gpusolve.backends import _cpu
 from gpusolve.backends.cpu import Cpu
 from gpusolve.backends.memory import in_words
-from gpusolve.model.arrays import Floats, HostArray, Indices
+from gpusolve.model.arrays import Floats, HostArray, Indices, Integers
 from gpusolve.model.errors import fault
 from gpusolve.model.problem import Problem
 
@@ -16,28 +18,68 @@ OTHER_BYTES_PER_TASK = 2000
 BLOCK = 1 << 14  # entries worked on at once, so that NumPy's temporaries stay in the cache
 
 
-class Distances(NamedTuple):
+class Table(NamedTuple):
     """Whole lengths between end points, by [from][to] and by [to][from]."""
 
     outward: HostArray
     inward: HostArray  # the transpose; the same array if distances are symmetric
 
+    @property
+    def symmetric(self) -> bool:
+        """Whether every way back is as long as the way there."""
+        return self.inward is self.outward
 
-def _symmetric(problem: Problem) -> bool:
+    @property
+    def narrow(self) -> bool:
+        """Whether its entries have 32 bits."""
+        return bool(self.outward.dtype == np.int32)
+
+    @property
+    def nbytes(self) -> int:
+        """The memory that it takes on a device."""
+        return self.outward.nbytes * (1 if self.symmetric else 2)
+
+    def between(self, tails: ArrayLike, heads: ArrayLike) -> Integers:
+        """The distances between nodes, which broadcast against each other."""
+        return np.asarray(self.outward[np.asarray(tails), np.asarray(heads)], np.int64)
+
+    def nearest(
+        self, task_ends: Indices, windows: Floats | None, cpu: Cpu
+    ) -> tuple[Indices, Indices]:
+        """Each task's nearest tasks, and a tour of all tasks that keeps near ones together."""
+        tasks = len(task_ends)
+        near = np.empty((tasks, min(NEAR, tasks - 1)), np.int32)
+        tour = np.empty(tasks, np.int32)
+        cpu.pool.nearest(self.outward, self.inward, task_ends, windows, near)
+        _cpu.patch_tour(near, tour)
+        return near, tour
+
+
+def is_symmetric(problem: Problem) -> bool:
+    """Whether every way back is as long as the way there."""
     network = problem.network
     if network.matrix is not None:
         return bool((network.matrix == network.matrix.T).all())
     return all(link.cost == link.reverse_cost for link in network.links)
 
 
-def needed_bytes(problem: Problem, nodes: int, entry_bytes: int) -> int:
-    """For the table of distances between so many end points, and for the smaller tables."""
-    return nodes * nodes * entry_bytes + OTHER_BYTES_PER_TASK * len(problem.tasks)
+def scaled_arcs(problem: Problem) -> Integers:
+    """A row for each arc: its tail, its head and its whole length."""
+    _, tails, heads, costs = np.array(problem.network.arcs, float).reshape(-1, 4).T
+    pairs = np.array((tails, heads), np.int64)
+    return np.column_stack([*pairs, problem.units.lengths(costs)])
 
 
-def ensure_room(problem: Problem, nodes: int, entry_bytes: int, free: int, place: str = "") -> None:
-    """Refuse a table of distances that would not fit in the free memory."""
-    needed = needed_bytes(problem, nodes, entry_bytes)
+def needed_bytes(problem: Problem, for_distances: int) -> int:
+    """For the distances, and for the smaller tables."""
+    return for_distances + OTHER_BYTES_PER_TASK * len(problem.tasks)
+
+
+def ensure_room(
+    problem: Problem, nodes: int, for_distances: int, free: int, place: str = ""
+) -> None:
+    """Refuse distances that would not fit in the free memory."""
+    needed = needed_bytes(problem, for_distances)
     if needed > free:
         raise fault(
             problem.name,
@@ -46,7 +88,7 @@ def ensure_room(problem: Problem, nodes: int, entry_bytes: int, free: int, place
         )
 
 
-def _table(problem: Problem, ends: Indices, narrow: bool, back: bool, cpu: Cpu) -> HostArray:
+def _filled(problem: Problem, ends: Indices, narrow: bool, back: bool, cpu: Cpu) -> HostArray:
     """The distances, or with `back` their transpose."""
     network = problem.network
     units = problem.units
@@ -58,31 +100,18 @@ def _table(problem: Problem, ends: Indices, narrow: bool, back: bool, cpu: Cpu) 
             pair = (ends, ends[k : k + rows, None]) if back else (ends[k : k + rows, None], ends)
             table[k : k + rows] = np.minimum(units.lengths(network.distances(*pair)), far)
     else:
-        _, tails, heads, costs = np.array(network.arcs, float).reshape(-1, 4).T
-        pairs = np.array((heads, tails) if back else (tails, heads), np.int64)
-        arcs = np.column_stack([*pairs, units.lengths(costs)])
+        arcs = np.ascontiguousarray(scaled_arcs(problem)[:, [1, 0, 2] if back else [0, 1, 2]])
         cpu.pool.shortest_paths(len(network.ids), arcs, ends, far, table)
     return table
 
 
-def distances(problem: Problem, ends: Indices, narrow: bool, cpu: Cpu) -> Distances:
+def table_for(problem: Problem, ends: Indices, narrow: bool, cpu: Cpu) -> Table:
     """With `narrow`, the table has 32 bits an entry if its distances allow that."""
-    symmetric = _symmetric(problem)
+    symmetric = is_symmetric(problem)
     entry_bytes = (4 if narrow else 8) * (1 if symmetric else 2)
-    ensure_room(problem, len(ends), entry_bytes, cpu.free_bytes())
-    outward = _table(problem, ends, narrow, False, cpu)
+    ensure_room(problem, len(ends), len(ends) ** 2 * entry_bytes, cpu.free_bytes())
+    outward = _filled(problem, ends, narrow, False, cpu)
     if narrow and outward.max() >= NARROW:
         del outward
-        return distances(problem, ends, False, cpu)
-    return Distances(outward, outward if symmetric else _table(problem, ends, narrow, True, cpu))
-
-
-def nearest(
-    table: Distances, ends: Indices, windows: Floats | None, cpu: Cpu
-) -> tuple[Indices, Indices]:
-    """Each task's nearest tasks, and a tour of all tasks that keeps near ones together."""
-    tasks = len(ends)
-    near = np.empty((tasks, min(NEAR, tasks - 1)), np.int32)
-    tour = np.empty(tasks, np.int32)
-    cpu.pool.nearest(*table, ends, windows, near, tour)
-    return near, tour
+        return table_for(problem, ends, False, cpu)
+    return Table(outward, outward if symmetric else _filled(problem, ends, narrow, True, cpu))

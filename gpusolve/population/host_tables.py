@@ -1,28 +1,33 @@
 """A problem as the tables that the kernels read, on the host."""
 
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import cast
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from gpusolve.backends.cpu import Cpu
 from gpusolve.backends.declarations import dtype
 from gpusolve.evaluation.ways import ScaledWay, scaled_ways
-from gpusolve.model.arrays import Floats, HostArray, Integers
+from gpusolve.model.arrays import Floats, HostArray, Indices, Integers
 from gpusolve.model.errors import fault
 from gpusolve.model.problem import Problem
 from gpusolve.model.scaling import FOREVER, SATURATED
-from gpusolve.population.distances import NARROW, distances, nearest
+from gpusolve.population.distances import NARROW, Table, table_for
+from gpusolve.population.geometry import Geometry, Plane, geometry_for
 from gpusolve.population.hops import hop_table
 from gpusolve.population.screening import screen
 
+SPACED_FROM = 3  # nearest tasks
+CURVE_BITS = 12  # of each coordinate
 MAX_TRACED_NODES = 2000  # paths are traced link by link for priorities and for several profiles
 
 
 class HostTables:
     """Built once for a problem. Nodes are renumbered to the end points in use, which `ends` lists.
 
-    kernels/route/tables.hpp describes each table.
+    kernels/route/tables.hpp describes each table. With `untabled`, even a small problem does without
+    a table of distances if it can.
     """
 
     # Only some problems have these.
@@ -32,37 +37,72 @@ class HostTables:
     legs: Integers | None = None
     doublings: Integers | None = None
 
-    def __init__(self, problem: Problem, cpu: Cpu) -> None:
+    def __init__(self, problem: Problem, cpu: Cpu, untabled: bool = False) -> None:
         ways = scaled_ways(problem)
         self.kinds: HostArray = np.array(problem.units.kinds, dtype("Kind"))
         rows = [(way.tail, way.head, way.cost, way.demand, 0) for way in ways]
         self.ways: HostArray = np.array(rows, dtype("Way"))
         points = self.ways["from"], self.ways["to"], self.kinds["start"], self.kinds["end"]
-        self.ends = np.unique(np.concatenate(points)).astype(np.int32)
+        depots = np.unique(np.concatenate(points[2:]))
+        others = _near_ones_together(problem, np.setdiff1d(np.concatenate(points[:2]), depots))
+        self.depots = len(depots)  # they come first
+        self.ends: Indices = np.concatenate([depots, others]).astype(np.int32)
+        self.numbers = np.full(len(problem.network.ids), -1)  # each node's place in `ends`
+        self.numbers[self.ends] = np.arange(len(self.ends))
         for column in points:
-            column[:] = np.searchsorted(self.ends, column)
+            column[:] = self.numbers[column]
         if problem.ordered:
             self.services = np.array(list(map(_service, ways)), dtype("Service"))
         if speeds := problem.network.speeds:
             pairs = [[(speed, 1 / speed) for speed in row] for row in speeds.profiles]
             self.speeds = np.array(pairs, float)
 
-        table = distances(problem, self.ends, self._may_be_plain(problem), cpu)
-        self.outward = table.outward
-        self.inward = table.inward
-        self.model = "plain" if self.outward.dtype == np.int32 else "mixed"
+        may_be_plain = self._may_be_plain(problem)
+        self.geometry = geometry_for(problem, self.ends, cpu, always=untabled)
+        self.distances: Table | Geometry = self.geometry or table_for(
+            problem, self.ends, may_be_plain, cpu
+        )
+        # The model of whatever has a table: the problem, or else each of its parts.
+        self.tabled_model = "plain" if may_be_plain and self.distances.narrow else "mixed"
         if problem.ordered:
-            self.model = "ordered"
-        screen(problem, self.ways, self.kinds, self.outward)
+            self.tabled_model = "ordered"
+        self.model = "untabled" if self.geometry else self.tabled_model
+        # Stretches begin and end apart, but the planar model needs routes that do not.
+        round_trips = (self.kinds["start"] == self.kinds["end"]).all()
+        planar = isinstance(self.geometry, Plane) and self.tabled_model == "plain" and round_trips
+        self.search_model = "planar" if planar else self.model
+        screen(problem, self.ways, self.kinds, self.between, len(self.ends))
         self._price_lone_routes()
         task_ends = np.column_stack([self.ways["from"], self.ways["to"]]).reshape(-1, 4)
-        self.near, self.tour = nearest(table, task_ends, self._windows(problem), cpu)
+        if self.geometry:
+            self.near, self.tour = self.geometry.nearest(task_ends)
+        else:
+            self.near, self.tour = self.table.nearest(task_ends, self._windows(problem), cpu)
         self._trace(problem)
+
+    @property
+    def table(self) -> Table:
+        """The table of distances, of a problem that is known to have one."""
+        assert isinstance(self.distances, Table)
+        return self.distances
+
+    def between(self, tails: ArrayLike, heads: ArrayLike) -> Integers:
+        """The distances between end points, which broadcast against each other."""
+        return self.distances.between(tails, heads)
 
     @cached_property
     def hops(self) -> Integers | None:
         """The table of the fastest greedy split, if the problem suits it."""
-        return hop_table(self.ways, self.kinds[0], self.outward) if self.model == "plain" else None
+        if self.model != "plain":
+            return None
+        return hop_table(self.ways, self.kinds[0], self.table.outward)
+
+    @cached_property
+    def spacings(self) -> Floats:
+        """For each task, its own length and about the drive to the next on a good route."""
+        ways = self.ways[::2]
+        drives = self.between(ways["to"][:, None], ways["from"][self.near[:, :SPACED_FROM]])
+        return ways["cost"] + (drives.mean(axis=1) if drives.size else 0.0)
 
     def _may_be_plain(self, problem: Problem) -> bool:
         one_kind = len(self.kinds) == 1 and self.kinds["rate"][0] == 1
@@ -72,8 +112,8 @@ class HostTables:
     def _price_lone_routes(self) -> None:
         ways = self.ways
         kinds = self.kinds
-        out = self.outward[np.unique(kinds["start"])].min(axis=0)[ways["from"]]
-        back = self.inward[np.unique(kinds["end"])].min(axis=0)[ways["to"]]
+        out = reduce(np.minimum, (self.between(k, ways["from"]) for k in set(kinds["start"])))
+        back = reduce(np.minimum, (self.between(ways["to"], k) for k in set(kinds["end"])))
         lengths = (ways["cost"] + out + back).reshape(-1, 2).min(axis=1)
         ways["alone"] = np.repeat(lengths, 2) * kinds["rate"].min() + kinds["fixed_cost"].min()
 
@@ -95,8 +135,8 @@ class HostTables:
         if network.direct:
             if profiled and network.pair_profiles is not None:
                 profiles = network.pair_profiles[np.ix_(ends, ends)]
-                self.first_legs = np.arange(self.outward.size + 1, dtype=np.int64)
-                self.legs = np.stack([self.outward, profiles], axis=-1)
+                self.first_legs = np.arange(len(ends) ** 2 + 1, dtype=np.int64)
+                self.legs = np.stack([self.table.outward, profiles], axis=-1)
             return
         if (profiled or prioritised) and len(ends) > MAX_TRACED_NODES:
             raise fault(
@@ -108,6 +148,17 @@ class HostTables:
             self.first_legs, self.legs = _legs(problem, ends)
         if prioritised:
             self.doublings = _doublings(problem, ends)
+
+
+def _near_ones_together(problem: Problem, nodes: Integers) -> Integers:
+    """The nodes along a Z-shaped curve, so that the distances that a step reads share cache lines."""
+    coordinates = problem.network.coordinates
+    if coordinates is None or not len(nodes):
+        return nodes
+    ranks = np.argsort(np.argsort(coordinates[nodes], axis=0, kind="stable"), axis=0)
+    x, y = ((ranks << CURVE_BITS) // len(nodes)).T
+    places = sum((x >> bit & 1 | (y >> bit & 1) << 1) << 2 * bit for bit in range(CURVE_BITS))
+    return nodes[np.argsort(places, kind="stable")]
 
 
 def _service(way: ScaledWay) -> tuple[float, ...]:

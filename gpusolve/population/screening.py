@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from gpusolve.model.arrays import Floats, HostArray, Integers, Truths
 from gpusolve.model.errors import NoSolutionError, fault
@@ -17,23 +18,38 @@ CAUSES = (
     "no vehicle can serve it and be back before the depot closes",
     "a route to it lasts longer than the duration limit",
 )
+MOST_DETOURED = 20_000  # points; a detour gains only a rounding there, and takes long to seek
 SLACK = 1e-5  # on times, so that rounding never refuses a task that can be served
 
+Between = Callable[[ArrayLike, ArrayLike], Integers]
+Rows = Callable[[int], Floats]  # the distances from a node, or to it
 
-def screen(problem: Problem, ways: HostArray, kinds: HostArray, table: HostArray) -> None:
+
+def screen(
+    problem: Problem, ways: HostArray, kinds: HostArray, between: Between, nodes: int
+) -> None:
     """Raises if some task fails even on a route of its own, or the fleet cannot carry the demand."""
 
-    def passed(lengths_from: Callable[[HostArray, int], Floats]) -> Integers:
-        outward = {start: lengths_from(table, start) for start in set(kinds["start"])}
-        inward = {end: lengths_from(table.T, end) for end in set(kinds["end"])}
+    def leaving(node: int) -> Floats:
+        return between(node, np.arange(nodes)).astype(float)
+
+    def arriving(node: int) -> Floats:
+        return between(np.arange(nodes), node).astype(float)
+
+    def passed(lengths_from: Callable[[Rows, int], Floats]) -> Integers:
+        outward = {start: lengths_from(leaving, start) for start in set(kinds["start"])}
+        inward = {end: lengths_from(arriving, end) for end in set(kinds["end"])}
         best = np.zeros(len(ways), int)
         for kind in kinds:
             own = _tests_passed(problem, ways, kind, outward[kind["start"]], inward[kind["end"]])
             best = np.maximum(best, own)
         return best.reshape(-1, 2).max(axis=1)
 
-    tests = passed(_direct)
-    if problem.network.direct and tests.min() < len(CAUSES):
+    tests = passed(lambda rows, node: rows(node))
+    may_gain = problem.network.matrix is not None or (
+        problem.network.direct and nodes <= MOST_DETOURED
+    )
+    if may_gain and tests.min() < len(CAUSES):
         tests = passed(_with_detours)
     for place in np.flatnonzero(tests < len(CAUSES))[:1]:
         task = problem.tasks[place]
@@ -43,18 +59,14 @@ def screen(problem: Problem, ways: HostArray, kinds: HostArray, table: HostArray
     _screen_fleet(problem, int(ways["demand"][::2].sum()))
 
 
-def _direct(table: HostArray, source: int) -> Floats:
-    return table[source].astype(float)
-
-
-def _with_detours(table: HostArray, source: int) -> Floats:
+def _with_detours(rows: Rows, source: int) -> Floats:
     """Dijkstra's distances, since a given matrix need not keep the triangle inequality."""
-    best = _direct(table, source)
-    waiting = np.ones(len(table), bool)
-    for _ in range(len(table)):
+    best = rows(source)
+    waiting = np.ones(len(best), bool)
+    for _ in range(len(best)):
         node = int(np.argmin(np.where(waiting, best, np.inf)))
         waiting[node] = False
-        best = np.minimum(best, best[node] + table[node])
+        best = np.minimum(best, best[node] + rows(node))
     return best
 
 

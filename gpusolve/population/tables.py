@@ -8,6 +8,7 @@ import numpy as np
 from gpusolve.backends.arrays import DeviceArray
 from gpusolve.backends.base import Backend
 from gpusolve.backends.cpu import Cpu
+from gpusolve.backends.declarations import dtype
 from gpusolve.model.arrays import HostArray
 from gpusolve.model.measures import MEASURE_SLOTS
 from gpusolve.model.problem import Problem
@@ -19,6 +20,7 @@ from gpusolve.population.programmes import programmes
 from gpusolve.population.timetable import horizon, rough_times
 
 MANY_TASKS = 100
+USUAL_SPACING = 1024  # as in kernels/route/tables.hpp
 RECORDS = ("ways", "kinds", "services", "speeds", "legs", "doublings")  # the arrays of structs
 
 
@@ -28,10 +30,9 @@ class Tables:
     def __init__(self, problem: Problem, backend: Backend) -> None:
         self._backend = backend
         self.host = host = host_tables(problem, backend if isinstance(backend, Cpu) else None)
-        symmetric = host.inward is host.outward
         if backend.wide:
             free = backend.free_bytes()
-            ensure_room(problem, len(host.ends), _entry_bytes(host), free, "device ")
+            ensure_room(problem, len(host.ends), host.distances.nbytes, free, "device ")
         self.arrays: dict[str, DeviceArray | None] = {}
         for name, array in _plain_arrays(problem, host).items():
             self.arrays[name] = None if array is None else backend.upload(array)
@@ -43,9 +44,11 @@ class Tables:
             self.arrays[name] = None if records is None else backend.upload_records(records)
         ends = rough.zone_ends
         self.arrays["rough_zone_ends"] = None if ends is None else backend.upload(ends)
-        self.arrays["inward"] = self.arrays["outward"] if symmetric else backend.upload(host.inward)
+        self.arrays |= _table_arrays(host, backend)
+        self.geometry = host.geometry.fields(backend) if host.geometry else None
         self.scales = backend.upload(10.0 ** np.array(problem.units.scales))
         fields = self.arrays | _numbers(problem, host) | {"origin": rough.origin}
+        fields["geometry"] = self.geometry or bytes(dtype("Geometry").itemsize)
         self.packed = backend.pack("Tables", fields)
         # A first plan is built by cost. On long routes, durations would take most of its time.
         self.for_building = self.packed
@@ -63,8 +66,7 @@ def table_bytes(problem: Problem) -> int:
     """About what a problem's tables take on a device."""
     if not problem.tasks:
         return 0
-    host = host_tables(problem)
-    return needed_bytes(problem, len(host.ends), _entry_bytes(host))
+    return needed_bytes(problem, host_tables(problem).distances.nbytes)
 
 
 def _builds_without_durations(problem: Problem) -> bool:
@@ -73,8 +75,15 @@ def _builds_without_durations(problem: Problem) -> bool:
     return "duration" in problem.tracked and is_dear and not is_limited
 
 
-def _entry_bytes(host: HostTables) -> int:
-    return host.outward.itemsize * (1 if host.inward is host.outward else 2)
+def _table_arrays(host: HostTables, backend: Backend) -> dict[str, DeviceArray | None]:
+    if host.geometry:
+        return {"outward": None, "inward": None}
+    table = host.table
+    outward = backend.upload(table.outward)
+    return {
+        "outward": outward,
+        "inward": outward if table.symmetric else backend.upload(table.inward),
+    }
 
 
 def _plain_arrays(problem: Problem, host: HostTables) -> dict[str, HostArray | None]:
@@ -86,9 +95,11 @@ def _plain_arrays(problem: Problem, host: HostTables) -> dict[str, HostArray | N
     sums = [*problem.units.coefficients, *(row for row, _ in limits)]
     rows = [[row.get(name, 0) for name in MEASURE_SLOTS] for row in sums]
     return {
-        "outward": host.outward,
         "near": host.near,
         "tour": 2 * host.tour,
+        "spacings": np.ceil(
+            USUAL_SPACING * (host.spacings + 1) / (host.spacings.mean() + 1)
+        ).astype(np.int32),
         "type_limits": np.array(counts),
         "coefficients": np.array(rows, np.int64),
         "bounds": np.array([bound for _, bound in limits], np.int64) if limits else None,

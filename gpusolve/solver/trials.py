@@ -10,11 +10,14 @@ import numpy as np
 
 from gpusolve.backends.arrays import DeviceArray
 from gpusolve.backends.base import Backend
+from gpusolve.backends.cpu import Cpu
 from gpusolve.generate import generate
 from gpusolve.model.problem import Problem
 from gpusolve.model.stored import Record
+from gpusolve.population.host_tables import HostTables
 from gpusolve.population.population import Population
 from gpusolve.population.ranking import ranks
+from gpusolve.population.tables import Tables
 from gpusolve.population.variation import CROSSOVERS
 from gpusolve.solver.solve import solve
 
@@ -47,14 +50,21 @@ def workloads(backend: Backend, scale: Scale) -> dict[str, Work]:
         "mixed": plain.with_options(depot=[1, 2]),
         "ordered": ordered.with_options(objectives="cost,duration"),
     }
+    problems["untabled"] = plain.with_options()
+    problems["untabled"].cache["tables"] = HostTables(plain, Cpu(), untabled=True)
     one_vehicle_type = problems | {"ordered": plain.with_options(objectives="latency")}
     work: dict[str, Work] = {}
     for model, problem in problems.items():
         for name, each in _route_workloads(backend, scale, problem).items():
             work[f"{name}, {model}"] = each
-        division = {"parts": 3, "tries": scale.population // 2, "stretch": 4 * (model == "plain")}
+        division = {
+            "parts": 3,
+            "tries": scale.population // 2,
+            "stretch": 4 * (model in ("plain", "untabled")),
+        }
         divided = partial(_searched, backend, scale, one_vehicle_type[model], division)
         work[f"divide and stitch, {model}"] = divided
+    work["distances without a table"] = partial(_looked_up, backend, problems["untabled"])
     return work | _operator_workloads(backend, scale.population, plain)
 
 
@@ -68,6 +78,15 @@ def compared(device: Backend, cpu: Backend, scale: Scale, repeats: int = 2) -> I
             expected, cpu_seconds = _timed(cpu, on_cpu[name])
             agrees &= found == expected
         yield Trial(name, agrees, cpu_seconds / seconds)
+
+
+def _looked_up(backend: Backend, problem: Problem) -> Output:
+    tables = Tables(problem, backend)
+    tails, heads = (backend.upload(tables.host.ways[end].copy()) for end in ("to", "from"))
+    lengths = backend.empty(tails.shape, np.int64)
+    pairs = {"tails": tails, "heads": heads, "lengths": lengths}
+    backend.launch_lanes("look_up", tails.shape[0], geometry=tables.geometry, **pairs)
+    return [lengths]
 
 
 def _state(population: Population) -> Output:

@@ -13,8 +13,9 @@ struct Part {
   i32 tasks;
   i32 first;  // its first stretch
   i32 routes;
-  i64 max_routes;
-  FIELDS(offset, tasks, first, routes, max_routes)
+  i32 max_routes;
+  i32 nodes;  // in its own table of distances; 0 if it has none
+  FIELDS(offset, tasks, first, routes, max_routes, nodes)
 };
 
 // A part sees a stretch as a route between two pinned nodes. The length and load that it begins
@@ -40,6 +41,22 @@ struct PartTables {
   FIELDS(plans, ways, near, services, rough_services)
 };
 
+// Where the problem has no table of distances, each part has its own. They take much memory, so
+// they are filled and used a wave of parts at a time.
+struct LocalTables {
+  i64 room;    // the most nodes of one; 0 if the problem has a table
+  i32* nodes;  // [chain][part][room]: their numbers in the problem
+  i64 first;   // part of the wave, among those of all chains
+  void* outward;
+  void* inward;
+  FIELDS(room, nodes, first, outward, inward)
+
+  template <class Distance>
+  DEVICE Distance* table(void* wave, i64 part) const {
+    return static_cast<Distance*>(wave) + (part - first) * room * room;
+  }
+};
+
 // The division of every chain.
 struct Division {
   i64 parts;
@@ -50,17 +67,29 @@ struct Division {
   Part* bounds;
   Stretch* stretches;
   PartTables own;
+  LocalTables local;
   i32* tried;        // for each try, the parts' plans in their own numbers
   double* energies;  // [chain][part][try]
-  FIELDS(parts, tries, rows, dealt, places, bounds, stretches, own, tried, energies)
+  FIELDS(parts, tries, rows, dealt, places, bounds, stretches, own, local, tried, energies)
 };
 
-DEVICE Tables part_tables(const Tables& tables, const Division& division, i64 chain,
-                          const Part& part) {
-  const i64 first = chain * tables.tasks + part.offset;
+// `index` counts the parts of all chains.
+template <class Model>
+DEVICE Tables part_tables(const Tables& tables, const Division& division, i64 index) {
+  const Part part = division.bounds[index];
+  const i64 first = index / division.parts * tables.tasks + part.offset;
   const bool keeps_routes = tables.min_routes || division.rows;
   Tables own = tables;
   own.tasks = part.tasks;
+  if (const LocalTables& local = division.local; local.room) {
+    // The parts that have a table and those that have none are searched by different builds.
+    if (Model::tabled != (part.nodes > 0)) own.tasks = 0;
+    if constexpr (Model::tabled) {
+      own.nodes = part.nodes;
+      own.outward = local.table<typename Model::Distance>(local.outward, index);
+      own.inward = local.table<typename Model::Distance>(local.inward, index);
+    }
+  }
   own.max_routes = part.max_routes;
   own.min_routes = keeps_routes ? part.routes : 0;
   own.tour = {division.own.plans + first};

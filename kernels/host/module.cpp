@@ -13,7 +13,9 @@
 #include <map>
 
 #include "host/entries.hpp"
+#include "host/labels.hpp"
 #include "host/layouts.hpp"
+#include "host/near_streets.hpp"
 #include "host/nearest.hpp"
 #include "host/packer.hpp"
 #include "host/paths.hpp"
@@ -32,6 +34,7 @@ void add_models() {
   add_kernels<set, 1>(add_entry);
   add_kernels<set, 2>(add_entry);
   add_kernels<set, 4>(add_entry);
+  add_kernels<set, 8>(add_entry);
 }
 
 const char* choose_kernels() {
@@ -94,15 +97,19 @@ void launch(Pool& pool, const std::string& name, long long teams, const nb::byte
   });
 }
 
-template <class T>
-void shortest_paths(Pool& pool, int nodes, Array<const std::int64_t> arcs,
-                    Array<const std::int32_t> ends, T far, Array<T> table) {
+std::vector<Arc> listed(Array<const std::int64_t> arcs) {
   std::vector<Arc> list(arcs.size() / 3);
   for (std::size_t k = 0; k < list.size(); ++k) {
     const std::int64_t* row = arcs.data() + 3 * k;
     list[k] = {static_cast<std::int32_t>(row[0]), static_cast<std::int32_t>(row[1]), row[2]};
   }
-  const Hierarchy graph(nodes, list);
+  return list;
+}
+
+template <class T>
+void shortest_paths(Pool& pool, int nodes, Array<const std::int64_t> arcs,
+                    Array<const std::int32_t> ends, T far, Array<T> table) {
+  const Hierarchy graph(nodes, listed(arcs));
   const long long count = ends.size();
   const long long width = Lanes<T>::COUNT;
   run(pool, (count + width - 1) / width, false,
@@ -115,8 +122,8 @@ void shortest_paths(Pool& pool, int nodes, Array<const std::int64_t> arcs,
 template <class T>
 void nearest(Pool& pool, Array<const T> outward, Array<const T> inward,
              Array<const std::int32_t> ends, std::optional<Array<const double>> windows,
-             Array<std::int32_t> near, Array<std::int32_t> tour) {
-  const long long tasks = tour.size();
+             Array<std::int32_t> near) {
+  const long long tasks = near.shape(0);
   const long long count = near.size() / tasks;
   const Nearness<T> nearness{
       outward.data(), inward.data(), static_cast<long long>(outward.shape(0)),
@@ -124,16 +131,42 @@ void nearest(Pool& pool, Array<const T> outward, Array<const T> inward,
   run(pool, count ? tasks : 0, false, [&](long long begin, long long end, std::vector<char>&) {
     for (long long a = begin; a < end; ++a) nearness.list(a, count, near.data() + a * count);
   });
-  patch_tour(near.data(), tasks, count, tour.data());
+}
+
+void near_on_streets(Pool& pool, int nodes, Array<const std::int64_t> arcs,
+                     Array<const std::int32_t> ends, Array<std::int32_t> near) {
+  const int tasks = near.shape(0);
+  const std::size_t count = near.shape(1);
+  const StreetNearness nearness(nodes, listed(arcs), ends.data(), tasks);
+  run(pool, tasks, false, [&](long long begin, long long end, std::vector<char>&) {
+    for (long long a = begin; a < end; ++a) nearness.list(a, count, near.data() + a * count);
+  });
+}
+
+void dissect(Array<const std::int64_t> arcs, Array<std::int32_t> order,
+             Array<std::int32_t> depths) {
+  const Dissection dissection(order.size(), listed(arcs));
+  std::ranges::copy(dissection.order, order.data());
+  std::ranges::copy(dissection.depths, depths.data());
 }
 
 template <class T>
-void define_tables(nb::class_<Pool>& pool) {
+void fill_labels(Array<const std::int64_t> arcs, Array<const std::int32_t> depths,
+                 Array<const std::int64_t> offsets, T far, Array<T> leaving, Array<T> arriving) {
+  const int nodes = depths.size();
+  Labelling<T>{nodes, depths.data(), offsets.data(), far, leaving.data(), arriving.data()}.fill(
+      listed(arcs));
+}
+
+template <class T>
+void define_tables(nb::module_& module, nb::class_<Pool>& pool) {
   using nb::arg;
   pool.def("shortest_paths", shortest_paths<T>, arg("nodes"), arg("arcs"), arg("ends"), arg("far"),
            arg("table").noconvert());
   pool.def("nearest", nearest<T>, arg("outward").noconvert(), arg("inward").noconvert(),
-           arg("ends"), arg("windows").none(), arg("near").noconvert(), arg("tour").noconvert());
+           arg("ends"), arg("windows").none(), arg("near").noconvert());
+  module.def("fill_labels", fill_labels<T>, arg("arcs"), arg("depths"), arg("offsets"), arg("far"),
+             arg("leaving").noconvert(), arg("arriving").noconvert());
 }
 
 void define_layouts(nb::module_& module) {
@@ -182,6 +215,11 @@ NB_MODULE(_cpu, module) {
   });
   nb::class_<Pool> pool(module, "Pool");
   pool.def(nb::init<int>()).def("launch", launch);
-  define_tables<std::int32_t>(pool);
-  define_tables<std::int64_t>(pool);
+  pool.def("near_on_streets", near_on_streets);
+  module.def("dissect", dissect);
+  module.def("patch_tour", [](Array<const std::int32_t> near, Array<std::int32_t> tour) {
+    patch_tour(near.data(), near.shape(0), near.shape(1), tour.data());
+  });
+  define_tables<std::int32_t>(module, pool);
+  define_tables<std::int64_t>(module, pool);
 }

@@ -3,7 +3,7 @@
 // Twin: gpusolve/evaluation/ways.py
 #pragma once
 #include "route/declared.hpp"
-#include "team/memory.hpp"
+#include "route/geometry.hpp"
 
 // One kind of vehicle, and distances that fit 32 bits.
 struct Plain {
@@ -13,6 +13,14 @@ struct Plain {
   static constexpr bool ordered = false;
   static constexpr bool written = false;
   static constexpr bool in_shared = false;
+  static constexpr bool tabled = true;
+  static constexpr bool straight = false;
+};
+
+// The same for points in a plane, with no table of distances. Only the search has this model.
+struct Planar : Plain {
+  static constexpr bool tabled = false;
+  static constexpr bool straight = true;
 };
 
 // Several vehicle types or depots, and 64-bit distances.
@@ -23,6 +31,13 @@ struct Mixed {
   static constexpr bool ordered = false;
   static constexpr bool written = false;
   static constexpr bool in_shared = false;
+  static constexpr bool tabled = true;
+  static constexpr bool straight = false;
+};
+
+// The same, for a problem that is too large for a table of distances.
+struct Untabled : Mixed {
+  static constexpr bool tabled = false;
 };
 
 // Also what depends on the order within a route, such as times, priority and latency.
@@ -33,6 +48,8 @@ struct Ordered {
   static constexpr bool ordered = true;
   static constexpr bool written = true;  // whether it has the code for users' formulas
   static constexpr bool in_shared = false;
+  static constexpr bool tabled = true;
+  static constexpr bool straight = false;
 };
 
 // The same model, in the build of a kernel that keeps its chain in shared memory.
@@ -135,17 +152,21 @@ struct Formula {
   FIELDS(begin, end, scale, is_max, rises, is_excess)
 };
 
+constexpr double USUAL_SPACING = 1024;
+
 struct Tables {
   i64 tasks;
   i64 nodes;
   const void* outward;  // distances, [from][to]
   const void* inward;   // the same, [to][from]
+  Geometry geometry;    // where there are no such tables
   Table<Way> ways;
   Table<i32> near;  // [task][near_count], nearest first
   i64 near_count;
-  Table<i32> tour;  // a way of each task, in an order that keeps near ones together
-  i64 reversible;   // whether any task has two ways
-  Kind kind;        // the first kind, which is the plain model's only one
+  Table<i32> tour;      // a way of each task, in an order that keeps near ones together
+  Table<i32> spacings;  // how far each task lies from its nearest, where USUAL_SPACING is the mean
+  i64 reversible;       // whether any task has two ways
+  Kind kind;            // the first kind, which is the plain model's only one
   Table<Kind> kinds;
   i64 kind_count;
   Table<i64> type_limits;  // the most routes of each vehicle type
@@ -178,25 +199,43 @@ struct Tables {
   double largest_term;
   Table<i64> bounds;  // of the written limits, whose coefficients follow the objectives'
   i64 bound_count;
-  FIELDS(tasks, nodes, outward, inward, ways, near, near_count, tour, reversible, kind, kinds,
-         kind_count, type_limits, type_count, length_limited, max_routes, min_routes, objectives,
-         coefficients, measured, target, services, tracked, remeasures, horizon, zones, zone_ends,
-         speeds, first_legs, legs, doublings, origin, rough_services, rough_hours, rough_zone_ends,
-         rough_speeds, formulas, formula_count, instructions, largest_term, bounds, bound_count)
+  FIELDS(tasks, nodes, outward, inward, geometry, ways, near, near_count, tour, spacings,
+         reversible, kind, kinds, kind_count, type_limits, type_count, length_limited, max_routes,
+         min_routes, objectives, coefficients, measured, target, services, tracked, remeasures,
+         horizon, zones, zone_ends, speeds, first_legs, legs, doublings, origin, rough_services,
+         rough_hours, rough_zone_ends, rough_speeds, formulas, formula_count, instructions,
+         largest_term, bounds, bound_count)
 };
 
 DEVICE bool uses(const Tables& tables, i32 measure) { return has_bit(tables.measured, measure); }
 DEVICE bool tracks(const Tables& tables, i32 quantity) { return has_bit(tables.tracked, quantity); }
 DEVICE bool is_timed(const Tables& tables) { return tracks(tables, Quantity::LATENESS); }
 
+// The distances from one node, or to it.
 template <class Model>
-INLINED Table<typename Model::Distance> outward_row(const Tables& tables, i64 from) {
-  return {static_cast<const typename Model::Distance*>(tables.outward) + from * tables.nodes};
+using Row = typename Either<Model::tabled, Table<typename Model::Distance>,
+                            typename Either<Model::straight, StraightRow, ComputedRow>::Type>::Type;
+
+template <class Model>
+INLINED Row<Model> outward_row(const Tables& tables, i64 from) {
+  if constexpr (Model::tabled) {
+    return {static_cast<const typename Model::Distance*>(tables.outward) + from * tables.nodes};
+  } else if constexpr (Model::straight) {
+    return {tables.geometry, from};
+  } else {
+    return {tables.geometry, from, true};
+  }
 }
 
 template <class Model>
-INLINED Table<typename Model::Distance> inward_row(const Tables& tables, i64 to) {
-  return {static_cast<const typename Model::Distance*>(tables.inward) + to * tables.nodes};
+INLINED Row<Model> inward_row(const Tables& tables, i64 to) {
+  if constexpr (Model::tabled) {
+    return {static_cast<const typename Model::Distance*>(tables.inward) + to * tables.nodes};
+  } else if constexpr (Model::straight) {
+    return {tables.geometry, to};
+  } else {
+    return {tables.geometry, to, false};
+  }
 }
 
 template <class Model>

@@ -2,21 +2,17 @@
 // stop. A team holds one chain; a lane, or one of a CPU's SIMD lanes, takes one candidate.
 // Twin: tests/oracle/energy.py
 #pragma once
-#include "search/insertion.hpp"
+#include "search/detours.hpp"
 
 // What a candidate's two places need from memory.
-template <class Length, i32 ways, i32 fields>
+template <class Lengths, i32 fields>
 struct Fetched {
-  Length detours[2][ways];  // [after or before][direction]
+  Lengths lengths;
   i32 places[2];
   float route[fields];  // the first of RouteSummary's
 };
 
 enum SummaryField { SPARE_LOAD, ROUTE_COST, SPARE_LENGTH, RATE };
-
-// A detour in 32 bits.
-DEVICE i32 narrowed(i32 detour) { return detour; }
-DEVICE float narrowed(i64 detour) { return float(detour); }
 
 // Turns a float's bits into a whole number that sorts as the float does, and back.
 DEVICE i32 sortable(i32 bits) { return bits ^ (bits >> 31 & NO_KEY); }
@@ -32,18 +28,10 @@ DEVICE i32 unless(bool refused, i32 key) {
 template <class Model, bool shaped, i32 ways>
 DEVICE Place best_summed_place(const Team& team, const Chain<Model>& chain,
                                const Insertion& insertion) {
-  using Distance = typename Model::Distance;
   constexpr i32 LAST_FIELD = Model::mixed ? RATE : shaped ? SPARE_LENGTH : SPARE_LOAD;
-  using Item = Fetched<decltype(narrowed(Distance())), ways, LAST_FIELD + 1>;
-  const Tables& tables = chain.tables;
-  const Way& forward = insertion.forward;
-  const Way& backward = insertion.backward;
-  const Table<Distance> there[2] = {inward_row<Model>(tables, forward.from),
-                                    inward_row<Model>(tables, backward.from)};
-  const Table<Distance> onward[2] = {outward_row<Model>(tables, forward.to),
-                                     outward_row<Model>(tables, backward.to)};
-  const Distance costs[2] = {Distance(forward.cost), Distance(backward.cost)};
-  const float demand = float(forward.demand);
+  using Item = Fetched<typename Detours<Model, ways>::Fetched, LAST_FIELD + 1>;
+  const Detours<Model, ways> detours(chain.tables, insertion.forward, insertion.backward);
+  const float demand = float(insertion.forward.demand);
   const Prices prices = insertion.prices;
   const Band band = shaped ? whole(chain.work.band) : Band{};
   const Curve curve = shaped ? whole(chain.work.curve) : Curve{};
@@ -55,14 +43,7 @@ DEVICE Place best_summed_place(const Team& team, const Chain<Model>& chain,
     const Stop<Model>& before = chain.stops[stop.previous];
     const RouteSummary& route = whole(chain.summary(stop.route));
     Item item;
-    UNROLL
-    for (i32 w = 0; w < ways; ++w) {
-      const Distance served = Model::mixed ? costs[w] : 0;  // before any rounding
-      item.detours[0][w] =
-          narrowed(there[w][stop.to] + onward[w][stop.next_from] - stop.gap + served);
-      item.detours[1][w] =
-          narrowed(there[w][before.to] + onward[w][stop.from] - before.gap + served);
-    }
+    detours.fetch(item.lengths, stop, before);
     item.places[0] = s;
     item.places[1] = stop.previous;
     item.route[SPARE_LOAD] = route.spare_load;
@@ -82,8 +63,7 @@ DEVICE Place best_summed_place(const Team& team, const Chain<Model>& chain,
     for (i32 tag = 0; tag < TAGS_PER_CANDIDATE; tag += 3 - ways) {
       const i32 side = tag >> 1;
       const i32 direction = tag & 1;
-      const i32 served = Model::mixed ? 0 : i32(costs[direction]);
-      const float length = positive(float(item.detours[side][direction] + served));
+      const float length = positive(detours.length(item.lengths, side, direction));
       float added = length;
       if constexpr (Model::mixed) added *= item.route[RATE];
       float score = overload + prices.cost * added;

@@ -101,6 +101,14 @@ DEVICE double square_root(double x) {
 #endif
 }
 
+DEVICE float square_root(float x) {
+#ifdef __CUDACC__
+  return __fsqrt_rn(x);
+#else
+  return __builtin_sqrtf(x);
+#endif
+}
+
 template <class To, class From>
 DEVICE To bit_cast(const From& from) {
   static_assert(sizeof(To) == sizeof(From), "a bit cast keeps the size");

@@ -90,7 +90,7 @@ DEVICE void run_warp(const Arguments& arguments, const Launch& launch, char* sha
 // Other builds define ENTRY before they include a kernel. MODELS has a bit for each route model to
 // build, and the kernels that need no model go with the plain one.
 #ifndef MODELS
-#define MODELS 7
+#define MODELS 15
 #endif
 #if MODELS & 1
 #define IF_PLAIN(entry) entry
@@ -107,12 +107,18 @@ DEVICE void run_warp(const Arguments& arguments, const Launch& launch, char* sha
 #else
 #define IF_ORDERED(entry)
 #endif
+#if MODELS & 8
+#define IF_UNTABLED(entry) entry
+#else
+#define IF_UNTABLED(entry)
+#endif
 
 #define KERNEL(name, Arguments) IF_PLAIN(ENTRY(name, Arguments, void))
 
-#define ROUTE_KERNEL(name, Arguments)             \
-  IF_PLAIN(ENTRY(name##_plain, Arguments, Plain)) \
-  IF_MIXED(ENTRY(name##_mixed, Arguments, Mixed)) \
+#define ROUTE_KERNEL(name, Arguments)                      \
+  IF_PLAIN(ENTRY(name##_plain, Arguments, Plain))          \
+  IF_MIXED(ENTRY(name##_mixed, Arguments, Mixed))          \
+  IF_UNTABLED(ENTRY(name##_untabled, Arguments, Untabled)) \
   IF_ORDERED(ENTRY(name##_ordered, Arguments, Ordered))
 
 // The builds that keep their chain in shared memory. A CPU has no use for them.

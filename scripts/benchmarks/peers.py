@@ -35,11 +35,11 @@ def _vectorised(problem: gpusolve.Problem) -> Callable[[HostArray], Integers]:
     heads = host.ways["to"].astype(np.int64)
     costs = host.ways["cost"].astype(np.int64)
     demands = host.ways["demand"].astype(np.int64)
-    table = host.outward.ravel()
-    width = len(host.outward)
+    table = host.table.outward.ravel()
+    width = len(host.table.outward)
     depot = int(host.kinds["start"][0])
     capacity = int(host.kinds["capacity"][0])
-    home = host.outward[:, depot].copy()
+    home = host.table.outward[:, depot].copy()
 
     def evaluate(chromosomes: HostArray) -> Integers:
         total, longest, length, load = np.zeros((4, len(chromosomes)), np.int64)

@@ -51,7 +51,7 @@ def test_the_fast_tables_equal_dijkstras(seed, tasks):
     expected = [
         [problem.paths.length(a, b) for b in tables.ends.tolist()] for a in tables.ends.tolist()
     ]
-    assert tables.outward.tolist() == expected == tables.inward.T.tolist()
+    assert tables.table.outward.tolist() == expected == tables.table.inward.T.tolist()
     assert tables.near[0].tolist() == nearest(evaluator, 0, 64)
     assert sorted(tables.tour) == list(range(len(problem.tasks)))
 
@@ -71,7 +71,7 @@ def test_shortest_paths_through_a_dense_core():
         ]
     )
     ends = host_tables(problem).ends.tolist()
-    assert host_tables(problem).outward.tolist() == [
+    assert host_tables(problem).table.outward.tolist() == [
         [problem.paths.length(a, b) for b in ends] for a in ends
     ]
 

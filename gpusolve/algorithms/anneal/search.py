@@ -23,6 +23,7 @@ from gpusolve.population.sizing import ensure_population_fits
 
 WHOLE_ROUTES = 0.3  # share of the steps for whole routes, where the rest go to stretches
 PART_TABLE_COPIES = 120  # the parts' own tables of a chain take as much as so many plans
+STEPS_PER_DEALT_TASK = 8  # in a generation; with fewer, dealing out takes much of its time
 PLAN_COPIES = 5  # that a chain needs at its peak, besides its finds
 
 
@@ -34,7 +35,7 @@ class Anneal(Search):
         problem = batch.problem
         shared = self.settings[0]
         left_to_us = shared["parts"] == shared["tries"] == AUTO
-        automatic = tuning.division(problem)
+        automatic = tuning.coarse_division(batch, budget)
         parts = automatic["parts"] if shared["parts"] == AUTO else shared["parts"]
         size = size or tuning.population(batch, budget, parts)
         if left_to_us and parts == 1:
@@ -43,6 +44,8 @@ class Anneal(Search):
         settle(self.settings, {"tries": tuning.tries(problem, size, shared["parts"])})
         settle(self.settings, tuning.schedule(batch, budget, size, shared))
         self.steps = shared["steps"]
+        if shared["parts"] > 1 and not shared["focus"]:
+            self.worthwhile_steps = STEPS_PER_DEALT_TASK * batch.tasks
         tries = tuning.tries_of_a_part(shared)
         self._division = Division(shared["parts"], tries, shared["stretch"])
         self._route_sets = Division(tuning.route_sets(problem), tries, 0)
@@ -60,16 +63,18 @@ class Anneal(Search):
         size = self._chains
         states = np.tile(self._first_state().view(np.int64), (size, 1))
         chains = {"states": batch.for_every_run(states), "plans": batch.empty(size, batch.tasks)}
-        finds = kernels.search(batch, self._settings, chains, archive, 0, building=True)
-        replaced = np.ones(size, bool)
+        replaced = np.full(size, plans is not None)
         method = self.settings[0]["first"]
         if plans is None and method != "insertion":
             plans = first_plans(method, batch.problem, batch.tables.host, size)
-            replaced = np.arange(size) % 4 != 2  # every fourth chain keeps what insertion built
+            # Every fourth chain keeps what insertion builds, unless that would take long.
+            replaced = (np.arange(size) % 4 != 2) | bool(batch.tables.host.geometry)
+        if not replaced.all():
+            finds = kernels.search(batch, self._settings, chains, archive, 0, building=True)
         if plans is not None:
             chains |= self._dealt_out(chains, plans, replaced)
         if plans is not None or batch.tables.for_building != batch.tables.packed:
-            finds = kernels.search(batch, self._settings, chains, archive, 0)
+            finds = kernels.search(batch, self._settings, chains, archive, 0, fresh=True)
         return Outcome(chains, finds)
 
     def step(self, arrays: Arrays, archive: SolutionSet, generation: Generation) -> Outcome:
@@ -81,9 +86,8 @@ class Anneal(Search):
             in_all = steps * (shared["parts"] if shared["focus"] else 1)
             for _ in range(shared["rounds"]):
                 left = self._search_parts(chains, -(-in_all // shared["rounds"]))
-            steps = (
-                left * shared["rounds"]
-            )  # if that is none, the chain is only measured and offered
+            # If no steps are left, the chain is only measured and offered.
+            steps = kernels.affordable(batch, left * shared["rounds"])
         return Outcome(chains, kernels.search(batch, self._settings, chains, archive, steps))
 
     def _search_parts(self, chains: Arrays, steps: int) -> int:

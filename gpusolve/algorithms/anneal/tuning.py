@@ -16,11 +16,13 @@ WARP_SPEED = 0.05  # a guess at a warp's speed against a thread's
 SMALL = 60  # tasks below which chains have steps to spare, and start hotter
 LARGE = 1500  # tasks from which a chain is divided
 PART = 300  # tasks in a part
+COARSE_PART = 12_000
 STRETCH = 60  # tasks in a stretch
 FEWEST_ROUTES = 4  # in a part
 WIDE = 128  # members, from which a population may work on the parts of one chain
 FOCUS_FROM = 500  # tasks
 FOCUSED_ROUNDS = 4
+LAST_HEAT = 0.04  # as a share of the usual drive between tasks
 HEAT_PER_DOUBLING = 0.28  # of the tries of a part
 STEPS_PER_TASK = 1500  # a chain's worth: with fewer, longer chains beat more chains
 
@@ -56,20 +58,40 @@ def division(problem: Problem) -> dict[str, int]:
     return {"parts": sets, "stretch": 0}
 
 
+def coarse_division(batch: Batch, budget: Budget) -> dict[str, int]:
+    """The same for a CPU with a time limit, where parts need only keep the threads busy.
+
+    A task's neighbours in other parts are lost to it, so large parts do more with each step. Small
+    ones are still needed for stretches, and for tables of their own.
+    """
+    fine = division(batch.problem)
+    host = batch.tables.host
+    needs_small = fine["stretch"] or host.search_model == "untabled"
+    if batch.backend.wide or not budget.seconds or needs_small:
+        return fine
+    threads = math.ceil(batch.backend.teams / (batch.runs * _fewest_chains(batch.problem)))
+    parts = threads * math.ceil(batch.tasks / (threads * COARSE_PART))
+    return {"parts": min(parts, fine["parts"]), "stretch": 0}
+
+
+def _fewest_chains(problem: Problem) -> int:
+    return 1 if _single(problem) else 4
+
+
 def _speed(batch: Batch) -> float:
-    return SPEEDS[batch.tables.host.model] * (WARP_SPEED if batch.backend.wide else 1)
+    return SPEEDS[batch.tables.host.tabled_model] * (WARP_SPEED if batch.backend.wide else 1)
 
 
 def population(batch: Batch, budget: Budget, parts: int) -> int:
     """On a GPU, as many chains as fill it. On a CPU, as many as the time gives enough steps."""
     teams = batch.backend.teams
-    fewest = 1 if _single(batch.problem) else 4
+    fewest = _fewest_chains(batch.problem)
     if batch.backend.wide:
         return max(min(teams // (batch.runs * parts), largest_population(batch, 8)), 4)
     if not budget.seconds:
         return 16
     if parts > 1:
-        return max(fewest, math.ceil(2 * teams / parts))
+        return max(fewest, math.ceil(teams / parts))
     steps = budget.seconds * _speed(batch) * teams / batch.runs
     size = min(max(round(steps / (STEPS_PER_TASK * batch.tasks)), fewest), 64)
     return math.ceil(size / teams) * teams
@@ -120,6 +142,16 @@ def _weights(problem: Problem) -> tuple[float, float]:
     return 0.3 if len(problem.objectives) > 1 else 3.0, 60.0
 
 
+def _last_heat(batch: Batch) -> float:
+    """The last moves are short ones, so the drives from the depot should not count in it."""
+    host = batch.tables.host
+    spacing = float(host.spacings.mean())
+    if not spacing or batch.tasks < SMALL:
+        return LAST_HEAT
+    trips = float(host.ways["alone"].mean()) / max(int(host.kinds["rate"].min()), 1)
+    return LAST_HEAT * spacing / (spacing + trips * batch.usual_routes / batch.tasks)
+
+
 def schedule(batch: Batch, budget: Budget, size: int, own: Settings) -> dict[str, float]:
     """The temperatures, and the other settings that depend on the budget."""
     if own["focus"]:
@@ -136,7 +168,7 @@ def schedule(batch: Batch, budget: Budget, size: int, own: Settings) -> dict[str
     least_weight, most_weight = _weights(batch.problem)
     return {
         "heat": round(heat * (1 + 2.5 * selection) * for_tries, 3),
-        "final_heat": round(0.04 * (1 + selection / 2) * for_tries, 3),
+        "final_heat": round(_last_heat(batch) * (1 + selection / 2) * for_tries, 5),
         "places": 24.0 if any(task.window for task in batch.problem.tasks) else 16.0,
         "relink": 0.1 if batch.problem.ordered and batch.tasks > 12 else 0.2,
         "selection": selection,

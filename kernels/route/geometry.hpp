@@ -1,0 +1,122 @@
+// Distances without a table: worked out from points in a plane, or from the labels of junctions.
+// Scalar code.
+// Twin: gpusolve/model/paths.py
+#pragma once
+#include "numeric/arithmetic.hpp"
+#include "team/memory.hpp"
+
+struct alignas(WIDE) Point {
+  double x;
+  double y;
+  FIELDS(x, y)
+};
+
+// In whole units of length, from the middle of all points.
+struct alignas(8) RoughPoint {
+  float x;
+  float y;
+  FIELDS(x, y)
+};
+
+// A junction's label has its distance to each junction above it in a tree of separators, the root
+// first. Some shortest path between two junctions passes one that is above both. See
+// host/labels.hpp.
+struct alignas(WIDE) LabelStart {
+  i64 offset;
+  i64 place;  // of the junction, in a walk of the tree from its root
+  FIELDS(offset, place)
+};
+
+struct Geometry {
+  Table<Point> points;  // null on streets
+  double grain;         // a length is first rounded to a multiple of 1 / grain; 0 if it is not
+  double lift;          // which is added before rounding down; below 0 to round to the even nearest
+  double scale;         // whole units in one of the user's
+  Table<RoughPoint> rough_points;
+  double rough_lift;  // which is added to a rough length before it is cut to a whole one
+  Table<LabelStart> starts;
+  const void* leaving;  // labels of the distances from each junction
+  const void* arriving;
+  i64 narrow;  // whether their entries have 32 bits
+  i64 junctions;
+  Table<i32> least_depths;  // [k][place]: in the tree, among the 2^k places from that one on
+  FIELDS(points, grain, lift, scale, rough_points, rough_lift, starts, leaving, arriving, narrow,
+         junctions, least_depths)
+};
+
+// To the nearest whole number, and a half to the even one. The number must not be negative.
+DEVICE double rounded(double number) {
+  constexpr double ALL_WHOLE = 4503599627370496.0;  // 2^52
+  return number < ALL_WHOLE ? (number + ALL_WHOLE) - ALL_WHOLE : number;
+}
+
+DEVICE double rounded_down(double number) {
+  const double nearest = rounded(number);
+  return nearest > number ? nearest - 1 : nearest;
+}
+
+DEVICE i64 straight_distance(const Geometry& geometry, i64 from, i64 to) {
+  const Point a = geometry.points[from];
+  const Point b = geometry.points[to];
+  const double across = a.x - b.x;
+  const double up = a.y - b.y;
+  double length = square_root(across * across + up * up);
+  if (geometry.grain == 1 && geometry.scale == 1) return i64(length + geometry.lift);
+  if (geometry.grain > 0) {
+    const double grains = length * geometry.grain;
+    length = geometry.lift < 0 ? rounded(grains) : rounded_down(grains + geometry.lift);
+    length /= geometry.grain;
+  }
+  return i64(rounded(length * geometry.scale));
+}
+
+// How many junctions are above both of two different ones, or are one and above the other.
+DEVICE i32 shared_depth(const Geometry& geometry, i64 a, i64 b) {
+  constexpr i32 FRACTION_BITS = 23;
+  constexpr i32 BIAS = 127;
+  const i64 first = minimum(a, b) + 1;
+  const i64 end = maximum(a, b) + 1;
+  const i32 k = (bit_cast<i32>(float(end - first)) >> FRACTION_BITS) - BIAS;
+  const Table<i32> depths = geometry.least_depths + k * geometry.junctions;
+  return minimum(depths[first], depths[end - (i64(1) << k)]);
+}
+
+template <class Length>
+DEVICE i64 labelled_distance(const Geometry& geometry, LabelStart from, LabelStart to) {
+  const Table<Length> leaving{static_cast<const Length*>(geometry.leaving) + from.offset};
+  const Table<Length> arriving{static_cast<const Length*>(geometry.arriving) + to.offset};
+  const i32 count = shared_depth(geometry, from.place, to.place);
+  Length least = leaving[0] + arriving[0];
+  ROLLED
+  for (i32 k = 0; k < count; ++k) least = minimum(least, Length(leaving[k] + arriving[k]));
+  return least;
+}
+
+// On streets there must be a path between the two.
+DEVICE i64 computed_distance(const Geometry& geometry, i64 from, i64 to) {
+  if (geometry.points) return straight_distance(geometry, from, to);
+  if (from == to) return 0;
+  const LabelStart a = geometry.starts[from];
+  const LabelStart b = geometry.starts[to];
+  return geometry.narrow ? labelled_distance<i32>(geometry, a, b)
+                         : labelled_distance<i64>(geometry, a, b);
+}
+
+// Stands in for a row of a table.
+struct ComputedRow {
+  const Geometry& geometry;
+  i64 node;
+  bool leaves;  // whether these are the distances from the node, and not to it
+
+  RARE i64 operator[](i64 other) const {
+    return computed_distance(geometry, leaves ? node : other, leaves ? other : node);
+  }
+};
+
+// The same, where there are points and their distances fit 32 bits.
+struct StraightRow {
+  const Geometry& geometry;
+  i64 node;
+
+  INLINED i32 operator[](i64 other) const { return i32(straight_distance(geometry, node, other)); }
+};
