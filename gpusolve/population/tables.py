@@ -50,11 +50,17 @@ class Tables:
         fields = self.arrays | _numbers(problem, host) | {"origin": rough.origin}
         fields["geometry"] = self.geometry or bytes(dtype("Geometry").itemsize)
         self.packed = backend.pack("Tables", fields)
-        # A first plan is built by cost. On long routes, durations would take most of its time.
+        # On long routes under speed profiles, seeking the best departure would take most of the
+        # time of building a first plan. So there, vehicles leave as early as they may.
         self.for_building = self.packed
-        if _builds_without_durations(problem):
-            tracked = _mask(QUANTITIES, problem.tracked - {"duration"})
-            self.for_building = backend.pack("Tables", fields | {"tracked": tracked})
+        if problem.network.speeds and len(problem.tasks) > MANY_TASKS:
+            hours = np.array(rough.records["rough_hours"])
+            hours["horizon"] = hours["open"]
+            self.arrays["hasty_hours"] = backend.upload_records(hours)
+            hasty = {"horizon": 0.0, "rough_hours": self.arrays["hasty_hours"]}
+            if not _limits_durations(problem):
+                hasty["tracked"] = _mask(QUANTITIES, problem.tracked - {"duration"})
+            self.for_building = backend.pack("Tables", fields | hasty)
 
     @cached_property
     def hops(self) -> DeviceArray | None:
@@ -69,10 +75,8 @@ def table_bytes(problem: Problem) -> int:
     return needed_bytes(problem, host_tables(problem).distances.nbytes)
 
 
-def _builds_without_durations(problem: Problem) -> bool:
-    is_limited = problem.limits or any(each.max_duration is not None for each in problem.fleet)
-    is_dear = problem.network.speeds is not None and len(problem.tasks) > MANY_TASKS
-    return "duration" in problem.tracked and is_dear and not is_limited
+def _limits_durations(problem: Problem) -> bool:
+    return bool(problem.limits) or any(each.max_duration is not None for each in problem.fleet)
 
 
 def _table_arrays(host: HostTables, backend: Backend) -> dict[str, DeviceArray | None]:
@@ -131,9 +135,16 @@ def _numbers(problem: Problem, host: HostTables) -> dict[str, object]:
         "target": problem.units.target,
         "tracked": _mask(QUANTITIES, problem.tracked),
         "remeasures": problem.needs_pricing(Pricing.MEASURED),
+        "plain_windows": _has_plain_windows(problem),
         "horizon": horizon(problem),
         "zones": len(speeds.zones) if speeds else 0,
     }
+
+
+def _has_plain_windows(problem: Problem) -> bool:
+    steady = problem.network.speeds is None and len({each.speed for each in problem.fleet}) == 1
+    alone = {name for name in problem.tracked if not QUANTITIES[name].summed} == {"lateness"}
+    return steady and alone and not problem.formulas
 
 
 def _mask(declared: Iterable[str], chosen: Container[str]) -> int:

@@ -19,6 +19,7 @@ DEVICE void clear(const Team& team, Chain<Model>& chain, const ChainState* state
   }
   team.for_each(chain.tasks(), [&](i32 task) INLINE {
     chain.stops.put(task, {task, task, ABSENT, 2 * task, 0, 0, 0, 0});
+    if constexpr (Model::ordered) chain.stop_times[task] = {};
   });
   if constexpr (Model::mixed) {
     team.for_each(i32(tables.type_count), [&](i32 type) INLINE { chain.in_use[type] = 0; });

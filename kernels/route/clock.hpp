@@ -153,7 +153,7 @@ struct Clock {
   // spans. Leaving later never brings a vehicle home sooner, so one trip bounds a whole span.
   template <class Route>
   RARE i64 duration(const Route& route, Real latest) const {
-    Real departure = minimum(latest, Times::horizon(tables, kind));
+    Real departure = maximum(minimum(latest, Times::horizon(tables, kind)), hours().open);
     Real shortest = Times::NEVER_REACHED;
     Real corner = departure;  // the next one
     Real floor = departure;   // of the span whose corners are being walked

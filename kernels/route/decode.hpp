@@ -164,9 +164,17 @@ struct Decoder {
 
   DEVICE Totals<Model> finished(const RouteBuilder<Model>& route, i32 begin, i32 end) const {
     // Only limits and costs are read from this, and finding a duration takes a walk or many.
-    const bool matters = kind_of<Model>(tables, route.totals.kind).max_duration < UNLIMITED ||
-                         (Model::written && tables.bound_count);
     const i32 kind = route.totals.kind;
+    bool matters = Model::written && tables.bound_count;
+    if constexpr (Model::ordered) {
+      const Kind& own = tables.kinds[kind];
+      if (own.max_duration < UNLIMITED) {
+        // The best departure does no worse than the earliest.
+        RouteBuilder<Model> home = route;
+        home.finish(tables, 0);
+        matters |= home.totals.lateness || to_ticks(home.time - own.open) >= own.max_duration;
+      }
+    }
     return route.finished(tables,
                           matters ? duration_of<Model>(tables, kind, visits(begin, end)) : 0);
   }

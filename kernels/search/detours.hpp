@@ -8,6 +8,10 @@
 DEVICE i32 narrowed(i32 detour) { return detour; }
 DEVICE float narrowed(i64 detour) { return float(detour); }
 
+INLINED float rough_late_ticks(float time, float close) {
+  return time > Roughly::about(close) ? (time - close) * TICKS<float> + 1 : 0;
+}
+
 // From rows of distances.
 template <class Model, i32 ways>
 struct RowDetours {
@@ -21,10 +25,12 @@ struct RowDetours {
   Row<Model> onward[2];
   Distance costs[2];
 
-  INLINED RowDetours(const Tables& tables, const Way& forward, const Way& backward)
-      : there{inward_row<Model>(tables, forward.from), inward_row<Model>(tables, backward.from)},
-        onward{outward_row<Model>(tables, forward.to), outward_row<Model>(tables, backward.to)},
-        costs{Distance(forward.cost), Distance(backward.cost)} {}
+  INLINED RowDetours(const Chain<Model>& chain, const Insertion& insertion)
+      : there{inward_row<Model>(chain.tables, insertion.forward.from),
+              inward_row<Model>(chain.tables, insertion.backward.from)},
+        onward{outward_row<Model>(chain.tables, insertion.forward.to),
+               outward_row<Model>(chain.tables, insertion.backward.to)},
+        costs{Distance(insertion.forward.cost), Distance(insertion.backward.cost)} {}
 
   INLINED void fetch(Fetched& item, const Stop<Model>& stop, const Stop<Model>& before) const {
     UNROLL
@@ -56,10 +62,10 @@ struct StraightDetours {
   RoughPoint own;
   float lift;
 
-  INLINED StraightDetours(const Tables& tables, const Way& forward, const Way&)
-      : points(tables.geometry.rough_points),
-        own(points[forward.from]),
-        lift(float(tables.geometry.rough_lift)) {}
+  INLINED StraightDetours(const Chain<Model>& chain, const Insertion& insertion)
+      : points(chain.tables.geometry.rough_points),
+        own(points[insertion.forward.from]),
+        lift(float(chain.tables.geometry.rough_lift)) {}
 
   INLINED void fetch(Fetched& item, const Stop<Model>& stop, const Stop<Model>& before) const {
     const i32 nodes[3] = {stop.next_from, before.to, stop.to};
@@ -84,6 +90,65 @@ struct StraightDetours {
   }
 };
 
+// With the lateness that an insertion causes, where all vehicles keep one steady speed.
+template <class Model, i32 ways>
+struct WindowDetours {
+  struct Fetched {
+    float there[2][ways];  // [after or before][direction]
+    float onward[2][ways];
+    float gaps[2];
+    float done[2];    // at the stop that the task would follow
+    float latest[2];  // at the one that would follow it
+  };
+
+  RowDetours<Model, ways> rows;
+  const StopTimes* times;
+  RoughService service;
+  float costs[2];
+  float pace;
+
+  INLINED WindowDetours(const Chain<Model>& chain, const Insertion& insertion)
+      : rows(chain, insertion),
+        times(chain.stop_times),
+        service(chain.tables.rough_services[2 * insertion.task]),
+        costs{float(insertion.forward.cost), float(insertion.backward.cost)},
+        pace(chain.tables.rough_hours[0].pace) {}
+
+  INLINED void fetch(Fetched& item, const Stop<Model>& stop, const Stop<Model>& before) const {
+    UNROLL
+    for (i32 w = 0; w < ways; ++w) {
+      item.there[0][w] = float(rows.there[w][stop.to]);
+      item.there[1][w] = float(rows.there[w][before.to]);
+      item.onward[0][w] = float(rows.onward[w][stop.next_from]);
+      item.onward[1][w] = float(rows.onward[w][stop.from]);
+    }
+    item.gaps[0] = float(stop.gap);
+    item.gaps[1] = float(before.gap);
+    item.done[0] = times[task_of(stop.way)].done;
+    item.done[1] = times[stop.previous].done;
+    item.latest[0] = times[stop.next].latest;
+    item.latest[1] = times[task_of(stop.way)].latest;
+  }
+
+  INLINED float length(const Fetched& item, i32 side, i32 w) const {
+    return item.there[side][w] + item.onward[side][w] - item.gaps[side] + costs[w];
+  }
+
+  INLINED float late_ticks(const Fetched& item, i32 side, i32 w) const {
+    const float arrival = item.done[side] + item.there[side][w] * pace;
+    const float begun = maximum(minimum(arrival, service.close), service.open);
+    const float onward = begun + service.time + (costs[w] + item.onward[side][w]) * pace;
+    const float direct = item.done[side] + item.gaps[side] * pace;
+    const float later =
+        rough_late_ticks(onward, item.latest[side]) - rough_late_ticks(direct, item.latest[side]);
+    return rough_late_ticks(arrival, service.close) + positive(later);
+  }
+};
+
+template <class Model, i32 ways>
+using SummedDetours =
+    typename Either<Model::straight, StraightDetours<Model>, RowDetours<Model, ways>>::Type;
+
 template <class Model, i32 ways>
 using Detours =
-    typename Either<Model::straight, StraightDetours<Model>, RowDetours<Model, ways>>::Type;
+    typename Either<Model::ordered, WindowDetours<Model, ways>, SummedDetours<Model, ways>>::Type;

@@ -2,7 +2,7 @@
 // A team holds one chain; a lane takes one candidate stop.
 // Twin: tests/oracle/energy.py
 #pragma once
-#include "search/insertion.hpp"
+#include "search/detours.hpp"
 
 // When a vehicle would reach an inserted task and the stop after it.
 struct Passage {
@@ -54,10 +54,6 @@ DEVICE float remeasured_score(const Chain<Model>& chain, i32 place, i32 route, i
     score += state.penalties[limit] * float(rise);
   });
   return score;
-}
-
-DEVICE float rough_late_ticks(float time, float close) {
-  return Clock<Roughly>::is_late(time, close) ? (time - close) * TICKS<float> + 1 : 0;
 }
 
 // What an insertion adds to the charge for users' formulas, once the refundable part is refunded.

@@ -1,6 +1,6 @@
-// Scores the places where a task could go, from lengths and loads: on either side of each candidate
-// stop. A team holds one chain; a lane, or one of a CPU's SIMD lanes, takes one candidate.
-// Twin: tests/oracle/energy.py
+// Scores the places where a task could go, from lengths, loads and plain windows: on either side of
+// each candidate stop. A team holds one chain; a lane, or one of a CPU's SIMD lanes, takes one
+// candidate. Twin: tests/oracle/energy.py
 #pragma once
 #include "search/detours.hpp"
 
@@ -26,16 +26,17 @@ DEVICE i32 unless(bool refused, i32 key) {
 // Scores in single precision and without branches. Scores only steer: the step is judged in whole
 // numbers. Unless `shaped`, a score is just the detour and the load's penalty.
 template <class Model, bool shaped, i32 ways>
-DEVICE Place best_summed_place(const Team& team, const Chain<Model>& chain,
-                               const Insertion& insertion) {
+VECTORISED Place best_summed_place(const Team& team, const Chain<Model>& chain,
+                                   const Insertion& insertion) {
   constexpr i32 LAST_FIELD = Model::mixed ? RATE : shaped ? SPARE_LENGTH : SPARE_LOAD;
   using Item = Fetched<typename Detours<Model, ways>::Fetched, LAST_FIELD + 1>;
-  const Detours<Model, ways> detours(chain.tables, insertion.forward, insertion.backward);
+  const Detours<Model, ways> detours(chain, insertion);
   const float demand = float(insertion.forward.demand);
   const Prices prices = insertion.prices;
   const Band band = shaped ? whole(chain.work.band) : Band{};
   const Curve curve = shaped ? whole(chain.work.curve) : Curve{};
   const float overlength = shaped ? chain.work.rough.penalties[Limit::LENGTH] : 0;
+  const float lateness = Model::ordered ? chain.work.rough.penalties[Limit::WINDOWS] : 0;
 
   const auto fetch = [&](i32 index) INLINE {
     const i32 s = insertion.candidate(index);
@@ -71,6 +72,8 @@ DEVICE Place best_summed_place(const Team& team, const Chain<Model>& chain,
         score += shape_score(band, curve, item.route[ROUTE_COST], added);
         score += overlength * positive(length - positive(item.route[SPARE_LENGTH]));
       }
+      if constexpr (Model::ordered)
+        score += lateness * detours.late_ticks(item.lengths, side, direction);
       const i32 bits = shaped ? sortable(bit_cast<i32>(score)) : bit_cast<i32>(score);
       const i32 key = (bits & ~TAG_MASK) | (TAGS_PER_CANDIDATE * index + tag);
       best = minimum(best, unless(insertion.skips(item.places[side]), key));

@@ -10,9 +10,11 @@
 // The best place beside a task's near tasks and the listed depots.
 template <class Model>
 DEVICE Place best_place(const Team& team, const Chain<Model>& chain, const Insertion& insertion) {
-  [[maybe_unused]] const bool two_ways = !Model::straight && insertion.has_two_ways();
+  const bool two_ways = !Model::straight && insertion.has_two_ways();
   if constexpr (Model::ordered) {
-    return best_ordered_place(team, chain, insertion);
+    if (!chain.tables.plain_windows) return best_ordered_place(team, chain, insertion);
+    return two_ways ? best_summed_place<Model, true, 2>(team, chain, insertion)
+                    : best_summed_place<Model, true, 1>(team, chain, insertion);
   } else if (chain.convex || chain.balances || chain.tables.length_limited) {
     return two_ways ? best_summed_place<Model, true, 2>(team, chain, insertion)
                     : best_summed_place<Model, true, 1>(team, chain, insertion);

@@ -8,11 +8,13 @@ using i64 = long long;
 using u64 = unsigned long long;
 
 // DEVICE is for every function, RARE for one that is seldom called, and INLINED for one that even
-// a compact build must inline. INLINE is for lambdas, and UNROLL and ROLLED are for loops.
+// a compact build must inline. All that a VECTORISED one calls is inlined. INLINE is for lambdas,
+// and UNROLL and ROLLED are for loops.
 #ifdef __CUDACC__
 #define DEVICE __device__ __forceinline__
 #define RARE __device__ __forceinline__
 #define INLINED DEVICE
+#define VECTORISED DEVICE
 #define INLINE
 #define UNROLL _Pragma("unroll")
 #define ROLLED _Pragma("unroll 1")
@@ -21,12 +23,19 @@ using u64 = unsigned long long;
 #define RARE inline
 #define INLINED inline __attribute__((always_inline))
 #define INLINE
-#define UNROLL
 #define ROLLED
+#ifdef GPUSOLVE_EMULATOR
+#define UNROLL
+#define VECTORISED inline
+#else
+#define UNROLL _Pragma("GCC unroll 16")
+#define VECTORISED inline __attribute__((flatten))
+#endif
 #else
 #define DEVICE inline __attribute__((always_inline))
 #define RARE __attribute__((noinline))
 #define INLINED DEVICE
+#define VECTORISED DEVICE
 #define INLINE __attribute__((always_inline))
 #define UNROLL _Pragma("GCC unroll 16")
 #define ROLLED
