@@ -204,15 +204,15 @@ def search_parts(
     """Advances the chains' plans in place. The parts of a chain share its steps, and offer nothing."""
     arrays = deal_out(batch, chains, division)
     all_parts = batch.runs * chains["plans"].shape[1] * division.parts
-    rooms = _usual_room(batch, division), _most_room(batch, division)
+    usual = _usual_room(batch, division)
+    most = _most_room(batch, division)
     host = batch.tables.host
 
     def launch(model: str, parts: int, arrays: Mapping[str, object], steps: int) -> None:
         given = {"steps": steps, "division": arrays, "building": False, "fresh": False}
         given |= {"archive": NO_SOLUTIONS, "finds": NO_SOLUTIONS}
-        _launch_search(
-            batch, settings, chains, parts * division.tries, *rooms, model, **given, **keys
-        )
+        teams = parts * division.tries
+        _launch_search(batch, settings, chains, teams, usual, most, model, **given, **keys)
 
     keys = batch.random()  # the same for all waves, so that their size changes nothing
     if host.geometry:
