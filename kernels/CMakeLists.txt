@@ -42,16 +42,17 @@ target_compile_options(layouts PRIVATE -O0 -DGPUSOLVE_COMPACT)  # it runs once, 
 target_link_libraries(_cpu PRIVATE layouts)
 
 function(add_instruction_set name)
-  foreach(models 4 2 1 8)
+  foreach(models 4 2 1 8 16)
     add_library(${name}_${models} OBJECT host/kernels.cpp)
     kernel_options(${name}_${models})
     target_compile_definitions(${name}_${models} PRIVATE INSTRUCTION_SET=${name} MODELS=${models})
     target_compile_options(${name}_${models} PRIVATE ${ARGN})
     target_link_libraries(_cpu PRIVATE ${name}_${models})
   endforeach()
-  # Forced inlining makes the ordered and untabled models' code far larger and no faster.
+  # Forced inlining makes the ordered, untabled and rounds models' code far larger and no faster.
   target_compile_definitions(${name}_4 PRIVATE GPUSOLVE_COMPACT)
   target_compile_definitions(${name}_8 PRIVATE GPUSOLVE_COMPACT)
+  target_compile_definitions(${name}_16 PRIVATE GPUSOLVE_COMPACT)
 endfunction()
 
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND NOT GPUSOLVE_QUICK)

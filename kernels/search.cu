@@ -174,11 +174,13 @@ struct Search : Kernel {
       work.state.age += steps;
     });
     if constexpr (Model::written) {
-      const double mean_cost = double(maximum(route_costs, i64(1))) / double(chain.counts.used);
+      const double mean_cost =
+          double(maximum(route_costs, i64(1))) / double(maximum(chain.counts.used, 1));
       if (is_written(chain)) find_slopes(team, chain, mean_cost);
     }
     team.for_each(fresh ? i32(Limit::COUNT) : 0, [&](i32 limit) INLINE {
-      const double strictness = limit == Limit::CAPACITY ? LENIENT : STRICT;
+      const double strictness =
+          limit == Limit::CAPACITY || limit == Limit::CARGO ? LENIENT : STRICT;
       work.state.penalties[limit] = strictness * work.state.floors[limit];
     });
     copy_record(team, states[work.chain], work.state);
@@ -187,4 +189,5 @@ struct Search : Kernel {
 
 ROUTE_KERNEL(search, Search)
 IF_MIXED(ENTRY(search_planar, Search, Planar))  // it is built beside that model
+IF_ROUNDS(ENTRY(search_rounds, Search, Rounds))
 SHARED_KERNEL(search_shared, Search)

@@ -24,6 +24,7 @@ constexpr double SWEEP_WEIGHT = 0.25;  // the others begin at the best for this 
 
 constexpr double HEAT_UNITS_PER_ROUTE = 20;
 constexpr double HEAT_PER_WEIGHT = 0.1;
+constexpr double OVERLAPS_PER_TASK = 2;  // that moving one to another route may add or save
 
 struct Select : Kernel {
   Tables tables;
@@ -148,6 +149,7 @@ struct Select : Kernel {
     const double routes = double(maximum(state.measured[Measure::VEHICLES], i64(1)));
     const double value = double(maximum(state.measured[measure], i64(1)));
     if (measure >= Measure::FORMULAS) return state.slopes[measure - Measure::FORMULAS];
+    if (measure == Measure::OVERLAP) return OVERLAPS_PER_TASK * double(tables.tasks) / total;
     if (measure == Measure::SQUARES) return 2 * total / routes;
     if (measure == Measure::SQUARED_DEVIATION) {
       const double deviation = geometric(1, value / routes, 0.5);

@@ -3,6 +3,7 @@
 import random
 import sys
 import time
+from dataclasses import replace
 from itertools import count, pairwise
 from pathlib import Path
 
@@ -31,7 +32,47 @@ SWITCHES = (
     "all",
     "matrix",
 )
+ROUND_SWITCHES = ("turns", "tips", "prizes", "cargo", "pickups", "backhauls", "barred", "anywhere")
+USUAL_MEASURES = [name for name in MEASURES if name != "overlap"]
 seeds = st.integers(0, 10**6)
+
+
+def _round_duties(dice, on, tasks):
+    duties = {}
+    if "prizes" in on and dice.random() < 0.6:
+        duties["prize"] = dice.randint(0, 25)
+    if "cargo" in on:
+        duties["other_demands"] = [dice.randint(0, 5)]
+    if "pickups" in on:
+        duties["pickup"] = dice.randint(0, 9)
+    if "backhauls" in on and dice.random() < 0.3:
+        duties |= {"pickup": dice.randint(1, 9), "demand": 0}
+    if {"barred", "types"} <= on and dice.random() < 0.4:
+        duties["vehicle_types"] = [dice.randrange(2)]
+    if "releases" in on:
+        duties["release"] = dice.randint(0, 4 * tasks)
+    return duties
+
+
+def _round_options(dice, on, fleet, nodes, timed):
+    options = {"backhauls": "backhauls" in on}
+    if on & {"tips", "cargo", "pickups"}:
+        others = [dice.randint(5, 12)] * ("cargo" in on)
+        options["fleet"] = [replace(x, capacity=[dice.randint(9, 20), *others]) for x in fleet]
+    if "tips" in on:
+        options["tip"] = dice.sample(range(nodes), 1 if "releases" in on else dice.randint(1, 2))
+        options["tip_time"] = dice.randint(0, 5) * bool(timed)
+    if "anywhere" in on:
+        options["end"] = "anywhere"
+    if "turns" in on:
+        options["u_turns"] = dice.choice(["anywhere", "junctions", "dead-ends"])
+    return options
+
+
+def _turns(dice, pairs):
+    steps = sorted({*pairs, *(pair[::-1] for pair in pairs)})
+    turns = [(a, b, c) for a, b in steps for via, c in steps if via == b]
+    return [(*turn, dice.choice([-1, 1, 3, 8])) for turn in turns if dice.random() < 0.4]
 
 
 def _problem(dice, tasks, on, measures):
@@ -46,7 +87,7 @@ def _problem(dice, tasks, on, measures):
             "urgency": dice.randint(0, 3),
             "window": window,
             "service": dice.randint(1, 3) * bool(timed),
-        }
+        } | _round_duties(dice, on, tasks)
 
     def vehicle():
         return VehicleType(
@@ -78,6 +119,9 @@ def _problem(dice, tasks, on, measures):
     if "speeds" in on:
         profiles = [[dice.choice([0.5, 1, 1.25, 2]) for _ in range(3)] for _ in range(2)]
         options["speeds"] = {"zones": [(0, 15), (15, 40), (40, 90)], "profiles": profiles}
+    if on & {*ROUND_SWITCHES, "releases"}:
+        options |= _round_options(dice, on, options["fleet"], nodes, timed)
+        on = on - {"matrix"}
     if "matrix" in on:
         size = tasks + 3 - ("ends" not in on) * (2 - ("depots" in on))
         rows = [duties() for _ in range(size)]
@@ -113,10 +157,12 @@ def _problem(dice, tasks, on, measures):
         }
         for k, (a, b) in enumerate(pairs)
     ]
+    if "turns" in on:
+        options["turns"] = _turns(dice, pairs)
     return Problem.from_links(links, stops=stops, **options)
 
 
-def random_problem(seed, tasks, switches=SWITCHES, measures=MEASURES, always=()):
+def random_problem(seed, tasks, switches=SWITCHES, measures=USUAL_MEASURES, always=()):
     """Draws again until no task is refused before the search."""
     for attempt in count():
         dice = random.Random(f"{seed} {attempt}")

@@ -23,6 +23,7 @@ _PARSING: dict[Form, Record] = {
     Form.SWITCH: {"action": "store_true", "default": None},
     Form.COUNT: {"type": int},
     Form.AMOUNT: {"type": float},
+    Form.SPEED: {"type": float},
     Form.TEXTS: {"action": "append"},
     Form.NODES: {"action": "append"},
     Form.PAIRS: {"action": "append", "type": pair},

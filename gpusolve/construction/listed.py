@@ -1,7 +1,8 @@
 """Completes routes that a user lists by their tasks alone, with directions and vehicles."""
 
+import operator
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from gpusolve.evaluation.evaluator import Evaluator
 from gpusolve.evaluation.plans import PlannedRoute
@@ -13,7 +14,7 @@ from gpusolve.model.problem import Problem
 def completed(problem: Problem, routes: Sequence[ListedRoute]) -> list[PlannedRoute]:
     """The heaviest route first takes the cheapest vehicle left that keeps its limits."""
     places = {task.number: place for place, task in enumerate(problem.tasks)}
-    _ensure_each_once([number for route in routes for number in route.tasks], places)
+    ensure_each_once(problem, [number for route in routes for number in route.tasks])
     evaluator = Evaluator(problem)
     in_use = Counter[int]()
 
@@ -33,35 +34,72 @@ def completed(problem: Problem, routes: Sequence[ListedRoute]) -> list[PlannedRo
             tasks = [places[number] for number in route.tasks]
             kinds = enumerate(evaluator.kinds)
             allowed = [k for k, kind in kinds if route.vehicle_type in (None, kind.type)]
-            planned[place] = min((_oriented(evaluator, k, tasks) for k in allowed), key=price)
+            planned[place] = min(
+                (_best(evaluator, k, tasks, route.unloads) for k in allowed), key=price
+            )
             in_use[evaluator.kinds[planned[place].kind].type] += 1
     return [planned[place] for place in sorted(planned)]
 
 
-def _ensure_each_once(numbers: list[int], places: dict[int, int]) -> None:
+def ensure_each_once(problem: Problem, numbers: list[int]) -> None:
+    """Refuse task numbers that repeat one, or lack one that is required."""
     served = Counter(numbers)
-    for number in sorted(served.keys() - places.keys()):
+    for number in sorted(served.keys() - {task.number for task in problem.tasks}):
         raise InputError(f"there is no task {number}; tasks count from 0")
-    for number in places:
-        if served[number] != 1:
-            raise InputError(f"task {number} is served {served[number]} times, not once")
+    for task in problem.tasks:
+        if served[task.number] > 1 or (not served[task.number] and task.prize is None):
+            raise InputError(f"task {task.number} is served {served[task.number]} times, not once")
 
 
-def _oriented(evaluator: Evaluator, kind: int, tasks: list[int]) -> PlannedRoute:
-    """The shortest route through the tasks in this order, by a dynamic programme."""
+def unserved_places(problem: Problem, routes: Sequence[PlannedRoute]) -> list[int]:
+    """The places of the tasks that no route serves."""
+    served = {problem.numbering.place(way) for route in routes for way in route.ways}
+    return [place for place in range(len(problem.tasks)) if place not in served]
+
+
+def _calls_when_full(problem: Problem, kind: int, tasks: list[int]) -> set[int]:
+    """After how many tasks a vehicle calls at a tip, if it goes on for as long as it has room."""
+    capacities = problem.fleet[problem.depot_pairs[kind].type].capacities
+    calls = set()
+    loads = [0.0] * len(capacities)
+    for done, task in enumerate(problem.tasks[place] for place in tasks):
+        needs = max(task.demand, task.pickup), *task.demands[1:]
+        loads = list(map(operator.add, loads, needs))
+        if any(map(operator.gt, loads, capacities)):
+            calls.add(done)
+            loads = list(needs)
+    return calls
+
+
+def _best(
+    evaluator: Evaluator, kind: int, tasks: list[int], calls: Collection[int]
+) -> PlannedRoute:
+    problem = evaluator.problem
+    numbering = problem.numbering
+    if problem.tips and not calls:
+        calls = _calls_when_full(problem, kind, tasks)
+    choices = [
+        [numbering.number(task, mode, done in calls) for mode in range(len(problem.modes[task]))]
+        for done, task in enumerate(tasks, 1)
+    ]
+    return shortest_route(evaluator, kind, choices)
+
+
+def shortest_route(evaluator: Evaluator, kind: int, choices: Sequence[list[int]]) -> PlannedRoute:
+    """Through one way of each list in turn, by a dynamic programme."""
     depots = evaluator.kinds[kind]
     reached = [(0, depots.start)]  # for each way of the last task: the length, and where it ends
-    choices = []  # for each way of each task, the way before it
-    for task in tasks:
-        ways = evaluator.ways[2 * task : 2 * task + 2]
+    pointers = []  # for each way of each task, the way before it
+    for numbers in choices:
+        ways = [evaluator.ways[number] for number in numbers]
         best = [_nearest(evaluator, reached, way.tail) for way in ways]
         reached = [(far + way.cost, way.head) for (far, _), way in zip(best, ways, strict=True)]
-        choices.append([before for _, before in best])
-    _, direction = _nearest(evaluator, reached, depots.end)
+        pointers.append([before for _, before in best])
+    _, chosen = _nearest(evaluator, reached, depots.end)
     backwards = []
-    for task, before in zip(reversed(tasks), reversed(choices), strict=True):
-        backwards.append(2 * task + direction)
-        direction = before[direction]
+    for numbers, before in zip(reversed(choices), reversed(pointers), strict=True):
+        backwards.append(numbers[chosen])
+        chosen = before[chosen]
     return PlannedRoute(kind, backwards[::-1])
 
 

@@ -22,7 +22,7 @@ MANY_TASKS = 300  # with fewer, the search passes the savings plan in about the 
 def _simple(problem: Problem) -> bool:
     """Whether lengths, loads and one depot are all that a first plan must mind."""
     beyond = problem.timed or problem.has_gaps or problem.needs_pricing(Pricing.MEASURED)
-    return len(problem.depot_pairs) == 1 and not beyond
+    return len(problem.depot_pairs) == 1 and not beyond and not problem.round_features
 
 
 def first_method(problem: Problem) -> str:

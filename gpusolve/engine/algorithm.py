@@ -97,6 +97,8 @@ class Algorithm:
     generations: Callable[[Problem], int] | int | None = None  # its paper's, as the default budget
     refusal: Callable[[Problem], str | None] = lambda problem: None  # why a problem does not suit
     takes_functions: bool = False  # as objectives
+    takes_rounds: bool = False  # whether it has the rounds model
+    on_streets: bool = False  # whether it drives the bare streets, and so knows of no turns
     code: str | None = None  # the fingerprint of a user's function
 
     @property
@@ -144,7 +146,9 @@ class Algorithm:
                 f"{self.name} cannot use the function {problem.functions[0].name} as an objective. "
                 "Write it as an expression, or choose a population algorithm such as nsga2"
             )
-        if cause := self.refusal(problem):
+        features = problem.round_features * (not self.takes_rounds)
+        features += problem.street_features if self.on_streets else []
+        if cause := f"it has {features[0]}" if features else self.refusal(problem):
             raise InputError(
                 f"{self.name} cannot solve this problem: {cause}. The default, anneal, can"
             )

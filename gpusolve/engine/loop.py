@@ -25,7 +25,7 @@ from gpusolve.model.stored import Record
 from gpusolve.population import archive as archives
 from gpusolve.population.archive import SolutionSet
 from gpusolve.population.batch import Batch
-from gpusolve.population.decoding import scored_plans
+from gpusolve.population.decoding import scored_on_host, scored_plans
 
 SAVE_EVERY = 2.0  # seconds at least
 WORK_PER_SAVE = 20  # and at least this many times what saving takes
@@ -106,7 +106,7 @@ class Engine:
         capacity = self.search.settings[0]["archive"] if batch.objectives > 1 else 1
         archive = archives.empty_archive(batch, capacity)
         if plans is not None:
-            given = scored_plans(batch, plans)
+            given = (scored_on_host if batch.problem.round_features else scored_plans)(batch, plans)
             finds = SolutionSet(given["values"], given["plans"], len(plans))
             archive = archives.merged(batch, archive, finds, given["violations"])
         arrays, finds, violations = self.search.start(archive, plans)

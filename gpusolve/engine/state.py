@@ -74,7 +74,13 @@ def _ensure_sound(batch: Batch, plans: HostArray, used: Truths | slice = slice(N
         raise ValueError("the plans have another shape")
     rows = plans[used].reshape(-1, batch.tasks)
     opened = rows >> WAY_BITS
-    tasks = np.sort((rows & WAY_MASK) // 2, axis=1)
-    kinds_exist = ((opened >= 0) & (opened <= len(batch.problem.units.kinds))).all()
-    if not (kinds_exist and opened[:, 0].all() and (tasks == np.arange(batch.tasks)).all()):
+    problem = batch.problem
+    ways = rows & WAY_MASK
+    tasks = ways % problem.numbering.span // 2
+    each_once = (np.sort(tasks, axis=1) == np.arange(batch.tasks)).all()
+    kinds_exist = ((opened >= 0) & (opened <= len(problem.units.kinds))).all()
+    if not (each_once and kinds_exist and (ways < problem.numbering.size).all()):
         raise ValueError("a plan is no solution")
+    is_optional = np.array([task.prize is not None for task in problem.tasks])
+    if not is_optional[tasks[opened.cumsum(axis=1) == 0]].all():
+        raise ValueError("a plan leaves out a required task")

@@ -6,18 +6,20 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gpusolve.evaluation.describing import planned
+from gpusolve.evaluation.describing import Describer, planned
 from gpusolve.evaluation.dominance import covers
 from gpusolve.evaluation.evaluator import Evaluator, Totals
 from gpusolve.evaluation.plans import PlannedRoute
 from gpusolve.evaluation.written import limits_excess
 from gpusolve.model.errors import InputError
 from gpusolve.model.functions import FUNCTION_DECIMALS
-from gpusolve.model.limits import BOUNDS, FLEET, WRITTEN, Limit
+from gpusolve.model.limits import BOUNDS, FLEET, LIMITS, WRITTEN, Limit
 from gpusolve.model.problem import Problem
-from gpusolve.model.result import Result
+from gpusolve.model.quantities import QUANTITIES
+from gpusolve.model.result import Result, problem_as_solved
 from gpusolve.model.scaling import TICKS, TOLERANCE, unscale
 from gpusolve.model.solution import Number, Route, Solution
+from gpusolve.model.visits import TIMES, details_of
 
 SLACK = 2 / TICKS  # two ways of finding a route's duration may round it differently
 EXACT_IN_A_DOUBLE = 2**53
@@ -43,6 +45,7 @@ def check(problem: Problem, result: Result | Solution) -> list[str]:
     if not isinstance(result, Result):
         raise InputError("check takes a Result, or one of its solutions")
     result.ensure_belongs_to(problem)
+    problem = problem_as_solved(problem, result.settings)
     if result.objectives != problem.objective_names:
         problem = problem.with_options(objectives=result.objectives)
     evaluator = Evaluator(problem)
@@ -84,10 +87,13 @@ def _solution_faults(evaluator: Evaluator, solution: Solution) -> Iterator[str]:
     except InputError as error:
         yield str(error)
         return
-    served = Counter(way // 2 for route in routes for way in route.ways)
+    served = Counter(evaluator.ways[way].place for route in routes for way in route.ways)
     for place, task in enumerate(problem.tasks):
-        if served[place] != 1:
+        if served[place] > 1 or (not served[place] and task.prize is None):
             yield f"task {task.number} is served {served[place]} times, not once"
+    optional = [(k, task) for k, task in enumerate(problem.tasks) if task.prize is not None]
+    if sorted(solution.unserved) != [task.number for k, task in optional if not served[k]]:
+        yield "its list of unserved tasks is wrong"
     totals = [evaluator.totals(route) for route in routes]
     for k, reported_route in enumerate(solution.routes):
         for fault in _route_faults(evaluator, reported_route, routes[k], totals[k]):
@@ -139,7 +145,21 @@ def _route_faults(
         if limit.name in excess and limit.quantity != "duration":
             amount = unscale(getattr(totals, limit.quantity), units.places(limit.unit))
             yield _complaint(evaluator, route.kind, limit, amount)
-    if evaluator.problem.timed:
+    for limit in LIMITS.values():
+        if limit.name in excess and QUANTITIES[limit.quantity].of_rounds:
+            yield limit.complaint.format(
+                amount=unscale(excess[limit.name], units.places(limit.unit))
+            )
+    problem = evaluator.problem
+    if problem.tips or problem.ends_anywhere or reported.unloads:
+        real = Describer(problem, evaluator).route(route)
+        if [(k, str(node)) for k, node in reported.unloads] != [
+            (k, str(x)) for k, x in real.unloads
+        ]:
+            yield "does not call at the nearest tip each time, or comes home loaded"
+        if str(reported.end) != str(real.end):
+            yield f"ends at {real.end}, but is reported to end at {reported.end}"
+    if problem.timed:
         yield from _timing_faults(evaluator, reported, route, totals)
 
 
@@ -151,7 +171,12 @@ def _timing_faults(
         yield "has no departure"
         return
     clock = evaluator.clocks[route.kind]
-    events = evaluator.itinerary(route).events
+    itinerary = evaluator.itinerary(route)
+    events = itinerary.events
+    for visit, times in zip(reported.tasks, itinerary.times(departure), strict=True):
+        for name, time in zip(TIMES, times, strict=True):
+            if _differs(details_of(visit).get(name, time), time, SLACK):
+                yield f"has the {name} of task {visit.task} at {time:.4f}, and not as it reports"
     if departure < clock.kind.open - TOLERANCE or clock.lateness(departure, events):
         yield f"misses a time window when it leaves at {departure}"
     duration = clock.duration(departure, events)

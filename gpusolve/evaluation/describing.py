@@ -1,38 +1,41 @@
 """Between plans and the solutions that users see."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cached_property
+from functools import cache, cached_property
+from itertools import starmap
 from typing import overload
 
 from gpusolve.evaluation.evaluator import Evaluator
-from gpusolve.evaluation.plans import PlannedRoute, routes_of
-from gpusolve.model.errors import InputError
+from gpusolve.evaluation.plans import PlannedRoute, left_out, routes_of
+from gpusolve.evaluation.ways import Itinerary
 from gpusolve.model.problem import Problem
 from gpusolve.model.scaling import TIME_DECIMALS, unscale
-from gpusolve.model.solution import Route, Solution, Visit
-from gpusolve.model.walks import way_number
+from gpusolve.model.solution import Route, Solution
+from gpusolve.model.stored import Record
+from gpusolve.model.visits import TIMES, Unload, Visit, detailed, details_of
+from gpusolve.model.walks import kind_number, way_numbers
 
 
 def planned(problem: Problem, route: Route) -> PlannedRoute:
     """The inverse of describing a route. It refuses depots, types and ways that the problem lacks."""
-    ids = problem.network.ids
-    wanted = route.vehicle_type or 0, str(route.start), str(route.end)
-    for number, kind in enumerate(problem.units.kinds):
-        if (kind.type, str(ids[kind.start]), str(ids[kind.end])) == wanted:
-            return PlannedRoute(number, [way_number(problem, *visit) for visit in route.tasks])
-    raise InputError("no vehicle of type {} may start at {} and end at {}".format(*wanted))
+    kind = kind_number(problem, route.vehicle_type or 0, route.start, route.end)
+    calls = {unload.after for unload in route.unloads}
+    return PlannedRoute(kind, way_numbers(problem, route.tasks, calls))
 
 
 class Describer:
     """Describes a front. Its solutions have many routes in common, and share their descriptions."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, evaluator: Evaluator | None = None) -> None:
         self.problem = problem
+        self._given = evaluator
         self._known: dict[tuple[int, ...], Route] = {}
+        self._visit = cache(self._visit_afresh)
 
     def solution(self, values: Iterable[int], plan: Iterable[int]) -> Solution:
         """A solution whose routes are described when they are first read."""
-        return Solution(self.problem.units.values(values), _LazyRoutes(self, plan))
+        unserved = tuple(self.problem.tasks[place].number for place in sorted(left_out(plan)))
+        return Solution(self.problem.units.values(values), _LazyRoutes(self, plan), unserved)
 
     def route(self, route: PlannedRoute) -> Route:
         """A route in the user's ids and units."""
@@ -43,40 +46,59 @@ class Describer:
 
     @cached_property
     def _evaluator(self) -> Evaluator:
-        return Evaluator(self.problem)
+        return self._given or Evaluator(self.problem)
 
-    @cached_property
-    def _visits(self) -> list[Visit]:
-        """One for each way."""
-        ids = self.problem.network.ids
-        return [
-            Visit(self.problem.tasks[k // 2].number, ids[way.tail], ids[way.head])
-            for k, way in enumerate(self._evaluator.ways)
-        ]
+    def _visit_afresh(self, number: int) -> Visit:
+        problem = self.problem
+        place = problem.numbering.place(number)
+        modes = problem.modes[place]
+        way, state, _ = modes[min(problem.numbering.mode(number), len(modes) - 1)]
+        ids = problem.network.ids
+        visit = Visit(problem.tasks[place].number, ids[way.tail], ids[way.head])
+        if way.arc is not None or len(modes) == 1:
+            return visit
+        return detailed(visit, {"approach": list(problem.graph.history_of(state) or ())})
+
+    def _unloads(self, itinerary: Itinerary) -> tuple[Unload, ...]:
+        problem = self.problem
+        drives = zip(itinerary.sources, itinerary.targets, strict=True) if problem.tips else ()
+        stages = enumerate(starmap(problem.paths.stages, drives))
+        return tuple(Unload(k, problem.network.ids[own[1][0]]) for k, own in stages if own[1:])
 
     def _described(self, route: PlannedRoute) -> Route:
         problem = self.problem
         evaluator = self._evaluator
-        kind = evaluator.kinds[route.kind]
+        pair = problem.depot_pairs[route.kind]
         totals = evaluator.totals(route)
+        visits = list(map(self._visit, route.ways))
         departure = duration = None
+        unloads: tuple[Unload, ...] = ()
+        if problem.timed or problem.tips:
+            itinerary = evaluator.itinerary(route)
+            unloads = self._unloads(itinerary)
         if problem.timed:
             clock = evaluator.clocks[route.kind]
-            events = evaluator.itinerary(route).events
-            departure = float(clock.best_departure(events))
-            duration = round(clock.duration(departure, events), TIME_DECIMALS)
-        visits = self._visits
+            departure = float(clock.best_departure(itinerary.events))
+            duration = round(clock.duration(departure, itinerary.events), TIME_DECIMALS)
+            visits = list(map(_timed, visits, itinerary.times(departure)))
+        last_node = unloads[-1].node if unloads else visits[-1].to_node
         return Route(
-            start=problem.network.ids[kind.start],
-            end=problem.network.ids[kind.end],
+            start=problem.network.ids[pair.start],
+            end=last_node if pair.end is None else problem.network.ids[pair.end],
             cost=unscale(evaluator.cost(totals), problem.units.cost),
-            tasks=[visits[way] for way in route.ways],
+            tasks=visits,
             load=unscale(totals.load, problem.units.load),
             departure=departure,
             duration=duration,
-            vehicle_type=kind.type if len(problem.fleet) > 1 else None,
+            vehicle_type=pair.type if len(problem.fleet) > 1 else None,
             problem=problem,
+            unloads=unloads,
         )
+
+
+def _timed(visit: Visit, times: Iterable[float]) -> Visit:
+    rounded: Record = {name: round(x, TIME_DECIMALS) for name, x in zip(TIMES, times, strict=True)}
+    return detailed(visit, details_of(visit) | rounded)
 
 
 class _LazyRoutes(Sequence[Route]):

@@ -1,5 +1,6 @@
 """A route's totals, and a solution's values and violations: the reference for all else."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
@@ -14,6 +15,7 @@ from gpusolve.model.limits import FLEET, LIMITS, WRITTEN
 from gpusolve.model.measures import MEASURES
 from gpusolve.model.problem import Problem
 from gpusolve.model.scaling import SATURATED
+from gpusolve.model.stored import Record
 
 REMEMBERED_TERMS = 1 << 14  # the solutions of one front or one search share most of their routes
 
@@ -32,7 +34,11 @@ class Totals(NamedTuple):
     saturation: int = 0
     served: int = 0
     latency: int = 0
+    cargo: int = 0
+    misfits: int = 0
     # [[[end]]]
+    prizes: int = 0  # of the optional tasks that it serves
+    junctions: frozenset[int] = frozenset()  # at which it serves, if the overlap counts
 
 
 class Score(NamedTuple):
@@ -59,6 +65,8 @@ class Evaluator:
         self._rules = [(name, RULES[name]) for name in problem.tracked]
         self._limits = [each for each in LIMITS.values() if each.quantity in problem.tracked]
         self._measures = [measure.name for measure in problem.measures] + list(problem.formulas)
+        self._all_prizes = sum(map(problem.units.prize, problem.tasks)) if problem.has_prizes else 0
+        self._has_overlap = problem.uses("overlap")
         self._term = lru_cache(REMEMBERED_TERMS)(self._term_afresh)
 
     def itinerary(self, route: PlannedRoute) -> Itinerary:
@@ -71,7 +79,13 @@ class Evaluator:
         if not route.ways:
             return Totals(route.kind)
         itinerary = self.itinerary(route)
-        return Totals(route.kind, **{name: rule(itinerary) for name, rule in self._rules})
+        found: Record = {name: rule(itinerary) for name, rule in self._rules}
+        if self._all_prizes or self._has_overlap:
+            tasks = [self.problem.tasks[way.place] for way in itinerary.ways]
+            found["prizes"] = sum(map(self.problem.units.prize, tasks))
+            ground = tasks if self._has_overlap else ()
+            found["junctions"] = frozenset(node for task in ground for node in task.ways[0][:2])
+        return Totals(route.kind, **found)
 
     def cost(self, route: Totals) -> int:
         """A route's cost, without its vehicle's fixed cost."""
@@ -99,7 +113,13 @@ class Evaluator:
         """The named measures, by default those of the objectives. Empty routes do not count."""
         found = {}
         for name in self._measures if names is None else names:
+            if name == "overlap":
+                routes_at = Counter(node for route in routes for node in route.junctions)
+                found[name] = routes_at.total() - len(routes_at)
+                continue
             terms = [self._term(name, route) for route in routes if route.tasks]
+            if name == "cost":
+                terms.append(self._all_prizes - sum(route.prizes for route in routes))
             if formula := self.problem.formulas.get(name):
                 found[name] = written.aggregated(formula.aggregate, terms)
             else:

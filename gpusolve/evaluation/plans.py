@@ -1,13 +1,16 @@
 """Plans: whole solutions as one row of numbers, which is how the kernels hold them.
 
 A plan has a visit for each task, route after route. A visit's low bits hold its way. The first
-visit of a route also holds the route's kind, plus one, in its high bits.
+visit of a route also holds the route's kind, plus one, in its high bits. Optional tasks that are
+left out come before the first route.
 """
 
 from collections.abc import Iterable, Sequence
+from itertools import takewhile
 from typing import NamedTuple
 
-WAY_BITS = 18
+from gpusolve.model.modes import WAY_BITS as WAY_BITS
+
 WAY_MASK = (1 << WAY_BITS) - 1
 
 
@@ -15,7 +18,7 @@ class PlannedRoute(NamedTuple):
     """A route as the search sees it."""
 
     kind: int
-    ways: Sequence[int]  # each is twice the task's place in the problem, plus its direction
+    ways: Sequence[int]  # see model/modes.py
 
 
 def routes_of(plan: Iterable[int]) -> list[PlannedRoute]:
@@ -30,9 +33,14 @@ def routes_of(plan: Iterable[int]) -> list[PlannedRoute]:
     return routes
 
 
-def plan_of(routes: Iterable[PlannedRoute]) -> list[int]:
+def left_out(plan: Iterable[int]) -> list[int]:
+    """The places of the tasks that no route of a plan serves."""
+    return [visit // 2 for visit in takewhile(lambda each: not each >> WAY_BITS, map(int, plan))]
+
+
+def plan_of(routes: Iterable[PlannedRoute], unserved: Iterable[int] = ()) -> list[int]:
     """The plan that holds these routes. Empty ones leave no trace."""
-    plan: list[int] = []
+    plan = [2 * place for place in unserved]
     for kind, ways in routes:
         if len(ways):
             plan.append(ways[0] | (kind + 1) << WAY_BITS)

@@ -4,10 +4,12 @@ These check the rules in kernels/route/quantities.hpp, so neither is derived fro
 """
 
 from collections.abc import Callable, Iterator
+from itertools import accumulate, pairwise
 
 from gpusolve.evaluation.timing import to_ticks
 from gpusolve.evaluation.ways import NO_PRIORITY, Itinerary
-from gpusolve.model.scaling import SATURATED
+from gpusolve.model.fleet import MAX_CAPACITIES
+from gpusolve.model.scaling import SATURATED, scale
 
 Rule = Callable[[Itinerary], int]
 RULES: dict[str, Rule] = {}
@@ -76,6 +78,39 @@ def latency(route: Itinerary) -> int:
         driven += drive + way.cost
         total += way.urgency * driven * route.kind.rate
     return min(total, SATURATED)
+
+
+@rule
+def cargo(route: Itinerary) -> int:
+    """Over all trips and capacities: the most on board, beyond the capacity."""
+    problem = route.problem
+    places = problem.units.load
+    first, *others = problem.units.holds[route.kind.type]
+    total = 0
+    for trip in route.trips:
+        own = [problem.tasks[way.place] for way in trip]
+        loaded = [
+            sum(scale(task.demands[k], places) for task in own) for k in range(MAX_CAPACITIES)
+        ]
+        changes = [scale(task.pickup, places) - scale(task.demand, places) for task in own]
+        total += max(max(accumulate(changes, initial=loaded[0])) - first, 0)
+        total += sum(max(x - capacity, 0) for x, capacity in zip(loaded[1:], others, strict=True))
+    return total
+
+
+@rule
+def misfits(route: Itinerary) -> int:
+    """Tasks that bar the vehicle, trips that begin with a backhaul, and deliveries just after one."""
+    problem = route.problem
+    total = 0
+    for trip in route.trips:
+        own = [problem.tasks[way.place] for way in trip]
+        total += sum(
+            route.kind.type not in task.vehicle_types for task in own if task.vehicle_types
+        )
+        backhauls = list(map(problem.is_backhaul, own))
+        total += backhauls[0] + sum(a and not b for a, b in pairwise(backhauls))
+    return total
 
 
 def _doublings(route: Itinerary) -> Iterator[tuple[int, int]]:

@@ -1,10 +1,12 @@
 """The tasks' ways in whole numbers, and a route as the drives and events that it is made of."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
 from gpusolve.evaluation.timing import Clock, Event
+from gpusolve.model.modes import Mode
+from gpusolve.model.paths import AT_A_TIP
 from gpusolve.model.problem import Problem
 from gpusolve.model.scaling import FOREVER, scale
 from gpusolve.model.tasks import Task, Way
@@ -22,6 +24,8 @@ class ScaledWay(NamedTuple):
     priority: int
     urgency: int
     event: Event
+    place: int  # of its task in the problem
+    unloads: bool  # whether a call at a tip follows
 
 
 def _priority(problem: Problem, task: Task, way: Way) -> int:
@@ -30,27 +34,49 @@ def _priority(problem: Problem, task: Task, way: Way) -> int:
     return NO_PRIORITY if task.priority is None else scale(task.priority, problem.units.priority)
 
 
-def scaled_ways(problem: Problem) -> list[ScaledWay]:
-    """Two ways for each task. A task with one way has it twice."""
+def _scaled(problem: Problem, place: int, mode: Mode) -> ScaledWay:
     units = problem.units
-    has_priorities = "priority" in problem.tracked
-    ways = []
-    for task in problem.tasks:
-        demand = scale(task.demand, units.load)
-        urgency = scale(task.urgency, units.urgency)
-        opens, closes = task.window or (-FOREVER, FOREVER)
-        for way in task.ways[0], task.ways[-1]:
-            cost = scale(way.cost, units.length)
-            priority = _priority(problem, task, way) if has_priorities else NO_PRIORITY
-            profile = 0 if way.arc is None else problem.network.links[way.arc // 2].profile
-            event = Event(cost, profile, opens, closes, task.service)
-            ways.append(ScaledWay(way.tail, way.head, cost, demand, priority, urgency, event))
+    task = problem.tasks[place]
+    way = mode.way
+    cost = scale(way.cost, units.length)
+    profile = 0 if way.arc is None else problem.network.links[way.arc // 2].profile
+    opens, closes = task.window or (-FOREVER, FOREVER)
+    return ScaledWay(
+        mode.tail,
+        mode.head,
+        cost,
+        scale(task.demand, units.load),
+        _priority(problem, task, way) if "priority" in problem.tracked else NO_PRIORITY,
+        scale(task.urgency, units.urgency),
+        Event(cost, profile, opens, closes, task.service),
+        place,
+        False,
+    )
+
+
+def scaled_ways(problem: Problem) -> list[ScaledWay]:
+    """One for each number of model/modes.py. A task's last mode fills in for those that it lacks."""
+    numbering = problem.numbering
+    modes = [[_scaled(problem, k, mode) for mode in own] for k, own in enumerate(problem.modes)]
+    ways = [way for own in modes for way in (own[0], own[:2][-1])]
+    for number in range(len(ways), numbering.size):
+        own = modes[min(numbering.place(number), len(modes) - 1)]
+        way = own[min(numbering.mode(number), len(own) - 1)]
+        if numbering.unloads(number):
+            way = way._replace(head=problem.graph.via_tip(way.head), unloads=True)
+        ways.append(way)
     return ways
 
 
 def drive_events(problem: Problem, source: int, target: int) -> list[Event]:
     """The drive between two nodes, as an event for each speed profile on the way."""
-    return [Event(length, profile) for length, profile in problem.paths.legs(source, target)]
+    if not problem.network.speeds:
+        stay = problem.tip_time * problem.graph.calls_at_tip(max(source, target))
+        return [Event(problem.paths.length(source, target), service=stay)]
+    return [
+        Event(0, service=problem.tip_time) if profile == AT_A_TIP else Event(length, profile)
+        for length, profile in problem.paths.legs(source, target)
+    ]
 
 
 class Itinerary:
@@ -67,10 +93,43 @@ class Itinerary:
         self.drive_lengths = list(map(problem.paths.length, self.sources, self.targets))
 
     @cached_property
+    def trips(self) -> list[list[ScaledWay]]:
+        """The ways, cut at each call at a tip."""
+        trips: list[list[ScaledWay]] = [[]]
+        for way in self.ways:
+            trips[-1].append(way)
+            if way.unloads:
+                trips.append([])
+        return list(filter(None, trips))
+
+    @cached_property
+    def approaches(self) -> list[list[Event]]:
+        """What takes time before each way, and after the last."""
+        problem = self.problem
+        drives = [
+            drive_events(problem, *ends) for ends in zip(self.sources, self.targets, strict=True)
+        ]
+        first = 0
+        for trip in self.trips:
+            if release := max(problem.tasks[way.place].release for way in trip):
+                yard = problem.tips[0] if first else self.kind.start
+                earliest = release + problem.paths.length(yard, trip[0].tail) * self.kind.pace
+                drives[first].append(Event(0, open=earliest))
+            first += len(trip)
+        return drives
+
+    @cached_property
     def events(self) -> list[Event]:
         """All that takes time, from the departure to the return."""
-        events: list[Event] = []
-        for source, way in zip(self.sources, self.ways, strict=False):
-            events += drive_events(self.problem, source, way.tail)
-            events.append(way.event)
-        return events + drive_events(self.problem, self.sources[-1], self.kind.end)
+        served = zip(self.approaches, self.ways, strict=False)
+        return [event for drive, way in served for event in (*drive, way.event)] + self.approaches[
+            -1
+        ]
+
+    def times(self, departure: float) -> Iterator[tuple[float, float, float]]:
+        """Each task's arrival, start and end."""
+        time = departure
+        for drive, way in zip(self.approaches, self.ways, strict=False):
+            arrival = self.clock.run(time, drive)[0]
+            time = self.clock.run(arrival, [way.event._replace(close=FOREVER)])[0]
+            yield arrival, max(arrival, way.event.open), time

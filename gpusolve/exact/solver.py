@@ -185,6 +185,8 @@ def _proved(method: Callable[[Proof], dict[str, object]], job: Job) -> Finding:
 def _postmen_refusal(problem: Problem) -> str | None:
     if cause := balanced_refusal(problem):
         return cause
+    if problem.street_features:
+        return f"it has {problem.street_features[0]}"
     if len(problem.network.arcs) * problem.max_routes > MAX_POSTMAN_VARIABLES:
         return f"its arcs times its vehicles are past the limit of {MAX_POSTMAN_VARIABLES:,}"
     if len(problem.objectives) > 1:
@@ -240,6 +242,7 @@ SUBTOURS = [
         procedure=partial(_proved, partial(_cut_subtours, rule)),
         population=1,
         refusal=_postmen_refusal,
+        on_streets=True,
     )
     for rule, numeral, which in [
         ("all", "I", "all subtours"),

@@ -1,6 +1,8 @@
 """Reads gpusolve's own problem file, which problem.schema.json describes."""
 
 import json
+from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -12,11 +14,13 @@ from gpusolve.model.arrays import Floats, floats
 from gpusolve.model.errors import InputError, fault
 from gpusolve.model.fleet import VehicleType
 from gpusolve.model.instance import Instance
-from gpusolve.model.network import Link, Network
+from gpusolve.model.network import Link, Network, Turn
 from gpusolve.model.problem_text import FORMAT
 from gpusolve.model.speeds import Speeds
 from gpusolve.model.stored import Record, check_format
 from gpusolve.model.tasks import Task, link_ways, node_ways
+from gpusolve.model.times import time_of
+from gpusolve.model.turns import listed_turns
 from gpusolve.model.validation import amount
 
 SCHEMA = Path(__file__).with_name("problem.schema.json")
@@ -30,6 +34,8 @@ def read_problem_file(source: Source) -> Instance:
     check_format(data.get("format"), FORMAT, "")
     validate(data, json.loads(SCHEMA.read_text()))
     network = _network(data)
+    if "turns" in data:
+        network = replace(network, turns=_turns(data["turns"], network))
     tasks = [_task(record, network, f"tasks[{k}]") for k, record in enumerate(data["tasks"])]
     return Instance(
         network,
@@ -38,6 +44,9 @@ def read_problem_file(source: Source) -> Instance:
         [VehicleType(**record) for record in data.get("fleet", [{}])],
         fleet_stated=data.get("unlimited", False),
         options=data.get("options", {}),
+        tips=data.get("tips", ()),
+        tip_cost=amount(data.get("tip_cost", 0), "tip_cost"),
+        tip_time=time_of(data.get("tip_time", 0), "tip_time"),
     )
 
 
@@ -63,6 +72,31 @@ def _network(data: Record) -> Network:
     )
 
 
+def _turns(records: list[Record], network: Network) -> list[Turn]:
+    arcs = {arc.number: arc for arc in network.arcs}
+    turns = []
+    for k, record in enumerate(records):
+        where = f"turns[{k}]"
+        if "arcs" not in record:
+            nodes = [record.get(key) for key in ("from", "via", "to")]
+            cost = -1 if record["cost"] is None else record["cost"]
+            turns += listed_turns(network, [(where, [*nodes, cost])])
+            continue
+        own = [arcs[number] for number in record["arcs"] if number in arcs]
+        if len(own) < max(len(record["arcs"]), 2) or any(
+            a.head != b.tail for a, b in pairwise(own)
+        ):
+            raise fault(where, "its arcs must be two or more, open, and follow each other")
+        is_banned = record["cost"] is None or record["cost"] < 0
+        turns.append(
+            Turn(
+                tuple(record["arcs"]),
+                None if is_banned else amount(record["cost"], "a cost", where),
+            )
+        )
+    return turns
+
+
 def _link(record: Record, nodes: Network, where: str) -> Link:
     def number(key: str) -> float | None:
         return None if record.get(key) is None else amount(record[key], f"a {key}", where)
@@ -81,10 +115,14 @@ def _link(record: Record, nodes: Network, where: str) -> Link:
 
 def _task(record: Record, network: Network, where: str) -> Task:
     needs = {
-        key: value for key, value in record.items() if key not in ("node", "link", "direction")
+        key: value
+        for key, value in record.items()
+        if key not in ("node", "link", "direction", "cost")
     }
     if ("node" in record) == ("link" in record):
         raise fault(where, "a task names either a node or a link")
+    if "node" in record and "cost" in record:
+        raise fault(where, "only a street has a cost for being served")
     if "node" in record:
         return Task(node_ways(network.node(record["node"], where=where)), where=where, **needs)
     if record["link"] >= len(network.links):
@@ -96,7 +134,10 @@ def _task(record: Record, network: Network, where: str) -> Task:
         link = link._replace(cost=None)
     elif record.get("direction") == "forward":
         link = link._replace(reverse_cost=None)
-    return Task(link_ways(record["link"], link), where=where, **needs)
+    ways = link_ways(record["link"], link)
+    if "cost" in record:
+        ways = tuple(way._replace(cost=amount(record["cost"], "a cost", where)) for way in ways)
+    return Task(ways, where=where, **needs)
 
 
 PROBLEM_FILE = Format("gpusolve's JSON", lambda source: source.is_json, read_problem_file)

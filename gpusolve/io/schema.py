@@ -24,7 +24,7 @@ def validate(value: Json, schema: Record, place: str = "") -> None:
         raise fault(place, f"must be of type {' or '.join(wanted)}, not {json.dumps(value)[:40]}")
     if "enum" in schema and value not in schema["enum"]:
         raise unknown("value", value, schema["enum"], place)
-    if value is not None and "minimum" in schema and not value >= schema["minimum"]:
+    if isinstance(value, int | float) and "minimum" in schema and not value >= schema["minimum"]:
         cause = f"must not be negative, and at least {schema['minimum']}, but is {value}"
         raise fault(place, cause)
     if isinstance(value, list):

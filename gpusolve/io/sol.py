@@ -15,6 +15,9 @@ class ListedRoute(NamedTuple):
 
     tasks: list[int]
     vehicle_type: int | None = None
+    unloads: tuple[
+        int, ...
+    ] = ()  # after so many tasks; with none, the vehicle calls when it is full
 
 
 def is_sol(source: Source) -> bool:
@@ -31,14 +34,19 @@ def read_sol(problem: Problem, source: Source) -> list[ListedRoute]:
     }
     if len(numbers) < len(problem.tasks):
         raise fault(source.name, "cannot tell apart two tasks at one node: start from a result")
+    tips = set() if on_streets else set(map(str, problem.tips)) - numbers.keys()
     lines = [re.findall(r"[^\s,;]+", line) for line in _ROUTE.findall(source.text)]
     for place, line in enumerate(lines, 1):
         for word in line:
-            if word not in numbers:
+            if word not in numbers and word not in tips:
                 raise fault(source.name, f"route {place} names {word!r}, which is no task")
     vehicles = [k for k, each in enumerate(problem.fleet) for _ in range(each.count or 0)]
     padded = all(each.count for each in problem.fleet) and len(lines) == len(vehicles)
     return [
-        ListedRoute([numbers[word] for word in line], vehicles[place] if padded else None)
+        ListedRoute(
+            [numbers[word] for word in line if word not in tips],
+            vehicles[place] if padded else None,
+            tuple(k - calls for calls, k in enumerate(k for k, x in enumerate(line) if x in tips)),
+        )
         for place, line in enumerate(lines)
     ]

@@ -11,7 +11,8 @@ from gpusolve.model.fleet import VehicleType
 from gpusolve.model.instance import Instance
 from gpusolve.model.options import Options
 from gpusolve.model.stored import Record
-from gpusolve.model.validation import checked_window, whole
+from gpusolve.model.times import checked_window
+from gpusolve.model.validation import whole
 
 
 def read_time_dependent(source: Source) -> Instance:

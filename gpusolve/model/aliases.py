@@ -14,9 +14,9 @@ _SHORTEST = Formula("max", operation("negate", "cost"))
 class Aliases:
     """Without `--target`, the first workload that an expression names becomes the target."""
 
-    def __init__(self, target: float | None, has_fixed_costs: bool) -> None:
+    def __init__(self, target: float | None, has_other_costs: bool) -> None:
         self.target = target
-        self._has_fixed_costs = has_fixed_costs
+        self._has_other_costs = has_other_costs  # fixed costs or prizes
 
     def applied(self, objective: Objective) -> Objective:
         """The same objective, with a name for each formula that has one."""
@@ -38,7 +38,7 @@ class Aliases:
 
     def _name_of(self, formula: Formula) -> str | None:
         if formula == Formula("sum", "cost"):
-            return None if self._has_fixed_costs else "cost"
+            return None if self._has_other_costs else "cost"
         targets = numbers_in(formula.term) if self.target is None else [self.target]
         for name, measure in MEASURES.items():
             for target in targets if "target" in measure.reads else [0]:

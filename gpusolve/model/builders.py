@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from gpusolve.model.arrays import Floats, floats
 from gpusolve.model.errors import InputError, fault, unknown
+from gpusolve.model.fitting import ANYWHERE
 from gpusolve.model.fleet import VehicleType
 from gpusolve.model.graphs import Edge, Graph, graph_instance
 from gpusolve.model.instance import Instance
@@ -18,13 +19,14 @@ from gpusolve.model.options import Options
 from gpusolve.model.speeds import Speeds
 from gpusolve.model.stored import Json, Record
 from gpusolve.model.streets import BACKWARDS, BOTH_WAYS, FORWARDS, Streets, directed_costs
-from gpusolve.model.tasks import Task, node_ways
+from gpusolve.model.tasks import DUTIES, Task, node_ways
+from gpusolve.model.turns import listed_turns
 from gpusolve.model.validation import NodeId, Window, amount, plain_id, whole
 
 if TYPE_CHECKING:
     import networkx
 
-TASK_KEYS = ("demand", "service", "window", "urgency")
+TASK_KEYS = ("demand", "service", "window", "urgency", *DUTIES)
 LINK_KEYS = ("from", "to", "cost", "reverse_cost", "oneway", "required", "priority", "profile")
 
 LinkLike = Sequence[NodeId | float] | Mapping[str, object]
@@ -58,6 +60,11 @@ def _with_fleet(instance: Instance, fleet: Sequence[VehicleType] | None) -> Inst
     if not all(isinstance(each, VehicleType) for each in fleet):
         raise InputError("a fleet must be a list of gpusolve.VehicleType")
     return replace(instance, fleet=tuple(fleet), fleet_stated=True)
+
+
+def _with_turns(instance: Instance, rows: Iterable[Sequence[object]]) -> Instance:
+    turns = listed_turns(instance.network, ((f"turn {k}", row) for k, row in enumerate(rows)))
+    return replace(instance, network=replace(instance.network, turns=turns)) if turns else instance
 
 
 def _link_record(link: LinkLike, where: str) -> Record:
@@ -97,6 +104,7 @@ def from_links(
     stops: Iterable[NodeId | Record] = (),
     coordinates: Mapping[NodeId, Sequence[float]] | None = None,
     speeds: Record | None = None,
+    turns: Iterable[Sequence[object]] = (),
     fleet: Sequence[VehicleType] | None = None,
 ) -> Instance:
     """See `Problem.from_links`."""
@@ -112,7 +120,7 @@ def from_links(
         _check_keys(record, ("node", "priority", *TASK_KEYS), f"stop {k}")
         node = network.node(record.pop("node", None), where=f"stop {k}")
         streets.tasks.append(Task(node_ways(node), where=f"stop {k}", **record))
-    return _with_fleet(Instance(network, streets.tasks, streets.ids[:1]), fleet)
+    return _with_turns(_with_fleet(Instance(network, streets.tasks, streets.ids[:1]), fleet), turns)
 
 
 def _columns(size: int, **given: Iterable[object] | None) -> Record:
@@ -137,6 +145,11 @@ def _on_nodes(
     windows: Sequence[Window | None] | None = None,
     priorities: Sequence[float] | None = None,
     urgencies: Sequence[float] | None = None,
+    other_demands: Sequence[Sequence[float]] | None = None,
+    pickups: Sequence[float] | None = None,
+    prizes: Sequence[float | None] | None = None,
+    vehicle_types: Sequence[Sequence[int]] | None = None,
+    releases: Sequence[float] | None = None,
     speeds: Record | None = None,
     profiles: ArrayLike | None = None,
     fleet: Sequence[VehicleType] | None = None,
@@ -149,6 +162,11 @@ def _on_nodes(
         window=windows,
         priority=priorities,
         urgency=urgencies,
+        other_demands=None if other_demands is None else list(map(tuple, other_demands)),
+        pickup=pickups,
+        prize=prizes,
+        vehicle_types=vehicle_types,
+        release=releases,
         id=ids,
     )
     names = [plain_id(name) for name in columns.pop("id", range(size))]
@@ -158,7 +176,9 @@ def _on_nodes(
     starts = [options.depot or each.starts or names[:1] for each in types]
     depots = [name for own in starts for name in own]
     depots += [*(options.end or ()), *(name for each in types for name in each.ends)]
+    depots = [name for name in depots if name != ANYWHERE or network.has_node(name)]
     depot_nodes = {network.node(name, "depot") for name in depots}
+    depot_nodes |= {network.node(name, "tip") for name in options.tip or ()}
     tasks = []
     for node in range(size):
         if node not in depot_nodes:
@@ -200,6 +220,7 @@ def from_networkx(
     both_sides: bool = False,
     serve: Sequence[str] | None = None,
     drive: Sequence[str] | None = None,
+    turns: Iterable[Sequence[object]] = (),
 ) -> Instance:
     """See `Problem.from_networkx`."""
     edges = [
@@ -208,4 +229,5 @@ def from_networkx(
     ]
     nodes = {plain_id(name): data for name, data in graph.nodes(data=True)}
     crs = str(graph.graph.get("crs", ""))
-    return graph_instance(Graph("", nodes, edges, crs), both_sides, serve, drive)
+    instance = graph_instance(Graph("", nodes, edges, crs), both_sides, serve, drive)
+    return _with_turns(instance, turns)

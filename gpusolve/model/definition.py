@@ -5,21 +5,25 @@ import json
 from functools import cached_property
 from typing import NamedTuple
 
-import numpy as np
-
 from gpusolve.model.aliases import Aliases
 from gpusolve.model.callables import fingerprint_of
 from gpusolve.model.errors import fault
-from gpusolve.model.fitting import fitted_fleet, fleet_size, reachable
+from gpusolve.model.fitting import ANYWHERE, fitted_fleet, fitted_tips, fleet_size
 from gpusolve.model.fleet import bounds_of
 from gpusolve.model.formulas import FORMULA_SLOTS, STACK, Formula, names_in, stack_needed
 from gpusolve.model.instance import Instance
 from gpusolve.model.limits import BOUNDS, Limit
 from gpusolve.model.measures import MEASURES, Measure
+from gpusolve.model.modes import MAX_MODES, WAY_BITS, Numbering
 from gpusolve.model.objectives import Objective, ensure_distinct, parse_objectives
 from gpusolve.model.options import Options
 from gpusolve.model.quantities import QUANTITIES, Pricing
-from gpusolve.model.tasks import checked_task
+from gpusolve.model.reach import has_gaps, report_lost, usable_modes
+from gpusolve.model.rounds import ensure_carried, with_street_work, without_oneway
+from gpusolve.model.states import StateGraph
+from gpusolve.model.tasks import Task, checked_task
+from gpusolve.model.turns import turn_rules
+from gpusolve.model.validation import NodeId
 from gpusolve.model.written_limits import MAX_WRITTEN_LIMITS, WrittenLimit
 
 MAX_TASKS = 130_000  # so that a way fits the bits that a plan gives it
@@ -31,7 +35,7 @@ class DepotPair(NamedTuple):
 
     type: int
     start: int
-    end: int
+    end: int | None  # None if it may end anywhere
 
 
 class Definition:
@@ -41,6 +45,8 @@ class Definition:
         self.instance = instance
         self.options = options
         self.name = instance.name
+        if options.ignore_oneway:
+            instance = without_oneway(instance)
         self.network = instance.network
         objectives = parse_objectives(options.objectives)
         self.limits = [WrittenLimit.parse(text) for text in options.limits or ()]
@@ -48,37 +54,81 @@ class Definition:
             cause = f"{len(instance.tasks):,} tasks is past the limit of {MAX_TASKS:,}"
             raise fault(self.name, cause)
         tasks = [checked_task(task, k) for k, task in enumerate(instance.tasks)]
+        tasks = with_street_work(tasks, self.network, options)
         self.fleet = fitted_fleet(instance, options)
-        aliases = Aliases(options.target, any(each.fixed_cost for each in self.fleet))
+        self.tips = fitted_tips(instance, options)
+        self.tip_time = instance.tip_time if options.tip_time is None else options.tip_time
+        self.has_prizes = any(task.prize is not None for task in tasks)
+        aliases = Aliases(
+            options.target, self.has_prizes or any(each.fixed_cost for each in self.fleet)
+        )
         self.objectives = tuple(map(aliases.applied, objectives))
         self.target = aliases.target
         ensure_distinct(self.objectives)
         self.formulas = self._placed_formulas()
         self.vehicles = fleet_size(instance, options, self.fleet)
         self.depot_pairs = [
-            DepotPair(number, self.network.node(start), self.network.node(end))
+            DepotPair(number, self.network.node(start), self._end_node(end))
             for number, each in enumerate(self.fleet)
             for start in each.starts
             for end in each.ends or [start]
         ]
         if len(self.depot_pairs) > MAX_KINDS:
             raise fault(self.name, f"vehicle types times depot pairs must be at most {MAX_KINDS}")
-        pairs = {(pair.start, pair.end) for pair in self.depot_pairs}
-        self.tasks, self.skipped = reachable(self.network, tasks, pairs, options.skip_unreachable)
-        self._check_demands()
+        self.graph = self._state_graph()
+        self._keep_reachable(tasks)
+        self.numbering = self._numbering()
+        ensure_carried(self.network, self.tasks, self.fleet)
+        self._check_times()
         if options.use_all_vehicles and self.vehicles is None:
             raise fault(self.name, "--use-all-vehicles needs a number of vehicles: give --vehicles")
         self._check_objectives(objectives)
 
-    def _check_demands(self) -> None:
-        largest = max(np.inf if each.capacity is None else each.capacity for each in self.fleet)
-        for task in self.tasks:
-            if task.demand > largest:
-                raise fault(
-                    task.where,
-                    f"{task.describe(self.network)} has a demand of {task.demand:.15g}, above the "
-                    f"capacity of {largest:.15g}, so no vehicle can carry it",
-                )
+    def _end_node(self, name: NodeId) -> int | None:
+        is_open = name == ANYWHERE and not self.network.has_node(name)
+        return None if is_open else self.network.node(name)
+
+    def _state_graph(self) -> StateGraph:
+        depots = [node for pair in self.depot_pairs for node in pair[1:] if node is not None]
+        yards = {*depots, *self.tips}
+        rules = turn_rules(self.network, self.options.u_turns, self.options.turn_cost or {}, yards)
+        return StateGraph(self.network, rules, yards)
+
+    @property
+    def _route_ends(self) -> set[tuple[int, int]]:
+        return {(pair.start, self.end_state(pair)) for pair in self.depot_pairs}
+
+    def _keep_reachable(self, tasks: list[Task]) -> None:
+        """Sets `tasks`, each task's `modes`, and `skipped`."""
+        modes = usable_modes(self.graph, tasks, self._route_ends, self.tips)
+        both = list(zip(tasks, modes, strict=True))
+        self.skipped = [task for task, own in both if not own]
+        if self.skipped:
+            report_lost(self.graph, self.skipped, len(tasks), self.options.skip_unreachable)
+        self.modes = [own[:MAX_MODES] for own in modes if own]
+        self.tasks = [
+            task._replace(ways=(own[0].way,)) if len(own) < len(task.ways) else task
+            for task, own in both
+            if own
+        ]
+
+    def _numbering(self) -> Numbering:
+        most_modes = max(map(len, self.modes), default=1)
+        numbering = Numbering.of(len(self.tasks), most_modes, bool(self.tips))
+        if numbering.size > 1 << WAY_BITS:
+            cause = "tasks are too many for a problem with tips, or with stops under turn rules"
+            raise fault(self.name, f"{len(self.tasks):,} {cause}")
+        return numbering
+
+    def _check_times(self) -> None:
+        has_speed = self.options.speed or any(each.speed != 1 for each in self.fleet)
+        if self.instance.needs_speed and self.timed and not (has_speed or self.network.speeds):
+            cause = "it has times, but nothing says how long its lengths take: give --speed in km/h"
+            raise fault(self.name, cause)
+        is_intricate = self.network.speeds or len(self.tips) > 1 or "duration" in self.tracked
+        if is_intricate and any(task.release for task in self.tasks):
+            cause = "speed profiles, several tips, or a duration as an objective or a limit"
+            raise fault(self.name, f"release times do not work with {cause}")
 
     def _placed_formulas(self) -> dict[str, Formula]:
         """The formulas of the objectives and the limits that have no name, each in a slot."""
@@ -111,6 +161,58 @@ class Definition:
         for what, names in reads.items():
             if missing := names & lacking.keys():
                 raise fault(self.name, f"the {what} needs {lacking[min(missing)]}")
+
+    def end_state(self, pair: DepotPair) -> int:
+        """The number that a route's last drive leads to; see states.py."""
+        state = self.graph.anywhere if pair.end is None else self.graph.home(pair.end)
+        return self.graph.via_tip(state) if self.tips else state
+
+    def is_backhaul(self, task: Task) -> bool:
+        """Whether a task must come after its trip's deliveries."""
+        return self.options.backhauls and task.pickup > 0 and not task.demand
+
+    @property
+    def capacities(self) -> int:
+        """How many kinds of load are limited."""
+        return 1 + max(len(each.other_capacities) for each in self.fleet)
+
+    @property
+    def ends_anywhere(self) -> bool:
+        """Whether some route may end where its work does."""
+        return any(pair.end is None for pair in self.depot_pairs)
+
+    @cached_property
+    def has_approaches(self) -> bool:
+        """Whether the turns after some stop depend on how it was reached."""
+        pairs = zip(self.modes, self.tasks, strict=True)
+        return bool(self.graph.rules) and any(len(own) > len(task.ways) for own, task in pairs)
+
+    @cached_property
+    def round_features(self) -> list[str]:
+        """In words, what needs the rounds model, which only the default search has."""
+        tasks = self.tasks
+        holds = {
+            "tips": bool(self.tips),
+            "several capacities": self.capacities > 1,
+            "pickups": any(task.pickup for task in tasks),
+            "backhauls": self.options.backhauls,
+            "optional tasks": self.has_prizes,
+            "tasks for only some vehicle types": any(task.vehicle_types for task in tasks),
+            "release times": any(task.release for task in tasks),
+            "the overlap objective": self.uses("overlap"),
+            "stops on junctions with turn rules": self.has_approaches,
+        }
+        return [name for name in holds if holds[name]]
+
+    @cached_property
+    def street_features(self) -> list[str]:
+        """In words, what lies in the table of distances, and so not on the bare streets."""
+        holds = {
+            "banned turns or turn costs (see --u-turns)": bool(self.graph.rules),
+            "routes that end anywhere": self.ends_anywhere,
+            "streets that cost more to serve than to pass": self.instance.has_serving_costs,
+        }
+        return [name for name in holds if holds[name]]
 
     @property
     def objective_names(self) -> list[str]:
@@ -165,6 +267,12 @@ class Definition:
             names.add("served")
         if self.timed:
             names.add("lateness")
+        if self.capacities > 1 or any(task.pickup for task in self.tasks):
+            names.add("cargo")
+        if self.tips and "capacity" in [limit.name for limit in self.bounded_limits]:
+            names.add("cargo")
+        if self.options.backhauls or any(task.vehicle_types for task in self.tasks):
+            names.add("misfits")
         if "priority" in names:
             names.add("saturation")
         return frozenset(names)
@@ -178,7 +286,9 @@ class Definition:
     def ordered(self) -> bool:
         """Whether lengths and loads are not enough, so that routes must be walked in order."""
         written = bool(self.formulas or self.functions)
-        return self.timed or written or self.needs_pricing(Pricing.ESTIMATED, Pricing.MEASURED)
+        if self.timed or written or self.round_features:
+            return True
+        return self.needs_pricing(Pricing.ESTIMATED, Pricing.MEASURED)
 
     @property
     def priorities(self) -> list[float]:
@@ -203,21 +313,16 @@ class Definition:
         """Whether the problem has speeds, windows, service times or a duration limit."""
         return (
             self.network.speeds is not None
-            or any(task.window or task.service for task in self.tasks)
+            or self.options.speed is not None
+            or bool(self.tips and self.tip_time)
+            or any(task.window or task.service or task.release for task in self.tasks)
             or any(v.window or v.max_duration is not None or v.speed != 1 for v in self.fleet)
         )
 
     @cached_property
     def has_gaps(self) -> bool:
         """Whether some task may have no path to another."""
-        network = self.network
-        if network.direct:
-            return network.matrix is not None and bool(np.isinf(network.matrix).any())
-        depots = sorted({node for pair in self.depot_pairs for node in (pair.start, pair.end)})
-        if len(depots) == 1:
-            return False
-        joined = network.reached(depots[0]) & network.reached(depots[0], backwards=True)
-        return not joined[depots].all()
+        return has_gaps(self.graph, self.modes, self._route_ends, self.tips)
 
     @cached_property
     def hash(self) -> str:

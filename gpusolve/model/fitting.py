@@ -1,5 +1,6 @@
 """Applies a user's options to an instance: to its depots, its fleet and its tasks."""
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,19 +11,21 @@ from gpusolve.model.errors import fault, warn
 from gpusolve.model.fleet import VehicleType, bounds_of
 from gpusolve.model.instance import Instance
 from gpusolve.model.limits import BOUNDS
-from gpusolve.model.network import METRES_PER_DEGREE, Network
+from gpusolve.model.network import METRES_PER_DEGREE
 from gpusolve.model.options import Options
-from gpusolve.model.tasks import Task
+from gpusolve.model.times import metres_a_minute
 from gpusolve.model.validation import NodeId
 
 _PLACE = re.compile(r"\s*(-?\d+\.?\d*)\s*[,; ]\s*(-?\d+\.?\d*)\s*")
 FARTHEST_DEPOT = 5000  # metres between a latitude and longitude and its node
-TASKS_NAMED = 5  # in a message
+ANYWHERE = "anywhere"  # as an end, unless a node has that name
 
 
 def _locate(instance: Instance, name: NodeId, role: str) -> NodeId:
     """A node's id from the id itself, or from "latitude,longitude" on a map."""
     network = instance.network
+    if role == "end" and name == ANYWHERE:
+        return name
     place = _PLACE.fullmatch(str(name))
     if network.has_node(name) or not place or not network.geographic or network.coordinates is None:
         return network.ids[network.node(name, role, instance.name)]
@@ -56,7 +59,7 @@ def fitted_fleet(instance: Instance, options: Options) -> tuple[VehicleType, ...
     bounds = {name: value for name, value in options.given().items() if name in BOUNDS}
     fleet = tuple(
         replace(
-            each,
+            _timed(each, options),
             starts=starts or located(each.starts or instance.depots, "depot"),
             ends=ends or located(each.ends, "end"),
             count=None if options.vehicles and len(instance.fleet) == 1 else each.count,
@@ -66,7 +69,16 @@ def fitted_fleet(instance: Instance, options: Options) -> tuple[VehicleType, ...
     )
     if not fleet or not all(each.starts for each in fleet):
         raise fault(instance.name, "a problem needs a vehicle type and a depot")
-    has_demand = any(task.demand for task in instance.tasks)
+    has_demand = options.demand_per_km or any(x.demand or x.pickup for x in instance.tasks)
+    demands = 1 + max((len(task.other_demands) for task in instance.tasks), default=0)
+    capacities = 1 + max(len(each.other_capacities) for each in fleet)
+    if isinstance(options.capacity, list) and capacities > demands:
+        cause = f"--capacity has {capacities} numbers, but no task has a demand_{capacities}"
+        raise fault(instance.name, f"{cause}; write a decimal with a point")
+    if demands > capacities:
+        warn(
+            f"demand_{demands} has no capacity, so it limits nothing; give one as in --capacity 10,4"
+        )
     if options.capacity is not None and instance.tasks and not has_demand:
         warn("a capacity is given, but no task has a demand")
     return fleet
@@ -80,33 +92,24 @@ def fleet_size(instance: Instance, options: Options, fleet: Sequence[VehicleType
         return sum(each.count or 0 for each in fleet)
     # A duration limit alone leaves one vehicle, as it did when results were first stored.
     limited = any(bounds_of(each).keys() - {"max_duration"} for each in fleet)
-    timed = any(task.window for task in instance.tasks)
+    timed = options.shift is not None or any(task.window for task in instance.tasks)
     return None if limited or timed or instance.fleet_stated else 1
 
 
-def reachable(
-    network: Network, tasks: Sequence[Task], depot_pairs: set[tuple[int, int]], skip: bool
-) -> tuple[list[Task], list[Task]]:
-    """The tasks that some vehicle can reach and return from, and the rest if they may be skipped."""
-    outward = {start: network.reached(start) for start in {start for start, _ in depot_pairs}}
-    inward = {end: network.reached(end, backwards=True) for end in {end for _, end in depot_pairs}}
-    tails = [task.ways[0].tail for task in tasks]
-    heads = [task.ways[0].head for task in tasks]
-    served = np.zeros(len(tasks), bool)
-    for start, end in depot_pairs:
-        served |= outward[start][tails] & inward[end][heads]
-    kept = [task for task, is_served in zip(tasks, served, strict=True) if is_served]
-    lost = [task for task, is_served in zip(tasks, served, strict=True) if not is_served]
-    if not lost:
-        return kept, lost
-    names = "; ".join(task.describe(network) for task in lost[:TASKS_NAMED])
-    if len(lost) > TASKS_NAMED:
-        names += f"; and {len(lost) - TASKS_NAMED} more"
-    if not skip:
-        raise fault(
-            lost[0].where,
-            f"unreachable, with no way there from a depot or none back: {names}. "
-            "Use --skip-unreachable to leave such tasks out",
-        )
-    warn(f"skipped {len(lost)} unreachable of {len(tasks)} tasks: {names}")
-    return kept, lost
+def fitted_tips(instance: Instance, options: Options) -> list[int]:
+    """The nodes at which vehicles empty or refill."""
+    names = [_locate(instance, name, "tip") for name in options.tip or instance.tips]
+    if options.tip_time is not None and not names:
+        raise fault(instance.name, "--tip-time needs a tip: give --tip")
+    return list(dict.fromkeys(map(instance.network.node, names)))
+
+
+def _timed(vehicle: VehicleType, options: Options) -> VehicleType:
+    """With the options' speed, shift and earliest departure."""
+    if options.speed is not None:
+        vehicle = replace(vehicle, speed=metres_a_minute(options.speed))
+    if options.shift is not None:
+        vehicle = replace(vehicle, max_duration=options.shift)
+    if options.leave is not None:
+        vehicle = replace(vehicle, window=(options.leave, (vehicle.window or (0, math.inf))[1]))
+    return vehicle

@@ -1,10 +1,15 @@
 """The vehicles that do the work."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from gpusolve.model.errors import InputError
 from gpusolve.model.limits import BOUNDS
-from gpusolve.model.validation import NodeId, Window, amount, as_ids, checked_window, whole
+from gpusolve.model.times import checked_window, time_of
+from gpusolve.model.validation import NodeId, Window, amount, as_ids, whole
+
+MAX_CAPACITIES = 4
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,11 +38,22 @@ class VehicleType:
     """The nodes that a route may leave from. By default they are the problem's depots."""
     ends: Sequence[NodeId] = ()
     """The nodes that a route may end at. By default it ends where it began."""
+    other_capacities: Sequence[float] = ()
+    """For the tasks' second demand and those after it. A list as `capacity` gives them too."""
 
     def __post_init__(self) -> None:
         def keep(name: str, value: object) -> None:
             object.__setattr__(self, name, value)
 
+        given: object = self.capacity
+        if isinstance(given, list | tuple) and given:
+            keep("capacity", given[0])
+            keep("other_capacities", given[1:])
+        keep("other_capacities", tuple(amount(x, "a capacity") for x in self.other_capacities))
+        if len(self.other_capacities) >= MAX_CAPACITIES:
+            raise InputError(f"a vehicle may have at most {MAX_CAPACITIES} capacities")
+        if self.max_duration is not None:
+            keep("max_duration", time_of(self.max_duration, "a vehicle's max duration"))
         if self.count is not None:
             keep("count", whole(self.count, "the number of vehicles", 1))
         for name in [*bounds_of(self), "fixed_cost", "distance_cost", "speed"]:
@@ -46,6 +62,12 @@ class VehicleType:
         keep("window", checked_window(self.window, ""))
         keep("starts", as_ids(self.starts))
         keep("ends", as_ids(self.ends))
+
+    @property
+    def capacities(self) -> tuple[float, ...]:
+        """One for each kind of demand that there may be. Infinity stands for none."""
+        first = math.inf if self.capacity is None else self.capacity
+        return (first, *self.other_capacities, *[math.inf] * MAX_CAPACITIES)[:MAX_CAPACITIES]
 
 
 def bounds_of(vehicle: VehicleType) -> dict[str, float]:

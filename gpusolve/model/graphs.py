@@ -188,4 +188,5 @@ def graph_instance(
             streets.require(number, where, both_sides, **work)
     points = streets.points(places)
     network = Network(streets.ids, streets.links, coordinates=points, geographic=geographic)
-    return Instance(network, streets.tasks, [central_node(network)], depot_guessed=True)
+    depots = [central_node(network)]
+    return Instance(network, streets.tasks, depots, depot_guessed=True, needs_speed=on_map)

@@ -1,6 +1,7 @@
 """What a file says, before the user's options are applied to it."""
 
 import hashlib
+import json
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import astuple, dataclass, field
 from functools import cached_property
@@ -9,7 +10,7 @@ import numpy as np
 
 from gpusolve.model.fleet import VehicleType, bounds_of
 from gpusolve.model.network import Network
-from gpusolve.model.tasks import Task
+from gpusolve.model.tasks import DUTIES, Task, checked_task
 from gpusolve.model.validation import NodeId
 
 # These bounds are hashed even when they are not set. Any other counts only where it is.
@@ -28,6 +29,16 @@ class Instance:
     name: str = ""
     depot_guessed: bool = False
     options: Mapping[str, object] = field(default_factory=dict)  # defaults that the file holds
+    tips: Sequence[NodeId] = ()
+    tip_cost: float = 0  # the length that each call at a tip counts as
+    tip_time: float = 0
+    needs_speed: bool = False  # whether times cannot be in the unit of its lengths
+    notes: Sequence[str] = ()  # on how it was read
+
+    @property
+    def has_serving_costs(self) -> bool:
+        """Whether serving some street costs something other than passing along it."""
+        return bool(serving_costs(self))
 
     @cached_property
     def hash(self) -> str:
@@ -45,7 +56,43 @@ class Instance:
         for vehicle in self.fleet:
             for part in _vehicle_content(vehicle, self.depots):
                 digest.update(part)
+        if later := later_content(self):
+            digest.update(json.dumps(later, sort_keys=True, default=float).encode())
         return digest.hexdigest()[:32]
+
+
+def serving_costs(instance: Instance) -> dict[int, float]:
+    """For each street that has a cost of its own for being served, by its task's number."""
+    links = instance.network.links
+    return {
+        number: float(way.cost)
+        for number, task in enumerate(instance.tasks)
+        for way in task.ways
+        if way.arc is not None
+        and way.cost
+        != (links[way.arc // 2].reverse_cost if way.arc % 2 else links[way.arc // 2].cost)
+    }
+
+
+def later_content(instance: Instance) -> dict[str, object]:
+    """All that an instance has and format 1 lacks."""
+    plain = Task(())[-len(DUTIES) :]
+    content = {
+        "turns": [(turn.arcs, float(_known(turn.cost))) for turn in instance.network.turns],
+        "tips": list(map(str, instance.tips)),
+        "tip_cost": float(instance.tip_cost),
+        "tip_time": float(instance.tip_time),
+        "serving_costs": serving_costs(instance),
+        "capacities": {
+            k: x.other_capacities for k, x in enumerate(instance.fleet) if x.other_capacities
+        },
+        "duties": {
+            number: checked_task(task, number)[-len(DUTIES) :]
+            for number, task in enumerate(instance.tasks)
+            if task[-len(DUTIES) :] != plain
+        },
+    }
+    return {name: own for name, own in content.items() if own}
 
 
 def _packed(numbers: object) -> bytes:
@@ -72,6 +119,8 @@ def _network_content(network: Network) -> Iterator[bytes]:
 
 def _task_numbers(task: Task) -> tuple[float, ...]:
     window = task.window or (-1, -1)
+    if any(isinstance(time, str) for time in (*window, task.service)):
+        return _task_numbers(checked_task(task, 0))
     return task.demand, task.service, *window, _known(task.priority), task.urgency
 
 

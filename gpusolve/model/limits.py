@@ -20,6 +20,7 @@ class Limit(NamedTuple):
     metavar: str | None = None  # if given, the bound is an option too, and this stands for it
     complaint: str = "has {amount}, over the limit {bound}"  # what `check` says of a route
     pricing: Pricing = Pricing.MEASURED
+    several: str | None = None  # if the option may be a list, the help for that
 
     @property
     def unit(self) -> Unit:
@@ -39,6 +40,7 @@ LIMITS = {
             meaning="the most that a vehicle carries",
             metavar="Q",
             complaint="carries {amount}, over the capacity {bound}",
+            several="several, as in 10,4, are for demand, demand_2 and so on",
             pricing=Pricing.SUMMED,
         ),
         Limit(
@@ -55,13 +57,27 @@ LIMITS = {
         Limit(
             "duration",
             quantity="duration",
-            words="the duration limit",
+            words="the duration limit (--shift)",
             bound="max_duration",
             meaning="the longest that a route may last",
             complaint="lasts {amount:.4f}, over the limit {bound}",
             pricing=Pricing.ESTIMATED,
         ),
         Limit("range", quantity="saturation", words="the 64-bit range of an objective"),
+        Limit(
+            "cargo",
+            quantity="cargo",
+            words="the capacities on a trip",
+            complaint="carries {amount} more on its trips than its capacities allow",
+            pricing=Pricing.ESTIMATED,
+        ),
+        Limit(
+            "misfits",
+            quantity="misfits",
+            words="the tasks' vehicle types or the order of backhauls",
+            complaint="has {amount} tasks on the wrong vehicle type, or out of order with a backhaul",
+            pricing=Pricing.ESTIMATED,
+        ),
     ]
 }
 

@@ -111,6 +111,13 @@ MEASURES = {
             monotone=True,
             size=lambda sizes: sizes.cost * sizes.urgency,
         ),
+        Measure(
+            "overlap",
+            "sum(shared)",
+            "how far the routes work on each other's ground",
+            Pricing.ESTIMATED,
+            size=lambda sizes: 1e6,
+        ),
     ]
 }
 

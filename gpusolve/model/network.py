@@ -1,6 +1,7 @@
 """Where vehicles drive: links between nodes, a distance matrix, or points in a plane."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -14,7 +15,9 @@ from gpusolve.model.validation import LARGEST_NUMBER, NodeId, amount
 
 Point = tuple[float, float]
 
-ROUNDING_DECIMALS = {"none": 12, "nearest": 0, "dimacs": 1, "exact": 3}
+ROUNDING_DECIMALS = {"none": 12, "nearest": 0, "dimacs": 1, "exact": 3, "up": 0}
+NEARLY_ONE = 1 - 1e-9  # rounding down after adding this rounds up
+NAME_COLUMNS = ("name", "street", "street name", "street_name", "road", "trail", "ref")
 METRES_PER_DEGREE = 111_195  # of latitude
 
 
@@ -30,6 +33,12 @@ class Link(NamedTuple):
     attributes: Mapping[str, str] | None = None
     shape: tuple[Point, ...] = ()
 
+    @property
+    def name(self) -> str:
+        """What the street is called, or an empty text."""
+        named = {key.lower(): value for key, value in (self.attributes or {}).items()}
+        return next((named[key] for key in NAME_COLUMNS if named.get(key)), "")
+
 
 class Arc(NamedTuple):
     """One open direction of a link."""
@@ -38,6 +47,13 @@ class Arc(NamedTuple):
     tail: int
     head: int
     cost: float
+
+
+class Turn(NamedTuple):
+    """What it costs to drive two or more arcs in a row. None bans that."""
+
+    arcs: tuple[int, ...]
+    cost: float | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +68,7 @@ class Network:
     geographic: bool = False
     speeds: Speeds | None = None
     pair_profiles: Integers | None = field(default=None, repr=False)
+    turns: Sequence[Turn] = ()
 
     def __post_init__(self) -> None:
         if len(self._numbers) != len(self.ids):
@@ -117,6 +134,18 @@ class Network:
                 arcs.append(Arc(2 * k + 1, link.head, link.tail, link.reverse_cost))
         return arcs
 
+    def track(self, arc: int) -> list[Point]:
+        """The points of an arc in driving order. There are none if its ends have no coordinates."""
+        link = self.links[arc // 2]
+        if self.coordinates is None or np.isnan(self.coordinates[[link.tail, link.head]]).any():
+            return []
+        tail, head = ((x, y) for x, y in self.coordinates[[link.tail, link.head]].tolist())
+        shape = list(link.shape)
+        if shape and is_backwards(shape, tail, head):
+            shape.reverse()
+        points = [tail, *shape[1:-1], head]
+        return points[::-1] if arc % 2 else points
+
     def distances(self, tails: int | Indices, heads: int | Indices) -> Floats:
         """The direct distances between nodes, which broadcast against each other."""
         if self.matrix is not None:
@@ -128,8 +157,8 @@ class Network:
         exact = np.sqrt(across * across + up * up)
         if self.rounding == "dimacs":
             return np.floor(exact * 10) / 10
-        if self.rounding == "nearest":
-            return np.floor(exact + 0.5)
+        if self.rounding in ("nearest", "up"):
+            return np.floor(exact + (0.5 if self.rounding == "nearest" else NEARLY_ONE))
         return np.round(exact, 3) if self.rounding == "exact" else exact
 
     def reached(self, node: int, backwards: bool = False) -> Truths:
@@ -138,19 +167,30 @@ class Network:
             return np.ones(len(self.ids), bool)
         if self.matrix is not None:
             return _reached_in_matrix(self.matrix.T if backwards else self.matrix, node)
-        onward: list[list[int]] = [[] for _ in self.ids]
-        for arc in self.arcs:
-            onward[arc.head if backwards else arc.tail].append(arc.tail if backwards else arc.head)
-        found = {node}
-        stack = [node]
-        while stack:
-            for other in onward[stack.pop()]:
-                if other not in found:
-                    found.add(other)
-                    stack.append(other)
-        seen = np.zeros(len(self.ids), bool)
-        seen[list(found)] = True
-        return seen
+        return reached_by_arcs(len(self.ids), self.arcs, node, backwards)
+
+
+def is_backwards(shape: Sequence[Point], tail: Point, head: Point) -> bool:
+    """Whether a street's shape was drawn from its head to its tail."""
+    as_drawn = math.dist(shape[0], tail) + math.dist(shape[-1], head)
+    return math.dist(shape[-1], tail) + math.dist(shape[0], head) < as_drawn
+
+
+def reached_by_arcs(size: int, arcs: Iterable[Arc], node: int, backwards: bool) -> Truths:
+    """Which of so many nodes can be reached from one, or can reach it."""
+    onward: list[list[int]] = [[] for _ in range(size)]
+    for arc in arcs:
+        onward[arc.head if backwards else arc.tail].append(arc.tail if backwards else arc.head)
+    found = {node}
+    stack = [node]
+    while stack:
+        for other in onward[stack.pop()]:
+            if other not in found:
+                found.add(other)
+                stack.append(other)
+    seen = np.zeros(size, bool)
+    seen[list(found)] = True
+    return seen
 
 
 def _reached_in_matrix(matrix: Floats, node: int) -> Truths:

@@ -4,12 +4,14 @@ The Python keyword, the command's flag, the key of a study file and the manual's
 from that field.
 """
 
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import field, fields
 from enum import Enum, auto
 from typing import NamedTuple, TypeVar, cast
 
 from gpusolve.model.errors import InputError
+from gpusolve.model.times import time_of
 from gpusolve.model.validation import amount, as_ids, truth, whole
 
 Default = TypeVar("Default")
@@ -21,6 +23,10 @@ class Form(Enum):
     SWITCH = auto()
     COUNT = auto()  # a whole number from 1
     AMOUNT = auto()  # a number from 0
+    AMOUNTS = auto()  # one such number, or several: a list, or one text with commas
+    SPEED = auto()  # a number above 0
+    TIME = auto()  # a number, or a text such as 08:30, 8h or 90min, which gives minutes
+    RATES = auto()  # a number for each of some names: a dictionary, or a text such as a=1,b=2
     TEXT = auto()
     PATH = auto()
     WORDS = auto()  # a list, or one text with commas
@@ -96,10 +102,33 @@ def _texts(value: object, name: str) -> object:
     return texts or None
 
 
+def _amounts(value: object, name: str) -> object:
+    if isinstance(value, str) and re.fullmatch(r"\s*\d{1,3}(,0\d\d)+\s*", value):
+        raise InputError(f"write the {name} {value} without a separator of thousands")
+    amounts = [amount(each, name) for each in cast(list[object], _words(value, name))]
+    if not amounts:
+        raise InputError(f"{name} must be a number, or several")
+    return amounts if amounts[1:] else amounts[0]
+
+
+def _rates(value: object, name: str) -> object:
+    if not isinstance(value, Mapping):
+        value = dict(part.partition("=")[::2] for part in str(value).split(","))
+    what = name.replace("_", " ")
+    return {
+        str(key).strip().lower(): amount(own, f"the {what} {key!r}, as in left=30,")
+        for key, own in value.items()
+    }
+
+
 _CHECKS: dict[Form, Callable[[object, str], object]] = {
     Form.SWITCH: truth,
     Form.COUNT: lambda value, name: whole(value, name, 1),
     Form.AMOUNT: lambda value, name: amount(value, name.replace("_", " ")),
+    Form.AMOUNTS: _amounts,
+    Form.SPEED: lambda value, name: amount(value, name.replace("_", " "), positive=True),
+    Form.TIME: lambda value, name: time_of(value, name.replace("_", " ")),
+    Form.RATES: _rates,
     Form.TEXT: lambda value, name: value,
     Form.PATH: lambda value, name: str(value),
     Form.WORDS: _words,

@@ -28,10 +28,10 @@ class Options:
     vehicles: int | None = option(None, Form.COUNT, "at most K routes", "K")
     use_all_vehicles: bool = option(False, Form.SWITCH, "exactly K routes")
     # [[[cog python.limit_options() ]]]
-    capacity: float | None = option(
+    capacity: float | Sequence[float] | None = option(
         None,
-        Form.AMOUNT,
-        "the most that a vehicle carries",
+        Form.AMOUNTS,
+        "the most that a vehicle carries; several, as in 10,4, are for demand, demand_2 and so on",
         "Q",
     )
     max_length: float | None = option(
@@ -48,7 +48,7 @@ class Options:
         None, Form.NODES, "where routes begin: a node, or LATITUDE,LONGITUDE; repeatable", "ID"
     )
     end: Sequence[NodeId] | None = option(
-        None, Form.NODES, "where routes end, if not where they began; repeatable", "ID"
+        None, Form.NODES, "where routes end, if not where they began, or anywhere; repeatable", "ID"
     )
     skip_unreachable: bool = option(False, Form.SWITCH, "leave out tasks that no vehicle can reach")
     limits: Sequence[str] | None = option(
@@ -57,6 +57,42 @@ class Options:
         "a limit of your own, such as 'max(tasks) <= 30'; repeatable",
         "LIMIT",
         flag="--limit",
+    )
+    turn_cost: Mapping[str, float] | None = option(
+        None,
+        Form.RATES,
+        "what turns cost, by their angle: left, right, straight and u",
+        "left=30,u=120",
+    )
+    u_turns: str | None = option(
+        None,
+        Form.TEXT,
+        "where a vehicle may turn round (default: junctions on OpenStreetMap, otherwise anywhere)",
+        choices=("anywhere", "junctions", "dead-ends"),
+    )
+    ignore_oneway: bool = option(False, Form.SWITCH, "open every street both ways, as on foot")
+    tip: Sequence[NodeId] | None = option(
+        None,
+        Form.NODES,
+        "where vehicles empty or refill: a node, or LATITUDE,LONGITUDE; repeatable",
+        "ID",
+    )
+    tip_time: float | None = option(None, Form.TIME, "how long a call at a tip takes", "T")
+    speed: float | None = option(
+        None, Form.SPEED, "the speed of driving; lengths are then metres, and times minutes", "KMH"
+    )
+    service_speed: float | None = option(
+        None, Form.SPEED, "the speed while serving a street", "KMH"
+    )
+    shift: float | None = option(
+        None, Form.TIME, "the longest that a route may last, such as 8h, 90min or 07:30", "T"
+    )
+    leave: float | None = option(None, Form.TIME, "the earliest departure, such as 06:30", "T")
+    demand_per_km: float | None = option(
+        None, Form.AMOUNT, "the demand that each kilometre of a served street adds", "Q"
+    )
+    backhauls: bool = option(
+        False, Form.SWITCH, "on each trip, deliveries come first and tasks with only a pickup last"
     )
 
     @staticmethod

@@ -1,7 +1,7 @@
 """The one problem that every algorithm solves."""
 
-from collections.abc import Iterable, Mapping
-from functools import cached_property
+from collections.abc import Callable, Iterable, Mapping
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
@@ -42,6 +42,8 @@ class Problem(Definition):
         super().__init__(instance, options)
         self.reading: Record = dict(reading or {})  # the options that the file was read with
         self.units = Units(self)
+        # Reads the file again under the rules of release 0.1, for a format whose rules have changed.
+        self.as_released: Callable[..., Problem] | None = None
         self.cache: dict[str, object] = {}  # tables that every run on this problem shares
 
     @classmethod
@@ -51,10 +53,12 @@ class Problem(Definition):
         Args:
             links: Each is `(from, to, cost)`, `(from, to, cost, reverse_cost)` or a dictionary.
                 That has `from`, `to` and `cost`, and may have `reverse_cost`, `oneway`,
-                `required`, `demand`, `service`, `window`, `urgency`, `priority` and `profile`.
+                `required`, `demand`, `service`, `window`, `urgency`, `priority`, `profile`,
+                `other_demands`, `pickup`, `prize`, `vehicle_types` and `release`.
             **keywords: The problem options; `stops`, a list of nodes to serve, each an id or a
                 dictionary with `node`; `coordinates`, a point for each id; `speeds`, a dictionary
-                of `zones` and `profiles`; and `fleet`, a list of `VehicleType`.
+                of `zones` and `profiles`; `turns`, a list of `(from, via, to, cost)`; and `fleet`, a
+                list of `VehicleType`.
         """
         return cls._built(builders.from_links, links, keywords)
 
@@ -65,7 +69,8 @@ class Problem(Definition):
         Args:
             matrix: The distance from each node to each other. Infinity closes a pair.
             **keywords: The problem options; `demands`, `service_times`, `windows`, `priorities`,
-                `urgencies`, `ids` and `coordinates`, each with an entry for every node; `speeds`,
+                `urgencies`, `other_demands`, `pickups`, `prizes`, `vehicle_types`, `releases`,
+                `ids` and `coordinates`, each with an entry for every node; `speeds`,
                 and `profiles` with the number of a speed profile for each pair; and `fleet`.
         """
         return cls._built(builders.from_matrix, matrix, keywords)
@@ -87,7 +92,7 @@ class Problem(Definition):
 
         Args:
             graph: Its edges need a `cost`, `length`, `distance` or `weight`.
-            **keywords: The problem options, and `both_sides`, `serve` and `drive`.
+            **keywords: The problem options, and `both_sides`, `serve`, `drive` and `turns`.
         """
         return cls._built(builders.from_networkx, graph, keywords)
 
@@ -105,7 +110,9 @@ class Problem(Definition):
         """The same instance with some options changed. None takes an option back."""
         objectives = [each.function or each.name for each in self.objectives]
         current = {"objectives": objectives, **self.options.given()}
-        return Problem(self.instance, Options.of(current | options), self.reading)
+        changed = Problem(self.instance, Options.of(current | options), self.reading)
+        changed.as_released = self.as_released and partial(self.as_released, **options)
+        return changed
 
     def save(self, path: PathLike) -> None:
         """Write gpusolve's own problem file, which `gpusolve.read` reads."""
@@ -116,7 +123,7 @@ class Problem(Definition):
     @cached_property
     def paths(self) -> Paths:
         """The shortest paths that walks follow."""
-        return Paths(self.network, self.units, "priority" in self.tracked)
+        return Paths(self, self.units)
 
     def __getstate__(self) -> dict[str, object]:
         state = {name: value for name, value in vars(self).items() if name != "paths"}

@@ -8,12 +8,23 @@ import numpy as np
 
 from gpusolve.model.definition import Definition
 from gpusolve.model.fleet import VehicleType
+from gpusolve.model.instance import later_content, serving_costs
 from gpusolve.model.network import Link, Network
 from gpusolve.model.stored import Json, Record
-from gpusolve.model.tasks import Task, link_ways
+from gpusolve.model.tasks import DUTIES, Task, checked_task, link_ways
 
-FORMAT = 1
-_ONE_ROW_A_LINE = ("fleet", "links", "matrix", "pair_profiles", "tasks")
+FORMAT = 2  # a file says 1 if it has nothing that format 1 lacks
+_FIRST_OPTIONS = {
+    "vehicles",
+    "use_all_vehicles",
+    "capacity",
+    "max_length",
+    "target",
+    "depot",
+    "end",
+}
+_FIRST_OPTIONS |= {"skip_unreachable", "limits"}
+_ONE_ROW_A_LINE = ("fleet", "links", "matrix", "pair_profiles", "turns", "tasks")
 
 
 def _plain(value: object) -> Json:
@@ -29,7 +40,7 @@ def _plain(value: object) -> Json:
     return int(value) if value == int(value) else float(value)
 
 
-def _task_record(network: Network, task: Task) -> Record:
+def _task_record(network: Network, task: Task, serving_cost: float | None) -> Record:
     way = task.ways[0]
     record: Record = {}
     if way.arc is None:
@@ -37,9 +48,13 @@ def _task_record(network: Network, task: Task) -> Record:
     else:
         number, is_back = divmod(way.arc, 2)
         record["link"] = number
-        if task.ways != link_ways(number, network.links[number]):
+        if [own.arc for own in task.ways] != [
+            x.arc for x in link_ways(number, network.links[number])
+        ]:
             record["direction"] = "back" if is_back else "forward"
-    for name in "demand", "service", "window", "priority", "urgency":
+        if serving_cost is not None:
+            record["cost"] = serving_cost
+    for name in "demand", "service", "window", "priority", "urgency", *DUTIES:
         if getattr(task, name) != Task._field_defaults[name]:
             record[name] = getattr(task, name)
     return record
@@ -78,12 +93,17 @@ def _entry(key: str, value: Json) -> str:
 def problem_text(problem: Definition) -> str:
     """The problem as JSON, with its options and its skipped tasks."""
     instance = problem.instance
-    network = problem.network
-    tasks = sorted([*problem.tasks, *problem.skipped], key=lambda task: task.number)
+    network = instance.network
+    tasks = [checked_task(task, k) for k, task in enumerate(instance.tasks)]
+    serving = serving_costs(instance)
+    is_later = later_content(instance) or problem.options.given().keys() - _FIRST_OPTIONS
     record = {
-        "format": FORMAT,
+        "format": FORMAT if is_later or problem.ends_anywhere or network.rounding == "up" else 1,
         "options": {"objectives": problem.objective_names, **problem.options.given()},
         "depots": instance.depots,
+        "tips": list(instance.tips) or None,
+        "tip_cost": instance.tip_cost or None,
+        "tip_time": instance.tip_time or None,
         "fleet": [_vehicle_record(vehicle) for vehicle in instance.fleet],
         "unlimited": instance.fleet_stated or None,
         "nodes": network.ids,
@@ -94,7 +114,8 @@ def problem_text(problem: Definition) -> str:
         "links": [_link_record(network, link) for link in network.links] or None,
         "matrix": network.matrix,
         "pair_profiles": network.pair_profiles,
-        "tasks": [_task_record(network, task) for task in tasks],
+        "turns": [turn._asdict() for turn in network.turns] or None,
+        "tasks": [_task_record(network, task, serving.get(task.number)) for task in tasks],
     }
     entries = [_entry(key, _plain(value)) for key, value in record.items() if value is not None]
     return "{\n" + ",\n".join(entries) + "\n}\n"

@@ -39,6 +39,7 @@ class Quantity(NamedTuple):
     unit: Unit
     meaning: str
     summed: bool = False  # whether the search updates it in constant time, without a walk
+    of_rounds: bool = False  # whether only the rounds model has it
 
 
 QUANTITIES = {
@@ -53,6 +54,13 @@ QUANTITIES = {
         Quantity("saturation", Unit.COUNT, "the streets driven once `priority` is too large"),
         Quantity("served", Unit.LENGTH, "the part of `length` on which it serves"),
         Quantity("latency", Unit.LATENCY, "Σ urgency × the cost driven until a task is done"),
+        Quantity("cargo", Unit.LOAD, "what its trips carry beyond the capacities", of_rounds=True),
+        Quantity(
+            "misfits",
+            Unit.COUNT,
+            "the tasks on a vehicle type that may not serve them, or out of order with a backhaul",
+            of_rounds=True,
+        ),
     ]
 }
 
@@ -63,6 +71,7 @@ DERIVED = {
         Quantity("cost", Unit.COST, "`length` times the vehicle's cost for each unit of it"),
         Quantity("deadhead", Unit.COST, "the cost driven without serving"),
         Quantity("fixed_cost", Unit.COST, "what the vehicle costs if it is used at all"),
+        Quantity("shared", Unit.COUNT, "its junctions at which an earlier route serves a task too"),
         Quantity("target", Unit.COST, "the workload that `--target` gives"),
     ]
 }

@@ -5,28 +5,23 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from types import NoneType
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
 from gpusolve.model.arrays import HostArray
-from gpusolve.model.errors import fault, optional
+from gpusolve.model.errors import fault, optional, warn
 from gpusolve.model.files import PathLike, read_bytes, write_atomically
 from gpusolve.model.problem import Problem
-from gpusolve.model.solution import (
-    Number,
-    Solution,
-    Visit,
-    read_solution,
-    read_visits,
-    visit_record,
-)
+from gpusolve.model.solution import Number, Solution, read_solution
 from gpusolve.model.stored import Record, check_format, compact, parse_json, typed
+from gpusolve.model.visits import Visit, details_of, read_visits, visit_record
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-FORMAT = 1
+FORMAT = 2  # a file says 1 if a reader of format 1 would miss nothing that its values depend on
+RULES = 2  # by which files are read. The results of release 0.1 name none
 MAX_BYTES = 1 << 31
 
 
@@ -90,7 +85,11 @@ class Result:
 
     def to_json(self) -> str:
         """The text of the result file."""
-        head: Record = {"format": FORMAT, "objectives": self.objectives, "settings": self.settings}
+        head: Record = {
+            "format": self._format(),
+            "objectives": self.objectives,
+            "settings": self.settings,
+        }
         for name in "proven", "bound", "notes", "seconds", "history", "statistics":
             if getattr(self, name) not in (None, [], {}):
                 head[name] = getattr(self, name)
@@ -99,6 +98,12 @@ class Result:
         lines = [f"{json.dumps(key)}: {compact(value)}" for key, value in head.items()]
         front = ",\n".join(_solution_lines(self.front))
         return "{" + ",\n".join([*lines, f'"front": [\n{front}\n]']) + "}\n"
+
+    def _format(self) -> int:
+        routes = [route for solution in self.front for route in solution.routes]
+        approaches = ("approach" in details_of(x) for route in routes for x in route.tasks)
+        is_later = any(each.unserved for each in self.front) or any(x.unloads for x in routes)
+        return FORMAT if is_later or any(approaches) else 1
 
     def save(self, path: PathLike) -> None:
         """Write the result file. If that fails, an older file at the path stays as it was."""
@@ -117,6 +122,7 @@ class Result:
             raise fault(name, "is not a result file: it has no front")
         check_format(data.get("format"), FORMAT, name)
         try:
+            problem = problem and problem_as_solved(problem, typed(data.get("settings", {}), dict))
             result = _read_result(data, problem)
         except KeyError as error:
             raise fault(name, f"the result file lacks a {error} entry") from error
@@ -128,6 +134,7 @@ class Result:
 
     def ensure_belongs_to(self, problem: Problem, name: str = "") -> None:
         """Raise `InputError` if the result was made for an instance with other content."""
+        problem = problem_as_solved(problem, self.settings)
         if self.settings.get("instance_hash", problem.instance.hash) != problem.instance.hash:
             made_for = self.settings.get("instance") or "another problem"
             raise fault(
@@ -137,9 +144,32 @@ class Result:
             )
 
 
+def problem_as_solved(problem: Problem, settings: Record) -> Problem:
+    """The problem itself, unless a result is from before the rules of reading its file changed."""
+    if "rules" in settings or "instance_hash" not in settings or not problem.as_released:
+        return problem
+    if "as released" not in problem.cache:
+        problem.cache["as released"] = earlier = problem.as_released()
+        if earlier.hash != problem.hash:
+            warn(read_more_strictly(problem.name))
+    return cast(Problem, problem.cache["as released"])
+
+
+def read_more_strictly(name: str) -> str:
+    """The warning for a result that keeps the rules that it was made with."""
+    return (
+        f"{name} is now read more strictly than when this result was made. The result keeps its old "
+        "rules, so solve again before anyone drives it"
+    )
+
+
 def _solution_lines(front: Sequence[Solution]) -> Iterator[str]:
     """Each solution's record as JSON. Visits and routes recur, so each is written out once."""
-    visit_text = cache(lambda visit: compact(visit_record(visit)))
+    plain_text = cache(lambda visit: compact(visit_record(visit)))
+
+    def visit_text(visit: Visit) -> str:
+        return compact(visit_record(visit)) if details_of(visit) else plain_text(visit)
+
     route_texts: dict[int, str] = {}
     held = [list(solution.routes) for solution in front]  # so that no id() is used again
     for solution, routes in zip(front, held, strict=True):
@@ -148,7 +178,8 @@ def _solution_lines(front: Sequence[Solution]) -> Iterator[str]:
                 tasks = ",".join(map(visit_text, route.tasks))
                 route_texts[id(route)] = f'{compact(route.totals())[:-1]},"tasks":[{tasks}]}}'
         joined = ",".join([route_texts[id(route)] for route in routes])
-        yield f'{{"values":{compact(solution.values)},"routes":[{joined}]}}'
+        unserved = f',"unserved":{compact(list(solution.unserved))}' * bool(solution.unserved)
+        yield f'{{"values":{compact(solution.values)}{unserved},"routes":[{joined}]}}'
 
 
 def _read_result(data: Record, problem: Problem | None) -> Result:

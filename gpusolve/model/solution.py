@@ -3,29 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from types import NoneType
-from typing import NamedTuple
 
 from gpusolve.model.errors import InputError
 from gpusolve.model.problem import Problem
 from gpusolve.model.stored import Json, Record, typed
 from gpusolve.model.validation import NodeId
-from gpusolve.model.walks import Step, steps_of
+from gpusolve.model.visits import Unload, Visit, read_unloads, read_visits, visit_record
+from gpusolve.model.walks import Step, kind_number, steps_of, way_numbers
 
 Number = int | float
-
-
-class Visit(NamedTuple):
-    """A task, and the direction in which it is served.
-
-    Attributes:
-        task: Its number among the file's required items, from 0.
-        from_node: Where serving it begins.
-        to_node: Where serving it ends. For a node, that is the same.
-    """
-
-    task: int
-    from_node: NodeId
-    to_node: NodeId
 
 
 @dataclass(frozen=True)
@@ -41,6 +27,7 @@ class Route:
         departure: In a timed problem, the earliest departure that makes it shortest.
         duration: In a timed problem, the time from then until the return.
         vehicle_type: With a mixed fleet, the vehicle's place in `Problem.fleet`.
+        unloads: Its calls at tips, each with `after`, a number of its tasks, and `node`.
     """
 
     start: NodeId
@@ -52,25 +39,31 @@ class Route:
     duration: float | None = None
     vehicle_type: int | None = None
     problem: Problem | None = field(default=None, repr=False, compare=False)
+    unloads: Sequence[Unload] = ()
 
     @property
     def steps(self) -> list[Step]:
         """Every street driven and every node served, in order."""
         if self.problem is None:
             raise InputError("a walk needs the problem: use Result.load(path, problem)")
-        return steps_of(self.problem, self.start, self.tasks, self.end)
+        kind = kind_number(self.problem, self.vehicle_type or 0, self.start, self.end)
+        calls = {unload.after for unload in self.unloads}
+        return steps_of(self.problem, kind, way_numbers(self.problem, self.tasks, calls))
 
     @property
     def walk(self) -> list[NodeId]:
         """Every node passed, from the start depot to the end depot."""
-        drives = [step for step in self.steps if step.arc is not None or step.task is None]
+        drives = [step for step in self.steps if step.arc is not None or step.tail != step.head]
         assert self.problem is not None
         return [self.start, *(self.problem.network.ids[step.head] for step in drives)]
 
     def totals(self) -> Record:
         """The route's fields that have a value, without its tasks."""
         names = "start", "end", "cost", "load", "departure", "duration", "vehicle_type"
-        return {name: value for name in names if (value := getattr(self, name)) is not None}
+        record = {name: value for name in names if (value := getattr(self, name)) is not None}
+        if self.unloads:
+            record["unloads"] = [unload._asdict() for unload in self.unloads]
+        return record
 
     def record(self) -> Record:
         """The route as a result file holds it."""
@@ -79,38 +72,29 @@ class Route:
 
 @dataclass(frozen=True)
 class Solution:
-    """A set of routes that serves every task.
+    """A set of routes that serves every required task.
 
     Attributes:
         values: One for each objective, in the user's units.
         routes: The routes, none of which is empty.
+        unserved: The numbers of the optional tasks that it leaves out.
     """
 
     values: tuple[Number, ...]
     routes: Sequence[Route]
+    unserved: Sequence[int] = ()
 
     def record(self) -> Record:
         """The solution as a result file holds it."""
-        return {"values": list(self.values), "routes": [route.record() for route in self.routes]}
-
-
-def visit_record(visit: Visit) -> Record:
-    """A visit as a result file holds it."""
-    return {"task": visit.task, "from": visit.from_node, "to": visit.to_node}
-
-
-def read_visits(records: Json) -> list[Visit]:
-    """The inverse of `visit_record`, for a list. Raises KeyError or TypeError if it is malformed."""
-    return [
-        Visit(typed(each["task"], int), typed(each["from"], int, str), typed(each["to"], int, str))
-        for each in typed(records, list)
-    ]
+        record = {"values": list(self.values), "routes": [route.record() for route in self.routes]}
+        return record | {"unserved": list(self.unserved)} if self.unserved else record
 
 
 def read_solution(record: Json, problem: Problem | None) -> Solution:
     """The inverse of `Solution.record`. Raises KeyError or TypeError if it is malformed."""
     values = tuple(typed(value, int, float) for value in record["values"])
-    return Solution(values, [_read_route(each, problem) for each in record["routes"]])
+    unserved = tuple(typed(number, int) for number in record.get("unserved", ()))
+    return Solution(values, [_read_route(each, problem) for each in record["routes"]], unserved)
 
 
 def _read_route(record: Json, problem: Problem | None) -> Route:
@@ -124,4 +108,5 @@ def _read_route(record: Json, problem: Problem | None) -> Route:
         cost=typed(record["cost"], int, float),
         tasks=read_visits(record["tasks"]),
         problem=problem,
+        unloads=tuple(read_unloads(record.get("unloads", []))),
     )

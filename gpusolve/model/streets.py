@@ -8,6 +8,7 @@ import numpy as np
 
 from gpusolve.model.arrays import Floats, floats
 from gpusolve.model.network import Link, Network, Point
+from gpusolve.model.stored import Json
 from gpusolve.model.tasks import Task, link_ways
 from gpusolve.model.validation import NodeId, Window, amount
 
@@ -66,12 +67,14 @@ class Streets:
         service: float = 0,
         window: Window | None = None,
         urgency: float = 1,
+        **duties: Json,
     ) -> None:
         """Make a link a task, or with `both_sides` a task in each direction that is open."""
         ways = link_ways(number, self.links[number])
         sides = [(way,) for way in ways] if both_sides and ways else [ways]
         for side in sides:
-            self.tasks.append(Task(side, demand, service, window, urgency=urgency, where=where))
+            task = Task(side, demand, service, window, urgency=urgency, where=where, **duties)
+            self.tasks.append(task)
 
     def points(self, places: Mapping[NodeId, Sequence[float]]) -> Floats | None:
         """The nodes' coordinates, with NaN where `places` has none; or None if it is empty."""

@@ -1,10 +1,16 @@
 """The work to be done."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from gpusolve.model.errors import fault
+from gpusolve.model.fleet import MAX_CAPACITIES
 from gpusolve.model.network import Link, Network
-from gpusolve.model.validation import Window, amount, checked_window
+from gpusolve.model.times import checked_window, time_of
+from gpusolve.model.validation import Window, amount, whole
+
+# The fields of a Task that format 1 lacks.
+DUTIES = ("other_demands", "pickup", "prize", "vehicle_types", "release")
 
 
 class Way(NamedTuple):
@@ -27,6 +33,16 @@ class Task(NamedTuple):
     urgency: float = 1
     where: str = ""  # the file and line, for messages
     number: int = -1  # among the required items, skipped ones included
+    other_demands: tuple[float, ...] = ()  # for the second capacity and those after it
+    pickup: float = 0  # what the vehicle takes on here, while `demand` is what it leaves
+    prize: float | None = None  # the cost of leaving it out; None if it must be served
+    vehicle_types: tuple[int, ...] = ()  # that may serve it, unless all may
+    release: float = 0  # the trip that serves it may not begin before this
+
+    @property
+    def demands(self) -> tuple[float, ...]:
+        """One for each capacity that there may be."""
+        return (self.demand, *self.other_demands, *[0.0] * MAX_CAPACITIES)[:MAX_CAPACITIES]
 
     def describe(self, network: Network) -> str:
         """The task as a message names it."""
@@ -34,7 +50,8 @@ class Task(NamedTuple):
         tail = network.ids[way.tail]
         if way.arc is None:
             return f"node {tail}"
-        return f"the street from {tail} to {network.ids[way.head]}"
+        name = network.links[way.arc // 2].name
+        return f"the street from {tail} to {network.ids[way.head]}" + f" ({name})" * bool(name)
 
 
 def node_ways(node: int) -> tuple[Way, ...]:
@@ -59,13 +76,20 @@ def checked_task(task: Task, number: int) -> Task:
     where = task.where
     if not task.ways:
         raise fault(where, "a required street is closed in both directions")
+    if not isinstance(task.other_demands, Iterable) or not isinstance(task.vehicle_types, Iterable):
+        raise fault(where, "other_demands and vehicle_types must be lists")
     return Task(
         task.ways,
         amount(task.demand, "a demand", where),
-        amount(task.service, "a service time", where),
+        time_of(task.service, "a service time", where),
         checked_window(task.window, where),
         None if task.priority is None else amount(task.priority, "a priority", where),
         amount(task.urgency, "an urgency", where),
         where,
         number,
+        tuple([amount(each, "a demand", where) for each in task.other_demands]),
+        amount(task.pickup, "a pickup", where),
+        None if task.prize is None else amount(task.prize, "a prize", where),
+        tuple([whole(each, "a vehicle type", 0, where=where) for each in task.vehicle_types]),
+        time_of(task.release, "a release time", where),
     )

@@ -13,6 +13,7 @@ from gpusolve.model.definition import Definition, DepotPair
 from gpusolve.model.errors import fault, warn
 from gpusolve.model.formulas import Formula, decimals_of, size_of
 from gpusolve.model.functions import FUNCTION_DECIMALS
+from gpusolve.model.instance import serving_costs
 from gpusolve.model.limits import BOUNDS
 from gpusolve.model.measures import MEASURE_SLOTS, MEASURES, Sizes
 from gpusolve.model.network import ROUNDING_DECIMALS
@@ -28,6 +29,8 @@ from gpusolve.model.scaling import (
     scale_bound,
     unscale,
 )
+from gpusolve.model.states import TURN
+from gpusolve.model.tasks import Task
 from gpusolve.model.written_limits import WrittenLimit
 
 EXACT_TERM = 2.0**50  # a few roundings of a double leave such a whole number as it is
@@ -65,7 +68,7 @@ class Units:
 
     def __init__(self, problem: Definition) -> None:
         self._problem = problem
-        demands = [task.demand for task in problem.tasks]
+        demands = [own for x in problem.tasks for own in (x.demand, x.pickup, *x.other_demands)]
         self.load = self._fitting(decimals(demands), 2 * sum(demands), "demands")
         _warn_if_rounded(self.load, decimals(demands), "demands")
         priorities = problem.priorities
@@ -84,6 +87,12 @@ class Units:
         rows = [*self.coefficients, *(row for row, _ in self.limit_rows)]
         if any(abs(factor) >= UNLIMITED for row in rows for factor in row.values()):
             raise fault(problem.name, "an objective's weights are too far apart for 64 bits")
+        self.holds = [
+            tuple(
+                UNLIMITED if math.isinf(x) else scale_bound(x, self.load) for x in each.capacities
+            )
+            for each in problem.fleet
+        ]
         self.kinds = [self._kind(pair) for pair in problem.depot_pairs]
 
     @property
@@ -125,6 +134,10 @@ class Units:
         priority = self._problem.network.links[arc // 2].priority
         return scale(self.lowest_priority if priority is None else priority, self.priority)
 
+    def prize(self, task: Task) -> int:
+        """What leaving a task out costs."""
+        return scale(task.prize or 0, self.cost)
+
     def values(self, whole: Iterable[int]) -> tuple[int | float, ...]:
         """Objective values in the user's units."""
         return tuple(unscale(v, places) for v, places in zip(whole, self.scales, strict=True))
@@ -142,6 +155,7 @@ class Units:
         count = len(problem.tasks)
         lengths = _lengths_of(problem)
         other_costs = [each.fixed_cost for each in problem.fleet] + [problem.target or 0]
+        other_costs += [task.prize for task in problem.tasks if task.prize]
         wanted = max(lengths.decimals, decimals(other_costs) - self.rate)
 
         # No solution is longer than `worst`. A pair with no path counts as longer still.
@@ -154,7 +168,9 @@ class Units:
 
         dearest = max(each.distance_cost for each in problem.fleet)
         sizes = Sizes(
-            cost=lengths.usual_total * dearest + max(other_costs),
+            cost=lengths.usual_total * dearest
+            + max(other_costs)
+            + sum(x.prize or 0 for x in problem.tasks),
             routes=problem.max_routes,
             target=problem.target or 0,
             urgency=sum(task.urgency for task in problem.tasks),
@@ -240,10 +256,12 @@ class Units:
         }
         if self._problem.has_gaps:  # so that a drive with no path is infeasible
             bounds["max_length"] = min(bounds["max_length"], self.far - 1)
+        if self._problem.tips:  # then it limits each trip, and not the route
+            bounds["capacity"] = UNLIMITED
         opens, closes = vehicle.window or (0.0, FOREVER)
         return Kind(
             start=pair.start,
-            end=pair.end,
+            end=self._problem.end_state(pair),
             type=pair.type,
             rate=scale(vehicle.distance_cost, self.rate),
             fixed_cost=scale(vehicle.fixed_cost, self.cost),
@@ -255,6 +273,15 @@ class Units:
 
 
 def _lengths_of(problem: Definition) -> _Lengths:
+    plain = _plain_lengths(problem)
+    if not problem.tips:
+        return plain
+    cost = problem.instance.tip_cost
+    total = 2 * plain.usual_total + cost * len(problem.tasks)
+    return _Lengths(max(plain.decimals, decimals([cost])), 2 * plain.longest_hop + cost, total)
+
+
+def _plain_lengths(problem: Definition) -> _Lengths:
     network = problem.network
     hops = len(problem.tasks) + 1
     if network.matrix is not None:
@@ -265,10 +292,12 @@ def _lengths_of(problem: Definition) -> _Lengths:
         assert network.coordinates is not None
         diagonal = float(np.hypot(*np.ptp(network.coordinates, axis=0))) + 1
         return _Lengths(ROUNDING_DECIMALS[network.rounding], diagonal, diagonal * hops)
-    costs = [arc.cost for arc in network.arcs]
+    serving = list(serving_costs(problem.instance).values())
+    costs = [arc.cost for arc in problem.graph.arcs] + serving
+    turning = sum(arc.cost for arc in problem.graph.arcs if arc.number == TURN)
     pairs = ((link.cost, link.reverse_cost) for link in network.links)
     once = sum(min((cost for cost in pair if cost is not None), default=0) for pair in pairs)
-    return _Lengths(decimals(costs), sum(costs), 4 * once)
+    return _Lengths(decimals(costs), sum(costs), 4 * once + turning + sum(serving))
 
 
 def _factor_decimals(numbers: list[float], what: str) -> int:

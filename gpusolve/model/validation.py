@@ -1,7 +1,7 @@
 """Checks of single values that users give. It does not import NumPy, so that --help is quick."""
 
 import math
-from collections.abc import Iterable, Sequence, Sized
+from collections.abc import Iterable
 from numbers import Integral
 from typing import SupportsFloat, SupportsIndex, cast
 
@@ -53,20 +53,6 @@ def truth(value: object, what: str) -> bool:
     if type(value).__name__ != "bool":
         raise InputError(f"{what} must be true or false, not {value!r}")
     return bool(value)
-
-
-def checked_window(window: object, where: str) -> Window | None:
-    """An opening and a closing time. A window that closes at infinity never does."""
-    if window is None:
-        return None
-    if not isinstance(window, Sized) or len(window) != 2:
-        raise fault(where, f"a time window must be an opening and a closing time, not {window!r}")
-    times = cast(Sequence[object], window)
-    opens = amount(times[0], "a window's opening time", where)
-    closes = amount(LARGEST_NUMBER if times[1] == math.inf else times[1], "a closing time", where)
-    if closes < opens:
-        raise fault(where, f"a window closes at {closes:g}, before it opens at {opens:g}")
-    return opens, closes
 
 
 def plain_id(name: object) -> NodeId:

@@ -6,6 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gpusolve.backends.arrays import Arrays, DeviceArray
+from gpusolve.evaluation.evaluator import Evaluator
+from gpusolve.evaluation.plans import routes_of
 from gpusolve.model.arrays import HostArray, Indices
 from gpusolve.model.errors import InputError, unknown
 from gpusolve.model.expressions import READABLE
@@ -139,6 +141,19 @@ def scored(batch: Batch, plans: DeviceArray) -> Arrays:
 def scored_plans(batch: Batch, plans: ArrayLike) -> Arrays:
     """The same plans for every run, uploaded and evaluated."""
     return scored(batch, batch.for_every_run(np.asarray(plans, np.int32)))
+
+
+def scored_on_host(batch: Batch, plans: Indices) -> Arrays:
+    """The same by the reference code, for the rounds model, which has no kernel that evaluates."""
+    evaluator = Evaluator(batch.problem)
+    scores = [evaluator.evaluate(routes_of(plan)) for plan in plans]
+    return {
+        "plans": batch.for_every_run(plans),
+        "values": batch.for_every_run(np.array([score.values for score in scores], np.int64)),
+        "violations": batch.for_every_run(
+            np.array([score.violation for score in scores], np.int64)
+        ),
+    }
 
 
 def broken_names(broken: int) -> frozenset[str]:

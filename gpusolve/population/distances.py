@@ -58,6 +58,8 @@ class Table(NamedTuple):
 def is_symmetric(problem: Problem) -> bool:
     """Whether every way back is as long as the way there."""
     network = problem.network
+    if problem.graph.rules:
+        return False
     if network.matrix is not None:
         return bool((network.matrix == network.matrix.T).all())
     return all(link.cost == link.reverse_cost for link in network.links)
@@ -65,7 +67,7 @@ def is_symmetric(problem: Problem) -> bool:
 
 def scaled_arcs(problem: Problem) -> Integers:
     """A row for each arc: its tail, its head and its whole length."""
-    _, tails, heads, costs = np.array(problem.network.arcs, float).reshape(-1, 4).T
+    _, tails, heads, costs = np.array(problem.graph.arcs, float).reshape(-1, 4).T
     pairs = np.array((tails, heads), np.int64)
     return np.column_stack([*pairs, problem.units.lengths(costs)])
 
@@ -94,6 +96,8 @@ def _filled(problem: Problem, ends: Indices, narrow: bool, back: bool, cpu: Cpu)
     units = problem.units
     far = NARROW if narrow else units.far
     table = np.empty((len(ends), len(ends)), np.int32 if narrow else np.int64)
+    anywhere = ends == problem.graph.anywhere
+    ends = np.where(anywhere, ends[0], ends)
     if network.direct:
         rows = max(BLOCK // len(ends), 1)
         for k in range(0, len(ends), rows):
@@ -101,12 +105,33 @@ def _filled(problem: Problem, ends: Indices, narrow: bool, back: bool, cpu: Cpu)
             table[k : k + rows] = np.minimum(units.lengths(network.distances(*pair)), far)
     else:
         arcs = np.ascontiguousarray(scaled_arcs(problem)[:, [1, 0, 2] if back else [0, 1, 2]])
-        cpu.pool.shortest_paths(len(network.ids), arcs, ends, far, table)
+        cpu.pool.shortest_paths(problem.graph.size, arcs, ends, far, table)
+    table[anywhere] = table[:, anywhere] = 0
     return table
+
+
+def _with_tips(problem: Problem, ends: Indices, cpu: Cpu) -> Table:
+    """The last of `ends` stand for a call at a tip, as model/states.py describes."""
+    graph = problem.graph
+    ensure_room(problem, len(ends), 3 * 8 * len(ends) ** 2, cpu.free_bytes())
+    count = int((ends <= graph.anywhere).sum())
+    place = {int(end): k for k, end in enumerate(ends[:count])}
+    table = np.empty((len(ends), len(ends)), np.int64)
+    table[:count, :count] = plain = _filled(problem, ends[:count], False, False, cpu)
+    through = np.full_like(plain, problem.units.far)
+    for tip in problem.tips:
+        arriving = plain[:, place[graph.home(tip)], None] + problem.paths.tip_cost
+        np.minimum(through, arriving + plain[place[tip]], out=through)
+    own = [place[graph.plain(int(end))] for end in ends]
+    table[count:] = through[np.ix_(own[count:], own)]
+    table[:count, count:] = through[:, own[count:]]
+    return Table(table, np.ascontiguousarray(table.T))
 
 
 def table_for(problem: Problem, ends: Indices, narrow: bool, cpu: Cpu) -> Table:
     """With `narrow`, the table has 32 bits an entry if its distances allow that."""
+    if problem.tips:
+        return _with_tips(problem, ends, cpu)
     symmetric = is_symmetric(problem)
     entry_bytes = (4 if narrow else 8) * (1 if symmetric else 2)
     ensure_room(problem, len(ends), len(ends) ** 2 * entry_bytes, cpu.free_bytes())

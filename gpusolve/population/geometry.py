@@ -9,11 +9,18 @@ from gpusolve.backends import _cpu
 from gpusolve.backends.base import Backend
 from gpusolve.backends.cpu import Cpu
 from gpusolve.model.arrays import HostArray, Indices, Integers
+from gpusolve.model.network import NEARLY_ONE
 from gpusolve.model.problem import Problem
 from gpusolve.population.distances import NARROW, NEAR, ensure_room, is_symmetric, scaled_arcs
 
 # Each rounding's `grain` and `lift`.
-ROUNDINGS = {"none": (0, 0), "nearest": (1, 0.5), "dimacs": (10, 0), "exact": (1000, -1)}
+ROUNDINGS = {
+    "up": (1, NEARLY_ONE),
+    "none": (0, 0),
+    "nearest": (1, 0.5),
+    "dimacs": (10, 0),
+    "exact": (1000, -1),
+}
 POINTS_AT_ONCE = 10_000
 SPARE_NEAR = 8  # more points that are looked up, as rounding may tie them with the last
 ARRAYS = ("points", "rough_points", "starts", "leaving", "arriving", "least_depths")
@@ -87,7 +94,7 @@ class Plane(Geometry):
         middle = (self._points.min(axis=0) + self._points.max(axis=0)) / 2
         rough = (self._points - middle) * self._numbers["scale"]
         self._arrays["rough_points"] = rough.astype(np.float32).view(np.int64)
-        self._numbers["rough_lift"] = 0 if network.rounding == "dimacs" else 0.5
+        self._numbers["rough_lift"] = {"dimacs": 0, "up": 0.999}.get(network.rounding, 0.5)
         diagonal = np.hypot(*np.ptp(self._points, axis=0)) + 1
         self.narrow = bool(problem.units.lengths(diagonal) < NARROW)
 
@@ -115,7 +122,7 @@ class Labels(Geometry):
 
     def __init__(self, problem: Problem, ends: Indices, cpu: Cpu) -> None:
         super().__init__(problem, ends, cpu)
-        junctions = len(problem.network.ids)
+        junctions = problem.graph.size
         self._arcs = scaled_arcs(problem)
         order, self._depths = np.empty((2, junctions), np.int32)
         _cpu.dissect(self._arcs, order, self._depths)
@@ -167,7 +174,7 @@ MOST_TABLED_JUNCTIONS = (8000, 16_000)
 def geometry_for(problem: Problem, ends: Indices, cpu: Cpu, always: bool) -> Geometry | None:
     """None if a table serves better, or nothing else can serve."""
     network = problem.network
-    if network.matrix is not None or problem.ordered or problem.has_gaps:
+    if network.matrix is not None or problem.ordered or problem.has_gaps or problem.ends_anywhere:
         return None
     limits = MOST_TABLED_POINTS if network.rounding else MOST_TABLED_JUNCTIONS
     if len(ends) <= limits[len(problem.fleet) > 1] and not always:

@@ -41,16 +41,10 @@ class HostTables:
         ways = scaled_ways(problem)
         self.kinds: HostArray = np.array(problem.units.kinds, dtype("Kind"))
         rows = [(way.tail, way.head, way.cost, way.demand, 0) for way in ways]
-        self.ways: HostArray = np.array(rows, dtype("Way"))
-        points = self.ways["from"], self.ways["to"], self.kinds["start"], self.kinds["end"]
-        depots = np.unique(np.concatenate(points[2:]))
-        others = _near_ones_together(problem, np.setdiff1d(np.concatenate(points[:2]), depots))
-        self.depots = len(depots)  # they come first
-        self.ends: Indices = np.concatenate([depots, others]).astype(np.int32)
-        self.numbers = np.full(len(problem.network.ids), -1)  # each node's place in `ends`
-        self.numbers[self.ends] = np.arange(len(self.ends))
-        for column in points:
-            column[:] = self.numbers[column]
+        self.all_ways: HostArray = np.array(rows, dtype("Way"))
+        self.ways = self.all_ways[: 2 * len(problem.tasks)]
+        self.places = np.array([way.place for way in ways])  # of each way's task
+        self._number_ends(problem)
         if problem.ordered:
             self.services = np.array(list(map(_service, ways)), dtype("Service"))
         if speeds := problem.network.speeds:
@@ -71,7 +65,9 @@ class HostTables:
         round_trips = (self.kinds["start"] == self.kinds["end"]).all()
         planar = isinstance(self.geometry, Plane) and self.tabled_model == "plain" and round_trips
         self.search_model = "planar" if planar else self.model
-        screen(problem, self.ways, self.kinds, self.between, len(self.ends))
+        if problem.round_features:
+            self.search_model = "rounds"
+        screen(problem, self.all_ways, self.places, self.kinds, self.between, len(self.ends))
         self._price_lone_routes()
         task_ends = np.column_stack([self.ways["from"], self.ways["to"]]).reshape(-1, 4)
         if self.geometry:
@@ -104,18 +100,36 @@ class HostTables:
         drives = self.between(ways["to"][:, None], ways["from"][self.near[:, :SPACED_FROM]])
         return ways["cost"] + (drives.mean(axis=1) if drives.size else 0.0)
 
+    def _number_ends(self, problem: Problem) -> None:
+        """Depots come first, and the numbers that stand for a call at a tip last."""
+        graph = problem.graph
+        points = self.all_ways["from"], self.all_ways["to"], self.kinds["start"], self.kinds["end"]
+        used = np.unique(np.concatenate(points))
+        via_tips = used[used > graph.anywhere]
+        yards = [*self.kinds["start"], *map(graph.plain, self.kinds["end"])]
+        depots = np.unique([*yards, *problem.tips, *map(graph.home, problem.tips)])
+        others = _near_ones_together(problem, np.setdiff1d(used[used < graph.anywhere], depots))
+        self.depots = len(depots)
+        self.first_via_tip = len(depots) + len(others)
+        self.ends: Indices = np.concatenate([depots, others, via_tips]).astype(np.int32)
+        self.numbers = np.full(graph.via_tip(graph.anywhere) + 1, -1)  # each one's place in `ends`
+        self.numbers[self.ends] = np.arange(len(self.ends))
+        for column in points:
+            column[:] = self.numbers[column]
+
     def _may_be_plain(self, problem: Problem) -> bool:
         one_kind = len(self.kinds) == 1 and self.kinds["rate"][0] == 1
         narrow = self.ways["cost"].max() < NARROW
         return bool(one_kind and narrow and not problem.ordered and not problem.has_gaps)
 
     def _price_lone_routes(self) -> None:
-        ways = self.ways
+        ways = self.all_ways
         kinds = self.kinds
         out = reduce(np.minimum, (self.between(k, ways["from"]) for k in set(kinds["start"])))
         back = reduce(np.minimum, (self.between(ways["to"], k) for k in set(kinds["end"])))
-        lengths = (ways["cost"] + out + back).reshape(-1, 2).min(axis=1)
-        ways["alone"] = np.repeat(lengths, 2) * kinds["rate"].min() + kinds["fixed_cost"].min()
+        lengths = np.full(len(self.ways) // 2, SATURATED)
+        np.minimum.at(lengths, self.places, ways["cost"] + out + back)
+        ways["alone"] = lengths[self.places] * kinds["rate"].min() + kinds["fixed_cost"].min()
 
     def _windows(self, problem: Problem) -> Floats | None:
         """Each task's window and time to serve, as the length driven in that time."""
@@ -123,7 +137,9 @@ class HostTables:
             return None
         speeds = problem.network.speeds
         usual = float(np.median(speeds.profiles)) if speeds else 1.0
-        times = np.column_stack([self.services[name][::2] for name in ("open", "close", "time")])
+        times = np.column_stack(
+            [self.services[name][: len(self.ways) : 2] for name in ("open", "close", "time")]
+        )
         return np.clip(times, 0, FOREVER) * (usual / problem.units.kinds[0].pace)
 
     def _trace(self, problem: Problem) -> None:
@@ -131,8 +147,10 @@ class HostTables:
         network = problem.network
         ends = self.ends.tolist()
         profiled = network.speeds is not None and len(network.speeds.profiles) > 1
-        prioritised = "priority" in problem.tracked
-        if network.direct:
+        prioritised = "priority" in problem.tracked and not network.direct
+        traced = bool(network.speeds and (problem.tips or problem.ends_anywhere))
+        profiled |= traced
+        if network.direct and not traced:
             if profiled and network.pair_profiles is not None:
                 profiles = network.pair_profiles[np.ix_(ends, ends)]
                 self.first_legs = np.arange(len(ends) ** 2 + 1, dtype=np.int64)
@@ -141,7 +159,7 @@ class HostTables:
         if (profiled or prioritised) and len(ends) > MAX_TRACED_NODES:
             raise fault(
                 problem.name,
-                f"the priority objective, and several speed profiles on streets, work with at most "
+                f"the priority objective, and speed profiles on streets or with tips, work with at most "
                 f"{MAX_TRACED_NODES:,} end points, not {len(ends):,}; latency has no such limit",
             )
         if profiled:
@@ -155,7 +173,10 @@ def _near_ones_together(problem: Problem, nodes: Integers) -> Integers:
     coordinates = problem.network.coordinates
     if coordinates is None or not len(nodes):
         return nodes
-    ranks = np.argsort(np.argsort(coordinates[nodes], axis=0, kind="stable"), axis=0)
+    ranks = np.argsort(
+        np.argsort(coordinates[np.array(problem.graph.junctions)[nodes]], axis=0, kind="stable"),
+        axis=0,
+    )
     x, y = ((ranks << CURVE_BITS) // len(nodes)).T
     places = sum((x >> bit & 1 | (y >> bit & 1) << 1) << 2 * bit for bit in range(CURVE_BITS))
     return nodes[np.argsort(places, kind="stable")]

@@ -58,6 +58,8 @@ class Population:
         """Uniformly random chromosomes. With `keys`, they keep the random keys that they sort from."""
         if not problem.tasks:
             raise InputError("a population needs a problem with at least one task")
+        for feature in problem.round_features[:1]:
+            raise InputError(f"a Population cannot honour {feature}; the algorithm anneal can")
         size = whole(size, "the population", 1)
         backend = choose(device, threads, lambda: table_bytes(problem))
         batch = Batch(problem, backend, [checked_seed(seed)])

@@ -12,7 +12,10 @@ def fewest_routes(problem: Problem) -> int:
     length = sum(task.ways[0].cost for task in problem.tasks)
     shares = [
         total / limit
-        for total, limit in [(demand, vehicle.capacity), (length, vehicle.max_length)]
+        for total, limit in [
+            (demand * (not problem.tips), vehicle.capacity),
+            (length, vehicle.max_length),
+        ]
         if limit
     ]
     return min(max(math.ceil(max(shares, default=1)), problem.min_routes, 1), problem.max_routes)

@@ -12,11 +12,11 @@ from gpusolve.model.scaling import FOREVER, TICKS, UNLIMITED, unscale
 
 TOO_LONG = "a route to it is longer than the length limit (--max-length)"
 CAUSES = (
-    "no vehicle that reaches it can carry it",
+    "no vehicle that reaches it can carry it and may serve it",
     TOO_LONG,
     "no vehicle can reach it within its time window",
     "no vehicle can serve it and be back before the depot closes",
-    "a route to it lasts longer than the duration limit",
+    "a route to it lasts longer than the duration limit (--shift)",
 )
 MOST_DETOURED = 20_000  # points; a detour gains only a rounding there, and takes long to seek
 SLACK = 1e-5  # on times, so that rounding never refuses a task that can be served
@@ -26,7 +26,12 @@ Rows = Callable[[int], Floats]  # the distances from a node, or to it
 
 
 def screen(
-    problem: Problem, ways: HostArray, kinds: HostArray, between: Between, nodes: int
+    problem: Problem,
+    ways: HostArray,
+    places: Integers,
+    kinds: HostArray,
+    between: Between,
+    nodes: int,
 ) -> None:
     """Raises if some task fails even on a route of its own, or the fleet cannot carry the demand."""
 
@@ -39,11 +44,11 @@ def screen(
     def passed(lengths_from: Callable[[Rows, int], Floats]) -> Integers:
         outward = {start: lengths_from(leaving, start) for start in set(kinds["start"])}
         inward = {end: lengths_from(arriving, end) for end in set(kinds["end"])}
-        best = np.zeros(len(ways), int)
+        best = np.array([len(CAUSES) * (task.prize is not None) for task in problem.tasks])
         for kind in kinds:
-            own = _tests_passed(problem, ways, kind, outward[kind["start"]], inward[kind["end"]])
-            best = np.maximum(best, own)
-        return best.reshape(-1, 2).max(axis=1)
+            drives = outward[kind["start"]], inward[kind["end"]]
+            np.maximum.at(best, places, _tests_passed(problem, ways, places, kind, *drives))
+        return best
 
     tests = passed(lambda rows, node: rows(node))
     may_gain = problem.network.matrix is not None or (
@@ -56,7 +61,8 @@ def screen(
         cause = CAUSES[tests[place]]
         error = fault(task.where, f"{task.describe(problem.network)}: {cause}")
         raise NoSolutionError(f"no feasible solution: {error}") if cause == TOO_LONG else error
-    _screen_fleet(problem, int(ways["demand"][::2].sum()))
+    required = [2 * k for k, task in enumerate(problem.tasks) if task.prize is None]
+    _screen_fleet(problem, int(ways["demand"][required].sum()))
 
 
 def _with_detours(rows: Rows, source: int) -> Floats:
@@ -82,23 +88,38 @@ def _arrival(problem: Problem, kind: np.void, time: Floats, length: Floats) -> F
 
 
 def _tests_passed(
-    problem: Problem, ways: HostArray, kind: np.void, from_start: Floats, to_end: Floats
+    problem: Problem,
+    ways: HostArray,
+    places: Integers,
+    kind: np.void,
+    from_start: Floats,
+    to_end: Floats,
 ) -> Integers:
     """For each way, how many of CAUSES' tests it passes, in order, on a route of its own."""
     out = from_start[ways["from"]]
     back = to_end[ways["to"]]
     length = out + ways["cost"] + back
-    tests: list[Truths] = [ways["demand"] <= kind["capacity"], length <= kind["max_length"]]
+    carried = ways["demand"] <= problem.units.holds[kind["type"]][0]
+    if "misfits" in problem.tracked:
+        types = [task.vehicle_types or [kind["type"]] for task in problem.tasks]
+        carried &= np.array([kind["type"] in own for own in types])[places]
+    tests: list[Truths] = [carried, length <= kind["max_length"]]
     if problem.timed:
-        rows = [(*(task.window or (0, FOREVER)), task.service) for task in problem.tasks]
-        opens, closes, service = np.repeat(rows, 2, axis=0).T
-        reached = _arrival(problem, kind, kind["open"], out)
+        rows = [
+            (*(task.window or (0, FOREVER)), task.service, task.release) for task in problem.tasks
+        ]
+        opens, closes, service, release = np.array(rows)[places].T
+        # A later trip begins at a tip, which may be nearer than the depot.
+        leaves = np.maximum(kind["open"], release - out * kind["pace"] * bool(problem.tips))
+        reached = _arrival(problem, kind, leaves, out)
+        stay = problem.tip_time * bool(problem.tips)
         done = _arrival(problem, kind, np.maximum(reached, opens), ways["cost"]) + service
         top_speed = np.max(problem.network.speeds.profiles) if problem.network.speeds else 1
         tests += [
             reached <= closes + SLACK,
             _arrival(problem, kind, done, back) <= kind["close"] + SLACK,
-            length * kind["pace"] / top_speed + service <= (kind["max_duration"] + 1) / TICKS,
+            length * kind["pace"] / top_speed + service + stay
+            <= (kind["max_duration"] + 1) / TICKS,
         ]
     passed = np.cumprod(tests, axis=0).sum(axis=0)
     return np.where(passed == len(tests), len(CAUSES), passed)

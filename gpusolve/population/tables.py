@@ -15,6 +15,7 @@ from gpusolve.model.problem import Problem
 from gpusolve.model.quantities import QUANTITIES, Pricing
 from gpusolve.model.scaling import UNLIMITED
 from gpusolve.population.distances import ensure_room, needed_bytes
+from gpusolve.population.duties import round_tables
 from gpusolve.population.host_tables import HostTables, host_tables
 from gpusolve.population.programmes import programmes
 from gpusolve.population.timetable import horizon, rough_times
@@ -37,7 +38,7 @@ class Tables:
         for name, array in _plain_arrays(problem, host).items():
             self.arrays[name] = None if array is None else backend.upload(array)
         for name in RECORDS:
-            records = getattr(host, name)
+            records = host.all_ways if name == "ways" else getattr(host, name)
             self.arrays[name] = None if records is None else backend.upload_records(records)
         rough = rough_times(problem, host)
         for name, records in (rough.records | programmes(problem)).items():
@@ -49,6 +50,7 @@ class Tables:
         self.scales = backend.upload(10.0 ** np.array(problem.units.scales))
         fields = self.arrays | _numbers(problem, host) | {"origin": rough.origin}
         fields["geometry"] = self.geometry or bytes(dtype("Geometry").itemsize)
+        fields["rounds"] = self._round_fields(problem)
         self.packed = backend.pack("Tables", fields)
         # On long routes under speed profiles, seeking the best departure would take most of the
         # time of building a first plan. So there, vehicles leave as early as they may.
@@ -61,6 +63,15 @@ class Tables:
             if not _limits_durations(problem):
                 hasty["tracked"] = _mask(QUANTITIES, problem.tracked - {"duration"})
             self.for_building = backend.pack("Tables", fields | hasty)
+
+    def _round_fields(self, problem: Problem) -> object:
+        if not problem.round_features:
+            return bytes(dtype("RoundTables").itemsize)
+        records, arrays, numbers = round_tables(problem, self.host)
+        own = {name: self._backend.upload_records(each) for name, each in records.items()}
+        own |= {name: self._backend.upload(each) for name, each in arrays.items()}
+        self.arrays |= own
+        return own | numbers
 
     @cached_property
     def hops(self) -> DeviceArray | None:
@@ -118,7 +129,7 @@ def _numbers(problem: Problem, host: HostTables) -> dict[str, object]:
         "tasks": len(problem.tasks),
         "nodes": len(host.ends),
         "near_count": host.near.shape[1],
-        "reversible": any(len(task.ways) > 1 for task in problem.tasks),
+        "reversible": any(len(own) > 1 for own in problem.modes),
         "kind": host.kinds[0].tobytes(),
         "kind_count": len(host.kinds),
         "type_count": len(problem.fleet),
@@ -144,7 +155,12 @@ def _numbers(problem: Problem, host: HostTables) -> dict[str, object]:
 def _has_plain_windows(problem: Problem) -> bool:
     steady = problem.network.speeds is None and len({each.speed for each in problem.fleet}) == 1
     alone = {name for name in problem.tracked if not QUANTITIES[name].summed} == {"lateness"}
-    return steady and alone and not problem.formulas
+    return (
+        steady
+        and alone
+        and not problem.formulas
+        and set(problem.round_features) <= {"optional tasks"}
+    )
 
 
 def _mask(declared: Iterable[str], chosen: Container[str]) -> int:

@@ -9,10 +9,11 @@ from gpusolve.evaluation.describing import Describer
 from gpusolve.evaluation.dominance import covers
 from gpusolve.model.limits import FLEET, LIMITS, WRITTEN
 from gpusolve.model.problem import Problem
-from gpusolve.model.result import Result
-from gpusolve.model.solution import Solution, Visit
+from gpusolve.model.result import RULES, Result
+from gpusolve.model.solution import Solution
 from gpusolve.model.stored import Record
 from gpusolve.model.version import __version__
+from gpusolve.model.visits import Visit
 
 EXACT_IN_A_DOUBLE = 2**52
 
@@ -69,6 +70,7 @@ def _record(job: Job, run: int, finding: Finding) -> Record:
         "instance": problem.name,
         "instance_hash": problem.instance.hash,
         "version": __version__,
+        "rules": RULES,
     }
     if finding.schedule is not None:
         record["schedule"] = [list(stage) for stage in finding.schedule]

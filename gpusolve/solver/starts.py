@@ -7,7 +7,7 @@ from typing import TypeAlias, cast
 
 import numpy as np
 
-from gpusolve.construction.listed import completed
+from gpusolve.construction.listed import completed, ensure_each_once, unserved_places
 from gpusolve.evaluation.describing import planned
 from gpusolve.evaluation.plans import PlannedRoute, plan_of
 from gpusolve.io.sol import ListedRoute, is_sol, read_sol
@@ -37,7 +37,8 @@ def start_plans(problem: Problem, start: Start) -> Indices:
         all_routes = [_routes_of(problem, solution) for solution in solutions]
     except InputError as error:
         raise fault(name or "start", f"cannot be a start: {error}") from error
-    plans = [plan_of(routes) for routes in all_routes if _within_fleet(problem, routes)]
+    suitable = [routes for routes in all_routes if _within_fleet(problem, routes)]
+    plans = [plan_of(routes, unserved_places(problem, routes)) for routes in suitable]
     if not plans:
         raise fault(name, "cannot be a start: none of its solutions suits this number of vehicles")
     return np.array(plans, np.int32)
@@ -79,9 +80,7 @@ def _routes_of(problem: Problem, solution: Solution | list[ListedRoute]) -> list
     if not isinstance(solution, Solution):
         return completed(problem, solution)
     routes = [planned(problem, route) for route in solution.routes if route.tasks]
-    served = sorted(way // 2 for route in routes for way in route.ways)
-    if served != list(range(len(problem.tasks))):
-        raise InputError("a solution does not serve each task once")
+    ensure_each_once(problem, [visit.task for route in solution.routes for visit in route.tasks])
     return routes
 
 

@@ -114,6 +114,7 @@ struct Chain : HotArrays<Model>, ColdArrays<Model> {
 
   // The greatest route cost for sign +1, and minus the least for sign -1.
   DEVICE i64 extreme(const Team& team, i64 sign) const {
+    if (Model::rounds && !counts.used) return 0;
     return greatest(team, counts.slots, -SATURATED, [&](i32 route) INLINE {
       const Slot<Model>& own = slot(route);
       return own.tasks ? sign * cost(own) : -SATURATED;

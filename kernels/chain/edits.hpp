@@ -88,7 +88,7 @@ DEVICE i32 remove(const Team& team, Chain<Model>& chain, i32 before, i32 count, 
 // it.
 template <class Model>
 DEVICE void insert(const Team& team, Chain<Model>& chain, i32 way, const Way& served, i32 place) {
-  const i32 task = task_of(way);
+  const i32 task = task_served<Model>(chain.tables, way);
   const Stop<Model> before = chain.stops[place];
   const auto there = inward_row<Model>(chain.tables, served.from)[before.to];
   const auto onward = distance<Model>(chain.tables, served.to, before.next_from);

@@ -31,6 +31,7 @@ DEVICE void clear(const Team& team, Chain<Model>& chain, const ChainState* state
     work.band = {};
     for (i32 limit = 0; limit < Limit::COUNT; ++limit) work.state.excess[limit] = 0;
     chain.summary(ABSENT) = {CLOSED, 0, 0, 0};
+    if constexpr (Model::rounds) *chain.surveys = {};
   });
   chain.begin_step();
 }
@@ -53,7 +54,13 @@ DEVICE void adopt_routes(const Team& team, const Chain<Model>& chain) {
 template <class Model>
 DEVICE void load(const Team& team, Chain<Model>& chain, const i32* plan) {
   const Tables& tables = chain.tables;
-  const i32 tasks = chain.tasks();
+  i32 tasks = chain.tasks();
+  if constexpr (Model::rounds) {
+    const i32 left_out = team.first(tasks, [&](i32 k) INLINE { return opens_route(plan[k]); });
+    plan += left_out;
+    tasks -= left_out;
+  }
+  const auto task_at = [&](i32 k) INLINE { return task_served<Model>(tables, way_of(plan[k])); };
   const auto closes = [&](i32 k) INLINE { return k + 1 == tasks || opens_route(plan[k + 1]); };
   const i32 count = team.scan(
       tasks, [&](i32 k) INLINE { return i32(opens_route(plan[k])); },
@@ -61,22 +68,22 @@ DEVICE void load(const Team& team, Chain<Model>& chain, const i32* plan) {
         Stop<Model> stop{};
         chain.set_way(stop, way_of(plan[k]));
         stop.route = opened_before + opens - 1;
-        stop.previous = opens ? chain.depot(stop.route) : task_visited(plan[k - 1]);
-        stop.next = closes(k) ? chain.depot(stop.route) : task_visited(plan[k + 1]);
-        chain.stops.put(task_visited(plan[k]), stop);
+        stop.previous = opens ? chain.depot(stop.route) : task_at(k - 1);
+        stop.next = closes(k) ? chain.depot(stop.route) : task_at(k + 1);
+        chain.stops.put(task_at(k), stop);
         if (!opens) return;
         chain.reset_slot(stop.route, kind_opened(plan[k]));
         chain.stops.alter(stop.previous, nullptr, [&](Stop<Model>& home) INLINE {
-          home.next = task_visited(plan[k]);
+          home.next = task_at(k);
           home.next_from = stop.from;
           home.gap = distance<Model>(tables, home.to, stop.from);
         });
       });
   team.for_each(tasks, [&](i32 k) INLINE {
-    chain.stops.alter(task_visited(plan[k]), nullptr, [&](Stop<Model>& stop) INLINE {
+    chain.stops.alter(task_at(k), nullptr, [&](Stop<Model>& stop) INLINE {
       if (closes(k)) {
         chain.stops.alter(stop.next, nullptr, [&](Stop<Model>& home) INLINE {
-          home.previous = task_visited(plan[k]);
+          home.previous = task_at(k);
           stop.next_from = home.from;
         });
       } else {
@@ -99,6 +106,12 @@ DEVICE void load(const Team& team, Chain<Model>& chain, const i32* plan) {
 // Writes the chain's routes as a plan.
 template <class Model>
 DEVICE void store(const Team& team, const Chain<Model>& chain, i32* plan) {
+  if constexpr (Model::rounds) {
+    const auto left_out = [&](i32 task)
+                              INLINE { return chain.stops[task].route == ABSENT ? task : ABSENT; };
+    plan += team.compact(chain.tasks(), left_out,
+                         [&](i32 before, i32 task) INLINE { plan[before] = 2 * task; });
+  }
   team.scan(
       chain.counts.slots, [&](i32 route) INLINE { return chain.routes[route].tasks; },
       [&](i32 route, i32 before, i32 tasks) INLINE {
@@ -135,6 +148,10 @@ DEVICE void measure_chain(const Team& team, const Chain<Model>& chain, i64 wante
       value = capped_total(team, chain.counts.slots, [&](i32 route) INLINE {
         return term_if_used<Model>(chain.tables, chain.slot(route), measure);
       });
+    }
+    if constexpr (Model::rounds) {
+      if (measure == Measure::COST) value = capped_sum(value, chain.surveys->latest.forfeits);
+      if (measure == Measure::OVERLAP) value = chain.surveys->latest.overlap;
     }
     team.once([&]() INLINE { chain.work.state.measured[measure] = value; });
   }

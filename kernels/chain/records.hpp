@@ -46,6 +46,24 @@ struct RouteTimes {
   float earliest_return;
 };
 
+// In the rounds model, always up to date: a stop's trip up to the stop, and from it. Both hold the
+// stop.
+struct StopCargo {
+  Cargo head;
+  Cargo tail;
+};
+
+// See chain/unserved.hpp.
+struct RoundSurvey {
+  i64 forfeits;
+  i64 overlap;
+};
+
+struct RoundSurveys {
+  RoundSurvey kept;  // as the step began
+  RoundSurvey latest;
+};
+
 // What the search for places reads of a route, always up to date.
 struct alignas(WIDE) RouteSummary {
   float spare_load;  // or CLOSED, if the route takes no task

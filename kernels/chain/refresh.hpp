@@ -20,7 +20,7 @@ template <class Model>
 DEVICE Totals<Model> retime(const Chain<Model>& chain, i32 route) {
   const Tables& tables = chain.tables;
   const i32 home = chain.depot(route);
-  const Clock<Roughly> clock{tables, chain.routes[route].kind};
+  const ClockOf<Model, Roughly> clock{tables, chain.routes[route].kind};
   const float close = clock.hours().close;
   const Stop<Model>& depot = chain.stops[home];
   RouteBuilder<Model, Roughly> builder(tables, clock.kind);
@@ -29,6 +29,7 @@ DEVICE Totals<Model> retime(const Chain<Model>& chain, i32 route) {
   ROLLED
   for (i32 s = depot.next; s != home;) {
     const Stop<Model>& stop = chain.stops[s];
+    if constexpr (Model::rounds) builder.await_release(tables, chain.ring(route), stop.way);
     builder.visit_over(tables, stop.way, gap);
     chain.stop_times[s].done = builder.time;
     chain.stop_times[s].busy = builder.busy(tables);
@@ -110,7 +111,7 @@ DEVICE Totals<Model> retime_windows(const Chain<Model>& chain, i32 route) {
 // In ticks, for a route that has just been retimed.
 template <class Model>
 DEVICE i64 rough_duration(const Chain<Model>& chain, i32 route) {
-  const Clock<Roughly> clock{chain.tables, chain.routes[route].kind};
+  const ClockOf<Model, Roughly> clock{chain.tables, chain.routes[route].kind};
   const RouteTimes span = chain.route_times[route];
   const float latest = maximum(span.latest_departure, clock.hours().open);
   if (chain.tables.zones) {
@@ -122,18 +123,44 @@ DEVICE i64 rough_duration(const Chain<Model>& chain, i32 route) {
   return to_ticks(maximum(busy, span.earliest_return - latest));
 }
 
+template <class Model>
+INLINED void refresh_times(const Chain<Model>& chain, i32 route, bool exact) {
+  Totals<Model> rough =
+      chain.tables.plain_windows ? retime_windows(chain, route) : retime(chain, route);
+  if (exact) return;
+  const bool lasts = rough.tasks && tracks(chain.tables, Quantity::DURATION);
+  rough.duration = lasts ? rough_duration(chain, route) : 0;
+  chain.routes[route].totals() = rough;
+}
+
+// Walks a route of the rounds model for what its trips carry.
+template <class Model>
+DEVICE void restow(const Chain<Model>& chain, i32 route) {
+  const RoundTables& rounds = chain.tables.rounds;
+  Trips trips{chain.kind(route).type};
+  chain.stop_cargoes[chain.depot(route)] = {};
+  chain.ring(route).forward([&](i32 way) INLINE {
+    trips.visit(rounds, way);
+    chain.stop_cargoes[rounds.task_of(way)].head = trips.cargo;
+  });
+  trips.finish(chain.tables, chain.routes[route]);
+  Cargo tail{};
+  chain.ring(route).backward([&](i32 way) INLINE {
+    const Cargo own = Cargo::of(rounds.duties[rounds.task_of(way)]);
+    tail = rounds.unloads(way) ? own : own.then(tail);
+    chain.stop_cargoes[rounds.task_of(way)].tail = tail;
+  });
+}
+
 // Renews a route's summary, and in the ordered model its times. Unless its totals are `exact`
 // already, those become rough ones.
 template <class Model>
 DEVICE void refresh(const Chain<Model>& chain, i32 route, bool exact = false) {
   if constexpr (Model::ordered) {
-    Totals<Model> rough =
-        chain.tables.plain_windows ? retime_windows(chain, route) : retime(chain, route);
-    if (!exact) {
-      const bool lasts = rough.tasks && tracks(chain.tables, Quantity::DURATION);
-      rough.duration = lasts ? rough_duration(chain, route) : 0;
-      chain.routes[route].totals() = rough;
-    }
+    if (!Model::rounds || chain.tables.rounds.walks) refresh_times(chain, route, exact);
+  }
+  if constexpr (Model::rounds) {
+    if (has_duties(chain.tables)) restow(chain, route);
   }
   summarise(chain, route, chain.slot(route));
 }

@@ -46,11 +46,17 @@ struct ColdArrays {
   typename Stops<Model>::Stored* saved_stops;
   Prefix* prefixes;
   WrittenWork* written;
+  StopCargo* stop_cargoes;
+  RoundSurveys* surveys;
 
   DEVICE static ColdArrays cut_from(Carver& block, i64 stops) {
     const i64 entries = EDITS_PER_STOP * stops + OTHER_EDITS;
-    return {block.take<i32>(entries), block.take<typename Stops<Model>::Stored>(entries),
-            block.take<Prefix>(stops), Model::written ? block.take<WrittenWork>(1) : nullptr};
+    return {block.take<i32>(entries),
+            block.take<typename Stops<Model>::Stored>(entries),
+            block.take<Prefix>(stops),
+            Model::written ? block.take<WrittenWork>(1) : nullptr,
+            Model::rounds ? block.take<StopCargo>(stops) : nullptr,
+            Model::rounds ? block.take<RoundSurveys>(1) : nullptr};
   }
 
   DEVICE static i64 bytes_for(i64 stops) {

@@ -139,6 +139,10 @@ INLINED Real route_energy(const Tables& tables, const State& state, const Totals
                           bool convex) {
   Real energy = summed_energy<Model>(tables, state, route, convex);
   if constexpr (Model::ordered) energy += ordered_energy(tables, state, route);
+  if constexpr (Model::rounds) {
+    energy += penalty_for<Model>(tables, state, route, Limit::CARGO);
+    energy += penalty_for<Model>(tables, state, route, Limit::MISFITS);
+  }
   return energy;
 }
 

@@ -41,6 +41,7 @@ DEVICE void survey_formulas(const Team& team, const Chain<Model>& chain, Formula
 }
 
 DEVICE i64 formula_value(const Formula& formula, const FormulaSurvey& survey) {
+  if (survey.top.first == TopThree::NONE) return 0;  // there is no route
   return formula.is_max || survey.top.first == SATURATED ? survey.top.first : survey.sum;
 }
 

@@ -35,6 +35,7 @@ void add_models() {
   add_kernels<set, 2>(add_entry);
   add_kernels<set, 4>(add_entry);
   add_kernels<set, 8>(add_entry);
+  add_kernels<set, 16>(add_entry);
 }
 
 const char* choose_kernels() {

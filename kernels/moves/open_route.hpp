@@ -8,6 +8,18 @@
 #pragma once
 #include "search/insertion.hpp"
 
+template <class Model>
+INLINED float lone_score(const Chain<Model>& chain, const Totals<Model>& route) {
+  float energy = chain.rough_energy(route);
+  if (chain.balances) energy += straying(whole(chain.work.band), float(chain.cost(route)));
+  if constexpr (Model::written) {
+    if (is_written(chain)) {
+      energy += rough_charge(charge_for(chain, amounts_of(chain.tables, route)).total);
+    }
+  }
+  return energy;
+}
+
 // The best new route for one task, if it scores below `bound`. The tag is 2 × kind + direction.
 template <class Model>
 DEVICE RoughChoice best_new_route(const Team& team, const Chain<Model>& chain,
@@ -24,14 +36,7 @@ DEVICE RoughChoice best_new_route(const Team& team, const Chain<Model>& chain,
       // A lone task needs no waiting.
       if (tracks(tables, Quantity::DURATION)) route.totals.duration = to_ticks(route.busy(tables));
     }
-    float energy = chain.rough_energy(route.totals);
-    if (chain.balances) energy += straying(whole(chain.work.band), float(chain.cost(route.totals)));
-    if constexpr (Model::written) {
-      if (is_written(chain)) {
-        energy += rough_charge(charge_for(chain, amounts_of(tables, route.totals)).total);
-      }
-    }
-    best.offer(energy, tag);
+    best.offer(lone_score(chain, route.totals), tag);
   };
   return argmin(team, Model::mixed ? 2 * i32(tables.kind_count) : 2, offer, RoughChoice{bound});
 }

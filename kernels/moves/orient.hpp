@@ -5,7 +5,7 @@
 //
 // Twin: tests/oracle/checks.py
 #pragma once
-#include "chain/chain.hpp"
+#include "moves/choose_modes.hpp"
 
 constexpr i32 LONGEST_ORIENTED = 48;  // tasks; see Weight::OrientLongRoute
 
@@ -78,7 +78,10 @@ DEVICE bool orient(const Team& team, Chain<Model>& chain, i32 longest) {
   const i32 gains = sum(team, chain.counts.touched, [&](i32 k) INLINE {
     const i32 route = work.touched_routes[k];
     const i32 tasks = chain.routes[route].tasks;
-    const i32 verdict = tasks && tasks <= longest ? plan_turns(chain, route) : NO_GAIN;
+    i32 verdict = NO_GAIN;
+    if (tasks && tasks <= longest) {
+      verdict = Model::rounds ? plan_modes(chain, route) : i32(plan_turns(chain, route));
+    }
     chain.prefixes[chain.depot(route)].turn = verdict;
     return verdict;
   });
@@ -88,7 +91,12 @@ DEVICE bool orient(const Team& team, Chain<Model>& chain, i32 longest) {
     for (i32 k = 0; k < chain.counts.touched; ++k) {
       const i32 route = work.touched_routes[k];
       const i32 verdict = chain.prefixes[chain.depot(route)].turn;
-      if (verdict != NO_GAIN) apply_turns(chain, route, verdict == LAST_TURNED);
+      if (verdict == NO_GAIN) continue;
+      if constexpr (Model::rounds) {
+        apply_modes(chain, route, verdict - 1);
+      } else {
+        apply_turns(chain, route, verdict == LAST_TURNED);
+      }
     }
   });
   return true;

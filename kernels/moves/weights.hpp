@@ -33,6 +33,10 @@ struct Weight {
   using OverloadedSeed  = Odds< 3,  10>;  // while a route is overloaded: begin in that route
   using ScatteredRuin   = Odds< 1,   8>;  // while a route is overloaded: cut far routes too
 
+  // In the rounds model.
+  using KeepUnloading   = Odds< 7,   8>;  // move_unloading follows the removal
+  using Generous        = Odds< 1,   2>;  // the step takes prizes to be greater than they are
+
   // The order in which removed tasks go back, as shares.
   static constexpr i32 AT_RANDOM      = 4;
   static constexpr i32 HEAVIEST_FIRST = 4;

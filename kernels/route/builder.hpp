@@ -5,6 +5,7 @@
 #include "route/clock.hpp"
 #include "route/plan.hpp"
 #include "route/quantities.hpp"
+#include "route/trips.hpp"
 
 template <class Model>
 INLINED i64 excess(const Tables& tables, const Totals<Model>& route, i32 limit) {
@@ -30,6 +31,7 @@ struct RouteBuilder {
   i32 at;
   Real time = 0;
   Real idle = 0;  // the waiting so far, less the time that lateness put back
+  Real earliest = -Times::NEVER_REACHED;  // arrival at the next way, that a release allows
 
   DEVICE RouteBuilder(const Tables& tables, i32 kind)
       : totals{}, at(i32(kind_of<Model>(tables, kind).start)) {
@@ -51,7 +53,7 @@ struct RouteBuilder {
     ++totals.tasks;
     at = served.to;
     if constexpr (Model::ordered) {
-      const Real arrival = time;
+      const Real arrival = Model::rounds ? maximum(time, earliest) : time;
       if (is_timed(tables)) {
         const auto& service = clock(tables).service(way);
         idle += minimum(maximum(arrival, service.open), service.close) - arrival;
@@ -60,6 +62,20 @@ struct RouteBuilder {
       }
       apply_rules(tables, totals, Serve{way, Times::in_user_units(tables, arrival)});
     }
+  }
+
+  // Comes before each visit of a route in the rounds model. A trip waits until all its tasks are
+  // released.
+  template <class Route>
+  DEVICE void await_release(const Tables& tables, const Route& route, i32 way) {
+    const RoundTables& rounds = tables.rounds;
+    if (!rounds.has_releases) return;
+    earliest = -Times::NEVER_REACHED;
+    if (totals.tasks && at < rounds.first_via_tip) return;
+    const i64 drive =
+        distance<Model>(tables, totals.tasks ? rounds.tip : at, tables.ways[way].from);
+    earliest = Times::from_user_units(tables, release_of_trip(rounds, route, totals.tasks)) +
+               Real(drive) * clock(tables).hours().pace;
   }
 
   // Drives home.
@@ -86,7 +102,7 @@ struct RouteBuilder {
   DEVICE Real busy(const Tables& tables) const { return time - clock(tables).hours().open - idle; }
 
  private:
-  DEVICE Clock<Times> clock(const Tables& tables) const { return {tables, totals.kind}; }
+  DEVICE ClockOf<Model, Times> clock(const Tables& tables) const { return {tables, totals.kind}; }
 
   DEVICE void drive_to(const Tables& tables, i32 to, i64 gap) {
     totals.length += gap;
@@ -100,7 +116,7 @@ struct RouteBuilder {
 template <class Model, class Times = Exactly, class Route>
 DEVICE i64 duration_of(const Tables& tables, i32 kind, const Route& route) {
   if constexpr (Model::ordered) {
-    const Clock<Times> clock{tables, kind};
+    const ClockOf<Model, Times> clock{tables, kind};
     if (tracks(tables, Quantity::DURATION)) {
       return clock.duration(route, clock.latest_departure(route));
     }
@@ -108,11 +124,27 @@ DEVICE i64 duration_of(const Tables& tables, i32 kind, const Route& route) {
   return 0;
 }
 
+// The totals that a RouteBuilder finds.
+template <class Model, class Times, class Route>
+INLINED Totals<Model> driven(const Tables& tables, i32 kind, const Route& route, i64 duration) {
+  RouteBuilder<Model, Times> builder(tables, kind);
+  route.forward([&](i32 way) INLINE {
+    if constexpr (Model::rounds) builder.await_release(tables, route, way);
+    builder.visit(tables, way);
+  });
+  return builder.finished(tables, duration);
+}
+
 template <class Model, class Times = Exactly, class Route>
 DEVICE Totals<Model> measure_route(const Tables& tables, i32 kind, const Route& route) {
   // The duration comes first, while few registers are in use.
   const i64 duration = duration_of<Model, Times>(tables, kind, route);
-  RouteBuilder<Model, Times> builder(tables, kind);
-  route.forward([&](i32 way) INLINE { builder.visit(tables, way); });
-  return builder.finished(tables, duration);
+  Totals<Model> totals = driven<Model, Times>(tables, kind, route, duration);
+  if constexpr (Model::rounds) {
+    if (!has_duties(tables)) return totals;
+    Trips trips{tables.kinds[kind].type};
+    route.forward([&](i32 way) INLINE { trips.visit(tables.rounds, way); });
+    trips.finish(tables, totals);
+  }
+  return totals;
 }

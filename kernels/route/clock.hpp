@@ -31,7 +31,7 @@ struct NoDrift {
 };
 
 // Moves times forward and back for one kind of vehicle, Exactly or Roughly.
-template <class Times>
+template <class Times, bool tips = false>
 struct Clock {
   using Real = typename Times::Real;
 
@@ -91,23 +91,33 @@ struct Clock {
   // The same, where the distance is at hand.
   template <class Follower = NoDrift>
   DEVICE Real travel_over(Real time, i64 from, i64 to, i64 length, Follower&& drift = {}) const {
-    if (!tables.zones) return time + Real(length) * hours().pace;
+    if (!tables.zones) {
+      time += Real(length) * hours().pace;
+      return calls_at_tip(from, to) ? time + Real(tables.rounds.tip_time) : time;
+    }
     const Path path = path_between(from, to);
     ROLLED
     for (i64 k = path.begin; k < path.end; ++k) {
       const Leg leg = leg_at(k, length);
-      time = drive(time, leg.length, leg.profile, drift);
+      const bool stays = tips && leg.profile < 0;
+      time =
+          stays ? time + Real(tables.rounds.tip_time) : drive(time, leg.length, leg.profile, drift);
     }
     return time;
   }
 
   DEVICE Real travel_back(Real time, i64 from, i64 to, i64 length) const {
-    if (!tables.zones) return time - Real(length) * hours().pace;
+    if (!tables.zones) {
+      if (calls_at_tip(from, to)) time -= Real(tables.rounds.tip_time);
+      return time - Real(length) * hours().pace;
+    }
     const Path path = path_between(from, to);
     ROLLED
     for (i64 k = path.end; k-- > path.begin;) {
       const Leg leg = leg_at(k, length);
-      time = drive_back(time, leg.length, leg.profile);
+      const bool stays = tips && leg.profile < 0;
+      time =
+          stays ? time - Real(tables.rounds.tip_time) : drive_back(time, leg.length, leg.profile);
     }
     return time;
   }
@@ -202,6 +212,10 @@ struct Clock {
     i64 end;
   };
 
+  DEVICE bool calls_at_tip(i64 from, i64 to) const {
+    return tips && maximum(from, to) >= tables.rounds.first_via_tip;
+  }
+
   DEVICE Path path_between(i64 from, i64 to) const {
     if (!tables.first_legs) return {0, 1};
     const auto firsts = tables.first_legs + (from * tables.nodes + to);
@@ -219,3 +233,6 @@ struct Clock {
     return zone;
   }
 };
+
+template <class Model, class Times>
+using ClockOf = Clock<Times, Model::rounds>;

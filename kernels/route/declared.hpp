@@ -17,6 +17,8 @@ struct Quantity {
     SATURATION,
     SERVED,
     LATENCY,
+    CARGO,
+    MISFITS,
     COUNT
   };
 };
@@ -28,6 +30,8 @@ struct Limit {
     WINDOWS,
     DURATION,
     RANGE,
+    CARGO,
+    MISFITS,
     WRITTEN,
     COUNT
   };
@@ -46,6 +50,7 @@ struct Measure {
     DURATION,
     PRIORITY,
     LATENCY,
+    OVERLAP,
     FORMULAS,
     COUNT = FORMULAS + 8
   };
@@ -72,7 +77,7 @@ struct Code {
   };
 };
 
-constexpr char FINGERPRINT[] = "6c63ef054943fdc8";
+constexpr char FINGERPRINT[] = "11b2697e6f8518ac";
 constexpr i32 MAX_OBJECTIVES = 16;
 constexpr i32 MAX_FORMULAS = 8;
 constexpr i32 SUMMED_LIMITS = 2;
@@ -126,6 +131,8 @@ struct SummedTotals {
   static constexpr i64 saturation = 0;
   static constexpr i64 served = 0;
   static constexpr i64 latency = 0;
+  static constexpr i64 cargo = 0;
+  static constexpr i64 misfits = 0;
   // [[[end]]]
 };
 
@@ -142,6 +149,15 @@ struct OrderedTotals {
   i64 latency;
   i32 tasks;
   i32 kind;
+  static constexpr i64 cargo = 0;
+  static constexpr i64 misfits = 0;
+  // [[[end]]]
+};
+
+struct RoundTotals : OrderedTotals {
+  // [[[cog cpp.round_totals() ]]]
+  i64 cargo;
+  i64 misfits;
   // [[[end]]]
 };
 
@@ -155,6 +171,8 @@ INLINED i64 limit_excess(i32 limit, const Route& route, const Kind& kind) {
     case Limit::WINDOWS: return route.lateness;
     case Limit::DURATION: return excess_over<i64>(route.duration, kind.max_duration);
     case Limit::RANGE: return route.saturation;
+    case Limit::CARGO: return route.cargo;
+    case Limit::MISFITS: return route.misfits;
     // [[[end]]]
     default: return 0;
   }
@@ -174,6 +192,7 @@ INLINED i64 measure_term(i32 measure, const Route& route, const Kind& kind, i64 
     case Measure::DURATION: return route.duration;
     case Measure::PRIORITY: return route.priority;
     case Measure::LATENCY: return route.latency;
+    case Measure::OVERLAP: return 0;
     // [[[end]]]
     default: return 0;
   }

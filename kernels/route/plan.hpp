@@ -1,5 +1,6 @@
 // A plan is a whole solution in one row: a visit for each task, route after route.
 // A visit holds its way, and the first visit of a route also holds the route's kind.
+// Optional tasks that are left out come before the first route.
 // Twin: gpusolve/evaluation/plans.py
 #pragma once
 #include "route/tables.hpp"

@@ -3,6 +3,7 @@
 // Twin: gpusolve/evaluation/ways.py
 #pragma once
 #include "route/declared.hpp"
+#include "route/duties.hpp"
 #include "route/geometry.hpp"
 
 // One kind of vehicle, and distances that fit 32 bits.
@@ -12,6 +13,7 @@ struct Plain {
   static constexpr bool mixed = false;
   static constexpr bool ordered = false;
   static constexpr bool written = false;
+  static constexpr bool rounds = false;
   static constexpr bool in_shared = false;
   static constexpr bool tabled = true;
   static constexpr bool straight = false;
@@ -30,6 +32,7 @@ struct Mixed {
   static constexpr bool mixed = true;
   static constexpr bool ordered = false;
   static constexpr bool written = false;
+  static constexpr bool rounds = false;
   static constexpr bool in_shared = false;
   static constexpr bool tabled = true;
   static constexpr bool straight = false;
@@ -47,9 +50,16 @@ struct Ordered {
   static constexpr bool mixed = true;
   static constexpr bool ordered = true;
   static constexpr bool written = true;  // whether it has the code for users' formulas
+  static constexpr bool rounds = false;
   static constexpr bool in_shared = false;
   static constexpr bool tabled = true;
   static constexpr bool straight = false;
+};
+
+// Also what route/duties.hpp describes. Only the search has this model.
+struct Rounds : Ordered {
+  using Totals = RoundTotals;
+  static constexpr bool rounds = true;
 };
 
 // The same model, in the build of a kernel that keeps its chain in shared memory.
@@ -120,7 +130,7 @@ struct alignas(8) RoughSpeed {
   FIELDS(speed, pace)
 };
 
-// A part of a shortest path on which one speed profile holds.
+// A part of a shortest path on which one speed profile holds, or with no profile a stay at a tip.
 struct alignas(WIDE) Leg {
   i64 length;
   i64 profile;
@@ -200,17 +210,25 @@ struct Tables {
   double largest_term;
   Table<i64> bounds;  // of the written limits, whose coefficients follow the objectives'
   i64 bound_count;
+
+  RoundTables rounds;
   FIELDS(tasks, nodes, outward, inward, geometry, ways, near, near_count, tour, spacings,
          reversible, kind, kinds, kind_count, type_limits, type_count, length_limited, max_routes,
          min_routes, objectives, coefficients, measured, target, services, tracked, remeasures,
          plain_windows, horizon, zones, zone_ends, speeds, first_legs, legs, doublings, origin,
          rough_services, rough_hours, rough_zone_ends, rough_speeds, formulas, formula_count,
-         instructions, largest_term, bounds, bound_count)
+         instructions, largest_term, bounds, bound_count, rounds)
 };
 
 DEVICE bool uses(const Tables& tables, i32 measure) { return has_bit(tables.measured, measure); }
 DEVICE bool tracks(const Tables& tables, i32 quantity) { return has_bit(tables.tracked, quantity); }
 DEVICE bool is_timed(const Tables& tables) { return tracks(tables, Quantity::LATENESS); }
+
+// task_of, for a way of any model.
+template <class Model>
+INLINED i32 task_served(const Tables& tables, i32 way) {
+  return Model::rounds ? tables.rounds.task_of(way) : task_of(way);
+}
 
 // The distances from one node, or to it.
 template <class Model>

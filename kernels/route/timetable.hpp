@@ -17,6 +17,7 @@ struct Exactly {
   INLINED static Table<Real> zone_ends(const Tables& tables) { return tables.zone_ends; }
   INLINED static Real horizon(const Tables& tables, i32) { return tables.horizon; }
   INLINED static double in_user_units(const Tables&, Real time) { return time; }
+  INLINED static Real from_user_units(const Tables&, double time) { return time; }
 
   // The last time that still counts as `moment`.
   INLINED static Real about(Real moment) { return moment + TOLERANCE; }
@@ -46,6 +47,9 @@ struct Roughly {
   }
   INLINED static double in_user_units(const Tables& tables, Real time) {
     return tables.origin + double(time);
+  }
+  INLINED static Real from_user_units(const Tables& tables, double time) {
+    return Real(time - tables.origin);
   }
 
   INLINED static Real about(Real moment) { return moment + TOLERANCE * (1 + absolute(moment)); }

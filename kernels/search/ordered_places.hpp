@@ -37,11 +37,11 @@ template <class Model>
 DEVICE float remeasured_score(const Chain<Model>& chain, i32 place, i32 route, i32 way) {
   const Tables& tables = chain.tables;
   const RoughState& state = chain.work.rough;
-  const OrderedTotals& before = chain.routes[route];
+  const Totals<Model>& before = chain.routes[route];
   RouteBuilder<Model, Roughly> builder(tables, before.kind);
   chain.ring(route, place, way).forward([&](i32 each) INLINE { builder.visit(tables, each); });
   builder.finish(tables, before.duration);
-  const OrderedTotals& after = builder.totals;
+  const Totals<Model>& after = builder.totals;
   float score = 0;
   for_each_bit<REMEASURED_MEASURES>([&](i32 measure) INLINE {
     const i64 rise =
@@ -71,27 +71,38 @@ DEVICE float written_score(const Chain<Model>& chain, i32 route, const Charge& b
   return positive(rough_charge(after - before.total + before.refundable));
 }
 
-// The score of serving a way after `place`. Every part that is added to the summed ones is at least
+// A way to serve after the stop `place`.
+struct Trial {
+  i32 place;
+  i32 way;
+  i32 leaves = 0;  // in the rounds model, the node at which that stop would end
+};
+
+// The score of a trial. Every part that is added to the summed ones is at least
 // zero, so a score that reaches `bound` can stop before the dearer parts.
 template <class Model>
-DEVICE float ordered_score(const Chain<Model>& chain, const Insertion& insertion, i32 place,
-                           i32 direction, const RouteSummary& summary, float overload,
-                           const Charge& charge, float bound) {
+DEVICE float ordered_score(const Chain<Model>& chain, const Insertion& insertion, Trial trial,
+                           const RouteSummary& summary, float overload, const Charge& charge,
+                           float bound) {
   const Tables& tables = chain.tables;
   const RoughState& state = chain.work.rough;
+  const i32 place = trial.place;
+  const i32 way = trial.way;
   const Stop<Model>& stop = chain.stops[place];
-  const i32 way = 2 * insertion.task + direction;
+  const i32 leaves = Model::rounds ? trial.leaves : stop.to;
   const Way& served = tables.ways[way];
-  const i64 there = inward_row<Model>(tables, served.from)[stop.to];
+  const i64 there = inward_row<Model>(tables, served.from)[leaves];
   const i64 onward = distance<Model>(tables, served.to, stop.next_from);
-  const float length = positive(float(there + served.cost + onward - stop.gap));
+  float length = float(there + served.cost + onward - stop.gap);
+  if (leaves == stop.to)
+    length = positive(length);  // only a call at a tip less can shorten a route
   const float added = length * summary.rate;
   float total = overload + insertion.prices.cost * added;
   if (chain.convex || chain.balances) {
     total += shape_score(whole(chain.work.band), whole(chain.work.curve), summary.cost, added);
   }
   total += state.penalties[Limit::LENGTH] * positive(length - positive(summary.spare_length));
-  if (total >= bound) return total;
+  if (total >= bound || (Model::rounds && !tables.rounds.walks)) return total;
 
   const StopTimes& times = chain.stop_times[place];
   float ticks = 0;
@@ -102,9 +113,9 @@ DEVICE float ordered_score(const Chain<Model>& chain, const Insertion& insertion
   }
   if (is_timed(tables)) {
     const OrderedTotals& route = chain.routes[stop.route];
-    const Clock<Roughly> clock{tables, route.kind};
+    const ClockOf<Model, Roughly> clock{tables, route.kind};
     Passage passage{};
-    passage.arrival = clock.travel_over(times.done, stop.to, served.from, there);
+    passage.arrival = clock.travel_over(times.done, leaves, served.from, there);
     const float late_here = rough_late_ticks(passage.arrival, clock.service(way).close);
     total += state.penalties[Limit::WINDOWS] * late_here;
     if (total >= bound) return total;
@@ -160,8 +171,9 @@ DEVICE Place best_ordered_place(const Team& team, const Chain<Model>& chain,
     for (i32 tag = 0; tag < TAGS_PER_CANDIDATE && (may_gain || floor < best.score); tag += stride) {
       const i32 place = tag & BEFORE ? stop.previous : s;
       if (insertion.skips(place)) continue;
+      const Trial trial{place, 2 * insertion.task + (tag & 1)};
       const float score =
-          ordered_score(chain, insertion, place, tag & 1, summary, floor, charge, best.score);
+          ordered_score(chain, insertion, trial, summary, floor, charge, best.score);
       best.offer(score, TAGS_PER_CANDIDATE * index + tag);
     }
   };

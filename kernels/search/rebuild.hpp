@@ -5,13 +5,17 @@
 #include "chain/ending.hpp"
 #include "moves/change_kind.hpp"
 #include "moves/remove_strings.hpp"
+#include "moves/wake_tasks.hpp"
 #include "search/queue.hpp"
-#include "search/recreate.hpp"
+#include "search/round_recreate.hpp"
 
 // Whether a step that is too dear so far must stay so. Elsewhere, a later insertion or another kind
 // may win back what is lost.
 template <class Model>
 DEVICE bool may_give_up(const Chain<Model>& chain) {
+  const RoundTables& rounds = chain.tables.rounds;
+  if (Model::rounds && (rounds.unload_bit || rounds.has_backhauls || rounds.junctions))
+    return false;
   return !chain.convex && !chain.balances && !is_written(chain) && chain.tables.kind_count == 1;
 }
 
@@ -24,6 +28,7 @@ DEVICE bool rebuild(const Team& team, Chain<Model>& chain, i32 seed, bool buildi
   Work& work = chain.work;
   const Ruin ruin = whole(work.ruin);
   bool alone = false;
+  i32 woken = 0;
   if (is_written(chain)) aim_formulas(team, chain, building, random.fork(-2));
   if (building) {
     team.once([&]() INLINE { work.removed[0] = seed; });
@@ -32,8 +37,11 @@ DEVICE bool rebuild(const Team& team, Chain<Model>& chain, i32 seed, bool buildi
     const i32 ticket = random.below(Weight::ChangeKind::OF);
     alone = Weight::OpenRoute::holds_last(ticket);
     if (chain.balances) aim_band(team, chain, random);
+    const i32 centre = seed;
+    if constexpr (Model::rounds) seed = served_near(team, chain, centre);
+    const bool cuts = !Model::rounds || seed != ABSENT;
     if constexpr (Model::mixed) {
-      if (chain.tables.kind_count > 1 && Weight::ChangeKind::holds_first(ticket)) {
+      if (cuts && chain.tables.kind_count > 1 && Weight::ChangeKind::holds_first(ticket)) {
         change_kind(team, chain, seed, random);
         // Insertions choose kinds by cost, so fairness also needs the change by itself.
         const bool seeks_fairness = chain.balances || is_written(chain);
@@ -43,7 +51,16 @@ DEVICE bool rebuild(const Team& team, Chain<Model>& chain, i32 seed, bool buildi
         }
       }
     }
-    remove_strings(team, chain, ruin, seed, random);
+    if constexpr (Model::rounds) {
+      if (chain.tables.rounds.has_prizes) wake_tasks(team, chain, centre, random);
+      woken = chain.counts.removed;
+      alone |= !cuts;
+    }
+    if (cuts) remove_strings(team, chain, ruin, seed, random);
+    if constexpr (Model::rounds) {
+      const bool keeps = chain.tables.rounds.unload_bit && Weight::KeepUnloading::drawn(random);
+      if (keeps) move_unloading(team, chain, woken);
+    }
     if (!chain.counts.removed) return false;
     if constexpr (Model::mixed) refresh_touched(team, chain);
   }
@@ -54,11 +71,22 @@ DEVICE bool rebuild(const Team& team, Chain<Model>& chain, i32 seed, bool buildi
                       .near_count = ruin.near_count};
   const bool gives_up = !building && may_give_up(chain);
   float allowance = gives_up ? float(threshold - energy_change(team, chain)) : 0;
+  float generosity = MOST_GENEROSITY;
+  if constexpr (Model::rounds) {
+    allowance +=
+        team.ordered_sum(woken, [&](i32 k) INLINE { return forfeit_of(chain, work.removed[k]); });
+    const float share = Weight::Generous::drawn(random) ? random.rough_unit() : 0;
+    if (!building) generosity = 1 + (MOST_GENEROSITY - 1) * share * share;
+  }
   OBSERVE(REMOVED, chain, 0);
   ROLLED
   for (i32 k = 0; k < chain.counts.removed; ++k) {
     const Insertion insertion(chain, prices, work.queue[k], i32(blinks >> k & BLINK_MASK));
-    allowance -= place_task(team, chain, insertion, alone);
+    if constexpr (Model::rounds) {
+      allowance -= place_in_round(team, chain, insertion, alone, generosity);
+    } else {
+      allowance -= place_task(team, chain, insertion, alone);
+    }
     if (gives_up && allowance < 0) return false;
     alone = false;
   }

@@ -61,6 +61,7 @@ DEVICE bool relink(const Team& team, Chain<Model>& chain, i32 around, float thre
   const auto trial = [&](i32 k) INLINE {
     Random own = random.fork(k);
     const i32 task = chain.task_around(around, own);
+    if (Model::rounds && chain.stops[task].route == ABSENT) return Relink{};
     return Relinks::draw(chain, Site(chain, task, own.bits()));
   };
   const i32 taken = team.first(WARP, [&](i32 k) INLINE {

@@ -43,7 +43,7 @@ DEVICE bool is_time_to_relink(const Chain<Model>& chain, i32 step) {
 // Whether the cheapest ways are surely the best ways for this chain.
 template <class Model>
 DEVICE bool cheapest_is_best(const Chain<Model>& chain) {
-  if (Model::ordered) return false;
+  if (Model::rounds ? chain.tables.rounds.walks : Model::ordered) return false;
   if (!chain.convex && !chain.balances) return true;
   const float* weights = chain.work.rough.weights;
   const float may_like_detours = weights[Measure::IMBALANCE] +
@@ -63,7 +63,8 @@ DEVICE void polish(const Team& team, Chain<Model>& chain, bool relinked, Random 
   const bool refits = Weight::Refit::holds_last(bits.take(Weight::Refit::OF));
   bool changed = relinked;
   if (tables.reversible && (cheapest_is_best(chain) || orients)) {
-    const i32 longest = long_too ? chain.tasks() : LONGEST_ORIENTED;
+    const bool always = Model::rounds && tables.rounds.has_approaches;
+    const i32 longest = long_too || always ? chain.tasks() : LONGEST_ORIENTED;
     changed |= orient(team, chain, longest);
     OBSERVE(ORIENTED, chain, longest);
   }
@@ -119,6 +120,9 @@ DEVICE bool judge_step(const Team& team, const Chain<Model>& chain, const Course
     change += balance_energy(work.state, longest, shortest) -
               balance_energy(work.state, work.longest, work.shortest);
   }
+  if constexpr (Model::rounds) {
+    if (!course.is_building()) change += survey_rounds(team, chain);
+  }
   bool keeps_written_limits = true;
   if constexpr (Model::written) {
     if (is_written(chain)) {
@@ -139,6 +143,9 @@ DEVICE bool judge_step(const Team& team, const Chain<Model>& chain, const Course
   if (!accepted) return false;
   keep_step(team, chain, excess);
   if (is_written(chain)) keep_written(team, chain);
+  if constexpr (Model::rounds) {
+    team.once([&]() INLINE { chain.surveys->kept = chain.surveys->latest; });
+  }
   if (chain.balances) {
     team.once([&]() INLINE {
       work.longest = longest;

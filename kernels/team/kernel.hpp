@@ -90,7 +90,7 @@ DEVICE void run_warp(const Arguments& arguments, const Launch& launch, char* sha
 // Other builds define ENTRY before they include a kernel. MODELS has a bit for each route model to
 // build, and the kernels that need no model go with the plain one.
 #ifndef MODELS
-#define MODELS 15
+#define MODELS 31
 #endif
 #if MODELS & 1
 #define IF_PLAIN(entry) entry
@@ -111,6 +111,12 @@ DEVICE void run_warp(const Arguments& arguments, const Launch& launch, char* sha
 #define IF_UNTABLED(entry) entry
 #else
 #define IF_UNTABLED(entry)
+#endif
+
+#if MODELS & 16
+#define IF_ROUNDS(entry) entry
+#else
+#define IF_ROUNDS(entry)
 #endif
 
 #define KERNEL(name, Arguments) IF_PLAIN(ENTRY(name, Arguments, void))

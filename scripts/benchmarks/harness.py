@@ -36,6 +36,7 @@ class Bench:
         self.seeds = range(1, arguments.seeds + 1)
         self.scale: float = arguments.scale
         self.out: Path = arguments.out
+        self.peer: Path | None = arguments.peer
         self.missed = 0
 
     def reference(self, name: str) -> list[dict[str, str]]:
@@ -63,7 +64,7 @@ class Bench:
             if threads:
                 options.append(f"--threads={threads}")
             command = [python, "-P", "-m", "gpusolve", "solve", str(path), f"--out={out}"]
-            megabytes = _peak_megabytes([*command, *options])
+            megabytes = peak_megabytes([*command, *options])
             self._check(path, out, flags)
             return Run(gpusolve.Result.load(out), megabytes)
 
@@ -74,6 +75,9 @@ class Bench:
         if recheck.exists() and path.parent.name in ("nearp", "carp", "windy"):
             limit = [flags[flags.index("--vehicles") + 1]] if "--vehicles" in flags else []
             checks.append([sys.executable, str(recheck), str(path), str(out), *limit])
+        if recheck.exists() and path.parent.name in ("turns", "tips"):
+            rounds = recheck.with_name("recheck_rounds.py")
+            checks.append([sys.executable, str(rounds), str(path), str(out)])
         for check in checks:
             subprocess.run(check, check=True, stdout=subprocess.DEVNULL)
 
@@ -87,7 +91,7 @@ class Bench:
         print(f"{'met   ' if met else 'MISSED'} {what}: {value:.4g} ({wanted})", flush=True)
 
 
-def _peak_megabytes(command: list[str]) -> float:
+def peak_megabytes(command: list[str]) -> float:
     """Run a command, and end the benchmark if it fails."""
     with tempfile.TemporaryFile("w+") as log:
         process = subprocess.Popen(command, stdout=log, stderr=log)
@@ -129,6 +133,7 @@ def main(purpose: str, suites: Sequence[Callable[[Bench], None]], seeds: int = 1
     parser.add_argument(
         "--out", type=Path, default=Path("build/benchmarks"), help="folder for figures"
     )
+    parser.add_argument("--peer", type=Path, help="the program of a peer that is no Python package")
     arguments = parser.parse_args()
     if not arguments.data.is_dir() or set(arguments.suites) - named.keys():
         parser.error(f"give the data folder, and then any of: {', '.join(named)}")

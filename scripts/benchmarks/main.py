@@ -1,6 +1,6 @@
 """scripts/benchmark"""
 
-from benchmarks import counts, harness, own_ideas, proofs, quality, scale, studies
+from benchmarks import counts, harness, own_ideas, proofs, quality, regions, scale, studies
 
 if __name__ == "__main__":
     harness.main(
@@ -17,6 +17,9 @@ if __name__ == "__main__":
             scale.threads,
             scale.city,
             scale.largest,
+            regions.large_carp,
+            regions.windows,
+            regions.region,
             scale.page,
             scale.antwerp,
             scale.start_up,

@@ -7,7 +7,7 @@ import moocore
 import numpy as np
 
 import gpusolve
-from benchmarks import harness, peer_routing
+from benchmarks import filo, harness, peer_routing
 from benchmarks.harness import Bench
 from benchmarks.scale import fastest
 from gpusolve.model.arrays import HostArray, Integers
@@ -125,6 +125,15 @@ def nsga2(bench: Bench) -> None:
 if __name__ == "__main__":
     harness.main(
         "Runs gpusolve and each peer in turn, on one thread.",
-        [peer_routing.arcs, peer_routing.nodes, ranks, evaluate, nsga2],
+        [
+            peer_routing.arcs,
+            peer_routing.nodes,
+            filo.filo_x,
+            filo.filo_belgium,
+            filo.filo_italy,
+            ranks,
+            evaluate,
+            nsga2,
+        ],
         seeds=3,
     )

@@ -15,6 +15,7 @@ DERIVED_CODE = {
     "cost": "cost",
     "deadhead": "((route.length - route.served) * kind.rate)",
     "fixed_cost": "kind.fixed_cost",
+    "shared": "0",  # no route has it alone: see kernels/chain/unserved.hpp
     "target": "target",
 }
 OPERATOR_CODE = {
@@ -101,13 +102,21 @@ def bounds() -> None:
 
 def totals(ordered: bool) -> None:
     """The fields of a route's totals."""
-    for name, quantity in QUANTITIES.items():
-        if name != "tasks" and (ordered or quantity.summed):
+    held = [x.name for x in QUANTITIES.values() if x.summed or (ordered and not x.of_rounds)]
+    for name in held:
+        if name != "tasks":
             print(f"i64 {name};")
     print("i32 tasks;\ni32 kind;")
-    for name, quantity in QUANTITIES.items():
-        if not ordered and not quantity.summed:
+    for name in QUANTITIES:
+        if name not in held:
             print(f"static constexpr i64 {name} = 0;")
+
+
+def round_totals() -> None:
+    """The fields that the rounds model adds to them."""
+    for name, quantity in QUANTITIES.items():
+        if quantity.of_rounds:
+            print(f"i64 {name};")
 
 
 def excess_cases() -> None:

@@ -8,8 +8,10 @@ def limit_options() -> None:
     """The fields of Options that set a bound for every vehicle."""
     for name, limit in BOUNDS.items():
         if limit.metavar:
-            print(f"{name}: float | None = option(")
-            print(f'    None,\n    Form.AMOUNT,\n    "{limit.meaning}",\n    "{limit.metavar}",\n)')
+            form = "AMOUNTS" if limit.several else "AMOUNT"
+            meaning = "; ".join(filter(None, [limit.meaning, limit.several]))
+            print(f"{name}: float |{' Sequence[float] |' * bool(limit.several)} None = option(")
+            print(f'    None,\n    Form.{form},\n    "{meaning}",\n    "{limit.metavar}",\n)')
 
 
 def vehicle_bounds() -> None:

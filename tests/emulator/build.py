@@ -23,7 +23,7 @@ WRAPPED = [f"-Wl,--wrap=__asan_{op}{size}" for op in ("load", "store") for size 
 
 def _build(target):
     kernels = [*COMMON, *SANITIZERS, *WATCHED, f"-I{shipped('kernels')}", HERE / "kernels.cpp"]
-    jobs = [[*kernels, f"-DMODELS={models}"] for models in (4, 2, 1, 8)]
+    jobs = [[*kernels, f"-DMODELS={models}"] for models in (4, 2, 1, 8, 16)]
     jobs.append([*COMMON, "-O2", HERE / "device.cpp"])
     compile_with(*SANITIZERS, *compile_objects(jobs, target.parent), *WRAPPED, "-o", target)
 

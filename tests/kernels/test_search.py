@@ -6,32 +6,16 @@ import pytest
 from oracle.checks import Disagreement
 from oracle.device import CheckingCpu
 from oracle.faults import FAULTS
-from samples import INSTANCES, fronts, random_problem
+from oracle.running import all_that_is_stored, assert_sound, searched
+from samples import INSTANCES, random_problem
 
-from gpusolve import check, read, solve_many
+from gpusolve import read
 from gpusolve.backends.cpu import Cpu
-from gpusolve.engine.checkpoint import load_checkpoint
 from gpusolve.evaluation.dominance import covers
 from gpusolve.model.measures import MEASURES
 from gpusolve.model.quantities import Pricing
 
 SUMMED = [name for name, measure in MEASURES.items() if measure.pricing is Pricing.SUMMED]
-SHORT = {"generations": 3, "steps": 30, "population": 2, "first": "insertion", "places": 5}
-SHORT |= {"removed": 4, "relink": 0.4}
-
-
-def searched(problem, device, seed=1, **settings):
-    (result,) = solve_many(problem, [seed], device=device, **SHORT | settings)
-    return result
-
-
-def assert_sound(problem, seed=1, **settings):
-    """Every step passes the oracle, and the checking build does what the real one does."""
-    device = CheckingCpu(problem)
-    result = searched(problem, device, seed, **settings)
-    assert fronts(result) == fronts(searched(problem, "cpu", seed, **settings))
-    assert not result.front or check(problem, result) == []
-    return result, device.oracle
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -97,12 +81,6 @@ def test_planted_faults_are_caught(name):
     problem = problem.with_options(objectives=fault.objectives)
     with pytest.raises(Disagreement, match=fault.complaint):
         searched(problem, CheckingCpu(problem, name), steps=200)
-
-
-def all_that_is_stored(problem, device, path, **settings):
-    """A checkpoint holds every chain's plan and state, and the archive."""
-    searched(problem, device, checkpoint=path, **settings)
-    return {name: array.tobytes() for name, array in load_checkpoint(path, {}).arrays.items()}
 
 
 @pytest.mark.parametrize("seed", range(32))

@@ -12,6 +12,7 @@ FLOAT_ERROR = 1e-6
 NO_BAND = Band(0, 0, 0, 0)
 ROUGH_ERROR = 1e-4  # of a time in single precision
 ROUGH_TICKS = 20
+MODES_COMPARED = 8  # by orienting
 NO_PLACE = 1e37  # a score from here on says that an insertion saw no place
 
 
@@ -89,17 +90,21 @@ class Oracle:
         if self._scores_are_exact(self._last, chain):
             before = self.reference.steered_terms(self._last)
             after = self.reference.steered_terms(chain)
+            (task,) = added
+            prize = self.problem.units.prize(self.problem.tasks[task])
+            after["its prize, which a score leaves out"] = chain.state.weights["cost"] * prize
             what = "an insertion's score"
             expect_change(chain.number, before, after, what, SCORE_ERROR, FLOAT_ERROR)
             self.seen["scores checked"] += 1
 
     def oriented(self, chain):
         for old, new in zip(self._last.slots, chain.slots, strict=True):
-            tasks = [way // 2 for way in new.ways]
-            expect_equal(tasks, [way // 2 for way in old.ways], "the order after orienting")
-            if new.touched and 0 < len(tasks) <= chain.number:
+            choices = list(map(self._modes_of, new.ways))
+            expect_equal(choices, list(map(self._modes_of, old.ways)), "the order after orienting")
+            are_few = all(len(ways) <= MODES_COMPARED for ways in choices)
+            if new.touched and 0 < len(choices) <= chain.number and are_few:
                 own = self.reference.shortest_length(new, [[way] for way in new.ways])
-                best = self.reference.shortest_length(new, [[2 * k, 2 * k + 1] for k in tasks])
+                best = self.reference.shortest_length(new, choices)
                 expect_equal(own, best, "the length after orienting")
 
     def refitted(self, chain):
@@ -143,10 +148,17 @@ class Oracle:
     def part_ended(self, chain):
         expect_change(chain.number, {}, self.reference.energy_terms(chain), "a part's energy")
 
+    def _modes_of(self, way):
+        numbering = self.problem.numbering
+        place = numbering.place(way)
+        modes = range(len(self.problem.modes[place]))
+        return [numbering.number(place, mode, numbering.unloads(way)) for mode in modes]
+
     def _check_totals(self, chain, rough=False):
         """Within a step, times are `rough`."""
         for slot in chain.routes:
             real = self.reference.totals(slot, chain.pinned)
+            real = real._replace(prizes=0, junctions=frozenset())  # which no route holds
             own = rounded_to(real, slot.totals) if rough else slot.totals
             expect_equal(own, real, "a route's totals")
             kind = self.problem.units.kinds[slot.totals.kind]
@@ -159,7 +171,9 @@ class Oracle:
         """It serves each of its tasks once, with the vehicles that there are."""
         self._check_totals(chain)
         tasks = list(range(len(self.problem.tasks))) if chain.whole else self._before.tasks
-        expect_equal(chain.tasks, tasks, "the tasks served")
+        left_out = [k for k in tasks if k not in chain.tasks] if self.problem.has_prizes else []
+        excused = {k for k in left_out if self.problem.tasks[k].prize is not None}
+        expect_equal(chain.tasks, [k for k in tasks if k not in excused], "the tasks served")
         expect(chain.min_routes <= chain.used <= chain.max_routes, "the fleet's size is not kept")
         kinds = self.problem.units.kinds
         in_use = Counter(kinds[slot.totals.kind].type for slot in chain.routes)

@@ -62,7 +62,9 @@ class CheckingCpu(Cpu):
         def observe(event, chain, state):
             try:
                 raw = ctypes.string_at(state, dtype("ChainState").itemsize)
-                self.oracle.observe(event.decode(), snapshot_of(json.loads(chain), _state(raw)))
+                span = self.oracle.problem.numbering.span
+                snapshot = snapshot_of(json.loads(chain), _state(raw), span)
+                self.oracle.observe(event.decode(), snapshot)
             except BaseException as error:  # it cannot pass through C++
                 errors.append(error)
             return not errors

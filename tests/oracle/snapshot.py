@@ -41,6 +41,7 @@ class Snapshot(NamedTuple):
     longest: int
     shortest: int
     threshold: float
+    span: int  # see Numbering
 
     @property
     def routes(self):
@@ -52,12 +53,14 @@ class Snapshot(NamedTuple):
 
     @property
     def tasks(self):
-        return sorted(way // 2 for slot in self.slots for way in slot.ways)
+        return sorted(way % self.span // 2 for slot in self.slots for way in slot.ways)
 
 
-def snapshot_of(record, state):
+def snapshot_of(record, state, span):
     slots = [
         Slot(**slot | {"totals": Totals(**slot["totals"]), "ways": tuple(slot["ways"])})
         for slot in record["slots"]
     ]
-    return Snapshot(**record | {"slots": slots, "band": Band(*record["band"])}, state=state)
+    return Snapshot(
+        **record | {"slots": slots, "band": Band(*record["band"])}, state=state, span=span
+    )

@@ -18,7 +18,14 @@ def _uncovered(points):
 
 def _feasible_routes(evaluator, tasks):
     problem = evaluator.problem
-    choices = [[2 * task + way for way in range(len(problem.tasks[task].ways))] for task in tasks]
+    calls = [False, True] if problem.tips else [False]
+    choices = [
+        [
+            problem.numbering.number(task, mode, unloads)
+            for mode, unloads in product(range(len(problem.modes[task])), calls)
+        ]
+        for task in tasks
+    ]
     for ways, kind in product(product(*choices), range(len(evaluator.kinds))):
         for order in permutations(ways):
             totals = evaluator.totals(PlannedRoute(kind, order))
@@ -46,6 +53,8 @@ def exhaustive_front(problem):
     def solutions(left, room):
         if not left:
             yield []
+        elif problem.tasks[left[0]].prize is not None:
+            yield from solutions(left[1:], room)
         for count in range(len(left) if room else 0):
             for others in combinations(left[1:], count):
                 remaining = tuple(task for task in left[1:] if task not in others)

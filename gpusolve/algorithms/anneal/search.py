@@ -124,6 +124,10 @@ class Anneal(Search):
             raise InputError("the setting parts needs a problem with one vehicle type")
         if problem.formulas and self._division != WHOLE:
             raise InputError("the settings parts and tries do not work with written expressions")
+        if problem.round_features and self._division != WHOLE:
+            raise InputError(
+                f"the settings parts and tries do not work with {problem.round_features[0]}"
+            )
         if self._division.stretch and not tuning.can_stretch(problem):
             raise InputError(
                 "the setting stretch needs one depot and one vehicle type, and no times or priorities"
@@ -148,5 +152,9 @@ class Anneal(Search):
 
 
 ANNEAL = Algorithm(
-    "anneal", "Annealing chains of string removal and relinking (the default)", SETTINGS, Anneal
+    "anneal",
+    "Annealing chains of string removal and relinking (the default)",
+    SETTINGS,
+    Anneal,
+    takes_rounds=True,
 )

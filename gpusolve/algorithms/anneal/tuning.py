@@ -34,7 +34,7 @@ def _single(problem: Problem) -> bool:
 
 def can_divide(problem: Problem) -> bool:
     """Whether parts can be improved apart. A formula may depend on all the routes at once."""
-    return len(problem.fleet) == 1 and not problem.formulas
+    return len(problem.fleet) == 1 and not problem.formulas and not problem.round_features
 
 
 def can_stretch(problem: Problem) -> bool:
@@ -79,7 +79,10 @@ def _fewest_chains(problem: Problem) -> int:
 
 
 def _speed(batch: Batch) -> float:
-    return SPEEDS[batch.tables.host.tabled_model] * (WARP_SPEED if batch.backend.wide else 1)
+    model = "mixed" if batch.problem.round_features and not batch.problem.timed else None
+    return SPEEDS[model or batch.tables.host.tabled_model] * (
+        WARP_SPEED if batch.backend.wide else 1
+    )
 
 
 def population(batch: Batch, budget: Budget, parts: int) -> int:

@@ -112,4 +112,5 @@ EXCHANGE = Algorithm(
     procedure=exchange,
     population=1,
     refusal=balanced_refusal,
+    on_streets=True,
 )

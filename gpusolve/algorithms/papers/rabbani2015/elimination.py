@@ -212,6 +212,7 @@ CYCLES = [
         procedure=partial(eliminate, optimiser),
         population=POPULATION if optimiser else 1,
         refusal=refusal,
+        on_streets=True,
     )
     for name, method, optimiser, settings in [
         ("elimination", "full comparison", None, POOL),
