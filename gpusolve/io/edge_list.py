@@ -1,155 +1,31 @@
 """Edge lists: a row for each street, and perhaps a second table of the nodes' coordinates."""
 
-import math
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from gpusolve.io.format import Format
-from gpusolve.io.numbers import Numbers
-from gpusolve.io.rows import Row, is_workbook
-from gpusolve.io.tables import Table, Wanted, read_table
+from gpusolve.io.column_notes import column_note, warn_of_like_names
+from gpusolve.io.places import PLACE, table_places
+from gpusolve.io.rows import Row
+from gpusolve.io.shapes import Line, junction_places, street_shapes
+from gpusolve.io.street_columns import StreetRows, for_osm2pgrouting, street_columns
+from gpusolve.io.tables import Table, Wanted, find_header, read_table
 from gpusolve.io.text import Source
-from gpusolve.model.arrays import Floats
-from gpusolve.model.attributes import line_of, oneway_of, truth_of
+from gpusolve.io.work_columns import TIMES, is_blank, numbers_of
+from gpusolve.model.earth import length_of, look_like_degrees
 from gpusolve.model.errors import fault, warn
+from gpusolve.model.graphs import Edge, Graph, graph_instance
 from gpusolve.model.instance import Instance
 from gpusolve.model.network import Network, Point
 from gpusolve.model.stored import Record
-from gpusolve.model.streets import Streets, directed_costs
-from gpusolve.model.validation import NodeId, amount
+from gpusolve.model.streets import BOTH_WAYS, Streets
+from gpusolve.model.validation import NodeId
 
-COLUMNS = {
-    "from": (
-        *("source", "u", "node1", "fromnode", "start"),
-        *("startnode", "origin", "tail", "src", "fromid"),
-    ),
-    "to": (
-        *("target", "v", "node2", "tonode", "end"),
-        *("endnode", "destination", "head", "dst", "toid"),
-    ),
-    "cost": ("length", "distance", "weight", "dist", "len"),
-    "reverse_cost": (
-        "reverselength",
-        "reversedistance",
-        "reverseweight",
-        "costreverse",
-        "backcost",
-    ),
-    "oneway": ("isoneway", "directed"),
-    "required": ("isrequired", "serve", "mandatory"),
-    "demand": ("load", "quantity"),
-    "priority": (),
-    "urgency": (),
-    "service_time": (),
-    "window_open": ("earliest", "readytime"),
-    "window_close": ("latest", "duedate"),
-    "geometry": ("wkt", "geom"),
-}
-NUMERIC = (
-    "cost",
-    "reverse_cost",
-    "demand",
-    "priority",
-    "urgency",
-    "service_time",
-    "window_open",
-    "window_close",
-)
-NODE_COLUMNS = {
-    "id": ("node", "nodeid", "osmid", "name"),
-    "x": ("lon", "lng", "long", "longitude", "easting"),
-    "y": ("lat", "latitude", "northing"),
-}
-LARGEST_DEGREES = (180, 90)
-_BLANK = ("", "na", "n/a", "nan", "null", "none", "-")  # in a column that may be left empty
-
-
-def _numbers(table: Table, columns: tuple[str, ...], decimal: str | None) -> Numbers:
-    cells = (
-        (row.where, table.cell(row, column))
-        for row in table.rows
-        for column in columns
-        if column in table.columns
-    )
-    return Numbers(cells, table.separator, decimal)
-
-
-def _is_total(table: Table, row: Row) -> bool:
-    """A last row that sums the table up."""
-    labelled = any(cell.lower().rstrip(":") in ("total", "totals", "sum") for cell in row.cells)
-    return labelled and not (table.cell(row, "from") and table.cell(row, "to"))
-
-
-def _add_street(
-    streets: Streets, table: Table, row: Row, numbers: Numbers, both_sides: bool
-) -> None:
-    where = row.where
-    cells = {column: table.cell(row, column) for column in table.columns}
-    for column in "from", "to":
-        if not cells[column]:
-            raise fault(where, f"the {column} node is missing")
-    given: Record = {
-        column: text
-        for column, text in cells.items()
-        if column == "cost" or text.lower() not in _BLANK
-    }
-    for column in filter(given.__contains__, NUMERIC):
-        endless = column == "reverse_cost" and given[column].lower() in ("inf", "infinity")
-        given[column] = (
-            math.inf if endless else numbers.read(given[column], column.replace("_", " "), where)
-        )
-    costs = directed_costs(
-        given["cost"], given.get("reverse_cost"), oneway_of(given.get("oneway"), where), where
-    )
-    known = table.columns.values()
-    number = streets.add(
-        cells["from"],
-        cells["to"],
-        costs,
-        priority=amount(given["priority"], "a priority", where) if "priority" in given else None,
-        attributes={
-            title: row.cells[k] for k, title in enumerate(table.titles) if title and k not in known
-        },
-        shape=line_of(given.get("geometry"), where),
-    )
-    if truth_of(given.get("required", True), "required", where):
-        timed = "window_open" in given or "window_close" in given
-        window = given.get("window_open", 0), given.get("window_close", math.inf)
-        streets.require(
-            number,
-            where,
-            both_sides,
-            demand=given.get("demand", 0),
-            urgency=given.get("urgency", 1),
-            service=given.get("service_time", 0),
-            window=window if timed else None,
-        )
-
-
-def _node_places(source: Source, ids: list[NodeId]) -> tuple[dict[NodeId, Point], bool]:
-    """Each node's coordinates, and whether the columns say that they are degrees."""
-    table = read_table(source, Wanted(NODE_COLUMNS, tuple(NODE_COLUMNS), {}))
-    numbers = _numbers(table, ("x", "y"), None)
-    places: dict[NodeId, Point] = {}
-    for row in table.rows:
-        x = numbers.read(table.cell(row, "x"), "x coordinate", row.where)
-        y = numbers.read(table.cell(row, "y"), "y coordinate", row.where)
-        if places.setdefault(table.cell(row, "id"), (x, y)) != (x, y):
-            raise fault(
-                row.where, f"node {table.cell(row, 'id')} is given twice, in different places"
-            )
-    if missing := [name for name in ids if name not in places]:
-        warn(f"{source.name}: {len(missing)} nodes have no coordinates, such as {missing[0]!r}")
-    return places, table.titles[table.columns["y"]].lower().startswith("lat")
-
-
-def _look_like_degrees(points: Floats) -> bool:
-    """Whether the points lie within two degrees of each other, and have many decimals."""
-    known = points[np.isfinite(points).all(axis=1)]
-    if not len(known) or (np.abs(known) > LARGEST_DEGREES).any():
-        return False
-    return bool((np.ptp(known, axis=0) < 2).all() and (known.round(2) != known).any())
+NODE_COLUMNS = {"id": ("node", "nodeid", "osmid", "name"), **PLACE}
+END_COORDINATES = ("x1", "y1", "x2", "y2")  # as pgRouting's tables have them
+OSMNX_TITLES = {"osmid", "key", "reversed"}
 
 
 def read_edge_list(
@@ -159,52 +35,155 @@ def read_edge_list(
     columns: Mapping[str, str] | None = None,
     decimal: str | None = None,
     sheet: str | None = None,
+    serve: Sequence[str] | None = None,
+    drive: Sequence[str] | None = None,
+    as_released: bool = False,
 ) -> Instance:
     """The depot is the first street's first node."""
-    table = read_table(source, Wanted(COLUMNS, ("from", "to", "cost"), columns or {}), sheet)
-    if table.rows and _is_total(table, table.rows[-1]):
-        table.rows.pop()
+    wanted = _wanted(source, columns, sheet, as_released)
+    table = read_table(source, wanted, sheet)
     if not table.rows:
         raise fault(source.name, "has a header, but no streets")
-    numbers = _numbers(table, NUMERIC, decimal)
+    rows = StreetRows(table, decimal, converts_times=not as_released)
+    shapes, in_degrees = _shapes(table, source.crs)
     streets = Streets()
-    for row in table.rows:
-        _add_street(streets, table, row, numbers, both_sides)
-    _warn_of_unmarked_streets(source, table)
-    return Instance(_network(source, streets, nodes), streets.tasks, streets.ids[:1])
-
-
-def _warn_of_unmarked_streets(source: Source, table: Table) -> None:
-    """Where some rows say yes and none says no, the empty cells were probably meant as no."""
-    cells = {table.cell(row, "required") for row in table.rows}
-    marks = [cell for cell in cells if cell.lower() not in _BLANK]
-    if "" in cells and len(cells) > 1 and all(truth_of(mark, "", "") for mark in marks):
+    for row, shape in zip(table.rows, shapes, strict=True):
+        ends = rows.ends(row)
+        if "cost" not in table.columns and not shape:
+            raise fault(row.where, "this street has neither a length nor a geometry")
+        length = None if "cost" in table.columns else length_of(shape, in_degrees)
+        rows.add(streets, row, ends, rows.costs(row, length), shape, both_sides)
+    network = _network(source, streets, nodes, in_degrees)
+    instance = Instance(network, streets.tasks, streets.ids[:1])
+    if as_released:
+        return instance
+    rows.warn_of_doubts()
+    warn_of_like_names(streets.ids, "junctions", source.name)
+    notes = [column_note(table, wanted, "streets")]
+    if _is_osmnx(table, network):
+        notes.append("each two-way street is listed twice, as OSMnx does, and counts once")
+        instance = graph_instance(_graph(rows, shapes, network), both_sides, serve, drive)
+    elif serve or drive:
         warn(
-            f"{source.name}: an empty cell under 'required' counts as yes; write no where it is not"
+            f"{source.name}: --serve and --drive have no effect on this table; use a 'required' column"
         )
+    else:
+        _warn_of_twins(network, source.name)
+    needs_speed = rows.has_lengths or rows.work.has_minutes
+    is_timed = any(column in table.columns for column in TIMES)
+    if is_timed and not needs_speed:
+        notes.append("times are in the unit of the costs, unless --speed is given")
+    unit = (
+        rows.length_unit or instance.length_unit or "m" * (network.geographic and rows.has_lengths)
+    )
+    return replace(instance, needs_speed=needs_speed, length_unit=unit, notes=notes)
 
 
-def _network(source: Source, streets: Streets, nodes: str | None) -> Network:
-    """With coordinates from the streets' shapes, and from the table `nodes`."""
+def _wanted(
+    source: Source, columns: Mapping[str, str] | None, sheet: str | None, as_released: bool
+) -> Wanted:
+    wanted = street_columns(columns, as_released)
+    if as_released:
+        return wanted
+    header = find_header(source, wanted, sheet)
+    if "geometry" in header.found and "cost" not in header.found:
+        wanted = wanted._replace(needed=("from", "to", "geometry"))
+    return for_osm2pgrouting(wanted, header.titles, header.below)
+
+
+def _shapes(table: Table, crs: str | None) -> tuple[list[Line], bool]:
+    """Each row's line, and whether they are in degrees."""
+    titles = [title.lower() for title in table.titles]
+
+    def geometry(row: Row) -> str:
+        if "geometry" in table.columns or not set(END_COORDINATES) <= set(titles):
+            cell = table.cell(row, "geometry")
+            return "" if is_blank(cell) else cell
+        cells = [row.cells[titles.index(title)].replace(",", ".") for title in END_COORDINATES]
+        return "" if any(map(is_blank, cells)) else "LINESTRING ({} {}, {} {})".format(*cells)
+
+    shapes, are_degrees = street_shapes([(row.where, geometry(row)) for row in table.rows], crs)
+    points = np.array(
+        [shape[0] for shape in shapes if shape] + [x[-1] for x in shapes if x]
+    ).reshape(-1, 2)
+    return shapes, are_degrees or ("cost" not in table.columns and look_like_degrees(points))
+
+
+def _node_places(source: Source, ids: list[NodeId]) -> tuple[dict[NodeId, Point], bool]:
+    """Each node's coordinates, and whether they are surely degrees."""
+    table = read_table(source, Wanted(NODE_COLUMNS, tuple(NODE_COLUMNS), {}))
+    points, are_degrees = table_places(table, numbers_of(table, PLACE, None), source.crs)
     places: dict[NodeId, Point] = {}
-    for link in streets.links:
-        if link.shape:
-            places[streets.ids[link.tail]] = link.shape[0]
-            places[streets.ids[link.head]] = link.shape[-1]
-    degrees = False
+    for row, (x, y) in zip(table.rows, points.tolist(), strict=True):
+        name = table.cell(row, "id")
+        if places.setdefault(name, (x, y)) != (x, y):
+            raise fault(row.where, f"node {name} is given twice, in different places")
+    if missing := [name for name in ids if name not in places]:
+        warn(f"{source.name}: {len(missing)} nodes have no coordinates, such as {missing[0]!r}")
+    return places, are_degrees
+
+
+def _network(source: Source, streets: Streets, nodes: str | None, in_degrees: bool) -> Network:
+    """With coordinates from the streets' shapes, and from the table `nodes`."""
+    places = {streets.ids[k]: point for k, point in junction_places(streets.links).items()}
     if nodes:
-        listed, degrees = _node_places(Source.open(nodes, source.encoding), streets.ids)
+        listed, in_degrees = _node_places(source.beside(nodes), streets.ids)
         places |= listed
     points = streets.points(places)
-    if degrees and points is not None and (np.abs(points) > LARGEST_DEGREES).any():
-        raise fault(nodes or "", "a latitude is beyond 90 degrees, or a longitude beyond 180")
-    geographic = points is not None and (degrees or _look_like_degrees(points))
+    geographic = points is not None and (in_degrees or look_like_degrees(points))
     return Network(streets.ids, streets.links, coordinates=points, geographic=geographic)
 
 
-def _is_plain_text(source: Source) -> bool:
-    return bool(source.head) and not source.head.startswith("<")
+def _twins(network: Network) -> int:
+    """How many two-way links have another that runs the other way."""
+    two_way = [
+        x for x in network.links if None not in (x.cost, x.reverse_cost) and x.tail != x.head
+    ]
+    listed = Counter((link.tail, link.head, round(link.cost or 0)) for link in two_way)
+    return sum((link.head, link.tail, round(link.cost or 0)) in listed for link in two_way)
 
 
-WORKBOOK = Format("edge list in a workbook", is_workbook, read_edge_list)
-EDGE_LIST = Format("edge list", _is_plain_text, read_edge_list)
+def _mostly_twins(network: Network) -> bool:
+    two_way = sum(None not in (link.cost, link.reverse_cost) for link in network.links)
+    return 2 * _twins(network) > two_way
+
+
+def _is_osmnx(table: Table, network: Network) -> bool:
+    titles = {title.lower() for title in table.titles}
+    return {"u", "v"} <= titles and bool(titles & OSMNX_TITLES) and _mostly_twins(network)
+
+
+def _warn_of_twins(network: Network, name: str) -> None:
+    if _mostly_twins(network) and len(network.links) > 2:
+        warn(
+            f"{name}: {_twins(network) // 2} streets are listed both ways, and each row counts as a "
+            "two-way street of its own. If a row is one direction, add a column 'oneway' with yes"
+        )
+
+
+def _graph(rows: StreetRows, shapes: Sequence[Line], network: Network) -> Graph:
+    """The table as the directed graph that OSMnx wrote it from."""
+    table = rows.table
+    edges = []
+    for row, shape in zip(table.rows, shapes, strict=True):
+        data: Record = {
+            x.lower(): cell for x, cell in rows.attributes(row).items() if not is_blank(cell)
+        }
+        costs = rows.costs(row)
+        data["length"] = costs.back if costs.forward is None else costs.forward
+        data["required"] = rows.is_required(row)
+        if "oneway" in table.columns:
+            data["oneway"] = rows.oneway(row) != BOTH_WAYS
+        if shape:
+            data["geometry"] = "LINESTRING (" + ", ".join(f"{x} {y}" for x, y in shape) + ")"
+        work = rows.work.of(row)
+        if "priority" in work:
+            data["priority"] = work.pop("priority")
+        edges.append(Edge(*rows.ends(row), data, True, row.where, work))
+    points = [] if network.coordinates is None else network.coordinates.tolist()
+    places = {
+        x: {"x": own[0], "y": own[1]}
+        for x, own in zip(network.ids, points, strict=False)
+        if not np.isnan(own[0])
+    }
+    return Graph(table.name, places, edges, "epsg:4326" * network.geographic)

@@ -14,7 +14,8 @@ class Format(NamedTuple):
     name: str
     recognises: Callable[[Source], bool]
     # Its parameters after the source are the reading options that it heeds; see reading_options.py.
-    read: Callable[..., Instance]
+    read: Callable[..., Instance] | Callable[..., Callable[..., Instance]]
+    picks_reader: bool = False  # whether `read` only chooses the function that reads
 
 
 def has_line(pattern: str) -> Callable[[Source], bool]:

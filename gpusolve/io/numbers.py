@@ -25,6 +25,11 @@ def _pattern(mark: str) -> re.Pattern[str]:
 _PATTERNS = {mark: _pattern(mark) for mark in ".,"}
 
 
+def is_number(cell: str) -> bool:
+    """Whether a cell is a number with either decimal mark."""
+    return any(pattern.fullmatch(_plain(cell)) for pattern in _PATTERNS.values())
+
+
 class Numbers:
     """Reads the numbers of one table."""
 

@@ -1,110 +1,30 @@
-"""OpenStreetMap extracts, in XML or PBF, through osmium."""
+"""OpenStreetMap extracts, in XML or PBF: from their ways to streets, tasks and banned turns."""
 
-import math
-import re
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 from itertools import groupby, pairwise
-from typing import NamedTuple
 
 from gpusolve.io.format import Format, xml_root
+from gpusolve.io.osm_access import (
+    DRIVEN,
+    LIGHTEST_TRUCK,
+    LIMIT_KEYS,
+    SERVED,
+    ReleasedTraveller,
+    Traveller,
+    measure_of,
+)
+from gpusolve.io.osm_parsing import Extract, Highway, is_pbf, parse_extract
+from gpusolve.io.osm_turns import Bans, restriction_for
 from gpusolve.io.text import Source
-from gpusolve.model.attributes import NO, REVERSED, TAKING_TURNS, YES
-from gpusolve.model.errors import InputError, fault, optional, unknown, warn
+from gpusolve.model.earth import metres
+from gpusolve.model.errors import counted, fault, unknown, warn
 from gpusolve.model.instance import Instance
-from gpusolve.model.network import Network, Point
-from gpusolve.model.streets import (
-    BACKWARDS,
-    BOTH_WAYS,
-    FORWARDS,
-    Streets,
-    central_node,
-    directed_costs,
-)
+from gpusolve.model.network import Network
+from gpusolve.model.streets import Costs, Streets, central_node
 
-SERVED = ("primary", "secondary", "tertiary", "unclassified", "residential", "living_street")
-DRIVEN = (
-    *SERVED,
-    *("motorway", "trunk", "service", "road"),
-    *(f"{kind}_link" for kind in ("motorway", "trunk", "primary", "secondary", "tertiary")),
-)
-MAX_OBJECTS = 20_000_000  # a small PBF file can unpack to any number
-EARTH_RADIUS = 6_371_009
-
-
-class _Way(NamedTuple):
-    id: int
-    tags: dict[str, str]
-    nodes: list[int]
-
-
-def oneway(tags: Mapping[str, str]) -> int:
-    """FORWARDS, BACKWARDS or BOTH_WAYS. Roundabouts and motorways are one-way unless tagged."""
-    value = tags.get("oneway", "").strip().lower()
-    if value in YES + REVERSED:
-        return BACKWARDS if value in REVERSED else FORWARDS
-    implied = (
-        tags.get("junction") in ("roundabout", "circular") or tags.get("highway") == "motorway"
-    )
-    return FORWARDS if implied and value not in NO + TAKING_TURNS else BOTH_WAYS
-
-
-def _open(tags: Mapping[str, str]) -> bool:
-    """The most specific access tag decides."""
-    access = next(
-        (tags[key] for key in ("motorcar", "motor_vehicle", "vehicle", "access") if key in tags), ""
-    )
-    return access not in ("no", "private")
-
-
-def metres(points: Sequence[Point]) -> float:
-    """The length of a line of longitudes and latitudes, to a centimetre."""
-    total = 0.0
-    for (x1, y1), (x2, y2) in pairwise([(math.radians(x), math.radians(y)) for x, y in points]):
-        haversine = (
-            math.sin((y2 - y1) / 2) ** 2
-            + math.cos(y1) * math.cos(y2) * math.sin((x2 - x1) / 2) ** 2
-        )
-        total += 2 * EARTH_RADIUS * math.asin(math.sqrt(min(haversine, 1)))
-    return round(total, 2)
-
-
-def _is_pbf(source: Source) -> bool:
-    return b"\x0a\x09OSMHeader" in source.data[:20]
-
-
-def _parse(source: Source) -> tuple[list[_Way], dict[int, Point]]:
-    """The highways, and the places of their nodes."""
-    osmium = optional("osmium", "reading OpenStreetMap files")
-    kind = "pbf" if _is_pbf(source) else "osm"
-    data = source.data
-    if kind == "osm":  # as UTF-8, whatever its declaration says
-        data = re.sub(r"^<\?xml[^>]*>", "", source.text.lstrip()).encode("utf-8", "replace")
-    ways: list[_Way] = []
-    places: dict[int, None] = {}
-    try:
-        for count, way in enumerate(
-            osmium.FileProcessor(osmium.io.FileBuffer(data, kind), osmium.osm.WAY)
-        ):
-            if count > MAX_OBJECTS or len(places) > MAX_OBJECTS:
-                raise fault(
-                    source.name, f"unpacks to more than the limit of {MAX_OBJECTS:,} ways or nodes"
-                )
-            if "highway" in way.tags and way.tags.get("area") != "yes" and way.visible:
-                ways.append(_Way(way.id, dict(way.tags), [node.ref for node in way.nodes]))
-                places.update(dict.fromkeys(ways[-1].nodes))
-        # A second pass, since extracts need not list their nodes first.
-        nodes = osmium.FileProcessor(osmium.io.FileBuffer(data, kind), osmium.osm.NODE)
-        return ways, {n.id: (n.lon, n.lat) for n in nodes if n.id in places and n.location.valid()}
-    except InputError:
-        raise
-    except (RuntimeError, ValueError, IndexError, osmium.InvalidLocationError) as error:
-        raise fault(source.name, f"cannot be read as OpenStreetMap data: {error}") from error
-
-
-def _between_junctions(nodes: Sequence[int], uses: Counter[int]) -> Iterator[Sequence[int]]:
-    cuts = [k for k, node in enumerate(nodes) if k in (0, len(nodes) - 1) or uses[node] > 1]
-    return (nodes[a : b + 1] for a, b in pairwise(cuts))
+KEPT_TAGS = ("name", "ref", "highway")
 
 
 def read_osm(
@@ -112,52 +32,120 @@ def read_osm(
     both_sides: bool = False,
     serve: Sequence[str] | None = None,
     drive: Sequence[str] | None = None,
+    vehicle: str = "car",
+    weight: float | None = None,
+    height: float | None = None,
+    width: float | None = None,
+    as_released: bool = False,
 ) -> Instance:
-    """Each way is cut into a link from one junction to the next."""
-    everything, places = _parse(source)
-    kinds = {way.tags["highway"] for way in everything}
+    """Each way is cut into a link from one junction or barrier to the next."""
+    extract = parse_extract(source)
+    size = {"weight": weight, "height": height, "width": width}
+    traveller = ReleasedTraveller("car") if as_released else _traveller(vehicle, size, extract)
+    kinds = {way.tags["highway"] for way in extract.highways}
     for kind in sorted({*(serve or ()), *(drive or ())} - kinds - set(DRIVEN)):
         raise unknown("kind of street", kind, sorted(kinds), source.name)
     served = set(serve or (set(SERVED) & set(drive or SERVED)) or drive or ())
     ways = [
         way
-        for way in everything
-        if way.tags["highway"] in {*(drive or DRIVEN), *served}
-        and (_open(way.tags) or way.tags["highway"] not in DRIVEN)
+        for way in extract.highways
+        if way.tags["highway"] in {*(drive or ()), *served}
+        or (not drive and traveller.uses_by_default(way.tags))
+        if any(traveller.directions(way.tags))
     ]
+    barriers = {node for node, tags in extract.node_tags.items() if not traveller.passes(tags)}
+    streets = Streets()
+    way_of_link = []
+    for way, nodes in _cut(ways, extract, barriers, source.name):
+        link = _add_link(streets, way, nodes, extract, traveller)
+        way_of_link.append(way.id)
+        if way.tags["highway"] in served:
+            streets.require(link, f"{source.name}, way {way.id}", both_sides)
+    if not streets.tasks:
+        have = ", ".join(sorted(kinds)) or "none"
+        cause = f"has no street to serve; choose with --serve among its kinds: {have}"
+        raise fault(source.name, cause)
+    points = streets.points({name: extract.places[int(name)] for name in streets.ids})
+    network = Network(streets.ids, streets.links, coordinates=points, geographic=True)
+    if as_released:
+        return Instance(network, streets.tasks, [central_node(network)], depot_guessed=True)
+    bans = Bans(network, way_of_link)
+    bans.add_barriers(barriers)
+    for restriction in extract.restrictions:
+        bans.add(restriction, restriction_for(traveller, restriction.tags))
+    network = replace(network, turns=bans.turns)
+    closed = sum(map(network.has_node, barriers))
+    return Instance(
+        network,
+        streets.tasks,
+        [central_node(network)],
+        depot_guessed=True,
+        options={} if vehicle == "foot" else {"u_turns": "junctions"},
+        needs_speed=True,
+        length_unit="m",
+        notes=[_note(vehicle, closed, len(bans.paths), ways)],
+    )
+
+
+def _traveller(kind: str, size: dict[str, float | None], extract: Extract) -> Traveller:
+    """A truck of unknown size is the lightest there is, with a warning if that matters."""
+    known = {name: own for name, own in size.items() if own is not None}
+    if kind != "truck":
+        return Traveller(kind, known)
+    tagged = [*(way.tags for way in extract.highways), *extract.node_tags.values()]
+    unheeded = [
+        f"--{name}"
+        for name, keys in LIMIT_KEYS.items()
+        if name not in known
+        and any(measure_of(tags.get(key, "")) for tags in tagged for key in keys)
+    ]
+    if unheeded:
+        warn(f"the map has limits that the truck may break: give its {', '.join(unheeded)}")
+    return Traveller(kind, {"weight": LIGHTEST_TRUCK} | known)
+
+
+def _cut(
+    ways: Sequence[Highway], extract: Extract, barriers: Collection[int], name: str
+) -> Iterator[tuple[Highway, list[int]]]:
+    """The nodes of each part of each way."""
+    places = extract.places
     if clipped := sum(any(node not in places for node in way.nodes) for way in ways):
-        warn(f"{source.name}: {clipped} ways have nodes outside the extract, and end where it does")
+        warn(f"{name}: {clipped} ways have nodes outside the extract, and end where it does")
     pieces = [
         (way, [node for node, _ in groupby(nodes)])
         for way in ways
-        for present, nodes in groupby(way.nodes, places.__contains__)
-        if present
+        for is_present, nodes in groupby(way.nodes, places.__contains__)
+        if is_present
     ]
     uses = Counter(node for _, nodes in pieces for node in nodes)
-    streets = Streets()
     for way, nodes in pieces:
-        where = f"{source.name}, way {way.id}"
-        attributes = {key: way.tags[key] for key in ("name", "ref", "highway") if key in way.tags}
-        for part in _between_junctions(nodes, uses):
-            shape = tuple(places[node] for node in part)
-            costs = directed_costs(metres(shape), None, oneway(way.tags), where)
-            number = streets.add(
-                str(part[0]),
-                str(part[-1]),
-                costs,
-                attributes=attributes | {"osmid": str(way.id)},
-                shape=shape,
-            )
-            if way.tags["highway"] in served:
-                streets.require(number, where, both_sides)
-    if not streets.tasks:
-        have = ", ".join(sorted(kinds)) or "none"
-        raise fault(
-            source.name, f"has no street to serve; choose with --serve among its kinds: {have}"
-        )
-    points = streets.points({name: places[int(name)] for name in streets.ids})
-    network = Network(streets.ids, streets.links, coordinates=points, geographic=True)
-    return Instance(network, streets.tasks, [central_node(network)], depot_guessed=True)
+        ends = 0, len(nodes) - 1
+        cuts = [
+            k for k, node in enumerate(nodes) if k in ends or uses[node] > 1 or node in barriers
+        ]
+        for first, last in pairwise(cuts):
+            yield way, nodes[first : last + 1]
 
 
-OSM = Format("OpenStreetMap", lambda source: _is_pbf(source) or xml_root(source) == "osm", read_osm)
+def _add_link(
+    streets: Streets, way: Highway, nodes: list[int], extract: Extract, traveller: Traveller
+) -> int:
+    shape = tuple(extract.places[node] for node in nodes)
+    length = metres(shape)
+    costs = Costs(*(length if is_open else None for is_open in traveller.directions(way.tags)))
+    attributes = {key: way.tags[key] for key in KEPT_TAGS if key in way.tags}
+    attributes["osmid"] = str(way.id)
+    return streets.add(str(nodes[0]), str(nodes[-1]), costs, attributes=attributes, shape=shape)
+
+
+def _note(vehicle: str, barriers: int, bans: int, ways: Sequence[Highway]) -> str:
+    note = f"read for --vehicle {vehicle}: {counted(barriers, 'barrier')}, {counted(bans, 'banned turn')}"
+    keys = ("access", "vehicle", "motor_vehicle", "motorcar", "hgv", "oneway")
+    timed = sum(any(f"{key}:conditional" in way.tags for key in keys) for way in ways)
+    return note + f"; the conditional rules of {counted(timed, 'way')} are not applied" * bool(
+        timed
+    )
+
+
+OSM_PBF = Format("OpenStreetMap PBF", is_pbf, read_osm)
+OSM = Format("OpenStreetMap", lambda source: xml_root(source) == "osm", read_osm)

@@ -44,6 +44,7 @@ def read_problem_file(source: Source) -> Instance:
         [VehicleType(**record) for record in data.get("fleet", [{}])],
         fleet_stated=data.get("unlimited", False),
         options=data.get("options", {}),
+        length_unit=data.get("length_unit", ""),
         tips=data.get("tips", ()),
         tip_cost=amount(data.get("tip_cost", 0), "tip_cost"),
         tip_time=time_of(data.get("tip_time", 0), "tip_time"),

@@ -24,7 +24,9 @@ class ReadingOptions:
     decimal: str | None = option(
         None, Form.TEXT, "the decimal mark of a table", choices=("point", "comma")
     )
-    sheet: str | None = option(None, Form.TEXT, "the sheet of a workbook", "NAME")
+    sheet: str | None = option(
+        None, Form.TEXT, "the sheet of a workbook, or the layer of a GIS file", "NAME"
+    )
     serve: Sequence[str] | None = option(
         None, Form.WORDS, "the kinds of highway to serve, on a map", "KIND,KIND"
     )
@@ -32,3 +34,48 @@ class ReadingOptions:
         None, Form.WORDS, "the kinds of highway that may be driven", "KIND,KIND"
     )
     encoding: str | None = option(None, Form.TEXT, "the text's encoding, such as cp1250", "NAME")
+    as_: str | None = option(
+        None,
+        Form.TEXT,
+        "what a table holds, where it could be more than one",
+        choices=("streets", "matrix", "stops"),
+        flag="--as",
+    )
+    turns: str | None = option(
+        None,
+        Form.PATH,
+        "a table of turns: from, via, to and cost; a negative cost bans one",
+        "FILE",
+    )
+    durations: str | None = option(
+        None, Form.PATH, "a matrix of times, beside the distances", "FILE"
+    )
+    stops: str | None = option(
+        None,
+        Form.PATH,
+        "a table of stops: snapped to the streets as demand, or matched to a matrix by name",
+        "FILE",
+    )
+    area: str | None = option(None, Form.PATH, "serve only what lies inside this polygon", "FILE")
+    tolerance: float | None = option(
+        None, Form.AMOUNT, "join the ends of lines within so many metres (default: 1)", "M"
+    )
+    crs: str | None = option(
+        None,
+        Form.TEXT,
+        "the coordinate system of a file that names none, such as EPSG:27700",
+        "CODE",
+    )
+    vehicle: str | None = option(
+        None,
+        Form.TEXT,
+        "whose rules apply on OpenStreetMap (default: car)",
+        choices=("car", "truck", "bicycle", "foot"),
+    )
+    weight: float | None = option(
+        None, Form.AMOUNT, "the vehicle's weight, for a map's limits", "TONNES"
+    )
+    height: float | None = option(
+        None, Form.AMOUNT, "the vehicle's height, for a map's limits", "M"
+    )
+    width: float | None = option(None, Form.AMOUNT, "the vehicle's width, for a map's limits", "M")

@@ -9,16 +9,24 @@ from gpusolve.model.problem import Problem
 
 # A file goes to the first that recognises it. The last takes any text.
 READERS = [
-    "gpusolve.io.edge_list:WORKBOOK",
+    "gpusolve.io.unmodelled:OTHER_BINARY",
+    "gpusolve.io.osm:OSM_PBF",
+    "gpusolve.io.table_kinds:LAYER",
+    "gpusolve.io.table_kinds:WORKBOOK",
     "gpusolve.io.osm:OSM",
+    "gpusolve.io.unmodelled:OTHER_TEXT",
     "gpusolve.io.graphml:GRAPHML",
     "gpusolve.io.time_dependent:TIME_DEPENDENT",
+    "gpusolve.io.vroom:VROOM",
     "gpusolve.io.problem_file:PROBLEM_FILE",
     "gpusolve.io.valencia:VALENCIA",
+    "gpusolve.io.turn_penalties:TURN_PENALTIES",
+    "gpusolve.io.facilities:FACILITIES",
     "gpusolve.io.nearp:NEARP",
     "gpusolve.io.vrplib:VRPLIB",
     "gpusolve.io.solomon:SOLOMON",
-    "gpusolve.io.edge_list:EDGE_LIST",
+    "gpusolve.io.cordeau:CORDEAU",
+    "gpusolve.io.table_kinds:TABLE",
 ]
 
 # By the ending of the file to write.

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator, Sequence
@@ -12,7 +13,8 @@ from unicodedata import normalize
 from gpusolve.io.text import MAX_BYTES, Source, too_large
 from gpusolve.model.errors import InputError, fault, optional, unknown
 
-MAX_COLUMNS = 1000
+MAX_COLUMNS = 5001  # a matrix of the most stops, and its names
+LONGEST_CELL = 1 << 24  # a boundary as well-known text is long
 MAX_SHEET_ROWS = 1 << 20  # Excel's own limit
 
 
@@ -23,14 +25,10 @@ class Row(NamedTuple):
     cells: list[str]
 
 
-def is_workbook(source: Source) -> bool:
-    """Whether the file is a zip, as .xlsx is."""
-    return source.data.startswith(b"PK\x03\x04")
-
-
 def csv_rows(source: Source, separator: str) -> Iterator[Row]:
     """The rows of a text. With a space as the separator, tabs count as spaces."""
     text = source.text.replace("\t", " ") if separator == " " else source.text
+    csv.field_size_limit(max(csv.field_size_limit(), LONGEST_CELL))
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     line = 1
     try:
@@ -71,12 +69,19 @@ def sheets(source: Source, wanted: str | None) -> dict[str, list[Row]]:
 
 def _sheet_rows(rows: Iterable[Sequence[object]], place: str) -> Iterator[Row]:
     for number, values in enumerate(islice(rows, MAX_SHEET_ROWS), 1):
-        if any(cells := _cleaned(map(_cell_text, values[:MAX_COLUMNS]))):
+        if any(cells := cleaned_cells(values[:MAX_COLUMNS])):
             yield Row(f"{place}, row {number}", cells)
+
+
+def cleaned_cells(values: Iterable[object]) -> list[str]:
+    """Typed values as text. A float keeps all its digits, in a form that no person writes."""
+    return _cleaned(map(_cell_text, values))
 
 
 def _cell_text(value: object) -> str:
     if isinstance(value, float):
+        if math.isnan(value):
+            return ""
         return str(int(value)) if value.is_integer() else f"{value:.15e}"
     return "" if value is None else str(value)
 

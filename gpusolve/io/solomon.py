@@ -5,7 +5,8 @@ import numpy as np
 from gpusolve.io.format import Format, has_line
 from gpusolve.io.keyed import amounts, number
 from gpusolve.io.text import Source
-from gpusolve.io.vrplib import Sections, node_tasks
+from gpusolve.io.vrplib import node_tasks
+from gpusolve.io.vrplib_fleet import Sections
 from gpusolve.model.arrays import Floats
 from gpusolve.model.errors import fault, optional
 from gpusolve.model.fleet import VehicleType

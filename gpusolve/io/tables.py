@@ -1,17 +1,38 @@
 """Tables as people save them: with any separator or in a workbook, and a header somewhere on top."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
 
-from gpusolve.io.rows import Row, csv_rows, is_workbook, sheets
+from gpusolve.io.layers import is_layer, layers
+from gpusolve.io.rows import Row, csv_rows, sheets
 from gpusolve.io.text import Source
 from gpusolve.model.errors import InputError, fault, unknown
 
 HEADER_WITHIN = 50  # rows that are not empty
 SEPARATORS = ",;\t|"
+ROWS_SAMPLED = 20
+# The spellings of each unit.
+UNITS = {
+    "m": ("m", "metres", "meters", "metre", "meter"),
+    "km": ("km", "kilometres", "kilometers"),
+    "mi": ("mi", "miles"),
+    "ft": ("ft", "feet"),
+    "yd": ("yd", "yards"),
+    "s": ("s", "sec", "secs", "seconds"),
+    "min": ("min", "mins", "minutes"),
+    "h": ("h", "hr", "hrs", "hours"),
+    "kg": ("kg", "kgs", "kilos", "kilograms"),
+    "t": ("t", "tonnes", "tons"),
+    "lb": ("lb", "lbs", "pounds"),
+    "l": ("l", "litres", "liters"),
+}
+_TIME_UNIT = re.compile(
+    r"(?:(?<=time)|(?<=duration)|(?<=open)|(?<=close))[ _](s|secs?|seconds|mins|minutes|h|hrs?|hours)$"
+)
 _UNIT = re.compile(r"[(\[].*[)\]]$|[ _](m|km|mi|miles|met(er|re)s|kg|t|min)$")
 
 
@@ -21,6 +42,35 @@ class Wanted(NamedTuple):
     names: Mapping[str, Sequence[str]]  # for each column, the other names that it goes by
     needed: Sequence[str]
     chosen: Mapping[str, str]  # the titles that the user has named
+    last_resorts: Mapping[str, Sequence[str]] = {}  # more names, tried in turn
+    barred_units: Mapping[str, Sequence[str]] = {}  # a title in one of these is not the column
+    ignored: Sequence[str] = ()  # titles that mean something else in this kind of table
+
+
+class Header(NamedTuple):
+    """The likeliest header of a table, and a few of the rows below it."""
+
+    titles: list[str]
+    places: dict[str, list[int]]  # of the cells that could be each column
+    below: list[Row]
+    is_complete: bool  # whether it has all the needed columns
+
+    @property
+    def found(self) -> set[str]:
+        """The columns that it has."""
+        return set(self.places)
+
+    @property
+    def is_ambiguous(self) -> bool:
+        """Whether two titles could be one column."""
+        return any(len(own) > 1 for own in self.places.values())
+
+    def first_cell(self, column: str) -> str:
+        """The first text in a column, or an empty one."""
+        k = self.places[column][0]
+        return next(
+            (row.cells[k] for row in self.below if row.cells[k : k + 1] not in ([], [""])), ""
+        )
 
 
 class _Candidate(NamedTuple):
@@ -38,7 +88,13 @@ class Table:
     titles: list[str]
     columns: dict[str, int]
     rows: list[Row]
-    separator: str  # empty for a workbook
+    separator: str  # empty for a workbook or a layer
+    name: str
+    ignored: Sequence[str]
+
+    def title(self, column: str) -> str:
+        """A column's title as it is written. It is empty if the table lacks the column."""
+        return self.titles[self.columns[column]] if column in self.columns else ""
 
     def cell(self, row: Row, column: str) -> str:
         """A row's text in a column. It is empty if the table lacks the column."""
@@ -49,26 +105,73 @@ def read_table(source: Source, wanted: Wanted, sheet: str | None = None) -> Tabl
     """Finds the sheet or the separator, the header, and the columns."""
     for column in wanted.chosen.keys() - wanted.names.keys():
         raise unknown("column", column, wanted.names)
-    if is_workbook(source):
-        separator = ""
-        rows = _likeliest_sheet(source, wanted, sheet)
-    else:
-        separator = _likeliest_separator(source, wanted)
-        rows = list(csv_rows(source, separator))
+    separator, rows = _from_header(source, wanted, sheet)
     if not rows:
         raise fault(source.name, "is empty")
-    start = -_likeliest_header(rows, wanted).minus_position
-    titles = rows[start].cells
-    columns = _columns(rows[start], wanted)
-    return Table(titles, columns, _body(titles, rows[start + 1 :], columns, separator), separator)
+    titles = rows[0].cells
+    columns = _columns(rows[0], wanted)
+    body = _body(titles, rows[1:], columns, separator)
+    table = Table(titles, columns, body, separator, source.name, wanted.ignored)
+    if body and _is_total(table, body[-1]):
+        body.pop()
+    return table
+
+
+def find_header(source: Source, wanted: Wanted, sheet: str | None = None) -> Header:
+    """What a table would offer a reader."""
+    _, rows = _from_header(source, wanted, sheet)
+    titles = rows[0].cells if rows else []
+    places = _matches(titles, wanted)
+    return Header(titles, places, rows[1 : 1 + ROWS_SAMPLED], places.keys() >= set(wanted.needed))
+
+
+def readings(source: Source, sheet: str | None) -> Iterator[tuple[str, list[Row]]]:
+    """The rows of each sheet, or by each separator that the text holds."""
+    if _has_sheets(source):
+        yield from (("", rows) for rows in _sheets(source, sheet).values())
+        return
+    for separator in filter(source.head.__contains__, SEPARATORS + " "):
+        with suppress(InputError):
+            yield separator, _csv_rows(source, separator)
+
+
+def _has_sheets(source: Source) -> bool:
+    return source.is_zip or is_layer(source)
+
+
+def _sheets(source: Source, sheet: str | None) -> dict[str, list[Row]]:
+    if "sheets" not in source.cache:
+        source.cache["sheets"] = (layers if is_layer(source) else sheets)(source, sheet)
+    return source.cache["sheets"]
+
+
+def _csv_rows(source: Source, separator: str) -> list[Row]:
+    if source.cache.get("separator") != separator:
+        source.cache.update(rows=list(csv_rows(source, separator)), separator=separator)
+    return source.cache["rows"]
+
+
+def _from_header(source: Source, wanted: Wanted, sheet: str | None) -> tuple[str, list[Row]]:
+    """The separator, and the rows from the header on."""
+    separator = "" if _has_sheets(source) else _likeliest_separator(source, wanted)
+    rows = _csv_rows(source, separator) if separator else _likeliest_sheet(source, wanted, sheet)
+    return separator, rows[-_likeliest_header(rows, wanted).minus_position :]
+
+
+def _is_total(table: Table, row: Row) -> bool:
+    """A last row that sums the table up."""
+    labelled = any(cell.lower().rstrip(":") in ("total", "totals", "sum") for cell in row.cells)
+    keys = [column for column in ("from", "to", "x", "y", "geometry") if column in table.columns]
+    return labelled and not all(table.cell(row, column) for column in keys[:2])
 
 
 def _likeliest_sheet(source: Source, wanted: Wanted, sheet: str | None) -> list[Row]:
-    rows = sheets(source, sheet)
+    rows = _sheets(source, sheet)
     headers = {name: _likeliest_header(own, wanted) for name, own in rows.items()}
     complete = [name for name in headers if headers[name].needed_found == len(wanted.needed)]
     if len(complete) > 1:
-        cause = f"the sheets {', '.join(complete)} could each be meant: choose with --sheet"
+        noun = "layers" if is_layer(source) else "sheets"
+        cause = f"the {noun} {', '.join(complete)} could each be meant: choose with --sheet"
         raise fault(source.name, cause)
     return rows[max(headers, key=headers.__getitem__)] if headers else []
 
@@ -95,23 +198,35 @@ def _likeliest_header(rows: Iterable[Row], wanted: Wanted) -> _Candidate:
     return best
 
 
-def _key(title: str) -> str:
+def key_of(title: str) -> str:
     """A title without its case, spacing and unit."""
     return re.sub(r"[\W_]+", "", _UNIT.sub("", title.strip().lower()))
+
+
+def unit_in(title: str) -> str:
+    """The unit that a title ends with, as UNITS names it, or an empty text."""
+    last = (re.findall(r"[a-z]+", title.lower()) or [""])[-1]
+    return next((unit for unit, spellings in UNITS.items() if last in spellings), "")
 
 
 def _matches(titles: Sequence[str], wanted: Wanted) -> dict[str, list[int]]:
     """The cells that could be each column. Its own name goes before its other names."""
     lowered = [title.lower() for title in titles]
     chosen = {column: title.strip().lower() for column, title in wanted.chosen.items()}
-    free = {k: _key(title) for k, title in enumerate(lowered) if title not in chosen.values()}
+    taken = {*chosen.values(), *wanted.ignored}
+    free = {k: key_of(title) for k, title in enumerate(lowered) if title not in taken}
+    if wanted.last_resorts:  # the rules of release 0.1 have none, and know no units of time
+        free = {k: key_of(_TIME_UNIT.sub("", lowered[k])) or key for k, key in free.items()}
     found = {}
     for column, others in wanted.names.items():
         if column in chosen:
             places = [k for k, title in enumerate(lowered) if title == chosen[column]]
         else:
-            places = [k for k, key in free.items() if key == _key(column)]
-            places = places or [k for k, key in free.items() if key in others]
+            barred = wanted.barred_units.get(column)
+            keys = {k: x for k, x in free.items() if not barred or unit_in(titles[k]) not in barred}
+            ranks = [[key_of(column)], others, *([x] for x in wanted.last_resorts.get(column, ()))]
+            ranked = ([k for k, key in keys.items() if key in names] for names in ranks)
+            places = next(filter(None, ranked), [])
         if places:
             found[column] = places
     return found

@@ -5,9 +5,10 @@ import codecs
 import gzip
 import io
 import re
+import zipfile
 import zlib
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from gpusolve.model.errors import InputError, fault, warn
@@ -46,6 +47,16 @@ def _unpacked(data: bytes, name: str) -> bytes:
     return unpacked.getvalue()
 
 
+def _unzipped(source: "Source") -> bytes:
+    try:
+        with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
+            if archive.getinfo(source.members[0]).file_size > MAX_BYTES:
+                raise too_large(source.name)
+            return archive.read(source.members[0])
+    except (zipfile.BadZipFile, RuntimeError, EOFError, OSError, zlib.error) as error:
+        raise fault(source.name, f"is zipped, but damaged or encrypted: {error}") from error
+
+
 def _marked_encoding(data: bytes) -> str | None:
     """The encoding that a byte order mark, UTF-16's zeros or an XML declaration shows."""
     for mark, encoding in _MARKS:
@@ -81,11 +92,41 @@ class Source:
     name: str
     data: bytes
     encoding: str | None = None
+    crs: str | None = None  # the coordinate reference system, if the user has named one
+    cache: Record = field(default_factory=dict, repr=False)  # of its rows
 
     @staticmethod
-    def open(path: PathLike, encoding: str | None = None) -> "Source":
-        """Read a file, and unpack it if it is gzip or bzip2."""
-        return Source(str(path), _unpacked(read_bytes(path, MAX_BYTES), str(path)), encoding)
+    def open(path: PathLike, encoding: str | None = None, crs: str | None = None) -> "Source":
+        """Read a file, and unpack it if it is gzip, bzip2, or alone in a zip."""
+        data = _unpacked(read_bytes(path, MAX_BYTES), str(path))
+        source = Source(str(path), data, encoding, crs)
+        if source.is_zip and len(source.members) == 1:
+            return Source(str(path), _unzipped(source), encoding, crs)
+        return source
+
+    def beside(self, path: PathLike) -> "Source":
+        """Another file of the same problem."""
+        return Source.open(path, self.encoding, self.crs)
+
+    @property
+    def is_zip(self) -> bool:
+        """Whether the file is a zip, as .xlsx is too."""
+        return self.data.startswith(b"PK\x03\x04")
+
+    @property
+    def is_binary(self) -> bool:
+        """Whether the file is a zip, a GeoPackage or a shapefile."""
+        return self.is_zip or self.data.startswith((b"SQLite format 3", b"\0\0\x27\x0a"))
+
+    @cached_property
+    def members(self) -> list[str]:
+        """The files in a zip, without those that a Mac adds. A damaged one has none."""
+        try:
+            with zipfile.ZipFile(io.BytesIO(self.data)) as archive:
+                names = archive.namelist()
+        except (zipfile.BadZipFile, NotImplementedError, ValueError):
+            return []
+        return [x for x in names if not re.search(r"/$|^__MACOSX/|\.DS_Store$", x)]
 
     def at(self, line: int) -> str:
         """A line's place, for a message."""

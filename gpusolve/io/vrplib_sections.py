@@ -3,13 +3,10 @@
 import re
 from typing import NamedTuple
 
-import numpy as np
-
 from gpusolve.io.keyed import Header, number
 from gpusolve.io.rows import Row
 from gpusolve.io.text import Source
-from gpusolve.model.arrays import Floats
-from gpusolve.model.errors import fault, unknown
+from gpusolve.model.errors import fault
 from gpusolve.model.validation import amount
 
 # The field of VehicleType that each entry or section gives.
@@ -28,9 +25,19 @@ NODE_SECTIONS = {
     "DEMAND": 1,
     "SERVICE_TIME": 1,
     "TIME_WINDOW": 2,
+    "RELEASE_TIME": 1,
+    "PRIZE": 1,
+    "LINEHAUL": 1,
+    "BACKHAUL": 1,
+    "PICKUP_AND_DELIVERY": 6,
 }
-SECTIONS = (*NODE_SECTIONS, *VEHICLE_FIELDS, "EDGE_WEIGHT", "DEPOT")
+# These list any number of nodes for each vehicle.
+ALLOWED = "VEHICLES_ALLOWED_CLIENTS"
+RELOADS = "VEHICLES_RELOAD_DEPOT"
+SECTIONS = (*NODE_SECTIONS, *VEHICLE_FIELDS, ALLOWED, RELOADS, "EDGE_WEIGHT", "DEPOT")
+REMARKS = ("BEST_KNOWN", "OPTIMAL_VALUE")
 ENTRIES = (
+    *REMARKS,
     "NAME",
     "COMMENT",
     "TYPE",
@@ -44,7 +51,6 @@ ENTRIES = (
     "DISPLAY_DATA_TYPE",
     *(VEHICLE_FIELDS.keys() - {"VEHICLES_DEPOT"}),
 )
-LAYOUTS = ("FULL_MATRIX", "LOWER_ROW", "UPPER_ROW", "LOWER_DIAG_ROW", "UPPER_DIAG_ROW")
 
 
 class Parts(NamedTuple):
@@ -75,7 +81,7 @@ def split(source: Source) -> Parts:
         elif ":" in line and (word in ENTRIES or header.entries):
             if word not in ENTRIES:
                 raise fault(where, f"the entry {word} is not modelled by gpusolve")
-            if word not in ("NAME", "COMMENT"):
+            if word not in ("NAME", "COMMENT", *REMARKS):
                 header.add(word, line.partition(":")[2].upper(), where)
         elif rows is not None:
             rows.append(Row(where, line.split()))
@@ -84,15 +90,14 @@ def split(source: Source) -> Parts:
     return Parts(header, sections, where)
 
 
-def in_order(name: str, rows: list[Row], count: int) -> list[Row]:
-    """A section's rows, one for each number from 1 to count."""
-    width = NODE_SECTIONS.get(name, 1) + 1
+def in_order(name: str, rows: list[Row], count: int, width: int | None = None) -> list[Row]:
+    """A section's rows, one for each number from 1 to count, with `width` values after it."""
     what = f"an entry of {name}_SECTION"
     numbered: dict[float, Row] = {}
     for row in rows[1:]:
         where, words = row
-        if len(words) != width:
-            raise fault(where, f"a row of {name}_SECTION has {width} numbers, not {len(words)}")
+        if width is not None and len(words) != width + 1:
+            raise fault(where, f"a row of {name}_SECTION has {width + 1} numbers, not {len(words)}")
         index, *values = (number(word, what, where) for word in words)
         if index in numbered or not (index.is_integer() and 1 <= index <= count):
             raise fault(where, f"the row number {words[0]} is repeated, or not from 1 to {count}")
@@ -104,30 +109,3 @@ def in_order(name: str, rows: list[Row], count: int) -> list[Row]:
         cause = f"{name}_SECTION has {len(numbered)} rows of {count}; is the file cut short?"
         raise fault(rows[-1].where, cause)
     return [numbered[index] for index in sorted(numbered)]
-
-
-def distance_matrix(header: Header, rows: list[Row], size: int) -> Floats:
-    """The square matrix that EDGE_WEIGHT_SECTION stands for."""
-    layout, where = header.entries.get("EDGE_WEIGHT_FORMAT", ("", rows[0].where))
-    if layout not in LAYOUTS:
-        raise unknown("EDGE_WEIGHT_FORMAT", layout, LAYOUTS, where)
-    values = [
-        amount(number(word, "a distance", row.where), "a distance", row.where)
-        for row in rows
-        for word in row.cells
-    ]
-    diagonal = "DIAG" in layout
-    wanted = size * size if layout == "FULL_MATRIX" else size * (size + 2 * diagonal - 1) // 2
-    if len(values) != wanted:
-        cause = f"a square {layout} of {size} nodes has {wanted} distances, not {len(values)}"
-        raise fault(rows[-1].where, cause)
-    if layout == "FULL_MATRIX":
-        return np.reshape(values, (size, size))
-    if "LOWER" in layout:
-        cells = np.tril_indices(size, diagonal - 1)
-    else:
-        cells = np.triu_indices(size, 1 - diagonal)
-    matrix = np.zeros((size, size))
-    matrix[cells] = values
-    matrix.T[cells] = values
-    return matrix

@@ -54,7 +54,7 @@ class Definition:
             cause = f"{len(instance.tasks):,} tasks is past the limit of {MAX_TASKS:,}"
             raise fault(self.name, cause)
         tasks = [checked_task(task, k) for k, task in enumerate(instance.tasks)]
-        tasks = with_street_work(tasks, self.network, options)
+        tasks = with_street_work(tasks, instance, options)
         self.fleet = fitted_fleet(instance, options)
         self.tips = fitted_tips(instance, options)
         self.tip_time = instance.tip_time if options.tip_time is None else options.tip_time

@@ -55,13 +55,13 @@ def install_command(extra: str) -> str:
     return f'pip install ".[{extra}]" in a clone of gpusolve'
 
 
-def optional(module: str, purpose: str) -> ModuleType:
-    """Import a library of the `all` extra."""
+def optional(module: str, purpose: str, extra: str = "all") -> ModuleType:
+    """Import a library of an extra."""
     try:
         return importlib.import_module(module)
     except ImportError as error:
         library = module.split(".")[0]
-        raise InputError(f"{purpose} needs {library}: run {install_command('all')}") from error
+        raise InputError(f"{purpose} needs {library}: run {install_command(extra)}") from error
 
 
 def counted(count: int, noun: str) -> str:

@@ -13,6 +13,7 @@ from gpusolve.model.instance import Instance
 from gpusolve.model.limits import BOUNDS
 from gpusolve.model.network import METRES_PER_DEGREE
 from gpusolve.model.options import Options
+from gpusolve.model.streets import main_junctions
 from gpusolve.model.times import metres_a_minute
 from gpusolve.model.validation import NodeId
 
@@ -35,6 +36,8 @@ def _locate(instance: Instance, name: NodeId, role: str) -> NodeId:
     metres = METRES_PER_DEGREE * np.hypot(east, north)
     hub = network.node(instance.depots[0])
     usable = network.reached(hub) & network.reached(hub, backwards=True) & np.isfinite(metres)
+    if network.turns:
+        usable &= main_junctions(network)
     nearest = int(np.argmin(np.where(usable, metres, np.inf)))
     if not metres[nearest] <= FARTHEST_DEPOT:
         raise fault(
@@ -59,7 +62,7 @@ def fitted_fleet(instance: Instance, options: Options) -> tuple[VehicleType, ...
     bounds = {name: value for name, value in options.given().items() if name in BOUNDS}
     fleet = tuple(
         replace(
-            _timed(each, options),
+            _timed(each, options, instance.unit_metres),
             starts=starts or located(each.starts or instance.depots, "depot"),
             ends=ends or located(each.ends, "end"),
             count=None if options.vehicles and len(instance.fleet) == 1 else each.count,
@@ -104,10 +107,10 @@ def fitted_tips(instance: Instance, options: Options) -> list[int]:
     return list(dict.fromkeys(map(instance.network.node, names)))
 
 
-def _timed(vehicle: VehicleType, options: Options) -> VehicleType:
+def _timed(vehicle: VehicleType, options: Options, unit_metres: float) -> VehicleType:
     """With the options' speed, shift and earliest departure."""
     if options.speed is not None:
-        vehicle = replace(vehicle, speed=metres_a_minute(options.speed))
+        vehicle = replace(vehicle, speed=metres_a_minute(options.speed) / unit_metres)
     if options.shift is not None:
         vehicle = replace(vehicle, max_duration=options.shift)
     if options.leave is not None:

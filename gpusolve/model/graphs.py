@@ -11,7 +11,7 @@ from gpusolve.model.attributes import line_of, oneway_of, truth_of, words_of
 from gpusolve.model.errors import fault, unknown
 from gpusolve.model.instance import Instance
 from gpusolve.model.network import Network, Point
-from gpusolve.model.stored import Record
+from gpusolve.model.stored import Json, Record
 from gpusolve.model.streets import BOTH_WAYS, FORWARDS, Costs, Streets, central_node, directed_costs
 from gpusolve.model.validation import NodeId, amount
 
@@ -28,6 +28,7 @@ class Edge(NamedTuple):
     data: Record
     directed: bool
     where: str
+    work: Mapping[str, Json] = {}  # more keywords for its task, where a table gave them
 
 
 class Graph(NamedTuple):
@@ -171,7 +172,7 @@ def graph_instance(
     on_map = attribute == "length" and (geographic or bool(graph.crs) or "osmid" in edges[0].data)
     streets = Streets()
     for street in _paired([_direction(edge, attribute, on_map) for edge in edges]):
-        tail, head, data, _, where = edge = street[0].edge
+        tail, head, data, _, where, _ = edge = street[0].edge
         number = streets.add(
             tail,
             head,
@@ -185,8 +186,11 @@ def graph_instance(
         marks = (each.edge.data.get("required", True) for each in street)
         if any(truth_of(mark, "required", where) for mark in marks):
             work = {key: data[key] for key in ("demand", "urgency") if key in data}
-            streets.require(number, where, both_sides, **work)
+            streets.require(number, where, both_sides, **work | dict(edge.work))
     points = streets.points(places)
     network = Network(streets.ids, streets.links, coordinates=points, geographic=geographic)
     depots = [central_node(network)]
-    return Instance(network, streets.tasks, depots, depot_guessed=True, needs_speed=on_map)
+    unit = "m" if on_map else ""
+    return Instance(
+        network, streets.tasks, depots, depot_guessed=True, needs_speed=on_map, length_unit=unit
+    )

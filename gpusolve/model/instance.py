@@ -15,6 +15,7 @@ from gpusolve.model.validation import NodeId
 
 # These bounds are hashed even when they are not set. Any other counts only where it is.
 _ALWAYS_HASHED = ("capacity", "max_length", "max_duration")
+METRES_IN = {"m": 1.0, "km": 1000.0, "mi": 1609.344, "ft": 0.3048, "yd": 0.9144}
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +34,13 @@ class Instance:
     tip_cost: float = 0  # the length that each call at a tip counts as
     tip_time: float = 0
     needs_speed: bool = False  # whether times cannot be in the unit of its lengths
+    length_unit: str = ""  # one of METRES_IN, if it is known
     notes: Sequence[str] = ()  # on how it was read
+
+    @property
+    def unit_metres(self) -> float:
+        """The metres in a unit of its lengths. Where nothing says, they are taken as metres."""
+        return METRES_IN.get(self.length_unit, 1.0)
 
     @property
     def has_serving_costs(self) -> bool:

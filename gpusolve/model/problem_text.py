@@ -97,13 +97,17 @@ def problem_text(problem: Definition) -> str:
     tasks = [checked_task(task, k) for k, task in enumerate(instance.tasks)]
     serving = serving_costs(instance)
     is_later = later_content(instance) or problem.options.given().keys() - _FIRST_OPTIONS
+    unit = instance.length_unit if is_later or instance.unit_metres != 1 else ""
     record = {
-        "format": FORMAT if is_later or problem.ends_anywhere or network.rounding == "up" else 1,
+        "format": FORMAT
+        if is_later or unit or problem.ends_anywhere or network.rounding == "up"
+        else 1,
         "options": {"objectives": problem.objective_names, **problem.options.given()},
         "depots": instance.depots,
         "tips": list(instance.tips) or None,
         "tip_cost": instance.tip_cost or None,
         "tip_time": instance.tip_time or None,
+        "length_unit": unit or None,
         "fleet": [_vehicle_record(vehicle) for vehicle in instance.fleet],
         "unlimited": instance.fleet_stated or None,
         "nodes": network.ids,

@@ -1,15 +1,17 @@
 """Applies the options that turn bare streets into rounds: one-way signs, speeds and demand."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from gpusolve.model.errors import fault, warn
 from gpusolve.model.fleet import MAX_CAPACITIES, VehicleType
 from gpusolve.model.instance import Instance
-from gpusolve.model.network import Link, Network
+from gpusolve.model.network import Link, Network, Turn
 from gpusolve.model.options import Options
 from gpusolve.model.tasks import Task, link_ways
 from gpusolve.model.times import METRES_PER_KILOMETRE, metres_a_minute
+from gpusolve.model.turns import leaving_arcs
 
 DEMAND_DECIMALS = 6  # of a demand that follows from a length
 MAX_NAMED_TYPES = 63  # a task has a bit for each
@@ -26,7 +28,29 @@ def without_oneway(instance: Instance) -> Instance:
             ways = link_ways(arc // 2, links[arc // 2])
             task = task._replace(ways=tuple(way._replace(cost=task.ways[0].cost) for way in ways))
         tasks.append(task)
-    return replace(instance, network=replace(instance.network, links=links), tasks=tasks)
+    network = replace(instance.network, links=links)
+    turns = [*network.turns, *_through_barriers(instance.network, network)]
+    return replace(instance, network=replace(network, turns=turns), tasks=tasks)
+
+
+def _through_turns(network: Network) -> dict[int, set[tuple[int, int]]]:
+    """For each junction, the turns there that are no U-turns."""
+    leaving = leaving_arcs(network)
+    turns = defaultdict[int, set[tuple[int, int]]](set)
+    for arc in network.arcs:
+        exits = {each.number for each in leaving[arc.head]} - {arc.number ^ 1}
+        turns[arc.head] |= {(arc.number, each) for each in exits}
+    return turns
+
+
+def _through_barriers(old: Network, new: Network) -> Iterator[Turn]:
+    """A junction that let nothing through lets nothing through the other way either."""
+    banned = {turn.arcs for turn in old.turns if turn.cost is None}
+    if banned:
+        opened = _through_turns(new)
+        for junction, turns in _through_turns(old).items():
+            if turns and turns <= banned:
+                yield from (Turn(arcs, None) for arcs in sorted(opened[junction] - turns))
 
 
 def _opened(link: Link) -> Link:
@@ -35,15 +59,15 @@ def _opened(link: Link) -> Link:
     return link._replace(reverse_cost=link.cost) if link.reverse_cost is None else link
 
 
-def with_street_work(tasks: list[Task], network: Network, options: Options) -> list[Task]:
+def with_street_work(tasks: list[Task], instance: Instance, options: Options) -> list[Task]:
     """Adds the demand and the time that follow from each street's length."""
     if options.demand_per_km is None and options.service_speed is None:
         return tasks
     if all(task.ways[0].arc is None for task in tasks):
         warn("--demand-per-km and --service-speed have no effect, as no street is to be served")
-    slowing = _slowing(network, options)
+    slowing = _slowing(instance.network, options)
     per_metre = (options.demand_per_km or 0) / METRES_PER_KILOMETRE
-    lengths = [min(way.cost for way in task.ways) for task in tasks]
+    lengths = [min(way.cost for way in task.ways) * instance.unit_metres for task in tasks]
     return [
         task._replace(
             demand=task.demand + round(length * per_metre, DEMAND_DECIMALS),

@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpusolve.model.arrays import Floats, floats
+from gpusolve.model.arrays import Floats, Truths, floats
 from gpusolve.model.network import Link, Network, Point
 from gpusolve.model.stored import Json
 from gpusolve.model.tasks import Task, link_ways
+from gpusolve.model.turns import leaving_arcs
 from gpusolve.model.validation import NodeId, Window, amount
 
 # A street's `oneway`.
@@ -97,17 +98,33 @@ def directed_costs(cost: object, reverse: object, oneway: int, where: str) -> Co
     return Costs(None if oneway == BACKWARDS else forward, None if oneway == FORWARDS else back)
 
 
-def central_node(network: Network) -> NodeId:
-    """A node of the largest strongly connected part: on a map, the one nearest its middle."""
+def _largest_part(size: int, steps: Sequence[tuple[int, int]]) -> Truths:
+    """The members of a directed graph's largest strongly connected part."""
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 
-    size = len(network.ids)
-    ends = np.array([(arc.tail, arc.head) for arc in network.arcs], int).reshape(-1, 2).T
+    ends = np.array(steps, int).reshape(-1, 2).T
     graph = coo_array((np.ones(ends.shape[1]), ends), (size, size))
     _, parts = connected_components(graph, connection="strong")
-    part_sizes = np.bincount(parts)[parts]
-    members = np.flatnonzero(parts == parts[np.argmax(part_sizes)])
+    return parts == parts[np.argmax(np.bincount(parts)[parts])]
+
+
+def main_junctions(network: Network) -> Truths:
+    """The junctions of the largest part in which a vehicle can drive from each to each other."""
+    if not network.turns:
+        return _largest_part(len(network.ids), [(arc.tail, arc.head) for arc in network.arcs])
+    banned = {turn.arcs for turn in network.turns if turn.cost is None}
+    leaving = leaving_arcs(network)
+    turns = [(arc.number, onward.number) for arc in network.arcs for onward in leaving[arc.head]]
+    is_main = _largest_part(2 * len(network.links), [x for x in turns if x not in banned])
+    members = np.zeros(len(network.ids), bool)
+    members[[arc.tail for arc in network.arcs if is_main[arc.number]] or [0]] = True
+    return members
+
+
+def central_node(network: Network) -> NodeId:
+    """One of the main junctions: on a map, the one nearest their middle."""
+    members = np.flatnonzero(main_junctions(network))
     if network.coordinates is None or not np.isfinite(network.coordinates[members]).all():
         return network.ids[members[0]]
     points = network.coordinates[members]

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpusolve.engine.settings import plain_value
-from gpusolve.io.reading import READING, read
+from gpusolve.io.reading import PATHS, READING, read
 from gpusolve.model.errors import InputError, unknown
 from gpusolve.model.option_forms import declared_options
 from gpusolve.model.options import Options
@@ -29,7 +29,7 @@ DEFAULT_POPULATION = 16  # where an algorithm would choose one from the device
 DEFAULT_SAMPLES = 16
 RACE_SEEDS = 30  # by default; a race uses only as many as it needs
 SMALLEST_BUDGET = 4
-PROBLEM = (*declared_options(Options), *READING)
+PROBLEM = (*declared_options(Options), *READING, "as")
 KEYS = (
     "instances",
     "seeds",
@@ -76,8 +76,7 @@ def planned(description: Record, base: Path) -> Planned:
 
     cells = dict(map(cell_of, combinations(design, factors, samples)))
     options = {key: description[key] for key in PROBLEM if key in description}
-    if "nodes" in options:
-        options["nodes"] = base / str(options["nodes"])
+    options |= {key: base / str(options[key]) for key in PATHS if key in options}
     problems = {
         name: _problem(name, source, options, next(iter(cells.values())))
         for name, source in sources.items()

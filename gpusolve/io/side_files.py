@@ -1,0 +1,89 @@
+"""The files that may come beside a problem's own: turns, stops, durations and an area."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from gpusolve.io.area import within_area
+from gpusolve.io.matrices import matrix_of
+from gpusolve.io.snapping import with_snapped_stops
+from gpusolve.io.stops import stops_of, with_work
+from gpusolve.io.street_columns import ENDS
+from gpusolve.io.tables import Wanted, read_table
+from gpusolve.io.text import Source
+from gpusolve.io.work_columns import numbers_of
+from gpusolve.model.durations import with_durations
+from gpusolve.model.errors import counted, fault
+from gpusolve.model.instance import Instance
+from gpusolve.model.turns import listed_turns
+
+TURN_COLUMNS = {
+    "from": ENDS["from"],
+    "via": ("through", "vianode", "at"),
+    "to": ENDS["to"],
+    "cost": ("penalty", "turncost"),
+}
+BANNED = ("inf", "infinity", "banned", "no")
+
+
+def _with_turns(instance: Instance, source: Source) -> Instance:
+    """The table's turns take the place of those that the network had for the same streets."""
+    table = read_table(source, Wanted(TURN_COLUMNS, tuple(TURN_COLUMNS), {}))
+    numbers = numbers_of(table, ["cost"], None)
+    rows = []
+    for row in table.rows:
+        *nodes, cell = (table.cell(row, column) for column in TURN_COLUMNS)
+        cost = -1 if cell.lower() in BANNED else numbers.read(cell, "cost", row.where)
+        rows.append((row.where, [*nodes, cost]))
+    network = instance.network
+    turns = {turn.arcs: turn for turn in (*network.turns, *listed_turns(network, rows))}
+    note = f"{source.name} gives {counted(len(rows), 'turn')}"
+    return replace(
+        instance,
+        network=replace(network, turns=list(turns.values())),
+        notes=[*instance.notes, note],
+    )
+
+
+def _with_stops(instance: Instance, source: Source) -> Instance:
+    """On streets, stops are snapped. On a matrix, they are matched by name, and only they are served."""
+    network = instance.network
+    stops = stops_of(source, needs_places=not network.direct)
+    if not network.direct:
+        return with_snapped_stops(instance, stops)
+    nodes = [
+        network.node(name, "stop", row.where)
+        for name, row in zip(stops.names, stops.table.rows, strict=True)
+    ]
+    if stops.points is not None and network.coordinates is None:
+        points = np.full((len(network.ids), 2), np.nan)
+        points[nodes] = stops.points
+        network = replace(network, coordinates=points, geographic=stops.geographic)
+    return with_work(replace(instance, network=network), stops)
+
+
+def _with_times(instance: Instance, source: Source) -> Instance:
+    matrix = matrix_of(source, None, None, None)
+    minutes = matrix.costs if matrix.minutes is None else matrix.minutes
+    assert minutes is not None
+    network = instance.network
+    place = {name: k for k, name in enumerate(matrix.names)}
+    is_unnamed = matrix.names == [str(k) for k in range(len(network.ids))]
+    if network.direct and not (is_unnamed and not all(map(network.has_node, matrix.names))):
+        for name in network.ids:
+            if str(name) not in place:
+                raise fault(source.name, f"has no times for the stop {name!r}")
+        order = [place[str(name)] for name in network.ids]
+        minutes = minutes[np.ix_(order, order)]
+    network = with_durations(network, minutes, source.name)
+    return replace(instance, network=network, notes=[*instance.notes, matrix.note + ", of times"])
+
+
+# By the reading option that names the file, in the order in which they apply.
+SIDE_FILES: dict[str, Callable[[Instance, Source], Instance]] = {
+    "turns": _with_turns,
+    "durations": _with_times,
+    "stops": _with_stops,
+    "area": within_area,
+}
