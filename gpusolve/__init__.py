@@ -11,6 +11,7 @@ _HOMES = {
     "solve": "solver.solve",
     "solve_many": "solver.solve",
     "check": "evaluation.check",
+    "evaluate": "solver.today",
     "ranks": "population.ranking",
     "Problem": "model.problem",
     "VehicleType": "model.fleet",
@@ -31,6 +32,7 @@ __all__ = [
     "Study",
     "VehicleType",
     "check",
+    "evaluate",
     "ranks",
     "read",
     "solve",
@@ -47,6 +49,7 @@ if TYPE_CHECKING:
     from gpusolve.population.population import Population
     from gpusolve.population.ranking import ranks
     from gpusolve.solver.solve import solve, solve_many
+    from gpusolve.solver.today import evaluate
     from gpusolve.study.study import Study
 else:
 

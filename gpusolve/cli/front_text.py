@@ -1,6 +1,7 @@
 """A problem and its front in words and tables, for the terminal."""
 
 import textwrap
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -18,7 +19,7 @@ ORDER_WIDTH = 70  # characters
 
 
 def summary(problem: Problem) -> str:
-    """One line that lets a user see that the file was read as they meant."""
+    """What lets a user see that the file was read as they meant."""
     network = problem.network
     nodes = f"{len(network.ids):,} nodes"
     tasks = f"{len(problem.tasks):,} tasks"
@@ -32,7 +33,8 @@ def summary(problem: Problem) -> str:
         lengths = units.lengths([min(way.cost for way in task.ways) for task in problem.tasks])
         total = cell(unscale(int(lengths.sum()), units.length))
         parts = [nodes, streets, f"{tasks} of total length {total}", fleet]
-    return f"read {printable(problem.name)}: " + ", ".join(parts)
+    notes = [f"  {printable(note)}" for note in problem.instance.notes]
+    return "\n".join([f"read {printable(problem.name)}: " + ", ".join(parts), *notes])
 
 
 def spread_rows(result: Result, most: int) -> list[int]:
@@ -49,24 +51,35 @@ def front_text(result: Result) -> str:
     if len(rows) < len(result):
         heading += f", of which {len(rows)} are shown"
     marks = {best: "<- best compromise"} if len(result) > 1 else {}
-    body = [[k, *result[k].values, marks.get(k, "")] for k in rows]
-    lines = [heading, table(["solution", *result.objectives, ""], body)]
+    body = [[k, *result[k].values, len(result[k].routes), marks.get(k, "")] for k in rows]
+    lines = [heading, table(["solution", *result.objectives, "routes", ""], body)]
     if result.proven is not None and result.bound is not None:
         both = zip(result.objectives, result.bound, strict=True)
         bounds = ", ".join(f"{name} >= {cell(bound)}" for name, bound in both)
         lines.append(f"proven: {str(result.proven).lower()}; bound: {bounds}")
-    lines += ["", f"The routes of solution {best}:", _route_table(result[best])]
+    lines += result.gaps()
+    lines += ["", f"The routes of solution {best}:", route_table(result[best])]
     return "\n".join(lines)
 
 
-def _route_table(solution: Solution) -> str:
+def route_table(solution: Solution, names: Sequence[str] = ()) -> str:
+    """A row for each route, by its name or else its number."""
     routes = solution.routes
     held = routes[0].totals() if routes else {}
     extras = [name for name in ("vehicle_type", "departure", "duration") if name in held]
     body = []
     for k, route in enumerate(routes[:ROUTES_SHOWN]):
         figures = [round(getattr(route, name), 2) for name in extras]
-        body.append([k, route.cost, route.load, *figures, len(route.tasks), _stops(route)])
+        body.append(
+            [
+                printable(names[k]) if names else k,
+                route.cost,
+                route.load,
+                *figures,
+                len(route.tasks),
+                _stops(route),
+            ]
+        )
     titles = ["route", "cost", "load", *extras, "tasks", "order"]
     text = table(titles, body, left=[titles.index("order")])
     if len(routes) > ROUTES_SHOWN:
@@ -76,5 +89,7 @@ def _route_table(solution: Solution) -> str:
 
 def _stops(route: Route) -> str:
     visits = [str(a) if a == b else f"{a}>{b}" for _, a, b in route.tasks[:STOPS_SHOWN]]
+    for after, tip in reversed(route.unloads):
+        visits.insert(after, f"[{tip}]")
     text = printable(" ".join([f"{route.start} |", *visits, f"| {route.end}"]))
     return textwrap.shorten(text, ORDER_WIDTH, placeholder=" ...")

@@ -27,6 +27,10 @@ def build_parser() -> ArgumentParser:
     parser.add_argument("--version", action="version", version=f"gpusolve {__version__}")
     commands: Commands = {
         "solve": ("find the front of a problem", _solve),
+        "evaluate": (
+            "score the rounds driven today, and list the rules that they break",
+            _evaluate,
+        ),
         "check": ("recompute a result with the reference code", _stored_result),
         "report": ("write a page that shows the front and its routes", _report),
         "export": ("write one solution's routes for other programs", _export),
@@ -87,9 +91,27 @@ def _solve(parser: ArgumentParser) -> None:
         help="where to run; cuda:N is the Nth GPU",
     )
     add("--threads", type=int, metavar="N", help="how many to use on the CPU (default: all cores)")
-    add("--start", metavar=RESULT, help="begin from a stored result, or from a .sol file")
+    add(
+        "--start",
+        metavar=RESULT,
+        help="begin from a stored result, a .sol file or a table of rounds",
+    )
+    add(
+        "--lock",
+        action="append",
+        metavar="ROUND",
+        help="keep this round of the start as it is; repeatable",
+    )
     add("--checkpoint", metavar="PATH", help="save there as it goes; resume if it exists")
     add("--replay", metavar=RESULT, help="repeat a stored run exactly, even a timed one")
+    add_flags(parser, ReadingOptions)
+
+
+def _evaluate(parser: ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE")
+    parser.add_argument("plan", metavar="PLAN.csv", help="from, to and round, in driving order")
+    parser.add_argument("--out", metavar=RESULT, help="where to write the scored rounds")
+    add_flags(parser, Options)
     add_flags(parser, ReadingOptions)
 
 
@@ -97,11 +119,25 @@ def _stored_result(parser: ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE")
     parser.add_argument("result", metavar=RESULT)
     parser.add_argument("--nodes", metavar="FILE", help="a table of the nodes' coordinates")
+    for name in "turns", "durations", "stops", "area":
+        parser.add_argument(
+            f"--{name}", metavar="FILE", help="where that file is now, if it has moved"
+        )
 
 
 def _report(parser: ArgumentParser) -> None:
     _stored_result(parser)
     parser.add_argument("--out", required=True, metavar="PAGE.html", help="the page to write")
+    parser.add_argument(
+        "--today",
+        metavar="PLAN.csv",
+        help="show these rounds beside the front: a table, or what evaluate wrote",
+    )
+    parser.add_argument(
+        "--tiles",
+        metavar="URL",
+        help="the base map, with {z}, {x} and {y} (default: OpenStreetMap's)",
+    )
 
 
 def _export(parser: ArgumentParser) -> None:
@@ -111,7 +147,7 @@ def _export(parser: ArgumentParser) -> None:
         "--out",
         required=True,
         metavar="ROUTES.gpx",
-        help="the file to write; its ending chooses the format",
+        help="the file to write: .gpx, .geojson, .csv, .sol, or .html for drivers' sheets",
     )
     add(
         "--solution",

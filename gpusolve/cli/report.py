@@ -1,16 +1,37 @@
 """gpusolve report"""
 
 from argparse import Namespace
+from dataclasses import replace
 
 from gpusolve.cli.stored import ensure_holds, opened
-from gpusolve.model.files import write_atomically
+from gpusolve.evaluation.describing import planned
+from gpusolve.io.text import Source
+from gpusolve.model.errors import fault
+from gpusolve.model.files import ensure_writable, write_atomically
+from gpusolve.model.problem import Problem
+from gpusolve.model.result import Result
 from gpusolve.report.front_page import front_page
+from gpusolve.solver.today import described, evaluate
 
 
 def run(arguments: Namespace) -> int:
     """Write the page of a stored result."""
     problem, result = opened(arguments)
     ensure_holds(arguments, problem, result, slice(None))
-    write_atomically(arguments.out, front_page(problem, result))
+    today = _today(problem, arguments.today, arguments.out) if arguments.today else None
+    write_atomically(arguments.out, front_page(problem, result, today, arguments.tiles))
     print(f"{arguments.out}: open it in a browser; it needs no network")
     return 0
+
+
+def _today(problem: Problem, path: str, out: str) -> Result:
+    """Stored rounds are scored again, since the front may have other objectives."""
+    ensure_writable(out, path)
+    source = Source.open(path)
+    if source.is_binary or not source.is_json:
+        return evaluate(problem, path)
+    stored = Result.load(path, problem)
+    if not stored.front:
+        raise fault(path, "holds no rounds")
+    routes = [planned(problem, route) for route in stored[stored.compromise()].routes]
+    return replace(stored, objectives=problem.objective_names, front=[described(problem, routes)])

@@ -10,7 +10,7 @@ from gpusolve.backends.declarations import shipped
 from gpusolve.cli.check import FAULTS_SHOWN
 from gpusolve.cli.display import Bar, cell, say
 from gpusolve.cli.front_text import front_text, spread_rows, summary
-from gpusolve.cli.problem_flags import problem_options
+from gpusolve.cli.problem_flags import input_files, problem_options
 from gpusolve.engine.algorithm import Progress
 from gpusolve.engine.signals import stopping_on_signals
 from gpusolve.evaluation.check import check
@@ -32,6 +32,7 @@ PASSED_ON = (
     "population",
     "seed",
     "start",
+    "lock",
     "checkpoint",
     "replay",
 )
@@ -42,7 +43,7 @@ def run(arguments: Namespace) -> int:
     request = _request(arguments)
     path = arguments.file or shipped("instances") / "example.csv"
     if arguments.out:
-        ensure_writable(arguments.out, path, arguments.nodes, arguments.checkpoint)
+        ensure_writable(arguments.out, path, arguments.checkpoint, *input_files(arguments))
     if arguments.device != "auto":
         choose(arguments.device, arguments.threads)  # a refusal should come before a long read
     problem = _problem(path, arguments)
@@ -64,10 +65,19 @@ def run(arguments: Namespace) -> int:
     for note in result.notes:
         say(f"note: {note}")
     print(front_text(result))
+    _mention_idle_vehicles(problem, result)
     if not saved:
         return 2
     stopped = result.settings.get("stopped_by", "SIGINT")
     return int(not holds) if stopped == "SIGINT" else 128 + signal.Signals[stopped]
+
+
+def _mention_idle_vehicles(problem: Problem, result: Result) -> None:
+    used = len(result[result.compromise()].routes)
+    if used < (problem.options.vehicles or 0):
+        say(
+            f"note: that solution uses {used} of the {problem.vehicles} vehicles; --use-all-vehicles gives each a route"
+        )
 
 
 def _request(arguments: Namespace) -> Record:

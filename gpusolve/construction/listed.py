@@ -3,6 +3,7 @@
 import operator
 from collections import Counter
 from collections.abc import Collection, Sequence
+from itertools import zip_longest
 
 from gpusolve.evaluation.evaluator import Evaluator
 from gpusolve.evaluation.plans import PlannedRoute
@@ -12,9 +13,14 @@ from gpusolve.model.problem import Problem
 
 
 def completed(problem: Problem, routes: Sequence[ListedRoute]) -> list[PlannedRoute]:
+    """The routes as the search sees them. They must serve each required task once."""
+    ensure_each_once(problem, [number for route in routes for number in route.tasks])
+    return with_ways(problem, routes)
+
+
+def with_ways(problem: Problem, routes: Sequence[ListedRoute]) -> list[PlannedRoute]:
     """The heaviest route first takes the cheapest vehicle left that keeps its limits."""
     places = {task.number: place for place, task in enumerate(problem.tasks)}
-    ensure_each_once(problem, [number for route in routes for number in route.tasks])
     evaluator = Evaluator(problem)
     in_use = Counter[int]()
 
@@ -34,9 +40,7 @@ def completed(problem: Problem, routes: Sequence[ListedRoute]) -> list[PlannedRo
             tasks = [places[number] for number in route.tasks]
             kinds = enumerate(evaluator.kinds)
             allowed = [k for k, kind in kinds if route.vehicle_type in (None, kind.type)]
-            planned[place] = min(
-                (_best(evaluator, k, tasks, route.unloads) for k in allowed), key=price
-            )
+            planned[place] = min((_best(evaluator, k, tasks, route) for k in allowed), key=price)
             in_use[evaluator.kinds[planned[place].kind].type] += 1
     return [planned[place] for place in sorted(planned)]
 
@@ -71,17 +75,17 @@ def _calls_when_full(problem: Problem, kind: int, tasks: list[int]) -> set[int]:
     return calls
 
 
-def _best(
-    evaluator: Evaluator, kind: int, tasks: list[int], calls: Collection[int]
-) -> PlannedRoute:
+def _best(evaluator: Evaluator, kind: int, tasks: list[int], route: ListedRoute) -> PlannedRoute:
     problem = evaluator.problem
-    numbering = problem.numbering
-    if problem.tips and not calls:
-        calls = _calls_when_full(problem, kind, tasks)
-    choices = [
-        [numbering.number(task, mode, done in calls) for mode in range(len(problem.modes[task]))]
-        for done, task in enumerate(tasks, 1)
-    ]
+    calls: Collection[int] = ()
+    if problem.tips:
+        calls = route.unloads or _calls_when_full(problem, kind, tasks)
+    choices = []
+    for done, (task, tail) in enumerate(zip_longest(tasks, route.tails), 1):
+        modes = problem.modes[task]
+        meant = [k for k, mode in enumerate(modes) if mode.way.tail == tail] or range(len(modes))
+        unloads = done in calls and done < len(tasks)
+        choices.append([problem.numbering.number(task, mode, unloads) for mode in meant])
     return shortest_route(evaluator, kind, choices)
 
 

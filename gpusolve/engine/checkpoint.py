@@ -80,3 +80,12 @@ def load_checkpoint(path: PathLike, identity: Record) -> Checkpoint | None:
                 "Give another path, or delete it"
             )
     return Checkpoint(header, arrays)
+
+
+def problem_hash_in(path: PathLike) -> str | None:
+    """Of the problem that a checkpoint belongs to, or None if it is absent or damaged."""
+    try:
+        with open(path, "rb") as file, np.load(file, allow_pickle=False) as stored:
+            return json.loads(stored["header"].tobytes())["identity"]["problem"]
+    except (OSError, *DAMAGE):
+        return None

@@ -136,7 +136,8 @@ def _instance(source: Source, reading: Record, offered: Record) -> tuple[Instanc
         _warn_of_doubled_demand(instance)
     for name in filter(reading.__contains__, SIDE_FILES):
         instance = SIDE_FILES[name](instance, source.beside(reading[name]))
-    return instance, has_older_rules
+    is_released = has_older_rules and offered["as_released"]
+    return replace(instance, has_released_rules=is_released), has_older_rules
 
 
 def _warn_of_doubled_demand(instance: Instance) -> None:

@@ -34,6 +34,7 @@ WRITERS = {
     ".gpx": "gpusolve.io.exports.gpx:gpx",
     ".geojson": "gpusolve.io.exports.geojson:geojson",
     ".csv": "gpusolve.io.exports.street_list:street_list",
+    ".html": "gpusolve.io.exports.sheets:sheets",
     ".sol": "gpusolve.io.exports.sol:sol",
 }
 

@@ -15,9 +15,9 @@ class ListedRoute(NamedTuple):
 
     tasks: list[int]
     vehicle_type: int | None = None
-    unloads: tuple[
-        int, ...
-    ] = ()  # after so many tasks; with none, the vehicle calls when it is full
+    # After so many tasks. With none, the vehicle calls when it is full.
+    unloads: tuple[int, ...] = ()
+    tails: tuple[int | None, ...] = ()  # the node at which serving each task begins, if it is given
 
 
 def is_sol(source: Source) -> bool:

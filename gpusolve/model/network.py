@@ -136,15 +136,15 @@ class Network:
 
     def track(self, arc: int) -> list[Point]:
         """The points of an arc in driving order. There are none if its ends have no coordinates."""
-        link = self.links[arc // 2]
-        if self.coordinates is None or np.isnan(self.coordinates[[link.tail, link.head]]).any():
-            return []
-        tail, head = ((x, y) for x, y in self.coordinates[[link.tail, link.head]].tolist())
-        shape = list(link.shape)
-        if shape and is_backwards(shape, tail, head):
-            shape.reverse()
-        points = [tail, *shape[1:-1], head]
-        return points[::-1] if arc % 2 else points
+        points = self._tracks[arc // 2]
+        return points[::-1] if arc % 2 else list(points)
+
+    @cached_property
+    def _tracks(self) -> list[list[Point]]:
+        if self.coordinates is None:
+            return [[]] * len(self.links)
+        places = [(x, y) for x, y in self.coordinates.tolist()]
+        return [_track(link.shape, places[link.tail], places[link.head]) for link in self.links]
 
     def distances(self, tails: int | Indices, heads: int | Indices) -> Floats:
         """The direct distances between nodes, which broadcast against each other."""
@@ -168,6 +168,13 @@ class Network:
         if self.matrix is not None:
             return _reached_in_matrix(self.matrix.T if backwards else self.matrix, node)
         return reached_by_arcs(len(self.ids), self.arcs, node, backwards)
+
+
+def _track(shape: Sequence[Point], tail: Point, head: Point) -> list[Point]:
+    if math.isnan(sum(tail + head)):
+        return []
+    inner = list(shape[1:-1])
+    return [tail, *(inner[::-1] if inner and is_backwards(shape, tail, head) else inner), head]
 
 
 def is_backwards(shape: Sequence[Point], tail: Point, head: Point) -> bool:

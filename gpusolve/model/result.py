@@ -77,6 +77,22 @@ class Result:
         scaled = (values - values.min(axis=0)) / np.maximum(np.ptp(values, axis=0), 1e-300)
         return int(np.argmin((scaled**2).sum(axis=1)))
 
+    def gaps(self) -> list[str]:
+        """In words, how far the least value of each objective can be above its optimum."""
+        if self.bound is None or not self.front:
+            return []
+        least = map(min, zip(*(solution.values for solution in self.front), strict=True))
+        return [
+            f"the least {name} is "
+            + (
+                "optimal"
+                if value <= bound
+                else f"at most {(value - bound) / bound:.2%} above the optimum"
+            )
+            for name, value, bound in zip(self.objectives, least, self.bound, strict=True)
+            if bound > 0 or value <= bound
+        ]
+
     def to_frame(self) -> "DataFrame":
         """A pandas DataFrame with a row for each solution, and a column for each objective."""
         rows = [solution.values for solution in self.front]

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from types import NoneType
 
 from gpusolve.model.errors import InputError
@@ -43,7 +44,11 @@ class Route:
 
     @property
     def steps(self) -> list[Step]:
-        """Every street driven and every node served, in order."""
+        """Every street driven, node served and call at a tip, in order."""
+        return list(self._steps)
+
+    @cached_property
+    def _steps(self) -> list[Step]:
         if self.problem is None:
             raise InputError("a walk needs the problem: use Result.load(path, problem)")
         kind = kind_number(self.problem, self.vehicle_type or 0, self.start, self.end)

@@ -1,102 +1,152 @@
-const names = data.objectives, front = data.front;
+// The front, the chosen plan's routes, and its downloads. Today's rounds come after the front's plans.
+const names = data.objectives;
+const front = data.front;
+const plans = data.today ? [...front, data.today] : front;
 const cheapest = front.reduce((best, each) => (each.cost < best.cost ? each : best));
-let chosen = data.compromise, focused = null;
+const nodeNumbers = new Map(ground.ids.map((id, k) => [id, k]));
+const DOWNLOADS = { download: "json", "download-gpx": "gpx", "download-sheets": "html" };
+let chosen = data.compromise;
+let details = null; // of the chosen plan
+let focused = null; // the one route that is shown, if not all
 
-// A step is [tail, head, arc or null, task or null].
-function line(steps) {
-  const x = [], y = [], text = [];
-  for (const [tail, head, arc] of steps) {
-    for (const point of [...(arc === null ? [data.places[tail], data.places[head]] : data.lines[arc >> 1]), [null, null]]) {
-      x.push(point[0]), y.push(point[1]), text.push(arc === null ? "" : inert(data.streets[arc >> 1]));
-    }
-  }
-  return { x, y, text, mode: "lines", hoverinfo: "text" };
+const withUnit = (value, unit) => (unit === "m" && Math.abs(value) >= 1000 ? `${(value / 1000).toFixed(2)} km` : `${shown(value)} ${unit}`.trim());
+const titled = (name, unit) => (unit ? `${name} (${unit})` : name);
+const valuesOf = (plan) => names.map((name, k) => `${name} ${withUnit(plan.values[k], data.units[k])}`);
+const routeCount = (plan) => `${plan.routes} route${plan.routes === 1 ? "" : "s"}`;
+const planName = (row) => (row < front.length ? `Solution ${row}` : "Today");
+const clock = (minutes) => [Math.floor(Math.round(minutes) / 60), Math.round(minutes) % 60].map((part) => String(part).padStart(2, "0")).join(":");
+
+async function unpacked(row) {
+  const bytes = Uint8Array.from(atob(byId(`plan-${row}`).textContent), (letter) => letter.charCodeAt(0));
+  return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"))).json();
 }
 
-function dots(nodes, marker) {
-  const [x, y] = [0, 1].map((side) => nodes.map((node) => data.places[node][side]));
-  return { x, y, text: nodes.map((node) => inert(data.ids[node])), mode: "markers", hoverinfo: "text", marker };
+function list(id, heading, items) {
+  byId(id).hidden = !items.length;
+  byId(id).firstChild.textContent = `${heading} (${items.length})`;
+  byId(id).lastChild.replaceChildren(...items.map((textContent) => Object.assign(document.createElement("li"), { textContent })));
 }
 
-const network = { ...line(data.lines.map((_, k) => [0, 0, 2 * k])), hoverinfo: "skip", line: { color: "#d0d4d9", width: 1 } };
-
-// Plotly makes an element for each segment of a trace. A large network's traces become one path each
-// instead, which draws far faster and loses only the names on hovering.
-function drawMap(traces) {
-  const layout = { xaxis: { visible: false }, yaxis: { visible: false, scaleanchor: "x" }, uirevision: 1 };
-  if (data.places.length < 1000) return plot(byId("map"), traces, layout);
-  const path = ({ x, y }) => x.map((at, k) => (at === null ? "" : `${k && x[k - 1] !== null ? "L" : "M"}${at},${y[k]}`)).join("");
-  const lines = traces.filter((trace) => trace.mode === "lines" && trace.x.length);
-  layout.shapes = lines.map((trace) => ({ type: "path", path: path(trace), line: trace.line, layer: "below", opacity: 1 }));
-  return plot(byId("map"), traces.filter((trace) => trace.mode !== "lines" && trace.x.length), layout);
+function fillRouteTable(routes) {
+  const time = (value) => (data.hasMinutes ? clock(value) : value);
+  const columns = [
+    [titled("Cost", data.costUnit), "cost", (route) => (data.costUnit === "m" ? Math.round(route.cost) : route.cost)],
+    ["Load", "load", (route) => route.load],
+    ["Tasks", "steps", (route) => route.steps.filter((step) => step[3] !== null).length],
+    ["Tips", "unloads", (route) => route.unloads.length],
+    ["Vehicle type", "vehicle_type", (route) => route.vehicle_type],
+    ["Departure", "departure", (route) => time(route.departure)],
+    [titled("Duration", data.hasMinutes && "h:min"), "duration", (route) => time(route.duration)],
+  ].filter(([, key]) => routes.some((route) => key in route));
+  const cells = routes.map((route, k) => [`\u25A0 ${k}`, ...columns.map(([, , of]) => of(route))]);
+  fill(byId("routes"), ["Route", ...columns.map(([title]) => title)], cells).forEach((row, k) => {
+    row.cells[0].style.color = colour(k);
+    row.className = k === focused ? "chosen" : "";
+    row.onclick = () => {
+      focused = focused === k ? null : k;
+      drawRoutes();
+    };
+  });
 }
 
 function drawRoutes() {
-  const routes = front[chosen].routes, traces = [network], width = data.lines.length > 2000 ? 1.5 : 3.5;
-  routes.forEach(({ steps }, k) => {
-    if (focused !== null && focused !== k) return;
-    const serving = steps.filter((step) => step[3] !== null), color = colour(k);
-    traces.push(
-      { ...line(steps.filter((step) => step[3] === null)), line: { color, width: 1.5, dash: data.lines.length ? "dot" : "solid" } },
-      { ...line(serving.filter((step) => step[2] !== null)), line: { color, width } },
-      dots(serving.filter((step) => step[2] === null).map((step) => step[0]), { color, size: 7 }),
-    );
-  });
-  traces.push(dots(routes.flatMap(({ steps }) => [steps[0][0], steps.at(-1)[1]]), { color: "#1d2430", size: 12, symbol: "square" }));
-  const extras = ["vehicle_type", "departure", "duration"].filter((key) => routes.some((route) => key in route));
-  const cells = routes.map((route, k) => [`\u25A0 ${k}`, route.cost, route.load, route.steps.filter((step) => step[3] !== null).length, ...extras.map((key) => route[key])]);
-  fill(byId("routes"), ["Route", "Cost", "Load", "Tasks", ...extras], cells).forEach((row, k) => {
-    row.cells[0].style.color = colour(k);
-    row.className = k === focused ? "chosen" : "";
-    row.onclick = () => ((focused = focused === k ? null : k), drawRoutes());
-  });
-  return drawMap(traces);
+  const routes = details.routes.map(({ steps, start, end }, number) => ({
+    steps,
+    number,
+    stroke: colour(number),
+    start: nodeNumbers.get(String(start)),
+    end: nodeNumbers.get(String(end)),
+  }));
+  showRoutes(focused === null ? routes : [routes[focused]], [...ground.skipped, ...details.unserved]);
+  fillRouteTable(details.routes);
 }
 
 function drawFront() {
-  const [x, y] = ["across", "up"].map((id) => Number(byId(id).value)), column = (k) => front.map((each) => each.values[k]);
-  const marker = { size: front.map((_, k) => (k === chosen ? 16 : 9)), color: front.map((_, k) => colour(Number(k === chosen))), opacity: 1 };
-  const text = front.map((each) => names.map((name, k) => `${inert(name)} ${shown(each.values[k])}`).join("<br>"));
-  const trace = { x: column(x), y: column(y), mode: "markers", marker, text, hoverinfo: "text" };
-  return plot(byId("front"), [trace], { xaxis: axis(names[x]), yaxis: axis(names[y], { visible: names.length > 1 }) });
+  const [x, y] = ["across", "up"].map((id) => Number(byId(id).value));
+  const isToday = (k) => k === front.length;
+  const trace = {
+    x: plans.map((plan) => plan.values[x]),
+    y: plans.map((plan) => plan.values[y]),
+    mode: "markers+text",
+    text: plans.map((_, k) => (isToday(k) ? "today" : "")),
+    textposition: "top center",
+    cliponaxis: false,
+    hovertext: plans.map((plan) => [...valuesOf(plan), routeCount(plan)].map(inert).join("<br>")),
+    hoverinfo: "text",
+    marker: {
+      size: plans.map((_, k) => (k === chosen ? 16 : 9 + 3 * isToday(k))),
+      color: plans.map((_, k) => (isToday(k) && k !== chosen ? "#1d2430" : colour(Number(k === chosen)))),
+      symbol: plans.map((_, k) => (isToday(k) ? "diamond" : "circle")),
+      opacity: 1,
+    },
+  };
+  const [across, up] = [x, y].map((k) => titled(names[k], data.units[k]));
+  return plot(byId("front"), [trace], { xaxis: axis(across), yaxis: axis(up, { visible: names.length > 1 }), margin: { l: 8, r: 8, t: 24, b: 8 } });
 }
 
 function drawProgress() {
   const k = Number(byId("tracked").value);
-  const trace = { x: data.history.map((row) => row[0]), y: data.history.map((row) => row[2 + k]), mode: "lines+markers", marker: { size: 4 }, line: { shape: "hv", color: colour(0) } };
-  return plot(byId("progress"), [trace], { xaxis: axis("seconds"), yaxis: axis(`least ${names[k]}`) });
+  const trace = {
+    x: data.history.map((row) => row[0]),
+    y: data.history.map((row) => row[2 + k]),
+    mode: "lines+markers",
+    marker: { size: 4 },
+    line: { shape: "hv", color: colour(0) },
+  };
+  return plot(byId("progress"), [trace], { xaxis: axis("seconds"), yaxis: axis(titled(`least ${names[k]}`, data.units[k])) });
 }
 
-function choose(row) {
-  (chosen = row), (focused = null), (byId("solution").value = row);
-  const { values, cost } = front[row], extra = cost - cheapest.cost;
-  const share = cheapest.cost ? ` (${((100 * extra) / cheapest.cost).toFixed(1)}%)` : "";
-  byId("heading").textContent = `Solution ${row}: ` + names.map((name, k) => `${name} ${shown(values[k])}`).join(", ");
-  byId("premium").textContent = extra > 0 ? `It costs ${shown(extra)}${share} more than the cheapest plan.` : "This is the cheapest plan.";
-  return Promise.all([drawFront(), drawRoutes()]);
+function comparison(cost, other, what) {
+  const share = other.cost ? ` (${((100 * Math.abs(cost - other.cost)) / other.cost).toFixed(1)}%)` : "";
+  const difference = withUnit(Math.abs(cost - other.cost), data.costUnit);
+  return `It costs ${difference}${share} ${cost < other.cost ? "less" : "more"} than ${what}.`;
 }
 
-// Values stay in Python's own spelling, since a JavaScript number cannot hold every 64-bit one.
-function download() {
-  const routes = front[chosen].routes.map(({ steps, ...route }) => ({
-    ...route,
-    tasks: steps.filter((step) => step[3] !== null).map(([tail, head, , task]) => ({ task, from: data.ids[tail], to: data.ids[head] })),
-  }));
-  const text = `${data.head}"front": [{"values": ${front[chosen].exact}, "routes": ${JSON.stringify(routes)}}]}\n`;
-  const link = Object.assign(document.createElement("a"), { download: `solution-${chosen}.json` });
-  link.href = URL.createObjectURL(new Blob([text], { type: "application/json" }));
-  link.click();
+function remarks(plan) {
+  const said = [plan.cost === cheapest.cost ? "This is the cheapest plan." : comparison(plan.cost, cheapest, "the cheapest plan")];
+  if (data.today && plan !== data.today) said.push(comparison(plan.cost, data.today, "today's rounds"));
+  if (plan.routes < data.vehicles && plan !== data.today) {
+    said.push(`It uses ${plan.routes} of the ${data.vehicles} vehicles; --use-all-vehicles gives each a route.`);
+  }
+  return said.join(" ");
+}
+
+async function choose(row) {
+  chosen = row;
+  const own = await unpacked(row);
+  if (chosen !== row) return; // another was chosen meanwhile
+  details = own;
+  focused = null;
+  const plan = plans[row];
+  byId("solution").value = row;
+  drawRoutes();
+  byId("heading").textContent = `${planName(row)}: ${[...valuesOf(plan), routeCount(plan)].join(", ")}`;
+  byId("premium").textContent = remarks(plan);
+  list("broken", "Rules that today's rounds break", plan.broken ?? []);
+  list("unserved", "Optional tasks left out", details.unserved.map((task) => task.name));
+  for (const id in DOWNLOADS) byId(id).disabled = !(DOWNLOADS[id] in details.files);
+  byId("files-hint").hidden = "html" in details.files;
+  return drawFront();
+}
+
+function download(ending) {
+  const name = `${ending === "html" ? "sheets-" : ""}${planName(chosen).toLowerCase().replace(" ", "-")}.${ending}`;
+  const href = URL.createObjectURL(new Blob([details.files[ending]], { type: "application/octet-stream" }));
+  Object.assign(document.createElement("a"), { download: name, href }).click();
 }
 
 for (const id of ["across", "up", "tracked"]) names.forEach((name, k) => byId(id).add(new Option(name, k)));
-front.forEach((_, k) => byId("solution").add(new Option(`Solution ${k}`, k)));
+plans.forEach((plan, k) => byId("solution").add(new Option(`${planName(k)} (${routeCount(plan)})`, k)));
+for (const id in DOWNLOADS) byId(id).onclick = () => download(DOWNLOADS[id]);
+list("skipped", "Skipped, since no vehicle can reach them", ground.skipped.map((task) => task.name));
+byId("download-gpx").hidden = !ground.earth;
 byId("up").value = Math.min(1, names.length - 1);
 byId("axes").style.display = names.length > 2 ? "" : "none";
 byId("across").onchange = byId("up").onchange = drawFront;
 byId("tracked").onchange = drawProgress;
 byId("solution").onchange = (event) => choose(Number(event.target.value));
-byId("download").onclick = download;
 Promise.all([choose(chosen), drawProgress()]).then(() => {
+  fitView();
   byId("front").on("plotly_click", (event) => choose(event.points[0].pointIndex));
   document.body.dataset.ready = "true";
 });

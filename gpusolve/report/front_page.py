@@ -1,79 +1,163 @@
 """The page of a result: its front, and each solution's routes on the network."""
 
+import base64
+import gzip
 import json
+import re
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import numpy as np
 
-from gpusolve.io.exports.geography import street_name
-from gpusolve.model.errors import counted
+from gpusolve.io.exports.gpx import gpx
+from gpusolve.io.exports.sheets import sheets
+from gpusolve.io.exports.wording import (
+    cost_unit,
+    has_minutes,
+    is_from_openstreetmap,
+    objective_unit,
+)
+from gpusolve.model.errors import InputError, counted
 from gpusolve.model.problem import Problem
 from gpusolve.model.result import Result
 from gpusolve.model.solution import Solution
 from gpusolve.model.stored import Record
-from gpusolve.model.walks import Step
 from gpusolve.report.layout import drawing
 from gpusolve.report.page import page
 
-GRID = 1e5  # points are rounded to whole numbers up to this, to keep the page small
-BODY = """
-<section><h2>The trade-offs</h2><p>Each point is a plan that no other beats in every objective. Click one.</p>
-<div class="controls" id="axes"><label>Across <select id="across"></select></label>
-<label>Up <select id="up"></select></label></div>
-<div class="plot" id="front"></div>
-<div class="controls"><select id="solution" aria-label="Solution"></select>
-<button id="download">Download this solution</button></div></section>
-<section><h2 id="heading"></h2><p id="premium"></p><div id="map"></div></section>
-<section><h2>The search's progress</h2>
-<div class="controls"><select id="tracked" aria-label="Objective"></select></div>
-<div class="plot" id="progress"></div></section>
-<section><h2>Routes</h2>
-<p>Solid streets are served, and dotted ones only passed. Click a row to see that route alone.</p>
-<table id="routes"></table></section>
-"""
+GRID = 1e6  # points are rounded to whole numbers up to this, to keep the page small
+TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
+MOST_PACKED = 400_000  # tasks in all the solutions whose GPX and sheets the page holds
+NOTES_SHOWN = 5
+BODY = Path(__file__).with_name("front.html")
 
 
-def _solution(problem: Problem, solution: Solution) -> Record:
-    """What the page's script needs of a solution."""
-    routes = [
-        route.totals()
-        | {"steps": [[step.tail, step.head, step.arc, step.task] for step in route.steps]}
-        for route in solution.routes
-    ]
-    cost = sum(
-        route.cost + problem.fleet[route.vehicle_type or 0].fixed_cost for route in solution.routes
-    )
+def _cost(problem: Problem, solution: Solution) -> float:
+    fleet = problem.fleet
+    return round(sum(x.cost + fleet[x.vehicle_type or 0].fixed_cost for x in solution.routes), 9)
+
+
+def _summary(problem: Problem, solution: Solution) -> Record:
     return {
         "values": solution.values,
-        "exact": json.dumps(solution.values),
-        "cost": round(cost, 9),
-        "routes": routes,
+        "cost": _cost(problem, solution),
+        "routes": len(solution.routes),
     }
 
 
-def front_page(problem: Problem, result: Result) -> str:
-    """The page's HTML."""
+def _details(problem: Problem, result: Result, solution: Solution, with_files: bool) -> Record:
+    """What the page needs of a solution once it is chosen."""
+    routes = dict(enumerate(solution.routes))
+    alone = Result(result.objectives, result.settings, [solution], skipped=result.skipped)
+    files = {"json": alone.to_json()}
+    if with_files:
+        files["html"] = sheets(problem, routes)
+        if _is_on_a_map(problem):
+            files["gpx"] = gpx(problem, routes)
+    return {
+        "routes": [
+            route.totals() | {"steps": [[x.tail, x.head, x.arc, x.task] for x in route.steps]}
+            for route in solution.routes
+        ],
+        "unserved": [_shown_task(problem, number) for number in solution.unserved],
+        "files": files,
+    }
+
+
+def _packed(record: Record) -> str:
+    """The script unpacks only the solution that it shows, so a large front opens quickly."""
+    text = json.dumps(record, separators=(",", ":"))
+    return base64.b64encode(gzip.compress(text.encode(), 5, mtime=0)).decode()
+
+
+def _is_on_a_map(problem: Problem) -> bool:
+    points = problem.network.coordinates
+    return problem.network.geographic and points is not None and bool(np.isfinite(points).all())
+
+
+def _shown_task(problem: Problem, number: int) -> Record:
+    task = problem.instance.tasks[number]
+    way = task.ways[0]
+    return {"step": [way.tail, way.head, way.arc, number], "name": task.describe(problem.network)}
+
+
+def _map(problem: Problem, tiles: str) -> Record:
     network = problem.network
-    settings = result.settings
-    places, lines = drawing(network)
-    zoom = GRID / (float(np.ptp(places)) or 1)
-    head = Result(result.objectives, settings, [], skipped=result.skipped).to_json()
-    data = {
-        "objectives": result.objectives,
-        "front": [_solution(problem, solution) for solution in result],
-        "compromise": result.compromise(),
-        "history": result.history,
-        "head": head[: head.rindex('"front"')],
-        "ids": list(network.ids),
-        "places": (places * zoom).astype(int).tolist(),
-        "lines": [(line * zoom).astype(int).tolist() for line in lines],
-        "streets": [street_name(network, Step(0, 0, 0, 2 * k, None)) for k in range(len(lines))],
+    drawn = drawing(network)
+    zoom = GRID / (float(np.ptp(drawn.places)) or 1)
+    flip = np.array([zoom, -zoom])  # on a page, y runs down
+    record: Record = {
+        "ids": list(map(str, network.ids)),
+        "places": (drawn.places * flip).round().astype(int).tolist(),
+        "lines": [(line * flip).round().astype(int).tolist() for line in drawn.lines],
+        "streets": [link.name for link in network.links],
+        "tips": problem.tips,
+        "skipped": [_shown_task(problem, task.number) for task in problem.skipped],
+        "credit": is_from_openstreetmap(problem),
     }
+    if drawn.scale is not None:
+        record["scale"] = {"perUnit": zoom, "unit": "m" * network.geographic}
+    if drawn.scale is not None and drawn.origin is not None and network.geographic:
+        record["earth"] = {
+            "origin": drawn.origin.tolist(),
+            "perDegree": (drawn.scale * flip).tolist(),
+            "tiles": tiles,
+        }
+    return record
+
+
+def _tile_origin(tiles: str) -> str:
+    parts = urlsplit(tiles)
+    is_plain = re.fullmatch(r"[\w.:\[\]-]+", parts.netloc)
+    if (
+        parts.scheme not in ("http", "https")
+        or not is_plain
+        or not all(f"{{{x}}}" in tiles for x in "zxy")
+    ):
+        raise InputError(f"--tiles must be an address such as {TILES}")
+    return f"{parts.scheme}://{parts.netloc}"
+
+
+def _facts(problem: Problem, result: Result) -> str:
+    settings = result.settings
     facts = [f"{len(problem.tasks):,} tasks", counted(len(result), "solution")]
     facts += [f"{key} {settings[key]}" for key in ("algorithm", "seed") if key in settings]
     if result.skipped:
         facts.append(f"{len(result.skipped)} unreachable tasks skipped")
     if result.proven:
         facts.append("proven")
-    facts += map(str, result.notes)
-    return page(Path(problem.name).name or "Routes", " · ".join(facts), BODY, "front.js", data)
+    return " · ".join([*facts, *result.gaps(), *map(str, result.notes[:NOTES_SHOWN])])
+
+
+def front_page(
+    problem: Problem, result: Result, today: Result | None = None, tiles: str | None = None
+) -> str:
+    """The page's HTML. `today` is the result of evaluating the present rounds."""
+    tiles = tiles or TILES
+    origin = _tile_origin(tiles)
+    best = result.compromise()
+    with_files = {
+        best,
+        *np.linspace(0, len(result) - 1, max(MOST_PACKED // max(len(problem.tasks), 1), 2)).round(),
+    }
+    details = [_packed(_details(problem, result, x, k in with_files)) for k, x in enumerate(result)]
+    data = {
+        "objectives": result.objectives,
+        "units": [objective_unit(problem, each) for each in problem.objectives],
+        "costUnit": cost_unit(problem),
+        "hasMinutes": has_minutes(problem),
+        "front": [_summary(problem, solution) for solution in result],
+        "compromise": best,
+        "vehicles": None if problem.options.use_all_vehicles else problem.options.vehicles,
+        "history": result.history,
+        "map": _map(problem, tiles),
+    }
+    if today:
+        data["today"] = _summary(problem, today[0]) | {"broken": today.notes}
+        details.append(_packed(_details(problem, today, today[0], with_files=True)))
+    packed = (
+        f'<script type="text/plain" id="plan-{k}">{x}</script>' for k, x in enumerate(details)
+    )
+    body = BODY.read_text("utf-8") + "\n".join(packed)
+    title = Path(problem.name).name or "Routes"
+    return page(title, _facts(problem, result), body, ["map.js", "front.js"], data, origin)

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from gpusolve.model.arrays import Floats
+from gpusolve.model.earth import flat_scale
 from gpusolve.model.network import Network
 
 PIVOTS = 40
-METRES_PER_DEGREE = 111_195
 COLOURS = (
     "#0072b2",
     "#d55e00",
@@ -50,6 +50,8 @@ class Drawing(NamedTuple):
 
     places: Floats  # of the nodes
     lines: list[Floats]  # of the links, from tail to head
+    origin: Floats | None = None  # of the coordinates, if there are any
+    scale: Floats | None = None  # the drawing's units for each of theirs
 
 
 def drawing(network: Network) -> Drawing:
@@ -59,13 +61,6 @@ def drawing(network: Network) -> Drawing:
         places = _from_distances(network)
         return Drawing(places, [places[[link.tail, link.head]] for link in network.links])
     origin = known.min(axis=0)
-    scale = np.ones(2)
-    if network.geographic:
-        scale = np.array([np.cos(np.radians(origin[1])), 1]) * METRES_PER_DEGREE
-    lines = []
-    for link in network.links:
-        shape = np.array(link.shape or known[[link.tail, link.head]])
-        if np.hypot(*shape[-1] - known[link.tail]) < np.hypot(*shape[0] - known[link.tail]):
-            shape = shape[::-1]
-        lines.append((shape - origin) * scale)
-    return Drawing((known - origin) * scale, lines)
+    scale = flat_scale(known, network.geographic)
+    lines = [(np.array(network.track(2 * k)) - origin) * scale for k in range(len(network.links))]
+    return Drawing((known - origin) * scale, lines, origin, scale)

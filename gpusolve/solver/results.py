@@ -21,20 +21,35 @@ EXACT_IN_A_DOUBLE = 2**52
 def result_of(job: Job, run: int, finding: Finding) -> Result:
     """The result of one run of a job."""
     problem = job.problem
-    ids = problem.network.ids
-    skipped = [(task.number, task.ways[0]) for task in problem.skipped]
     return Result(
         objectives=problem.objective_names,
         settings=_record(job, run, finding),
         front=_front(problem, finding),
         proven=finding.proven,
         bound=None if finding.bound is None else list(problem.units.values(finding.bound)),
-        skipped=[Visit(number, ids[way.tail], ids[way.head]) for number, way in skipped],
+        skipped=skipped_visits(problem),
         notes=_notes(problem, finding),
         seconds=round(clock.now() - job.began, 4),
         history=finding.history,
         statistics=finding.statistics,
     )
+
+
+def skipped_visits(problem: Problem) -> list[Visit]:
+    """The unreachable tasks, as a result lists them."""
+    ids = problem.network.ids
+    return [Visit(x.number, ids[x.ways[0].tail], ids[x.ways[0].head]) for x in problem.skipped]
+
+
+def problem_record(problem: Problem) -> Record:
+    """The settings of a result that say how to read its problem again."""
+    record = {
+        "problem": problem.reading | problem.options.given(),
+        "instance": problem.name,
+        "instance_hash": problem.instance.hash,
+        "version": __version__,
+    }
+    return record if problem.instance.has_released_rules else record | {"rules": RULES}
 
 
 def binding_limits(problem: Problem, broken: Set[str]) -> str:
@@ -66,11 +81,7 @@ def _record(job: Job, run: int, finding: Finding) -> Record:
         "device": job.backend.name,
         "time": job.budget.seconds,
         "parameters": job.algorithm.with_stored_names(finding.settings),
-        "problem": problem.reading | problem.options.given(),
-        "instance": problem.name,
-        "instance_hash": problem.instance.hash,
-        "version": __version__,
-        "rules": RULES,
+        **problem_record(problem),
     }
     if finding.schedule is not None:
         record["schedule"] = [list(stage) for stage in finding.schedule]

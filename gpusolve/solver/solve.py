@@ -7,20 +7,23 @@ from gpusolve.backends import clock
 from gpusolve.backends.base import Backend
 from gpusolve.backends.choice import choose
 from gpusolve.engine.algorithm import Algorithm, Finding, Job, Progress, Standing
+from gpusolve.engine.checkpoint import problem_hash_in
 from gpusolve.engine.evolution import Step
 from gpusolve.engine.loop import Engine
 from gpusolve.engine.pacing import Budget
 from gpusolve.engine.signals import Stopped
-from gpusolve.model.errors import InputError, NoSolutionError
+from gpusolve.model.errors import InputError, NoSolutionError, warn
 from gpusolve.model.files import PathLike, ensure_writable
 from gpusolve.model.problem import Problem
-from gpusolve.model.result import Result
-from gpusolve.model.validation import amount, checked_seed, whole
+from gpusolve.model.result import Result, problem_as_solved, read_more_strictly
+from gpusolve.model.stored import Json
+from gpusolve.model.validation import amount, as_ids, checked_seed, whole
 from gpusolve.population.tables import table_bytes
+from gpusolve.solver.locks import Locks
 from gpusolve.solver.registry import algorithm_of
 from gpusolve.solver.results import result_of
-from gpusolve.solver.starts import Start, start_plans
-from gpusolve.solver.stored_runs import MAX_GENERATIONS, replaying
+from gpusolve.solver.starts import Start, routes_to_lock, start_plans
+from gpusolve.solver.stored_runs import MAX_GENERATIONS, loaded, recorded_routes, replaying
 
 DEFAULT_SECONDS = 10.0
 
@@ -107,6 +110,7 @@ def solve_many(
     device: str | Backend = "auto",
     threads: int | None = None,
     start: Start | None = None,
+    lock: str | int | Sequence[str | int] | None = None,
     checkpoint: PathLike | None = None,
     progress: Callable[[Progress], None] | None = None,
     callback: Callable[[Standing], object] | None = None,
@@ -121,6 +125,14 @@ def solve_many(
     began = clock.now()
     if not isinstance(problem, Problem):
         raise InputError("solve takes a Problem; read a file with gpusolve.read(path)")
+    problem = _as_checkpointed(problem, checkpoint)
+    locks = None
+    if lock is not None and as_ids(lock):
+        if start is None:
+            raise InputError("--lock keeps rounds of a start: give --start")
+        routes, locked = routes_to_lock(problem, start, as_ids(lock))
+        locks = Locks(problem, locked)
+        problem, start = locks.rest, locks.start(routes)
     chosen = algorithm_of(algorithm)
     budget = budget_of(chosen, problem, time, generations)
     job = Job(
@@ -143,7 +155,35 @@ def solve_many(
                 raise Stopped.named(result.settings["stopped_by"])
         batch.began = clock.now() if results else began
         results.update(zip(places, run_job(batch), strict=True))
-    return [results[k] for k in range(len(results))]
+    in_order = [results[k] for k in range(len(results))]
+    return list(map(locks.whole, in_order)) if locks else in_order
+
+
+def _as_checkpointed(problem: Problem, checkpoint: PathLike | None) -> Problem:
+    """A run that release 0.1 began goes on under the rules by which it read the file."""
+    if not (checkpoint and problem.as_released):
+        return problem
+    saved = problem_hash_in(checkpoint)
+    if saved in (None, problem.hash) or problem.as_released().hash != saved:
+        return problem
+    warn(read_more_strictly(problem.name))
+    return problem.as_released()
+
+
+def _replayed(
+    problem: Problem,
+    replay: Result | PathLike,
+    backend: Callable[[Problem], Backend],
+    **hooks: Json,
+) -> Result:
+    stored, name = loaded(problem, replay)
+    problem = problem_as_solved(problem, stored.settings)
+    locks = None
+    if "locked" in stored.settings:
+        locks = Locks(problem, recorded_routes(problem, stored.settings["locked"], name))
+        problem, stored = locks.rest, locks.of_rest(stored)
+    (result,) = run_job(replace(replaying(problem, stored, name, backend(problem)), **hooks))
+    return locks.whole(result) if locks else result
 
 
 def solve(
@@ -157,6 +197,7 @@ def solve(
     device: str | Backend = "auto",
     threads: int | None = None,
     start: Start | None = None,
+    lock: str | int | Sequence[str | int] | None = None,
     checkpoint: PathLike | None = None,
     replay: Result | PathLike | None = None,
     progress: Callable[[Progress], None] | None = None,
@@ -175,7 +216,9 @@ def solve(
         device: `auto`, `cpu`, `cuda` or `cuda:N`.
         threads: CPU threads to use. By default, all cores.
         start: What the search begins from: a result, a solution, routes of task numbers, a list of
-            solutions, a result's file or a `.sol` file.
+            solutions, a result's file, a `.sol` file, or a table of rounds as `evaluate` reads.
+        lock: Rounds of the start to keep as they are: their names in a table, or else the numbers
+            of routes, from 0. Of a front, the best compromise is meant.
         checkpoint: A file that the run saves its state to, and resumes from if it exists.
         replay: A result, or its file, whose run to repeat, even one that was limited by time.
         progress: A function that is told several times a second how far the run is.
@@ -190,17 +233,20 @@ def solve(
         DeviceError: The device cannot be used.
     """
     if replay is not None:
-        given = time, generations, population, start, checkpoint
+        given = time, generations, population, start, lock, checkpoint
         if (
             settings
             or any(each is not None for each in given)
             or (algorithm, seed) != ("anneal", 1)
         ):
             raise InputError("a replay takes its budget, seed and settings from the stored result")
-        job = replaying(problem, replay, choose(device, threads, lambda: table_bytes(problem)))
-        job.report = progress
-        job.callback = callback
-        (result,) = run_job(job)
+        result = _replayed(
+            problem,
+            replay,
+            lambda own: choose(device, threads, lambda: table_bytes(own)),
+            report=progress,
+            callback=callback,
+        )
     else:
         (result,) = solve_many(
             problem,
@@ -212,6 +258,7 @@ def solve(
             device=device,
             threads=threads,
             start=start,
+            lock=lock,
             checkpoint=checkpoint,
             progress=progress,
             callback=callback,

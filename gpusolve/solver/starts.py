@@ -7,17 +7,19 @@ from typing import TypeAlias, cast
 
 import numpy as np
 
+from gpusolve.construction.given_rounds import Matcher, made_whole
 from gpusolve.construction.listed import completed, ensure_each_once, unserved_places
 from gpusolve.evaluation.describing import planned
 from gpusolve.evaluation.plans import PlannedRoute, plan_of
+from gpusolve.io.plan_table import is_plan_table, read_plan_table
 from gpusolve.io.sol import ListedRoute, is_sol, read_sol
 from gpusolve.io.text import Source
 from gpusolve.model.arrays import Indices
-from gpusolve.model.errors import InputError, fault
+from gpusolve.model.errors import InputError, fault, unknown
 from gpusolve.model.files import PathLike
 from gpusolve.model.problem import Problem
-from gpusolve.model.result import Result
-from gpusolve.model.solution import Solution
+from gpusolve.model.result import Result, problem_as_solved
+from gpusolve.model.solution import Route, Solution
 
 Routes: TypeAlias = Sequence[Sequence[int]]
 Start: TypeAlias = Result | PathLike | Solution | Routes | Sequence[Solution | Routes]
@@ -31,30 +33,98 @@ FORMS = (
 
 def start_plans(problem: Problem, start: Start) -> Indices:
     """The given solutions that suit the fleet. They may pass the other limits."""
-    name = str(start) if isinstance(start, str | os.PathLike) else ""
-    solutions = _from_file(problem, name) if name else _listed(problem, start)
-    try:
-        all_routes = [_routes_of(problem, solution) for solution in solutions]
-    except InputError as error:
-        raise fault(name or "start", f"cannot be a start: {error}") from error
-    suitable = [routes for routes in all_routes if _within_fleet(problem, routes)]
+    suitable = [routes for routes in start_routes(problem, start) if _within_fleet(problem, routes)]
     plans = [plan_of(routes, unserved_places(problem, routes)) for routes in suitable]
     if not plans:
-        raise fault(name, "cannot be a start: none of its solutions suits this number of vehicles")
+        cause = (
+            "cannot be a start: none of its solutions suits this number of vehicles; see --vehicles"
+        )
+        raise fault(_file_name(start), cause)
     return np.array(plans, np.int32)
 
 
-def _from_file(problem: Problem, path: str) -> Iterable[Solution | list[ListedRoute]]:
+def start_routes(problem: Problem, start: Start) -> list[list[PlannedRoute]]:
+    """The routes of each given solution."""
+    name = _file_name(start)
+    solutions = _from_file(problem, name) if name else _listed(problem, start)
+    try:
+        return [_routes_of(problem, solution) for solution in solutions]
+    except InputError as error:
+        raise fault(name or "start", f"cannot be a start: {error}") from error
+
+
+def routes_to_lock(
+    problem: Problem, start: Start, lock: Sequence[str | int]
+) -> tuple[list[PlannedRoute], list[PlannedRoute]]:
+    """A start's routes, and the locked ones. Of a front, the best compromise is meant."""
+    names = list(dict.fromkeys(map(str, lock)))
+    source = _small_file(_file_name(start))
+    if source and _is_table(source):
+        rounds = Matcher(problem).routes(read_plan_table(source))
+        for name in set(names) - rounds.keys():
+            raise unknown("round", name, rounds, source.name)
+        fixed = [rounds.pop(name) for name in names]
+        if len({x for route in fixed for x in route.tasks}) < sum(len(x.tasks) for x in fixed):
+            raise fault(source.name, "the locked rounds serve some task twice")
+        routes = completed(problem, made_whole(problem, list(rounds.values()), fixed))
+        return routes, routes[: len(fixed)]
+    if _file_name(start) and not (source and is_sol(source)):
+        start = Result.load(_file_name(start), problem)
+    best = start.compromise() if isinstance(start, Result) and start.front else 0
+    routes = [*start_routes(problem, start), []][best]
+    for name in set(names) - set(map(str, range(len(routes)))):
+        raise unknown("route to lock", name, range(len(routes)))
+    return routes, [routes[int(name)] for name in names]
+
+
+def _file_name(start: Start) -> str:
+    return str(start) if isinstance(start, str | os.PathLike) else ""
+
+
+def _small_file(path: str) -> Source | None:
     is_small = os.path.isfile(path) and 0 < os.path.getsize(path) <= LARGEST_SOL
-    if is_small and is_sol(source := Source.open(path)):
+    return Source.open(path) if is_small else None
+
+
+def _is_table(source: Source) -> bool:
+    return source.is_zip or (not (source.is_json or is_sol(source)) and is_plan_table(source))
+
+
+def _from_file(problem: Problem, path: str) -> Iterable[Solution | list[ListedRoute]]:
+    source = _small_file(path)
+    if source and _is_table(source):
+        rounds = Matcher(problem).routes(read_plan_table(source))
+        return [made_whole(problem, list(rounds.values()))]
+    if source and is_sol(source):
         return [read_sol(problem, source)]
-    return Result.load(path, problem)
+    return _of_result(problem, Result.load(path, problem))
+
+
+def _of_result(problem: Problem, result: Result) -> Iterable[Solution | list[ListedRoute]]:
+    """Today's rounds, and a result made under older rules, may have other tasks, and are mended."""
+    is_alike = problem_as_solved(problem, result.settings).hash == problem.hash
+    if is_alike and "rounds" not in result.statistics:
+        return result
+    numbers = {
+        (str(problem.network.ids[way.tail]), str(problem.network.ids[way.head])): task.number
+        for task in problem.tasks
+        for way in task.ways
+    }
+
+    def listed(route: Route) -> ListedRoute:
+        own = [
+            x.task if is_alike else numbers.get((str(x.from_node), str(x.to_node)))
+            for x in route.tasks
+        ]
+        return ListedRoute([number for number in own if number is not None], route.vehicle_type)
+
+    return [made_whole(problem, list(map(listed, solution.routes))) for solution in result]
 
 
 def _listed(problem: Problem, start: object) -> Iterable[Solution | list[ListedRoute]]:
     if isinstance(start, Result):
         start.ensure_belongs_to(problem)
-        return start
+        return _of_result(problem, start)
     if isinstance(start, Solution):
         return [start]
     if (routes := _as_routes(start)) is not None:

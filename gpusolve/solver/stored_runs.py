@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from gpusolve.backends.base import Backend
 from gpusolve.engine.algorithm import Job
 from gpusolve.engine.pacing import Budget, Stage
-from gpusolve.evaluation.describing import Describer
+from gpusolve.evaluation.describing import Describer, planned
+from gpusolve.evaluation.plans import PlannedRoute, routes_of
 from gpusolve.model.arrays import Indices
 from gpusolve.model.errors import InputError, fault
 from gpusolve.model.files import PathLike
@@ -20,9 +21,8 @@ MAX_GENERATIONS = 10**9
 MAX_STEPS = 10**9
 
 
-def replaying(problem: Problem, stored: Result | PathLike, backend: Backend) -> Job:
-    """The job that repeats a stored result's run."""
-    result, name = _loaded(problem, stored)
+def replaying(problem: Problem, result: Result, name: str, backend: Backend) -> Job:
+    """The job that repeats a stored result's run. Messages call it `name`."""
     record = result.settings
     options = problem.reading | problem.options.given()
     if result.objectives != problem.objective_names or record.get("problem") != options:
@@ -38,7 +38,7 @@ def replaying(problem: Problem, stored: Result | PathLike, backend: Backend) -> 
     return job
 
 
-def _loaded(problem: Problem, result: Result | PathLike) -> tuple[Result, str]:
+def loaded(problem: Problem, result: Result | PathLike) -> tuple[Result, str]:
     """The result, and its name for messages."""
     if isinstance(result, Result):
         result.ensure_belongs_to(problem)
@@ -81,3 +81,11 @@ def _recorded_start(problem: Problem, plans: Iterable[Iterable[int]], name: str)
         return start_plans(problem, Result(problem.objective_names, {}, front))
     except (TypeError, ValueError, IndexError) as error:
         raise fault(name, "its recorded start is malformed") from error
+
+
+def recorded_routes(problem: Problem, plan: Iterable[int], name: str) -> list[PlannedRoute]:
+    """The routes that a result says were locked."""
+    try:
+        return [planned(problem, Describer(problem).route(route)) for route in routes_of(plan)]
+    except (TypeError, ValueError, IndexError) as error:
+        raise fault(name, "its locked routes are malformed") from error

@@ -65,6 +65,12 @@ def workloads(backend: Backend, scale: Scale) -> dict[str, Work]:
         divided = partial(_searched, backend, scale, one_vehicle_type[model], division)
         work[f"divide and stitch, {model}"] = divided
     work["distances without a table"] = partial(_looked_up, backend, problems["untabled"])
+    points = np.random.default_rng(1).integers(0, 1000, (len(plain.tasks), 2))
+    planar = Problem.from_coordinates(points, demands=[1] * len(points), capacity=9)
+    planar.cache["tables"] = HostTables(planar, Cpu(), untabled=True)
+    rounds = plain.with_options(tip=[2, 3], objectives="cost,overlap", u_turns="junctions")
+    for model, problem in ("planar", planar), ("rounds", rounds):
+        work[f"search, {model}"] = partial(_searched, backend, scale, problem, {})
     return work | _operator_workloads(backend, scale.population, plain)
 
 

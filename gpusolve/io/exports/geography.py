@@ -9,8 +9,6 @@ from gpusolve.model.problem import Problem
 from gpusolve.model.solution import Route
 from gpusolve.model.walks import Step
 
-NAME_COLUMNS = ("name", "street", "street name", "road", "trail", "ref")
-
 
 def attributes_of(network: Network, step: Step) -> Mapping[str, str]:
     """What the file said of a step's street, besides its costs."""
@@ -19,18 +17,18 @@ def attributes_of(network: Network, step: Step) -> Mapping[str, str]:
 
 def street_name(network: Network, step: Step) -> str:
     """The name of a step's street, or an empty text."""
-    named = {key.lower(): value for key, value in attributes_of(network, step).items()}
-    return next((named[key] for key in NAME_COLUMNS if named.get(key)), "")
+    return "" if step.arc is None else network.links[step.arc // 2].name
 
 
 def track_of(problem: Problem, route: Route) -> list[Point]:
     """At least two points along the route, with no point twice in a row otherwise."""
-    points = [point for step in route.steps for point in _points(problem, step)]
+    points = [point for step in route.steps for point in points_of(problem, step)]
     track = [point for k, point in enumerate(points) if not k or point != points[k - 1]]
     return track if len(track) > 1 else track * 2
 
 
-def _place(problem: Problem, node: int) -> Point:
+def place_of_node(problem: Problem, node: int) -> Point:
+    """A node's coordinates. It is an error if it has none."""
     network = problem.network
     if network.coordinates is None or math.isnan(network.coordinates[node].sum()):
         advice = "give them with --nodes, or export .csv"
@@ -39,15 +37,7 @@ def _place(problem: Problem, node: int) -> Point:
     return x, y
 
 
-def _points(problem: Problem, step: Step) -> list[Point]:
+def points_of(problem: Problem, step: Step) -> list[Point]:
     """Along the street's own shape, in the direction driven."""
-    tail = _place(problem, step.tail)
-    head = _place(problem, step.head)
-    if step.arc is None:
-        return [tail, head]
-    shape = list(problem.network.links[step.arc // 2].shape)
-    if step.arc % 2:
-        shape.reverse()
-    if shape and math.dist(shape[-1], tail) < math.dist(shape[0], tail):  # it was drawn backwards
-        shape.reverse()
-    return [tail, *shape[1:-1], head]
+    track = [] if step.arc is None else problem.network.track(step.arc)
+    return track or [place_of_node(problem, step.tail), place_of_node(problem, step.head)]

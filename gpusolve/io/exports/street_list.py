@@ -1,11 +1,13 @@
 """A CSV for drivers and spreadsheets: a row for each street driven, with the file's other columns."""
 
 from gpusolve.io.exports import Routes
+from gpusolve.io.exports.directions import action_of, step_times
 from gpusolve.io.exports.geography import attributes_of
 from gpusolve.io.spreadsheet import csv_text
 from gpusolve.model.problem import Problem
 
 TITLES = ("route", "step", "from", "to", "action", "task", "length")
+TIME = "time"  # the last column of a timed problem: when the step begins
 
 
 def street_list(problem: Problem, routes: Routes) -> str:
@@ -14,10 +16,14 @@ def street_list(problem: Problem, routes: Routes) -> str:
     others = list(dict.fromkeys(key for link in network.links for key in link.attributes or ()))
     rows = []
     for number, route in routes.items():
-        for place, step in enumerate(route.steps):
+        steps = route.steps
+        for place, (step, time) in enumerate(
+            zip(steps, step_times(problem, route, steps), strict=True)
+        ):
             ends = network.ids[step.tail], network.ids[step.head]
-            action = "pass" if step.task is None else "serve"
             attributes = map(attributes_of(network, step).get, others)
-            rows.append([number, place, *ends, action, step.task, step.length, *attributes])
-    other_titles = [f"street {key}" if key.lower() in TITLES else key for key in others]
-    return csv_text([*TITLES, *other_titles], rows)
+            row = [number, place, *ends, action_of(step), step.task, step.length, *attributes]
+            rows.append(row + [None if time is None else round(time, 2)] * problem.timed)
+    own_titles = [*TITLES, *[TIME] * problem.timed]
+    other_titles = [f"street {key}" if key.lower() in own_titles else key for key in others]
+    return csv_text([*TITLES, *other_titles, *own_titles[len(TITLES) :]], rows)

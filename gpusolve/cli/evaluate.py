@@ -1,0 +1,38 @@
+"""gpusolve evaluate"""
+
+from argparse import Namespace
+
+from gpusolve.cli.display import cell, printable, say
+from gpusolve.cli.front_text import route_table, summary
+from gpusolve.cli.problem_flags import input_files, problem_options
+from gpusolve.io.reading import read
+from gpusolve.model.errors import counted
+from gpusolve.model.files import ensure_writable
+from gpusolve.solver.today import evaluate
+
+RULES_SHOWN = 30
+
+
+def run(arguments: Namespace) -> int:
+    """Score a table of rounds. Rules that they break are a finding, and no failure."""
+    if arguments.out:
+        ensure_writable(arguments.out, arguments.plan, *input_files(arguments))
+    problem = read(arguments.file, **problem_options(arguments))
+    result = evaluate(problem, arguments.plan)
+    say(summary(problem))
+    if arguments.out:
+        result.save(arguments.out)
+    values = zip(result.objectives, result[0].values, strict=True)
+    print(", ".join(f"{name} {cell(value)}" for name, value in values))
+    print(route_table(result[0], result.statistics["rounds"]))
+    broken = result.notes
+    print(
+        f"These rounds break {counted(len(broken), 'rule')}:"
+        if broken
+        else "These rounds break no rule."
+    )
+    for rule in broken[:RULES_SHOWN]:
+        print(f"- {printable(rule)}")
+    if len(broken) > RULES_SHOWN:
+        print(f"and {len(broken) - RULES_SHOWN} more, which --out lists under notes")
+    return 0

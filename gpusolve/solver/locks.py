@@ -1,0 +1,115 @@
+"""Keeps some rounds as they are: the rest is solved as a smaller problem, and they are put back."""
+
+import warnings
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+from gpusolve.evaluation.describing import planned
+from gpusolve.evaluation.dominance import covers
+from gpusolve.evaluation.evaluator import Evaluator
+from gpusolve.evaluation.plans import PlannedRoute, plan_of
+from gpusolve.model.errors import InputError, NoSolutionError, Notice
+from gpusolve.model.limits import LIMITS
+from gpusolve.model.problem import Problem
+from gpusolve.model.result import Result
+from gpusolve.model.solution import Route, Solution
+from gpusolve.model.visits import detailed, details_of
+from gpusolve.solver.results import problem_record, skipped_visits
+from gpusolve.solver.today import described
+
+
+class Locks:
+    """A problem with some locked routes, and the `rest` of it."""
+
+    def __init__(self, problem: Problem, routes: Sequence[PlannedRoute]) -> None:
+        self.problem = problem
+        self.routes = list(routes)
+        self.evaluator = Evaluator(problem)
+        self._ensure_feasible()
+        locked = {problem.numbering.place(way) for route in routes for way in route.ways}
+        self.numbers = [task.number for k, task in enumerate(problem.tasks) if k not in locked]
+        in_use = Counter(problem.depot_pairs[route.kind].type for route in routes)
+        self.counts = {k: x.count and x.count - in_use[k] for k, x in enumerate(problem.fleet)}
+        self.types = [k for k, count in self.counts.items() if count is None or count > 0]
+        self.rest = self._rest()
+
+    def _ensure_feasible(self) -> None:
+        for route in self.routes:
+            for name in self.evaluator.excess(self.evaluator.totals(route)):
+                words = LIMITS[name].words if name in LIMITS else "a limit"
+                raise InputError(
+                    f"a locked round breaks {words}; gpusolve evaluate says by how much"
+                )
+
+    def _rest(self) -> Problem:
+        problem, instance = self.problem, self.problem.instance
+        left = problem.vehicles and problem.vehicles - len(self.routes)
+        if self.numbers and (not self.types or (left is not None and left < 1)):
+            raise NoSolutionError(
+                "the locked rounds leave no vehicle for the other tasks; give more with --vehicles"
+            )
+        types = self.types or [0]
+        tasks = [instance.tasks[number] for number in self.numbers]
+        for k, task in enumerate(tasks):
+            able = tuple(types.index(own) for own in task.vehicle_types if own in types)
+            if task.vehicle_types and not able:
+                raise NoSolutionError(
+                    f"the locked rounds leave no vehicle for {task.describe(problem.network)}"
+                )
+            tasks[k] = task._replace(vehicle_types=able)
+        fleet = [replace(instance.fleet[k], count=self.counts[k] or None) for k in types]
+        if left and all(each.count for each in fleet):
+            left = min(left, sum(each.count or 0 for each in fleet))
+        options = replace(
+            problem.options,
+            vehicles=left or None,
+            use_all_vehicles=problem.options.use_all_vehicles and bool(left),
+        )
+        with warnings.catch_warnings(action="ignore", category=Notice):
+            return Problem(replace(instance, tasks=tasks, fleet=fleet), options)
+
+    def start(self, routes: Sequence[PlannedRoute]) -> Solution:
+        """The routes that are not locked, as a solution of the rest."""
+        number_of = {number: k for k, number in enumerate(self.numbers)}
+        free = described(self.problem, [x for x in routes if x not in self.routes]).routes
+        types = {own: k for k, own in enumerate(self.types)}
+        return Solution((), [_renumbered(route, number_of, types) for route in free])
+
+    def whole(self, result: Result) -> Result:
+        """The front of the whole problem, from that of the rest."""
+        numbers, types = dict(enumerate(self.numbers)), dict(enumerate(self.types))
+        solutions = []
+        for solution in result:
+            free = [planned(self.problem, _renumbered(x, numbers, types)) for x in solution.routes]
+            routes = [*self.routes, *free]
+            if not self.evaluator.score(list(map(self.evaluator.totals, routes))).excess:
+                solutions.append(described(self.problem, routes))
+        front: list[Solution] = []
+        for solution in sorted(solutions, key=lambda each: each.values):
+            if not any(covers(earlier.values, solution.values) for earlier in front):
+                front.append(solution)
+        notes = [
+            *result.notes,
+            f"the first {len(self.routes)} of each solution's routes are locked",
+        ]
+        if result.front and not front:
+            notes.append("no solution keeps the limits together with the locked rounds")
+        settings = result.settings | problem_record(self.problem) | {"locked": plan_of(self.routes)}
+        return Result(
+            result.objectives,
+            settings,
+            front,
+            skipped=skipped_visits(self.problem),
+            notes=notes,
+            seconds=result.seconds,
+        )
+
+    def of_rest(self, result: Result) -> Result:
+        """A stored result of the whole, with the settings that repeat the run on the rest."""
+        return replace(result, settings=result.settings | problem_record(self.rest))
+
+
+def _renumbered(route: Route, numbers: dict[int, int], types: dict[int, int]) -> Route:
+    visits = [detailed(x._replace(task=numbers[x.task]), details_of(x)) for x in route.tasks]
+    return replace(route, tasks=visits, vehicle_type=types[route.vehicle_type or 0])
