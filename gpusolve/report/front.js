@@ -97,6 +97,7 @@ function drawProgress() {
 }
 
 function comparison(cost, other, what) {
+  if (cost === other.cost) return `It costs the same as ${what}.`;
   const share = other.cost ? ` (${((100 * Math.abs(cost - other.cost)) / other.cost).toFixed(1)}%)` : "";
   const difference = withUnit(Math.abs(cost - other.cost), data.costUnit);
   return `It costs ${difference}${share} ${cost < other.cost ? "less" : "more"} than ${what}.`;

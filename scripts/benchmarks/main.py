@@ -1,6 +1,6 @@
 """scripts/benchmark"""
 
-from benchmarks import counts, harness, own_ideas, proofs, quality, regions, scale, studies
+from benchmarks import counts, harness, own_ideas, proofs, quality, regions, rounds, scale, studies
 
 if __name__ == "__main__":
     harness.main(
@@ -20,6 +20,9 @@ if __name__ == "__main__":
             regions.large_carp,
             regions.windows,
             regions.region,
+            rounds.turns,
+            rounds.tips,
+            rounds.overlap,
             scale.page,
             scale.antwerp,
             scale.start_up,

@@ -14,6 +14,16 @@ from gpusolve.evaluation.plans import PlannedRoute
 from gpusolve.model.stored import Json
 from gpusolve.population.host_tables import host_tables
 
+# For each folder of VRPLIB variants: PyVRP's rounding, and by how much that scales the costs.
+VARIANTS = {
+    "MTVRPTWR": ("dimacs", 10),
+    "PCVRPTW": ("dimacs", 10),
+    "SDVRPTW": ("exact", 1000),
+    "VRPB": ("round", 1),
+}
+# With its default penalties, PyVRP 0.14.1 never returns from its first local search on PR04.
+SITE_PARAMS = pyvrp.SolveParams(penalty=pyvrp.PenaltyParams(max_penalty=1000))
+
 
 def _pyvrp_data(problem: gpusolve.Problem, codes: list[int]) -> pyvrp.ProblemData:
     """Each way is a client, and the two ways of a street are a group of which one is visited."""
@@ -117,3 +127,28 @@ def nodes(bench: Bench) -> None:
             rows.append((path.name, gap(ours, best), gap(theirs, best), ours / theirs))
     show(["file", "our gap %", "PyVRP's gap %", "cost ratio"], rows)
     bench.target("mean ratio", mean(row[3] for row in rows), high=1)
+
+
+def variants(bench: Bench) -> None:
+    """reloads, prizes, site dependence and backhauls, 20 s each"""
+    for folder, (rounding, scale) in VARIANTS.items():
+        rows = []
+        for path in sorted((bench.data / "vrplib" / folder).glob("*.vrp")):
+            data = pyvrp.read(path, rounding)
+            best = pyvrp.read_solution(path.with_suffix(".sol"), data)
+            known = best.distance_cost() + best.uncollected_prizes()
+            limit = 20 * bench.scale
+            params = SITE_PARAMS if folder == "SDVRPTW" else pyvrp.SolveParams()
+            theirs = mean(
+                pyvrp.solve(data, MaxRuntime(limit), seed, params=params).cost()
+                for seed in bench.seeds
+            )
+            ours = mean(
+                bench.solve(path, 20, "--objectives", "cost", seed=seed).least
+                for seed in bench.seeds
+            )
+            rows.append((path.name, gap(ours * scale, known), gap(theirs, known)))
+        show(["file", "our gap %", "PyVRP's gap %"], rows)
+        bench.target(
+            f"{folder}: our mean gap less PyVRP's", mean(a - b for _, a, b in rows), high=0
+        )

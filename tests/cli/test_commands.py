@@ -95,7 +95,7 @@ def test_a_problem_past_a_memory_cap_is_refused_with_what_it_needs(tmp_path):
         text=True,
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (2 << 30, 2 << 30)),
     )
-    assert (ran.returncode, "need 3.7 GB" in ran.stderr, "Traceback" in ran.stderr) == (
+    assert (ran.returncode, "need 7.3 GB" in ran.stderr, "Traceback" in ran.stderr) == (
         2,
         True,
         False,

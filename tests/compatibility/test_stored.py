@@ -1,5 +1,6 @@
 """Files that a release wrote open, check and resume in every later one."""
 
+import json
 import shutil
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from gpusolve.engine.checkpoint import FORMAT, checkpoint_bytes, load_checkpoint
 from gpusolve.engine.pacing import Pacer
 from gpusolve.evaluation.dominance import covers
 from gpusolve.generate import generate
+from gpusolve.model.errors import Notice
 from gpusolve.population.archive import VACANT
 
 RESULTS = [path for release in RELEASES for path in sorted(release.glob("*.result.json"))]
@@ -22,6 +24,7 @@ CHECKPOINTS = {
     "format-2/anneal.checkpoint": ["--generations=80"],
     "format-2/nsga2.checkpoint": ["--generations=4000", "--algorithm=nsga2"],
 }
+READ_MORE_STRICTLY = ("bollard", "banned-turn", "osmnx-edges-both-ways")
 MIXED = RELEASES[0] / "mixed.json"
 
 
@@ -39,7 +42,30 @@ def test_a_result_is_checked_shown_exported_and_started_from(cli, path):
     assert cli("export", instance, path, "--out", "routes.csv").status == 0
     stored = gpusolve.Result.load(path)
     problem = gpusolve.read(instance, objectives=stored.objectives, **stored.settings["problem"])
-    assert_keeps(stored.values, gpusolve.solve(problem, start=path, generations=0))
+    started = gpusolve.solve(problem, start=path, generations=0)
+    assert gpusolve.check(problem, stored) == gpusolve.check(problem, started) == []
+    is_stricter = stem in READ_MORE_STRICTLY
+    assert ("read more strictly" in cli("check", instance, path).err) == is_stricter
+    if not is_stricter:
+        assert_keeps(stored.values, started)
+
+
+def test_a_checkpoint_of_a_map_keeps_the_rules_that_it_began_with(tmp_path):
+    problem = gpusolve.read(RELEASES[0] / "bollard.osm", depot=1, objectives="cost")
+    options = {"population": 2, "generations": 2, "checkpoint": tmp_path / "saved"}
+    gpusolve.solve(problem.as_released(), **options)
+    with pytest.warns(Notice, match="more strictly"):
+        result = gpusolve.solve(problem, **options)
+    assert (result[0].values, gpusolve.check(problem, result)) == ((444.8,), [])
+
+
+def test_a_problem_and_a_result_of_format_2_open_whole(cli):
+    problem, result = (DATA / "format-2" / f"rounds{x}.json" for x in ("", ".result"))
+    assert [json.loads(path.read_text())["format"] for path in (problem, result)] == [2, 2]
+    assert cli("check", problem, result).status == 0
+    assert cli("export", problem, result, "--out", "sheets.html").status == 0
+    solution = gpusolve.Result.load(result)[0]
+    assert (solution.unserved, solution.routes[0].unloads[-1].node) == ((2,), "tip")
 
 
 @pytest.mark.parametrize("name", CHECKPOINTS)

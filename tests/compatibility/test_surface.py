@@ -18,7 +18,7 @@ def test_all_that_was_released_is_still_there(release):
 
 def test_no_name_becomes_public_by_accident():
     names = "DeviceError InputError NoSolutionError Population Problem Result Study VehicleType"
-    assert gpusolve.__all__ == [*names.split(), "check", "ranks", "read", "solve", "solve_many"]
+    assert gpusolve.__all__ == f"{names} check evaluate ranks read solve solve_many".split()
 
 
 def test_a_setting_works_under_its_released_name(cli):

@@ -92,7 +92,11 @@ def test_check_rejects_a_poor_departure_and_a_long_shift():
     assert (route(data)["departure"], data["front"][0]["values"]) == (45, [10])
     route(data).update(departure=0, duration=55)
     faults = check(problem, Result.from_json(json.dumps(data)))
-    assert ["over the limit 30" in faults[0], "best departure" in faults[1]] == [True, True]
+    assert [
+        "arrival of task 0" in faults[0],
+        "over the limit 30" in faults[1],
+        "best departure" in faults[2],
+    ] == [True] * 3
 
 
 @given(seeds, st.floats(-5, 120), st.floats(0, 30), st.integers(0, 60))

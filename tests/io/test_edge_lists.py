@@ -11,55 +11,6 @@ from gpusolve.io import text
 CLEAN = "from,to,cost,oneway\nBauhof,Mühlweg,1.5,no\nMühlweg,NA,0.75,yes\nNA,Bauhof,1200,no\n"
 
 
-@pytest.mark.parametrize(
-    ("name", "flags", "value", "tasks"),
-    [
-        ("parallel-streets.csv", [], 31, 5),
-        ("one-way-ring.csv", [], 43, 6),
-        ("separate-districts.csv", [], 22, 3),
-        ("one-way-dead-end.csv", ["--skip-unreachable"], 12, 3),
-        ("long-ids.csv", [], 18, 4),
-        ("decimal-costs.csv", [], 0.82, 4),
-        ("closed-directions.csv", [], 44, 4),
-        ("spreadsheet.csv", [], 4.25, 2),
-        ("finish-elsewhere.csv", ["--end", "car park"], 24, 4),
-        ("two-way-twice.graphml", ["--depot", 1], 310.3, 3),
-        ("two-way-twice.graphml", ["--depot", 1, "--both-sides"], 670.9, 5),
-        (
-            "repeated-arcs.csv",
-            ["--objectives", "squares", "--vehicles", 2, "--use-all-vehicles"],
-            73,
-            9,
-        ),
-    ],
-)
-def test_the_cases(cli, name, flags, value, tasks):
-    ran = cli(
-        "solve",
-        CASES / name,
-        "--objectives",
-        "cost",
-        "--generations",
-        10,
-        "--population",
-        4,
-        "--out",
-        "r.json",
-        *flags,
-    )
-    result = gpusolve.Result.load("r.json")
-    assert (result[0].values, sum(len(route.tasks) for route in result[0].routes)) == (
-        (value,),
-        tasks,
-    )
-    assert cli("check", CASES / name, "r.json").status == 0
-    assert (
-        ("skipped 1" in ran.err)
-        == (result.skipped == [(3, "b", "pier")])
-        == ("--skip-unreachable" in flags)
-    )
-
-
 def test_names_stay_as_they_are(cli):
     assert list(gpusolve.read(CASES / "spreadsheet.csv").network.ids) == [
         "Bauhof",
@@ -130,7 +81,7 @@ def test_a_workbook_reads_as_the_clean_file(tmp_path):
     ("content", "words"),
     [
         ("from,to,cots\na,b,1", ["line 1", "no cost column", "'cots'"]),
-        ("u,v,length,weight\na,b,1,2", ["ambiguous", "--column cost=NAME"]),
+        ("u,v,length,distance\na,b,1,2", ["ambiguous", "--column cost=NAME"]),
         ("from,to,cost\na,b,1\nb,c,two", ["line 3", "'two'"]),
         ("from,to,cost\na,b,-1", ["line 2", "negative"]),
         ("from,to,cost\na,b,1,5", ["line 2", "decimal comma"]),

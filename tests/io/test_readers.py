@@ -1,5 +1,6 @@
 import bz2
 import json
+import re
 import warnings
 from contextlib import suppress
 
@@ -25,6 +26,9 @@ OPTIMA = {
     "vrplib.vrp": 21.6,
     "solomon.txt": 21.6,
     "timed.json": 16,
+    "turns.dat": 17,
+    "tips.txt": 293,
+    "cordeau.txt": 18,
 }
 
 
@@ -50,15 +54,19 @@ def test_each_format_gives_its_optimum_however_it_is_saved(tmp_path, name):
         ("nearp.dat", "N3\t6", "N3\t11", ["line 14", "above the capacity"]),
         ("nearp.dat", "NrA1\t4\t1", "NrA1\t1\t4", ["line 23", "unreachable"]),
         ("nearp.dat", "E1\t1\t2", "E1\t1\t9", ["line 17", "no node 9"]),
+        ("turns.dat", "3\t2\t1\t0\tR\n", "", ["2 turns", "cut short"]),
+        ("tips.txt", "DUMPING_SITES : 4", "", ["DUMPING_SITES", "cut short"]),
+        ("tips.txt", "trav_cost 10", "cost 10", ["line 12", "trav_cost"]),
+        ("cordeau.txt", "5 20 0 0 0 0 0\n", "", ["2 depots", "cut short"]),
         ("carp.dat", " DEPOSITO : 1\n", "", ["cut short"]),
         ("carp.dat", "coste 4", "coste x", ["line 12", "'x'"]),
         (
             "vrplib.vrp",
             "DEPOT_SECTION",
-            "BACKHAUL_SECTION\n2\nDEPOT_SECTION",
-            ["line 20", "BACKHAUL_SECTION", "not modelled"],
+            "FIXED_EDGES_SECTION\n2\nDEPOT_SECTION",
+            ["line 20", "FIXED_EDGES_SECTION", "not modelled"],
         ),
-        ("vrplib.vrp", "EUC_2D", "GEO", ["GEO", "not modelled"]),
+        ("vrplib.vrp", "EUC_2D", "XRAY1", ["XRAY1", "not modelled"]),
         ("vrplib.vrp", "2 0 20", "2 0 4", ["line 18", "node 2", "time window"]),
         ("timed.json", "[[1, 2]]", "[[1, 0]]", ["speed", "above zero"]),
         ("timed.json", "[10,60]", "[8,60]", ["overlap"]),
@@ -133,9 +141,9 @@ def test_the_examples_are_what_generate_makes(cli, tmp_path, family):
 
 def test_a_newer_format_is_refused(cli, tmp_path):
     (tmp_path / "new.json").write_text(
-        (INSTANCES / "windy.json").read_text().replace('"format": 1', '"format": 2')
+        (INSTANCES / "windy.json").read_text().replace('"format": 1', '"format": 3')
     )
-    cli("solve", "new.json").refused("format 2", "upgrade")
+    cli("solve", "new.json").refused("format 3", "upgrade")
 
 
 def test_openstreetmaps_one_way_rules_in_each_container(tmp_path):
@@ -197,3 +205,13 @@ def test_every_public_arc_routing_file_reads(public):
         warnings.simplefilter("always")
         assert all(gpusolve.read(path).tasks for path in paths)
     assert ["mgval_0.45_1A" in str(notice.message) for notice in notices] == [True]
+
+
+def test_valencia_files_may_count_their_nodes_from_zero(tmp_path):
+    text = (FILES / "carp.dat").read_text().replace("DEPOSITO : 1", "DEPOSITO : 0")
+    lowered = re.sub(
+        r"\(\s*(\d+)\s*,\s*(\d+)\s*\)", lambda x: f"({int(x[1]) - 1},{int(x[2]) - 1})", text
+    )
+    (tmp_path / "zero.dat").write_text(lowered)
+    problem = gpusolve.read(tmp_path / "zero.dat", objectives="cost")
+    assert gpusolve.solve(problem, generations=3)[0].values == (OPTIMA["carp.dat"],)

@@ -8,7 +8,7 @@ import matplotlib
 import pytest
 import shapely.geometry
 import vrplib
-from samples import DATA, INSTANCES
+from samples import CASES, DATA, INSTANCES
 
 import gpusolve
 from gpusolve.generate import generate
@@ -16,6 +16,7 @@ from gpusolve.io.reading import read_with_result
 from gpusolve.report.figures import plot_convergence, plot_front, plot_routes
 
 QUICK = ("--generations", 8, "--population", 5)
+TILES = "https://tiles.invalid"  # the tests answer for it themselves
 HOSTILE = "=</script><img src=x onerror=alert(1)>"
 
 
@@ -107,7 +108,8 @@ def visit(tmp_path):
         page.on(
             "request",
             lambda request: (
-                request.url.startswith(("file:", "blob:", "data:")) or noise.append(request.url)
+                request.url.startswith(("file:", "blob:", "data:", TILES))
+                or noise.append(request.url)
             ),
         )
         page.on("pageerror", lambda error: noise.append(error))
@@ -140,6 +142,54 @@ def test_a_click_changes_the_routes_and_the_solution_downloads(cli, visit, tmp_p
         page.click("#download")
     download.value.save_as(tmp_path / "one.json")
     assert cli("check", INSTANCES / "example.csv", "one.json").status == 0
+
+
+@pytest.mark.slow
+def test_the_map_zooms_names_its_streets_and_hands_out_the_drivers_files(cli, visit, tmp_path):
+    path = DATA / "formats" / "streets.osm"
+    cli("solve", path, "--speed", 30, *QUICK, "--out", "r.json")
+    for ending in "csv", "gpx", "html":
+        cli("export", path, "r.json", "--out", f"plan.{ending}")
+    tiles = TILES + "/{z}/{x}/{y}.png"
+    cli("report", path, "r.json", "--today", "plan.csv", "--tiles", tiles, "--out", "page.html")
+    page = visit("page.html")
+    asked = []
+    page.route(TILES + "/**", lambda route: asked.append(route.request.url) or route.fulfill())
+    assert page.locator("#front .point").count() == len(gpusolve.Result.load("r.json")) + 1
+    assert "OpenStreetMap" in page.inner_text("#credit")
+    assert page.locator("#map .arrows").count() == 1
+    for button, ending in ("gpx", "gpx"), ("sheets", "html"):
+        with page.expect_download() as download:
+            page.click(f"#download-{button}")
+        assert download.value.path().read_bytes() == (tmp_path / f"plan.{ending}").read_bytes()
+
+    middle = "(k) => { const [a, b] = ground.lines[k]; return onScreen([0, 1].map((x) => (a[x] + b[x]) / 2)); }"
+    link = [each.name for each in gpusolve.read(path).network.links].index(HOSTILE)
+    page.locator("#ground").hover(
+        position=dict(zip("xy", page.evaluate(middle, link), strict=True))
+    )
+    assert page.inner_text("#hover") == f"{HOSTILE} · route 0"
+
+    scale, place = page.inner_text("#scale"), page.evaluate(middle, link)
+    page.mouse.down()
+    page.locator("#ground").hover(position={"x": place[0] + 20, "y": place[1]})
+    page.mouse.up()
+    assert page.evaluate(middle, link) == pytest.approx([place[0] + 20, place[1]], abs=1.5)
+    page.click("#zoom-in", click_count=3)
+    assert float(page.inner_text("#scale").removesuffix(" m")) < float(scale.removesuffix(" m"))
+
+    assert asked == []
+    with page.expect_response(TILES + "/**"):
+        page.check("#base-map")
+
+
+@pytest.mark.slow
+def test_skipped_streets_are_named_and_drawn(cli, visit):
+    cli("solve", CASES / "one-way-dead-end.csv", "--skip-unreachable", *QUICK, "--out", "r.json")
+    cli("report", CASES / "one-way-dead-end.csv", "r.json", "--out", "page.html")
+    page = visit("page.html")
+    assert page.text_content("#skipped li") == "the street from b to pier"
+    assert page.locator("#map .left-out").count() == 1
 
 
 @pytest.mark.slow

@@ -23,6 +23,7 @@ WIDE = 128  # members, from which a population may work on the parts of one chai
 FOCUS_FROM = 500  # tasks
 FOCUSED_ROUNDS = 4
 LAST_HEAT = 0.04  # as a share of the usual drive between tasks
+LEAST_PASSING_SHARE = 0.02
 HEAT_PER_DOUBLING = 0.28  # of the tries of a part
 STEPS_PER_TASK = 1500  # a chain's worth: with fewer, longer chains beat more chains
 
@@ -155,6 +156,18 @@ def _last_heat(batch: Batch) -> float:
     return LAST_HEAT * spacing / (spacing + trips * batch.usual_routes / batch.tasks)
 
 
+def _passing_share(batch: Batch) -> float:
+    """Heat is a share of the cost for each task. What serving adds to that, no move can change."""
+    problem = batch.problem
+    if not problem.instance.has_serving_costs:
+        return 1.0
+    passing = {arc.number: arc.cost for arc in problem.network.arcs}
+    ways = [task.ways[0] for task in problem.tasks]
+    added = sum(way.cost - passing[way.arc] for way in ways if way.arc is not None)
+    in_all = float(batch.tables.host.spacings.sum()) / 10**problem.units.length
+    return min(max(1 - added / (in_all or 1), LEAST_PASSING_SHARE), 1.0)
+
+
 def schedule(batch: Batch, budget: Budget, size: int, own: Settings) -> dict[str, float]:
     """The temperatures, and the other settings that depend on the budget."""
     if own["focus"]:
@@ -168,10 +181,11 @@ def schedule(batch: Batch, budget: Budget, size: int, own: Settings) -> dict[str
     heat = min(max(steps * size ** (1 / 3) / batch.tasks / 200, 0.05), hottest, 2)
     # Keeping only a part's best try cools it too.
     for_tries = 1 + HEAT_PER_DOUBLING * math.log2(tries_of_a_part(own))
+    scale = for_tries * _passing_share(batch)
     least_weight, most_weight = _weights(batch.problem)
     return {
-        "heat": round(heat * (1 + 2.5 * selection) * for_tries, 3),
-        "final_heat": round(_last_heat(batch) * (1 + selection / 2) * for_tries, 5),
+        "heat": round(heat * (1 + 2.5 * selection) * scale, 3),
+        "final_heat": round(_last_heat(batch) * (1 + selection / 2) * scale, 5),
         "places": 24.0 if any(task.window for task in batch.problem.tasks) else 16.0,
         "relink": 0.1 if batch.problem.ordered and batch.tasks > 12 else 0.2,
         "selection": selection,

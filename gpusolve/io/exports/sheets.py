@@ -165,6 +165,6 @@ def _sketch(problem: Problem, lines: Sequence[Direction]) -> str:
     )
     depot = f'<path class="depot" d="M{x:g} {y:g}h0"/>'
     picture = (
-        f'<svg viewBox="0 0 {width:g} {height:g}">{drawn}{depot}{"".join(labels.values())}</svg>'
+        f'<svg viewBox="0 0 {width:g} {height:g}">{drawn}{"".join(labels.values())}{depot}</svg>'
     )
     return f"<figure>{picture}<figcaption>{KEY}</figcaption></figure>"
