@@ -26,9 +26,7 @@ def exported(cli, path, ending, *flags):
 
 def test_a_sheet_says_where_to_turn_what_to_do_and_when(cli):
     Path("streets.csv").write_text(STREETS.replace("a,1000,6", "a,1000,4"))
-    Path("plan.csv").write_text("street,round
-High St,1
-Back Rd,1")
+    Path("plan.csv").write_text("street,round\nHigh St,1\nBack Rd,1")
     cli("evaluate", "streets.csv", "plan.csv", *FLAGS.split(), "--out", "r.json")
     cli("export", "streets.csv", "r.json", "--out", "out.html")
     page = Path("out.html").read_text()
