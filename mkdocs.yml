@@ -39,7 +39,10 @@ nav:
       - A planner's first map: first-map.md
       - A researcher's first study: first-study.md
   - Guides:
-      - Read streets and export routes: streets.md
+      - Read tables and export routes: streets.md
+      - Read a map or a GIS layer: maps.md
+      - Turns, tips and shifts: rounds.md
+      - Score and keep today's rounds: today.md
       - Solve from Python: python.md
       - Write your own objectives: own-objectives.md
       - Write your own algorithm: own-algorithm.md
