@@ -14,14 +14,15 @@ struct Evaluate : Kernel {
   const i32* types;
   i64 layers;  // of the optimal split; 0 for the greedy one
   i64 counted;
+  i64 first_fit;
   const i64* hops;  // if not null, the greedy split may use them; not with `plan_genes`
   i32* plans;
   i64* values;
   i64* violations;
   i32* broken;
   double* figures;  // [quantity][row][route], for objectives that are functions; may be null
-  FIELDS(tables, count, length, chromosomes, plan_genes, types, layers, counted, hops, plans,
-         values, violations, broken, figures)
+  FIELDS(tables, count, length, chromosomes, plan_genes, types, layers, counted, first_fit, hops,
+         plans, values, violations, broken, figures)
 
   template <class Model>
   static constexpr i32 RESIDENT = Model::ordered || !Model::tabled ? 2 : 4;
@@ -83,7 +84,11 @@ struct Evaluate : Kernel {
       decoder.read();
     } else {
       const i32* const own_types = types ? types + row * tasks : nullptr;
-      decoder.greedy(chromosomes + row * length, i32(length), own_types);
+      if (first_fit) {
+        decoder.first_fit(chromosomes + row * length, own_types);
+      } else {
+        decoder.greedy(chromosomes + row * length, i32(length), own_types);
+      }
     }
     decoder.tally.finish(tables, values + row * tables.objectives);
     violations[row] = decoder.tally.violation;

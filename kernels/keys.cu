@@ -53,9 +53,7 @@ struct Keys : Kernel {
         const double step = numbers[3 * run_index];
         const double beta = numbers[3 * run_index + 1];
         const double sigma = numbers[3 * run_index + 2];
-        const double u = normal(own) * sigma;
-        const double v = maximum(absolute(normal(own)), 1e-9);
-        const double flight = u * power_of_two(-log_two(v) / beta);
+        const double flight = levy(own, beta, sigma);
         key = reflected(key + step * flight * (key - other_keys[row + k]) * normal(own));
       } else if (operation == DISCOVER && own.chance(numbers[3 * run_index])) {
         key = reflected(key + stride * (keys[a + k] - keys[b + k]));
@@ -63,6 +61,13 @@ struct Keys : Kernel {
       next_keys[row + k] = key;
       if (typed) next_types[index * tasks + k] = kind;
     });
+  }
+
+  // By Mantegna's method.
+  DEVICE static double levy(Random& random, double beta, double sigma) {
+    const double u = normal(random) * sigma;
+    const double v = maximum(absolute(normal(random)), 1e-9);
+    return u * power_of_two(-log_two(v) / beta);
   }
 
   // The sum of twelve uniform numbers, less six.
@@ -83,4 +88,41 @@ struct Keys : Kernel {
   }
 };
 
+// A Lévy flight of a permutation: a number of swaps and inversions that is usually 1, and now and
+// then far more.
+struct Fly : Kernel {
+  const i64* seeds;
+  Varying draw;
+  i64 size;
+  i64 length;
+  const double* numbers;  // three for each run: the step, beta and sigma
+  const i32* chromosomes;
+  i32* eggs;
+  FIELDS(seeds, draw, size, length, numbers, chromosomes, eggs)
+
+  template <class Model>
+  DEVICE void run(const Team& team, i64 index, Nothing) const {
+    const double* const own = numbers + 3 * (index / size);
+    Random random = Random::of(seeds[index / size], draw, index % size);
+    const double reach = own[0] * double(length) * absolute(Keys::levy(random, own[1], own[2]));
+    const i32 moves = 1 + i32(minimum(reach, double(length)));
+    i32* const egg = eggs + index * length;
+    copy(team, egg, chromosomes + index * length, i32(length));
+    ROLLED
+    for (i32 move = 0; move < moves; ++move) {
+      const i32 first = random.below(i32(length));
+      const i32 second = random.below(i32(length));
+      const i32 low = minimum(first, second);
+      const i32 high = maximum(first, second);
+      const bool inverts = random.below(2);
+      team.for_each(inverts ? (high - low + 1) / 2 : 1, [&](i32 k) INLINE {
+        const i32 gene = egg[low + k];
+        egg[low + k] = egg[high - k];
+        egg[high - k] = gene;
+      });
+    }
+  }
+};
+
 KERNEL(vary_keys, Keys)
+KERNEL(fly, Fly)

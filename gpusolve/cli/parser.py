@@ -102,6 +102,7 @@ def _solve(parser: ArgumentParser) -> None:
         metavar="ROUND",
         help="keep this round of the start as it is; repeatable",
     )
+    add("--bound", action="store_true", help="also say how far from optimal the front can be")
     add("--checkpoint", metavar="PATH", help="save there as it goes; resume if it exists")
     add("--replay", metavar=RESULT, help="repeat a stored run exactly, even a timed one")
     add_flags(parser, ReadingOptions)
@@ -169,7 +170,11 @@ def _algorithms(parser: ArgumentParser) -> None:
 
 def _generate(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("family", metavar="FAMILY", help="mixed, windy, time-dependent, priority, balanced or city")
+    add(
+        "family",
+        metavar="FAMILY",
+        help="mixed, windy, time-dependent, priority, balanced, limon or city",
+    )
     add("--seed", type=int, default=1, metavar="N", help="chooses the random numbers (default: 1)")
     add(
         "--size",

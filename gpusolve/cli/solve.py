@@ -33,6 +33,7 @@ PASSED_ON = (
     "seed",
     "start",
     "lock",
+    "bound",
     "checkpoint",
     "replay",
 )

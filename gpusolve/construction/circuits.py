@@ -109,6 +109,12 @@ class Digraph:
 
         return distances, path
 
+    def imbalance(self, arcs: Sequence[int]) -> tuple[Counter[int], Counter[int]]:
+        """How many more times some arcs enter each node than leave it, and the other way round."""
+        leaving = Counter(self.ends[arc][0] for arc in arcs)
+        entering = Counter(self.ends[arc][1] for arc in arcs)
+        return entering - leaving, leaving - entering
+
     def tour_through(self, required: Iterable[int], avoided: int | None = None) -> list[int]:
         """A closed walk from the depot: balance the nodes at least cost, then join up any subtours.
 
@@ -117,11 +123,10 @@ class Digraph:
         from scipy.optimize import linear_sum_assignment
 
         arcs = list(required)
-        leaving = Counter(self.ends[arc][0] for arc in arcs)
-        entering = Counter(self.ends[arc][1] for arc in arcs)
-        apart = [] if self.depot in entering + leaving else [self.depot]
-        sources = [*apart, *(entering - leaving).elements()]
-        targets = [*apart, *(leaving - entering).elements()]
+        supplies, demands = self.imbalance(arcs)
+        apart = [] if any(self.depot in self.ends[arc] for arc in arcs) else [self.depot]
+        sources = [*apart, *supplies.elements()]
+        targets = [*apart, *demands.elements()]
         if sources:
             distances, path = self._paths_from(sources, avoided)
             costs = distances[:, targets]

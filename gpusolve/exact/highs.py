@@ -16,8 +16,11 @@ from gpusolve.model.stored import Record
 
 Linear = Mapping[int, float]  # a coefficient for each variable
 INFINITY = math.inf
-# Integrality holds to 1e-9, so with numbers up to this the solver's tolerances cannot hide a unit.
-TRUSTED = 5 * 10**8
+# A whole variable may be off by the tolerance, which times a coefficient must stay below half a unit.
+# So the tolerance follows from the coefficients. HiGHS is soundest with the loosest, its default.
+LOOSEST = 1e-6
+TIGHTEST = 1e-9
+TRUSTED = round(0.5 / TIGHTEST)  # with larger numbers, no answer is taken as a proof
 LARGEST = 1e14  # HiGHS refuses more, and by then nothing is called proven
 FEASIBLE = 2  # as the status of a primal solution
 GRACE = 0.03  # seconds past its time limit in which HiGHS may still give its own last word
@@ -59,7 +62,6 @@ class Model:
         self._highs = highs = optional("highspy", "the exact solver").Highs()
         options = {
             "output_flag": False,
-            "mip_feasibility_tolerance": 1e-9,
             "mip_abs_gap": 0.5,
             "threads": 1,
         }
@@ -152,6 +154,8 @@ class Model:
         highs.changeColsCost(self._passed, np.arange(self._passed, dtype=np.int32), costs)
         if (left := deadline - time.perf_counter()) <= 0:
             return
+        tolerance = 0.01 / max(self.largest, costs.max(initial=0), 1)
+        highs.setOptionValue("mip_feasibility_tolerance", min(max(tolerance, TIGHTEST), LOOSEST))
         highs.setOptionValue("time_limit", left)
         highs.setOptionValue("solve_relaxation", relaxed)
         run_apart(partial(_run, highs), deadline + GRACE, solved)

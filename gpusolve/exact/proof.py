@@ -4,30 +4,9 @@ import math
 
 from gpusolve.engine.hosted import HostRun
 from gpusolve.evaluation.dominance import covers
-from gpusolve.evaluation.evaluator import Evaluator
+from gpusolve.exact.bounds import simple_bounds
 from gpusolve.exact.highs import INFINITY, TRUSTED, Answer
-from gpusolve.exact.programme import Box, Programme, routes_at_least
-from gpusolve.model.scaling import SATURATED
-
-
-def simple_bounds(evaluator: Evaluator) -> list[int]:
-    """A bound on each objective, from the cost of serving the tasks alone."""
-    problem = evaluator.problem
-    rate = min(kind.rate for kind in evaluator.kinds)
-    fixed_cost = min(kind.fixed_cost for kind in evaluator.kinds)
-    both_ways = zip(evaluator.ways[::2], evaluator.ways[1::2], strict=True)
-    costs = [rate * min(first.cost, second.cost) for first, second in both_ways]
-    needed = routes_at_least(evaluator)
-    least = {
-        "cost": sum(costs) + needed * fixed_cost,
-        "vehicles": needed,
-        "longest": max(*costs, sum(costs) // problem.max_routes),
-        "squares": sum(costs) ** 2 // problem.max_routes,
-    }
-    return [
-        min(sum(factor * least.get(name, 0) for name, factor in row.items()), SATURATED)
-        for row in problem.units.coefficients
-    ]
+from gpusolve.exact.programme import Box, Programme
 
 
 class Proof:
@@ -36,7 +15,7 @@ class Proof:
     def __init__(self, run: HostRun, gap: float) -> None:
         self.run = run
         self.gap = gap
-        self.bounds = simple_bounds(run.evaluator)
+        self.bounds = simple_bounds(run.job.problem)
         self.complete = False  # whether the front is known to be the whole front
         self.trusted = True  # whether the numbers are small enough for the solver's tolerances
 
@@ -52,8 +31,9 @@ class Proof:
         self.trusted = self.trusted and max(sizes) <= TRUSTED
         bound = min(bound, self.best(objective))
         if bound < INFINITY and (self.trusted or max(sizes) < 1e12):
-            safe = bound - 1e-3 if self.trusted else bound - 1e-6 * max(sizes)
-            self.bounds[objective] = max(self.bounds[objective], math.ceil(safe))
+            # Values are whole, so a bound that is wrong by less than half a unit still rounds rightly.
+            doubt = 0.5 if self.trusted else 1e-6 * max(sizes)
+            self.bounds[objective] = max(self.bounds[objective], math.ceil(bound - doubt))
 
     @property
     def at_bounds(self) -> bool:

@@ -18,6 +18,7 @@ from gpusolve.engine.settings import Setting
 from gpusolve.engine.signals import Stopped, signal_of
 from gpusolve.evaluation.plans import routes_of
 from gpusolve.exact import flows, listing
+from gpusolve.exact.bounds import lower_bounds
 from gpusolve.exact.highs import Answer, Model
 from gpusolve.exact.partition import Partition
 from gpusolve.exact.postman import single_postman
@@ -31,6 +32,7 @@ from gpusolve.population.host_tables import host_tables
 MAX_POSTMAN_VARIABLES = 20_000  # arcs times postmen
 WARM_GENERATIONS = 40
 WARM_SECONDS = 2  # at most, and at most a sixth of the time
+BOUNDS_SHARE = 0.4  # of the time, at most
 FEW_TASKS = 10  # up to so many, listing the routes beats cutting off subtours
 
 
@@ -161,6 +163,10 @@ def _proved(method: Callable[[Proof], dict[str, object]], job: Job) -> Finding:
     try:
         host_tables(job.problem)
         _warm_up(run)
+        if len(job.problem.tasks) > FEW_TASKS:
+            proof.bounds = lower_bounds(
+                job.problem, job.budget.seconds and run.seconds_left * BOUNDS_SHARE
+            )
         statistics = {} if proof.at_bounds else method(proof)
     except NoSolutionError as error:
         raise NoSolutionError(f"{error}. This is proven") from error

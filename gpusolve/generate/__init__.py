@@ -6,6 +6,7 @@ from typing import NamedTuple
 from gpusolve.generate.balanced import LIMON_SIZES, balanced
 from gpusolve.generate.city import CITY_SIZES, city
 from gpusolve.generate.dice import Dice
+from gpusolve.generate.limon import limon
 from gpusolve.generate.mixed import mixed
 from gpusolve.generate.priority import priority
 from gpusolve.generate.time_dependent import time_dependent
@@ -34,6 +35,7 @@ FAMILIES = {
     "time-dependent": _sized(time_dependent, (4, 2), (15, 2), (45, 3), (75, 4)),
     "priority": _sized(priority, (4, 6, 20), (6, 10, 30), (20, 380, 40), (50, 1000, 60)),
     "balanced": _sized(balanced, (4, 6), (16, 36), (50, 109), (100, 216), more=LIMON_SIZES),
+    "limon": _sized(limon, (4, 6), (16, 36), (50, 109), (100, 216), more=LIMON_SIZES),
     "city": _sized(
         city,
         (12, 2),

@@ -34,7 +34,7 @@ class Result:
         settings: What is needed to repeat the run.
         front: The solutions, of which none dominates or repeats another.
         proven: After an exact solver, whether the front is proven to be the true one.
-        bound: After an exact solver, a lower bound on each objective.
+        bound: After an exact solver or with `bound=True`, a lower bound on each objective.
         skipped: The unreachable tasks that were left out.
         notes: What the user should know of the run, in words.
         seconds: How long it took.

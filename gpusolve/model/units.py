@@ -129,6 +129,10 @@ class Units:
             return np.where(closed, self.far, np.where(closed, 0, scaled).astype(np.int64))
         return scaled.astype(np.int64)
 
+    def loads(self, numbers: ArrayLike) -> Integers:
+        """Demands at our scale."""
+        return np.rint(np.asarray(numbers, float) * 10.0**self.load).astype(np.int64)
+
     def link_priority(self, arc: int) -> int:
         """A link with no priority is as unimportant as the least important one."""
         priority = self._problem.network.links[arc // 2].priority

@@ -17,7 +17,7 @@ from gpusolve.model.problem import Problem
 from gpusolve.model.scaling import UNLIMITED
 from gpusolve.population.batch import Batch
 
-DECODERS = ("auto", "greedy", "optimal", "delimiters", "types")
+DECODERS = ("auto", "greedy", "optimal", "delimiters", "types", "first-fit")
 
 MALFORMED = len(LIMIT_SLOTS) + 1  # a bit of `broken`, as in kernels/route/objectives.hpp
 NEIGHBOURHOODS = 5  # as in kernels/operators/neighbourhood.hpp
@@ -31,6 +31,9 @@ class Encoding(NamedTuple):
     delimiters: int = 0  # genes that end a route
     optimal: bool = False  # whether the cuts are the cheapest, and not the greedy ones
     typed: bool = False  # whether each task has a gene for its vehicle type
+    first_fit: bool = (
+        False  # whether a route goes on to take later tasks, past one that does not fit
+    )
 
 
 def _routes_wanted(problem: Problem) -> int:
@@ -48,9 +51,14 @@ def encoding_of(problem: Problem, decoder: str) -> Encoding:
         raise unknown("decoder", decoder, DECODERS)
     bounds = [getattr(kind, name) for kind in problem.units.kinds for name in BOUNDS]
     splits_itself = min(bounds) < UNLIMITED or any(task.window for task in problem.tasks)
-    delimited = decoder == "delimiters" or (decoder in ("auto", "types") and not splits_itself)
-    typed = decoder == "types" and len(problem.fleet) > 1
-    return Encoding(_routes_wanted(problem) - 1 if delimited else 0, decoder == "optimal", typed)
+    has_types = decoder in ("types", "first-fit")
+    delimited = decoder == "delimiters" or ((has_types or decoder == "auto") and not splits_itself)
+    return Encoding(
+        delimiters=_routes_wanted(problem) - 1 if delimited else 0,
+        optimal=decoder == "optimal",
+        typed=has_types and len(problem.fleet) > 1,
+        first_fit=decoder == "first-fit" and not delimited,
+    )
 
 
 def checked_genes(problem: Problem, chromosomes: object, decoder: str) -> Indices:
@@ -60,7 +68,7 @@ def checked_genes(problem: Problem, chromosomes: object, decoder: str) -> Indice
         genes = np.atleast_2d(np.asarray(chromosomes, float))
     except (TypeError, ValueError) as error:
         raise InputError("chromosomes are rows of whole numbers, all of one length") from error
-    longest = tasks if decoder == "optimal" else 2 * tasks
+    longest = tasks if decoder in ("optimal", "first-fit") else 2 * tasks
     if genes.ndim != 2 or not tasks <= genes.shape[1] <= longest:
         raise InputError(
             f"chromosomes need a row each, with a gene for each of the {tasks} tasks, "
@@ -110,6 +118,7 @@ def evaluated(batch: Batch, encoding: Encoding, arrays: Arrays) -> Arrays:
         types=arrays.get("types"),
         layers=encoding.optimal * (problem.max_routes if counted else 1),
         counted=counted,
+        first_fit=encoding.first_fit,
         hops=batch.tables.hops if fresh and encoding == Encoding() else None,
         figures=figures,
         **outputs,

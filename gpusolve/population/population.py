@@ -233,6 +233,11 @@ class Population:
             variation.mutated(self._batch, self._genes(), operator, on_host(rate))
         )
 
+    def levy_moves(self, step: Rate = 0.01, beta: Rate = 1.5) -> "Population":
+        """Each row gets one swap or inversion, and one more for each gene in `step` times a Lévy flight."""
+        numbers = variation.levy_numbers(on_host(step), on_host(beta))
+        return self._with_genes(variation.flown(self._batch, self._genes(), numbers))
+
     def without_clones(self) -> "Population":
         """Mandal's clone management: each clone of an earlier row is mutated."""
         batch = self._batch
@@ -267,10 +272,7 @@ class Population:
         self, guides: "Population", step: Rate = 0.01, beta: Rate = 1.5
     ) -> "Population":
         """Each key flies a Lévy step, scaled by its distance from its guide's key."""
-        numbers = [
-            (own, index, variation.levy_sigma(index))
-            for own, index in np.broadcast(on_host(step), on_host(beta))
-        ]
+        numbers = variation.levy_numbers(on_host(step), on_host(beta))
         return self._with_keys("levy", other=self._partner(guides)._keyed(), numbers=numbers)
 
     def discover(self, rate: Rate = 0.25) -> "Population":

@@ -75,6 +75,28 @@ def levy_sigma(beta: float) -> float:
     return round((above / below) ** (1 / beta), 8)
 
 
+def levy_numbers(step: ArrayLike, beta: ArrayLike) -> list[tuple[float, float, float]]:
+    """What the kernels need of each run's flights."""
+    return [(own, index, levy_sigma(index)) for own, index in np.broadcast(step, beta)]
+
+
+def flown(batch: Batch, chromosomes: DeviceArray, numbers: ArrayLike) -> DeviceArray:
+    """Copies after a Lévy flight of swaps and inversions."""
+    size, length = chromosomes.shape[1:]
+    eggs = batch.empty(size, length)
+    batch.backend.launch(
+        "fly",
+        batch.runs * size,
+        size=size,
+        length=length,
+        numbers=batch.per_run(numbers, 3),
+        chromosomes=chromosomes,
+        eggs=eggs,
+        **batch.random(),
+    )
+    return eggs
+
+
 def varied_keys(
     batch: Batch,
     operator: str,

@@ -1,7 +1,8 @@
 """From a run's findings to its Result."""
 
 import signal
-from collections.abc import Set
+from collections.abc import Sequence, Set
+from dataclasses import replace
 
 from gpusolve.backends import clock
 from gpusolve.engine.algorithm import Finding, Job
@@ -10,7 +11,7 @@ from gpusolve.evaluation.dominance import covers
 from gpusolve.model.limits import FLEET, LIMITS, WRITTEN
 from gpusolve.model.problem import Problem
 from gpusolve.model.result import RULES, Result
-from gpusolve.model.solution import Solution
+from gpusolve.model.solution import Number, Solution
 from gpusolve.model.stored import Record
 from gpusolve.model.version import __version__
 from gpusolve.model.visits import Visit
@@ -32,6 +33,15 @@ def result_of(job: Job, run: int, finding: Finding) -> Result:
         seconds=round(clock.now() - job.began, 4),
         history=finding.history,
         statistics=finding.statistics,
+    )
+
+
+def with_bounds(result: Result, bounds: Sequence[Number], seconds: float) -> Result:
+    """A solution that reaches every bound is proven to be the whole front."""
+    best = list(map(max, bounds, result.bound or bounds))
+    is_proven = bool(result.proven) or any(covers(each.values, best) for each in result)
+    return replace(
+        result, bound=best, proven=is_proven, seconds=round((result.seconds or 0) + seconds, 4)
     )
 
 

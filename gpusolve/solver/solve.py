@@ -12,19 +12,22 @@ from gpusolve.engine.evolution import Step
 from gpusolve.engine.loop import Engine
 from gpusolve.engine.pacing import Budget
 from gpusolve.engine.signals import Stopped
+from gpusolve.exact.bounds import lower_bounds
 from gpusolve.model.errors import InputError, NoSolutionError, warn
 from gpusolve.model.files import PathLike, ensure_writable
 from gpusolve.model.problem import Problem
 from gpusolve.model.result import Result, problem_as_solved, read_more_strictly
+from gpusolve.model.solution import Number
 from gpusolve.model.stored import Json
-from gpusolve.model.validation import amount, as_ids, checked_seed, whole
+from gpusolve.model.validation import amount, as_ids, checked_seed, truth, whole
 from gpusolve.population.tables import table_bytes
 from gpusolve.solver.locks import Locks
 from gpusolve.solver.registry import algorithm_of
-from gpusolve.solver.results import result_of
+from gpusolve.solver.results import result_of, with_bounds
 from gpusolve.solver.starts import Start, routes_to_lock, start_plans
 from gpusolve.solver.stored_runs import MAX_GENERATIONS, loaded, recorded_routes, replaying
 
+BOUNDS_SHARE = 1 / 3  # of the time, at most
 DEFAULT_SECONDS = 10.0
 
 
@@ -112,6 +115,7 @@ def solve_many(
     start: Start | None = None,
     lock: str | int | Sequence[str | int] | None = None,
     checkpoint: PathLike | None = None,
+    bound: bool = False,
     progress: Callable[[Progress], None] | None = None,
     callback: Callable[[Standing], object] | None = None,
     **settings: object,
@@ -126,6 +130,7 @@ def solve_many(
     if not isinstance(problem, Problem):
         raise InputError("solve takes a Problem; read a file with gpusolve.read(path)")
     problem = _as_checkpointed(problem, checkpoint)
+    whole_problem = problem
     locks = None
     if lock is not None and as_ids(lock):
         if start is None:
@@ -148,15 +153,32 @@ def solve_many(
     batches = _batches(replace(job, population=population), runs, settings)
     if checkpoint and len(batches) > 1:
         raise InputError("one checkpoint holds one batch, but these runs need several")
+    bounds = None
+    if truth(bound, "bound"):
+        chosen.ensure_suits(problem)
+        bounds = _bounds_first(whole_problem, batches[0][0], began) if batches else None
+    bounding = clock.now() - began if bounds else 0.0
     results: dict[int, Result] = {}
     for batch, places in batches:
         for result in results.values():
             if "stopped_by" in result.settings:
                 raise Stopped.named(result.settings["stopped_by"])
-        batch.began = clock.now() if results else began
+        batch.began = clock.now() if results or bounds else began
         results.update(zip(places, run_job(batch), strict=True))
     in_order = [results[k] for k in range(len(results))]
-    return list(map(locks.whole, in_order)) if locks else in_order
+    in_order = list(map(locks.whole, in_order)) if locks else in_order
+    return [with_bounds(each, bounds, bounding) for each in in_order] if bounds else in_order
+
+
+def _bounds_first(problem: Problem, job: Job, began: float) -> tuple[Number, ...]:
+    """The job gets the time that is left. A checkpoint knows its run by the budget, so that is fixed."""
+    seconds, generations = job.budget
+    bounds = lower_bounds(problem, seconds and seconds * BOUNDS_SHARE)
+    if seconds:
+        least = seconds * (1 - BOUNDS_SHARE)
+        left = max(seconds - (clock.now() - began), least / 2)
+        job.budget = Budget(least if job.checkpoint else round(left, 3), generations)
+    return problem.units.values(bounds)
 
 
 def _as_checkpointed(problem: Problem, checkpoint: PathLike | None) -> Problem:
@@ -199,6 +221,7 @@ def solve(
     start: Start | None = None,
     lock: str | int | Sequence[str | int] | None = None,
     checkpoint: PathLike | None = None,
+    bound: bool = False,
     replay: Result | PathLike | None = None,
     progress: Callable[[Progress], None] | None = None,
     callback: Callable[[Standing], object] | None = None,
@@ -219,6 +242,7 @@ def solve(
             solutions, a result's file, a `.sol` file, or a table of rounds as `evaluate` reads.
         lock: Rounds of the start to keep as they are: their names in a table, or else the numbers
             of routes, from 0. Of a front, the best compromise is meant.
+        bound: Whether to add a lower bound on each objective. That takes up to a third of the time.
         checkpoint: A file that the run saves its state to, and resumes from if it exists.
         replay: A result, or its file, whose run to repeat, even one that was limited by time.
         progress: A function that is told several times a second how far the run is.
@@ -247,6 +271,8 @@ def solve(
             report=progress,
             callback=callback,
         )
+        if bound:
+            result = with_bounds(result, problem.units.values(lower_bounds(problem, None)), 0)
     else:
         (result,) = solve_many(
             problem,
@@ -259,6 +285,7 @@ def solve(
             threads=threads,
             start=start,
             lock=lock,
+            bound=bound,
             checkpoint=checkpoint,
             progress=progress,
             callback=callback,

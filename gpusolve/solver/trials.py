@@ -120,6 +120,9 @@ def _route_workloads(backend: Backend, scale: Scale, problem: Problem) -> dict[s
     few = start[: max(scale.population // 16, 2)]
     return {
         "evaluate": lambda: _state(start),
+        "first fit": lambda: _state(
+            Population.random(problem, len(few), device=backend, decoder="first-fit")
+        ),
         "improve": lambda: _state(few[:].improve()),
         "local search": lambda: _state(start.local_search()),
         "search, select and archive": lambda: _searched(backend, scale, problem, {}),
@@ -139,6 +142,7 @@ def _operator_workloads(backend: Backend, size: int, problem: Problem) -> dict[s
         return _state(first.levy_flight(first.discover(), 0.5).cross_keys(first).mutate_keys())
 
     return {
+        "flights": lambda: _state(first.levy_moves(0.05)),
         "ranks": lambda: [ranks(points)],
         "survival": lambda: _state((first + second).survivors(size)),
         "distance sums": lambda: _state((first + second).survivors(size, "distance-sum")),

@@ -14,6 +14,7 @@ from gpusolve.population.ranking import ranks
 
 Front = Floats
 REFERENCE = 1.1
+MANDALS_REFERENCE = 1.5
 SPREAD_RADIUS = 0.1  # Mandal's sigma, which the thesis leaves open
 
 
@@ -39,6 +40,12 @@ def hypervolume(front: Front, reference: float = REFERENCE) -> float:
     if front.shape[1] == 1:
         return max(reference - float(front.min()), 0.0)
     return float(_moocore().hypervolume(front, ref=[reference] * front.shape[1]))
+
+
+def own_hypervolume(front: Front) -> float | None:
+    """Mandal's: each objective is divided by the front's own maximum, and the reference is 1.5."""
+    highest = front.max(axis=0)
+    return hypervolume(front / highest, MANDALS_REFERENCE) if (highest > 0).all() else None
 
 
 def igd_plus(front: Front, best: Front) -> float:
@@ -131,7 +138,7 @@ def side_by_side(
     measures: dict[str, Callable[[Front], float | None]] = {
         "solutions (NO) +": len,
         "hypervolume +": hypervolume,
-        "hypervolume to 1.5 +": lambda front: hypervolume(front, 1.5),
+        "hypervolume to 1.5 +": lambda front: hypervolume(front, MANDALS_REFERENCE),
         "IGD+": lambda front: igd_plus(front, best),
         "epsilon": lambda front: epsilon(front, best),
         "generational distance": lambda front: generational_distance(front, best),
@@ -144,6 +151,7 @@ def side_by_side(
         "most spread (MS) +": most_spread,
     }
     rows = {name: [measure(front) for front in scaled] for name, measure in measures.items()}
+    rows["hypervolume by its own maximum +"] = list(map(own_hypervolume, fronts))
     rows["contribution +"] = [*contributions(fronts)]
     for k, name in enumerate(objectives):
         least = [float(front[:, k].min()) for front in fronts]

@@ -76,6 +76,48 @@ struct Decoder {
     close(route, begin, end, type);
   }
 
+  // Fills one route at a time with every task that is left and still fits, in the genes' order.
+  // The tasks that are left wait in the plan, behind those that have a route.
+  DEVICE void first_fit(const i32* genes, const i32* types) {
+    const i32 tasks = i32(tables.tasks);
+    const i32 passes = types ? i32(tables.type_count) : 1;
+    const auto type_of = [&](i32 task) INLINE {
+      return types ? i32(u32(types[task]) % u32(passes)) : ANY_TYPE;
+    };
+    i32 end = 0;
+    ROLLED
+    for (i32 k = 0; k < passes * tasks; ++k) {
+      if (!types || type_of(genes[k % tasks]) == k / tasks) plan[end++] = genes[k % tasks];
+    }
+    end = 0;
+    ROLLED
+    for (i32 routes = 1; end < tasks; ++routes) {
+      const i32 begin = end;
+      const i32 type = type_of(plan[begin]);
+      RouteBuilder<Model> route(tables, first_kind(plan[begin], type));
+      ROLLED
+      for (i32 k = begin; k < tasks; ++k) {
+        const i32 task = plan[k];
+        const bool must = k == begin || routes == tables.max_routes;
+        if (!must && (type_of(task) != type || tasks - end <= tables.min_routes - routes)) break;
+        const i32 waiting = plan[end];
+        RouteBuilder<Model> longer = route;
+        extend(longer, end, task);
+        if (!must && !fits(longer, begin, end + 1)) {
+          plan[end] = waiting;
+          continue;
+        }
+        route = longer;
+        ROLLED
+        for (i32 place = k; place > end; --place) {
+          plan[place] = place > end + 1 ? plan[place - 1] : waiting;
+        }
+        ++end;
+      }
+      close(route, begin, end, type);
+    }
+  }
+
   // The cheapest split that keeps every limit, by Bellman's recursion. Returns false if there is
   // none. Labels are [layer][position]. Unless routes are `counted` there is one layer; otherwise
   // layer r holds the splits into r + 1 routes.

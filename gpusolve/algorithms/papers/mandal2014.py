@@ -26,18 +26,23 @@ LOCAL_SEARCH = {
     "neighbours": Setting(
         AUTO, "near tasks that the local search tries: 10 + √tasks", 1, 64, whole=True
     ),
-    "moves": Setting(
-        10, "the most that each of its three phases makes; 1 in the thesis", 1, whole=True
-    ),
-    "resplit": Setting(False, "whether its result is cut into routes afresh, as in the thesis"),
+    "local_search": Setting(1.0, "the share of the children that get it", 0, 1),
+    "moves": Setting(1, "the most that each of its three phases makes", 1, whole=True),
+    "resplit": Setting(True, "whether its result is cut into routes afresh"),
 }
 
 
 def educated(population: Population, now: Now) -> Population:
     """After local search, if the variant has it."""
-    if not hasattr(now, "neighbours"):
+    count = round(getattr(now, "local_search", 0) * len(population))
+    if not count:
         return population
-    return population.local_search(now.neighbours, now.moves, now.resplit)
+    if count == len(population):
+        return population.local_search(now.neighbours, now.moves, now.resplit)
+    # Children are drawn independently, so the first few are a random sample.
+    return (
+        population[:count].local_search(now.neighbours, now.moves, now.resplit) + population[count:]
+    )
 
 
 def step(parents: Population, now: Now) -> Population:

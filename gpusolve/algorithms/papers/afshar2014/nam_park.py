@@ -24,7 +24,7 @@ NAM_PARK = evolving(
         "temperature": Setting(1200.0, "at the start", per_run=True),
         "cooling": Setting(0.9, "the temperature's factor in each generation", 0, 1, per_run=True),
     },
-    population=100,
-    decoder="types",
+    population=1,
+    decoder="first-fit",
     keys=True,
 )

@@ -29,6 +29,6 @@ NSGA2 = evolving(
         "mutation": Setting(0.075, "mutants, as a share of the population", 0, 1),
     },
     population=100,
-    decoder="types",
+    decoder="first-fit",
     keys=True,
 )

@@ -6,62 +6,19 @@ from functools import partial
 
 import numpy as np
 
+from gpusolve.algorithms.papers.rabbani2015.optimisers import Fitness, Optimiser, genetic, swarm
 from gpusolve.algorithms.papers.rabbani2015.trails import Trail, Trails
 from gpusolve.construction.circuits import ways_by_arc
 from gpusolve.engine.algorithm import Algorithm, Finding, Job
 from gpusolve.engine.hosted import HostRun
 from gpusolve.engine.refusals import first_cause, postman_refusal
-from gpusolve.engine.settings import Setting, Settings
+from gpusolve.engine.settings import Setting
 from gpusolve.engine.signals import signal_of
 from gpusolve.evaluation.plans import PlannedRoute
-from gpusolve.model.arrays import Floats, Integers, Truths
+from gpusolve.model.arrays import Floats, Integers
 from gpusolve.model.problem import Problem
 
-Fitness = Callable[[Floats], Floats]  # of rows of keys, whose highest name the routes to drop
-Optimiser = Callable[[Fitness, Floats, np.random.Generator, Settings], Floats]
 POPULATION = 30
-
-
-def genetic(
-    fitness: Fitness, keys: Floats, random: np.random.Generator, settings: Settings
-) -> Floats:
-    """A gene is 1 where a route is dropped. Its fraction breaks ties when there are too many or too few."""
-    size, length = keys.shape
-    values = fitness(keys)
-    for _ in range(settings["iterations"]):
-        first, second = keys[random.integers(size, size=(2, size))]
-        past_cut = np.arange(length) >= random.integers(length, size=(size, 1))
-        crossed = random.random((size, 1)) < settings["crossover"]
-        children = np.where(past_cut & crossed, second, first)
-        rows = np.flatnonzero(random.random(size) < settings["mutation"])
-        genes = random.integers(length, size=len(rows))
-        children[rows, genes] = (children[rows, genes] + 1) % 2
-        keys = np.concatenate([keys, children])
-        values = np.concatenate([values, fitness(children)])
-        best = np.argsort(-values, kind="stable")[:size]
-        keys = keys[best]
-        values = values[best]
-    return keys[np.argmax(values)]
-
-
-def swarm(
-    fitness: Fitness, keys: Floats, random: np.random.Generator, settings: Settings
-) -> Floats:
-    """Each particle is pulled towards its own best keys and the swarm's."""
-    velocity = np.zeros_like(keys)
-    own_best = keys.copy()
-    values = fitness(keys)
-    for _ in range(settings["iterations"]):
-        own, social = random.random((2, *keys.shape))
-        velocity *= settings["inertia"]
-        velocity += settings["own_pull"] * own * (own_best - keys)
-        velocity += settings["social_pull"] * social * (own_best[np.argmax(values)] - keys)
-        keys = keys + velocity
-        reached = fitness(keys)
-        better = reached > values
-        own_best[better] = keys[better]
-        values[better] = reached[better]
-    return own_best[np.argmax(values)]
 
 
 class Cover:
@@ -77,52 +34,44 @@ class Cover:
         self.costs = np.array([float(sum(problem.units.values(each.values))) for each in scores])
         cells = np.array([(k, way // 2) for k, route in enumerate(routes) for way in route.ways]).T
         self.serves = csr_array((np.ones(cells.shape[1]), cells), (len(routes), len(problem.tasks)))
-
-    def spare(self) -> Floats:
-        """For each task, how many more routes pass it than it needs."""
-        return self.serves.T @ self.kept - 1
+        self.spare = (
+            self.serves.T @ self.kept - 1
+        )  # for each task, the routes beyond one that pass it
 
     def droppable(self) -> Integers:
         """The kept routes that are no task's only one."""
-        return np.flatnonzero(self.kept & (self.serves @ (self.spare() == 0) == 0))
+        return np.flatnonzero(self.kept & (self.serves @ (self.spare == 0) == 0))
 
-    def drop_together(
-        self,
-        count: int,
-        optimiser: Optimiser,
-        size: int,
-        random: np.random.Generator,
-        settings: Settings,
-    ) -> bool:
-        """Drops the dearest `count` routes that the optimiser finds, if it finds any that can go."""
-        candidates = self.droppable()
-        spare = self.spare()
-        serves = self.serves[candidates]
+    def drop_together(self, candidates: Integers, choose: Callable[[Fitness], Integers]) -> bool:
+        """Drops the dearest candidates that an optimiser finds, if they can all go."""
         costs = self.costs[candidates]
 
-        def dropped(keys: Floats) -> Truths:
-            return keys >= np.partition(keys, -count, axis=-1)[..., -count, None]
+        def fitness(rows: Integers) -> Floats:
+            if rows.shape[1] == 1:  # any one candidate can go
+                return costs[rows[:, 0]]
+            chosen = np.zeros((len(rows), len(candidates)), bool)
+            np.put_along_axis(chosen, rows, True, axis=1)
+            uncovered = (chosen @ self.serves[candidates] > self.spare).sum(axis=1)
+            return np.where(uncovered, -uncovered, chosen @ costs)
 
-        def fitness(keys: Floats) -> Floats:
-            chosen = dropped(keys)
-            uncovered = (chosen @ serves > spare).sum(axis=1)
-            return np.where(uncovered, -uncovered, (chosen * costs).sum(axis=1))
-
-        keys = random.random((size, len(candidates)))
-        best = optimiser(fitness, keys + dropped(keys), random, settings)
+        best = choose(fitness)
         if fitness(best[None])[0] < 0:
             return False
-        self.kept[candidates[dropped(best)]] = False
+        for route in np.unique(candidates[best]):
+            self._drop(route)
         return True
 
-    def drop_dearest_first(self) -> None:
-        """Costs add up route by route, so comparing all routes at each step comes to this order."""
-        spare = self.spare()
+    def _drop(self, route: int) -> None:
+        self.spare[[way // 2 for way in self.routes[route].ways]] -= 1
+        self.kept[route] = False
+
+    def drop_dearest_first(self) -> int:
+        """Costs add up route by route, so full comparison comes to this order. Returns how many went."""
+        before = int(self.kept.sum())
         for k in np.argsort(-self.costs, kind="stable"):
-            tasks = [way // 2 for way in self.routes[k].ways]
-            if self.kept[k] and (spare[tasks] > 0).all():
-                spare[tasks] -= 1
-                self.kept[k] = False
+            if self.kept[k] and self.spare[[way // 2 for way in self.routes[k].ways]].all():
+                self._drop(k)
+        return before - int(self.kept.sum())
 
     def solution(self) -> list[PlannedRoute]:
         """Each task goes to the cheapest route that passes it."""
@@ -147,7 +96,7 @@ def _routes_along(problem: Problem, trails: list[Trail]) -> list[PlannedRoute]:
 
 
 def eliminate(optimiser: Optimiser | None, job: Job) -> Finding:
-    """Drop routes in stages that the optimiser chooses, and then one by one."""
+    """Drop routes in stages that the optimiser chooses, or else by full comparison."""
     run = HostRun(job)
     settings = job.settings[0]
     half = (job.budget.seconds or 0) / 2
@@ -158,20 +107,33 @@ def eliminate(optimiser: Optimiser | None, job: Job) -> Finding:
     size = job.population or POPULATION
     count = len(pool)  # of routes to drop in a stage
     try:
-        while optimiser and (left := len(cover.droppable())) and run.may_go_on():
-            count = max(min(count, int(settings["batch"] * left)), 1)
-            if not cover.drop_together(count, optimiser, size, random, settings):
+        while optimiser and len(candidates := cover.droppable()) and run.may_go_on():
+            count = max(min(count, int(settings["batch"] * len(candidates))), 1)
+            rows = random.integers(len(candidates), size=(size, count))
+            choose = partial(
+                optimiser, rows=rows, length=len(candidates), random=random, settings=settings
+            )
+            if not cover.drop_together(candidates, choose):
                 count //= 2
     except KeyboardInterrupt as interrupt:
         run.stopped_by = signal_of(interrupt)
-    cover.drop_dearest_first()
+    compared = cover.drop_dearest_first()
     run.offer(cover.solution())
     finding = run.finding()
     finding.population = size if optimiser else 1
-    finding.statistics = {"pool": len(pool), "pool_capped": capped}
+    finding.statistics = {
+        "pool": len(pool),
+        "pool_capped": capped,
+        "dropped_by_comparison": compared,
+    }
     if capped:
         finding.notes.append(
             f"the cap of {settings['pool']} closed trails was reached, so the pool is a sample of them"
+        )
+    if optimiser and compared:
+        finding.notes.append(
+            f"the budget ended after {run.rounds} stages, so the last {compared} routes were dropped by "
+            f"full comparison, and not by {job.algorithm.name}: give a longer time"
         )
     return finding
 
@@ -192,7 +154,9 @@ POOL = {
     )
 }
 STAGES = POOL | {
-    "batch": Setting(0.1, "share of the droppable routes that a stage drops at most", 0, 1),
+    "batch": Setting(
+        0.0, "share of the droppable routes that a stage drops at most; 0 for one", 0, 1
+    ),
     "iterations": Setting(20, "of each stage", 1, 100_000, whole=True),
 }
 GENETIC = {

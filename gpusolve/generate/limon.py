@@ -1,0 +1,50 @@
+"""Limon's networks, made as the thesis describes: a sparse directed network, and then arcs between
+its strongly connected parts until there is only one."""
+
+from itertools import combinations
+
+import numpy as np
+
+from gpusolve.generate.balanced import postmen_problem
+from gpusolve.generate.dice import Dice, apart
+from gpusolve.model.network import Point
+from gpusolve.model.problem import Problem
+
+Pair = tuple[int, int]
+
+
+def limon(dice: Dice, nodes: int, arcs: int) -> Problem:
+    """Short links get random directions. As many are kept as leave room for the joining arcs."""
+    points = dict(enumerate(dice.points(nodes), 1))
+    lengths = {
+        (a, b): apart(points[a], points[b]) * (1 + dice.unit()) for a, b in combinations(points, 2)
+    }
+    links = [
+        (a, b) if dice.unit() < 0.5 else (b, a) for a, b in sorted(lengths, key=lengths.__getitem__)
+    ]
+    count = arcs
+    while len(chosen := _joined(links[:count], points)) > arcs:
+        count -= 1
+    spare = [link for link in links if link not in chosen]
+    return postmen_problem(dice, points, chosen + spare[: arcs - len(chosen)])
+
+
+def _joined(links: list[Pair], points: dict[int, Point]) -> list[Pair]:
+    """Adds the shortest arc from a part that none leaves to a part that none enters, again and again."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    links = list(links)
+    while True:
+        ends = np.array(links, np.int32).reshape(-1, 2).T - 1
+        graph = coo_array((np.ones(len(links)), ends), (len(points),) * 2)
+        count, labels = connected_components(graph, connection="strong")
+        if count == 1:
+            return links
+        part = dict(enumerate(labels.tolist(), 1))
+        between = [(part[a], part[b]) for a, b in links if part[a] != part[b]]
+        left, entered = {a for a, _ in between}, {b for _, b in between}
+        tails = [node for node in points if part[node] not in left]
+        heads = [node for node in points if part[node] not in entered]
+        pairs = ((a, b) for a in tails for b in heads if part[a] != part[b])
+        links.append(min(pairs, key=lambda pair: apart(points[pair[0]], points[pair[1]])))
