@@ -5,12 +5,17 @@ from collections.abc import Iterator
 import numpy as np
 
 from gpusolve.exact.bare_graph import BareGraph
-from gpusolve.model.arrays import Floats, Integers
+from gpusolve.model.arrays import Floats, Integers, Truths
 
 MAX_DENSE = 1500  # nodes, up to which sets are grown
 GROWTH_WORK = 3e7  # seeds times nodes squared, in one round
 SLIGHT = 1e-4  # a violation below this is not worth a cut
 SETS_PER_SEED = 2
+TABU_STEPS = 24
+APART = 1000
+MOST_SEEDS = 150
+TENURE = 6
+FLOW_SCALE = 10_000  # SciPy's flows are whole numbers
 
 
 def parts(graph: BareGraph, spare: Floats) -> Iterator[Integers]:
@@ -29,11 +34,48 @@ def parts(graph: BareGraph, spare: Floats) -> Iterator[Integers]:
                 yield members
 
 
+def thirsty_sets(
+    graph: BareGraph, passes: Floats, random: np.random.Generator, count: int
+) -> Iterator[Integers]:
+    """Minimum cuts between the yards and the demand, which is taken to be a little more or less each time."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import breadth_first_order, maximum_flow
+
+    source, sink = graph.size, graph.size + 1
+    shares = graph.demands / graph.capacity
+    driven = np.flatnonzero(passes > SLIGHT)
+    yards = np.flatnonzero(graph.is_yard)
+    for _ in range(count):
+        # A street's demand counts whole if one end is in the set: half at that end, and half across.
+        loads = shares * random.uniform(0.9, 1.8) * random.uniform(0.5, 1.5, len(shares))
+        tails = np.r_[graph.tails[driven], graph.task_tails]
+        heads = np.r_[graph.heads[driven], graph.task_heads]
+        widths = np.r_[passes[driven], -loads]
+        rows = np.r_[tails, heads, graph.task_tails, graph.task_heads, np.full(len(yards), source)]
+        columns = np.r_[heads, tails, np.full(2 * len(loads), sink), yards]
+        room = np.r_[widths, widths, loads, loads, np.full(len(yards), 4.0 * len(shares))]
+        network = coo_array(
+            (room, (rows.astype(np.int32), columns.astype(np.int32))), (sink + 1,) * 2
+        ).tocsr()
+        network.data = (network.data.clip(0, 2e5) * FLOW_SCALE).astype(np.int32)
+        is_inside = ~graph.is_yard
+        residual = (network - maximum_flow(network, source, sink).flow) > 0
+        reached = breadth_first_order(residual, source, return_predecessors=False)
+        is_inside[reached[reached < source]] = False
+        if is_inside.any():
+            yield np.flatnonzero(is_inside)
+
+
 def _between(size: int, tails: Integers, heads: Integers, weights: Floats | Integers) -> Floats:
     """The weight between each two different nodes."""
     table = np.bincount(tails * size + heads, weights, size * size).reshape(size, size)
     np.fill_diagonal(table, 0)
     return (table + table.T).astype(np.float32)
+
+
+def _violations(crossings: Floats, loads: Floats, streets: Floats) -> Floats:
+    """By how much sets are crossed too seldom. Their loads are in vehicles."""
+    return 2 * np.maximum(np.ceil(loads - SLIGHT), np.ceil(streets / 2)) - crossings
 
 
 class Growth:
@@ -47,15 +89,66 @@ class Growth:
             graph.size, graph.task_tails, graph.task_heads, np.ones(len(graph.tasks))
         )
 
-    def short_of_trips(self) -> Iterator[Integers]:
-        """Sets whose demand needs more trips than enter them, or whose required streets are odd."""
+    def short_of_trips(self, known: list[Integers]) -> Iterator[Integers]:
+        """Sets whose demand needs more trips than enter them, or whose required streets are odd.
+
+        Grown sets, and some `known` ones, are each improved by a short tabu search.
+        """
         graph = self.graph
-        orders, crossings, loads, streets = self._grown(
-            graph.task_tails, graph.task_heads, graph.demands / graph.capacity
+        loads = graph.demands / graph.capacity
+        orders, *figures = self._grown(graph.task_tails, graph.task_heads, loads)
+        grown = list(self._best(orders, _violations(*figures), -np.inf))
+        starts = [known[k] for k in self.random.permutation(len(known))[: len(grown)]] + grown
+        inside = np.zeros((len(starts), graph.size), bool)
+        for row, members in zip(inside, starts, strict=True):
+            row[members] = True
+        return map(np.flatnonzero, self._searched(inside, loads))
+
+    def _searched(self, inside: Truths, loads: Floats) -> Truths:
+        """Of the sets that each row leads to by adding and removing nodes, the most violated, if any is."""
+        graph = self.graph
+        shared = _between(graph.size, graph.task_tails, graph.task_heads, loads)
+        at_nodes = np.bincount(
+            graph.task_tails, loads * (graph.task_tails == graph.task_heads), graph.size
         )
-        trips = np.maximum(np.ceil(loads - SLIGHT), streets > 0)
-        violations = np.maximum(2 * trips, streets + streets % 2) - crossings
-        return self._best(orders, violations, SLIGHT)
+        tables = self.passes, shared / 2, self.required
+        alone = (
+            self.passes.sum(axis=1),
+            (shared.sum(axis=1) + at_nodes).astype(np.float32),
+            self.required.sum(axis=1),
+        )
+        inward = [
+            inside @ table for table in tables
+        ]  # for each row and node, its weight to the set
+        figures = [
+            (inside * (own - into)).sum(axis=1, keepdims=True)
+            for own, into in zip(alone, inward, strict=True)
+        ]
+        rows = np.arange(len(inside))
+        best, highest = inside.copy(), _violations(*figures)[:, 0]
+        free_from = np.tile(np.where(graph.is_yard, TABU_STEPS, 0), (len(inside), 1))
+        smoothing = self.random.random((len(inside), 1), np.float32)
+        for step in range(TABU_STEPS):
+            signs = np.where(inside, np.float32(-1), np.float32(1))
+            after = [
+                now + signs * (own - 2 * into)
+                for now, own, into in zip(figures, alone, inward, strict=True)
+            ]
+            violations = _violations(*after)
+            scores = violations + smoothing * (2 * after[1] - after[0] - violations)
+            is_barred = (free_from > step) | ~(inside | (inward[0] > SLIGHT))
+            node = np.where(is_barred, -np.inf, scores).argmax(axis=1)
+            moves = ~is_barred[rows, node]
+            change = (signs[rows, node] * moves)[:, None]
+            for k, table in enumerate(tables):
+                figures[k] = np.where(moves, after[k][rows, node], figures[k][:, 0])[:, None]
+                inward[k] += change * table[node]
+            inside[rows, node] ^= moves
+            free_from[rows[moves], node[moves]] = step + TENURE
+            reached = _violations(*figures)[:, 0]
+            best[reached > highest] = inside[reached > highest]
+            highest = np.maximum(highest, reached)
+        return best[highest > SLIGHT]
 
     def laden(self, work: Floats, routes: int) -> Iterator[Integers]:
         """Sets that fewer than all routes enter, with much work for each. `work` is for each link, in routes."""
@@ -79,7 +172,7 @@ class Growth:
         """For each seed and size: the node added, and the set's crossings, load and required streets across."""
         graph = self.graph
         inner = np.flatnonzero(~graph.is_yard)
-        count = int(min(max(GROWTH_WORK / graph.size**2, 8), 2 * len(inner), 400))
+        count = int(min(max(GROWTH_WORK / graph.size**2, 8), 2 * len(inner), MOST_SEEDS))
         node = np.resize(self.random.permutation(inner), count)
         shared = _between(graph.size, tails, heads, loads)
         own = np.bincount(tails[tails == heads], loads[tails == heads], graph.size)
@@ -98,6 +191,7 @@ class Growth:
         greed = self.random.random((count, 1), np.float32) * 2.5
         by_spare = (self.random.random((count, 1)) < 0.5).astype(np.float32)
         seeds = np.arange(count)
+        passes_at = self.passes.sum(axis=1)
         orders = np.empty((count, len(inner)), np.int64)
         added = np.empty((3, count, len(inner)))
         for step in range(len(inner)):
@@ -108,6 +202,8 @@ class Growth:
             gains[1] -= shared[node]
             gains[2] -= 2 * self.required[node]
             barred[seeds, node] = np.inf
-            node = (gains[0] - greed * gains[1] - by_spare * gains[2] + barred).argmin(axis=1)
+            is_apart = gains[0] >= passes_at - SLIGHT  # so it is taken only if no neighbour is left
+            slack = gains[0] - greed * gains[1] - by_spare * gains[2] + barred
+            node = (slack + is_apart * np.float32(APART)).argmin(axis=1)
         crossings, carried, streets = added.cumsum(axis=2)
         return orders, crossings, carried, streets.round()

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from gpusolve.exact.bare_graph import BareGraph
-from gpusolve.exact.node_sets import MAX_DENSE, SLIGHT, Growth, parts
+from gpusolve.exact.node_sets import MAX_DENSE, SLIGHT, Growth, parts, thirsty_sets
 from gpusolve.model.arrays import Floats, Integers, Truths
 from gpusolve.model.errors import optional
 
@@ -22,8 +22,9 @@ if TYPE_CHECKING:
 
 NEAREST = 8  # links of each point that the programme begins with
 CUTS_PER_ROUND = 400
+FLOWS_PER_ROUND = 20
 IDLE_ROUNDS = 4  # with no price, after which a cut is taken out
-FRUITLESS_ROUNDS = 3  # of looking for cuts, after which there are taken to be none
+FRUITLESS_ROUNDS = 5  # of looking for cuts, after which there are taken to be none
 # For each task there are at most four shortest paths, with those to a tip and home, and its own serving.
 PASSES_PER_TASK = 5  # of one link
 PRICE_BITS = 50  # sums of prices stay below 2 to this power, so that even doubles hold them exactly
@@ -254,8 +255,15 @@ class OneIndex:
         for links in graph.task_links:
             required[links] += self.passes[links] / max(self.passes[links].sum(), SLIGHT)
         sets = [*parts(graph, self.passes - required), *parts(graph, self.passes)]
+        if graph.demands.sum() > graph.capacity:
+            sets += thirsty_sets(
+                graph, self.passes, self.random, FLOWS_PER_ROUND if graph.size <= MAX_DENSE else 1
+            )
         if graph.size <= MAX_DENSE and not graph.is_yard.all():
-            sets += Growth(graph, self.passes, self.random).short_of_trips()
+            known = [*sets, *(cut.members for cut in self.cuts)]
+            sets += Growth(graph, self.passes, self.random).short_of_trips(
+                [x for x in known if len(x) > 1]
+            )
         return self.violated(map(self.cut, {x.tobytes(): x for x in sets}.values()))
 
     def tighten(self, rounds: int) -> None:
