@@ -14,6 +14,7 @@ SETS_PER_SEED = 2
 TABU_STEPS = 24
 APART = 1000
 MOST_SEEDS = 150
+MOST_OUTER_SETS = 100
 TENURE = 6
 FLOW_SCALE = 10_000  # SciPy's flows are whole numbers
 
@@ -32,6 +33,20 @@ def parts(graph: BareGraph, spare: Floats) -> Iterator[Integers]:
         for members in np.split(order, np.flatnonzero(np.diff(labels[order])) + 1):
             if not graph.is_yard[members].any():
                 yield members
+
+
+def outer_sets(graph: BareGraph) -> Iterator[Integers]:
+    """The nodes farthest from the yards, up to each point at which their demand needs one more trip."""
+    distances = graph.distances_from(np.flatnonzero(graph.is_yard)).min(axis=0)
+    order = np.argsort(-distances, kind="stable")
+    order = order[~graph.is_yard[order]]
+    place = np.full(graph.size, len(order))
+    place[order] = np.arange(len(order))
+    joins_at = np.minimum(place[graph.task_tails], place[graph.task_heads])
+    demands = np.bincount(joins_at, graph.demands, len(order) + 1)[:-1]
+    steps = np.flatnonzero(np.diff(np.ceil(demands.cumsum() / graph.capacity), prepend=0))
+    for step in steps[:: len(steps) // MOST_OUTER_SETS + 1]:
+        yield np.sort(order[: step + 1])
 
 
 def thirsty_sets(

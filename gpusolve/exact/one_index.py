@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from gpusolve.exact.bare_graph import BareGraph
-from gpusolve.exact.node_sets import MAX_DENSE, SLIGHT, Growth, parts, thirsty_sets
+from gpusolve.exact.node_sets import MAX_DENSE, SLIGHT, Growth, outer_sets, parts, thirsty_sets
 from gpusolve.model.arrays import Floats, Integers, Truths
 from gpusolve.model.errors import optional
 
@@ -56,7 +56,7 @@ class OneIndex:
         self.length = 0
         self._state_fixed_rows()
         self._add_columns(self._first_links())
-        self.add(self._first_cuts())
+        self.add([*self._first_cuts(), *map(self.cut, outer_sets(graph))])
 
     def _state_fixed_rows(self) -> None:
         """Each required street is driven, and each junction that is no yard is left as often as entered."""

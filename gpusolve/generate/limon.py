@@ -1,6 +1,7 @@
 """Limon's networks, made as the thesis describes: a sparse directed network, and then arcs between
 its strongly connected parts until there is only one."""
 
+from collections import Counter
 from itertools import combinations
 
 import numpy as np
@@ -19,14 +20,26 @@ def limon(dice: Dice, nodes: int, arcs: int) -> Problem:
     lengths = {
         (a, b): apart(points[a], points[b]) * (1 + dice.unit()) for a, b in combinations(points, 2)
     }
-    links = [
-        (a, b) if dice.unit() < 0.5 else (b, a) for a, b in sorted(lengths, key=lengths.__getitem__)
-    ]
+    pairs = _evenly(sorted(lengths, key=lengths.__getitem__), round(2 * arcs / nodes))
+    links = [(a, b) if dice.unit() < 0.5 else (b, a) for a, b in pairs]
     count = arcs
     while len(chosen := _joined(links[:count], points)) > arcs:
         count -= 1
     spare = [link for link in links if link not in chosen]
     return postmen_problem(dice, points, chosen + spare[: arcs - len(chosen)])
+
+
+def _evenly(pairs: list[Pair], degree: int) -> list[Pair]:
+    """First those pairs that keep every node within a degree, and then the others."""
+    degrees = Counter[int]()
+    first, others = [], []
+    for pair in pairs:
+        if max(degrees[node] for node in pair) < degree:
+            degrees.update(pair)
+            first.append(pair)
+        else:
+            others.append(pair)
+    return first + others
 
 
 def _joined(links: list[Pair], points: dict[int, Point]) -> list[Pair]:

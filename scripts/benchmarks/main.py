@@ -1,6 +1,17 @@
 """scripts/benchmark"""
 
-from benchmarks import counts, harness, own_ideas, proofs, quality, regions, rounds, scale, studies
+from benchmarks import (
+    bounds,
+    counts,
+    harness,
+    own_ideas,
+    proofs,
+    quality,
+    regions,
+    rounds,
+    scale,
+    studies,
+)
 
 if __name__ == "__main__":
     harness.main(
@@ -32,6 +43,8 @@ if __name__ == "__main__":
             studies.planning,
             own_ideas.expressions,
             own_ideas.race,
+            bounds.arc_bounds,
+            bounds.postman_bounds,
             proofs.exact,
             proofs.exact_timed,
             proofs.subtours,

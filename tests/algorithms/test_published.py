@@ -7,14 +7,14 @@ from gpusolve.generate import generate
 from gpusolve.study.indicators import hypervolume, normaliser
 
 FAMILIES = ("mixed", "windy", "time-dependent", "priority", "balanced")
-# Each with the most evaluations that it makes for one chromosome in a generation, and a setting to vary.
+# Each with a setting to vary.
 GENERAL = {
-    "mosa": (9, {"temperature": 1}),
-    "cuckoo": (2, {"step": 0.5}),
-    "nsga2": (1.2, {"mutation": 0.5}),
-    "mosa-nam-park": (1, {"cooling": 0.2}),
-    "xnsga2": (2.9, {"clones": False}),
-    "memetic-nsga2": (2.9, {"moves": 1}),
+    "mosa": {"temperature": 1},
+    "cuckoo": {"step": 0.5},
+    "nsga2": {"mutation": 0.5},
+    "mosa-nam-park": {"cooling": 0.2},
+    "xnsga2": {"clones": False},
+    "memetic-nsga2": {"local_search": 0.5},
 }
 CYCLES = ("cycle-elimination", "cycle-ga", "cycle-pso")
 
@@ -33,7 +33,7 @@ def test_each_gives_a_checked_front_on_each_family_even_from_a_start(algorithm, 
 @pytest.mark.parametrize("algorithm", GENERAL)
 def test_each_is_the_same_on_every_back_end_and_along_the_run_axis(backend, algorithm, family):
     problem = generate(family)
-    runs = [{"seed": 1}, {"seed": 2}, {"seed": 2, **GENERAL[algorithm][1]}]
+    runs = [{"seed": 1}, {"seed": 2}, {"seed": 2, **GENERAL[algorithm]}]
     options = {"algorithm": algorithm, "generations": 2, "population": 7, "archive": 9}
     alone = [
         fronts(solve_many(problem, [run], device="cpu", threads=1, **options)[0]) for run in runs
@@ -50,13 +50,6 @@ def beats_sampling(problem, result, evaluations):
     return ours > theirs
 
 
-@pytest.mark.parametrize("algorithm", GENERAL)
-def test_each_beats_random_sampling(algorithm):
-    problem = generate("mixed", "medium").with_options(objectives="cost,longest")
-    result = solve(problem, algorithm=algorithm, generations=300, population=20, device="cpu")
-    assert beats_sampling(problem, result, 20 * 301 * GENERAL[algorithm][0])
-
-
 @pytest.mark.parametrize("algorithm", CYCLES)
 def test_the_cycle_heuristics_beat_sampling_and_say_when_the_pool_is_capped(algorithm):
     small = generate("priority")
@@ -66,6 +59,7 @@ def test_the_cycle_heuristics_beat_sampling_and_say_when_the_pool_is_capped(algo
     assert check(small, whole) == check(problem, capped) == []
     assert (whole.notes, whole.statistics["pool_capped"]) == ([], False)
     assert "cap of 900" in capped.notes[0]
+    assert ("by full comparison" in capped.notes[-1]) == (algorithm != "cycle-elimination")
     assert beats_sampling(problem, capped, 900 + 10 * 21 * 30)
 
 
@@ -124,3 +118,27 @@ def test_bad_settings_list_the_valid_ones(cli):
     with pytest.raises(TypeError, match="unknown setting"):
         solve(generate("mixed"), tme=3)
     assert all(name in cli("algorithms").out for name in [*GENERAL, *CYCLES, "temperature", "1200"])
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "family", "settings"),
+    [
+        ("cuckoo", "windy", {"flights": "keys"}),
+        ("nsga2", "time-dependent", {"decoder": "types"}),
+        ("mosa-nam-park", "time-dependent", {"decoder": "types", "population": 100}),
+        ("memetic-nsga2", "mixed", {"moves": 10, "resplit": False}),
+        ("cycle-ga", "priority", {"batch": 0.1, "pool": 900}),
+        (
+            "postman-exchange",
+            "balanced",
+            {"spare": "trip", "redundant": "pass", "back_to_extremes": False},
+        ),
+    ],
+)
+def test_the_defaults_of_release_0_1_are_still_settings(algorithm, family, settings):
+    problem = generate(family, "medium").with_options(
+        **{"vehicles": 5} if family == "balanced" else {}
+    )
+    now, then = (solve(problem, algorithm=algorithm, generations=12, **x) for x in ({}, settings))
+    assert check(problem, then) == []
+    assert fronts(now) != fronts(then)

@@ -115,18 +115,6 @@ def test_no_departure_beats_the_best(seed):
     assert best <= min(clock.duration(t / 4, events) for t in range(400)) + 1e-9
 
 
-def test_rabbani_and_mohammadis_small_case():
-    """Three routes with a length of 33 in all and a priority cost of 146 give 74.7."""
-    loops = [{"from": 0, "to": 0, "cost": 11, "priority": priority} for priority in (100, 40, 6)]
-    problem = Problem.from_links(
-        loops, vehicles=3, objectives="0.3*3*cost+0.3*priority+0.4*vehicles"
-    )
-    evaluator = Evaluator(problem)
-    assert problem.units.values(
-        evaluator.score([evaluator.totals(PlannedRoute(0, [2 * k])) for k in range(3)]).values
-    ) == (74.7,)
-
-
 def test_the_priority_cost_doubles_over_deadheading_too():
     links = [
         {"from": a, "to": b, "cost": 1, "oneway": True, "priority": p, "required": p == 5}

@@ -2,25 +2,30 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from samples import host, plain, random_problem, seeds, solutions
+from samples import USUAL_MEASURES, host, plain, random_problem, seeds, solutions
 from twins.decode import greedy_split, optimal_split_cost
 from twins.nearness import nearest
 
 from gpusolve import InputError, Population, Problem
 from gpusolve.evaluation.evaluator import Evaluator
 from gpusolve.generate import generate
-from gpusolve.model.measures import MEASURES
 from gpusolve.population.host_tables import host_tables
 
 
-@given(seeds, st.integers(1, 12), st.sampled_from(["auto", "greedy", "delimiters", "types"]))
+@given(
+    seeds,
+    st.integers(1, 12),
+    st.sampled_from(["auto", "greedy", "delimiters", "types", "first-fit"]),
+)
 def test_decoding_and_values_equal_the_twin(backend, seed, tasks, decoder):
     problem = random_problem(seed, tasks)
     population = Population.random(problem, 5, seed, backend, decoder=decoder)
     evaluator = Evaluator(problem)
     types = host(population, "types") if population._encoding.typed else [None] * 5
     for k, found in enumerate(solutions(population)):
-        expected = greedy_split(evaluator, host(population, "chromosomes")[k], types[k])
+        expected = greedy_split(
+            evaluator, host(population, "chromosomes")[k], types[k], population._encoding.first_fit
+        )
         assert plain(problem, found) == plain(problem, expected)
         scored = evaluator.evaluate(expected)
         assert (tuple(host(population, "values")[k]), host(population, "violations")[k]) == (
@@ -115,7 +120,7 @@ def assert_hops_equal_the_twin(problem, size, seed, backend):
 
 @given(seeds, st.integers(1, 40))
 def test_the_split_by_hops_equals_the_twin(backend, seed, tasks):
-    summed = [name for name in MEASURES if name not in ("duration", "priority", "latency")]
+    summed = [name for name in USUAL_MEASURES if name not in ("duration", "priority", "latency")]
     problem = random_problem(seed, tasks, ["all", "matrix"], summed, always=["capacity"])
     assert_hops_equal_the_twin(problem, 5, seed, backend)
 
@@ -170,3 +175,16 @@ def test_a_long_routes_duration_needs_only_some_of_its_corners(seed, monkeypatch
     monkeypatch.setattr("gpusolve.evaluation.timing.MANY_EVENTS", 10**6)
     assert Evaluator(problem).evaluate(routes) == pruned
     assert host(population, "values") == [list(pruned.values)]
+
+
+def test_first_fit_goes_on_past_a_task_that_does_not_fit(backend):
+    problem = Problem.from_coordinates(
+        [(k, 0) for k in range(5)], demands=[0, 6, 6, 4, 4], capacity=10
+    )
+    for decoder, expected in ("first-fit", [[0, 2], [1, 3]]), ("greedy", [[0], [1, 2], [3]]):
+        population = Population.from_chromosomes(
+            problem, [range(4)], device=backend, decoder=decoder
+        )
+        assert [
+            [x.task for x in route.tasks] for route in population.solution(0).routes
+        ] == expected

@@ -158,3 +158,13 @@ def test_misuse_is_named():
     }.items():
         with pytest.raises(InputError, match=words):
             misuse()
+
+
+@given(seeds, sizes)
+def test_flights_of_moves_equal_their_twin(backend, seed, tasks):
+    nests = start(backend, seed, tasks)
+    eggs = host(nests.levy_moves(0.1), "chromosomes")
+    for k, genes in enumerate(host(nests, "chromosomes")):
+        assert eggs[k] == random_keys.flown(
+            genes, 0.1, 1.5, levy_sigma(1.5), stream(nests, seed, k)
+        )

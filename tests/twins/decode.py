@@ -35,7 +35,10 @@ def _too_long(evaluator: Evaluator, route: PlannedRoute) -> bool:
 
 
 def greedy_split(
-    evaluator: Evaluator, genes: Sequence[int], types: Sequence[int] | None = None
+    evaluator: Evaluator,
+    genes: Sequence[int],
+    types: Sequence[int] | None = None,
+    first_fit: bool = False,
 ) -> list[PlannedRoute]:
     problem = evaluator.problem
     count = len(evaluator.problem.tasks)
@@ -72,6 +75,22 @@ def greedy_split(
     def close() -> None:
         ways = entered(evaluator, kind, tasks).ways
         done.append(best(lambda number: PlannedRoute(number, ways), wanted, False))
+
+    waiting = sorted(genes, key=lambda gene: types[gene] if types else 0) if first_fit else []
+    while waiting:
+        tasks = [waiting.pop(0)]
+        wanted = types[tasks[0]] if types else None
+        kind = best(partial(entered, evaluator, tasks=tasks), wanted, True).kind
+        for gene in list(waiting):
+            is_spare = len(waiting) > problem.min_routes - len(done) - 1
+            suits = is_spare and (not types or types[gene] == wanted)
+            fits = suits and not _too_long(evaluator, entered(evaluator, kind, [*tasks, gene]))
+            if fits or len(done) + 1 == problem.max_routes:
+                tasks.append(gene)
+                waiting.remove(gene)
+        close()
+    if first_fit:
+        return done
 
     for own_type in range(len(problem.fleet)) if types else [None]:
         cut = True

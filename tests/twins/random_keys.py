@@ -50,11 +50,25 @@ def varied(
             kind = types[1]
         elif operator == "levy":
             step, beta, sigma = numbers
-            flight = (
-                normal(own) * sigma * power_of_two(-log_two(max(abs(normal(own)), 1e-9)) / beta)
-            )
+            flight = levy(own, beta, sigma)
             key = reflected(key + step * flight * (key - other[k][0]) * normal(own))
         elif operator == "discover" and own.chance(numbers[0]):
             key = reflected(key + stride * (a[k][0] - b[k][0]))
         genes.append((key, kind))
     return genes
+
+
+def levy(random: Random, beta: float, sigma: float) -> float:
+    return normal(random) * sigma * power_of_two(-log_two(max(abs(normal(random)), 1e-9)) / beta)
+
+
+def flown(genes: list[int], step: float, beta: float, sigma: float, random: Random) -> list[int]:
+    egg = list(genes)
+    reach = step * len(egg) * abs(levy(random, beta, sigma))
+    for _ in range(1 + int(min(reach, len(egg)))):
+        low, high = sorted([random.below(len(egg)), random.below(len(egg))])
+        if random.below(2):
+            egg[low : high + 1] = egg[low : high + 1][::-1]
+        else:
+            egg[low], egg[high] = egg[high], egg[low]
+    return egg

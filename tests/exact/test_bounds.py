@@ -1,0 +1,84 @@
+"""A bound is never above an optimum, and is near it where it should be."""
+
+import csv
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from samples import CASES, INSTANCES, ROUND_SWITCHES, SWITCHES, random_problem, seeds
+from twins.exhaustive import exhaustive_front
+
+import gpusolve
+from gpusolve import Problem
+from gpusolve.exact.bare_graph import BareGraph
+from gpusolve.exact.bounds import lower_bounds, simple_bounds
+from gpusolve.exact.one_index import OneIndex
+from gpusolve.generate import generate
+
+OBJECTIVES = ["cost", "longest", "squares", "vehicles"]
+
+
+@settings(max_examples=80)
+@given(seeds, st.integers(1, 4), st.booleans())
+def test_no_bound_is_above_the_optimum_of_exhaustive_search(seed, tasks, has_rounds):
+    problem = random_problem(seed, tasks, SWITCHES + ROUND_SWITCHES * has_rounds, OBJECTIVES)
+    if front := exhaustive_front(problem):
+        assert (
+            problem.units.values(lower_bounds(problem, None)) <= np.min(list(front), axis=0)
+        ).all()
+
+
+@pytest.mark.parametrize("family", ["balanced", "limon"])
+@pytest.mark.parametrize("objective", ["squares", "longest"])
+def test_far_trips_come_near_what_the_search_finds(family, objective):
+    problem = generate(family, "31x56", 2).with_options(vehicles=5, objectives=objective)
+    result = gpusolve.solve(problem, generations=30, population=4, bound=True)
+    assert 0.95 * result[0].values[0] <= result.bound[0] <= result[0].values[0]
+
+
+def test_the_trip_to_a_far_street_counts():
+    """Four loops of 10 lie 100 from the depot. Two routes can share them, but each makes the trip."""
+    links = [{"from": "depot", "to": "far", "cost": 100, "required": False}]
+    links += [("far", "far", 10)] * 4
+    problem = Problem.from_links(links, vehicles=2, objectives="cost,longest")
+    assert (simple_bounds(problem), lower_bounds(problem, None)) == ([40, 20], [240, 220])
+
+
+@given(seeds)
+def test_any_prices_give_a_valid_bound(seed):
+    """The solver's answer is only a hint. The optimum here is 31."""
+    problem = gpusolve.read(CASES / "parallel-streets.csv", objectives="cost")
+    relaxation = OneIndex(BareGraph(problem), lambda: 9)
+    prices = np.random.default_rng(seed).normal(
+        2, 3, len(relaxation.fixed_lows) + len(relaxation.cuts)
+    )
+    assert relaxation._certified(prices)[0] <= relaxation.solve() == 31
+
+
+def test_huge_costs_are_proven_by_whole_numbers():
+    big = 10**12
+    problem = Problem.from_links([("a", "b", big + 1), ("b", "c", big + 2)], objectives="cost")
+    result = gpusolve.solve(problem, generations=1, bound=True)
+    assert (result.bound, result.proven) == ([4 * big + 6], True)
+
+
+@pytest.mark.slow
+def test_no_bound_is_above_a_known_solution(public):
+    with (public / "reference" / "costs.csv").open() as file:
+        for row in csv.DictReader(file):
+            problem = gpusolve.read(public / row["file"], objectives="cost")
+            assert problem.units.values(lower_bounds(problem, 0.15))[0] <= float(
+                row["reference"]
+            ), row
+
+
+@pytest.mark.parametrize("algorithm", ["anneal", "mosa", "exact"])
+def test_any_algorithm_takes_the_flag_and_the_gap_is_shown(cli, tmp_path, algorithm):
+    path = INSTANCES / "windy.json"
+    ran = cli("solve", path, "--bound", "--time", 0.6, "--algorithm", algorithm, "--out", "r.json")
+    result = gpusolve.Result.load("r.json")
+    assert min(result.bound) > 0
+    assert result.gaps()[0] in ran.out
+    assert cli("report", path, "r.json", "--out", "page.html").status == 0
+    assert result.gaps()[1] in (tmp_path / "page.html").read_text()
