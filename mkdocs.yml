@@ -49,7 +49,7 @@ nav:
       - Run a parameter study: studies.md
       - Stop, resume and repeat a run: checkpoints.md
       - Compare fronts: indicators.md
-      - Prove a front: exact.md
+      - Bound or prove a front: exact.md
       - Use a GPU: devices.md
   - Reference:
       - Problems and objectives: problems.md
@@ -60,6 +60,12 @@ nav:
       - File formats: formats.md
       - Python API: api.md
       - Glossary: glossary.md
+  - The papers:
+      - Mandal (2014): mandal2014.md
+      - Rabbani and others (2016): rabbani2016.md
+      - Afshar-Nadjafi and Razmi-Farooji (2014): afshar2014.md
+      - Rabbani and Mohammadi (2015): rabbani2015.md
+      - Limon (2015): limon2015.md
   - Inside:
       - Architecture: architecture.md
       - Performance: performance.md

@@ -4,6 +4,7 @@ import difflib
 import re
 from collections import defaultdict
 from collections.abc import Iterable
+from unicodedata import normalize
 
 from gpusolve.io.tables import Table, Wanted, key_of
 from gpusolve.model.errors import warn
@@ -58,7 +59,7 @@ def warn_of_like_names(names: Iterable[object], what: str, where: str) -> None:
     """Names that differ only in case, spacing or full stops were probably meant as one."""
     groups = defaultdict(list)
     for name in map(str, names):
-        groups[re.sub(r"\s+|\.0*$", "", name).casefold()].append(name)
+        groups[re.sub(r"\s+|\.0*$", "", normalize("NFKC", name)).casefold()].append(name)
     alike = [" and ".join(map(repr, own)) for own in groups.values() if len(own) > 1]
     if alike:
         more = f", and {len(alike) - 3} more such" * (len(alike) > 3)

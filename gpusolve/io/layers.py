@@ -169,6 +169,9 @@ def _rows(layer: _Layer, place: str, given_crs: str | None) -> list[Row]:
     if lacking := len(layer.geometries) - len(present):
         warn(f"{place}: left out {counted(lacking, 'feature')} with no geometry")
     geometries = shapely.force_2d([layer.geometries[k] for k in present]) if present else []
+    points, owners = shapely.get_coordinates(geometries, return_index=True)
+    for k in owners[~np.isfinite(points).all(axis=1)][:1]:
+        raise fault(f"{place}, feature {present[k] + 1}", "has a coordinate that is not finite")
     crs = given_crs or layer.crs
     if crs and present:
         geometries = shapely.transform(geometries, lambda points: to_degrees(points, crs, place))

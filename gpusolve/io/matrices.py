@@ -2,23 +2,20 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
 from gpusolve.io.column_notes import column_note, warn_of_like_names
 from gpusolve.io.numbers import Numbers, is_number
-from gpusolve.io.rows import Row
+from gpusolve.io.squares import Square, find_square
 from gpusolve.io.stops import stop_tasks
 from gpusolve.io.street_columns import ENDS, LAST_RESORTS, LENGTHS, LOADS
 from gpusolve.io.tables import (
-    HEADER_WITHIN,
     Table,
     Wanted,
     find_header,
     read_table,
-    readings,
     unit_in,
 )
 from gpusolve.io.text import Source
@@ -58,8 +55,8 @@ def matrix_of(
     wanted = pair_columns(columns)
     if find_header(source, wanted, sheet).is_complete:
         return _from_pairs(read_table(source, wanted, sheet), wanted, decimal)
-    if found := square_rows(source, sheet):
-        return _from_square(*found, decimal, source.name)
+    if square := find_square(source, sheet):
+        return _from_square(square, decimal, source.name)
     cause = (
         "is no matrix: it needs the stops' names along the top and down the side, "
         "or the columns from, to and distance"
@@ -134,77 +131,22 @@ def _from_pairs(table: Table, wanted: Wanted, decimal: str | None) -> Matrix:
     return Matrix(list(place), found.get("cost"), found.get("duration"), table.title("cost"), note)
 
 
-def _has_square_top(rows: Sequence[Row]) -> bool:
-    """Whether the rows are a line of names, and a line for each of them."""
-    size = len(rows) - 1
-    if size < 2 or len(_trimmed(rows[0].cells)) not in (size, size + 1):
-        return False
-    names = _trimmed(rows[0].cells)[-size:]
-    down = [row.cells[0] for row in rows[1:]]
-    alike = {name.casefold() for name in names} & {name.casefold() for name in down}
-    is_labelled = 2 * len(alike) > size and len(set(names)) == size
-    return is_labelled or (len(_trimmed(rows[0].cells)) == size and _is_bare(rows[1:]))
-
-
-def _is_bare(rows: Sequence[Row]) -> bool:
-    """Whether the rows are a square of numbers with zeros down its diagonal."""
-    return len(rows) > 1 and all(
-        len(_trimmed(row.cells)) == len(rows) and not row.cells[k].strip("0.,-")
-        for k, row in enumerate(rows)
-    )
-
-
-def _trimmed(cells: list[str]) -> list[str]:
-    end = len(cells)
-    while end and not cells[end - 1]:
-        end -= 1
-    return cells[:end]
-
-
-def square_rows(source: Source, sheet: str | None) -> tuple[list[Row], str] | None:
-    """The rows of a square table, from its names if it has any, and its separator."""
-    for separator, rows in readings(source, sheet):
-        for start in islice(range(len(rows)), HEADER_WITHIN):
-            own = rows[start:]
-            if _has_square_top(own) or _is_bare(own):
-                return own, separator
-    return None
-
-
-def _from_square(rows: list[Row], separator: str, decimal: str | None, name: str) -> Matrix:
-    _ensure_within_limit(len(rows) - 1, name)
-    corner = ""
-    if not _has_square_top(rows) or (_is_bare(rows) and rows[0].cells[0]):
-        names, body = [str(k) for k in range(len(rows))], rows
-    else:
-        top = _trimmed(rows[0].cells)
-        names = top[-(len(rows) - 1) :]
-        corner = top[0] if len(top) > len(names) else ""
-        body = rows[1:] if not corner and _is_bare(rows[1:]) else _in_order_of(names, rows[1:])
-    numbers = Numbers(((row.where, cell) for row in body for cell in row.cells), separator, decimal)
-    values = np.full((len(names), len(names)), np.nan)
-    for k, (where, cells) in enumerate(body):
-        if len(_trimmed(cells)) > len(names):
-            raise fault(where, f"this row has more than the matrix's {len(names)} entries")
-        values[k, : len(_trimmed(cells))] = [
-            _value(cell, numbers, where) for cell in _trimmed(cells)
-        ]
-    values = _completed(values, name)
+def _from_square(square: Square, decimal: str | None, name: str) -> Matrix:
+    _ensure_within_limit(len(square.names), name)
+    cells = ((row.where, cell) for row in square.rows for cell in row.cells)
+    numbers = Numbers(cells, square.separator, decimal)
+    listed = [[_value(cell, numbers, row.where) for cell in row.cells] for row in square.rows]
+    values = _completed(np.array(listed), name)
     note = f"{name} was read as a square matrix, from each row's stop to each column's"
-    if unit_in(corner) in MINUTES_IN:
-        return Matrix(names, None, values * MINUTES_IN[unit_in(corner)], corner, note)
-    return Matrix(names, values, None, corner, note)
-
-
-def _in_order_of(names: Sequence[str], rows: Sequence[Row]) -> list[Row]:
-    """The rows without their names, in the order of the columns."""
-    exact = {row.cells[0]: row for row in rows}
-    loose = {row.cells[0].casefold(): row for row in rows}
-    for name in names:
-        if name not in exact and name.casefold() not in loose:
-            raise fault(rows[0].where, f"the matrix has a column for {name!r}, but no row")
-    chosen = (exact.get(name) or loose[name.casefold()] for name in names)
-    return [Row(row.where, row.cells[1:]) for row in chosen]
+    if square.unused:
+        warn(
+            f"{name}: the column {square.unused[0]!r} has no row, so it is no stop, and is not used"
+        )
+    if unit_in(square.corner) in MINUTES_IN:
+        return Matrix(
+            square.names, None, values * MINUTES_IN[unit_in(square.corner)], square.corner, note
+        )
+    return Matrix(square.names, values, None, square.corner, note)
 
 
 def read_matrix(

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from gpusolve.io.column_notes import warn_of_like_names
 from gpusolve.io.street_columns import ENDS
 from gpusolve.io.tables import Wanted, find_header, read_table
 from gpusolve.io.text import Source
@@ -65,4 +66,5 @@ def read_plan_table(source: Source) -> Rounds:
             rounds.setdefault(name, []).append(entry)
     if not rounds:
         raise fault(source.name, "has a header, but no rounds")
+    warn_of_like_names(rounds, "rounds", source.name)
     return rounds

@@ -59,7 +59,7 @@ def geometries_of(cells: Sequence[tuple[str, str]], crs: str | None) -> Geometri
         prefix = _SRID.match(text)
         parse = shapely.from_wkb if _BINARY.fullmatch(text) else shapely.from_wkt
         shape = parse(text[prefix.end() if prefix else 0 :], on_invalid="ignore")
-        if shape is None or shape.is_empty or not np.isfinite(shape.bounds).all():
+        if shape is None or shape.is_empty or not np.isfinite(shapely.get_coordinates(shape)).all():
             raise fault(where, f"cannot read the geometry {text[:40]!r}")
         stated = stated or (prefix[1] if prefix else shapely.get_srid(shape))
         shapes.append(shapely.force_2d(shape))

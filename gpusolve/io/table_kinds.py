@@ -6,7 +6,8 @@ from gpusolve.io.edge_list import read_edge_list
 from gpusolve.io.format import Format
 from gpusolve.io.layers import is_layer
 from gpusolve.io.lines import line_columns, read_lines
-from gpusolve.io.matrices import pair_columns, read_matrix, square_rows
+from gpusolve.io.matrices import pair_columns, read_matrix
+from gpusolve.io.squares import find_square
 from gpusolve.io.stops import read_stops, stop_columns
 from gpusolve.io.street_columns import street_columns
 from gpusolve.io.tables import Header, Wanted, find_header, key_of, read_table
@@ -51,7 +52,7 @@ def table_reader(
         return read_stops if "POINT" in kind and as_ is None else read_lines
     if as_ is None and header_of(stop_columns(columns)).is_complete:
         return read_stops
-    return read_matrix if as_ is None and square_rows(source, sheet) else read_edge_list
+    return read_matrix if as_ is None and find_square(source, sheet) else read_edge_list
 
 
 def _ends_are_times(header: Header) -> bool:

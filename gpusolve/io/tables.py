@@ -14,6 +14,7 @@ from gpusolve.model.errors import InputError, fault, unknown
 
 HEADER_WITHIN = 50  # rows that are not empty
 SEPARATORS = ",;\t|"
+TOTALS = ("total", "totals", "sum")
 ROWS_SAMPLED = 20
 # The spellings of each unit.
 UNITS = {
@@ -160,9 +161,8 @@ def _from_header(source: Source, wanted: Wanted, sheet: str | None) -> tuple[str
 
 def _is_total(table: Table, row: Row) -> bool:
     """A last row that sums the table up."""
-    labelled = any(cell.lower().rstrip(":") in ("total", "totals", "sum") for cell in row.cells)
-    keys = [column for column in ("from", "to", "x", "y", "geometry") if column in table.columns]
-    return labelled and not all(table.cell(row, column) for column in keys[:2])
+    labelled = any(cell.lower().rstrip(":") in TOTALS for cell in row.cells)
+    return labelled and not (table.cell(row, "from") and table.cell(row, "to"))
 
 
 def _likeliest_sheet(source: Source, wanted: Wanted, sheet: str | None) -> list[Row]:

@@ -129,6 +129,8 @@ SQUARE = ",a,b,c\na,0,5,9\nb,8,0,6\nc,9,12,0"
         "Distances\n\n" + SQUARE.replace(",", ";"),
         "from/to\ta\tb\tc\nc\t9\t12\t-\nA\t\t5\t9\nb\t8\t0\t6",
         "a,b,c\n0,5,9\n8,0,6\n9,12,0",
+        "a,b,c,stop,notes\n0,5,9,a,x\n8,0,6,b,\n9,12,0,c,\n17,17,15,Total,",
+        "a,b,c\na,0,5,9\nb,8,0,6\nc,9,12,0",
         "0 5 9\n8 0 6\n9 12 0",
         "origin,destination,km\na,b,5\na,c,9\nb,a,8\nb,c,6\nc,a,9\nc,b,12",
     ],
@@ -211,6 +213,7 @@ def test_vrooms_skills_capacities_and_open_ends(read):
         ("25 200 1\n0 40 50 0 0 1236 0 0 0\n1 45 68 -10 912 967 90 11 0", "Li and Lim"),
         ("1 3 2 2\n0 160\n0 160\n0 1 1 0 0 0 0", "periodic"),
         ('<?xml version="1.0"?>\n<kml xmlns="x"></kml>', "KML"),
+        ('{"type": "LineString", "coordinates": [[NaN, 0], [1, 0]]}', "not finite"),
         ("Route #1: 1 2\nCost 4", "a solution"),
     ],
 )
