@@ -12,13 +12,15 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from gpusolve.exact.node_sets import MAX_DENSE, SLIGHT, Growth
+from gpusolve.exact.node_sets import MAX_DENSE, SLIGHT, Growth, Work, thirsty_sets
 from gpusolve.exact.one_index import FRUITLESS_ROUNDS, Cut, OneIndex
 from gpusolve.model.arrays import Floats, Integers
 
 MAX_TASKS = 600  # for the assignment of tasks to those that follow them
 LONGEST_DRIVE = 2.0**40  # stands in where there is no path; sums of it stay exact
-ROUNDS_PER_TRIAL = 25
+WORK_WEIGHTS = (0.3, 0.6, 1, 2)
+FLOWS_PER_WEIGHT = 4
+ROUNDS_PER_TRIAL = 60
 PRECISION = 1000  # trials stop once they are within one part in so many
 FIRST_RISE = 50  # the first trial is one part in so many above what is known
 
@@ -139,9 +141,17 @@ class FarTrips:
         """The sets found so far and some new ones, of those that not all routes enter."""
         relaxation = self.relaxation
         work = relaxation.passes * self.graph.lengths * self.routes / max(length, 1)
-        for members in Growth(self.graph, relaxation.passes, relaxation.random).laden(
-            work, self.routes
-        ):
+        graph, passes, random = self.graph, relaxation.passes, relaxation.random
+        found = list(Growth(graph, passes, random).laden(work, self.routes))
+        for weight in WORK_WEIGHTS:
+            found += thirsty_sets(
+                graph,
+                passes,
+                Work(graph.tails, graph.heads, weight * work),
+                random,
+                FLOWS_PER_WEIGHT,
+            )
+        for members in found:
             self.sets.setdefault(members.tobytes(), members)
         sets = list(self.sets.values())
         crossings = relaxation.crossings([Cut(members, 0) for members in sets])

@@ -1,6 +1,7 @@
 """Finds sets of nodes that a fractional solution may cross too seldom. No set holds a yard."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +18,19 @@ MOST_SEEDS = 150
 MOST_OUTER_SETS = 100
 TENURE = 6
 FLOW_SCALE = 10_000  # SciPy's flows are whole numbers
+
+
+class Work(NamedTuple):
+    """Loads between pairs of nodes, in shares of what one vehicle can do."""
+
+    tails: Integers
+    heads: Integers
+    loads: Floats
+
+    @staticmethod
+    def of_demands(graph: BareGraph) -> "Work":
+        """The tasks' demands."""
+        return Work(graph.task_tails, graph.task_heads, graph.demands / graph.capacity)
 
 
 def parts(graph: BareGraph, spare: Floats) -> Iterator[Integers]:
@@ -50,23 +64,23 @@ def outer_sets(graph: BareGraph) -> Iterator[Integers]:
 
 
 def thirsty_sets(
-    graph: BareGraph, passes: Floats, random: np.random.Generator, count: int
+    graph: BareGraph, passes: Floats, work: Work, random: np.random.Generator, count: int
 ) -> Iterator[Integers]:
-    """Minimum cuts between the yards and the demand, which is taken to be a little more or less each time."""
+    """Minimum cuts between the yards and the work, which is taken to be a little more or less each time."""
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
     source, sink = graph.size, graph.size + 1
-    shares = graph.demands / graph.capacity
+    shares = work.loads
     driven = np.flatnonzero(passes > SLIGHT)
     yards = np.flatnonzero(graph.is_yard)
     for _ in range(count):
         # A street's demand counts whole if one end is in the set: half at that end, and half across.
         loads = shares * random.uniform(0.9, 1.8) * random.uniform(0.5, 1.5, len(shares))
-        tails = np.r_[graph.tails[driven], graph.task_tails]
-        heads = np.r_[graph.heads[driven], graph.task_heads]
+        tails = np.r_[graph.tails[driven], work.tails]
+        heads = np.r_[graph.heads[driven], work.heads]
         widths = np.r_[passes[driven], -loads]
-        rows = np.r_[tails, heads, graph.task_tails, graph.task_heads, np.full(len(yards), source)]
+        rows = np.r_[tails, heads, work.tails, work.heads, np.full(len(yards), source)]
         columns = np.r_[heads, tails, np.full(2 * len(loads), sink), yards]
         room = np.r_[widths, widths, loads, loads, np.full(len(yards), 4.0 * len(shares))]
         network = coo_array(

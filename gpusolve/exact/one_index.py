@@ -13,7 +13,15 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from gpusolve.exact.bare_graph import BareGraph
-from gpusolve.exact.node_sets import MAX_DENSE, SLIGHT, Growth, outer_sets, parts, thirsty_sets
+from gpusolve.exact.node_sets import (
+    MAX_DENSE,
+    SLIGHT,
+    Growth,
+    Work,
+    outer_sets,
+    parts,
+    thirsty_sets,
+)
 from gpusolve.model.arrays import Floats, Integers, Truths
 from gpusolve.model.errors import optional
 
@@ -257,7 +265,11 @@ class OneIndex:
         sets = [*parts(graph, self.passes - required), *parts(graph, self.passes)]
         if graph.demands.sum() > graph.capacity:
             sets += thirsty_sets(
-                graph, self.passes, self.random, FLOWS_PER_ROUND if graph.size <= MAX_DENSE else 1
+                graph,
+                self.passes,
+                Work.of_demands(graph),
+                self.random,
+                FLOWS_PER_ROUND if graph.size <= MAX_DENSE else 1,
             )
         if graph.size <= MAX_DENSE and not graph.is_yard.all():
             known = [*sets, *(cut.members for cut in self.cuts)]
