@@ -6,6 +6,9 @@ import gpusolve
 from benchmarks.harness import Bench, show
 from gpusolve.generate import generate
 from gpusolve.generate.balanced import LIMON_SIZES
+from gpusolve.model.stored import Json
+
+PATIENCE = 10  # generations; ending the search early can only widen a gap
 
 
 def _shortfall(bound: float, value: float) -> float:
@@ -36,15 +39,17 @@ def arc_bounds(bench: Bench) -> None:
 
 def postman_bounds(bench: Bench) -> None:
     """--bound on Limon's sizes with 2 to 5 postmen, on both kinds of network: the gap in per cent"""
-    rows = []
+    rows: list[list[Json]] = []
     for family in "limon", "balanced":
         for nodes, arcs in LIMON_SIZES:
             gaps = []
             for postmen in range(2, 6):
                 problem = generate(family, f"{nodes}x{arcs}").with_options(vehicles=postmen)
-                result = gpusolve.solve(problem, time=60 * bench.scale, bound=True, threads=1)
+                result = gpusolve.solve(
+                    problem, time=60 * bench.scale, bound=True, threads=1, patience=PATIENCE
+                )
                 assert result.bound
                 gaps.append(_shortfall(result.bound[0], result[0].values[0]))
-            rows.append((f"{family} {nodes}x{arcs}", *gaps))
+            rows.append([f"{family} {nodes}x{arcs}", *gaps])
     show(["network", "2", "3", "4", "5"], rows)
     bench.target("widest gap", max(max(row[1:]) for row in rows), high=5)
