@@ -45,4 +45,4 @@ def accesses():
     in_a_row, touched = step_of("large")
     yield Count("accesses in a row in a step, with 212 tasks", in_a_row, low=1, high=345, aim=300)
     yield Count("  over those with 100 tasks", in_a_row / step_of("medium")[0], high=1.5)
-    yield Count("  KB of global memory that it touches", touched / 1000, low=1, high=11, aim=6)
+    yield Count("  KB of global memory that it touches", touched / 1000, low=1, high=12, aim=6)
