@@ -24,6 +24,7 @@ FOCUS_FROM = 500  # tasks
 FOCUSED_ROUNDS = 4
 LAST_HEAT = 0.04  # as a share of the usual drive between tasks
 LEAST_PASSING_SHARE = 0.02
+OVERLAP_HEAT = 2.0  # a border between two routes moves only across states that share more junctions
 HEAT_PER_DOUBLING = 0.28  # of the tries of a part
 STEPS_PER_TASK = 1500  # a chain's worth: with fewer, longer chains beat more chains
 
@@ -76,7 +77,9 @@ def coarse_division(batch: Batch, budget: Budget) -> dict[str, int]:
 
 
 def _fewest_chains(problem: Problem) -> int:
-    return 1 if _single(problem) else 4
+    if _single(problem):
+        return 1
+    return 8 if problem.uses("overlap") else 4
 
 
 def _speed(batch: Batch) -> float:
@@ -179,6 +182,8 @@ def schedule(batch: Batch, budget: Budget, size: int, own: Settings) -> dict[str
     selection = min(size / own["tries"] / 64, 1.0)
     hottest = (0.4 if batch.objectives > 1 else 0.7) * max(SMALL / batch.tasks, 1)
     heat = min(max(steps * size ** (1 / 3) / batch.tasks / 200, 0.05), hottest, 2)
+    if batch.problem.uses("overlap"):
+        heat = OVERLAP_HEAT
     # Keeping only a part's best try cools it too.
     for_tries = 1 + HEAT_PER_DOUBLING * math.log2(tries_of_a_part(own))
     scale = for_tries * _passing_share(batch)
