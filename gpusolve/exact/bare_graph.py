@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from gpusolve.model.arrays import Floats, Integers
+from gpusolve.model.arrays import Floats, Integers, Truths
 from gpusolve.model.problem import Problem
 from gpusolve.model.stored import Json
 
@@ -70,18 +70,22 @@ class BareGraph:
             self.serving_extra += extra
             self.serves_cheaply |= extra < 0
 
-    def trips_into(self, members: Integers) -> int:
-        """How many trips the demand at some nodes and on their streets needs."""
+    def ends_inside(self, members: Integers) -> tuple[Truths, Truths]:
+        """For each task, whether its tail is among some nodes, and whether its head is."""
         inside = np.zeros(self.size, bool)
         inside[members] = True
-        touching = inside[self.task_tails] | inside[self.task_heads]
+        return inside[self.task_tails], inside[self.task_heads]
+
+    def trips_into(self, members: Integers) -> int:
+        """How many trips the demand at some nodes and on their streets needs."""
+        tail_inside, head_inside = self.ends_inside(members)
+        touching = tail_inside | head_inside
         return max(-(-int(self.demands[touching].sum()) // self.capacity), int(touching.any()))
 
     def tasks_across(self, members: Integers) -> int:
         """How many required streets have just one end among some nodes."""
-        inside = np.zeros(self.size, bool)
-        inside[members] = True
-        return int((inside[self.task_tails] != inside[self.task_heads]).sum())
+        tail_inside, head_inside = self.ends_inside(members)
+        return int((tail_inside != head_inside).sum())
 
     @cached_property
     def _adjacency(self) -> Json:

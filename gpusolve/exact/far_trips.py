@@ -76,9 +76,8 @@ class FarTrips:
         """The least length of so many routes that serve the tasks at some nodes, or None if they are too many."""
         from scipy.optimize import linear_sum_assignment
 
-        inside = np.zeros(self.graph.size, bool)
-        inside[members] = True
-        own = np.flatnonzero(inside[self.tails[0]] | inside[self.heads[0]])
+        tail_inside, head_inside = self.graph.ends_inside(members)
+        own = np.flatnonzero(tail_inside | head_inside)
         key = own.tobytes(), bearers
         if bearers > len(own):
             return None

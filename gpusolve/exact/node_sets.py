@@ -74,14 +74,14 @@ def thirsty_sets(
     shares = work.loads
     driven = np.flatnonzero(passes > SLIGHT)
     yards = np.flatnonzero(graph.is_yard)
+    tails = np.r_[graph.tails[driven], work.tails]
+    heads = np.r_[graph.heads[driven], work.heads]
+    rows = np.r_[tails, heads, work.tails, work.heads, np.full(len(yards), source)]
+    columns = np.r_[heads, tails, np.full(2 * len(shares), sink), yards]
     for _ in range(count):
         # A street's demand counts whole if one end is in the set: half at that end, and half across.
         loads = shares * random.uniform(0.9, 1.8) * random.uniform(0.5, 1.5, len(shares))
-        tails = np.r_[graph.tails[driven], work.tails]
-        heads = np.r_[graph.heads[driven], work.heads]
         widths = np.r_[passes[driven], -loads]
-        rows = np.r_[tails, heads, work.tails, work.heads, np.full(len(yards), source)]
-        columns = np.r_[heads, tails, np.full(2 * len(loads), sink), yards]
         room = np.r_[widths, widths, loads, loads, np.full(len(yards), 4.0 * len(shares))]
         network = coo_array(
             (room, (rows.astype(np.int32), columns.astype(np.int32))), (sink + 1,) * 2

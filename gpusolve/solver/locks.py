@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from gpusolve.evaluation.describing import planned
-from gpusolve.evaluation.dominance import covers
 from gpusolve.evaluation.evaluator import Evaluator
 from gpusolve.evaluation.plans import PlannedRoute, plan_of
 from gpusolve.model.errors import InputError, NoSolutionError, Notice
@@ -15,7 +14,7 @@ from gpusolve.model.problem import Problem
 from gpusolve.model.result import Result
 from gpusolve.model.solution import Route, Solution
 from gpusolve.model.visits import detailed, details_of
-from gpusolve.solver.results import problem_record, skipped_visits
+from gpusolve.solver.results import problem_record, skipped_visits, uncovered
 from gpusolve.solver.today import described
 
 
@@ -85,10 +84,7 @@ class Locks:
             routes = [*self.routes, *free]
             if not self.evaluator.score(list(map(self.evaluator.totals, routes))).excess:
                 solutions.append(described(self.problem, routes))
-        front: list[Solution] = []
-        for solution in sorted(solutions, key=lambda each: each.values):
-            if not any(covers(earlier.values, solution.values) for earlier in front):
-                front.append(solution)
+        front = uncovered(solutions)
         notes = [
             *result.notes,
             f"the first {len(self.routes)} of each solution's routes are locked",

@@ -121,8 +121,12 @@ def _front(problem: Problem, finding: Finding) -> list[Solution]:
     front = [describer.solution(finding.values[k], finding.plans[k]) for k in order]
     if all(abs(value) < EXACT_IN_A_DOUBLE for row in finding.values for value in row):
         return front
-    # Rounding to doubles may have made one point cover another.
-    front.sort(key=lambda solution: solution.values)
+    return uncovered(front)  # rounding to doubles may have made one point cover another
+
+
+def uncovered(solutions: Sequence[Solution]) -> list[Solution]:
+    """Sorted by their values, without those that an earlier one covers."""
+    front = sorted(solutions, key=lambda solution: solution.values)
     return [
         solution
         for place, solution in enumerate(front)

@@ -186,10 +186,13 @@ def _as_checkpointed(problem: Problem, checkpoint: PathLike | None) -> Problem:
     if not (checkpoint and problem.as_released):
         return problem
     saved = problem_hash_in(checkpoint)
-    if saved in (None, problem.hash) or problem.as_released().hash != saved:
+    if saved in (None, problem.hash):
+        return problem
+    released = problem.as_released()
+    if released.hash != saved:
         return problem
     warn(read_more_strictly(problem.name))
-    return problem.as_released()
+    return released
 
 
 def _replayed(

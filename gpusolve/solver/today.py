@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from gpusolve.construction.given_rounds import Matcher
-from gpusolve.construction.listed import with_ways
+from gpusolve.construction.listed import unserved_places, with_ways
 from gpusolve.evaluation.check import check
 from gpusolve.evaluation.describing import Describer
 from gpusolve.evaluation.evaluator import Evaluator
@@ -73,12 +73,11 @@ def described(problem: Problem, routes: Sequence[PlannedRoute]) -> Solution:
     """Some routes as a solution, with its values, whether or not it is feasible."""
     evaluator = Evaluator(problem)
     score = evaluator.score([evaluator.totals(route) for route in routes])
-    served = {problem.numbering.place(way) for route in routes for way in route.ways}
-    optional = [(k, task) for k, task in enumerate(problem.tasks) if task.prize is not None]
+    left_out = [problem.tasks[place] for place in unserved_places(problem, routes)]
     return Solution(
         problem.units.values(score.values),
         list(map(Describer(problem, evaluator).route, routes)),
-        tuple(task.number for place, task in optional if place not in served),
+        tuple(task.number for task in left_out if task.prize is not None),
     )
 
 
