@@ -94,9 +94,10 @@ def _wanted(
 def _shapes(table: Table, crs: str | None) -> tuple[list[Line], bool]:
     """Each row's line, and whether they are in degrees."""
     titles = [title.lower() for title in table.titles]
+    has_only_ends = "geometry" not in table.columns and set(END_COORDINATES) <= set(titles)
 
     def geometry(row: Row) -> str:
-        if "geometry" in table.columns or not set(END_COORDINATES) <= set(titles):
+        if not has_only_ends:
             cell = table.cell(row, "geometry")
             return "" if is_blank(cell) else cell
         cells = [row.cells[titles.index(title)].replace(",", ".") for title in END_COORDINATES]
