@@ -52,8 +52,7 @@ struct Search : Kernel {
     if (!Model::in_shared && done && done[launched]) return;
     const i64 index = launched + division.local.first * division.tries;
     const i64 number = index / teams_per_chain();
-    const Tables own = division.parts ? part_tables<Model>(tables, division, index / division.tries)
-                                      : chain_tables(team, number);
+    const Tables own = tables_of<Model>(team, index, number);
     const bool fits = room.holds(own);
     if (Model::in_shared && done) team.once([&]() INLINE { done[launched] = fits; });
     if (!fits || !own.tasks) return;
@@ -76,6 +75,13 @@ struct Search : Kernel {
     ROLLED
     while (course.step < course.steps) take_step(team, chain, course, archive, finds);
 
+    hand_in(team, chain);
+  }
+
+  // The team's index comes from scratch, so that no register holds it through the steps.
+  template <class Model>
+  DEVICE void hand_in(const Team& team, const Chain<Model>& chain) const {
+    const i64 index = chain.work.team;
     store(team, chain, plan_of(index));
     if (chain.whole) {
       store_state(team, chain);
@@ -96,6 +102,18 @@ struct Search : Kernel {
     return division.tried + attempt * tables.tasks + part_of(index).offset;
   }
 
+  // The problem as team `index` sees it. Its counts stay in registers through all the steps.
+  template <class Model>
+  DEVICE Tables tables_of(const Team& team, i64 index, i64 number) const {
+    Tables own = division.parts ? part_tables<Model>(tables, division, index / division.tries)
+                                : chain_tables(team, number);
+    own.tasks = in_one_register(own.tasks);
+    own.nodes = in_one_register(own.nodes);
+    own.max_routes = in_one_register(own.max_routes);
+    own.min_routes = in_one_register(own.min_routes);
+    return own;
+  }
+
   // The problem, with no more routes than this launch may give a whole chain.
   DEVICE Tables chain_tables(const Team& team, i64 number) const {
     Tables own = tables;
@@ -114,8 +132,6 @@ struct Search : Kernel {
     chain.whole = !division.parts;
     chain.pinned = division.rows > 0;
     Course course{.stream = Random::of(seeds[number / size], draw, number % size),
-                  .feasible = float(settings[number / size].feasible),
-                  .adaptation = adaptation(work.state, number),
                   .start = 0,
                   .step = OPENING_STEP - 1 - (building ? chain.tasks() : 0),
                   .steps = i32(steps * chain.tasks() / tables.tasks)};
@@ -124,8 +140,11 @@ struct Search : Kernel {
     const double warmth = chain.whole ? 1 : warmth_of(team, number, part_of(index));
     team.once([&]() INLINE {
       const Annealing& annealing = settings[number / size];
+      work.team = index;
       work.run = i32(number / size);
       work.chain = i32(number);
+      work.adaptation = {.feasible = float(annealing.feasible),
+                         .rate = adaptation_rate(work.state, number)};
       work.paid_until = -STORES_IN_ADVANCE * store_price(tables);
       work.ruin = {.string = float(annealing.string),
                    .removed = float(annealing.removed),
@@ -151,7 +170,7 @@ struct Search : Kernel {
 
   // A penalty that rises fast forces dear repairs, and undoes the annealing. So once a feasible
   // solution is known, penalties move ever more slowly.
-  DEVICE float adaptation(const ChainState& state, i64 number) const {
+  DEVICE float adaptation_rate(const ChainState& state, i64 number) const {
     if (division.parts) return 0;
     const bool found = archive.values[number / size * archive.rows * tables.objectives] != VACANT;
     const float slowed = SETTLING / float(state.age + 1);

@@ -99,6 +99,12 @@ struct alignas(WIDE) Ruin {
   float relink;
 };
 
+// How the penalties move.
+struct alignas(8) Adaptation {
+  float feasible;  // the share of states that each penalty aims to keep within its limit
+  float rate;      // the most that a step changes a penalty, as a share
+};
+
 // A formula's terms over some routes.
 struct FormulaSurvey {
   TopThree top;
@@ -132,7 +138,9 @@ struct Work {
   Band band;
   Curve curve;
   Ruin ruin;
+  Adaptation adaptation;
 
+  i64 team;
   i32 run;
   i32 chain;
   i32 last_cover;  // the archive's row that last covered the chain's solution

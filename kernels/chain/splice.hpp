@@ -148,10 +148,11 @@ DEVICE void predict(const Chain<Model>& chain, const Splice<PIECES>& splice, Mad
   }
   close();
   const bool two = splice.b != ABSENT;
+  if (!two) first = totals;
   ROLLED
   for (i32 side = 0; side <= i32(two); ++side) {  // a loop, so that `made` is inlined only once
-    made(side ? splice.b : splice.a, two && !side ? first : totals, side ? splice.split : 0,
-         side ? PIECES : splice.split);
+    made(side ? splice.b : splice.a, first, side ? splice.split : 0, side ? PIECES : splice.split);
+    first = totals;
   }
 }
 

@@ -230,15 +230,35 @@ INLINED i32 task_served(const Tables& tables, i32 way) {
   return Model::rounds ? tables.rounds.task_of(way) : task_of(way);
 }
 
+// A row of a table with fewer than 2¹⁶ nodes. It takes one register of its own, and a pointer two.
+template <class Distance>
+struct NarrowRow {
+  Table<Distance> table;
+  u32 first;
+
+  INLINED Distance operator[](i64 node) const { return table[first + u32(node)]; }
+};
+
+template <class Model>
+INLINED auto row_of(const void* table, i64 nodes, i64 node) {
+  using Distance = typename Model::Distance;
+  const Table<Distance> distances{static_cast<const Distance*>(table)};
+  if constexpr (Model::in_shared) {
+    return NarrowRow<Distance>{distances, u32(node) * u32(nodes)};
+  } else {
+    return distances + node * nodes;
+  }
+}
+
 // The distances from one node, or to it.
 template <class Model>
-using Row = typename Either<Model::tabled, Table<typename Model::Distance>,
+using Row = typename Either<Model::tabled, decltype(row_of<Model>(nullptr, 0, 0)),
                             typename Either<Model::straight, StraightRow, ComputedRow>::Type>::Type;
 
 template <class Model>
 INLINED Row<Model> outward_row(const Tables& tables, i64 from) {
   if constexpr (Model::tabled) {
-    return {static_cast<const typename Model::Distance*>(tables.outward) + from * tables.nodes};
+    return row_of<Model>(tables.outward, tables.nodes, from);
   } else if constexpr (Model::straight) {
     return {tables.geometry, from};
   } else {
@@ -249,7 +269,7 @@ INLINED Row<Model> outward_row(const Tables& tables, i64 from) {
 template <class Model>
 INLINED Row<Model> inward_row(const Tables& tables, i64 to) {
   if constexpr (Model::tabled) {
-    return {static_cast<const typename Model::Distance*>(tables.inward) + to * tables.nodes};
+    return row_of<Model>(tables.inward, tables.nodes, to);
   } else if constexpr (Model::straight) {
     return {tables.geometry, to};
   } else {

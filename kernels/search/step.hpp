@@ -18,9 +18,7 @@ constexpr i32 OPENING_STEP = -1;
 // How far a team's work has come.
 struct Course {
   Random stream;
-  float feasible;    // the share of states that each penalty aims to keep within its limit
-  float adaptation;  // the most that a step changes a penalty, as a share
-  i32 start;         // where on the tour its window begins
+  i32 start;  // where on the tour its window begins
   i32 step;
   i32 steps;
 
@@ -158,13 +156,14 @@ DEVICE bool judge_step(const Team& team, const Chain<Model>& chain, const Course
 // Each penalty rises while too few recent states keep to its limit, and falls otherwise. A chain
 // that no penalty makes feasible is stuck, and only a low one lets it move again.
 template <class Model>
-DEVICE void adapt_penalties(const Team& team, const Chain<Model>& chain, const Course& course) {
+DEVICE void adapt_penalties(const Team& team, const Chain<Model>& chain) {
   ChainState& state = chain.work.state;
   team.for_each(ROUTE_LIMITS<Model> + is_written(chain), [&](i32 limit) INLINE {
+    const Adaptation adaptation = chain.work.adaptation;
     const float kept = state.excess[limit] == 0;
     const double floor = state.floors[limit];
     const double moved =
-        state.penalties[limit] * (1 + double(course.adaptation * (course.feasible - kept)));
+        state.penalties[limit] * (1 + double(adaptation.rate * (adaptation.feasible - kept)));
     const double penalty = moved > state.ceiling ? RESTART_PENALTY * floor : maximum(moved, floor);
     state.penalties[limit] = penalty;
     chain.work.rough.penalties[limit] = rough_penalty(penalty);
@@ -183,6 +182,6 @@ DEVICE void take_step(const Team& team, Chain<Model>& chain, Course& course,
   if (!proposed || !judge_step(team, chain, course, threshold, archive, finds)) {
     undo_step(team, chain);
   }
-  if (course.moves() && chain.whole) adapt_penalties(team, chain, course);
+  if (course.moves() && chain.whole) adapt_penalties(team, chain);
   OBSERVE(STEP_ENDED, chain, course.moves(), 0, course.is_building());
 }

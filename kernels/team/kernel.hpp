@@ -47,23 +47,26 @@ struct Launch {
   FIELDS(teams, fast_bytes, slow_bytes, room, slow)
 };
 
-#if defined(__CUDACC__) || defined(GPUSOLVE_EMULATOR)
-// Hides an offset's origin, so that nothing computed from it is kept in registers from team to
-// team.
-DEVICE u32 opaque(u32 offset) {
+// Hides a number's origin from a GPU's compiler. It then keeps the number itself in a register, and
+// not what it came from or what was computed from it before.
+DEVICE u32 opaque(u32 number) {
 #ifdef __CUDACC__
-  asm volatile("" : "+r"(offset));
+  asm volatile("" : "+r"(number));
 #endif
-  return offset;
+  return number;
 }
 
+// For a count that is below 2³², though it is passed in 64 bits.
+DEVICE i64 in_one_register(i64 count) { return opaque(u32(count)); }
+
+#if defined(__CUDACC__) || defined(GPUSOLVE_EMULATOR)
 // A warp keeps its scratch, and takes every team whose index it reaches by striding over the grid.
 template <class Model, class Arguments>
 DEVICE void run_warp(const Arguments& arguments, const Launch& launch, char* shared) {
   const Team team{i32(threadIdx.x % WARP)};
   const u32 in_block = threadIdx.x / WARP;
   const u32 warp = blockIdx.x * WARPS_PER_BLOCK + in_block;
-  for (i64 index = warp; index < launch.teams; index += gridDim.x * WARPS_PER_BLOCK) {
+  for (u32 index = warp; index < launch.teams; index += gridDim.x * WARPS_PER_BLOCK) {
     Scratch scratch{{shared + opaque(in_block * u32(launch.fast_bytes))},
                     {static_cast<char*>(launch.slow) + opaque(warp) * launch.slow_bytes},
                     launch.room};
