@@ -60,7 +60,7 @@ def _round_options(dice, on, fleet, nodes, timed):
         others = [dice.randint(5, 12)] * ("cargo" in on)
         options["fleet"] = [replace(x, capacity=[dice.randint(9, 20), *others]) for x in fleet]
     if "tips" in on:
-        options["tip"] = dice.sample(range(nodes), 1 if "releases" in on else dice.randint(1, 2))
+        options["tip"] = dice.sample(range(nodes), dice.randint(1, 2))
         options["tip_time"] = dice.randint(0, 5) * bool(timed)
     if "anywhere" in on:
         options["end"] = "anywhere"

@@ -1,4 +1,4 @@
-"""A route in time. It checks kernels/route/clock.hpp.
+"""A route in time. It checks kernels/route/clock.hpp and departure.hpp.
 
 The kernel walks the corners of the duration one after another. This lists every departure that can
 be a corner, and tries them all.

@@ -112,11 +112,22 @@ class Itinerary:
         first = 0
         for trip in self.trips:
             if release := max(problem.tasks[way.place].release for way in trip):
-                yard = problem.tips[0] if first else self.kind.start
-                earliest = release + problem.paths.length(yard, trip[0].tail) * self.kind.pace
-                drives[first].append(Event(0, open=earliest))
+                self._hold_up(drives[first], first, release)
             first += len(trip)
         return drives
+
+    def _hold_up(self, drive: list[Event], number: int, release: float) -> None:
+        """Makes the drive that begins a trip wait, at the depot or at its tip."""
+        paths = self.problem.paths
+        ends = self.sources[number], self.targets[number]
+        if not number:
+            drive.insert(0, Event(0, open=release))
+        elif self.problem.network.speeds:
+            stay = [profile for _, profile in paths.legs(*ends)].index(AT_A_TIP)
+            drive.insert(stay + 1, Event(0, open=release))
+        else:
+            from_the_tip = paths.length(*paths.stages(*ends)[-1])
+            drive.append(Event(0, open=release + from_the_tip * self.kind.pace))
 
     @cached_property
     def events(self) -> list[Event]:

@@ -125,10 +125,6 @@ class Definition:
         if self.instance.needs_speed and self.timed and not (has_speed or self.network.speeds):
             cause = "it has times, but nothing says how long its lengths take: give --speed in km/h"
             raise fault(self.name, cause)
-        is_intricate = self.network.speeds or len(self.tips) > 1 or "duration" in self.tracked
-        if is_intricate and any(task.release for task in self.tasks):
-            cause = "speed profiles, several tips, or a duration as an objective or a limit"
-            raise fault(self.name, f"release times do not work with {cause}")
 
     def _placed_formulas(self) -> dict[str, Formula]:
         """The formulas of the objectives and the limits that have no name, each in a slot."""

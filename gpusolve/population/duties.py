@@ -8,11 +8,12 @@ from gpusolve.backends.declarations import dtype
 from gpusolve.model.arrays import HostArray
 from gpusolve.model.problem import Problem
 from gpusolve.model.quantities import QUANTITIES
-from gpusolve.model.scaling import scale
+from gpusolve.model.scaling import SATURATED, scale
 from gpusolve.model.tasks import Task
 from gpusolve.population.host_tables import HostTables
 
 REQUIRED = -1  # in place of a prize
+NO_TABLE = np.zeros(1, np.int64)
 
 
 class RoundTables(NamedTuple):
@@ -38,13 +39,16 @@ def round_tables(problem: Problem, host: HostTables) -> RoundTables:
     walked = [x for x in problem.tracked if not (QUANTITIES[x].summed or QUANTITIES[x].of_rounds)]
     return RoundTables(
         {"duties": duties, "holds": holds},
-        {"first_incident": firsts.astype(np.int32), "incident": (order // 2).astype(np.int32)},
+        {
+            "first_incident": firsts.astype(np.int32),
+            "incident": (order // 2).astype(np.int32),
+            "from_tips": _from_tips(problem, host) if duties["release"].any() else NO_TABLE,
+        },
         {
             "way_mask": numbering.span - 1,
             "unload_bit": numbering.unload_bit,
             "mode_shift": numbering.mode_step.bit_length() - 1,
             "first_via_tip": host.first_via_tip,
-            "tip": int(host.numbers[problem.tips[0]]) if problem.tips else 0,
             "tip_time": problem.tip_time,
             "has_prizes": problem.has_prizes,
             "has_releases": bool(duties["release"].any()),
@@ -54,6 +58,21 @@ def round_tables(problem: Problem, host: HostTables) -> RoundTables:
             "junctions": len(junctions) * problem.uses("overlap"),
         },
     )
+
+
+def _from_tips(problem: Problem, host: HostTables) -> HostArray:
+    """For each drive that calls at a tip, its length from there on. Ties go to the first tip."""
+    graph = problem.graph
+    sources = host.numbers[[graph.plain(int(end)) for end in host.ends[host.first_via_tip :]]]
+    targets = np.arange(len(host.ends))
+    shortest = np.full((len(sources), len(targets)), SATURATED)
+    left = np.zeros_like(shortest)
+    for tip in problem.tips:
+        onward = host.between(host.numbers[tip], targets)
+        through = host.between(sources[:, None], host.numbers[graph.home(tip)]) + onward
+        np.copyto(left, onward, where=through < shortest)
+        np.minimum(shortest, through, out=shortest)
+    return left if left.size else NO_TABLE
 
 
 def _duty(problem: Problem, task: Task, modes: int) -> tuple[object, ...]:

@@ -110,8 +110,8 @@ def _tests_passed(
         ]
         opens, closes, service, release = np.array(rows)[places].T
         # A later trip begins at a tip, which may be nearer than the depot.
-        leaves = np.maximum(kind["open"], release - out * kind["pace"] * bool(problem.tips))
-        reached = _arrival(problem, kind, leaves, out)
+        leaves = np.maximum(kind["open"], release * (not problem.tips))
+        reached = np.maximum(_arrival(problem, kind, leaves, out), release)
         stay = problem.tip_time * bool(problem.tips)
         done = _arrival(problem, kind, np.maximum(reached, opens), ways["cost"]) + service
         top_speed = np.max(problem.network.speeds.profiles) if problem.network.speeds else 1

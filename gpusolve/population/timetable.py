@@ -21,7 +21,7 @@ class RoughTimes(NamedTuple):
 
 
 def horizon(problem: Problem) -> float:
-    """The time after which no window opens and no speed changes."""
+    """The time after which no window opens, no task is released and no speed changes."""
     return max(_beginnings(problem), default=0.0)
 
 
@@ -46,7 +46,8 @@ def _beginnings(problem: Problem) -> list[float]:
     periods = [task.window for task in problem.tasks] + [each.window for each in problem.fleet]
     if problem.network.speeds:
         periods += problem.network.speeds.zones
-    return [float(period[0]) for period in periods if period]
+    releases = [float(task.release) for task in problem.tasks if task.release]
+    return [float(period[0]) for period in periods if period] + releases
 
 
 def _rounded(exact: HostArray, struct: str, origin: float) -> HostArray:

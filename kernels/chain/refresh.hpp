@@ -29,7 +29,7 @@ DEVICE Totals<Model> retime(const Chain<Model>& chain, i32 route) {
   ROLLED
   for (i32 s = depot.next; s != home;) {
     const Stop<Model>& stop = chain.stops[s];
-    if constexpr (Model::rounds) builder.await_release(tables, chain.ring(route), stop.way);
+    if constexpr (Model::rounds) builder.await_release(tables, chain.ring(route));
     builder.visit_over(tables, stop.way, gap);
     chain.stop_times[s].done = builder.time;
     chain.stop_times[s].busy = builder.busy(tables);
@@ -117,7 +117,8 @@ DEVICE i64 rough_duration(const Chain<Model>& chain, i32 route) {
   if (chain.tables.zones) {
     // A long route's takes so long to find that it is left as it was, until the step is judged.
     const Totals<Model>& own = chain.routes[route];
-    return own.tasks > clock.LONG_ROUTE ? own.duration : clock.duration(chain.ring(route), latest);
+    if (own.tasks > MANY_CORNERS_FROM) return own.duration;
+    return shortest_duration(clock, chain.ring(route), latest);
   }
   const float busy = chain.stop_times[chain.depot(route)].busy;
   return to_ticks(maximum(busy, span.earliest_return - latest));

@@ -2,7 +2,7 @@
 // Scalar code: a lane holds one route.
 // Twin: gpusolve/evaluation/evaluator.py
 #pragma once
-#include "route/clock.hpp"
+#include "route/departure.hpp"
 #include "route/plan.hpp"
 #include "route/quantities.hpp"
 #include "route/trips.hpp"
@@ -31,7 +31,7 @@ struct RouteBuilder {
   i32 at;
   Real time = 0;
   Real idle = 0;  // the waiting so far, less the time that lateness put back
-  Real earliest = -Times::NEVER_REACHED;  // arrival at the next way, that a release allows
+  Real release = ClockOf<Model, Times>::NO_RELEASE;  // that holds up the next drive
 
   DEVICE RouteBuilder(const Tables& tables, i32 kind)
       : totals{}, at(i32(kind_of<Model>(tables, kind).start)) {
@@ -53,7 +53,7 @@ struct RouteBuilder {
     ++totals.tasks;
     at = served.to;
     if constexpr (Model::ordered) {
-      const Real arrival = Model::rounds ? maximum(time, earliest) : time;
+      const Real arrival = time;
       if (is_timed(tables)) {
         const auto& service = clock(tables).service(way);
         idle += minimum(maximum(arrival, service.open), service.close) - arrival;
@@ -67,15 +67,8 @@ struct RouteBuilder {
   // Comes before each visit of a route in the rounds model. A trip waits until all its tasks are
   // released.
   template <class Route>
-  DEVICE void await_release(const Tables& tables, const Route& route, i32 way) {
-    const RoundTables& rounds = tables.rounds;
-    if (!rounds.has_releases) return;
-    earliest = -Times::NEVER_REACHED;
-    if (totals.tasks && at < rounds.first_via_tip) return;
-    const i64 drive =
-        distance<Model>(tables, totals.tasks ? rounds.tip : at, tables.ways[way].from);
-    earliest = Times::from_user_units(tables, release_of_trip(rounds, route, totals.tasks)) +
-               Real(drive) * clock(tables).hours().pace;
+  DEVICE void await_release(const Tables& tables, const Route& route) {
+    release = clock(tables).release_ahead(route, totals.tasks, at);
   }
 
   // Drives home.
@@ -102,12 +95,20 @@ struct RouteBuilder {
   DEVICE Real busy(const Tables& tables) const { return time - clock(tables).hours().open - idle; }
 
  private:
+  struct Idling : NoFollower {
+    Real& idle;
+
+    DEVICE void waits(Real span) { idle += span; }
+  };
+
   DEVICE ClockOf<Model, Times> clock(const Tables& tables) const { return {tables, totals.kind}; }
 
   DEVICE void drive_to(const Tables& tables, i32 to, i64 gap) {
     totals.length += gap;
     if constexpr (Model::ordered) {
-      if (is_timed(tables)) time = clock(tables).travel_over(time, at, to, gap);
+      if (is_timed(tables))
+        time = clock(tables).travel(time, at, to, gap, release, Idling{{}, idle});
+      release = ClockOf<Model, Times>::NO_RELEASE;
       apply_rules(tables, totals, Drive{at, to});
     }
   }
@@ -118,7 +119,7 @@ DEVICE i64 duration_of(const Tables& tables, i32 kind, const Route& route) {
   if constexpr (Model::ordered) {
     const ClockOf<Model, Times> clock{tables, kind};
     if (tracks(tables, Quantity::DURATION)) {
-      return clock.duration(route, clock.latest_departure(route));
+      return shortest_duration(clock, route, latest_departure(clock, route));
     }
   }
   return 0;
@@ -129,7 +130,7 @@ template <class Model, class Times, class Route>
 INLINED Totals<Model> driven(const Tables& tables, i32 kind, const Route& route, i64 duration) {
   RouteBuilder<Model, Times> builder(tables, kind);
   route.forward([&](i32 way) INLINE {
-    if constexpr (Model::rounds) builder.await_release(tables, route, way);
+    if constexpr (Model::rounds) builder.await_release(tables, route);
     builder.visit(tables, way);
   });
   return builder.finished(tables, duration);

@@ -1,4 +1,4 @@
-// Travel times under speed profiles, and the departure that makes a route's duration shortest.
+// Travel times under speed profiles, with stays at tips and waits for a release.
 // Scalar code: a lane holds one route.
 // Twin: gpusolve/evaluation/timing.py
 #pragma once
@@ -13,27 +13,19 @@ DEVICE i64 to_ticks(Real time) {
   return i64(minimum(time * TICKS<Real> + Real(0.5), Real(1e15)));
 }
 
-// How a moment of a route follows the departure, if that is brought forward: the departure moves
-// `lever` times as far, and does so for `reach`, until some moment before it meets a zone's edge or
-// a window.
-template <class Real>
-struct Drift {
-  Real reach;
-  Real lever = 1;
-
-  DEVICE void meets(Real gap) { reach = minimum(reach, gap * lever); }
-  DEVICE void scales(Real factor) { lever *= factor; }
-};
-
-struct NoDrift {
+// A follower is told what happens on a drive: how near it comes to a zone's edge or a release, how
+// its speed changes, and how long it waits. This one heeds none of it.
+struct NoFollower {
   DEVICE void meets(auto) {}
   DEVICE void scales(auto) {}
+  DEVICE void waits(auto) {}
 };
 
 // Moves times forward and back for one kind of vehicle, Exactly or Roughly.
 template <class Times, bool tips = false>
 struct Clock {
   using Real = typename Times::Real;
+  static constexpr Real NO_RELEASE = -Times::NEVER_REACHED;
 
   const Tables& tables;
   i32 kind;
@@ -48,23 +40,23 @@ struct Clock {
   }
 
   template <class Follower>
-  DEVICE Real drive(Real time, i64 length, i64 profile, Follower& drift) const {
+  DEVICE Real drive(Real time, i64 length, i64 profile, Follower& follower) const {
     Real left = Real(length) * hours().pace;
     if (!tables.zones) return time + left;
     if (!length) return time;
     const auto speeds = Times::speeds(tables) + profile * tables.zones;
     const auto ends = Times::zone_ends(tables);
     i32 zone = zone_at(time);
-    if (zone) drift.meets(time - ends[zone - 1]);
-    drift.scales(speeds[zone].pace);
+    if (zone) follower.meets(time - ends[zone - 1]);
+    follower.scales(speeds[zone].pace);
     ROLLED
     while (zone + 1 < tables.zones && (ends[zone] - time) * speeds[zone].speed < left) {
       left -= (ends[zone] - time) * speeds[zone].speed;
       time = ends[zone++];
     }
     time += left * speeds[zone].pace;
-    drift.scales(speeds[zone].speed);
-    if (zone) drift.meets(time - ends[zone - 1]);
+    follower.scales(speeds[zone].speed);
+    if (zone) follower.meets(time - ends[zone - 1]);
     return time;
   }
 
@@ -83,52 +75,81 @@ struct Clock {
     return time - left * speeds[zone].pace;
   }
 
-  template <class Follower = NoDrift>
-  DEVICE Real travel(Real time, i64 from, i64 to, Follower&& drift = {}) const {
-    return travel_over(time, from, to, distance<Ordered>(tables, from, to), drift);
+  // When a task's trip may begin.
+  DEVICE Real release_of(i32 way) const {
+    if (!tips || !tables.rounds.has_releases) return NO_RELEASE;
+    const double release = tables.rounds.duties[tables.rounds.task_of(way)].release;
+    return release > 0 ? Times::from_user_units(tables, release) : NO_RELEASE;
   }
 
-  // The same, where the distance is at hand.
-  template <class Follower = NoDrift>
-  DEVICE Real travel_over(Real time, i64 from, i64 to, i64 length, Follower&& drift = {}) const {
+  // The release that holds up the drive from `at`, after so many of a route's tasks. If a trip
+  // begins with that drive, it is the latest of the trip's.
+  template <class Route>
+  DEVICE Real release_ahead(const Route& route, i32 done, i64 at) const {
+    Real latest = NO_RELEASE;
+    if (!tips || !tables.rounds.has_releases || (done && !calls_at_tip(at, at))) return latest;
+    bool ended = false;
+    route.forward([&](i32 way) INLINE {
+      if (done-- > 0 || ended) return;
+      latest = maximum(latest, release_of(way));
+      ended = tables.rounds.unloads(way);
+    });
+    return latest;
+  }
+
+  // The drive between two nodes, which are `length` apart. It leaves the tip that it calls at, or
+  // else its first node, no sooner than `release`.
+  template <class Follower = NoFollower>
+  DEVICE Real travel(Real time, i64 from, i64 to, i64 length, Real release = NO_RELEASE,
+                     Follower&& follower = {}) const {
+    const bool calls = calls_at_tip(from, to);
+    if (!calls) time = released(time, release, follower);
     if (!tables.zones) {
       time += Real(length) * hours().pace;
-      return calls_at_tip(from, to) ? time + Real(tables.rounds.tip_time) : time;
+      if (!calls) return time;
+      time += Real(tables.rounds.tip_time);
+      return released(time, earliest_arrival(from, to, release), follower);
     }
     const Path path = path_between(from, to);
     ROLLED
     for (i64 k = path.begin; k < path.end; ++k) {
       const Leg leg = leg_at(k, length);
       const bool stays = tips && leg.profile < 0;
-      time =
-          stays ? time + Real(tables.rounds.tip_time) : drive(time, leg.length, leg.profile, drift);
+      time = stays ? released(time + Real(tables.rounds.tip_time), release, follower)
+                   : drive(time, leg.length, leg.profile, follower);
     }
     return time;
   }
 
-  DEVICE Real travel_back(Real time, i64 from, i64 to, i64 length) const {
+  // The latest start of that drive. A release that makes it late is taken as early enough.
+  DEVICE Real travel_back(Real time, i64 from, i64 to, i64 length,
+                          Real release = NO_RELEASE) const {
+    const bool calls = calls_at_tip(from, to);
     if (!tables.zones) {
-      if (calls_at_tip(from, to)) time -= Real(tables.rounds.tip_time);
-      return time - Real(length) * hours().pace;
+      if (calls) {
+        time = maximum(time, earliest_arrival(from, to, release)) - Real(tables.rounds.tip_time);
+      }
+      time -= Real(length) * hours().pace;
+    } else {
+      const Path path = path_between(from, to);
+      ROLLED
+      for (i64 k = path.end; k-- > path.begin;) {
+        const Leg leg = leg_at(k, length);
+        const bool stays = tips && leg.profile < 0;
+        time = stays ? maximum(time, release) - Real(tables.rounds.tip_time)
+                     : drive_back(time, leg.length, leg.profile);
+      }
     }
-    const Path path = path_between(from, to);
-    ROLLED
-    for (i64 k = path.end; k-- > path.begin;) {
-      const Leg leg = leg_at(k, length);
-      const bool stays = tips && leg.profile < 0;
-      time =
-          stays ? time - Real(tables.rounds.tip_time) : drive_back(time, leg.length, leg.profile);
-    }
-    return time;
+    return tips && !calls ? maximum(time, release) : time;
   }
 
   // When a way is done, after arriving at `time`. A late vehicle is put back to the window's end.
-  template <class Follower = NoDrift>
-  DEVICE Real serve(Real time, i32 way, Follower&& drift = {}) const {
+  template <class Follower = NoFollower>
+  DEVICE Real serve(Real time, i32 way, Follower&& follower = {}) const {
     const auto& own = service(way);
     if (is_late(time, own.close)) time = own.close;
     time = maximum(time, own.open);
-    return drive(time, tables.ways[way].cost, own.profile, drift) + own.time;
+    return drive(time, tables.ways[way].cost, own.profile, follower) + own.time;
   }
 
   // The latest start of a way that must be done by `time`.
@@ -136,73 +157,6 @@ struct Clock {
     const auto& own = service(way);
     time = drive_back(time - own.time, tables.ways[way].cost, own.profile);
     return maximum(minimum(time, own.close), own.open);
-  }
-
-  static constexpr i32 LONG_ROUTE = 100;  // tasks
-  static constexpr i32 SPANS = 24;
-
-  template <class Route>
-  DEVICE Real latest_departure(const Route& route) const {
-    const auto back_to = [&](Real time, i64 from, i64 to) INLINE {
-      return travel_back(time, from, to, distance<Ordered>(tables, from, to));
-    };
-    Real time = hours().close;
-    i64 at = tables.kinds[kind].end;
-    route.backward([&](i32 way) INLINE {
-      time = serve_back(back_to(time, tables.ways[way].to, at), way);
-      at = tables.ways[way].from;
-    });
-    return maximum(back_to(time, tables.kinds[kind].start, at), hours().open);
-  }
-
-  // The shortest duration, in ticks. The duration is piecewise linear in the departure, so this
-  // walks its corners from the latest departure down. Once the vehicle waits, leaving earlier gains
-  // nothing.
-  //
-  // A long route has very many corners. So its departures are first sampled, and then taken in
-  // spans. Leaving later never brings a vehicle home sooner, so one trip bounds a whole span.
-  template <class Route>
-  RARE i64 duration(const Route& route, Real latest) const {
-    Real departure = maximum(minimum(latest, Times::horizon(tables, kind)), hours().open);
-    Real shortest = Times::NEVER_REACHED;
-    Real corner = departure;  // the next one
-    Real floor = departure;   // of the span whose corners are being walked
-    Real span = 0;            // stays 0 for a short route
-    i32 samples = 0;          // that are still to be taken
-    ROLLED
-    for (;;) {
-      const bool is_sample = samples > 0;
-      const bool is_bound = !is_sample && span > 0 && corner <= floor;
-      if (is_bound) floor = maximum(corner - span, hours().open);
-      departure = is_sample ? hours().open + Real(--samples) * span : is_bound ? floor : corner;
-      i32 tasks = 0;
-      Drift<Real> drift{Times::NEVER_REACHED};
-      Real time = departure;
-      Real lost = 0;
-      i64 at = tables.kinds[kind].start;
-      route.forward([&](i32 way) INLINE {
-        const auto& own = service(way);
-        time = travel(time, at, tables.ways[way].from, drift);
-        if (is_late(time, own.close)) lost += time - own.close;
-        if (time <= Times::about(own.open)) drift.reach = -1;
-        drift.meets(time - own.open);
-        time = serve(time, way, drift);
-        at = tables.ways[way].to;
-        ++tasks;
-      });
-      time = travel(time, at, tables.kinds[kind].end, drift);
-      shortest = minimum(shortest, time + lost - departure);
-      if (is_bound && time - corner >= shortest) corner = floor;
-      if (is_bound && corner <= hours().open) break;
-      if (is_sample || is_bound) continue;
-      if (!tables.zones || lost > 0 || drift.reach < 0 || departure <= hours().open) break;
-      corner = maximum(departure - drift.reach - Times::nudge(departure, time), hours().open);
-      if (tasks > LONG_ROUTE && span == 0) {
-        span = maximum((departure - hours().open) / SPANS, Times::nudge(departure, time));
-        samples = SPANS;
-      }
-    }
-    return to_ticks(shortest);
   }
 
  private:
@@ -214,6 +168,22 @@ struct Clock {
 
   DEVICE bool calls_at_tip(i64 from, i64 to) const {
     return tips && maximum(from, to) >= tables.rounds.first_via_tip;
+  }
+
+  template <class Follower>
+  DEVICE static Real released(Real time, Real release, Follower& follower) {
+    if (!tips || release == NO_RELEASE) return time;
+    if (time <= Times::about(release)) follower.waits(maximum(release - time, Real(0)));
+    follower.meets(time - release);
+    return maximum(time, release);
+  }
+
+  // Of a drive at a steady speed, which leaves its tip at `release`.
+  DEVICE Real earliest_arrival(i64 from, i64 to, Real release) const {
+    if (release == NO_RELEASE) return NO_RELEASE;
+    const RoundTables& rounds = tables.rounds;
+    const i64 length = rounds.from_tips[(from - rounds.first_via_tip) * tables.nodes + to];
+    return release + Real(length) * hours().pace;
   }
 
   DEVICE Path path_between(i64 from, i64 to) const {

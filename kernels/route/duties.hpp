@@ -36,7 +36,7 @@ struct RoundTables {
   i64 unload_bit;  // 0 without tips
   i64 mode_shift;
   i64 first_via_tip;
-  i64 tip;  // with release times, where every trip but the first begins
+  Table<i64> from_tips;  // [from - first_via_tip][to]: what is left of a drive after its tip
   double tip_time;
   i64 has_prizes;
   i64 has_releases;
@@ -46,8 +46,9 @@ struct RoundTables {
   i64 junctions;
   Table<i32> first_incident;  // [junction], and one more
   Table<i32> incident;        // the tasks at each junction
-  FIELDS(duties, holds, way_mask, unload_bit, mode_shift, first_via_tip, tip, tip_time, has_prizes,
-         has_releases, has_backhauls, has_approaches, walks, junctions, first_incident, incident)
+  FIELDS(duties, holds, way_mask, unload_bit, mode_shift, first_via_tip, from_tips, tip_time,
+         has_prizes, has_releases, has_backhauls, has_approaches, walks, junctions, first_incident,
+         incident)
 
   DEVICE i32 task_of(i32 way) const { return (way & i32(way_mask)) >> 1; }
   DEVICE bool unloads(i32 way) const { return way & i32(unload_bit); }

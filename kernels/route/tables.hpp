@@ -192,7 +192,7 @@ struct Tables {
   i64 tracked;              // a bit for each quantity that matters
   i64 remeasures;           // whether an insertion is priced by measuring its route afresh
   i64 plain_windows;        // whether windows at one steady speed are all that needs the order
-  double horizon;           // after this no window opens and no speed changes
+  double horizon;           // after this nothing opens and no speed changes
   i64 zones;                // 0 without speed profiles
   Table<double> zone_ends;  // the last zone never ends
   Table<Speed> speeds;      // [profile][zone]

@@ -77,16 +77,3 @@ struct Trips {
 DEVICE bool has_duties(const Tables& tables) {
   return tracks(tables, Quantity::CARGO) || tracks(tables, Quantity::MISFITS);
 }
-
-// The latest release in the trip that begins after so many of a route's tasks.
-template <class Route>
-DEVICE double release_of_trip(const RoundTables& rounds, const Route& route, i32 done) {
-  double latest = 0;
-  bool ended = false;
-  route.forward([&](i32 way) INLINE {
-    if (done-- > 0 || ended) return;
-    latest = maximum(latest, rounds.duties[rounds.task_of(way)].release);
-    ended = rounds.unloads(way);
-  });
-  return latest;
-}

@@ -115,18 +115,18 @@ DEVICE float ordered_score(const Chain<Model>& chain, const Insertion& insertion
     const OrderedTotals& route = chain.routes[stop.route];
     const ClockOf<Model, Roughly> clock{tables, route.kind};
     Passage passage{};
-    passage.arrival = clock.travel_over(times.done, leaves, served.from, there);
+    passage.arrival = clock.travel(times.done, leaves, served.from, there);
     const float late_here = rough_late_ticks(passage.arrival, clock.service(way).close);
     total += state.penalties[Limit::WINDOWS] * late_here;
     if (total >= bound) return total;
 
     const float done = clock.serve(passage.arrival, way);
-    passage.onward = clock.travel_over(done, served.to, stop.next_from, onward);
+    passage.onward = clock.travel(done, served.to, stop.next_from, onward);
     passage.latest_onward = chain.stop_times[stop.next].latest;
     const bool lasts = tracks(tables, Quantity::DURATION);
     float late_later = rough_late_ticks(passage.onward, passage.latest_onward);
     if (lasts || (late_later > 0 && route.lateness)) {
-      passage.direct = clock.travel_over(times.done, stop.to, stop.next_from, stop.gap);
+      passage.direct = clock.travel(times.done, stop.to, stop.next_from, stop.gap);
       // Only what the insertion adds counts.
       late_later = positive(late_later - rough_late_ticks(passage.direct, passage.latest_onward));
     }

@@ -52,6 +52,14 @@ def test_mixtures_find_the_true_front(seed):
 
 
 @pytest.mark.parametrize("seed", range(12))
+def test_release_times_combine_with_tips_speeds_and_shifts(seed):
+    always = ["releases", "shift", *["tips"] * (seed % 4 > 0), *["speeds"] * (seed % 2)]
+    switches = ["windows", "turns", "types", "anywhere"]
+    assert_sound(random_problem(seed, 7, switches, ["cost", "duration"], always), seed)
+    assert_finds_the_true_front(random_problem(seed, 3, switches, ["cost", "duration"], always))
+
+
+@pytest.mark.parametrize("seed", range(12))
 def test_every_device_leaves_the_same_bits(backend, seed, tmp_path):
     problem = mixture(seed, 3 + seed) if seed else with_feature("releases", 0, 9)
     expected = all_that_is_stored(problem, Cpu(1), tmp_path / "expected")
