@@ -138,19 +138,26 @@ INLINED void refresh_times(const Chain<Model>& chain, i32 route, bool exact) {
 template <class Model>
 DEVICE void restow(const Chain<Model>& chain, i32 route) {
   const RoundTables& rounds = chain.tables.rounds;
+  const i32 home = chain.depot(route);
   Trips trips{chain.kind(route).type};
-  chain.stop_cargoes[chain.depot(route)] = {};
-  chain.ring(route).forward([&](i32 way) INLINE {
-    trips.visit(rounds, way);
-    chain.stop_cargoes[rounds.task_of(way)].head = trips.cargo;
-  });
-  trips.finish(chain.tables, chain.routes[route]);
   Cargo tail{};
-  chain.ring(route).backward([&](i32 way) INLINE {
-    const Cargo own = Cargo::of(rounds.duties[rounds.task_of(way)]);
-    tail = rounds.unloads(way) ? own : own.then(tail);
-    chain.stop_cargoes[rounds.task_of(way)].tail = tail;
-  });
+  chain.stop_cargoes[home] = {};
+  // As in retime_windows, the two walks go side by side.
+  i32 onward = chain.stops[home].next;
+  i32 back = chain.previous(home);
+  ROLLED
+  while (onward != home) {
+    const Stop<Model> early = chain.stops[onward];
+    const Stop<Model> late = chain.stops[back];
+    trips.visit(rounds, early.way);
+    chain.stop_cargoes[onward].head = trips.cargo;
+    const Cargo own = Cargo::of(rounds.duties[back]);
+    tail = rounds.unloads(late.way) ? own : own.then(tail);
+    chain.stop_cargoes[back].tail = tail;
+    onward = early.next;
+    back = late.previous;
+  }
+  trips.finish(chain.tables, chain.routes[route]);
 }
 
 // Renews a route's summary, and in the ordered model its times. Unless its totals are `exact`

@@ -21,6 +21,7 @@ struct HotArrays {
   i32* in_use;        // routes of each vehicle type
   StopTimes* stop_times;
   RouteTimes* route_times;
+  i32* estimates;  // see search/estimates.hpp
 
   DEVICE static HotArrays cut_from(Carver& block, i64 tasks, i64 slots, i64 types) {
     return {{block.take<typename Stops<Model>::Stored>(tasks + slots)},
@@ -29,7 +30,8 @@ struct HotArrays {
             block.take<Slot<Model>>(slots),
             Model::mixed ? block.take<i32>(types) : nullptr,
             Model::ordered ? block.take<StopTimes>(tasks + slots) : nullptr,
-            Model::ordered ? block.take<RouteTimes>(slots) : nullptr};
+            Model::ordered ? block.take<RouteTimes>(slots) : nullptr,
+            Model::ordered ? block.take<i32>(2 * MAX_CANDIDATES) : nullptr};
   }
 
   DEVICE static i64 bytes_for(i64 tasks, i64 slots, i64 types) {
@@ -46,6 +48,7 @@ struct ColdArrays {
   typename Stops<Model>::Stored* saved_stops;
   Prefix* prefixes;
   WrittenWork* written;
+  float* floors;  // of the estimates
   StopCargo* stop_cargoes;
   RoundSurveys* surveys;
 
@@ -55,6 +58,7 @@ struct ColdArrays {
             block.take<typename Stops<Model>::Stored>(entries),
             block.take<Prefix>(stops),
             Model::written ? block.take<WrittenWork>(1) : nullptr,
+            Model::written ? block.take<float>(2 * MAX_CANDIDATES) : nullptr,
             Model::rounds ? block.take<StopCargo>(stops) : nullptr,
             Model::rounds ? block.take<RoundSurveys>(1) : nullptr};
   }

@@ -191,7 +191,8 @@ struct Tables {
   Table<Service> services;
   i64 tracked;              // a bit for each quantity that matters
   i64 remeasures;           // whether an insertion is priced by measuring its route afresh
-  i64 plain_windows;        // whether windows at one steady speed are all that needs the order
+  i64 steady_windows;       // whether there are windows, and all vehicles keep one steady speed
+  i64 plain_windows;        // whether those are all that needs the order
   double horizon;           // after this nothing opens and no speed changes
   i64 zones;                // 0 without speed profiles
   Table<double> zone_ends;  // the last zone never ends
@@ -215,9 +216,9 @@ struct Tables {
   FIELDS(tasks, nodes, outward, inward, geometry, ways, near, near_count, tour, spacings,
          reversible, kind, kinds, kind_count, type_limits, type_count, length_limited, max_routes,
          min_routes, objectives, coefficients, measured, target, services, tracked, remeasures,
-         plain_windows, horizon, zones, zone_ends, speeds, first_legs, legs, doublings, origin,
-         rough_services, rough_hours, rough_zone_ends, rough_speeds, formulas, formula_count,
-         instructions, largest_term, bounds, bound_count, rounds)
+         steady_windows, plain_windows, horizon, zones, zone_ends, speeds, first_legs, legs,
+         doublings, origin, rough_services, rough_hours, rough_zone_ends, rough_speeds, formulas,
+         formula_count, instructions, largest_term, bounds, bound_count, rounds)
 };
 
 DEVICE bool uses(const Tables& tables, i32 measure) { return has_bit(tables.measured, measure); }

@@ -32,7 +32,7 @@ struct RowDetours {
                outward_row<Model>(chain.tables, insertion.backward.to)},
         costs{Distance(insertion.forward.cost), Distance(insertion.backward.cost)} {}
 
-  INLINED void fetch(Fetched& item, const Stop<Model>& stop, const Stop<Model>& before) const {
+  INLINED void fetch(Fetched& item, i32, const Stop<Model>& stop, const Stop<Model>& before) const {
     UNROLL
     for (i32 w = 0; w < ways; ++w) {
       const Distance served = Model::mixed ? costs[w] : 0;  // before any rounding
@@ -67,7 +67,7 @@ struct StraightDetours {
         own(points[insertion.forward.from]),
         lift(float(chain.tables.geometry.rough_lift)) {}
 
-  INLINED void fetch(Fetched& item, const Stop<Model>& stop, const Stop<Model>& before) const {
+  INLINED void fetch(Fetched& item, i32, const Stop<Model>& stop, const Stop<Model>& before) const {
     const i32 nodes[3] = {stop.next_from, before.to, stop.to};
     UNROLL
     for (i32 k = 0; k < 3; ++k) {
@@ -114,7 +114,8 @@ struct WindowDetours {
         costs{float(insertion.forward.cost), float(insertion.backward.cost)},
         pace(chain.tables.rough_hours[0].pace) {}
 
-  INLINED void fetch(Fetched& item, const Stop<Model>& stop, const Stop<Model>& before) const {
+  INLINED void fetch(Fetched& item, i32 s, const Stop<Model>& stop,
+                     const Stop<Model>& before) const {
     UNROLL
     for (i32 w = 0; w < ways; ++w) {
       item.there[0][w] = float(rows.there[w][stop.to]);
@@ -124,10 +125,10 @@ struct WindowDetours {
     }
     item.gaps[0] = float(stop.gap);
     item.gaps[1] = float(before.gap);
-    item.done[0] = times[task_of(stop.way)].done;
+    item.done[0] = times[s].done;
     item.done[1] = times[stop.previous].done;
     item.latest[0] = times[stop.next].latest;
-    item.latest[1] = times[task_of(stop.way)].latest;
+    item.latest[1] = times[s].latest;
   }
 
   INLINED float length(const Fetched& item, i32 side, i32 w) const {
@@ -149,6 +150,6 @@ template <class Model, i32 ways>
 using SummedDetours =
     typename Either<Model::straight, StraightDetours<Model>, RowDetours<Model, ways>>::Type;
 
-template <class Model, i32 ways>
+template <class Model, i32 ways, bool windows>
 using Detours =
-    typename Either<Model::ordered, WindowDetours<Model, ways>, SummedDetours<Model, ways>>::Type;
+    typename Either<windows, WindowDetours<Model, ways>, SummedDetours<Model, ways>>::Type;

@@ -1,8 +1,8 @@
 // Scores the places where a task could go, in the ordered model and in single precision.
-// A team holds one chain; a lane takes one candidate stop.
+// A team holds one chain; a lane takes one place.
 // Twin: tests/oracle/energy.py
 #pragma once
-#include "search/detours.hpp"
+#include "search/estimates.hpp"
 
 // When a vehicle would reach an inserted task and the stop after it.
 struct Passage {
@@ -82,13 +82,13 @@ struct Trial {
 // zero, so a score that reaches `bound` can stop before the dearer parts.
 template <class Model>
 DEVICE float ordered_score(const Chain<Model>& chain, const Insertion& insertion, Trial trial,
-                           const RouteSummary& summary, float overload, const Charge& charge,
-                           float bound) {
+                           const RoutePrice& price, float bound) {
   const Tables& tables = chain.tables;
   const RoughState& state = chain.work.rough;
   const i32 place = trial.place;
   const i32 way = trial.way;
   const Stop<Model>& stop = chain.stops[place];
+  const RouteSummary& summary = whole(chain.summary(stop.route));
   const i32 leaves = Model::rounds ? trial.leaves : stop.to;
   const Way& served = tables.ways[way];
   const i64 there = inward_row<Model>(tables, served.from)[leaves];
@@ -97,7 +97,8 @@ DEVICE float ordered_score(const Chain<Model>& chain, const Insertion& insertion
   if (leaves == stop.to)
     length = positive(length);  // only a call at a tip less can shorten a route
   const float added = length * summary.rate;
-  float total = overload + insertion.prices.cost * added;
+  const float overload = positive(float(insertion.forward.demand) - positive(summary.spare_load));
+  float total = price.floor + insertion.prices.overload * overload + insertion.prices.cost * added;
   if (chain.convex || chain.balances) {
     total += shape_score(whole(chain.work.band), whole(chain.work.curve), summary.cost, added);
   }
@@ -141,7 +142,7 @@ DEVICE float ordered_score(const Chain<Model>& chain, const Insertion& insertion
   if constexpr (Model::written) {
     if (is_written(chain) && total < bound) {
       const i64 detour = there + served.cost + onward - stop.gap;
-      total += written_score(chain, stop.route, charge, served, detour, ticks);
+      total += written_score(chain, stop.route, price.charge, served, detour, ticks);
     }
   }
   if (tables.remeasures && total < bound) total += remeasured_score(chain, place, stop.route, way);
@@ -151,34 +152,23 @@ DEVICE float ordered_score(const Chain<Model>& chain, const Insertion& insertion
 template <class Model>
 DEVICE Place best_ordered_place(const Team& team, const Chain<Model>& chain,
                                 const Insertion& insertion) {
-  const float demand = float(insertion.forward.demand);
-  const bool may_gain = chain.convex || chain.balances;  // so that a score may be below its floor
-  const i32 stride = insertion.has_two_ways() ? 1 : 2;
-  const auto offer = [&](i32 index, RoughChoice& best) INLINE {
-    const i32 s = insertion.candidate(index);
-    const Stop<Model>& stop = chain.stops[s];
-    const RouteSummary& summary = whole(chain.summary(stop.route));
-    if (summary.spare_load == CLOSED) return;
-    float floor = insertion.prices.overload * positive(demand - positive(summary.spare_load));
-    Charge charge;
-    if constexpr (Model::written) {
-      if (is_written(chain)) {
-        charge = charge_for(chain, amounts_of(chain.tables, chain.routes[stop.route]));
-        floor -= rough_charge(charge.refundable);
-      }
-    }
+  if constexpr (Model::written) {
+    find_floors(team, chain, insertion,
+                [&](i32 route) INLINE { return written_price(chain, route).floor; });
+  }
+  const bool two_ways = insertion.has_two_ways();
+  const auto best_direction = [&](i32 place, float bound) INLINE {
+    const RoutePrice price = written_price(chain, chain.stops[place].route);
+    RoughChoice best{bound};
     ROLLED
-    for (i32 tag = 0; tag < TAGS_PER_CANDIDATE && (may_gain || floor < best.score); tag += stride) {
-      const i32 place = tag & BEFORE ? stop.previous : s;
-      if (insertion.skips(place)) continue;
-      const Trial trial{place, 2 * insertion.task + (tag & 1)};
-      const float score =
-          ordered_score(chain, insertion, trial, summary, floor, charge, best.score);
-      best.offer(score, TAGS_PER_CANDIDATE * index + tag);
+    for (i32 direction = 0; direction <= i32(two_ways); ++direction) {
+      const Trial trial{place, 2 * insertion.task + direction};
+      best.offer(ordered_score(chain, insertion, trial, price, best.score), direction);
     }
+    return best;
   };
-  const RoughChoice best = argmin(team, insertion.candidate_count(), offer, RoughChoice{});
-  if (!best.made()) return {};
-  const i32 stop = insertion.candidate(best.tag / TAGS_PER_CANDIDATE);
-  return {best.score, best.tag & BEFORE ? chain.previous(stop) : stop, best.tag & 1};
+  const ScoredPlace best =
+      best_scored_place(team, chain, insertion, two_ways, ROUGHLY_INFINITE, best_direction);
+  if (best.after == ABSENT) return {};
+  return {best.manner.score, best.after, best.manner.tag};
 }

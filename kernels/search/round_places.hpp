@@ -1,11 +1,11 @@
 // Scores the places where a task could go in the rounds model: in each of its modes, and with or
-// without a call at a tip on either side. A team holds one chain; a lane takes one candidate stop.
+// without a call at a tip on either side. A team holds one chain; a lane takes one place.
 // Twin: tests/oracle/energy.py
 #pragma once
 #include "chain/unserved.hpp"
 #include "search/ordered_places.hpp"
 
-// A place's tag is made of these, from the top: its candidate, its side, its calls and its mode.
+// A manner of serving a task is MAX_MODES × its calls + its mode.
 constexpr i32 CALLS = 4;
 constexpr i32 CALL_AFTER = 1;
 constexpr i32 CALL_BEFORE = 2;
@@ -84,84 +84,92 @@ DEVICE float walked_lateness(const Chain<Model>& chain, i32 place, i32 place_way
 }
 
 template <class Model>
-DEVICE RoundPlace best_round_place(const Team& team, const Chain<Model>& chain,
-                                   const Insertion& insertion, float bound) {
+DEVICE RoutePrice round_price(const Chain<Model>& chain, const Duty& duty, i32 route) {
+  const RoughState& state = chain.work.rough;
+  RoutePrice price = written_price(chain, route);
+  if (duty.barred) {
+    const bool barred = has_bit(duty.barred, i32(chain.kind(route).type));
+    price.floor += state.penalties[Limit::MISFITS] * float(barred);
+  }
+  if (chain.tables.rounds.junctions) {
+    price.floor += state.weights[Measure::OVERLAP] * float(added_overlap(chain, duty, route));
+  }
+  return price;
+}
+
+// The most that an insertion can gain by mending a route's trips.
+template <class Model>
+DEVICE float most_mended(const Chain<Model>& chain, i32 route) {
+  const RoundTables& rounds = chain.tables.rounds;
+  const float* penalties = chain.work.rough.penalties;
+  const Totals<Model>& totals = chain.routes[route];
+  float gain = 0;
+  if (rounds.unload_bit) gain += penalties[Limit::CARGO] * float(totals.cargo);
+  if (rounds.has_backhauls) gain += penalties[Limit::MISFITS] * float(totals.misfits);
+  return gain;
+}
+
+DEVICE i32 way_in_manner(const RoundTables& rounds, i32 task, i32 calls, i32 mode) {
+  return rounds.with_unloading(rounds.with_mode(2 * task, mode), calls & CALL_AFTER);
+}
+
+// The best manner of serving the task after one stop.
+template <class Model>
+DEVICE RoughChoice best_manner(const Chain<Model>& chain, const Insertion& insertion, i32 place,
+                               float bound) {
   const Tables& tables = chain.tables;
   const RoundTables& rounds = tables.rounds;
-  const RoughState& state = chain.work.rough;
+  const float* penalties = chain.work.rough.penalties;
   const Duty& duty = rounds.duties[insertion.task];
-  const float demand = float(insertion.forward.demand);
-  const float overload_penalty =
-      tracks(tables, Quantity::CARGO) ? state.penalties[Limit::CARGO] : 0;
-  const auto way_for = [&](i32 calls, i32 mode) INLINE {
-    return rounds.with_unloading(rounds.with_mode(2 * insertion.task, mode), calls & CALL_AFTER);
-  };
-
-  // Offers every way of serving the task after one stop. `floor` is what its route adds in any
-  // case.
-  const auto offer_place = [&](i32 place, i32 first_tag, const RouteSummary& summary, float floor,
-                               const Charge& charge, RoughChoice& best) INLINE {
-    const Stop<Model>& stop = chain.stops[place];
-    const Hold& hold = rounds.holds[chain.kind(stop.route).type];
-    const Neighbours neighbours = Neighbours::of(chain, place);
-    const Neighbours::Faults before = neighbours.now(hold);
-    i32 enough = rounds.unload_bit ? 2 : 0;  // calls; more cannot help
+  const Stop<Model>& stop = chain.stops[place];
+  const float overload_penalty = tracks(tables, Quantity::CARGO) ? penalties[Limit::CARGO] : 0;
+  const RoutePrice of_route = round_price(chain, duty, stop.route);
+  const Hold& hold = rounds.holds[chain.kind(stop.route).type];
+  const Neighbours neighbours = Neighbours::of(chain, place);
+  const Neighbours::Faults before = neighbours.now(hold);
+  RoughChoice best{bound};
+  i32 most_calls = rounds.unload_bit ? 2 : 0;  // more cannot help
+  ROLLED
+  for (i32 calls = 0; calls < CALLS; ++calls) {
+    const i32 count = (calls + 1) / 2;
+    if (count > most_calls) break;
+    if (calls & CALL_BEFORE && !chain.is_task(place)) break;
+    if (calls & CALL_AFTER && !chain.is_task(stop.next)) continue;
+    const Neighbours::Faults after = neighbours.with(hold, duty, calls);
+    if (!after.overload && !after.misfits && !rounds.has_releases) most_calls = count;
+    RoutePrice price = of_route;
+    price.floor += overload_penalty * float(after.overload - before.overload) +
+                   penalties[Limit::MISFITS] * float(after.misfits - before.misfits);
+    const i32 place_way = rounds.with_unloading(stop.way, calls & CALL_BEFORE);
+    const i32 leaves = chain.is_task(place) ? tables.ways[place_way].to : stop.to;
     ROLLED
-    for (i32 calls = 0; calls < CALLS; ++calls) {
-      const i32 count = (calls + 1) / 2;
-      if (count > enough) break;
-      if (calls & CALL_BEFORE && !chain.is_task(place)) break;
-      if (calls & CALL_AFTER && !chain.is_task(stop.next)) continue;
-      const Neighbours::Faults after = neighbours.with(hold, duty, calls);
-      if (!after.overload && !after.misfits && !rounds.has_releases) enough = count;
-      const float faults = floor + overload_penalty * float(after.overload - before.overload) +
-                           state.penalties[Limit::MISFITS] * float(after.misfits - before.misfits);
-      const i32 place_way = rounds.with_unloading(stop.way, calls & CALL_BEFORE);
-      const i32 leaves = chain.is_task(place) ? tables.ways[place_way].to : stop.to;
-      ROLLED
-      for (i32 mode = 0; mode < duty.modes; ++mode) {
-        const i32 way = way_for(calls, mode);
-        float score = ordered_score(chain, insertion, {place, way, leaves}, summary, faults, charge,
-                                    best.score);
-        if (rounds.has_releases && score < best.score) {
-          score += state.penalties[Limit::WINDOWS] *
-                   positive(walked_lateness(chain, place, place_way, way));
-        }
-        best.offer(score, (first_tag + calls) * MAX_MODES + mode);
+    for (i32 mode = 0; mode < duty.modes; ++mode) {
+      const i32 way = way_in_manner(rounds, insertion.task, calls, mode);
+      float score = ordered_score(chain, insertion, {place, way, leaves}, price, best.score);
+      if (rounds.has_releases && score < best.score) {
+        score +=
+            penalties[Limit::WINDOWS] * positive(walked_lateness(chain, place, place_way, way));
       }
+      best.offer(score, calls * MAX_MODES + mode);
     }
-  };
+  }
+  return best;
+}
 
-  const auto offer = [&](i32 index, RoughChoice& best) INLINE {
-    const i32 s = insertion.candidate(index);
-    const Stop<Model>& stop = chain.stops[s];
-    const RouteSummary& summary = whole(chain.summary(stop.route));
-    if (summary.spare_load == CLOSED) return;
-    float floor = insertion.prices.overload * positive(demand - positive(summary.spare_load));
-    if (duty.barred && has_bit(duty.barred, i32(chain.kind(stop.route).type))) {
-      floor += state.penalties[Limit::MISFITS];
-    }
-    if (rounds.junctions) {
-      floor += state.weights[Measure::OVERLAP] * float(added_overlap(chain, duty, stop.route));
-    }
-    Charge charge;
-    if (is_written(chain)) {
-      charge = charge_for(chain, amounts_of(tables, chain.routes[stop.route]));
-      floor -= rough_charge(charge.refundable);
-    }
-    ROLLED
-    for (i32 side = 0; side < 2; ++side) {
-      const i32 place = side ? stop.previous : s;
-      if (insertion.skips(place)) continue;
-      offer_place(place, (2 * index + side) * CALLS, summary, floor, charge, best);
-    }
-  };
-
-  const RoughChoice best = argmin(team, insertion.candidate_count(), offer, RoughChoice{bound});
-  if (!best.made()) return {bound};
-  const i32 calls = best.tag / MAX_MODES % CALLS;
-  const i32 place = best.tag / (MAX_MODES * CALLS);
-  const i32 stop = insertion.candidate(place / 2);
-  return {best.score, place % 2 ? chain.previous(stop) : stop, way_for(calls, best.tag % MAX_MODES),
-          (calls & CALL_BEFORE) != 0};
+template <class Model>
+DEVICE RoundPlace best_round_place(const Team& team, const Chain<Model>& chain,
+                                   const Insertion& insertion, float bound) {
+  const RoundTables& rounds = chain.tables.rounds;
+  const Duty& duty = rounds.duties[insertion.task];
+  find_floors(team, chain, insertion, [&](i32 route) INLINE {
+    if (duty.modes > 2) return NO_ESTIMATE;  // an estimate knows only the first two
+    return round_price(chain, duty, route).floor - most_mended(chain, route);
+  });
+  const ScoredPlace best = best_scored_place(
+      team, chain, insertion, duty.modes > 1, bound,
+      [&](i32 place, float below) INLINE { return best_manner(chain, insertion, place, below); });
+  if (best.after == ABSENT) return {bound};
+  const i32 calls = best.manner.tag / MAX_MODES;
+  const i32 way = way_in_manner(rounds, insertion.task, calls, best.manner.tag % MAX_MODES);
+  return {best.manner.score, best.after, way, (calls & CALL_BEFORE) != 0};
 }

@@ -43,9 +43,9 @@ struct Team {
   }
 
   // The fetches are plain loads, since gather instructions are slower on many CPUs. Their words are
-  // laid side by side, so that the keys are computed in SIMD.
-  template <i32 MOST, class Fetch, class Key, class ItemOf, class Note>
-  DEVICE NotedKey least_key(i32 count, Fetch fetch, Key key, ItemOf item_of, Note note) const {
+  // laid side by side, so that they are used in SIMD.
+  template <i32 MOST, class Fetch, class Use>
+  INLINED void for_each_fetched(i32 count, Fetch fetch, Use use) const {
     using Item = decltype(fetch(0));
     constexpr u32 WORDS = sizeof(Item) / 4;
     alignas(32) u32 columns[WORDS][MOST];
@@ -54,15 +54,38 @@ struct Team {
       UNROLL
       for (u32 j = 0; j < WORDS; ++j) columns[j][k] = words.at[j];
     }
-    i32 best = NO_KEY;
     for (i32 k = 0; k < (count & -SIMD_WIDTH); ++k) {
       Words<Item> words;
       UNROLL
       for (u32 j = 0; j < WORDS; ++j) words.at[j] = columns[j][k];
-      const i32 own = key(k, bit_cast<Item>(words));
-      best = own < best ? own : best;
+      use(k, bit_cast<Item>(words));
     }
+  }
+
+  template <i32 MOST, class Fetch, class Key, class ItemOf, class Note>
+  DEVICE NotedKey least_key(i32 count, Fetch fetch, Key key, ItemOf item_of, Note note) const {
+    i32 best = NO_KEY;
+    for_each_fetched<MOST>(count, fetch, [&](i32 k, const auto& item) INLINE {
+      const i32 own = key(k, item);
+      best = own < best ? own : best;
+    });
     return {best, best == NO_KEY ? 0 : note(best, fetch(item_of(best)))};
+  }
+
+  // The most promising item comes first.
+  template <class T, class Refine, class ItemOf>
+  DEVICE T least_refined(i32 count, i32* estimates, T best, Refine refine, ItemOf item_of) const {
+    for (;;) {
+      i32 lowest = NO_KEY;
+      for (i32 k = 0; k < (count & -SIMD_WIDTH); ++k) {
+        lowest = estimates[k] < lowest ? estimates[k] : lowest;
+      }
+      if (lowest >= best.key) return best;
+      const i32 item = item_of(lowest);
+      const T found = refine(item, best.key);
+      if (found.key < best.key) best = found;
+      estimates[item] = NO_KEY;
+    }
   }
 
   template <class Item, class Next, class Body>

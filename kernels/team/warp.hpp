@@ -104,6 +104,24 @@ struct Team {
     return {lowest, from_lane(own.note, item_of(lowest) % WARP)};
   }
 
+  // Calls use(k, fetch(k)), under the same terms. `use` may also write.
+  template <i32 MOST, class Fetch, class Use>
+  DEVICE void for_each_fetched(i32 count, Fetch fetch, Use use) const {
+    for_each(count, [&](i32 k) { use(k, fetch(k)); });
+  }
+
+  // The record with the least `key`, of `start` and each refine(k, the key to beat). Item k's key
+  // is at least estimates[k], so a CPU refines only a few. The estimates are used up.
+  template <class T, class Refine, class ItemOf>
+  DEVICE T least_refined(i32 count, i32* estimates, T start, Refine refine, ItemOf item_of) const {
+    const T own = fold(count, start, [&](i32 k, T& best) {
+      if (estimates[k] >= best.key) return;
+      const T found = refine(k, best.key);
+      if (found.key < best.key) best = found;
+    });
+    return from_lane(own, item_of(least(own.key)) % WARP);
+  }
+
   // Follows `count` links from `item`, where next(item) gives the one after, and returns where that
   // ends. It then calls body(k, the kth item), which may change what next reads.
   template <class Item, class Next, class Body>

@@ -55,8 +55,8 @@ FAULTS = {
     ),
     "an insertion ignores the load": Fault(
         "search/places.hpp",
-        "float score = overload +",
-        "float score = (ON ? 0 : overload) +",
+        "float total = overload +",
+        "float total = (ON ? 0 : overload) +",
         "an insertion's score",
     ),
     "an insertion misprices the squares": Fault(
