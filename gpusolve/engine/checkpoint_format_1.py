@@ -5,6 +5,7 @@ The lists here describe those files, so they never change, whatever the kernels 
 
 import numpy as np
 
+from gpusolve.evaluation.plans import from_release_0_1
 from gpusolve.model.arrays import HostArray
 
 _MEASURES = (
@@ -41,6 +42,8 @@ _WHOLE_FIELDS = (
 def upgraded(stored: dict[str, HostArray]) -> dict[str, HostArray]:
     """The same arrays as format 2 names them."""
     arrays = {name: array for name, array in stored.items() if name not in ("states", "broken")}
+    for name in "plans", "archive_plans":
+        arrays[name] = from_release_0_1(arrays[name])
     if "spelt" in arrays:
         arrays["plan_genes"] = arrays.pop("spelt")
     if "states" in stored:

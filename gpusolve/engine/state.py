@@ -8,7 +8,7 @@ import numpy as np
 from gpusolve.backends.arrays import Arrays
 from gpusolve.engine.checkpoint import Checkpoint
 from gpusolve.engine.search import Search
-from gpusolve.evaluation.plans import WAY_BITS, WAY_MASK
+from gpusolve.evaluation.plans import kind_opened, way_of
 from gpusolve.model.arrays import HostArray, Truths
 from gpusolve.model.stored import Record
 from gpusolve.population.archive import VACANT, SolutionSet
@@ -73,12 +73,12 @@ def _ensure_sound(batch: Batch, plans: HostArray, used: Truths | slice = slice(N
     if plans.ndim != 3 or plans.shape[::2] != (batch.runs, batch.tasks) or plans.dtype != np.int32:
         raise ValueError("the plans have another shape")
     rows = plans[used].reshape(-1, batch.tasks)
-    opened = rows >> WAY_BITS
+    opened = kind_opened(rows) + 1
     problem = batch.problem
-    ways = rows & WAY_MASK
+    ways = way_of(rows)
     tasks = ways % problem.numbering.span // 2
     each_once = (np.sort(tasks, axis=1) == np.arange(batch.tasks)).all()
-    kinds_exist = ((opened >= 0) & (opened <= len(problem.units.kinds))).all()
+    kinds_exist = ((rows >= 0) & (opened <= len(problem.units.kinds))).all()
     if not (each_once and kinds_exist and (ways < problem.numbering.size).all()):
         raise ValueError("a plan is no solution")
     is_optional = np.array([task.prize is not None for task in problem.tasks])

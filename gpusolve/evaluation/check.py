@@ -17,12 +17,11 @@ from gpusolve.model.limits import BOUNDS, FLEET, LIMITS, WRITTEN, Limit
 from gpusolve.model.problem import Problem
 from gpusolve.model.quantities import QUANTITIES
 from gpusolve.model.result import Result, problem_as_solved
-from gpusolve.model.scaling import TICKS, TOLERANCE, unscale
+from gpusolve.model.scaling import EXACT_IN_A_DOUBLE, TICKS, TOLERANCE, unscale
 from gpusolve.model.solution import Number, Route, Solution
 from gpusolve.model.visits import TIMES, details_of
 
 SLACK = 2 / TICKS  # two ways of finding a route's duration may round it differently
-EXACT_IN_A_DOUBLE = 2**53
 
 
 def check(problem: Problem, result: Result | Solution) -> list[str]:

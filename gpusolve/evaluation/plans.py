@@ -1,17 +1,18 @@
 """Plans: whole solutions as one row of numbers, which is how the kernels hold them.
 
 A plan has a visit for each task, route after route. A visit's low bits hold its way. The first
-visit of a route also holds the route's kind, plus one, in its high bits. Optional tasks that are
-left out come before the first route.
+visit of a route also holds the route's kind in its high bits, in one of the two forms that
+kernels/route/plan.hpp draws. Optional tasks that are left out come before the first route.
 """
 
 from collections.abc import Iterable, Sequence
 from itertools import takewhile
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
-from gpusolve.model.modes import WAY_BITS as WAY_BITS
+from gpusolve.model.arrays import HostArray
+from gpusolve.model.modes import EARLY_KINDS, FORM_BIT, SHORT_WAY_BITS, WAY_BITS
 
-WAY_MASK = (1 << WAY_BITS) - 1
+Visits = TypeVar("Visits", int, HostArray)  # one, or an array of them
 
 
 class PlannedRoute(NamedTuple):
@@ -21,6 +22,30 @@ class PlannedRoute(NamedTuple):
     ways: Sequence[int]  # see model/modes.py
 
 
+def way_of(visit: Visits) -> Visits:
+    """The way that a visit holds."""
+    return visit & ((1 << WAY_BITS) - 1) >> (WAY_BITS - SHORT_WAY_BITS) * (visit >> FORM_BIT)
+
+
+def kind_opened(visit: Visits) -> Visits:
+    """The kind of the route that a visit opens, or -1 if it opens none."""
+    is_late = visit >> FORM_BIT
+    late = (visit - (1 << FORM_BIT)) >> SHORT_WAY_BITS
+    return is_late * late + (1 - is_late) * ((visit >> WAY_BITS) - 1)
+
+
+def opening(way: Visits, kind: Visits) -> Visits:
+    """The visit that opens a route. With the kind -1, it opens none."""
+    is_late = kind >= EARLY_KINDS
+    late = 1 << FORM_BIT | kind << SHORT_WAY_BITS
+    return way | is_late * late | (kind + 1) * (kind < EARLY_KINDS) << WAY_BITS
+
+
+def from_release_0_1(visit: Visits) -> Visits:
+    """A visit of that release had its kind plus one above 18 bits for the way."""
+    return opening(visit & (1 << SHORT_WAY_BITS) - 1, (visit >> SHORT_WAY_BITS) - 1)
+
+
 def routes_of(plan: Iterable[int]) -> list[PlannedRoute]:
     """The routes in a plan."""
     routes: list[PlannedRoute] = []
@@ -28,8 +53,8 @@ def routes_of(plan: Iterable[int]) -> list[PlannedRoute]:
     for visit in map(int, plan):
         if visit >> WAY_BITS:
             ways = []
-            routes.append(PlannedRoute((visit >> WAY_BITS) - 1, ways))
-        ways.append(visit & WAY_MASK)
+            routes.append(PlannedRoute(kind_opened(visit), ways))
+        ways.append(way_of(visit))
     return routes
 
 
@@ -43,6 +68,6 @@ def plan_of(routes: Iterable[PlannedRoute], unserved: Iterable[int] = ()) -> lis
     plan = [2 * place for place in unserved]
     for kind, ways in routes:
         if len(ways):
-            plan.append(ways[0] | (kind + 1) << WAY_BITS)
+            plan.append(opening(ways[0], kind))
             plan.extend(ways[1:])
     return plan

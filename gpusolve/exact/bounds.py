@@ -8,17 +8,12 @@ from gpusolve.exact.bare_graph import BareGraph
 from gpusolve.exact.far_trips import FarTrips, least_longest, least_squares
 from gpusolve.exact.one_index import OneIndex
 from gpusolve.model.problem import Problem
-from gpusolve.model.scaling import SATURATED
+from gpusolve.model.scaling import EXACT_IN_A_DOUBLE, SATURATED
+from gpusolve.population.route_counts import fewest_trips
 
 ROUNDS = 60  # of cuts, where there is no time limit
 MOST_ROUNDS = 10_000
-EXACT_IN_A_DOUBLE = 2**50
-
-
-def _trips_needed(problem: Problem) -> int:
-    required = [task.demand for task in problem.tasks if task.prize is None]
-    room = max(1, *(kind.capacity for kind in problem.units.kinds))
-    return max(-(-sum(problem.units.loads(required).tolist()) // room), bool(required))
+LONGEST_IN_ALL = EXACT_IN_A_DOUBLE // 8  # the relaxation drives a link a few times in each route
 
 
 def _serving_lengths(problem: Problem) -> list[int]:
@@ -30,7 +25,7 @@ def _objective_bounds(problem: Problem, lengths: Mapping[str, int]) -> list[int]
     """From bounds on the routes' lengths: their sum, the longest, and the sum of their squares."""
     kinds = problem.units.kinds
     rate = min(kind.rate for kind in kinds)
-    trips = _trips_needed(problem)
+    trips = fewest_trips(problem)
     routes = max(min(trips, 1) if problem.tips else trips, problem.min_routes)
     calls = trips * problem.paths.tip_cost if problem.tips else 0
     least = {
@@ -65,10 +60,7 @@ def lower_bounds(problem: Problem, seconds: float | None) -> list[int]:
     if not (spreads or problem.uses("cost")) or not BareGraph.suits(problem):
         return _objective_bounds(problem, lengths)
     graph = BareGraph(problem)
-    if (
-        not len(graph.lengths)
-        or sum(graph.lengths.tolist()) * problem.max_routes > EXACT_IN_A_DOUBLE
-    ):
+    if not len(graph.lengths) or sum(graph.lengths.tolist()) * problem.max_routes > LONGEST_IN_ALL:
         return _objective_bounds(problem, lengths)
     relaxation = OneIndex(graph, _share_until(deadline, 1 / (1 + len(spreads))))
     relaxation.tighten(ROUNDS if seconds is None else MOST_ROUNDS)

@@ -110,7 +110,7 @@ class Flows(Programme):
             self.model.require(0, row, 0)
 
     def _limit_fleet(self, leaving: Sequence[Hop]) -> None:
-        fewest = routes_at_least(self.evaluator)
+        fewest = routes_at_least(self.evaluator.problem)
         self.model.require(fewest, self._sum(leaving), self.problem.max_routes)
         for number, vehicle in enumerate(self.problem.fleet):
             if vehicle.count:

@@ -7,6 +7,7 @@ import numpy as np
 
 from gpusolve.exact.bare_graph import BareGraph
 from gpusolve.model.arrays import Floats, Integers, Truths
+from gpusolve.model.components import components
 
 MAX_DENSE = 1500  # nodes, up to which sets are grown
 GROWTH_WORK = 3e7  # seeds times nodes squared, in one round
@@ -35,14 +36,10 @@ class Work(NamedTuple):
 
 def parts(graph: BareGraph, spare: Floats) -> Iterator[Integers]:
     """The connected parts that remain when links with few `spare` passes are taken out."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
     is_inner = ~(graph.is_yard[graph.tails] | graph.is_yard[graph.heads])
     for least, usable in (SLIGHT, is_inner), (SLIGHT, True), (0.26, True), (0.51, True):
         kept = (spare > least) & usable
-        ends = graph.tails[kept].astype(np.int32), graph.heads[kept].astype(np.int32)
-        _, labels = connected_components(coo_array((spare[kept], ends), (graph.size,) * 2), False)
+        labels = components(graph.size, np.column_stack([graph.tails[kept], graph.heads[kept]]))
         order = np.argsort(labels, kind="stable")
         for members in np.split(order, np.flatnonzero(np.diff(labels[order])) + 1):
             if not graph.is_yard[members].any():

@@ -28,7 +28,7 @@ class Partition(Programme):
                 serving[way // 2].append(variable)
         for variables in serving:
             model.require(1, total(variables), 1)
-        model.require(routes_at_least(evaluator), total(self.routes), problem.max_routes)
+        model.require(routes_at_least(problem), total(self.routes), problem.max_routes)
         types = [evaluator.kinds[column.route.kind].type for column in columns]
         for number, vehicle in enumerate(problem.fleet):
             if vehicle.count:

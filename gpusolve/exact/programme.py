@@ -8,6 +8,7 @@ from gpusolve.evaluation.evaluator import Evaluator
 from gpusolve.evaluation.plans import PlannedRoute
 from gpusolve.exact.highs import INFINITY, Answer, Linear, Model, combination
 from gpusolve.model.problem import Problem
+from gpusolve.population.route_counts import fewest_trips
 
 # The measures that a programme can state without a list of the routes.
 EXTREMES = ("longest", "imbalance")
@@ -27,11 +28,9 @@ def way_numbers(problem: Problem) -> list[int]:
     return [2 * k + side for k, task in enumerate(problem.tasks) for side in range(len(task.ways))]
 
 
-def routes_at_least(evaluator: Evaluator) -> int:
+def routes_at_least(problem: Problem) -> int:
     """The routes that the demand needs."""
-    demand = sum(way.demand for way in evaluator.ways[::2])
-    room = max(1, *(kind.capacity for kind in evaluator.kinds))
-    return max(-(-demand // room), evaluator.problem.min_routes, 1)
+    return max(fewest_trips(problem), problem.min_routes, 1)
 
 
 class Slot(NamedTuple):

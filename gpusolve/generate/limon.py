@@ -8,6 +8,7 @@ import numpy as np
 
 from gpusolve.generate.balanced import postmen_problem
 from gpusolve.generate.dice import Dice, apart
+from gpusolve.model.components import components
 from gpusolve.model.network import Point
 from gpusolve.model.problem import Problem
 
@@ -44,15 +45,10 @@ def _evenly(pairs: list[Pair], degree: int) -> list[Pair]:
 
 def _joined(links: list[Pair], points: dict[int, Point]) -> list[Pair]:
     """Adds the shortest arc from a part that none leaves to a part that none enters, again and again."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
     links = list(links)
     while True:
-        ends = np.array(links, np.int32).reshape(-1, 2).T - 1
-        graph = coo_array((np.ones(len(links)), ends), (len(points),) * 2)
-        count, labels = connected_components(graph, connection="strong")
-        if count == 1:
+        labels = components(len(points), np.array(links) - 1, directed=True)
+        if not labels.any():
             return links
         part = dict(enumerate(labels.tolist(), 1))
         between = [(part[a], part[b]) for a, b in links if part[a] != part[b]]

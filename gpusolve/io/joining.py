@@ -9,6 +9,7 @@ import numpy as np
 
 from gpusolve.io.shapes import Line
 from gpusolve.model.arrays import Floats, Indices
+from gpusolve.model.components import components
 from gpusolve.model.errors import counted, optional, warn
 from gpusolve.model.network import Network
 
@@ -78,21 +79,13 @@ def _cut(line: Line, scale: Floats, cuts: list[float], tolerance: float) -> list
     return parts
 
 
-def _components(size: int, pairs: Indices) -> Indices:
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
-    graph = coo_array((np.ones(len(pairs)), pairs.T), (size, size))
-    return connected_components(graph, directed=False)[1]
-
-
 def _clusters(points: Floats, tolerance: float) -> Indices:
     """The same number for points within the tolerance of each other."""
     from scipy.spatial import KDTree
 
     distinct, own = np.unique(points, axis=0, return_inverse=True)
     near = KDTree(distinct).query_pairs(tolerance, output_type="ndarray")
-    labels = _components(len(distinct), near)[own.ravel()].tolist()
+    labels = components(len(distinct), near)[own.ravel()].tolist()
     in_order = {label: k for k, label in enumerate(dict.fromkeys(labels))}
     return np.array([in_order[label] for label in labels])
 
@@ -103,7 +96,7 @@ def warn_of_pieces(network: Network, scale: Floats, name: str) -> None:
 
     assert network.coordinates is not None
     ends = np.array([(link.tail, link.head) for link in network.links])
-    pieces = _components(len(network.ids), ends)
+    pieces = components(len(network.ids), ends)
     sizes = Counter(pieces[ends[:, 0]].tolist()).most_common()
     if len(sizes) == 1:
         return

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from gpusolve.model.errors import fault, unknown
+from gpusolve.model.errors import fault
 
 MARKS = {"point": ".", "comma": ","}
 _SPACING = re.compile(r"(?<=\d)[ '’\u00a0\u202f](?=\d{3}(\D|$))")  # noqa: RUF001
@@ -37,8 +37,6 @@ class Numbers:
         self, cells: Iterable[tuple[str, str]], separator: str, decimal: str | None
     ) -> None:
         """`cells` are the places and texts of all the table's numbers."""
-        if decimal is not None and decimal not in MARKS:
-            raise unknown("decimal mark", decimal, MARKS)
         self._typed = not separator
         self.mark = MARKS[decimal] if decimal else self._infer(cells, separator)
 

@@ -12,7 +12,7 @@ from gpusolve.io.reading_options import ReadingOptions
 from gpusolve.io.registry import formats
 from gpusolve.io.side_files import SIDE_FILES
 from gpusolve.io.text import Source
-from gpusolve.model.errors import InputError, Notice, counted, fault, unknown, warn
+from gpusolve.model.errors import InputError, Notice, counted, fault, warn
 from gpusolve.model.files import PathLike
 from gpusolve.model.instance import Instance
 from gpusolve.model.option_forms import Form, checked_values, declared_options, flag_of
@@ -92,9 +92,6 @@ def _read(
         name: value for name, value in given.items() if value or (name, value) == ("tolerance", 0)
     }
     reading = checked_values(ReadingOptions, stated)
-    for name, declared in declared_options(ReadingOptions).items():
-        if name in ("as_", "vehicle") and reading.get(name) not in (None, *declared.choices):
-            raise unknown(f"choice for {flag_of(name, declared)}", reading[name], declared.choices)
     source = Source.open(path, given.get("encoding"), given.get("crs"))
     try:
         return _problem(source, reading, options, as_released)

@@ -14,7 +14,7 @@ from gpusolve.model.formulas import FORMULA_SLOTS, STACK, Formula, names_in, sta
 from gpusolve.model.instance import Instance
 from gpusolve.model.limits import BOUNDS, Limit
 from gpusolve.model.measures import MEASURES, Measure
-from gpusolve.model.modes import MAX_MODES, WAY_BITS, Numbering
+from gpusolve.model.modes import EARLY_KINDS, MAX_MODES, SHORT_WAY_BITS, WAY_BITS, Numbering
 from gpusolve.model.objectives import Objective, ensure_distinct, parse_objectives
 from gpusolve.model.options import Options
 from gpusolve.model.quantities import QUANTITIES, Pricing
@@ -26,7 +26,7 @@ from gpusolve.model.turns import turn_rules
 from gpusolve.model.validation import NodeId
 from gpusolve.model.written_limits import MAX_WRITTEN_LIMITS, WrittenLimit
 
-MAX_TASKS = 130_000  # so that a way fits the bits that a plan gives it
+MAX_TASKS = 1_000_000  # so that a way fits the bits that a plan gives it
 MAX_KINDS = 4096
 
 
@@ -117,6 +117,9 @@ class Definition:
         numbering = Numbering.of(len(self.tasks), most_modes, bool(self.tips))
         if numbering.size > 1 << WAY_BITS:
             cause = "tasks are too many for a problem with tips, or with stops under turn rules"
+            raise fault(self.name, f"{len(self.tasks):,} {cause}")
+        if numbering.size > 1 << SHORT_WAY_BITS and len(self.depot_pairs) > EARLY_KINDS:
+            cause = f"tasks allow at most {EARLY_KINDS} vehicle types times depot pairs"
             raise fault(self.name, f"{len(self.tasks):,} {cause}")
         return numbering
 

@@ -11,7 +11,11 @@ from typing import NamedTuple
 
 from gpusolve.model.tasks import Way
 
-WAY_BITS = 18
+# What a plan has room for, as kernels/route/plan.hpp lays a visit out.
+WAY_BITS = 21
+SHORT_WAY_BITS = 18  # in a problem with more than EARLY_KINDS kinds of vehicle
+FORM_BIT = 30
+EARLY_KINDS = (1 << FORM_BIT - WAY_BITS) - 1
 MAX_MODES = 64  # of a task
 
 

@@ -10,7 +10,7 @@ from dataclasses import field, fields
 from enum import Enum, auto
 from typing import NamedTuple, TypeVar, cast
 
-from gpusolve.model.errors import InputError
+from gpusolve.model.errors import InputError, unknown
 from gpusolve.model.times import time_of
 from gpusolve.model.validation import amount, as_ids, truth, whole
 
@@ -138,10 +138,17 @@ _CHECKS: dict[Form, Callable[[object, str], object]] = {
 }
 
 
+def _checked(given: object, name: str, declared: Option) -> object:
+    value = _CHECKS[declared.form](given, name)
+    if declared.choices and value not in declared.choices:
+        raise unknown(f"choice for {flag_of(name, declared)}", value, declared.choices)
+    return value
+
+
 def checked_values(holder: type, given: Mapping[str, object]) -> dict[str, object]:
     """Those of the given values that are options of a dataclass, checked and in their plain form."""
     return {
-        name: _CHECKS[declared.form](given[name], name)
+        name: _checked(given[name], name, declared)
         for name, declared in declared_options(holder).items()
         if given.get(name) is not None
     }

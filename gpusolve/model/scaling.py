@@ -15,6 +15,7 @@ TICKS = 10**TIME_DECIMALS  # in one unit of time
 TOLERANCE = 1e-6  # on the end of a time window
 FOREVER = 1e18  # when a window that is not set closes
 DOUBLE_DIGITS = 15
+EXACT_IN_A_DOUBLE = 2**53  # every whole number up to this is
 
 
 def decimals(numbers: Iterable[float] | Floats) -> int:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpusolve.model.arrays import Floats, Truths, floats
+from gpusolve.model.components import components
 from gpusolve.model.network import Link, Network, Point
 from gpusolve.model.stored import Json
 from gpusolve.model.tasks import Task, link_ways
@@ -100,12 +101,7 @@ def directed_costs(cost: object, reverse: object, oneway: int, where: str) -> Co
 
 def _largest_part(size: int, steps: Sequence[tuple[int, int]]) -> Truths:
     """The members of a directed graph's largest strongly connected part."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
-    ends = np.array(steps, int).reshape(-1, 2).T
-    graph = coo_array((np.ones(ends.shape[1]), ends), (size, size))
-    _, parts = connected_components(graph, connection="strong")
+    parts = components(size, steps, directed=True)
     return parts == parts[np.argmax(np.bincount(parts)[parts])]
 
 

@@ -24,8 +24,6 @@ def turn_rules(
     """Turns that are free have no rule. At `yards`, the depots and tips, a vehicle may turn round."""
     for side in costs.keys() - set(SIDES):
         raise unknown("turn", side, SIDES, "--turn-cost")
-    if (u_turns or "anywhere") not in U_TURNS:
-        raise unknown("place for U-turns", u_turns, U_TURNS)
     if network.direct and (costs or u_turns):
         raise fault("", "--turn-cost and --u-turns need streets, and not only distances")
     rules: Rules = {}

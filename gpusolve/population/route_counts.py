@@ -5,6 +5,13 @@ import math
 from gpusolve.model.problem import Problem
 
 
+def fewest_trips(problem: Problem) -> int:
+    """That the largest vehicle needs for the required tasks. No solution has fewer."""
+    required = [task.demand for task in problem.tasks if task.prize is None]
+    room = max(1, *(kind.capacity for kind in problem.units.kinds))
+    return max(-(-sum(problem.units.loads(required).tolist()) // room), bool(required))
+
+
 def fewest_routes(problem: Problem) -> int:
     """The routes that the first vehicle type needs for the demand and the tasks' lengths."""
     vehicle = problem.fleet[0]

@@ -9,14 +9,14 @@ from gpusolve.engine.algorithm import Finding, Job
 from gpusolve.evaluation.describing import Describer
 from gpusolve.evaluation.dominance import covers
 from gpusolve.model.limits import FLEET, LIMITS, WRITTEN
+from gpusolve.model.modes import WAY_BITS
 from gpusolve.model.problem import Problem
 from gpusolve.model.result import RULES, Result
+from gpusolve.model.scaling import EXACT_IN_A_DOUBLE
 from gpusolve.model.solution import Number, Solution
 from gpusolve.model.stored import Record
 from gpusolve.model.version import __version__
 from gpusolve.model.visits import Visit
-
-EXACT_IN_A_DOUBLE = 2**52
 
 
 def result_of(job: Job, run: int, finding: Finding) -> Result:
@@ -99,6 +99,7 @@ def _record(job: Job, run: int, finding: Finding) -> Record:
         record["generation_limit"] = job.budget.generations
     if job.start is not None:
         record["start"] = job.start.tolist()
+        record["way_bits"] = WAY_BITS  # in those plans; release 0.1 had fewer, and did not say
     if finding.stopped_by:
         record["stopped_by"] = signal.Signals(finding.stopped_by).name
     return record
@@ -119,7 +120,7 @@ def _front(problem: Problem, finding: Finding) -> list[Solution]:
     describer = Describer(problem)
     order = sorted(range(len(finding.values)), key=lambda k: tuple(finding.values[k]))
     front = [describer.solution(finding.values[k], finding.plans[k]) for k in order]
-    if all(abs(value) < EXACT_IN_A_DOUBLE for row in finding.values for value in row):
+    if all(2 * abs(value) < EXACT_IN_A_DOUBLE for row in finding.values for value in row):
         return front
     return uncovered(front)  # rounding to doubles may have made one point cover another
 

@@ -156,7 +156,7 @@ def solve_many(
     bounds = None
     if truth(bound, "bound"):
         chosen.ensure_suits(problem)
-        bounds = _bounds_first(whole_problem, batches[0][0], began) if batches else None
+        bounds = _bounds_first(whole_problem, [batch for batch, _ in batches], budget, began)
     bounding = clock.now() - began if bounds else 0.0
     results: dict[int, Result] = {}
     for batch, places in batches:
@@ -170,14 +170,18 @@ def solve_many(
     return [with_bounds(each, bounds, bounding) for each in in_order] if bounds else in_order
 
 
-def _bounds_first(problem: Problem, job: Job, began: float) -> tuple[Number, ...]:
-    """The job gets the time that is left. A checkpoint knows its run by the budget, so that is fixed."""
-    seconds, generations = job.budget
+def _bounds_first(
+    problem: Problem, jobs: Sequence[Job], budget: Budget, began: float
+) -> tuple[Number, ...]:
+    """Each job gets the time that is left, so that their runs stay comparable. A checkpoint knows
+    its run by the budget, so that is fixed."""
+    seconds, generations = budget
     bounds = lower_bounds(problem, seconds and seconds * BOUNDS_SHARE)
     if seconds:
         least = seconds * (1 - BOUNDS_SHARE)
-        left = max(seconds - (clock.now() - began), least / 2)
-        job.budget = Budget(least if job.checkpoint else round(left, 3), generations)
+        left = round(max(seconds - (clock.now() - began), least / 2), 3)
+        for job in jobs:
+            job.budget = Budget(least if job.checkpoint else left, generations)
     return problem.units.values(bounds)
 
 

@@ -6,7 +6,7 @@ from gpusolve.backends.base import Backend
 from gpusolve.engine.algorithm import Job
 from gpusolve.engine.pacing import Budget, Stage
 from gpusolve.evaluation.describing import Describer, planned
-from gpusolve.evaluation.plans import PlannedRoute, routes_of
+from gpusolve.evaluation.plans import PlannedRoute, from_release_0_1, routes_of
 from gpusolve.model.arrays import Indices
 from gpusolve.model.errors import InputError, fault
 from gpusolve.model.files import PathLike
@@ -34,7 +34,7 @@ def replaying(problem: Problem, result: Result, name: str, backend: Backend) -> 
     except (KeyError, TypeError, ValueError) as error:
         raise fault(name, f"its settings are not enough to repeat the run: {error}") from error
     if "start" in record:
-        job.start = _recorded_start(problem, record["start"], name)
+        job.start = _recorded_start(problem, record, name)
     return job
 
 
@@ -73,9 +73,12 @@ def _recorded_job(problem: Problem, record: Record, backend: Backend, name: str)
     return job
 
 
-def _recorded_start(problem: Problem, plans: Iterable[Iterable[int]], name: str) -> Indices:
+def _recorded_start(problem: Problem, record: Record, name: str) -> Indices:
     """The plans that a result says it started from, checked as any other start is."""
     try:
+        plans = record["start"]
+        if "way_bits" not in record:
+            plans = [list(map(from_release_0_1, plan)) for plan in plans]
         zeros = [0] * len(problem.objectives)
         front = [Describer(problem).solution(zeros, plan) for plan in plans]
         return start_plans(problem, Result(problem.objective_names, {}, front))

@@ -5,13 +5,30 @@
 #pragma once
 #include "route/tables.hpp"
 
-constexpr i32 WAY_BITS = 18;
+// A visit has one of two forms. The second is for the late kinds of a large fleet.
+//
+//   | 0 | kind + 1, or 0: 9 bits | way: 21 bits |
+//   | 1 | kind: 12 bits          | way: 18 bits |
+constexpr i32 WAY_BITS = 21;
+constexpr i32 SHORT_WAY_BITS = 18;
+constexpr i32 FORM_BIT = 30;
+constexpr i32 EARLY_KINDS = (1 << (FORM_BIT - WAY_BITS)) - 1;
 
-DEVICE i32 way_of(i32 visit) { return visit & ((1 << WAY_BITS) - 1); }
+DEVICE i32 way_of(i32 visit) {
+  return visit & ((1 << WAY_BITS) - 1) >> (WAY_BITS - SHORT_WAY_BITS) * (visit >> FORM_BIT);
+}
+
+DEVICE i32 kind_opened(i32 visit) {
+  return visit >> FORM_BIT ? (visit - (1 << FORM_BIT)) >> SHORT_WAY_BITS : (visit >> WAY_BITS) - 1;
+}
+
+DEVICE i32 opening(i32 way, i32 kind) {
+  return way |
+         (kind < EARLY_KINDS ? (kind + 1) << WAY_BITS : 1 << FORM_BIT | kind << SHORT_WAY_BITS);
+}
+
 DEVICE i32 task_visited(i32 visit) { return task_of(way_of(visit)); }
 DEVICE bool opens_route(i32 visit) { return visit >> WAY_BITS != 0; }
-DEVICE i32 kind_opened(i32 visit) { return (visit >> WAY_BITS) - 1; }
-DEVICE i32 opening(i32 way, i32 kind) { return way | (kind + 1) << WAY_BITS; }
 DEVICE i32 with_task(i32 visit, i32 task) { return visit + 2 * (task - task_visited(visit)); }
 
 // The ways of a stretch of a plan. Every route that gets measured offers these two walks.

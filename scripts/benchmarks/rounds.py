@@ -25,16 +25,16 @@ def turns(bench: Bench) -> None:
 
 
 def tips(bench: Bench) -> None:
-    """trips to a tip at 10 s, with the vehicles of the published tabu search, against its costs"""
+    """trips to a tip at 10 s: the cheapest plan with no more vehicles than a published tabu search"""
     rows = []
     for row in bench.reference("tips.csv"):
         path = bench.data / row["file"]
-        fleet = "--vehicles", row["vehicles"]
-        runs = [bench.solve(path, 10, *COST_ONLY, *fleet, seed=seed) for seed in bench.seeds]
-        ours = mean(run.least for run in runs)
-        rows.append((row["file"], ours, gap(ours, float(row["tabu_cost"]))))
-    show(["file", "ours", "gap %"], rows)
-    bench.target("worst gap, %", max(row[2] for row in rows), high=-0.001)
+        for seed in bench.seeds:
+            front = bench.solve(path, 10, "--objectives", "vehicles,cost", seed=seed).result.values
+            ours = front[front[:, 0] <= int(row["vehicles"]), 1].min(initial=2**62)
+            rows.append((row["file"], seed, int(ours), gap(ours, float(row["tabu_cost"]))))
+    show(["file", "seed", "ours", "gap %"], rows)
+    bench.target("worst gap, %", max(row[3] for row in rows), high=-0.001)
 
 
 def overlap(bench: Bench) -> None:

@@ -25,6 +25,8 @@ FOCUSED_ROUNDS = 4
 LAST_HEAT = 0.04  # as a share of the usual drive between tasks
 LEAST_PASSING_SHARE = 0.02
 OVERLAP_HEAT = 2.0  # a border between two routes moves only across states that share more junctions
+FLEET_HEAT = 2.0  # with several vehicle types or depots
+SITE_HEAT = 7.0  # where some tasks are only for some types
 HEAT_PER_DOUBLING = 0.28  # of the tries of a part
 STEPS_PER_TASK = 1500  # a chain's worth: with fewer, longer chains beat more chains
 
@@ -171,6 +173,17 @@ def _passing_share(batch: Batch) -> float:
     return min(max(1 - added / (in_all or 1), LEAST_PASSING_SHARE), 1.0)
 
 
+def _hottest(batch: Batch) -> float:
+    """The first heat of a run with steps to spare. Which vehicle takes which ground is settled
+    early in a run, and only a hot chain can still change that."""
+    problem = batch.problem
+    if batch.objectives == 1 and any(task.vehicle_types for task in problem.tasks):
+        return SITE_HEAT
+    if batch.objectives == 1 and len(problem.depot_pairs) > 1:
+        return FLEET_HEAT
+    return min((0.4 if batch.objectives > 1 else 0.7) * max(SMALL / batch.tasks, 1), FLEET_HEAT)
+
+
 def schedule(batch: Batch, budget: Budget, size: int, own: Settings) -> dict[str, float]:
     """The temperatures, and the other settings that depend on the budget."""
     if own["focus"]:
@@ -180,8 +193,7 @@ def schedule(batch: Batch, budget: Budget, size: int, own: Settings) -> dict[str
     # A chain with few steps for each task could not recover from a hot start. Selection cools a
     # population by itself, so the harder it is, the hotter the chains must be to keep moving.
     selection = min(size / own["tries"] / 64, 1.0)
-    hottest = (0.4 if batch.objectives > 1 else 0.7) * max(SMALL / batch.tasks, 1)
-    heat = min(max(steps * size ** (1 / 3) / batch.tasks / 200, 0.05), hottest, 2)
+    heat = min(max(steps * size ** (1 / 3) / batch.tasks / 200, 0.05), _hottest(batch))
     if batch.problem.uses("overlap"):
         heat = OVERLAP_HEAT
     # Keeping only a part's best try cools it too.
