@@ -3,6 +3,7 @@
 // Twin: tests/oracle/checks.py
 #pragma once
 #include "moves/weights.hpp"
+#include "search/relink_times.hpp"
 
 // The change in energy that a trial makes through lengths and loads. The differences are taken in
 // whole numbers, so single precision is enough, and no change is exactly 0.
@@ -70,7 +71,13 @@ DEVICE bool relink(const Team& team, Chain<Model>& chain, i32 around, float thre
     // Moves that change nothing abound on street networks. Half the steps look past them.
     const bool takes_neutral = random.counter & 1;
     const float change = price_relink(chain, drawn);
-    return change < threshold && (change != 0 || takes_neutral);
+    const bool will_do = change < threshold && (change != 0 || takes_neutral);
+    if constexpr (Model::ordered) {
+      if (will_do && chain.tables.steady_windows) {
+        return change + foreseen_lateness(chain, drawn) < threshold;
+      }
+    }
+    return will_do;
   });
   if (taken == WARP) return false;
   OBSERVE(RELINK_PRICED, chain, price_relink(chain, trial(taken)), threshold);

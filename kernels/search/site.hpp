@@ -7,7 +7,8 @@
 constexpr i32 RELINK_TICKETS = 32;
 constexpr i32 RELINK_NEAR = 20;  // the other task is one of so many nearest
 
-using Relink = Splice<5>;
+constexpr i32 RELINK_PIECES = 5;
+using Relink = Splice<RELINK_PIECES>;
 
 // How a trial spends its 64 random bits. The lowest five are its ticket.
 constexpr i32 EARLY_BIT = 5;
