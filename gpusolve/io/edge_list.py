@@ -21,6 +21,7 @@ from gpusolve.model.instance import Instance
 from gpusolve.model.network import Network, Point
 from gpusolve.model.stored import Record
 from gpusolve.model.streets import BOTH_WAYS, Streets
+from gpusolve.model.tasks import ensure_few_enough
 from gpusolve.model.validation import NodeId
 
 NODE_COLUMNS = {"id": ("node", "nodeid", "osmid", "name"), **PLACE}
@@ -44,6 +45,8 @@ def read_edge_list(
     table = read_table(source, wanted, sheet)
     if not table.rows:
         raise fault(source.name, "has a header, but no streets")
+    if "required" not in table.columns and not OSMNX_TITLES & set(map(str.lower, table.titles)):
+        ensure_few_enough(len(table.rows), source.name)
     rows = StreetRows(table, decimal, converts_times=not as_released)
     shapes, in_degrees = _shapes(table, source.crs)
     streets = Streets()

@@ -17,7 +17,7 @@ from gpusolve.model.errors import fault, warn
 from gpusolve.model.instance import Instance
 from gpusolve.model.network import Network
 from gpusolve.model.stored import Record
-from gpusolve.model.tasks import Task, node_ways
+from gpusolve.model.tasks import Task, ensure_few_enough, node_ways
 from gpusolve.model.validation import NodeId
 
 MAX_STOPS_IN_DEGREES = 5000  # their distances fill a whole matrix
@@ -58,6 +58,7 @@ def stops_of(
     table = read_table(source, wanted, sheet)
     if not table.rows:
         raise fault(source.name, "has a header, but no stops")
+    ensure_few_enough(len(table.rows) - 1, source.name)
     numbers = numbers_of(table, WORK, decimal)
     work = Work(table, numbers, in_minutes=True)
     work.warn_of_empty_demands(table.rows[1:], "stop")

@@ -7,6 +7,7 @@ from gpusolve.io.keyed import Header, number
 from gpusolve.io.rows import Row
 from gpusolve.io.text import Source
 from gpusolve.model.errors import fault
+from gpusolve.model.tasks import ensure_few_enough
 from gpusolve.model.validation import amount
 
 # The field of VehicleType that each entry or section gives.
@@ -83,6 +84,8 @@ def split(source: Source) -> Parts:
                 raise fault(where, f"the entry {word} is not modelled by gpusolve")
             if word not in ("NAME", "COMMENT", *REMARKS):
                 header.add(word, line.partition(":")[2].upper(), where)
+            if word == "DIMENSION":
+                ensure_few_enough(header.count(word, where, 1) - 1, where)
         elif rows is not None:
             rows.append(Row(where, line.split()))
         elif header.entries:

@@ -19,7 +19,7 @@ from gpusolve.model.options import Options
 from gpusolve.model.speeds import Speeds
 from gpusolve.model.stored import Json, Record
 from gpusolve.model.streets import BACKWARDS, BOTH_WAYS, FORWARDS, Streets, directed_costs
-from gpusolve.model.tasks import DUTIES, Task, node_ways
+from gpusolve.model.tasks import DUTIES, Task, ensure_few_enough, node_ways
 from gpusolve.model.turns import listed_turns
 from gpusolve.model.validation import NodeId, Window, amount, plain_id, whole
 
@@ -155,6 +155,7 @@ def _on_nodes(
     fleet: Sequence[VehicleType] | None = None,
 ) -> Instance:
     """An instance with a task at each node but the depots. `geometry` goes to the Network."""
+    ensure_few_enough(size - 1, "")
     columns = _columns(
         size,
         demand=demands,

@@ -21,12 +21,11 @@ from gpusolve.model.quantities import QUANTITIES, Pricing
 from gpusolve.model.reach import has_gaps, report_lost, usable_modes
 from gpusolve.model.rounds import ensure_carried, with_street_work, without_oneway
 from gpusolve.model.states import StateGraph
-from gpusolve.model.tasks import Task, checked_task
+from gpusolve.model.tasks import Task, checked_task, ensure_few_enough
 from gpusolve.model.turns import turn_rules
 from gpusolve.model.validation import NodeId
 from gpusolve.model.written_limits import MAX_WRITTEN_LIMITS, WrittenLimit
 
-MAX_TASKS = 1_000_000  # so that a way fits the bits that a plan gives it
 MAX_KINDS = 4096
 
 
@@ -50,9 +49,7 @@ class Definition:
         self.network = instance.network
         objectives = parse_objectives(options.objectives)
         self.limits = [WrittenLimit.parse(text) for text in options.limits or ()]
-        if len(instance.tasks) > MAX_TASKS:
-            cause = f"{len(instance.tasks):,} tasks is past the limit of {MAX_TASKS:,}"
-            raise fault(self.name, cause)
+        ensure_few_enough(len(instance.tasks), self.name)
         tasks = [checked_task(task, k) for k, task in enumerate(instance.tasks)]
         tasks = with_street_work(tasks, instance, options)
         self.fleet = fitted_fleet(instance, options)

@@ -9,6 +9,7 @@ from gpusolve.model.network import Link, Network
 from gpusolve.model.times import checked_window, time_of
 from gpusolve.model.validation import Window, amount, whole
 
+MAX_TASKS = 1_000_000  # so that a way fits the bits that a plan gives it
 # The fields of a Task that format 1 lacks.
 DUTIES = ("other_demands", "pickup", "prize", "vehicle_types", "release")
 
@@ -93,3 +94,9 @@ def checked_task(task: Task, number: int) -> Task:
         tuple([whole(each, "a vehicle type", 0, where=where) for each in task.vehicle_types]),
         time_of(task.release, "a release time", where),
     )
+
+
+def ensure_few_enough(tasks: int, where: str) -> None:
+    """Readers call it as soon as they know the count, since a million tasks take long to read."""
+    if tasks > MAX_TASKS:
+        raise fault(where, f"{tasks:,} tasks is past the limit of {MAX_TASKS:,}")

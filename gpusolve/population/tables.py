@@ -146,14 +146,15 @@ def _numbers(problem: Problem, host: HostTables) -> dict[str, object]:
         "target": problem.units.target,
         "tracked": _mask(QUANTITIES, problem.tracked),
         "remeasures": problem.needs_pricing(Pricing.MEASURED),
-        "steady_windows": _has_steady_windows(problem),
+        "steady_windows": has_steady_windows(problem),
         "plain_windows": _has_plain_windows(problem),
         "horizon": horizon(problem),
         "zones": len(speeds.zones) if speeds else 0,
     }
 
 
-def _has_steady_windows(problem: Problem) -> bool:
+def has_steady_windows(problem: Problem) -> bool:
+    """Whether times count, and all vehicles keep one steady speed."""
     steady = problem.network.speeds is None and len({each.speed for each in problem.fleet}) == 1
     return steady and "lateness" in problem.tracked
 
@@ -161,7 +162,7 @@ def _has_steady_windows(problem: Problem) -> bool:
 def _has_plain_windows(problem: Problem) -> bool:
     alone = {name for name in problem.tracked if not QUANTITIES[name].summed} == {"lateness"}
     return (
-        _has_steady_windows(problem)
+        has_steady_windows(problem)
         and alone
         and not problem.formulas
         and set(problem.round_features) <= {"optional tasks"}

@@ -19,6 +19,9 @@ struct Duty {
   i32 backhaul;
   i32 junctions[2];  // the second is the first again, for a stop or a loop
   FIELDS(demands, pickup, prize, barred, release, modes, backhaul, junctions)
+
+  // Only a fleet of up to 63 types has any barred.
+  DEVICE bool bars(i64 type) const { return barred && has_bit(barred, i32(type)); }
 };
 
 // What a vehicle type carries on one trip.

@@ -62,8 +62,7 @@ struct Trips {
       cargo = {};
     }
     cargo = cargo.then(Cargo::of(duty));
-    misfits +=
-        (duty.barred && has_bit(duty.barred, i32(type))) + out_of_order(last, errand_of(duty));
+    misfits += duty.bars(type) + out_of_order(last, errand_of(duty));
     last = rounds.unloads(way) ? AT_A_YARD : errand_of(duty);
   }
 

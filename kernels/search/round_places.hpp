@@ -87,10 +87,7 @@ template <class Model>
 DEVICE RoutePrice round_price(const Chain<Model>& chain, const Duty& duty, i32 route) {
   const RoughState& state = chain.work.rough;
   RoutePrice price = written_price(chain, route);
-  if (duty.barred) {
-    const bool barred = has_bit(duty.barred, i32(chain.kind(route).type));
-    price.floor += state.penalties[Limit::MISFITS] * float(barred);
-  }
+  price.floor += state.penalties[Limit::MISFITS] * float(duty.bars(chain.kind(route).type));
   if (chain.tables.rounds.junctions) {
     price.floor += state.weights[Measure::OVERLAP] * float(added_overlap(chain, duty, route));
   }

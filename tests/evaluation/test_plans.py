@@ -9,8 +9,9 @@ from samples import fronts
 import gpusolve
 from gpusolve import InputError, Problem, VehicleType
 from gpusolve.evaluation.plans import PlannedRoute, from_release_0_1, opening, plan_of, routes_of
-from gpusolve.model.definition import MAX_KINDS, MAX_TASKS
+from gpusolve.model.definition import MAX_KINDS
 from gpusolve.model.modes import EARLY_KINDS, SHORT_WAY_BITS
+from gpusolve.model.tasks import MAX_TASKS
 
 
 def routes(kinds, ways):
@@ -63,3 +64,18 @@ def test_a_run_that_release_0_1_began_from_a_start_is_replayed():
     result.settings["start"] = [[1 << 18, 2, 1 << 18 | 4]]
     again = gpusolve.solve(problem, replay=result)
     assert (fronts(again), again.settings["start"][0][0]) == (fronts(result), opening(0, 0))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "DIMENSION : 5\nNODE_COORD_SECTION\nnot reached",
+        "id,x,y\n" + "".join(f"{k},{k},no\n" for k in range(5)),
+        "from,to,length\n" + "".join(f"{k},{k + 1},no\n" for k in range(4)),
+    ],
+)
+def test_too_many_tasks_are_refused_before_their_rows_are_read(monkeypatch, tmp_path, text):
+    monkeypatch.setattr("gpusolve.model.tasks.MAX_TASKS", 3)
+    (tmp_path / "large").write_text(text)
+    with pytest.raises(InputError, match="4 tasks is past the limit of 3"):
+        gpusolve.read(tmp_path / "large")

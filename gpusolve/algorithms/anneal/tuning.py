@@ -9,10 +9,12 @@ from gpusolve.population.batch import Batch
 from gpusolve.population.chain_states import lead_objective
 from gpusolve.population.route_counts import routes_needed
 from gpusolve.population.sizing import largest_population
+from gpusolve.population.tables import has_steady_windows
 
 # Nominal steps a second on one CPU thread. They only choose defaults, which the result records.
 SPEEDS = {"plain": 250_000, "mixed": 150_000, "ordered": 30_000}
 WARP_SPEED = 0.05  # a guess at a warp's speed against a thread's
+TINY = 12  # tasks, as in kernels/select.cu
 SMALL = 60  # tasks below which chains have steps to spare, and start hotter
 LARGE = 1500  # tasks from which a chain is divided
 PART = 300  # tasks in a part
@@ -184,6 +186,12 @@ def _hottest(batch: Batch) -> float:
     return min((0.4 if batch.objectives > 1 else 0.7) * max(SMALL / batch.tasks, 1), FLEET_HEAT)
 
 
+def _relinks_blindly(batch: Batch) -> bool:
+    """Whether a relink's price leaves out much of what it changes."""
+    problem = batch.problem
+    return problem.ordered and batch.tasks > TINY and not has_steady_windows(problem)
+
+
 def schedule(batch: Batch, budget: Budget, size: int, own: Settings) -> dict[str, float]:
     """The temperatures, and the other settings that depend on the budget."""
     if own["focus"]:
@@ -204,7 +212,7 @@ def schedule(batch: Batch, budget: Budget, size: int, own: Settings) -> dict[str
         "heat": round(heat * (1 + 2.5 * selection) * scale, 3),
         "final_heat": round(_last_heat(batch) * (1 + selection / 2) * scale, 5),
         "places": 24.0 if any(task.window for task in batch.problem.tasks) else 16.0,
-        "relink": 0.1 if batch.problem.ordered and batch.tasks > 12 else 0.2,
+        "relink": 0.1 if _relinks_blindly(batch) else 0.2,
         "selection": selection,
         "least_weight": least_weight,
         "most_weight": most_weight,
