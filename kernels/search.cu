@@ -37,10 +37,15 @@ struct Search : Kernel {
   FIELDS(tables, settings, seeds, draw, size, steps, building, fresh, division, plans, states,
          archive, finds, room_tasks, room_routes, done)
 
-  // Four blocks leave a lane 128 registers, three 168 and two 255. More blocks would spill.
+  // Four blocks leave a lane 128 registers, three 168 and two 255. More blocks would spill. Where
+  // shared memory is small, ordered chains seldom leave room for a third block anyway.
+  template <class Model>
+  static constexpr i32 RESIDENT_IN_SHARED =
+      Model::ordered && !LARGE_SHARED_MEMORY ? 2 : (Model::mixed ? 3 : 4);
+
   template <class Model>
   static constexpr i32 RESIDENT =
-      Model::in_shared ? (Model::mixed ? 3 : 4) : (Model::ordered || !Model::tabled ? 2 : 3);
+      Model::in_shared ? RESIDENT_IN_SHARED<Model> : (Model::ordered || !Model::tabled ? 2 : 3);
 
   template <class Model>
   DEVICE ChainSpace<Model> space(Scratch& scratch) const {
@@ -59,7 +64,7 @@ struct Search : Kernel {
 
     auto chain = Chain<Model>::in(room, own);
     clear(team, chain, states + number);
-    Course course = assign(team, chain, index, number);
+    assign(team, chain, index, number);
     if (!building) load(team, chain, chain.whole ? plans + number * own.tasks : own.tour.items);
     if constexpr (!Model::ordered) {
       if (chain.pinned) {
@@ -72,8 +77,9 @@ struct Search : Kernel {
     }
     OBSERVE(LOADED, chain, 0);
 
+    i32 step = OPENING_STEP - (building ? chain.tasks() : 0);
     ROLLED
-    while (course.step < course.steps) take_step(team, chain, course, archive, finds);
+    while (!take_step(team, chain, step, archive, finds)) ++step;
 
     hand_in(team, chain);
   }
@@ -127,19 +133,19 @@ struct Search : Kernel {
 
   // Tells team `index` what it holds of chain `number`, and how long it works.
   template <class Model>
-  DEVICE Course assign(const Team& team, Chain<Model>& chain, i64 index, i64 number) const {
+  DEVICE void assign(const Team& team, Chain<Model>& chain, i64 index, i64 number) const {
     Work& work = chain.work;
     chain.whole = !division.parts;
     chain.pinned = division.rows > 0;
     Course course{.stream = Random::of(seeds[number / size], draw, number % size),
                   .start = 0,
-                  .step = OPENING_STEP - 1 - (building ? chain.tasks() : 0),
                   .steps = i32(steps * chain.tasks() / tables.tasks)};
     if (!chain.whole) course.stream = course.stream.fork(tables.tasks + index % teams_per_chain());
     course.start = course.stream.below(chain.tasks());
     const double warmth = chain.whole ? 1 : warmth_of(team, number, part_of(index));
     team.once([&]() INLINE {
       const Annealing& annealing = settings[number / size];
+      work.course = course;
       work.team = index;
       work.run = i32(number / size);
       work.chain = i32(number);
@@ -157,7 +163,6 @@ struct Search : Kernel {
     round_weights(team, chain);
     const i64 values = finds.rows * tables.objectives;
     team.for_each(i32(values), [&](i32 k) INLINE { finds.values[number * values + k] = VACANT; });
-    return course;
   }
 
   // Where tasks lie far apart, the same move costs more. So a part's temperature follows that.

@@ -3,6 +3,7 @@
 // Twin: tests/oracle/checks.py
 #pragma once
 #include "chain/state.hpp"
+#include "numeric/random.hpp"
 #include "numeric/top_three.hpp"
 
 constexpr i32 MAX_REMOVED = 40;                   // tasks, in one step
@@ -99,6 +100,13 @@ struct alignas(WIDE) Ruin {
   float relink;
 };
 
+// A team's work in one launch.
+struct alignas(WIDE) Course {
+  Random stream;
+  i32 start;  // where on the tour its window begins
+  i32 steps;
+};
+
 // How the penalties move.
 struct alignas(8) Adaptation {
   float feasible;  // the share of states that each penalty aims to keep within its limit
@@ -138,6 +146,7 @@ struct Work {
   Band band;
   Curve curve;
   Ruin ruin;
+  Course course;
   Adaptation adaptation;
 
   i64 team;

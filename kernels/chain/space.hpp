@@ -14,6 +14,7 @@ constexpr i32 OTHER_EDITS = 8 * MAX_REMOVED + 5 * (MAX_TOUCHED + 2);
 // What every step works on.
 template <class Model>
 struct HotArrays {
+  i32* estimates;  // see search/estimates.hpp
   Stops<Model> stops;
   RouteSummary* summaries;  // the first stands for ABSENT
   Slot<Model>* routes;
@@ -21,17 +22,16 @@ struct HotArrays {
   i32* in_use;        // routes of each vehicle type
   StopTimes* stop_times;
   RouteTimes* route_times;
-  i32* estimates;  // see search/estimates.hpp
 
   DEVICE static HotArrays cut_from(Carver& block, i64 tasks, i64 slots, i64 types) {
-    return {{block.take<typename Stops<Model>::Stored>(tasks + slots)},
+    return {Model::ordered ? block.take<i32>(2 * MAX_CANDIDATES) : nullptr,
+            {block.take<typename Stops<Model>::Stored>(tasks + slots)},
             block.take<RouteSummary>(slots + 1),
             block.take<Slot<Model>>(slots),
             block.take<Slot<Model>>(slots),
             Model::mixed ? block.take<i32>(types) : nullptr,
             Model::ordered ? block.take<StopTimes>(tasks + slots) : nullptr,
-            Model::ordered ? block.take<RouteTimes>(slots) : nullptr,
-            Model::ordered ? block.take<i32>(2 * MAX_CANDIDATES) : nullptr};
+            Model::ordered ? block.take<RouteTimes>(slots) : nullptr};
   }
 
   DEVICE static i64 bytes_for(i64 tasks, i64 slots, i64 types) {

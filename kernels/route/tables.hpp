@@ -231,15 +231,7 @@ INLINED i32 task_served(const Tables& tables, i32 way) {
   return Model::rounds ? tables.rounds.task_of(way) : task_of(way);
 }
 
-// A row of a table with fewer than 2¹⁶ nodes. It takes one register of its own, and a pointer two.
-template <class Distance>
-struct NarrowRow {
-  Table<Distance> table;
-  u32 first;
-
-  INLINED Distance operator[](i64 node) const { return table[first + u32(node)]; }
-};
-
+// The build in shared memory has fewer than 2¹⁶ nodes.
 template <class Model>
 INLINED auto row_of(const void* table, i64 nodes, i64 node) {
   using Distance = typename Model::Distance;

@@ -36,7 +36,7 @@ struct Insertion {
   Read<Way> forward;
   Way backward;
   Prices prices;
-  Table<i32> near;
+  NarrowRow<i32> near;
   const i32* depots;
   i32 task;
   i32 blink;
@@ -46,7 +46,7 @@ struct Insertion {
       : forward(chain.tables.ways[2 * task]),
         backward(turned_way(forward, chain.tables.ways[2 * task + 1])),
         prices(prices),
-        near(chain.tables.near + task * chain.tables.near_count),
+        near{chain.tables.near, u32(task) * u32(chain.tables.near_count)},
         depots(chain.work.depots),
         task(task),
         blink(blink) {}

@@ -15,17 +15,14 @@ constexpr i32 STEPS_PER_SLIDE = 4;       // of the window along the tour
 // as it stands, and before that, while a first plan is being built, a step for each task.
 constexpr i32 OPENING_STEP = -1;
 
-// How far a team's work has come.
-struct Course {
-  Random stream;
-  i32 start;  // where on the tour its window begins
-  i32 step;
-  i32 steps;
+struct Step {
+  i32 number;
+  bool is_last;
 
-  DEVICE bool is_building() const { return step < OPENING_STEP; }
+  DEVICE bool is_building() const { return number < OPENING_STEP; }
 
   // The opening step and the last one make no move.
-  DEVICE bool moves() const { return step >= 0 && step != steps; }
+  DEVICE bool moves() const { return number >= 0 && !is_last; }
 };
 
 // Relinks come in runs, longer for long routes, as each run first renews the routes' prefixes.
@@ -77,13 +74,13 @@ DEVICE void polish(const Team& team, Chain<Model>& chain, bool relinked, Random 
 
 // Makes a proposal, and says whether there is one to judge. Its totals are then exact.
 template <class Model>
-DEVICE bool propose(const Team& team, Chain<Model>& chain, const Course& course, double threshold,
+DEVICE bool propose(const Team& team, Chain<Model>& chain, Step step, i32 start, double threshold,
                     Random random) {
-  const bool building = course.is_building();
+  const bool building = step.is_building();
   const i32 slid =
-      building ? chain.tasks() + course.step - OPENING_STEP : course.step / STEPS_PER_SLIDE;
-  const i32 around = (course.start + slid) % chain.tasks();
-  const bool relinks = !building && is_time_to_relink(chain, course.step);
+      building ? chain.tasks() + step.number - OPENING_STEP : step.number / STEPS_PER_SLIDE;
+  const i32 around = (start + slid) % chain.tasks();
+  const bool relinks = !building && is_time_to_relink(chain, step.number);
   if (relinks) {
     if (!relink(team, chain, around, float(threshold), random.fork(0))) return false;
   } else {
@@ -105,21 +102,21 @@ DEVICE bool propose(const Team& team, Chain<Model>& chain, const Course& course,
 // Applies the annealing rule if the step moves, and keeps the step if that takes it. It also offers
 // the solution to the chain's finds.
 template <class Model>
-DEVICE bool judge_step(const Team& team, const Chain<Model>& chain, const Course& course,
-                       double threshold, const SolutionSet& archive, const SolutionSet& finds) {
+DEVICE bool judge_step(const Team& team, const Chain<Model>& chain, Step step, double threshold,
+                       const SolutionSet& archive, const SolutionSet& finds) {
   Work& work = chain.work;
-  const bool moved = course.moves();
+  const bool moved = step.moves();
   double change = moved ? energy_change(team, chain) : 0;
   i64 longest = 0;
   i64 shortest = 0;
-  if (chain.balances && !course.is_building()) {
+  if (chain.balances && !step.is_building()) {
     longest = chain.extreme(team, +1);
     shortest = -chain.extreme(team, -1);
     change += balance_energy(work.state, longest, shortest) -
               balance_energy(work.state, work.longest, work.shortest);
   }
   if constexpr (Model::rounds) {
-    if (!course.is_building()) change += survey_rounds(team, chain);
+    if (!step.is_building()) change += survey_rounds(team, chain);
   }
   bool keeps_written_limits = true;
   if constexpr (Model::written) {
@@ -130,8 +127,8 @@ DEVICE bool judge_step(const Team& team, const Chain<Model>& chain, const Course
   }
   if (moved) OBSERVE(JUDGED, chain, change, threshold);
   bool accepted = !moved || change < threshold;
-  const bool offers = chain.whole && !course.is_building() && keeps_written_limits &&
-                      (!moved || worth_offering(chain, course.step, accepted, change));
+  const bool offers = chain.whole && !step.is_building() && keeps_written_limits &&
+                      (!moved || worth_offering(chain, step.number, accepted, change));
   if (!accepted && !offers) return false;
 
   const Excess<Model> excess = excess_now(team, chain);
@@ -170,18 +167,21 @@ DEVICE void adapt_penalties(const Team& team, const Chain<Model>& chain) {
   });
 }
 
+// Returns whether that was the last step.
 template <class Model>
-DEVICE void take_step(const Team& team, Chain<Model>& chain, Course& course,
-                      const SolutionSet& archive, const SolutionSet& finds) {
+DEVICE bool take_step(const Team& team, Chain<Model>& chain, i32 number, const SolutionSet& archive,
+                      const SolutionSet& finds) {
   chain.begin_step();
-  ++course.step;
-  Random random = course.stream.fork(course.step);
+  const Course& course = whole(chain.work.course);
+  const Step step{number, number == course.steps};
+  Random random = course.stream.fork(number);
   const double threshold = chain.work.state.temperature * double(random.rough_threshold());
-  const bool rests = !course.moves() && !course.is_building();
-  const bool proposed = rests || propose(team, chain, course, threshold, random);
-  if (!proposed || !judge_step(team, chain, course, threshold, archive, finds)) {
+  const bool rests = !step.moves() && !step.is_building();
+  const bool proposed = rests || propose(team, chain, step, course.start, threshold, random);
+  if (!proposed || !judge_step(team, chain, step, threshold, archive, finds)) {
     undo_step(team, chain);
   }
-  if (course.moves() && chain.whole) adapt_penalties(team, chain);
-  OBSERVE(STEP_ENDED, chain, course.moves(), 0, course.is_building());
+  if (step.moves() && chain.whole) adapt_penalties(team, chain);
+  OBSERVE(STEP_ENDED, chain, step.moves(), 0, step.is_building());
+  return step.is_last;
 }

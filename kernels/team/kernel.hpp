@@ -7,6 +7,14 @@
 #include "team/scratch.hpp"
 #include "team/team.hpp"
 
+// Whether a multiprocessor has 164 KB or more, and not 100 or less; see backends/occupancy.py.
+#ifdef __CUDACC__
+constexpr bool LARGE_SHARED_MEMORY =
+    __CUDA_ARCH__ == 800 || (__CUDA_ARCH__ >= 900 && __CUDA_ARCH__ < 1200);
+#else
+constexpr bool LARGE_SHARED_MEMORY = false;
+#endif
+
 struct Kernel {
   struct Nothing {};
 

@@ -140,3 +140,12 @@ struct Table {
   INLINED Table operator+(i64 offset) const { return {items + offset}; }
   INLINED explicit operator bool() const { return items; }
 };
+
+// A row of a table with fewer than 2³² items. It takes one register of its own, and a pointer two.
+template <class T>
+struct NarrowRow {
+  Table<T> table;
+  u32 first;
+
+  INLINED T operator[](i64 index) const { return table[first + u32(index)]; }
+};
