@@ -7,6 +7,7 @@ from gpusolve.backends import clock
 from gpusolve.exact.bare_graph import BareGraph
 from gpusolve.exact.far_trips import FarTrips, least_longest, least_squares
 from gpusolve.exact.one_index import OneIndex
+from gpusolve.exact.radial import radial_length
 from gpusolve.model.problem import Problem
 from gpusolve.model.scaling import EXACT_IN_A_DOUBLE, SATURATED
 from gpusolve.population.route_counts import fewest_trips
@@ -42,12 +43,13 @@ def _objective_bounds(problem: Problem, lengths: Mapping[str, int]) -> list[int]
 
 def _simple_lengths(problem: Problem) -> dict[str, int]:
     served = _serving_lengths(problem)
-    known = sum(served), max(problem.max_routes, 1), max(served, default=0), 1
-    return {"sum": sum(served), "longest": least_longest(*known), "squares": least_squares(*known)}
+    in_all = max(sum(served), radial_length(problem))
+    known = in_all, max(problem.max_routes, 1), max(served, default=0), 1
+    return {"sum": in_all, "longest": least_longest(*known), "squares": least_squares(*known)}
 
 
 def simple_bounds(problem: Problem) -> list[int]:
-    """From the cost of serving the tasks alone."""
+    """From the cost of serving the tasks, and in a plane from the trips to them."""
     return _objective_bounds(problem, _simple_lengths(problem))
 
 

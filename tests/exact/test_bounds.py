@@ -4,7 +4,7 @@ import csv
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from samples import CASES, INSTANCES, ROUND_SWITCHES, SWITCHES, random_problem, seeds
 from twins.exhaustive import exhaustive_front
@@ -14,7 +14,9 @@ from gpusolve import Problem
 from gpusolve.exact.bare_graph import BareGraph
 from gpusolve.exact.bounds import lower_bounds, simple_bounds
 from gpusolve.exact.one_index import OneIndex
+from gpusolve.exact.radial import radial_length
 from gpusolve.generate import generate
+from gpusolve.model.network import ROUNDING_DECIMALS
 
 OBJECTIVES = ["cost", "longest", "squares", "vehicles"]
 
@@ -27,6 +29,29 @@ def test_no_bound_is_above_the_optimum_of_exhaustive_search(seed, tasks, has_rou
         assert (
             problem.units.values(lower_bounds(problem, None)) <= np.min(list(front), axis=0)
         ).all()
+
+
+@given(
+    st.lists(
+        st.tuples(st.floats(0, 4), st.floats(0, 4), st.integers(0, 3)), min_size=3, max_size=5
+    ),
+    st.sampled_from(list(ROUNDING_DECIMALS)),
+    st.sampled_from([{}, {"end": "anywhere"}, {"depot": [0, 1]}]),
+)
+@example([(0, 0, 0), (0.49, 0, 1), (0.98, 0, 1), (1.47, 0, 1)], "nearest", {})
+def test_the_radial_bound_allows_for_every_rounding(rows, rounding, options):
+    points, demands = [row[:2] for row in rows], [row[2] for row in rows]
+    problem = Problem.from_coordinates(
+        points, demands=demands, round=rounding, capacity=3, objectives="cost", **options
+    )
+    assert problem.units.values([radial_length(problem)]) <= exhaustive_front(problem)[0]
+
+
+def test_far_demand_needs_as_many_trips_as_it_fills():
+    points = [(0, 0), (100, 0), (90, 0), (80, 0), (10, 0)]
+    problem = Problem.from_coordinates(points, demands=[0, 2, 2, 1, 2], capacity=3, round="nearest")
+    lines = 4 + 3
+    assert radial_length(problem) == int(200 + 180 + 20 - lines / 2)
 
 
 @pytest.mark.parametrize("family", ["balanced", "limon"])
