@@ -37,6 +37,9 @@ TEXT = {
     r"\A<[\s\S]*xmlns:gml=": f"is a GML file, {_AS_LAYER}",
     r"\A<[\s\S]*<instance[\s>][\s\S]*<network": "is a VRP-REP file, which gpusolve does not read",
     r"\A<[\s\S]*<problem[\s>][\s\S]*<fleetSize": "is a jsprit file, which gpusolve does not read",
+    r'\A(?:(?:#|//|/\*|```).*\n\s*)+\{\s*"': (
+        "is JSON with a comment or a code fence above it: remove all that is outside the braces"
+    ),
     r'\A\{\s*"type"\s*:\s*"Topology"': f"is a TopoJSON file, {_AS_LAYER}",
     r'\A\{[\s\S]*"geometryType"\s*:\s*"esri': f"is an Esri JSON file, {_AS_LAYER}",
     r'\A\{[\s\S]*"osm3s"\s*:': "is Overpass JSON: ask Overpass for XML, with [out:xml]",

@@ -181,7 +181,7 @@ class _Reader:
             )
         indices, locations = zip(*self.nodes.values(), strict=True)
         points = None if None in locations else floats(locations, "the locations")
-        if points is not None and not could_be_degrees(points):
+        if points is not None and not (np.isfinite(points).all() and could_be_degrees(points)):
             raise fault(self.name, "a location must be a longitude and a latitude")
         if self.seconds is not None:
             if not all(index in range(len(self.seconds)) for index in indices):

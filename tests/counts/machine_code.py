@@ -17,17 +17,19 @@ from gpusolve.backends import compiler, declarations, resources
 # Whatever is inlined into these runs for each task, place or stop that a step handles.
 INNER_LOOPS = re.compile(r"(recreate|queue|remove_strings|orient|splice)\.hpp")
 DOUBLE = r"D(ADD|MUL|FMA|SETP|MNMX)\b|.*\.F64\b"
+SEARCHES = {model: f"search_shared_{model}" for model in ("plain", "mixed", "ordered")}
 
 
 @cache
 def compiled():
-    """Every kernel. Line numbers are added, which changes no instruction."""
+    """Every kernel. The searches get line numbers, which changes no instruction."""
 
     def build(target):
+        others = [name for name in compiler.device_kernels() if name not in SEARCHES.values()]
+        kernels = resources.compile_all("sm_80", others)
         with mock.patch.dict(compiler.OPTIONS, lineinfo=True):
-            target.write_bytes(
-                pickle.dumps(resources.compile_all("sm_80", compiler.device_kernels()))
-            )
+            kernels |= resources.compile_all("sm_80", SEARCHES.values())
+        target.write_bytes(pickle.dumps(kernels))
 
     inputs = declarations.sources(), compiler.OPTIONS, compiler.nvrtc_version()
     return pickle.loads(built("cubins", inputs, build).read_bytes())
@@ -47,8 +49,8 @@ def instructions(kernel):
 
 
 def the_search():
-    for model in "plain", "mixed", "ordered":
-        code = list(instructions(f"search_shared_{model}"))
+    for model, kernel in SEARCHES.items():
+        code = list(instructions(kernel))
 
         def count(pattern, code=code):
             return sum(bool(re.match(pattern, name)) for name, _ in code)

@@ -176,6 +176,9 @@ def test_a_matrix_past_the_limit_is_refused(read, monkeypatch):
         read(SQUARE)
 
 
+ON_A_MAP = {"id": 1, "start": [4, 50]}
+
+
 def vroom(**changes):
     jobs = [
         {"id": 7, "location_index": 1, "delivery": [1, 2], "skills": [3], "service": 60},
@@ -209,6 +212,9 @@ def test_vrooms_skills_capacities_and_open_ends(read):
             "job 1: several",
         ),
         (vroom(jobs=[{"id": 1, "location_index": 5}]), "index within"),
+        (vroom(jobs=[{"id": 1, "location": [None, 50]}], vehicles=[ON_A_MAP]), "a longitude"),
+        ("// from the planner\n" + vroom(), "JSON with a comment"),
+        (f"```json\n{vroom()}\n```", "code fence"),
         (vroom(jobs=[3]), "not valid input for VROOM"),
         ("25 200 1\n0 40 50 0 0 1236 0 0 0\n1 45 68 -10 912 967 90 11 0", "Li and Lim"),
         ("1 3 2 2\n0 160\n0 160\n0 1 1 0 0 0 0", "periodic"),

@@ -27,6 +27,7 @@ from gpusolve.model.walks import place_of
 STYLE = Path(__file__).with_name("sheets.css")
 TURNS = {"left": "← left", "right": "→ right", "straight": "↑ straight on", "u": "↶ turn round"}
 KEY = "Thick lines are served, and dashed ones passed. The square is the depot. Numbers are rows of the table."
+TIP_KEY = " A dot is a tip."
 SKETCH_SIZE = 1000
 SKETCH_MARGIN = 30
 LABEL_SPACING = 45  # of the sketch's size, between two lines' numbers
@@ -153,18 +154,19 @@ def _sketch(problem: Problem, lines: Sequence[Direction]) -> str:
         action = action_of(line.steps[0])
         paths[action] += "M" + " ".join(f"{x} {y}" for x, y in points)
         x, y = points[len(points) // 2]
-        if action != "pass":
+        if action == "serve":
             labels.setdefault(
                 (x // LABEL_SPACING // 2, y // LABEL_SPACING),
                 f'<text x="{x}" y="{y}">{number}</text>',
             )
     x, y = ((everything[0] * scale - corner) * zoom + SKETCH_MARGIN).round()
     width, height = (extent * zoom + 2 * SKETCH_MARGIN).round()
-    drawn = "".join(
-        f'<path class="{action}" d="{path}"/>' for action, path in paths.items() if path
-    )
-    depot = f'<path class="depot" d="M{x:g} {y:g}h0"/>'
-    picture = (
-        f'<svg viewBox="0 0 {width:g} {height:g}">{drawn}{"".join(labels.values())}{depot}</svg>'
-    )
-    return f"<figure>{picture}<figcaption>{KEY}</figcaption></figure>"
+    paths["depot"] = f"M{x:g} {y:g}h0"
+
+    def drawn(*kinds: str) -> str:
+        return "".join(f'<path class="{kind}" d="{paths[kind]}"/>' for kind in kinds if paths[kind])
+
+    layers = drawn("pass", "serve") + "".join(labels.values()) + drawn("unload", "depot")
+    picture = f'<svg viewBox="0 0 {width:g} {height:g}">{layers}</svg>'
+    key = KEY + TIP_KEY if paths["unload"] else KEY
+    return f"<figure>{picture}<figcaption>{key}</figcaption></figure>"
