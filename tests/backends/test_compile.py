@@ -4,7 +4,7 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from counts.machine_code import compiled
+from counts.machine_code import compiled_with, searches
 from samples import ROOT
 
 from gpusolve.backends import compiler, cubins, declarations
@@ -14,6 +14,15 @@ from gpusolve.backends.resources import warnings_in
 pytestmark = pytest.mark.slow
 pytest.importorskip("cuda.core", reason="needs a CUDA extra")
 SMALL = "fittest"
+# Optimising these takes three minutes, so only scripts/compile does it and looks for their spills.
+UNOPTIMISED = [
+    *(f"search_{model}" for model in ("mixed", "ordered", "rounds", "untabled", "planar")),
+    *(
+        f"{kernel}_{model}"
+        for kernel in ("evaluate", "improve", "educate")
+        for model in ("ordered", "untabled")
+    ),
+]
 
 
 def cached_cubin(kernel, architecture):
@@ -32,14 +41,22 @@ def assert_ptx_is_sound(ptx):
     assert len(re.findall(r"\batom\.", ptx)) == ("rank_tiles" in entries)
 
 
-def test_every_kernel_compiles_to_sound_ptx_with_no_warning_or_spill(cli, monkeypatch):
-    for each in compiled().values():
+def test_the_largest_kernels_compile_to_sound_ptx_with_no_warning():
+    for each in compiled_with(UNOPTIMISED, ofast_compile="max").values():
         assert_ptx_is_sound(each.ptx)
-    monkeypatch.setattr("gpusolve.cli.doctor.compile_all", lambda *_: compiled())
+        assert warnings_in(each.log) == []
+
+
+def test_the_others_do_with_no_spill_either(cli, monkeypatch):
+    others = sorted(set(compiler.device_kernels()) - {*UNOPTIMISED, *searches()})
+    compiled = searches() | compiled_with(others)
+    for each in compiled.values():
+        assert_ptx_is_sound(each.ptx)
+    monkeypatch.setattr("gpusolve.cli.doctor.compile_all", lambda *_: compiled)
     ran = cli("doctor", "--compile", "sm_80")  # .ci/run compiles for the others
     assert ran.status == 0, ran.out
     rows = {line.split()[0]: line.split()[1:] for line in ran.out.split("\n\n")[0].splitlines()[1:]}
-    assert sorted(rows) == sorted(compiler.device_kernels())
+    assert sorted([*rows, *UNOPTIMISED]) == sorted(compiler.device_kernels())
     warps = [int(rows[f"search_shared_{model}"][-1]) for model in ("plain", "mixed", "ordered")]
     assert warps[0] >= 16 and min(warps) >= 12
 

@@ -20,26 +20,28 @@ DOUBLE = r"D(ADD|MUL|FMA|SETP|MNMX)\b|.*\.F64\b"
 SEARCHES = {model: f"search_shared_{model}" for model in ("plain", "mixed", "ordered")}
 
 
-@cache
-def compiled():
-    """Every kernel. The searches get line numbers, which changes no instruction."""
+def compiled_with(kernels, **options):
+    """The kernels for sm_80, with more options for the compiler."""
 
     def build(target):
-        others = [name for name in compiler.device_kernels() if name not in SEARCHES.values()]
-        kernels = resources.compile_all("sm_80", others)
-        with mock.patch.dict(compiler.OPTIONS, lineinfo=True):
-            kernels |= resources.compile_all("sm_80", SEARCHES.values())
-        target.write_bytes(pickle.dumps(kernels))
+        with mock.patch.dict(compiler.OPTIONS, options):
+            target.write_bytes(pickle.dumps(resources.compile_all("sm_80", kernels)))
 
-    inputs = declarations.sources(), compiler.OPTIONS, compiler.nvrtc_version()
-    return pickle.loads(built("cubins", inputs, build).read_bytes())
+    inputs = declarations.sources(), compiler.OPTIONS, compiler.nvrtc_version(), kernels
+    return pickle.loads(built("-".join(["cubins", *options]), inputs, build).read_bytes())
+
+
+@cache
+def searches():
+    """They get line numbers, which changes no instruction."""
+    return compiled_with(list(SEARCHES.values()), lineinfo=True)
 
 
 def instructions(kernel):
     """Each one's name, and the places in the source that it was inlined from."""
     (program,) = Path(sys.prefix).glob("lib/*/*/nvidia/*/bin/nvdisasm")
     with tempfile.NamedTemporaryFile() as file:
-        Path(file.name).write_bytes(compiled()[kernel].code)
+        Path(file.name).write_bytes(searches()[kernel].code)
         command = program, "--print-code", "--print-line-info-inline", file.name
         listing = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     origin = ""

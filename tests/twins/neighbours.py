@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 
 from gpusolve.engine.random import Random
 from gpusolve.evaluation.dominance import covers
-from gpusolve.evaluation.evaluator import Evaluator
+from gpusolve.evaluation.evaluator import Evaluator, Score, Totals
 from gpusolve.evaluation.plans import PlannedRoute
 from gpusolve.model.limits import FLEET
 from gpusolve.model.objectives import MAX_OBJECTIVES
@@ -28,11 +29,21 @@ def move_between(slots: Slots, rule: str, x: Cut, y: Cut) -> Move | None:
     return splices.move_stretch(slots, x, 1, y, rule != "relocate") if x[1] else None
 
 
+@lru_cache(maxsize=1 << 12)  # a move leaves most routes as they were
+def _totals(evaluator: Evaluator, kind: int, ways: tuple[int, ...]) -> Totals:
+    return evaluator.totals(PlannedRoute(kind, ways))
+
+
+def _score(evaluator: Evaluator, slots: Slots) -> Score:
+    return evaluator.score([_totals(evaluator, route.kind, tuple(route.ways)) for route in slots])
+
+
 def gain(evaluator: Evaluator, slots: Slots, move: Move | None) -> float:
     """Below zero if the move lowers the violation, or keeps it and dominates."""
     if move is None:
         return 0
-    old, new = (evaluator.evaluate(each) for each in (slots, applied(slots, move)))
+    old = _score(evaluator, slots)
+    new = _score(evaluator, applied(slots, move))
     if new.violation != old.violation:
         return (
             new.violation - old.violation - MAX_OBJECTIVES if new.violation < old.violation else 0
