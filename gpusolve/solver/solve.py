@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from typing import cast
 
 from gpusolve.backends import clock
 from gpusolve.backends.base import Backend
@@ -19,12 +20,13 @@ from gpusolve.model.problem import Problem
 from gpusolve.model.result import Result, problem_as_solved, read_more_strictly
 from gpusolve.model.solution import Number
 from gpusolve.model.stored import Json
-from gpusolve.model.validation import amount, as_ids, checked_seed, truth, whole
+from gpusolve.model.validation import amount, checked_seed, truth, whole
 from gpusolve.population.tables import table_bytes
 from gpusolve.solver.locks import Locks
+from gpusolve.solver.outset import Lock, Outset
 from gpusolve.solver.registry import algorithm_of
 from gpusolve.solver.results import result_of, with_bounds
-from gpusolve.solver.starts import Start, routes_to_lock, start_plans
+from gpusolve.solver.starts import Start
 from gpusolve.solver.stored_runs import MAX_GENERATIONS, loaded, recorded_routes, replaying
 
 BOUNDS_SHARE = 1 / 3  # of the time, at most
@@ -113,7 +115,7 @@ def solve_many(
     device: str | Backend = "auto",
     threads: int | None = None,
     start: Start | None = None,
-    lock: str | int | Sequence[str | int] | None = None,
+    lock: Lock | None = None,
     checkpoint: PathLike | None = None,
     bound: bool = False,
     progress: Callable[[Progress], None] | None = None,
@@ -130,33 +132,26 @@ def solve_many(
     if not isinstance(problem, Problem):
         raise InputError("solve takes a Problem; read a file with gpusolve.read(path)")
     problem = _as_checkpointed(problem, checkpoint)
-    whole_problem = problem
-    locks = None
-    if lock is not None and as_ids(lock):
-        if start is None:
-            raise InputError("--lock keeps rounds of a start: give --start")
-        routes, locked = routes_to_lock(problem, start, as_ids(lock))
-        locks = Locks(problem, locked)
-        problem, start = locks.rest, locks.start(routes)
+    outset = Outset(problem, start, lock)
     chosen = algorithm_of(algorithm)
-    budget = budget_of(chosen, problem, time, generations)
+    budget = budget_of(chosen, outset.problem, time, generations)
     job = Job(
-        problem,
+        outset.problem,
         chosen,
-        backend_for(problem, chosen, device, threads),
+        backend_for(outset.problem, chosen, device, threads),
         budget,
+        start=outset.plans,
         checkpoint=checkpoint,
         report=progress,
         callback=callback,
     )
-    job.start = None if start is None else start_plans(problem, start)
     batches = _batches(replace(job, population=population), runs, settings)
     if checkpoint and len(batches) > 1:
         raise InputError("one checkpoint holds one batch, but these runs need several")
     bounds = None
     if truth(bound, "bound"):
-        chosen.ensure_suits(problem)
-        bounds = _bounds_first(whole_problem, [batch for batch, _ in batches], budget, began)
+        chosen.ensure_suits(outset.problem)
+        bounds = bounds_first(problem, [batch for batch, _ in batches], budget, began)
     bounding = clock.now() - began if bounds else 0.0
     results: dict[int, Result] = {}
     for batch, places in batches:
@@ -165,24 +160,31 @@ def solve_many(
                 raise Stopped.named(result.settings["stopped_by"])
         batch.began = clock.now() if results or bounds else began
         results.update(zip(places, run_job(batch), strict=True))
-    in_order = [results[k] for k in range(len(results))]
-    in_order = list(map(locks.whole, in_order)) if locks else in_order
+    in_order = [outset.whole(results[k]) for k in range(len(results))]
     return [with_bounds(each, bounds, bounding) for each in in_order] if bounds else in_order
 
 
-def _bounds_first(
+def bounds_first(
     problem: Problem, jobs: Sequence[Job], budget: Budget, began: float
 ) -> tuple[Number, ...]:
     """Each job gets the time that is left, so that their runs stay comparable. A checkpoint knows
     its run by the budget, so that is fixed."""
     seconds, generations = budget
-    bounds = lower_bounds(problem, seconds and seconds * BOUNDS_SHARE)
-    if seconds:
-        least = seconds * (1 - BOUNDS_SHARE)
-        left = round(max(seconds - (clock.now() - began), least / 2), 3)
-        for job in jobs:
-            job.budget = Budget(least if job.checkpoint else left, generations)
+    if not seconds:
+        return _untimed_bounds(problem)
+    bounds = lower_bounds(problem, seconds * BOUNDS_SHARE)
+    least = seconds * (1 - BOUNDS_SHARE)
+    left = round(max(seconds - (clock.now() - began), least / 2), 3)
+    for job in jobs:
+        job.budget = Budget(least if job.checkpoint else left, generations)
     return problem.units.values(bounds)
+
+
+def _untimed_bounds(problem: Problem) -> tuple[Number, ...]:
+    """They are the same for every run on the problem."""
+    if "bounds" not in problem.cache:
+        problem.cache["bounds"] = problem.units.values(lower_bounds(problem, None))
+    return cast(tuple[Number, ...], problem.cache["bounds"])
 
 
 def _as_checkpointed(problem: Problem, checkpoint: PathLike | None) -> Problem:
@@ -226,7 +228,7 @@ def solve(
     device: str | Backend = "auto",
     threads: int | None = None,
     start: Start | None = None,
-    lock: str | int | Sequence[str | int] | None = None,
+    lock: Lock | None = None,
     checkpoint: PathLike | None = None,
     bound: bool = False,
     replay: Result | PathLike | None = None,
@@ -279,7 +281,7 @@ def solve(
             callback=callback,
         )
         if bound:
-            result = with_bounds(result, problem.units.values(lower_bounds(problem, None)), 0)
+            result = with_bounds(result, _untimed_bounds(problem), 0)
     else:
         (result,) = solve_many(
             problem,

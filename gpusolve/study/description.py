@@ -17,10 +17,12 @@ from gpusolve.model.option_forms import declared_options
 from gpusolve.model.options import Options
 from gpusolve.model.problem import Problem
 from gpusolve.model.stored import Json, Record
-from gpusolve.model.validation import amount, whole
+from gpusolve.model.validation import amount, truth, whole
+from gpusolve.solver.outset import without_files
 from gpusolve.solver.stored_runs import MAX_GENERATIONS
 from gpusolve.study.designs import DESIGNS, SAMPLED, combinations
 from gpusolve.study.own import CODE, Steps, algorithm_in, entries_for
+from gpusolve.study.parcel import Parcel
 from gpusolve.study.plan import GENERAL, OPTIONS, Plan, hashed, options_in
 from gpusolve.study.race import Race
 
@@ -38,6 +40,8 @@ KEYS = (
     "budget",
     "factors",
     "settings",
+    "start",
+    "lock",
     *GENERAL,
     *PROBLEM,
 )
@@ -47,8 +51,7 @@ class Planned(NamedTuple):
     """A race's plan holds only a sample of cells, which has been checked."""
 
     plan: Plan
-    problems: dict[str, Problem]
-    steps: Steps
+    parcels: dict[str, Parcel]
     race: Callable[[], Race] | None
     size: int  # the most runs
 
@@ -82,10 +85,11 @@ def planned(description: Record, base: Path) -> Planned:
         for name, source in sources.items()
     }
     objectives = _suited_objectives(problems, list(cells.values()), steps)
-    hashes = {name: [problem.instance.hash, problem.hash] for name, problem in problems.items()}
+    parcels = {name: _parcel(each, steps, description, base) for name, each in problems.items()}
+    hashes = {name: _hashes(parcel) for name, parcel in parcels.items()}
     plan = Plan(hashes, objectives, list(factors), cells, seeds)
     race = partial(Race, plan, factors, budget, cell_of) if budget else None
-    return Planned(plan, problems, steps, race, budget or len(plan))
+    return Planned(plan, parcels, race, budget or len(plan))
 
 
 def _race_budget(description: Record, design: str, factors: Record) -> int:
@@ -112,6 +116,29 @@ def _problem(name: str, source: Path | Problem, options: Record, first_cell: Rec
         problem = load(**options | options_in(first_cell))
     problem.name = name
     return problem
+
+
+def _parcel(problem: Problem, steps: Steps, description: Record, base: Path) -> Parcel:
+    """In the name of a start's file, {instance} stands for the instance's name without its ending."""
+    start = description.get("start")
+    if isinstance(start, str | os.PathLike):
+        stem = os.path.splitext(problem.name)[0]
+        start = base / str(start).replace("{instance}", stem)
+    start, lock = without_files(problem, start, description.get("lock"))
+    return Parcel(problem, steps, start, lock)
+
+
+def _hashes(parcel: Parcel) -> list[str]:
+    """A run from another start is another run."""
+    problem = parcel.problem
+    if parcel.start is None:
+        return [problem.instance.hash, problem.hash]
+    routes = [
+        [route.vehicle_type, [(visit.task, str(visit.from_node)) for visit in route.tasks]]
+        for solution in parcel.start
+        for route in solution.routes
+    ]
+    return [problem.instance.hash, hashed([problem.hash, routes, parcel.lock])]
 
 
 def _factors_and_fixed(
@@ -226,6 +253,8 @@ def _option_value(name: str, value: object) -> object:
 
 
 def _general_value(name: str, value: object) -> object:
+    if name == "bound":
+        return truth(value, name)
     if name == "time":
         return amount(value, "the time", positive=True)
     return whole(value, name, 1 if name == "population" else 0, MAX_GENERATIONS)

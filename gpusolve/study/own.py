@@ -1,7 +1,6 @@
 """Users' own algorithms in a study. A cell names one by a label, and by its code's fingerprint."""
 
 import importlib
-import pickle
 import sys
 from collections.abc import Hashable
 from dataclasses import replace
@@ -12,7 +11,6 @@ from gpusolve.engine.algorithm import Algorithm
 from gpusolve.engine.evolution import Step
 from gpusolve.model.callables import fingerprint_of, name_of
 from gpusolve.model.errors import InputError, optional
-from gpusolve.model.problem import Problem
 from gpusolve.model.stored import Record
 from gpusolve.solver.registry import algorithm_of
 
@@ -43,19 +41,6 @@ def algorithm_in(cell: Record, steps: Steps) -> Algorithm:
     if CODE in cell:
         return _own(cell["algorithm"], steps[cell[CODE]])
     return algorithm_of(cell["algorithm"])
-
-
-def packed(problem: Problem, steps: Steps) -> bytes:
-    """All that a worker needs. Functions travel as code, so it need not have their files."""
-    functions = steps or problem.functions
-    packer = optional("cloudpickle", "a study of your own functions") if functions else pickle
-    return packer.dumps((problem, steps))
-
-
-def unpacked(content: bytes) -> tuple[Problem, Steps]:
-    """The inverse of `packed`."""
-    problem, steps = pickle.loads(content)
-    return problem, steps
 
 
 @lru_cache(maxsize=256)

@@ -14,7 +14,7 @@ from gpusolve.model.options import Options
 from gpusolve.model.stored import Record
 
 # What a cell holds besides the algorithm's own settings.
-GENERAL = ("algorithm", "population", "generations", "time")
+GENERAL = ("algorithm", "population", "generations", "time", "bound")
 OPTIONS = tuple(declared_options(Options))  # those that are factors
 
 
@@ -31,7 +31,9 @@ class Run(NamedTuple):
 class Plan:
     """Every instance with every cell and every seed. The study's folder stores these fields."""
 
-    instances: dict[str, list[str]]  # for each: the hash of its content, and of the problem
+    instances: dict[
+        str, list[str]
+    ]  # for each: the hash of its content, and of the problem and start
     objectives: list[str]
     factors: list[str]
     cells: dict[str, Record]  # by the hash of what differs from the defaults

@@ -3,6 +3,7 @@
 import json
 import os
 from collections import Counter
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
@@ -14,6 +15,7 @@ from gpusolve.model.arrays import HostArray
 from gpusolve.model.errors import InputError, fault, warn
 from gpusolve.model.files import PathLike, read_bytes, write_atomically
 from gpusolve.model.result import Result
+from gpusolve.model.solution import Number
 from gpusolve.model.stored import NewerFormatError, Record, check_format, parse_json
 from gpusolve.study.own import CODE
 from gpusolve.study.plan import Plan, Run
@@ -34,13 +36,16 @@ class Digest(NamedTuple):
     generations: int | None
     objectives: list[str]
     history: HostArray  # rows of seconds, and the first objective's least value by then
+    bound: Sequence[Number] | None
 
     @staticmethod
     def of(result: Result) -> "Digest":
         """The digest of a result."""
         history = np.array([[row[0], row[2]] for row in result.history], float).reshape(-1, 2)
         generations = result.settings.get("generations")
-        return Digest(result.values, result.seconds, generations, result.objectives, history)
+        return Digest(
+            result.values, result.seconds, generations, result.objectives, history, result.bound
+        )
 
 
 class Store:

@@ -22,7 +22,6 @@ from gpusolve.model.validation import whole
 from gpusolve.population.host_tables import host_tables
 from gpusolve.study.cluster import on_cluster
 from gpusolve.study.description import planned
-from gpusolve.study.own import packed
 from gpusolve.study.plan import Plan, Run
 from gpusolve.study.store import Store
 from gpusolve.study.summary import summary_rows, write_summary
@@ -48,8 +47,7 @@ class Study:
     def __init__(self, *, base: PathLike = ".", **description: object) -> None:
         made = planned(description, Path(base))
         self._plan = made.plan
-        self._problems = made.problems
-        self._steps = made.steps
+        self._parcels = made.parcels
         self._race = made.race
         self._size = made.size
         if any("time" in cell for cell in self._plan.cells.values()):
@@ -115,7 +113,7 @@ class Study:
             local_devices(device, workers)  # refuses a device before anything is written
         pickled = self._pickled(list(self._plan.runs()) if self._race else missing)
         for name in pickled:
-            _ensure_servable(self._problems[name])
+            _ensure_servable(self._parcels[name].problem)
         store.ensure_continues(self._plan, races=bool(self._race))
         failures: dict[str, str] = {}
         counter = counting(1)
@@ -177,7 +175,7 @@ class Study:
 
     def _pickled(self, runs: list[Run]) -> Mapping[str, bytes]:
         names = {run.instance for run in runs}
-        return {name: packed(self._problems[name], self._steps) for name in names}
+        return {name: self._parcels[name].packed() for name in names}
 
 
 def _with_lower_keys(table: Json) -> Json:

@@ -25,7 +25,9 @@ def summary_rows(store: Store) -> list[Row]:
     failed = store.names("failed")
     given = _given_columns(plan)
     least = [f"least_{name}" for name in plan.objectives]
-    blank = dict.fromkeys(["seconds", "generations_run", "solutions", *least, *INDICATORS, "cause"])
+    bounds = [f"bound_{name}" for name in plan.objectives if "bound" in given]
+    measured = ["seconds", "generations_run", "solutions", *least, *bounds, *INDICATORS, "cause"]
+    blank = dict.fromkeys(measured)
     rows = []
     for _, runs in groupby(plan.runs(), lambda run: run.instance):
         finished = defaultdict(list)
@@ -40,6 +42,9 @@ def summary_rows(store: Store) -> list[Row]:
                 row.update(zip(own, digest.values.min(axis=0).tolist(), strict=True))
                 row.update(status="finished", seconds=digest.seconds, solutions=len(digest.values))
                 row["generations_run"] = digest.generations
+                if bounds and digest.bound:
+                    own = [f"bound_{name}" for name in digest.objectives]
+                    row.update(zip(own, digest.bound, strict=True))
                 finished[problem_of(run)].append(row)
                 fronts[problem_of(run)].append(digest.values.astype(float))
             elif run.name in present:

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import pickle
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -10,18 +11,21 @@ from functools import cache, lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
+from gpusolve.backends import clock
 from gpusolve.backends.base import Backend
 from gpusolve.backends.choice import choose, gpu_index
 from gpusolve.engine.algorithm import Job, Progress
 from gpusolve.engine.checkpoint import CheckpointError
 from gpusolve.engine.pacing import Budget
 from gpusolve.engine.signals import Stopped, signal_of, stopping_on_signals
-from gpusolve.model.problem import Problem
 from gpusolve.model.result import Result
 from gpusolve.population.host_tables import host_tables
-from gpusolve.solver.solve import run_job
+from gpusolve.solver.outset import Outset
+from gpusolve.solver.results import with_bounds
+from gpusolve.solver.solve import bounds_first, run_job
 from gpusolve.study.bundles import Bundle, on_the_host
-from gpusolve.study.own import CODE, Steps, algorithm_in, unpacked
+from gpusolve.study.own import CODE, Steps, algorithm_in
+from gpusolve.study.parcel import Parcel
 from gpusolve.study.plan import GENERAL, OPTIONS, Run, options_in
 from gpusolve.study.store import Digest
 
@@ -56,8 +60,8 @@ def perform(
     if len(bundle) == 1:
         return _batch(pickled, bundle[0], device, checkpoints)
     with suppress(Exception):  # each batch then fails with the cause
-        problem, _ = _opened(pickled, json.dumps(options_in(bundle[0][0].cell)))
-        host_tables(problem)  # for all threads
+        _, outset = _opened(pickled, json.dumps(options_in(bundle[0][0].cell)))
+        host_tables(outset.problem)  # for all threads
     signals: list[int] = []
 
     def stop_if_asked(_: Progress) -> None:
@@ -85,16 +89,24 @@ def _batch(
     report: Callable[[Progress], None] | None = None,
 ) -> list[Outcome]:
     try:
-        problem, steps = _opened(pickled, json.dumps(options_in(runs[0].cell)))
-        job = _job(problem, steps, runs, _backend("cpu" if on_the_host(runs[0]) else device))
+        parcel, outset = _opened(pickled, json.dumps(options_in(runs[0].cell)))
+        job = _job(outset, parcel.steps, runs, _backend("cpu" if on_the_host(runs[0]) else device))
         job.report = report
         if checkpoints and job.algorithm.search:
             digest = hashlib.sha256(" ".join(run.name for run in runs).encode()).hexdigest()
             job.checkpoint = Path(checkpoints, digest[:32] + ".npz")
+        bounds = None
+        began = job.began
+        if runs[0].cell.get("bound"):
+            bounds = bounds_first(parcel.problem, [job], job.budget, began)
+            job.began = clock.now()
         with job.backend.own_stream():
             results = _resumed_or_fresh(job)
         if stopped := results[0].settings.get("stopped_by"):
             raise Stopped.named(stopped)
+        results = list(map(outset.whole, results))
+        if bounds:
+            results = [with_bounds(each, bounds, job.began - began) for each in results]
         outcomes = list(map(_outcome, runs, results))
     except Exception as error:  # one run's failure must not end the study
         return [Outcome(run.name, None, f"{type(error).__name__}: {error}") for run in runs]
@@ -104,15 +116,14 @@ def _batch(
 
 
 @lru_cache(maxsize=2)
-def _opened(pickled: bytes, options: str) -> tuple[Problem, Steps]:
+def _opened(pickled: bytes, options: str) -> tuple[Parcel, Outset]:
     """The problem keeps its shortest paths, so that runs share them."""
-    problem, steps = unpacked(pickled)
-    changes = json.loads(options)
-    if not changes:
-        return problem, steps
-    changed = problem.with_options(**changes)
-    changed.name = problem.name
-    return changed, steps
+    parcel: Parcel = pickle.loads(pickled)
+    if changes := json.loads(options):
+        changed = parcel.problem.with_options(**changes)
+        changed.name = parcel.problem.name
+        parcel = parcel._replace(problem=changed)
+    return parcel, Outset(parcel.problem, parcel.start, parcel.lock)
 
 
 @cache
@@ -120,18 +131,19 @@ def _backend(device: Device) -> Backend:
     return choose(device, threads=1)
 
 
-def _job(problem: Problem, steps: Steps, runs: list[Run], backend: Backend) -> Job:
+def _job(outset: Outset, steps: Steps, runs: list[Run], backend: Backend) -> Job:
     cell = runs[0].cell
     algorithm = algorithm_in(cell, steps)
     given = [{key: run.cell[key] for key in run.cell if key not in NO_SETTINGS} for run in runs]
     return Job(
-        problem,
+        outset.problem,
         algorithm,
         backend,
         Budget(cell.get("time"), cell.get("generations")),
         seeds=[run.seed for run in runs],
         settings=list(map(algorithm.resolve, given)),
         population=cell["population"],
+        start=outset.plans,
         saves_ends=False,
     )
 

@@ -8,11 +8,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from samples import DATA, INSTANCES, ROOT
+from samples import DATA, INSTANCES, ROOT, fronts
 
-from gpusolve import InputError, Study, read
+from gpusolve import InputError, Result, Study, read, solve
 from gpusolve.model.errors import Notice
 from gpusolve.study import cluster, work
+from gpusolve.study.bundles import bundles
 from gpusolve.study.curves import median_attainment
 from gpusolve.study.slurm import seconds_in
 
@@ -194,3 +195,29 @@ def test_each_study_keeps_its_own_functions(tmp_path):
     ]
     (cause,) = studies[0].run(tmp_path / "out", workers=1).values()
     assert "first" in cause
+
+
+@pytest.mark.parametrize("lock", [None, [1]])
+def test_a_run_with_a_start_a_lock_and_a_bound_is_that_of_solve(tmp_path, lock):
+    shutil.copy(MIXED, tmp_path / "town.json")
+    problem = read(tmp_path / "town.json")
+    today = solve(problem, generations=0, population=2, seed=5)
+    today.save(tmp_path / "town.today.json")
+    shared = {"generations": 2, "population": 4, "lock": lock, "bound": True}
+    study = Study(base=tmp_path, instances="town.json", start="{instance}.today.json", **shared)
+    (tmp_path / "town.today.json").unlink()  # no worker needs it
+    assert study.run(tmp_path / "out", workers=1) == {}
+    (run,) = map(Result.load, (tmp_path / "out/runs").iterdir())
+    alone = solve(problem, start=today, device="cpu", **shared)
+    assert (fronts(run), run.bound) == (fronts(alone), alone.bound)
+    assert Study.summary(tmp_path / "out")["bound_cost"].tolist() == alone.bound[:1]
+    with pytest.raises(InputError, match="a different study"):
+        Study(base=tmp_path, instances="town.json", start=alone, **shared).run(tmp_path / "out")
+
+
+def test_runs_that_differ_in_an_option_or_a_bound_share_no_batch():
+    factors = {"bound": [False, True], "vehicles": [5, 6], "heat": [1, 2]}
+    plan = Study(instances=MIXED, generations=1, factors=factors)._plan
+    batches = [batch for bundle in bundles(plan.runs(), teams=1000) for batch in bundle]
+    levels = [{(run.cell["bound"], run.cell["vehicles"]) for run in batch} for batch in batches]
+    assert list(map(len, levels)) == [1] * 4
