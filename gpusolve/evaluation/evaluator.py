@@ -147,6 +147,10 @@ class Evaluator:
         """The score of a solution."""
         return self.score([self.totals(route) for route in solution])
 
+    def figures(self, route: Totals) -> dict[str, float]:
+        """What a user's formula reads of a route, in the user's units."""
+        return written.figures(self.problem, self._amounts(route))
+
     def _amounts(self, route: Totals) -> dict[str, int]:
         """All that a formula may read of a route."""
         kind = self.kinds[route.kind]

@@ -14,10 +14,15 @@ from gpusolve.model.scaling import SATURATED
 MOST_EXCESS = 2**56  # of one limit
 
 
+def figures(problem: Problem, amounts: Mapping[str, int]) -> dict[str, float]:
+    """A route's whole quantities in the user's units."""
+    return {name: amounts[name] * problem.units.worth(name) for name in READABLE}
+
+
 def formula_term(problem: Problem, slot: str, amounts: Mapping[str, int]) -> int:
     """What a route with these whole quantities gives a formula, in the formula's whole units."""
     units = problem.units
-    own = {name: amounts[name] * units.worth(name) for name in READABLE}
+    own = figures(problem, amounts)
     term = value_of(problem.formulas[slot].term, own) * 10.0 ** units.formula_decimals[slot]
     if not abs(term) < units.largest_term:
         return SATURATED
@@ -49,9 +54,9 @@ def function_value(problem: Problem, place: int, routes: Sequence[Mapping[str, i
     """The whole value of an objective that is a function, for one solution."""
     objective = problem.objectives[place]
     assert objective.function
-    figures = np.zeros((len(READABLE), 1, max(problem.max_routes, len(routes))))
-    for row, name in zip(figures, READABLE, strict=True):
+    table = np.zeros((len(READABLE), 1, max(problem.max_routes, len(routes))))
+    for row, name in zip(table, READABLE, strict=True):
         row[0, : len(routes)] = [each[name] * problem.units.worth(name) for each in routes]
-    arrays = dict(zip(READABLE, figures, strict=True))
+    arrays = dict(zip(READABLE, table, strict=True))
     shown = Routes(**arrays, used=arrays["tasks"] > 0)
     return int(whole_values(objective.name, objective.function, shown)[0])

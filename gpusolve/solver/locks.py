@@ -14,6 +14,8 @@ from gpusolve.model.problem import Problem
 from gpusolve.model.result import Result
 from gpusolve.model.solution import Route, Solution
 from gpusolve.model.visits import detailed, details_of
+from gpusolve.model.written_limits import WrittenLimit
+from gpusolve.solver.beside_locks import limit_beside, objective_beside
 from gpusolve.solver.results import problem_record, skipped_visits, uncovered
 from gpusolve.solver.today import described
 
@@ -25,6 +27,7 @@ class Locks:
         self.problem = problem
         self.routes = list(routes)
         self.evaluator = Evaluator(problem)
+        self._totals = list(map(self.evaluator.totals, routes))
         self._ensure_feasible()
         locked = {problem.numbering.place(way) for route in routes for way in route.ways}
         self.numbers = [task.number for k, task in enumerate(problem.tasks) if k not in locked]
@@ -34,8 +37,8 @@ class Locks:
         self.rest = self._rest()
 
     def _ensure_feasible(self) -> None:
-        for route in self.routes:
-            for name in self.evaluator.excess(self.evaluator.totals(route)):
+        for totals in self._totals:
+            for name in self.evaluator.excess(totals):
                 words = LIMITS[name].words if name in LIMITS else "a limit"
                 raise InputError(
                     f"a locked round breaks {words}; gpusolve evaluate says by how much"
@@ -60,8 +63,12 @@ class Locks:
         fleet = [replace(instance.fleet[k], count=self.counts[k] or None) for k in types]
         if left and all(each.count for each in fleet):
             left = min(left, sum(each.count or 0 for each in fleet))
+        locked = list(map(self.evaluator.figures, self._totals))
+        limits = map(WrittenLimit.parse, problem.options.limits or ())
         options = replace(
             problem.options,
+            objectives=[objective_beside(each, locked) for each in problem.objectives],
+            limits=tuple(limit_beside(limit, locked) for limit in limits) or None,
             vehicles=left or None,
             use_all_vehicles=problem.options.use_all_vehicles and bool(left),
         )
@@ -81,9 +88,8 @@ class Locks:
         solutions = []
         for solution in result:
             free = [planned(self.problem, _renumbered(x, numbers, types)) for x in solution.routes]
-            routes = [*self.routes, *free]
-            if not self.evaluator.score(list(map(self.evaluator.totals, routes))).excess:
-                solutions.append(described(self.problem, routes))
+            if not self.evaluator.score([*self._totals, *map(self.evaluator.totals, free)]).excess:
+                solutions.append(described(self.problem, [*self.routes, *free]))
         front = uncovered(solutions)
         notes = [
             *result.notes,
@@ -93,7 +99,7 @@ class Locks:
             notes.append("no solution keeps the limits together with the locked rounds")
         settings = result.settings | problem_record(self.problem) | {"locked": plan_of(self.routes)}
         return Result(
-            result.objectives,
+            self.problem.objective_names,
             settings,
             front,
             skipped=skipped_visits(self.problem),
@@ -103,7 +109,8 @@ class Locks:
 
     def of_rest(self, result: Result) -> Result:
         """A stored result of the whole, with the settings that repeat the run on the rest."""
-        return replace(result, settings=result.settings | problem_record(self.rest))
+        settings = result.settings | problem_record(self.rest)
+        return replace(result, objectives=self.rest.objective_names, settings=settings)
 
 
 def _renumbered(route: Route, numbers: dict[int, int], types: dict[int, int]) -> Route:

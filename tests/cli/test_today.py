@@ -1,12 +1,16 @@
 """Today's rounds: scored, shown beside the front, started from, and locked."""
 
+from itertools import combinations_with_replacement, pairwise, permutations, product
 from pathlib import Path
 
 import pytest
 from samples import CASES, INSTANCES
+from twins.exhaustive import uncovered_points
 
 import gpusolve
 from gpusolve import InputError, NoSolutionError, Problem, VehicleType
+from gpusolve.evaluation.evaluator import Evaluator
+from gpusolve.evaluation.plans import PlannedRoute
 
 # Two triangles that share the yard.
 STREETS = """from,to,cost,demand,oneway,name
@@ -140,3 +144,32 @@ def test_idle_vehicles_are_mentioned(cli, files):
     ran = cli("solve", "streets.csv", "--vehicles", 5, *QUICK)
     assert ran.out.splitlines()[1].split() == ["solution", "cost", "longest", "routes"]
     assert "of the 5 vehicles; --use-all-vehicles" in ran.err
+
+
+@pytest.mark.parametrize(
+    ("objectives", "limits"),
+    [
+        ("cost,imbalance", []),
+        ("cost,range(2*load - tasks)", []),
+        ("0.1*cost+imbalance", ["sum(tasks**2) <= 14"]),
+        ("cost,longest", ["imbalance <= 9", "max(tasks) <= 4"]),
+        ("cost", ["vehicles >= 3", "min(load) >= 3"]),
+    ],
+)
+def test_the_search_counts_a_locked_round_in_ranges_and_limits(objectives, limits):
+    points = [(0, 0), (4, 1), (5, 3), (-3, 2), (-1, 6), (2, -5), (6, -4)]
+    options = {"demands": [0, 1, 2, 3, 1, 2, 4], "vehicles": 4, "round": "nearest"}
+    problem = Problem.from_coordinates(points, objectives=objectives, limits=limits, **options)
+    evaluator = Evaluator(problem)
+    scores = []
+    for order, cuts in product(
+        permutations(range(2, 6)), combinations_with_replacement(range(5), 2)
+    ):
+        routes = [(0, 1), *(order[a:b] for a, b in pairwise([0, *cuts, 4]))]
+        ways = [[problem.numbering.number(task, 0, False) for task in route] for route in routes]
+        scores.append(evaluator.evaluate(PlannedRoute(0, each) for each in ways))
+    best = uncovered_points(score.values for score in scores if not score.violation)
+    result = gpusolve.solve(problem, start=[[0, 1], [2, 3, 4, 5]], lock=0, generations=30)
+    assert [each.values for each in result] == list(map(problem.units.values, best))
+    assert gpusolve.check(problem, result) == []
+    assert gpusolve.solve(problem, replay=result).front == result.front

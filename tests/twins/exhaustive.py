@@ -8,7 +8,7 @@ from gpusolve.evaluation.evaluator import Evaluator
 from gpusolve.evaluation.plans import PlannedRoute
 
 
-def _uncovered(points):
+def uncovered_points(points):
     kept = []
     for point in sorted(set(points)):
         if not any(covers(known, point) for known in kept):
@@ -43,7 +43,7 @@ def _useful_routes(evaluator, tasks):
         cost = evaluator.cost(totals) if evaluator.problem.uses("imbalance") else None
         group = by_group.setdefault((evaluator.kinds[totals.kind].type, cost), {})
         group[tuple(evaluator.measures([totals]).values())] = totals
-    return [group[point] for group in by_group.values() for point in _uncovered(group)]
+    return [group[point] for group in by_group.values() for point in uncovered_points(group)]
 
 
 def exhaustive_front(problem):
@@ -62,5 +62,5 @@ def exhaustive_front(problem):
                     yield from ([totals, *rest] for totals in routes_for((left[0], *others)))
 
     scores = map(evaluator.score, solutions(tuple(range(len(problem.tasks))), problem.max_routes))
-    front = _uncovered(score.values for score in scores if not score.violation)
+    front = uncovered_points(score.values for score in scores if not score.violation)
     return [problem.units.values(values) for values in front]
