@@ -2,7 +2,7 @@
 // A team holds one chain; a lane takes one route.
 // Twin: tests/oracle/checks.py
 #pragma once
-#include "chain/chain.hpp"
+#include "chain/stowing.hpp"
 
 template <class Model>
 DEVICE void summarise(const Chain<Model>& chain, i32 route, const Totals<Model>& own) {
@@ -132,32 +132,6 @@ INLINED void refresh_times(const Chain<Model>& chain, i32 route, bool exact) {
   const bool lasts = rough.tasks && tracks(chain.tables, Quantity::DURATION);
   rough.duration = lasts ? rough_duration(chain, route) : 0;
   chain.routes[route].totals() = rough;
-}
-
-// Walks a route of the rounds model for what its trips carry.
-template <class Model>
-DEVICE void restow(const Chain<Model>& chain, i32 route) {
-  const RoundTables& rounds = chain.tables.rounds;
-  const i32 home = chain.depot(route);
-  Trips trips{chain.kind(route).type};
-  Cargo tail{};
-  chain.stop_cargoes[home] = {};
-  // As in retime_windows, the two walks go side by side.
-  i32 onward = chain.stops[home].next;
-  i32 back = chain.previous(home);
-  ROLLED
-  while (onward != home) {
-    const Stop<Model> early = chain.stops[onward];
-    const Stop<Model> late = chain.stops[back];
-    trips.visit(rounds, early.way);
-    chain.stop_cargoes[onward].head = trips.cargo;
-    const Cargo own = Cargo::of(rounds.duties[back]);
-    tail = rounds.unloads(late.way) ? own : own.then(tail);
-    chain.stop_cargoes[back].tail = tail;
-    onward = early.next;
-    back = late.previous;
-  }
-  trips.finish(chain.tables, chain.routes[route]);
 }
 
 // Renews a route's summary, and in the ordered model its times. Unless its totals are `exact`

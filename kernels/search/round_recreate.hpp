@@ -46,6 +46,37 @@ DEVICE RoundPlace best_place_below(const Team& team, const Chain<Model>& chain,
   return {place.score, place.after, 2 * insertion.task};
 }
 
+// Of the whole route, once a task is in its place.
+template <class Model>
+DEVICE Neighbours::Faults faults_with(const Chain<Model>& chain, const RoundPlace& place) {
+  if (!has_duties(chain.tables)) return {};
+  const RoundTables& rounds = chain.tables.rounds;
+  const Duty& duty = rounds.duties[rounds.task_of(place.way)];
+  const i32 route = chain.stops[place.after].route;
+  const i64 type = chain.kind(route).type;
+  const i32 calls = CALL_BEFORE * place.calls_before + CALL_AFTER * rounds.unloads(place.way);
+  const Neighbours neighbours = Neighbours::of(chain, place.after);
+  const Neighbours::Faults before = neighbours.now(rounds.holds[type]);
+  const Neighbours::Faults after = neighbours.with(rounds.holds[type], duty, calls);
+  const Totals<Model>& totals = chain.routes[route];
+  const i64 overload = totals.cargo + after.overload - before.overload;
+  return {tracks(chain.tables, Quantity::CARGO) ? overload : 0,
+          i32(totals.misfits) + after.misfits - before.misfits + duty.bars(type)};
+}
+
+// What refresh does for the task's route, without a walk through its other trips.
+template <class Model>
+DEVICE void refresh_inserted(const Chain<Model>& chain, i32 task, Neighbours::Faults faults) {
+  const i32 route = chain.stops[task].route;
+  if (chain.tables.rounds.walks) refresh_times(chain, route, false);
+  if (has_duties(chain.tables)) {
+    restow_around(chain, task);
+    chain.routes[route].cargo = faults.overload;
+    chain.routes[route].misfits = faults.misfits;
+  }
+  summarise(chain, route, chain.slot(route));
+}
+
 // As place_task does in the other models.
 template <class Model>
 DEVICE float place_in_round(const Team& team, Chain<Model>& chain, const Insertion& insertion,
@@ -64,7 +95,10 @@ DEVICE float place_in_round(const Team& team, Chain<Model>& chain, const Inserti
   if (fresh.made()) {
     i32& listed = chain.work.depots[DEPOTS_LISTED - 1];
     const i32 kind = fresh.tag / MAX_MODES;
-    chain.alone(team, [&]() INLINE { listed = chain.depot(chain.open_route(kind)); });
+    chain.alone(team, [&]() INLINE {
+      listed = chain.depot(chain.open_route(kind));
+      chain.stop_cargoes[listed] = {};
+    });
     place = {fresh.score, listed,
              tables.rounds.with_mode(2 * insertion.task, fresh.tag % MAX_MODES)};
   }
@@ -75,11 +109,12 @@ DEVICE float place_in_round(const Team& team, Chain<Model>& chain, const Inserti
 
   const Stop<Model> before = chain.stops[place.after];
   const float energy = chain.rough_energy(chain.slot(before.route));
+  const Neighbours::Faults faults = faults_with(chain, place);
   if (chain.is_task(place.after) && tables.rounds.unloads(before.way) != place.calls_before) {
     chain.alone(team, [&]() INLINE { set_unloading(chain, place.after, place.calls_before); });
   }
   insert(team, chain, place.way, tables.ways[place.way], place.after);
-  team.once([&]() INLINE { refresh(chain, before.route); });
+  team.once([&]() INLINE { refresh_inserted(chain, insertion.task, faults); });
   OBSERVE(INSERTED, chain, place.score);
   return chain.rough_energy(chain.slot(before.route)) - energy;
 }
