@@ -1,13 +1,14 @@
 """What the search's machine code for sm_80 is made of, as NVIDIA's disassembler shows it."""
 
+import multiprocessing
 import pickle
 import re
 import subprocess
 import sys
 import tempfile
+from concurrent.futures import ProcessPoolExecutor
 from functools import cache
 from pathlib import Path
-from unittest import mock
 
 from building import built
 
@@ -20,12 +21,21 @@ DOUBLE = r"D(ADD|MUL|FMA|SETP|MNMX)\b|.*\.F64\b"
 SEARCHES = {model: f"search_shared_{model}" for model in ("plain", "mixed", "ordered")}
 
 
+def _compile_into(target, kernels, options):
+    compiler.OPTIONS.update(options)
+    target.write_bytes(pickle.dumps(resources.compile_all("sm_80", kernels)))
+
+
 def compiled_with(kernels, **options):
-    """The kernels for sm_80, with more options for the compiler."""
+    """The kernels for sm_80, with more options for the compiler.
+
+    They get a process of their own: once NVRTC has been given `ofast_compile`, every later compile
+    in that process comes out worse.
+    """
 
     def build(target):
-        with mock.patch.dict(compiler.OPTIONS, options):
-            target.write_bytes(pickle.dumps(resources.compile_all("sm_80", kernels)))
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as apart:
+            apart.submit(_compile_into, target, kernels, options).result()
 
     inputs = declarations.sources(), compiler.OPTIONS, compiler.nvrtc_version(), kernels
     return pickle.loads(built("-".join(["cubins", *options]), inputs, build).read_bytes())
