@@ -15,7 +15,7 @@ using u64 = unsigned long long;
 #define RARE __device__ __forceinline__
 #define INLINED DEVICE
 #define VECTORISED DEVICE
-#define INLINE
+#define INLINE __attribute__((always_inline))
 #define UNROLL _Pragma("unroll")
 #define ROLLED _Pragma("unroll 1")
 #elif defined(GPUSOLVE_EMULATOR) || defined(GPUSOLVE_COMPACT)  // built for a short compile time
