@@ -71,6 +71,7 @@ def workloads(backend: Backend, scale: Scale) -> dict[str, Work]:
     rounds = plain.with_options(tip=[2, 3], objectives="cost,overlap", u_turns="junctions")
     for model, problem in ("planar", planar), ("rounds", rounds):
         work[f"search, {model}"] = partial(_searched, backend, scale, problem, {})
+    work["tables for parts"] = partial(_searched, backend, scale, planar, {"parts": 2})
     return work | _operator_workloads(backend, scale.population, plain)
 
 
