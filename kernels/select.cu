@@ -22,6 +22,11 @@ constexpr double GOLDEN_RATIO = 0.618;  // staggers the chains' sweeps
 constexpr double CHEAP_END = 0.3;       // the share of chains that sweep from the cheapest point
 constexpr double SWEEP_WEIGHT = 0.25;  // the others begin at the best for this much of their weight
 
+// A route that would pay once it is good loses money while it is hot, and one that has dissolved
+// seldom forms again. So prizes count for more at first, and come down to their worth.
+constexpr double FIRST_PRIZE_MARKUP = 1;
+constexpr double TRUE_PRIZES_FROM = 0.6;  // progress
+
 constexpr double HEAT_UNITS_PER_ROUTE = 20;
 constexpr double HEAT_PER_WEIGHT = 0.1;
 constexpr double OVERLAPS_PER_TASK = 2;  // that moving one to another route may add or save
@@ -69,6 +74,7 @@ struct Select : Kernel {
           leads ? 0 : geometric(annealing.least_weight, annealing.most_weight, share);
       set_weights(next, weight, directions);
       next.temperature = temperature(next, annealing) * (1 + HEAT_PER_WEIGHT * weight);
+      next.prize_markup = prize_markup();
     });
 
     const i64* known = archive.values + run_index * archive.rows * tables.objectives;
@@ -187,6 +193,12 @@ struct Select : Kernel {
         state.weights[measure] += preference * double(coefficients[measure]);
       }
     }
+  }
+
+  // A run's first generation may be its only one, and so has none.
+  DEVICE double prize_markup() const {
+    if (!tables.rounds.has_prizes || progress == 0) return 0;
+    return FIRST_PRIZE_MARKUP * maximum(1 - progress / TRUE_PRIZES_FROM, 0.0);
   }
 
   // It falls geometrically, and is in proportion to the solution's own costs.

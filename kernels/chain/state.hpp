@@ -12,6 +12,7 @@ struct ChainState {
   double floors[Limit::COUNT];  // no penalty falls below these
   double ceiling;               // a penalty that passes this starts again from low down
   double temperature;
+  double prize_markup;  // the share by which the energy overstates every prize; see select.cu
   double preferences[MAX_OBJECTIVES];  // the same weights, by objective
   i64 measured[Measure::COUNT];
   i64 excess[Limit::COUNT];
@@ -20,13 +21,16 @@ struct ChainState {
   i64 epsilon;         // as in an ε-constraint: a value of it below this earns nothing more
   i64 age;             // the steps that it has taken
   double slopes[MAX_FORMULAS];  // see find_slopes
-  FIELDS(weights, penalties, floors, ceiling, temperature, preferences, measured, excess,
-         route_costs, fair_objective, epsilon, age, slopes)
+  FIELDS(weights, penalties, floors, ceiling, temperature, prize_markup, preferences, measured,
+         excess, route_costs, fair_objective, epsilon, age, slopes)
 
   // Whether the chain weighs the longest route or the imbalance.
   DEVICE bool balances() const {
     return weights[Measure::LONGEST] + weights[Measure::IMBALANCE] > 0;
   }
+
+  // What the energy charges for each unit of a prize that is left out.
+  DEVICE double prize_weight() const { return weights[Measure::COST] * (1 + prize_markup); }
 
   // Whether it weighs a measure that is convex, and not linear, in a route's cost.
   DEVICE bool is_convex() const {
@@ -42,6 +46,7 @@ struct RoughState {
 
   float weights[Measure::FORMULAS];
   float penalties[Limit::COUNT];
+  float prize_weight;
 };
 
 // One run's settings. gpusolve/algorithms/anneal/settings.py explains each.

@@ -63,8 +63,8 @@ DEVICE double survey_rounds(const Team& team, const Chain<Model>& chain) {
   const RoundSurvey now{sum(team, rounds.has_prizes ? chain.tasks() : 0, forfeit),
                         sum(team, i32(rounds.junctions), overlap)};
   const RoundSurvey kept = chain.surveys->kept;
-  const double* weights = chain.work.state.weights;
+  const ChainState& state = chain.work.state;
   team.once([&]() INLINE { chain.surveys->latest = now; });
-  return weights[Measure::COST] * double(now.forfeits - kept.forfeits) +
-         weights[Measure::OVERLAP] * double(now.overlap - kept.overlap);
+  return state.prize_weight() * double(now.forfeits - kept.forfeits) +
+         state.weights[Measure::OVERLAP] * double(now.overlap - kept.overlap);
 }

@@ -37,6 +37,8 @@ struct Weight {
   // the place of orient.
   using KeepUnloading   = Odds< 7,   8>;  // move_unloading follows the removal
   using Generous        = Odds< 1,   2>;  // the step takes prizes to be greater than they are
+  using DropTasks       = Odds< 1,  32>;  // with prizes, in place of a rebuild
+  using DropFromHead    = Odds< 1,   4>;  // of the route, and not from the seed
 
   // The order in which removed tasks go back, as shares.
   static constexpr i32 AT_RANDOM      = 4;

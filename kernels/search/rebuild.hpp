@@ -4,6 +4,7 @@
 #pragma once
 #include "chain/ending.hpp"
 #include "moves/change_kind.hpp"
+#include "moves/drop_tasks.hpp"
 #include "moves/remove_strings.hpp"
 #include "moves/wake_tasks.hpp"
 #include "search/queue.hpp"
@@ -40,6 +41,10 @@ DEVICE bool rebuild(const Team& team, Chain<Model>& chain, i32 seed, bool buildi
     const i32 centre = seed;
     if constexpr (Model::rounds) seed = served_near(team, chain, centre);
     const bool cuts = !Model::rounds || seed != ABSENT;
+    if constexpr (Model::rounds) {
+      const bool drops = cuts && chain.tables.rounds.has_prizes && Weight::DropTasks::drawn(random);
+      if (drops) return drop_tasks(team, chain, seed, random);
+    }
     if constexpr (Model::mixed) {
       if (cuts && chain.tables.kind_count > 1 && Weight::ChangeKind::holds_first(ticket)) {
         change_kind(team, chain, seed, random);
@@ -71,12 +76,11 @@ DEVICE bool rebuild(const Team& team, Chain<Model>& chain, i32 seed, bool buildi
                       .near_count = ruin.near_count};
   const bool gives_up = !building && may_give_up(chain);
   float allowance = gives_up ? float(threshold - energy_change(team, chain)) : 0;
-  float generosity = MOST_GENEROSITY;
+  Generosity generosity;
   if constexpr (Model::rounds) {
     allowance +=
         team.ordered_sum(woken, [&](i32 k) INLINE { return forfeit_of(chain, work.removed[k]); });
-    const float share = Weight::Generous::drawn(random) ? random.rough_unit() : 0;
-    if (!building) generosity = 1 + (MOST_GENEROSITY - 1) * share * share;
+    generosity = draw_generosity(chain, building, random);
   }
   OBSERVE(REMOVED, chain, 0);
   ROLLED

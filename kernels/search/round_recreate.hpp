@@ -9,10 +9,25 @@
 // much greater.
 constexpr float MOST_GENEROSITY = 4;
 
+// The most that an optional task's place may score is the greater of these.
+struct Generosity {
+  float forfeits = 1;  // times the task's own
+  float score = 0;
+};
+
+// Dropping tasks that do not pay is far easier than founding a route that does. So a first plan
+// takes every task that keeps the limits: there, one unit past any limit scores a whole penalty.
+template <class Model>
+DEVICE Generosity draw_generosity(const Chain<Model>& chain, bool building, Random& random) {
+  if (building) return {MOST_GENEROSITY, chain.work.rough.penalties[Limit::CAPACITY] / 2};
+  const float share = Weight::Generous::drawn(random) ? random.rough_unit() : 0;
+  return {.forfeits = 1 + (MOST_GENEROSITY - 1) * share * share};
+}
+
 // What leaving a task out adds to the energy.
 template <class Model>
 DEVICE float forfeit_of(const Chain<Model>& chain, i32 task) {
-  return chain.work.rough.weights[Measure::COST] * float(chain.tables.rounds.duties[task].prize);
+  return chain.work.rough.prize_weight * float(chain.tables.rounds.duties[task].prize);
 }
 
 // The best new route for one task, if it scores below `bound`. The tag is MAX_MODES × kind + mode.
@@ -80,15 +95,16 @@ DEVICE void refresh_inserted(const Chain<Model>& chain, i32 task, Neighbours::Fa
 // As place_task does in the other models.
 template <class Model>
 DEVICE float place_in_round(const Team& team, Chain<Model>& chain, const Insertion& insertion,
-                            bool alone, float generosity) {
+                            bool alone, Generosity generosity) {
   const Tables& tables = chain.tables;
   const i32 used = chain.counts.used;
   const bool may_open = used < i32(tables.max_routes);
   const bool must_open = used < i32(tables.min_routes) || (alone && may_open);
   const bool optional = tables.rounds.duties[insertion.task].prize != REQUIRED && !must_open;
   const float forfeit = forfeit_of(chain, insertion.task);
+  const float worth = maximum(generosity.forfeits * forfeit, generosity.score);
 
-  RoundPlace place{optional ? generosity * forfeit : ROUGHLY_INFINITE};
+  RoundPlace place{optional ? worth : ROUGHLY_INFINITE};
   if (used && !must_open) place = best_place_below(team, chain, insertion, place.score);
   const RoughChoice fresh =
       may_open ? best_new_round(team, chain, insertion, place.score) : RoughChoice{};

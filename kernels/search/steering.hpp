@@ -22,6 +22,7 @@ DEVICE void round_weights(const Team& team, const Chain<Model>& chain) {
     work.rough.penalties[k] = rough_penalty(work.state.penalties[k]);
   });
   team.once([&]() INLINE {
+    if constexpr (Model::rounds) work.rough.prize_weight = float(work.state.prize_weight());
     const double target = double(chain.tables.target);
     const double absolute_weight = weights[Measure::ABSOLUTE_DEVIATION];
     const double squared_weight = weights[Measure::SQUARED_DEVIATION];

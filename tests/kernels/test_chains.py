@@ -78,6 +78,13 @@ def test_selection_equals_its_twin(backend, seed):
         rig.search_and_check(10)
 
 
+@pytest.mark.parametrize(("progress", "markup"), [(0.0, 0), (0.3, 0.5), (0.6, 0), (1.0, 0)])
+def test_prizes_come_down_to_their_worth(backend, progress, markup):
+    rig = Rig(random_problem(1, 8, [], ["cost"], always=["prizes"]), backend, 1)
+    rig.select_and_check(progress)
+    assert {state.prize_markup for state in rig.states()} == {markup}
+
+
 @pytest.mark.parametrize("objectives", ["cost,longest", "imbalance,cost", "squares,imbalance"])
 def test_the_swept_epsilon_equals_its_twin(backend, objectives):
     rig = Rig(read(INSTANCES / "mixed.json", objectives=objectives), backend, 1)

@@ -92,7 +92,8 @@ class Oracle:
             after = self.reference.steered_terms(chain)
             (task,) = added
             prize = self.problem.units.prize(self.problem.tasks[task])
-            after["its prize, which a score leaves out"] = chain.state.weights["cost"] * prize
+            weight = chain.state.weights["cost"] * (1 + chain.state.prize_markup)
+            after["its prize, which a score leaves out"] = weight * prize
             what = "an insertion's score"
             expect_change(chain.number, before, after, what, SCORE_ERROR, FLOAT_ERROR)
             self.seen["scores checked"] += 1

@@ -106,6 +106,13 @@ FAULTS = {
         "if (!ON) chain.counts.used = chain.used_at_first;",
         "the number of routes",
     ),
+    "a step forgets the prizes' markup": Fault(
+        "chain/unserved.hpp",
+        "return state.prize_weight() *",
+        "return (ON ? state.weights[Measure::COST] : state.prize_weight()) *",
+        "a step's change",
+        switches=("prizes",),
+    ),
     "penalties adapt the wrong way": Fault(
         "search/step.hpp",
         "const float kept = state.excess[limit] == 0;",

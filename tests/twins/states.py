@@ -21,6 +21,7 @@ class ChainState:
     floors: dict[str, float]
     ceiling: float
     temperature: float
+    prize_markup: float
     preferences: list[float]
     measured: dict[str, int]
     excess: dict[str, int]
