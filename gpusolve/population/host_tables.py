@@ -17,6 +17,7 @@ from gpusolve.population.distances import NARROW, Table, table_for
 from gpusolve.population.geometry import Geometry, Plane, geometry_for
 from gpusolve.population.hops import hop_table
 from gpusolve.population.screening import screen
+from gpusolve.population.sharing import companions_first
 
 SPACED_FROM = 3  # nearest tasks
 CURVE_BITS = 12  # of each coordinate
@@ -74,6 +75,7 @@ class HostTables:
             self.near, self.tour = self.geometry.nearest(task_ends)
         else:
             self.near, self.tour = self.table.nearest(task_ends, self._windows(problem), cpu)
+        self.near = companions_first(problem, self.near)
         self._trace(problem)
 
     @property

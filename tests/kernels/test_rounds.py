@@ -5,8 +5,9 @@ from oracle.running import all_that_is_stored, assert_sound
 from samples import ROUND_SWITCHES, SWITCHES, fronts, random_problem
 from twins.exhaustive import exhaustive_front
 
-from gpusolve import InputError, Result, check, read, solve, solve_many
+from gpusolve import InputError, Problem, Result, VehicleType, check, read, solve, solve_many
 from gpusolve.backends.cpu import Cpu
+from gpusolve.population.host_tables import host_tables
 from gpusolve.solver.registry import ALGORITHMS
 
 FEATURES = (*ROUND_SWITCHES, "releases")
@@ -88,3 +89,13 @@ def test_problems_results_starts_and_checkpoints_keep_every_feature(seed, tmp_pa
 def test_an_algorithm_without_the_rounds_model_refuses_by_name(name):
     with pytest.raises(InputError, match=f"{name} cannot solve this problem: it has tips"):
         solve(with_feature("tips", 0, 5), algorithm=name)
+
+
+def test_near_tasks_that_cannot_share_a_vehicle_come_last():
+    points = [(0, 0), *((10 + k, 0) for k in range(5))]
+    problem = Problem.from_coordinates(
+        points,
+        vehicle_types=[(), (0,), (1,), (1,), (0,), (0,)],
+        fleet=[VehicleType(count=1), VehicleType(count=1)],
+    )
+    assert host_tables(problem).near[0].tolist() == [3, 4, 1, 2]

@@ -28,7 +28,7 @@ SETTINGS = {
     "string": _number(10, "the longest string that a ruin cuts", 1, 40),
     "places": _number(AUTO, "near tasks beside which an insertion looks", 1, 64),
     "feasible": _number(
-        0.4, "share of states that each penalty aims to keep within its limit", 0.01, 0.99
+        AUTO, "share of states that each penalty aims to keep within its limit", 0.01, 0.99
     ),
     "selection": _number(AUTO, "rivals that a chain meets in a generation, on average", 0, 1024),
     "restart": _number(0.07, "chance that a chain of the front restarts from the archive", 0, 1),

@@ -28,7 +28,15 @@ LAST_HEAT = 0.04  # as a share of the usual drive between tasks
 LEAST_PASSING_SHARE = 0.02
 OVERLAP_HEAT = 2.0  # a border between two routes moves only across states that share more junctions
 FLEET_HEAT = 2.0  # with several vehicle types or depots
-SITE_HEAT = 7.0  # where some tasks are only for some types
+WINDOW_HEAT = 2.5  # windows and prizes, too, fix the routes' courses while a chain is still hot
+WINDOW_RECOVERY = 4  # times as much heat as other problems, for a budget
+WINDOW_LAST_HEAT = 0.03  # at least, since the nearest tasks can seldom follow each other
+FEASIBLE = 0.4
+WINDOW_FEASIBLE = (
+    0.7  # several penalties swing at once, and each late route takes many steps to mend
+)
+LEAST_HEAT = 0.05
+STEPS_PER_HEAT = 200  # for each task, that a chain needs to recover from a first heat of 1
 HEAT_PER_DOUBLING = 0.28  # of the tries of a part
 STEPS_PER_TASK = 1500  # a chain's worth: with fewer, longer chains beat more chains
 
@@ -153,6 +161,13 @@ def _weights(problem: Problem) -> tuple[float, float]:
     return 0.3 if len(problem.objectives) > 1 else 3.0, 60.0
 
 
+def _sets_early(batch: Batch) -> bool:
+    """Whether windows, prizes or barred vehicles keep a cool chain from changing its routes much."""
+    tasks = batch.problem.tasks
+    binds = any(task.window or task.vehicle_types or task.prize is not None for task in tasks)
+    return binds and batch.objectives == 1 and batch.tasks >= SMALL
+
+
 def _last_heat(batch: Batch) -> float:
     """The last moves are short ones, so the drives from the depot should not count in it."""
     host = batch.tables.host
@@ -160,7 +175,8 @@ def _last_heat(batch: Batch) -> float:
     if not spacing or batch.tasks < SMALL:
         return LAST_HEAT
     trips = float(host.ways["alone"].mean()) / max(int(host.kinds["rate"].min()), 1)
-    return LAST_HEAT * spacing / (spacing + trips * batch.usual_routes / batch.tasks)
+    heat = LAST_HEAT * spacing / (spacing + trips * batch.usual_routes / batch.tasks)
+    return max(heat, WINDOW_LAST_HEAT) if _sets_early(batch) else heat
 
 
 def _passing_share(batch: Batch) -> float:
@@ -179,8 +195,8 @@ def _hottest(batch: Batch) -> float:
     """The first heat of a run with steps to spare. Which vehicle takes which ground is settled
     early in a run, and only a hot chain can still change that."""
     problem = batch.problem
-    if batch.objectives == 1 and any(task.vehicle_types for task in problem.tasks):
-        return SITE_HEAT
+    if _sets_early(batch):
+        return WINDOW_HEAT
     if batch.objectives == 1 and len(problem.depot_pairs) > 1:
         return FLEET_HEAT
     return min((0.4 if batch.objectives > 1 else 0.7) * max(SMALL / batch.tasks, 1), FLEET_HEAT)
@@ -201,7 +217,10 @@ def schedule(batch: Batch, budget: Budget, size: int, own: Settings) -> dict[str
     # A chain with few steps for each task could not recover from a hot start. Selection cools a
     # population by itself, so the harder it is, the hotter the chains must be to keep moving.
     selection = min(size / own["tries"] / 64, 1.0)
-    heat = min(max(steps * size ** (1 / 3) / batch.tasks / 200, 0.05), _hottest(batch))
+    affordable = steps * size ** (1 / 3) / batch.tasks / STEPS_PER_HEAT
+    if _sets_early(batch):
+        affordable *= WINDOW_RECOVERY
+    heat = min(max(affordable, LEAST_HEAT), _hottest(batch))
     if batch.problem.uses("overlap"):
         heat = OVERLAP_HEAT
     # Keeping only a part's best try cools it too.
@@ -213,6 +232,7 @@ def schedule(batch: Batch, budget: Budget, size: int, own: Settings) -> dict[str
         "final_heat": round(_last_heat(batch) * (1 + selection / 2) * scale, 5),
         "places": 24.0 if any(task.window for task in batch.problem.tasks) else 16.0,
         "relink": 0.1 if _relinks_blindly(batch) else 0.2,
+        "feasible": WINDOW_FEASIBLE if _sets_early(batch) else FEASIBLE,
         "selection": selection,
         "least_weight": least_weight,
         "most_weight": most_weight,

@@ -1,0 +1,26 @@
+"""Which near tasks can share a route, where some tasks are only for some vehicle types."""
+
+import numpy as np
+
+from gpusolve.model.arrays import Indices
+from gpusolve.model.problem import Problem
+
+FIRST_RANK = 3  # of the nearest task, so that an unlikely companion can fall behind others
+SHARE_POWER = 0.4  # a task's rank is divided by its share of suitable types, to this power
+LEAST_SHARE = 1e-3
+
+
+def companions_first(problem: Problem, near: Indices) -> Indices:
+    """Each task's near tasks, with those moved back whose vehicles may seldom or never serve it.
+
+    An insertion looks only beside the first few, and a place in a barred route is of no use to it.
+    """
+    if not any(task.vehicle_types for task in problem.tasks):
+        return near
+    every_type = range(len(problem.fleet))
+    masks = [sum(1 << k for k in set(task.vehicle_types or every_type)) for task in problem.tasks]
+    types = np.array(masks, np.uint64)
+    theirs = types[near]
+    share = np.bitwise_count(types[:, None] & theirs) / np.bitwise_count(theirs).astype(float)
+    ranks = (FIRST_RANK + np.arange(near.shape[1])) / (share + LEAST_SHARE) ** SHARE_POWER
+    return np.take_along_axis(near, np.argsort(ranks, axis=1, kind="stable"), axis=1)
