@@ -4,9 +4,9 @@ import re
 from collections import Counter
 
 from gpusolve.io.format import Format, has_line
-from gpusolve.io.keyed import Header, amounts, node_number, number
+from gpusolve.io.keyed import Header, amounts, number
 from gpusolve.io.text import Source
-from gpusolve.model.errors import fault, unknown
+from gpusolve.model.errors import fault, unknown, warn
 from gpusolve.model.fleet import VehicleType
 from gpusolve.model.instance import Instance
 from gpusolve.model.network import Network
@@ -22,6 +22,7 @@ _KEYS = (
 _KEY = re.compile(r"([a-z_]+)\s*:(.*)")
 _ROW = re.compile(r"\(\s*(\S+?)\s*,\s*(\S+?)\s*\)(.*)")
 _REQUIRED = ["serv_cost", "trav_cost", "demand"]
+_MISSPELT = "trave_cost"  # throughout the gdb_IF and bccm_IF sets
 
 
 def read_facilities(source: Source) -> Instance:
@@ -40,9 +41,11 @@ def read_facilities(source: Source) -> Instance:
             raise unknown("entry", key[1], _KEYS, where)
         elif kind:
             seen[kind] += 1
-            _add_row(streets, line.lower(), kind, header.count("nodes", where), where)
+            _add_row(streets, line.lower().replace(_MISSPELT, "trav_cost"), kind, where)
     for kind in _KINDS:
         header.expect(kind, seen[kind], f"rows of {kind.upper()}", where)
+    if len(streets.ids) > header.count("nodes", where):
+        warn(f"{source.name}: the rows name {len(streets.ids):,} nodes, which is more than NODES")
     lacks_sites = "max_trip" in header.entries and "dumping_sites" not in header.entries
     if lacks_sites or "depot" not in header.entries:
         raise fault(where, "DEPOT or DUMPING_SITES is missing; is the file cut short?")
@@ -62,22 +65,28 @@ def read_facilities(source: Source) -> Instance:
 
 def _nodes(header: Header, key: str, streets: Streets) -> list[int]:
     text, where = header.entries[key]
-    words = re.split(r"[\s,;]+", text)
-    size = header.count("nodes")
-    names = [node_number(number(word, "a node", where), size, where) for word in words]
+    names = [_node_id(word, where) for word in re.split(r"[\s,;]+", text)]
     for name in names:
-        streets.node(name)
+        if name not in streets.ids:
+            raise fault(where, f"{key.upper()} has node {name}, but no row does")
     return names
 
 
-def _add_row(streets: Streets, line: str, kind: str, size: int, where: str) -> None:
+def _node_id(word: str, where: str) -> int:
+    """Any whole number, since the sets from real towns have gaps and negative ids."""
+    value = number(word, "a node", where)
+    if not value.is_integer():
+        raise fault(where, f"a node must be a whole number, not {word!r}")
+    return int(value)
+
+
+def _add_row(streets: Streets, line: str, kind: str, where: str) -> None:
     row = _ROW.fullmatch(line)
     labels = _REQUIRED if kind.startswith("req") else ["cost"]
     if not row or row[3].split()[::2] != labels:
         wanted = " ".join(f"{label} 5" for label in labels)
         raise fault(where, f"expected a row such as '(1,2) {wanted}', but found {line[:60]!r}")
-    ends = amounts(row.groups()[:2], ("node", "node"), where)
-    tail, head = (node_number(end, size, where) for end in ends)
+    tail, head = (_node_id(end, where) for end in row.groups()[:2])
     values = dict(zip(labels, amounts(row[3].split()[1::2], labels, where), strict=True))
     cost = values.get("trav_cost", values.get("cost"))
     link = streets.add(tail, head, Costs(cost, cost if kind.endswith("edges") else None))

@@ -29,6 +29,9 @@ TEXT = {
         "is one of Li and Lim's problems. Their pairs of a pickup and a delivery are not modelled "
         "by gpusolve"
     ),
+    r"^nbtrucks\s*=[\s\S]*\bminspac\s*=": (
+        "is a periodic arc routing problem. Service on several days is not modelled by gpusolve"
+    ),
     r"\AStringID\s+Type\s": "is an electric routing problem. Charging is not modelled by gpusolve",
     r"\ARoute\s*#\s*1\s*:": "is a solution, not a problem: give it with --start, or to gpusolve check",
     r"\A(c\b.*\n)*p (sp|edge) \d+ \d+": "is a DIMACS graph: write it as a table of from, to and cost",

@@ -57,6 +57,8 @@ def test_each_format_gives_its_optimum_however_it_is_saved(tmp_path, name):
         ("turns.dat", "3\t2\t1\t0\tR\n", "", ["2 turns", "cut short"]),
         ("tips.txt", "DUMPING_SITES : 4", "", ["DUMPING_SITES", "cut short"]),
         ("tips.txt", "trav_cost 10", "cost 10", ["line 12", "trav_cost"]),
+        ("tips.txt", "DUMPING_SITES : 4", "DUMPING_SITES : 9", ["line 19", "node 9", "no row"]),
+        ("tips.txt", "(3,4)", "(3,4.5)", ["line 17", "whole number"]),
         ("cordeau.txt", "5 20 0 0 0 0 0\n", "", ["2 depots", "cut short"]),
         ("carp.dat", " DEPOSITO : 1\n", "", ["cut short"]),
         ("carp.dat", "coste 4", "coste x", ["line 12", "'x'"]),
@@ -215,3 +217,22 @@ def test_valencia_files_may_count_their_nodes_from_zero(tmp_path):
     (tmp_path / "zero.dat").write_text(lowered)
     problem = gpusolve.read(tmp_path / "zero.dat", objectives="cost")
     assert gpusolve.solve(problem, generations=3)[0].values == (OPTIMA["carp.dat"],)
+
+
+@pytest.mark.parametrize(
+    "changes", [{"trav_cost": "trave_cost"}, {",4)": ",-754)", "SITES : 4": "SITES : -754"}]
+)
+def test_tips_files_are_read_as_the_other_published_sets_write_them(tmp_path, changes):
+    text = (FILES / "tips.txt").read_text()
+    for old, new in changes.items():
+        text = text.replace(old, new)
+    (tmp_path / "tips.txt").write_text(text)
+    problem = gpusolve.read(tmp_path / "tips.txt", objectives="cost")
+    assert gpusolve.solve(problem, generations=3, population=2)[0].values == (OPTIMA["tips.txt"],)
+
+
+def test_a_tips_file_with_more_nodes_than_its_header_says_draws_a_warning(tmp_path):
+    text = (FILES / "tips.txt").read_text()
+    (tmp_path / "tips.txt").write_text(text.replace("NODES : 4", "NODES : 3"))
+    with pytest.warns(UserWarning, match="4 nodes, which is more than NODES"):
+        gpusolve.read(tmp_path / "tips.txt")

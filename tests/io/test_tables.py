@@ -218,6 +218,7 @@ def test_vrooms_skills_capacities_and_open_ends(read):
         (vroom(jobs=[3]), "not valid input for VROOM"),
         ("25 200 1\n0 40 50 0 0 1236 0 0 0\n1 45 68 -10 912 967 90 11 0", "Li and Lim"),
         ("1 3 2 2\n0 160\n0 160\n0 1 1 0 0 0 0", "periodic"),
+        ("Name= x\nnbtrucks=2\n arc=1, From=1, to=2; freq= 2, minspac= 1", "periodic arc"),
         ('<?xml version="1.0"?>\n<kml xmlns="x"></kml>', "KML"),
         ('{"type": "LineString", "coordinates": [[NaN, 0], [1, 0]]}', "not finite"),
         ("Route #1: 1 2\nCost 4", "a solution"),
