@@ -26,6 +26,7 @@ constexpr double SWEEP_WEIGHT = 0.25;  // the others begin at the best for this 
 // seldom forms again. So prizes count for more at first, and come down to their worth.
 constexpr double FIRST_PRIZE_MARKUP = 1;
 constexpr double TRUE_PRIZES_FROM = 0.6;  // progress
+constexpr i32 UNMARKED_ONE_IN = 4;        // chains, for the sake of a run that is stopped early
 
 constexpr double HEAT_UNITS_PER_ROUTE = 20;
 constexpr double HEAT_PER_WEIGHT = 0.1;
@@ -74,7 +75,7 @@ struct Select : Kernel {
           leads ? 0 : geometric(annealing.least_weight, annealing.most_weight, share);
       set_weights(next, weight, directions);
       next.temperature = temperature(next, annealing) * (1 + HEAT_PER_WEIGHT * weight);
-      next.prize_markup = prize_markup();
+      next.prize_markup = prize_markup(chain);
     });
 
     const i64* known = archive.values + run_index * archive.rows * tables.objectives;
@@ -195,9 +196,8 @@ struct Select : Kernel {
     }
   }
 
-  // A run's first generation may be its only one, and so has none.
-  DEVICE double prize_markup() const {
-    if (!tables.rounds.has_prizes || progress == 0) return 0;
+  DEVICE double prize_markup(i32 chain) const {
+    if (!tables.rounds.has_prizes || (chain + 1) % UNMARKED_ONE_IN == 0) return 0;
     return FIRST_PRIZE_MARKUP * maximum(1 - progress / TRUE_PRIZES_FROM, 0.0);
   }
 

@@ -46,3 +46,8 @@ def test_a_first_plan_leaves_out_what_would_break_a_limit():
     result = solve(problem, generations=0, population=1, device="cpu")
     assert check(problem, result) == []
     assert [visit.task for route in result[0].routes for visit in route.tasks] == [0]
+
+
+def test_a_run_of_one_generation_already_weighs_true_prizes():
+    result = solve(village(prize=30), generations=1, device="cpu")
+    assert result[0].values == (30 * SIZE,)

@@ -27,12 +27,12 @@ SETTINGS = {"selection": 1.5, "restart": 0.5, "places": 5, "first": "insertion"}
 class Rig:
     """One run's chains, taken through a generation a kernel at a time."""
 
-    def __init__(self, problem, backend, seed):
+    def __init__(self, problem, backend, seed, size=SIZE):
         self.problem = problem
         self.seed = seed
         self.batch = Batch(problem, backend, [seed])
         self.settings = ANNEAL.resolve(SETTINGS)
-        search = Anneal(self.batch, SIZE, [self.settings], Budget(None, 10))
+        search = Anneal(self.batch, size, [self.settings], Budget(None, 10))
         self.packed = kernels.packed_settings(self.batch, [self.settings])
         empty = archives.empty_archive(self.batch, 8)
         self.chains, finds, _ = search.start(empty, None)
@@ -78,11 +78,11 @@ def test_selection_equals_its_twin(backend, seed):
         rig.search_and_check(10)
 
 
-@pytest.mark.parametrize(("progress", "markup"), [(0.0, 0), (0.3, 0.5), (0.6, 0), (1.0, 0)])
+@pytest.mark.parametrize(("progress", "markup"), [(0.0, 1), (0.3, 0.5), (0.6, 0), (1.0, 0)])
 def test_prizes_come_down_to_their_worth(backend, progress, markup):
-    rig = Rig(random_problem(1, 8, [], ["cost"], always=["prizes"]), backend, 1)
+    rig = Rig(random_problem(1, 8, [], ["cost"], always=["prizes"]), backend, 1, size=4)
     rig.select_and_check(progress)
-    assert {state.prize_markup for state in rig.states()} == {markup}
+    assert [state.prize_markup for state in rig.states()] == [markup, markup, markup, 0]
 
 
 @pytest.mark.parametrize("objectives", ["cost,longest", "imbalance,cost", "squares,imbalance"])

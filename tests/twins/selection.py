@@ -70,7 +70,7 @@ class Selection(NamedTuple):
         weight = 0 if leads else geometric(settings["least_weight"], settings["most_weight"], share)
         self._set_weights(state, weight, Random.of(self.seed, -1 - int(self.progress * 8), chain))
         state.temperature = self._temperature(state) * (1 + 0.1 * weight)
-        marks_up = self.problem.has_prizes and self.progress > 0
+        marks_up = self.problem.has_prizes and chain % 4 != 3
         state.prize_markup = max(1 - self.progress / 0.6, 0.0) if marks_up else 0.0
         state.epsilon = 0
         if state.fair_objective >= 0 and not leads and self.progress > 0.5:
