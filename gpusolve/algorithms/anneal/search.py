@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from gpusolve.algorithms.anneal import tuning
+from gpusolve.algorithms.anneal.schedule import schedule
 from gpusolve.algorithms.anneal.settings import SETTINGS
 from gpusolve.backends.arrays import Arrays
 from gpusolve.construction.starts import first_method, first_plans
@@ -42,7 +43,7 @@ class Anneal(Search):
             settle(self.settings, tuning.focused(batch, budget, size, shared))
         settle(self.settings, automatic | {"first": first_method(problem), "focus": 0, "rounds": 1})
         settle(self.settings, {"tries": tuning.tries(problem, size, shared["parts"])})
-        settle(self.settings, tuning.schedule(batch, budget, size, shared))
+        settle(self.settings, schedule(batch, budget, size, shared))
         self.steps = shared["steps"]
         if shared["parts"] > 1 and not shared["focus"]:
             self.worthwhile_steps = STEPS_PER_DEALT_TASK * batch.tasks

@@ -1,4 +1,4 @@
-"""The settings of the default search. tuning.py chooses those that are left to AUTO."""
+"""The settings of the default search. tuning.py and schedule.py choose those left to AUTO."""
 
 from gpusolve.engine.settings import ARCHIVE, AUTO, PATIENCE, Setting, Value
 

@@ -1,0 +1,115 @@
+"""The default search's automatic temperatures, and the settings that go with them."""
+
+import math
+
+from gpusolve.algorithms.anneal.tuning import steps_each, tries_of_a_part
+from gpusolve.engine.pacing import Budget
+from gpusolve.engine.settings import Settings
+from gpusolve.model.problem import Problem
+from gpusolve.population.batch import Batch
+from gpusolve.population.chain_states import lead_objective
+from gpusolve.population.tables import has_steady_windows
+
+TINY = 12  # tasks, as in kernels/select.cu
+SMALL = 60  # tasks below which chains have steps to spare, and start hotter
+LEAST_HEAT = 0.05
+STEPS_PER_HEAT = 200  # for each task, that a chain needs to recover from a first heat of 1
+HEAT_PER_DOUBLING = 0.28  # of the tries of a part
+LAST_HEAT = 0.04  # as a share of the usual drive between tasks
+LEAST_PASSING_SHARE = 0.02
+OVERLAP_HEAT = 2.0  # a border between two routes moves only across states that share more junctions
+FLEET_HEAT = 2.0  # with several vehicle types or depots
+FEASIBLE = 0.4
+
+# For a problem that _is_rigid.
+RIGID_HEAT = 2.5
+RIGID_HEAT_FACTOR = 4  # on the heat that a budget can afford
+RIGID_LAST_HEAT = 0.03  # at least, since the nearest tasks can seldom follow each other
+RIGID_FEASIBLE = 0.7  # several penalties swing at once, and all must be kept together
+
+
+def _weights(problem: Problem) -> tuple[float, float]:
+    """At weight 1 a vehicle is worth a whole route's cost, though one more often saves far less."""
+    lead = lead_objective(problem)
+    others = [set(each.weights) for k, each in enumerate(problem.objectives) if k != lead]
+    if lead >= 0 and {"vehicles"} in others:
+        return 0.02, 10.0 if len(others) == 1 else 60.0
+    return 0.3 if len(problem.objectives) > 1 else 3.0, 60.0
+
+
+def _is_rigid(batch: Batch) -> bool:
+    """Whether windows, prizes or barred vehicles keep a cool chain from changing its routes much."""
+    tasks = batch.problem.tasks
+    binds = any(task.window or task.vehicle_types or task.prize is not None for task in tasks)
+    return binds and batch.objectives == 1 and batch.tasks >= SMALL
+
+
+def _last_heat(batch: Batch) -> float:
+    """The last moves are short ones, so the drives from the depot should not count in it."""
+    host = batch.tables.host
+    spacing = float(host.spacings.mean())
+    if not spacing or batch.tasks < SMALL:
+        return LAST_HEAT
+    trips = float(host.ways["alone"].mean()) / max(int(host.kinds["rate"].min()), 1)
+    heat = LAST_HEAT * spacing / (spacing + trips * batch.usual_routes / batch.tasks)
+    return max(heat, RIGID_LAST_HEAT) if _is_rigid(batch) else heat
+
+
+def _passing_share(batch: Batch) -> float:
+    """Heat is a share of the cost for each task. What serving adds to that, no move can change."""
+    problem = batch.problem
+    if not problem.instance.has_serving_costs:
+        return 1.0
+    passing = {arc.number: arc.cost for arc in problem.network.arcs}
+    ways = [task.ways[0] for task in problem.tasks]
+    added = sum(way.cost - passing[way.arc] for way in ways if way.arc is not None)
+    in_all = float(batch.tables.host.spacings.sum()) / 10**problem.units.length
+    return min(max(1 - added / (in_all or 1), LEAST_PASSING_SHARE), 1.0)
+
+
+def _hottest(batch: Batch) -> float:
+    """The first heat of a run with steps to spare. Which vehicle takes which ground is settled
+    early in a run, and only a hot chain can still change that."""
+    problem = batch.problem
+    if _is_rigid(batch):
+        return RIGID_HEAT
+    if batch.objectives == 1 and len(problem.depot_pairs) > 1:
+        return FLEET_HEAT
+    return min((0.4 if batch.objectives > 1 else 0.7) * max(SMALL / batch.tasks, 1), FLEET_HEAT)
+
+
+def _relinks_blindly(batch: Batch) -> bool:
+    """Whether a relink's price leaves out much of what it changes."""
+    problem = batch.problem
+    return problem.ordered and batch.tasks > TINY and not has_steady_windows(problem)
+
+
+def schedule(batch: Batch, budget: Budget, size: int, own: Settings) -> dict[str, float]:
+    """The temperatures, and the other settings that depend on the budget."""
+    if own["focus"]:
+        steps = own["parts"] * steps_each(batch, budget, size, 1, own["steps"])
+    else:
+        steps = steps_each(batch, budget, size, own["parts"], own["steps"])
+    # A chain with few steps for each task could not recover from a hot start. Selection cools a
+    # population by itself, so the harder it is, the hotter the chains must be to keep moving.
+    selection = min(size / own["tries"] / 64, 1.0)
+    affordable = steps * size ** (1 / 3) / batch.tasks / STEPS_PER_HEAT
+    if _is_rigid(batch):
+        affordable *= RIGID_HEAT_FACTOR
+    heat = min(max(affordable, LEAST_HEAT), _hottest(batch))
+    if batch.problem.uses("overlap"):
+        heat = OVERLAP_HEAT
+    # Keeping only a part's best try cools it too.
+    for_tries = 1 + HEAT_PER_DOUBLING * math.log2(tries_of_a_part(own))
+    scale = for_tries * _passing_share(batch)
+    least_weight, most_weight = _weights(batch.problem)
+    return {
+        "heat": round(heat * (1 + 2.5 * selection) * scale, 3),
+        "final_heat": round(_last_heat(batch) * (1 + selection / 2) * scale, 5),
+        "places": 24.0 if any(task.window for task in batch.problem.tasks) else 16.0,
+        "relink": 0.1 if _relinks_blindly(batch) else 0.2,
+        "feasible": RIGID_FEASIBLE if _is_rigid(batch) else FEASIBLE,
+        "selection": selection,
+        "least_weight": least_weight,
+        "most_weight": most_weight,
+    }
