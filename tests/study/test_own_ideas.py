@@ -153,7 +153,11 @@ def test_a_job_requeues_only_itself_and_only_if_it_moved_on(cli, race, moves_on)
         SLURM_ARRAY_JOB_ID=7 SLURM_ARRAY_TASK_ID=3 SLURM_JOB_ID=7
         mkdir -p out/runs
         scontrol() {{ echo "$@"; }}
-        study() {{ {"touch out/runs/a;" * moves_on} kill -USR1 $$; exec sleep 60; }}
+        wait() {{ : > waiting; builtin wait "$@"; }}
+        study() {{
+          until [ -e waiting ]; do sleep 0.05; done  # so the script knows its job before the warning
+          {"touch out/runs/a;" * moves_on} kill -USR1 $$; exec sleep 60
+        }}
     """
     text = stand_ins + script.replace(command, "study \\")
     ended = subprocess.run(["bash", "-c", text], capture_output=True, text=True, timeout=30)
