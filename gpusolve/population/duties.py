@@ -11,6 +11,7 @@ from gpusolve.model.quantities import QUANTITIES
 from gpusolve.model.scaling import SATURATED, scale
 from gpusolve.model.tasks import Task
 from gpusolve.population.host_tables import HostTables
+from gpusolve.population.sharing import barred_types
 
 REQUIRED = -1  # in place of a prize
 NO_TABLE = np.zeros(1, np.int64)
@@ -77,12 +78,11 @@ def _from_tips(problem: Problem, host: HostTables) -> HostArray:
 
 def _duty(problem: Problem, task: Task, modes: int) -> tuple[object, ...]:
     units = problem.units
-    types = range(len(problem.fleet)) if task.vehicle_types else ()
     return (
         [scale(demand, units.load) for demand in task.demands],
         scale(task.pickup, units.load),
         REQUIRED if task.prize is None else units.prize(task),
-        sum(1 << k for k in types if k not in task.vehicle_types),
+        barred_types(problem, task),
         task.release,
         modes,
         problem.is_backhaul(task),

@@ -4,10 +4,17 @@ import numpy as np
 
 from gpusolve.model.arrays import Indices
 from gpusolve.model.problem import Problem
+from gpusolve.model.tasks import Task
 
 FIRST_RANK = 3  # of the nearest task, so that an unlikely companion can fall behind others
 SHARE_POWER = 0.4  # a task's rank is divided by its share of suitable types, to this power
 LEAST_SHARE = 1e-3
+
+
+def barred_types(problem: Problem, task: Task) -> int:
+    """A bit for each vehicle type that may not serve the task."""
+    types = range(len(problem.fleet)) if task.vehicle_types else ()
+    return sum(1 << k for k in types if k not in task.vehicle_types)
 
 
 def companions_first(problem: Problem, near: Indices) -> Indices:
@@ -17,8 +24,8 @@ def companions_first(problem: Problem, near: Indices) -> Indices:
     """
     if not any(task.vehicle_types for task in problem.tasks):
         return near
-    every_type = range(len(problem.fleet))
-    masks = [sum(1 << k for k in set(task.vehicle_types or every_type)) for task in problem.tasks]
+    every_type = (1 << len(problem.fleet)) - 1
+    masks = [every_type & ~barred_types(problem, task) for task in problem.tasks]
     types = np.array(masks, np.uint64)
     theirs = types[near]
     share = np.bitwise_count(types[:, None] & theirs) / np.bitwise_count(theirs).astype(float)

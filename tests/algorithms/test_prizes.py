@@ -9,11 +9,11 @@ FAR = 1000
 SIZE = 60  # more than one step can remove, or offer a place
 
 
-def village(prize, **options):
+def village(prize):
     """A row of houses, one unit apart, on the road that leads away from the depot."""
     points = [(0, 0), *((FAR + k, 0) for k in range(SIZE))]
     prizes = [None, *[prize] * SIZE]
-    return Problem.from_coordinates(points, prizes=prizes, objectives="cost", **options)
+    return Problem.from_coordinates(points, prizes=prizes, objectives="cost")
 
 
 @pytest.mark.parametrize("seed", range(3))

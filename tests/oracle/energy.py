@@ -71,9 +71,10 @@ class Reference:
         for name, value in self.evaluator.measures(self.routes(chain), weighed).items():
             floor = state.epsilon if ("measure", name) in EXTREMES else value
             terms["measure", name] = state.weights[name] * max(value, floor)
-        problem = self.evaluator.problem
         if state.prize_markup:
-            left_out = [task for k, task in enumerate(problem.tasks) if k not in chain.tasks]
+            problem = self.evaluator.problem
+            served = set(chain.tasks)
+            left_out = [task for k, task in enumerate(problem.tasks) if k not in served]
             forfeits = sum(map(problem.units.prize, left_out))
             terms["the prizes' markup"] = state.weights["cost"] * state.prize_markup * forfeits
         for name, amount in self.excess(chain).items():

@@ -39,12 +39,13 @@ def _weights(problem: Problem) -> tuple[float, float]:
 
 def _is_rigid(batch: Batch) -> bool:
     """Whether windows, prizes or barred vehicles keep a cool chain from changing its routes much."""
+    if batch.objectives != 1 or batch.tasks < SMALL:
+        return False
     tasks = batch.problem.tasks
-    binds = any(task.window or task.vehicle_types or task.prize is not None for task in tasks)
-    return binds and batch.objectives == 1 and batch.tasks >= SMALL
+    return any(task.window or task.vehicle_types or task.prize is not None for task in tasks)
 
 
-def _last_heat(batch: Batch) -> float:
+def _last_heat(batch: Batch, rigid: bool) -> float:
     """The last moves are short ones, so the drives from the depot should not count in it."""
     host = batch.tables.host
     spacing = float(host.spacings.mean())
@@ -52,7 +53,7 @@ def _last_heat(batch: Batch) -> float:
         return LAST_HEAT
     trips = float(host.ways["alone"].mean()) / max(int(host.kinds["rate"].min()), 1)
     heat = LAST_HEAT * spacing / (spacing + trips * batch.usual_routes / batch.tasks)
-    return max(heat, RIGID_LAST_HEAT) if _is_rigid(batch) else heat
+    return max(heat, RIGID_LAST_HEAT) if rigid else heat
 
 
 def _passing_share(batch: Batch) -> float:
@@ -67,11 +68,11 @@ def _passing_share(batch: Batch) -> float:
     return min(max(1 - added / (in_all or 1), LEAST_PASSING_SHARE), 1.0)
 
 
-def _hottest(batch: Batch) -> float:
+def _hottest(batch: Batch, rigid: bool) -> float:
     """The first heat of a run with steps to spare. Which vehicle takes which ground is settled
     early in a run, and only a hot chain can still change that."""
     problem = batch.problem
-    if _is_rigid(batch):
+    if rigid:
         return RIGID_HEAT
     if batch.objectives == 1 and len(problem.depot_pairs) > 1:
         return FLEET_HEAT
@@ -93,10 +94,11 @@ def schedule(batch: Batch, budget: Budget, size: int, own: Settings) -> dict[str
     # A chain with few steps for each task could not recover from a hot start. Selection cools a
     # population by itself, so the harder it is, the hotter the chains must be to keep moving.
     selection = min(size / own["tries"] / 64, 1.0)
+    rigid = _is_rigid(batch)
     affordable = steps * size ** (1 / 3) / batch.tasks / STEPS_PER_HEAT
-    if _is_rigid(batch):
+    if rigid:
         affordable *= RIGID_HEAT_FACTOR
-    heat = min(max(affordable, LEAST_HEAT), _hottest(batch))
+    heat = min(max(affordable, LEAST_HEAT), _hottest(batch, rigid))
     if batch.problem.uses("overlap"):
         heat = OVERLAP_HEAT
     # Keeping only a part's best try cools it too.
@@ -105,10 +107,10 @@ def schedule(batch: Batch, budget: Budget, size: int, own: Settings) -> dict[str
     least_weight, most_weight = _weights(batch.problem)
     return {
         "heat": round(heat * (1 + 2.5 * selection) * scale, 3),
-        "final_heat": round(_last_heat(batch) * (1 + selection / 2) * scale, 5),
+        "final_heat": round(_last_heat(batch, rigid) * (1 + selection / 2) * scale, 5),
         "places": 24.0 if any(task.window for task in batch.problem.tasks) else 16.0,
         "relink": 0.1 if _relinks_blindly(batch) else 0.2,
-        "feasible": RIGID_FEASIBLE if _is_rigid(batch) else FEASIBLE,
+        "feasible": RIGID_FEASIBLE if rigid else FEASIBLE,
         "selection": selection,
         "least_weight": least_weight,
         "most_weight": most_weight,
