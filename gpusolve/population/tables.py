@@ -147,7 +147,7 @@ def _numbers(problem: Problem, host: HostTables) -> dict[str, object]:
         "tracked": _mask(QUANTITIES, problem.tracked),
         "remeasures": problem.needs_pricing(Pricing.MEASURED),
         "steady_windows": has_steady_windows(problem),
-        "plain_windows": _has_plain_windows(problem),
+        "plain_windows": has_plain_windows(problem),
         "horizon": horizon(problem),
         "zones": len(speeds.zones) if speeds else 0,
     }
@@ -159,7 +159,8 @@ def has_steady_windows(problem: Problem) -> bool:
     return steady and "lateness" in problem.tracked
 
 
-def _has_plain_windows(problem: Problem) -> bool:
+def has_plain_windows(problem: Problem) -> bool:
+    """Whether steady windows are all that depends on the order of a route."""
     alone = {name for name in problem.tracked if not QUANTITIES[name].summed} == {"lateness"}
     return (
         has_steady_windows(problem)

@@ -3,6 +3,7 @@
 // Twin: tests/oracle/checks.py
 #pragma once
 #include "chain/stowing.hpp"
+#include "chain/windows.hpp"
 
 template <class Model>
 DEVICE void summarise(const Chain<Model>& chain, i32 route, const Totals<Model>& own) {
@@ -65,49 +66,6 @@ DEVICE Totals<Model> retime(const Chain<Model>& chain, i32 route) {
   return builder.totals;
 }
 
-// The same where only windows matter, with nothing to decide at each stop.
-template <class Model>
-DEVICE Totals<Model> retime_windows(const Chain<Model>& chain, i32 route) {
-  const Tables& tables = chain.tables;
-  const i32 home = chain.depot(route);
-  Totals<Model> totals = chain.routes[route];
-  const RoughHours hours = tables.rough_hours[totals.kind];
-  const Stop<Model> depot = chain.stops[home];
-  const auto serving = [&](const RoughService& service, i32 way) INLINE {
-    return service.time + float(tables.ways[way].cost) * hours.pace;
-  };
-  totals.lateness = 0;
-  float time = hours.open + float(depot.gap) * hours.pace;
-  float latest = hours.close;
-  chain.stop_times[home].done = hours.open;
-  chain.stop_times[home].latest = latest;
-  // The two walks go side by side, so that neither waits for its own loads.
-  i32 onward = depot.next;
-  i32 back = depot.previous;
-  ROLLED
-  while (onward != home) {
-    const Stop<Model>& early = chain.stops[onward];
-    const RoughService& first = tables.rough_services[early.way];
-    if (Clock<Roughly>::is_late(time, first.close)) {
-      totals.lateness += Clock<Roughly>::late_ticks(time, first.close);
-      time = first.close;
-    }
-    time = maximum(time, first.open) + serving(first, early.way);
-    chain.stop_times[onward].done = time;
-    time += float(early.gap) * hours.pace;
-    onward = early.next;
-
-    const Stop<Model>& late = chain.stops[back];
-    const RoughService& second = tables.rough_services[late.way];
-    latest -= float(late.gap) * hours.pace + serving(second, late.way);
-    latest = maximum(minimum(latest, second.close), second.open);
-    chain.stop_times[back].latest = latest;
-    back = late.previous;
-  }
-  if (totals.tasks) totals.lateness += Clock<Roughly>::late_ticks(time, hours.close);
-  return totals;
-}
-
 // In ticks, for a route that has just been retimed.
 template <class Model>
 DEVICE i64 rough_duration(const Chain<Model>& chain, i32 route) {
@@ -132,6 +90,13 @@ INLINED void refresh_times(const Chain<Model>& chain, i32 route, bool exact) {
   const bool lasts = rough.tasks && tracks(chain.tables, Quantity::DURATION);
   rough.duration = lasts ? rough_duration(chain, route) : 0;
   chain.routes[route].totals() = rough;
+}
+
+// The same, for a route whose times were right until this task was inserted.
+template <class Model>
+INLINED void retime_inserted(const Chain<Model>& chain, i32 task) {
+  if (chain.tables.plain_windows && retime_around(chain, task)) return;
+  refresh_times(chain, chain.stops[task].route, false);
 }
 
 // Renews a route's summary, and in the ordered model its times. Unless its totals are `exact`

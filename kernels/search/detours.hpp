@@ -135,14 +135,13 @@ struct WindowDetours {
     return item.there[side][w] + item.onward[side][w] - item.gaps[side] + costs[w];
   }
 
-  INLINED float late_ticks(const Fetched& item, i32 side, i32 w) const {
+  INLINED float lateness(const Fetched& item, i32 side, i32 w) const {
     const float arrival = item.done[side] + item.there[side][w] * pace;
     const float begun = maximum(minimum(arrival, service.close), service.open);
     const float onward = begun + service.time + (costs[w] + item.onward[side][w]) * pace;
     const float direct = item.done[side] + item.gaps[side] * pace;
-    const float later =
-        rough_late_ticks(onward, item.latest[side]) - rough_late_ticks(direct, item.latest[side]);
-    return rough_late_ticks(arrival, service.close) + positive(later);
+    const float harmless = maximum(direct, Roughly::about(item.latest[side]));
+    return positive(arrival - Roughly::about(service.close)) + positive(onward - harmless);
   }
 };
 

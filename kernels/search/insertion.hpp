@@ -38,6 +38,7 @@ struct Insertion {
   Prices prices;
   NarrowRow<i32> near;
   const i32* depots;
+  i32 depot_count = DEPOTS_LISTED;
   i32 task;
   i32 blink;
 
@@ -57,10 +58,18 @@ struct Insertion {
 
   // The candidates are the near tasks, the listed depots, and padding up to whole vectors.
   INLINED i32 candidate_count() const {
-    return (prices.near_count + DEPOTS_LISTED + SIMD_WIDTH - 1) & -SIMD_WIDTH;
+    return (prices.near_count + depot_count + SIMD_WIDTH - 1) & -SIMD_WIDTH;
   }
 
   INLINED i32 candidate(i32 index) const {
     return index < prices.near_count ? near[index] : depots[index - prices.near_count];
+  }
+
+  // From now on, the candidates are the next `count` near tasks, and padding.
+  INLINED void move_on_to(i32 count) {
+    near.first += prices.near_count;
+    prices.near_count = count;
+    depots += depot_count;
+    depot_count = 0;
   }
 };

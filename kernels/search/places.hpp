@@ -42,7 +42,7 @@ struct SummedScores {
   const Band band = shaped ? whole(chain.work.band) : Band{};
   const Curve curve = shaped ? whole(chain.work.curve) : Curve{};
   const float overlength = shaped ? chain.work.rough.penalties[Limit::LENGTH] : 0;
-  const float lateness = windows ? chain.work.rough.penalties[Limit::WINDOWS] : 0;
+  const float lateness = windows ? chain.work.rough.penalties[Limit::WINDOWS] * TICKS<float> : 0;
 
   INLINED Item fetch(i32 index) const {
     const i32 s = insertion.candidate(index);
@@ -72,7 +72,7 @@ struct SummedScores {
       total += shape_score(band, curve, item.route[ROUTE_COST], added);
       total += overlength * positive(length - positive(item.route[SPARE_LENGTH]));
     }
-    if constexpr (windows) total += lateness * detours.late_ticks(item.lengths, side, direction);
+    if constexpr (windows) total += lateness * detours.lateness(item.lengths, side, direction);
     return total;
   }
 };

@@ -11,16 +11,52 @@
 template <class Model>
 DEVICE Place best_place(const Team& team, const Chain<Model>& chain, const Insertion& insertion) {
   const bool two_ways = !Model::straight && insertion.has_two_ways();
+  const bool shaped = chain.convex || chain.balances || chain.tables.length_limited;
   if constexpr (Model::ordered) {
     if (!chain.tables.plain_windows) return best_ordered_place(team, chain, insertion);
-    return two_ways ? best_summed_place<Model, true, 2>(team, chain, insertion)
-                    : best_summed_place<Model, true, 1>(team, chain, insertion);
-  } else if (chain.convex || chain.balances || chain.tables.length_limited) {
+    if (two_ways) return best_summed_place<Model, true, 2>(team, chain, insertion);
+    return shaped ? best_summed_place<Model, true, 1>(team, chain, insertion)
+                  : best_summed_place<Model, false, 1>(team, chain, insertion);
+  } else if (shaped) {
     return two_ways ? best_summed_place<Model, true, 2>(team, chain, insertion)
                     : best_summed_place<Model, true, 1>(team, chain, insertion);
   } else {
     return two_ways ? best_summed_place<Model, false, 2>(team, chain, insertion)
                     : best_summed_place<Model, false, 1>(team, chain, insertion);
+  }
+}
+
+// Whether a place is so dear that one beside a task further off might beat it.
+template <class Model>
+DEVICE bool is_dear(const Chain<Model>& chain, const Insertion& insertion, const Place& place) {
+  constexpr float DEAR_DETOUR = 0.7f;  // as a share of the drive to the last task looked beside
+  const Tables& tables = chain.tables;
+  const Way& last = tables.ways[2 * insertion.near[insertion.prices.near_count - 1]];
+  const float reach = float(distance<Model>(tables, insertion.forward.to, last.from));
+  const float length = DEAR_DETOUR * reach + float(insertion.forward.cost);
+  return place.score > insertion.prices.cost * float(tables.kind.rate) * length;
+}
+
+// Under plain windows, the vehicles nearby may all pass at the wrong time. So an insertion that
+// finds only dear places looks a second time, beside all the other near tasks. The loop has the
+// compiler make one copy of best_place.
+template <class Model>
+DEVICE Place best_place_near_or_far(const Team& team, const Chain<Model>& chain,
+                                    const Insertion& insertion) {
+  if constexpr (Model::ordered) {
+    const i32 further = i32(chain.tables.near_count) - insertion.prices.near_count;
+    bool may_look_further = chain.tables.plain_windows && further > 0;
+    Insertion looking = insertion;
+    Place best;
+    ROLLED
+    for (;; may_look_further = false) {
+      const Place place = best_place(team, chain, looking);
+      if (place.score < best.score) best = place;
+      if (!may_look_further || !is_dear(chain, insertion, best)) return best;
+      looking.move_on_to(further);
+    }
+  } else {
+    return best_place(team, chain, insertion);
   }
 }
 
@@ -32,7 +68,7 @@ DEVICE float place_task(const Team& team, Chain<Model>& chain, const Insertion& 
   const i32 used = chain.counts.used;
   const bool may_open = used < i32(chain.tables.max_routes);
   const bool must_open = used < i32(chain.tables.min_routes) || !used || (alone && may_open);
-  Place place = must_open ? Place{} : best_place(team, chain, insertion);
+  Place place = must_open ? Place{} : best_place_near_or_far(team, chain, insertion);
   const RoughChoice fresh =
       may_open ? best_new_route(team, chain, insertion, place.score) : RoughChoice{};
   if (fresh.made()) {
@@ -50,7 +86,10 @@ DEVICE float place_task(const Team& team, Chain<Model>& chain, const Insertion& 
     const i32 route = chain.stops[after].route;
     const float before = chain.rough_energy(chain.slot(route));
     insert(team, chain, way, insertion.way(place.direction), after);
-    team.once([&]() INLINE { refresh(chain, route); });
+    team.once([&]() INLINE {
+      retime_inserted(chain, insertion.task);
+      summarise(chain, route, chain.slot(route));
+    });
     change = chain.rough_energy(chain.slot(route)) - before;
   } else {
     insert(team, chain, way, insertion.way(place.direction), after);

@@ -83,7 +83,7 @@ DEVICE Neighbours::Faults faults_with(const Chain<Model>& chain, const RoundPlac
 template <class Model>
 DEVICE void refresh_inserted(const Chain<Model>& chain, i32 task, Neighbours::Faults faults) {
   const i32 route = chain.stops[task].route;
-  if (chain.tables.rounds.walks) refresh_times(chain, route, false);
+  if (chain.tables.rounds.walks) retime_inserted(chain, task);
   if (has_duties(chain.tables)) {
     restow_around(chain, task);
     chain.routes[route].cargo = faults.overload;

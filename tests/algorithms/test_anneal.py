@@ -169,6 +169,17 @@ def test_with_vehicles_to_spare_every_first_plan_is_feasible(limit):
     assert all(result.front for result in firsts)
 
 
+def test_under_windows_an_insertion_looks_past_its_first_places():
+    dice = np.random.default_rng(1)
+    opens = dice.integers(150, 900, 200)
+    windows = [(0, 1100), *zip(opens, opens + 30, strict=True)]
+    points = dice.integers(0, 100, (201, 2))
+    problem = Problem.from_coordinates(points, windows=windows, objectives="cost")
+    options = {"generations": 3, "steps": 500, "population": 4, "device": "cpu"}
+    few, many = (solve(problem, places=count, **options)[0].values[0] for count in (1, 64))
+    assert few < 1.04 * many
+
+
 def test_a_front_has_plans_for_each_size_of_the_fleet():
     result = solve(generate("city", "small", 2), generations=40, population=8, device="cpu")
     assert {len(solution.routes) for solution in result} >= {2, 3, 4}

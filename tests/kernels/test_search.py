@@ -36,6 +36,11 @@ def test_long_routes_agree_too(tasks):
     assert_sound(random_problem(tasks, tasks, ["capacity"], ["cost", "longest"]), removed=25)
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_routes_with_windows_agree(seed):
+    assert_sound(random_problem(seed, 30, ["capacity", "depots"], ["cost"], always=["windows"]))
+
+
 @pytest.mark.parametrize("objectives", ["cost,longest", "imbalance,cost", "squares,imbalance"])
 def test_chains_under_an_epsilon_agree(objectives):
     assert_sound(read(INSTANCES / "mixed.json", objectives=objectives), generations=6, steps=20)

@@ -1,10 +1,12 @@
 """What must hold at each event of the search. An event's check is the method of its name."""
 
+import math
 from collections import Counter
 
 from gpusolve.model.scaling import SATURATED
 from oracle.energy import SUMMED, Reference
 from oracle.snapshot import Band
+from oracle.windows import earliest_ends, latest_starts
 
 DOUBLE_ERROR = 1e-11  # of the energy's size
 SCORE_ERROR = 2e-4  # an insertion's score is a float whose lowest nine bits hold a tag
@@ -12,6 +14,7 @@ FLOAT_ERROR = 1e-6
 NO_BAND = Band(0, 0, 0, 0)
 ROUGH_ERROR = 1e-4  # of a time in single precision
 ROUGH_TICKS = 20
+ROUGH_MOMENT = 0.01
 MODES_COMPARED = 8  # by orienting
 NO_PLACE = 1e37  # a score from here on says that an insertion saw no place
 
@@ -85,6 +88,7 @@ class Oracle:
 
     def inserted(self, chain):
         self._check_totals(chain, rough=True)
+        self._check_stop_times(chain)
         added = Counter(chain.tasks) - Counter(self._last.tasks)
         expect_equal(added.total(), 1, "the tasks that an insertion adds")
         if self._scores_are_exact(self._last, chain):
@@ -167,6 +171,15 @@ class Oracle:
             if not chain.pinned:
                 expect_equal(ends, (kind.start, kind.end), "a route's depots")
         expect_equal(chain.used, len(chain.routes), "the number of routes")
+
+    def _check_stop_times(self, chain):
+        for slot in (each for each in chain.routes if each.earliest_ends):
+            for find in earliest_ends, latest_starts:
+                name = find.__name__
+                pairs = zip(getattr(slot, name), find(self.reference.evaluator, slot), strict=True)
+                for own, real in pairs:
+                    near = math.isclose(own, real, rel_tol=ROUGH_ERROR, abs_tol=ROUGH_MOMENT)
+                    expect(near, f"one of the {name}: the kernel has {own}, but it is {real}")
 
     def _check_solution(self, chain):
         """It serves each of its tasks once, with the vehicles that there are."""

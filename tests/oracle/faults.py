@@ -86,6 +86,20 @@ FAULTS = {
         "a step's change",
         switches=("windows",),
     ),
+    "a delay stops at the inserted task": Fault(
+        "chain/windows.hpp",
+        "s != task && time == chain.stop_times[s].done",
+        "s != task && (ON || time == chain.stop_times[s].done)",
+        "earliest_ends|a route's totals",
+        switches=("windows",),
+    ),
+    "an insertion leaves earlier stops their time": Fault(
+        "chain/windows.hpp",
+        "s != task && latest == chain.stop_times[s].latest",
+        "s != task && (ON || latest == chain.stop_times[s].latest)",
+        "latest_starts",
+        switches=("windows",),
+    ),
     "a quantity's rule is wrong": Fault(
         "route/quantities.hpp",
         "const i64 urgency = tables.services[serve.way].urgency;",

@@ -81,6 +81,19 @@ std::vector<i32> ways_along(const Chain<Model>& chain, i32 route, i32 Stop<Model
   return ways;
 }
 
+// One of the times at each of a route's stops, if windows are all that needs the order.
+template <class Model>
+std::vector<double> times_along(const Chain<Model>& chain, i32 route, float StopTimes::* time) {
+  std::vector<double> times;
+  if (!Model::ordered || !chain.tables.plain_windows) return times;
+  i32 s = chain.stops[chain.depot(route)].next;
+  for (; s != chain.depot(route) && i64(times.size()) <= chain.tables.tasks;
+       s = chain.stops[s].next) {
+    times.push_back(chain.tables.origin + double(chain.stop_times[s].*time));
+  }
+  return times;
+}
+
 template <class Model>
 std::string slot_json(const Chain<Model>& chain, i32 route) {
   Json totals;
@@ -92,6 +105,8 @@ std::string slot_json(const Chain<Model>& chain, i32 route) {
   json.add("totals", totals.object());
   json.add_list("ways", ways_along(chain, route, &Stop<Model>::next));
   json.add_list("ways_backwards", ways_along(chain, route, &Stop<Model>::previous));
+  json.add_list("earliest_ends", times_along(chain, route, &StopTimes::done));
+  json.add_list("latest_starts", times_along(chain, route, &StopTimes::latest));
   json.add("start", chain.stops[home].to);
   json.add("end", chain.stops[home].from);
   json.add("base_length", chain.prefixes[home].length);

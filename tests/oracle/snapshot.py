@@ -13,6 +13,8 @@ class Slot(NamedTuple):
     totals: Totals  # the kernel's own
     ways: tuple[int, ...]
     ways_backwards: tuple[int, ...]
+    earliest_ends: list[float]  # of its stops; empty unless only windows need the order
+    latest_starts: list[float]
     start: int  # a row of the distance table
     end: int
     base_length: int  # what stands for the rest of a stretch's route

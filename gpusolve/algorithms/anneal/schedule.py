@@ -8,7 +8,7 @@ from gpusolve.engine.settings import Settings
 from gpusolve.model.problem import Problem
 from gpusolve.population.batch import Batch
 from gpusolve.population.chain_states import lead_objective
-from gpusolve.population.tables import has_steady_windows
+from gpusolve.population.tables import has_plain_windows, has_steady_windows
 
 TINY = 12  # tasks, as in kernels/select.cu
 SMALL = 60  # tasks below which chains have steps to spare, and start hotter
@@ -20,6 +20,8 @@ LEAST_PASSING_SHARE = 0.02
 OVERLAP_HEAT = 2.0  # a border between two routes moves only across states that share more junctions
 FLEET_HEAT = 2.0  # with several vehicle types or depots
 FEASIBLE = 0.4
+PLACES = 16.0
+PLACES_IN_ONE_LOOK = 24.0  # under windows
 
 # For a problem that _is_rigid.
 RIGID_HEAT = 2.5
@@ -85,6 +87,13 @@ def _relinks_blindly(batch: Batch) -> bool:
     return problem.ordered and batch.tasks > TINY and not has_steady_windows(problem)
 
 
+def _places(problem: Problem) -> float:
+    """Windows close many places. Where an insertion cannot look again, it looks further at once."""
+    looks_again = has_plain_windows(problem) and not problem.round_features
+    has_windows = any(task.window for task in problem.tasks)
+    return PLACES_IN_ONE_LOOK if has_windows and not looks_again else PLACES
+
+
 def schedule(batch: Batch, budget: Budget, size: int, own: Settings) -> dict[str, float]:
     """The temperatures, and the other settings that depend on the budget."""
     if own["focus"]:
@@ -108,7 +117,7 @@ def schedule(batch: Batch, budget: Budget, size: int, own: Settings) -> dict[str
     return {
         "heat": round(heat * (1 + 2.5 * selection) * scale, 3),
         "final_heat": round(_last_heat(batch, rigid) * (1 + selection / 2) * scale, 5),
-        "places": 24.0 if any(task.window for task in batch.problem.tasks) else 16.0,
+        "places": _places(batch.problem),
         "relink": 0.1 if _relinks_blindly(batch) else 0.2,
         "feasible": RIGID_FEASIBLE if rigid else FEASIBLE,
         "selection": selection,

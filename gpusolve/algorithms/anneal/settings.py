@@ -26,7 +26,7 @@ SETTINGS = {
     "relink": _number(AUTO, "share of steps that relink; the others ruin and recreate", 0, 1),
     "removed": _number(10, "tasks that a ruin removes, on average", 1, 30),
     "string": _number(10, "the longest string that a ruin cuts", 1, 40),
-    "places": _number(AUTO, "near tasks beside which an insertion looks", 1, 64),
+    "places": _number(AUTO, "near tasks beside which an insertion looks first", 1, 64),
     "feasible": _number(
         AUTO, "share of states that each penalty aims to keep within its limit", 0.01, 0.99
     ),
