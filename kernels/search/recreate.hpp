@@ -7,13 +7,13 @@
 #include "search/ordered_places.hpp"
 #include "search/places.hpp"
 
-// The best place beside a task's near tasks and the listed depots.
+// The best place beside an insertion's candidates, where lengths, loads and plain windows decide.
 template <class Model>
-DEVICE Place best_place(const Team& team, const Chain<Model>& chain, const Insertion& insertion) {
+DEVICE Place best_candidate(const Team& team, const Chain<Model>& chain,
+                            const Insertion& insertion) {
   const bool two_ways = !Model::straight && insertion.has_two_ways();
   const bool shaped = chain.convex || chain.balances || chain.tables.length_limited;
   if constexpr (Model::ordered) {
-    if (!chain.tables.plain_windows) return best_ordered_place(team, chain, insertion);
     if (two_ways) return best_summed_place<Model, true, 2>(team, chain, insertion);
     return shaped ? best_summed_place<Model, true, 1>(team, chain, insertion)
                   : best_summed_place<Model, false, 1>(team, chain, insertion);
@@ -37,26 +37,30 @@ DEVICE bool is_dear(const Chain<Model>& chain, const Insertion& insertion, const
   return place.score > insertion.prices.cost * float(tables.kind.rate) * length;
 }
 
-// Under plain windows, the vehicles nearby may all pass at the wrong time. So an insertion that
-// finds only dear places looks a second time, beside all the other near tasks. The loop has the
-// compiler make one copy of best_place.
+// Under windows, the vehicles nearby may all pass at the wrong time. So an insertion that finds
+// only dear places looks a second time, beside all the other near tasks. The loop has the compiler
+// make one copy of best_candidate.
 template <class Model>
 DEVICE Place best_place_near_or_far(const Team& team, const Chain<Model>& chain,
-                                    const Insertion& insertion) {
+                                    Insertion insertion) {
+  Place best;
+  ROLLED
+  for (i32 further = i32(chain.tables.near_count) - insertion.prices.near_count;; further = 0) {
+    const Place place = best_candidate(team, chain, insertion);
+    if (place.score < best.score) best = place;
+    if (!further || !is_dear(chain, insertion, best)) return best;
+    insertion.move_on_to(further);
+  }
+}
+
+// The best place beside a task's near tasks and the listed depots.
+template <class Model>
+DEVICE Place best_place(const Team& team, const Chain<Model>& chain, const Insertion& insertion) {
   if constexpr (Model::ordered) {
-    const i32 further = i32(chain.tables.near_count) - insertion.prices.near_count;
-    bool may_look_further = chain.tables.plain_windows && further > 0;
-    Insertion looking = insertion;
-    Place best;
-    ROLLED
-    for (;; may_look_further = false) {
-      const Place place = best_place(team, chain, looking);
-      if (place.score < best.score) best = place;
-      if (!may_look_further || !is_dear(chain, insertion, best)) return best;
-      looking.move_on_to(further);
-    }
+    if (!chain.tables.plain_windows) return best_ordered_place(team, chain, insertion);
+    return best_place_near_or_far(team, chain, insertion);
   } else {
-    return best_place(team, chain, insertion);
+    return best_candidate(team, chain, insertion);
   }
 }
 
@@ -68,7 +72,7 @@ DEVICE float place_task(const Team& team, Chain<Model>& chain, const Insertion& 
   const i32 used = chain.counts.used;
   const bool may_open = used < i32(chain.tables.max_routes);
   const bool must_open = used < i32(chain.tables.min_routes) || !used || (alone && may_open);
-  Place place = must_open ? Place{} : best_place_near_or_far(team, chain, insertion);
+  Place place = must_open ? Place{} : best_place(team, chain, insertion);
   const RoughChoice fresh =
       may_open ? best_new_route(team, chain, insertion, place.score) : RoughChoice{};
   if (fresh.made()) {
