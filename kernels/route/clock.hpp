@@ -206,3 +206,8 @@ struct Clock {
 
 template <class Model, class Times>
 using ClockOf = Clock<Times, Model::rounds>;
+
+// Clock::late_ticks for a score, and so not rounded to a whole number.
+INLINED float rough_late_ticks(float time, float close) {
+  return time > Roughly::about(close) ? (time - close) * TICKS<float> + 1 : 0;
+}

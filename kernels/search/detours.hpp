@@ -8,10 +8,6 @@
 DEVICE i32 narrowed(i32 detour) { return detour; }
 DEVICE float narrowed(i64 detour) { return float(detour); }
 
-INLINED float rough_late_ticks(float time, float close) {
-  return time > Roughly::about(close) ? (time - close) * TICKS<float> + 1 : 0;
-}
-
 // From rows of distances.
 template <class Model, i32 ways>
 struct RowDetours {

@@ -3,7 +3,6 @@
 // Scalar code: a lane holds one relink.
 // Twin: tests/oracle/checks.py
 #pragma once
-#include "search/detours.hpp"
 #include "search/site.hpp"
 
 // The ticks by which a piece at least is late, if a vehicle leaves node `at` for it at `time`. Both

@@ -69,13 +69,23 @@ i32 problems_way(const Chain<Model>& chain, i32 way) {
   return with_task(way, task_visited(dealt[task_of(way)]));
 }
 
-// The ways met by following one of a ring's links. A broken ring gives too many, and does not hang.
+// The stops met by following one of a ring's links. A broken ring gives too many, and does not
+// hang.
+template <class Model>
+std::vector<i32> stops_along(const Chain<Model>& chain, i32 route, i32 Stop<Model>::* link) {
+  std::vector<i32> stops;
+  i32 s = chain.stops[chain.depot(route)].*link;
+  for (; s != chain.depot(route) && i64(stops.size()) <= chain.tables.tasks;
+       s = chain.stops[s].*link) {
+    stops.push_back(s);
+  }
+  return stops;
+}
+
 template <class Model>
 std::vector<i32> ways_along(const Chain<Model>& chain, i32 route, i32 Stop<Model>::* link) {
   std::vector<i32> ways;
-  i32 s = chain.stops[chain.depot(route)].*link;
-  for (; s != chain.depot(route) && i64(ways.size()) <= chain.tables.tasks;
-       s = chain.stops[s].*link) {
+  for (const i32 s : stops_along(chain, route, link)) {
     ways.push_back(problems_way(chain, chain.stops[s].way));
   }
   return ways;
@@ -86,9 +96,7 @@ template <class Model>
 std::vector<double> times_along(const Chain<Model>& chain, i32 route, float StopTimes::* time) {
   std::vector<double> times;
   if (!Model::ordered || !chain.tables.plain_windows) return times;
-  i32 s = chain.stops[chain.depot(route)].next;
-  for (; s != chain.depot(route) && i64(times.size()) <= chain.tables.tasks;
-       s = chain.stops[s].next) {
+  for (const i32 s : stops_along(chain, route, &Stop<Model>::next)) {
     times.push_back(chain.tables.origin + double(chain.stop_times[s].*time));
   }
   return times;
