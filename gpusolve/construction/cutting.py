@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from gpusolve.evaluation.plans import PlannedRoute, plan_of
 from gpusolve.model.arrays import Integers
 from gpusolve.population.host_tables import HostTables
 
@@ -33,8 +32,8 @@ class Cutter:
             cuts.append(first + 1 + int(np.flatnonzero(fits).max(initial=0)))
         return cuts
 
-    def balanced_plan(self, routes: int, least: int) -> list[int]:
-        """In `least` to `routes` routes, of which the longest is as short as bisection finds."""
+    def balanced_routes(self, routes: int, least: int) -> list[Integers]:
+        """The ways of `least` to `routes` routes, of which the longest is as short as bisection finds."""
         tasks = len(self.tour)
         low = 0.0
         high = float(self.out.max()) + float(self.home.max())
@@ -47,5 +46,4 @@ class Cutter:
         cuts = set(self.cuts(high, routes)[:-1])
         uncut = [place for place in range(tasks) if place not in cuts]
         cuts.update(uncut[: max(least - len(cuts), 0)])
-        parts = np.split(self.tour, sorted(cuts)[1:])
-        return plan_of(PlannedRoute(0, part.tolist()) for part in parts)
+        return np.split(self.tour, sorted(cuts)[1:])

@@ -51,7 +51,11 @@ def _directed(host: HostTables, given: list[Pair], depot: int) -> list[Pair]:
     odd_nodes = np.flatnonzero(np.bincount(np.ravel(given)) % 2)
     ends = given + matched(host, odd_nodes)
     free = two_way + [True] * (len(ends) - len(given))
-    for edge, backwards in chain.from_iterable(euler_circuits(ends, depot, two_way=True)):
+    # In the streets' own order, a grid's would run in nested rings that spokes.py cannot share out.
+    order = np.random.default_rng(0).permutation(len(ends)).tolist()
+    circuits = euler_circuits([ends[edge] for edge in order], depot, two_way=True)
+    for place, backwards in chain.from_iterable(circuits):
+        edge = order[place]
         if backwards and free[edge]:
             ends[edge] = ends[edge][::-1]
     _turn_to_balance(ends, free)

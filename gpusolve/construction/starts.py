@@ -7,7 +7,9 @@ import numpy as np
 from gpusolve.construction.cutting import Cutter
 from gpusolve.construction.euler import euler_tour
 from gpusolve.construction.savings import savings_plan
-from gpusolve.model.arrays import Indices
+from gpusolve.construction.spokes import Weaver
+from gpusolve.evaluation.plans import PlannedRoute, plan_of
+from gpusolve.model.arrays import Indices, Integers
 from gpusolve.model.errors import InputError
 from gpusolve.model.problem import Problem
 from gpusolve.model.quantities import Pricing
@@ -49,5 +51,28 @@ def first_plans(method: str, problem: Problem, host: HostTables, count: int) -> 
     most = max(routes_needed(problem), fewest)
     spread = [fewest, (fewest + most) // 2, most, most]
     counts = [most] if len(problem.objectives) == 1 else spread[-count:]
-    plans = {routes: cutter.balanced_plan(routes, problem.min_routes) for routes in set(counts)}
+    plans = {
+        routes: _shared_out(host, cutter, routes, problem.min_routes) for routes in set(counts)
+    }
     return np.array([plans[routes] for routes in counts], np.int32)
+
+
+def _shared_out(host: HostTables, cutter: Cutter, count: int, least: int) -> list[int]:
+    """The cutter's tour in `least` to `count` routes: as it is cut, or rewoven if that is better."""
+    routes = cutter.balanced_routes(count, least)
+    if count > 1 and (woven := Weaver(host, cutter.tour).routes(count)):
+        routes = min(routes, woven, key=lambda each: _mean_and_longest(host, each, count))
+    return plan_of(PlannedRoute(0, ways.tolist()) for ways in routes)
+
+
+def _mean_and_longest(host: HostTables, routes: list[Integers], count: int) -> float:
+    """The sum of the two lengths, for a fleet of `count`."""
+    kind = host.kinds[0]
+    lengths = []
+    for route in routes:
+        ways = host.ways[route]
+        drives = host.between(
+            np.append(kind["start"], ways["to"]), np.append(ways["from"], kind["end"])
+        )
+        lengths.append(float(ways["cost"].sum() + drives.sum()))
+    return sum(lengths) / count + max(lengths)
