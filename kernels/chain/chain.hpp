@@ -5,7 +5,13 @@
 #include "chain/space.hpp"
 #include "numeric/random.hpp"
 
+// Steps pick their tasks from a window that slides along the tour, so their data stays in the
+// cache. Under time windows a task reads far more of its row of distances, so the ordered model
+// keeps to fewer tasks, and for longer, unless one window holds them all.
 constexpr i32 TOUR_WINDOW = 256;
+
+template <class Model>
+constexpr i32 WINDOW_NARROWING = Model::ordered && !Model::rounds ? 8 : 1;
 
 // A route's ways. The forward walk visits `extra` after stop `place`, unless that is ABSENT.
 template <class Model>
@@ -95,10 +101,10 @@ struct Chain : HotArrays<Model>, ColdArrays<Model> {
     return route_energy<Model>(tables, work.rough, route, convex);
   }
 
-  // Steps pick their tasks from a window that slides along the tour, so their data stays in the
-  // cache.
+  // A task in the window that begins at this place of the tour.
   DEVICE i32 task_around(i32 start, Random& random) const {
-    const i32 k = start + random.below(minimum(tasks(), TOUR_WINDOW));
+    const i32 window = tasks() > TOUR_WINDOW ? TOUR_WINDOW / WINDOW_NARROWING<Model> : tasks();
+    const i32 k = start + random.below(window);
     return task_visited(tables.tour[wrapped(k, tasks())]);
   }
 

@@ -76,9 +76,10 @@ DEVICE void polish(const Team& team, Chain<Model>& chain, bool relinked, Random 
 template <class Model>
 DEVICE bool propose(const Team& team, Chain<Model>& chain, Step step, i32 start, double threshold,
                     Random random) {
+  constexpr i32 steps_per_slide = STEPS_PER_SLIDE * WINDOW_NARROWING<Model>;
   const bool building = step.is_building();
   const i32 slid =
-      building ? chain.tasks() + step.number - OPENING_STEP : step.number / STEPS_PER_SLIDE;
+      building ? chain.tasks() + step.number - OPENING_STEP : step.number / steps_per_slide;
   const i32 around = (start + slid) % chain.tasks();
   const bool relinks = !building && is_time_to_relink(chain, step.number);
   if (relinks) {
