@@ -72,20 +72,28 @@ struct Team {
     return {best, best == NO_KEY ? 0 : note(best, fetch(item_of(best)))};
   }
 
-  // The most promising item comes first.
+  // The most promising items come first. If those do not settle it, the estimates tell little, and
+  // the rest are taken as they lie, since seeking each next one would cost more than it saves.
   template <class T, class Refine, class ItemOf>
   DEVICE T least_refined(i32 count, i32* estimates, T best, Refine refine, ItemOf item_of) const {
-    for (;;) {
+    constexpr i32 MOST_SOUGHT = 3;
+    const auto try_item = [&](i32 item) INLINE {
+      const T found = refine(item, best.key);
+      if (found.key < best.key) best = found;
+    };
+    for (i32 sought = 0; sought < MOST_SOUGHT; ++sought) {
       i32 lowest = NO_KEY;
       for (i32 k = 0; k < (count & -SIMD_WIDTH); ++k) {
         lowest = estimates[k] < lowest ? estimates[k] : lowest;
       }
       if (lowest >= best.key) return best;
-      const i32 item = item_of(lowest);
-      const T found = refine(item, best.key);
-      if (found.key < best.key) best = found;
-      estimates[item] = NO_KEY;
+      try_item(item_of(lowest));
+      estimates[item_of(lowest)] = NO_KEY;
     }
+    for (i32 item = 0; item < count; ++item) {
+      if (estimates[item] < best.key) try_item(item);
+    }
+    return best;
   }
 
   template <class Item, class Next, class Body>
