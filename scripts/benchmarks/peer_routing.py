@@ -30,7 +30,7 @@ def _pyvrp_data(problem: gpusolve.Problem, codes: list[int]) -> pyvrp.ProblemDat
     host = host_tables(problem)
     ways = host.ways[codes]
     depot = host.kinds["start"][:1]
-    drives = host.table.outward[np.ix_(np.r_[depot, ways["to"]], np.r_[depot, ways["from"]])]
+    drives = host.between(*np.ix_(np.r_[depot, ways["to"]], np.r_[depot, ways["from"]]))
     matrix = drives + np.r_[0, ways["cost"]]
     np.fill_diagonal(matrix, 0)
     clients = []
