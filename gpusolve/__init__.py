@@ -3,7 +3,10 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from gpusolve.support.notebooks import Shown as _Shown
 from gpusolve.support.version import __version__ as __version__
+
+_Shown._html_of = lambda shown: import_module("gpusolve.report.notebook").html_of(shown)
 
 # Names load when first used, so that `gpusolve --help` does not wait for NumPy.
 _HOMES = {

@@ -47,6 +47,7 @@ class Output:
 
 JSON = Output("JSON", (".json",))
 HTML = Output("a web page", (".html", ".htm"))
+REPORT = Output("a web page, PDF or TeX", (".html", ".htm", ".pdf", ".tex"))
 MARKDOWN = Output("Markdown", (".md", ".markdown"))
 
 
