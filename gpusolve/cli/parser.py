@@ -5,7 +5,7 @@ from argparse import ArgumentParser
 from collections.abc import Callable
 from typing import Any, NoReturn
 
-from gpusolve.cli.endings import HTML, JSON, MARKDOWN, checkpoint_path
+from gpusolve.cli.endings import HTML, JSON, MARKDOWN, REPORT, checkpoint_path
 from gpusolve.cli.problem_flags import add_flags, pair
 from gpusolve.io.reading_options import ReadingOptions
 from gpusolve.model.problem.options import Options
@@ -228,7 +228,7 @@ def _study(parser: ArgumentParser) -> None:
         "run": ("do the runs that are missing", _study_run),
         "sbatch": ("print a SLURM job-array script", _study_sbatch),
         "status": ("count finished, failed and missing runs", _study_folder),
-        "report": ("effects, tests and recommended settings", _study_report),
+        "report": ("tables, tests and figures, as a page, PDF or TeX", _study_report),
     }
     _add_commands(parser, "action", actions)
 
@@ -308,7 +308,10 @@ def _study_report(parser: ArgumentParser) -> None:
     _study_folder(parser)
     add = parser.add_argument
     add(
-        "--out", type=HTML, metavar="PAGE.html", help="the page to write (default: DIR/report.html)"
+        "--out",
+        type=REPORT,
+        metavar="FILE",
+        help="a .html, a .pdf, or a .tex with its figures beside it (default: DIR/report.html)",
     )
     add(
         "--response",

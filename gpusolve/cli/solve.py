@@ -8,7 +8,7 @@ from functools import cache
 from gpusolve.backends.choice import choose
 from gpusolve.backends.declarations import shipped
 from gpusolve.cli.check import FAULTS_SHOWN
-from gpusolve.cli.display import cell, progress_bar, say
+from gpusolve.cli.display import progress_bar, say
 from gpusolve.cli.front_text import front_text, spread_rows, summary
 from gpusolve.cli.launches import launches_text, planned_gpu
 from gpusolve.cli.problem_flags import problem_options
@@ -19,6 +19,7 @@ from gpusolve.model.problem.problem import Problem, made_from
 from gpusolve.model.result.result import Result
 from gpusolve.reading import origin_of, read_with_result
 from gpusolve.solver.devices import backend_for
+from gpusolve.solver.progress import status_of
 from gpusolve.solver.registry import algorithm_of
 from gpusolve.solver.running import Schedule
 from gpusolve.solver.solve import as_checkpointed, jobs_of, solve
@@ -69,7 +70,7 @@ def run(arguments: Namespace) -> int:
 
         def report(now: Progress) -> None:
             introduce()
-            show(now.share, _status(problem, now))
+            show(now.share, status_of(problem, now))
 
         result = solve(problem, device=backend, progress=report, **request)
     introduce()
@@ -127,14 +128,6 @@ def _problem(path: PathLike, arguments: Namespace) -> Problem:
         return read_with_result(path, arguments.replay, **options)[0]
     origin = origin_of(path, options)
     return as_checkpointed(origin, arguments.checkpoint) or made_from(origin)
-
-
-def _status(problem: Problem, now: Progress) -> str:
-    if not now.least:
-        return "nothing feasible yet"
-    both = zip(problem.objective_names, now.least, strict=True)
-    least = ", ".join(f"{name} {cell(value)}" for name, value in both)
-    return f"front of {now.solutions}; least {least}"
 
 
 def _checked(problem: Problem, result: Result) -> bool:

@@ -1,6 +1,6 @@
 """Readies runs on the host: their tables, their automatic choices, and what they ask of a device."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable, Iterator
 from typing import NamedTuple
 
 from gpusolve.backends.cpu import Cpu
@@ -11,7 +11,7 @@ from gpusolve.engine.saving import CheckpointFile, SavedRun
 from gpusolve.engine.search import Outlook
 from gpusolve.engine.settings import Settings, settle
 from gpusolve.population.sizing import population_bytes
-from gpusolve.support.errors import NoSolutionError
+from gpusolve.support.errors import InputError, NoSolutionError
 from gpusolve.tables.host_tables import HostTables, host_tables
 from gpusolve.tables.tables import table_bytes
 
@@ -20,6 +20,7 @@ ARCHIVE_COPIES = 3  # that a merge holds at its peak
 FEW_TASKS = 200  # whose tables are made sooner than a second thread wakes
 ON_THE_HOST = "none, as it runs on the host"
 HOST_SECONDS = 1.0  # nominal, for a run of a procedure with no time limit
+REFUSALS = (InputError, NoSolutionError)
 
 
 class Prepared(NamedTuple):
@@ -57,6 +58,16 @@ class Preparer:
         if key not in self._known:
             self._known[key] = self._worked_out(job, size, dict(settings), course)
         return self._known[key]._replace(job=job, file=file, place=place)
+
+    def each(
+        self, jobs: Iterable[Job], file: CheckpointFile | None = None
+    ) -> Iterator[Prepared | InputError | NoSolutionError]:
+        """Each job prepared, or else its refusal. One that is refused does not stop the others."""
+        for place, job in enumerate(jobs):
+            try:
+                yield self.prepared(job, file, place)
+            except REFUSALS as refusal:
+                yield refusal
 
     def _worked_out(
         self, job: Job, size: int | None, settings: Settings, course: Hashable

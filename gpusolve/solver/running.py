@@ -8,17 +8,16 @@ from gpusolve.backends import clock
 from gpusolve.backends.facts import Facts
 from gpusolve.engine.algorithm import Finding, Job, Progress
 from gpusolve.engine.planner import Wave, planned
-from gpusolve.engine.preparing import Prepared, Preparer
+from gpusolve.engine.preparing import REFUSALS, Prepared, Preparer
 from gpusolve.engine.saving import CheckpointFile
 from gpusolve.engine.signals import signal_of
 from gpusolve.model.result.result import Result
 from gpusolve.solver.results import result_of
 from gpusolve.solver.waves import End, Report, ends_of
 from gpusolve.support.collecting import making_many_objects
-from gpusolve.support.errors import InputError, NoSolutionError
+from gpusolve.support.errors import InputError
 
 LEAST_SECONDS = 0.001  # that a wave gets, once earlier ones have overrun
-REFUSALS = (InputError, NoSolutionError)
 
 
 class Schedule:
@@ -37,14 +36,13 @@ class Schedule:
         self._file = CheckpointFile(jobs) if jobs[0].checkpoint else None
         self._ends: dict[int, End] = {}
         self._runs: list[Prepared] = []
-        preparer = Preparer(device, len(jobs))
-        for place, job in enumerate(jobs):
-            try:
-                self._runs.append(preparer.prepared(job, self._file, place))
-            except REFUSALS as refusal:
-                if self._is_one_problem:
-                    raise
-                self._ends[place] = refusal
+        for place, run in enumerate(Preparer(device, len(jobs)).each(jobs, self._file)):
+            if isinstance(run, Prepared):
+                self._runs.append(run)
+            elif self._is_one_problem:
+                raise run
+            else:
+                self._ends[place] = run
         self.waves = planned([run.demand for run in self._runs], device)
 
     def results(self, began: float) -> list[Result]:

@@ -17,9 +17,9 @@ from gpusolve.model.result.result import Result
 from gpusolve.solver.bounding import bounds_first, untimed_bounds
 from gpusolve.solver.devices import backend_for
 from gpusolve.solver.locks import Locks
+from gpusolve.solver.progress import watched_results
 from gpusolve.solver.registry import algorithm_of
 from gpusolve.solver.results import with_bounds
-from gpusolve.solver.running import Schedule
 from gpusolve.solver.starts import Lock, Start
 from gpusolve.solver.stored_runs import MAX_GENERATIONS, loaded, recorded_routes, replaying
 from gpusolve.solver.subproblem import Subproblem
@@ -151,7 +151,7 @@ def solve_many(
         if bounded:
             job.budget = job.budget._replace(seconds=bounded.budget.seconds)
     results = []
-    for place, result in enumerate(Schedule(jobs, backend.facts()).results(began)):
+    for place, result in enumerate(watched_results(jobs, began)):
         own = place * len(problems) // len(jobs)
         result = subproblems[own].whole(result)
         results.append(
@@ -183,7 +183,7 @@ def _replayed(
         problem, stored = locks.rest, locks.of_rest(stored)
     job = replace(replaying(problem, stored, name, choose("cpu", threads)), **hooks)
     job.backend = backend_for([job], device, threads)
-    (result,) = Schedule([job], job.backend.facts()).results(clock.now())
+    (result,) = watched_results([job], clock.now())
     return locks.whole(result) if locks else result
 
 
