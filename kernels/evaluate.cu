@@ -36,7 +36,7 @@ struct Evaluate : Kernel {
 
   template <class Model>
   DEVICE Space space(Scratch& scratch) const {
-    i32* const in_use = scratch.take<i32>(WARP * counted_types<Model>(tables));
+    i32* const in_use = scratch.take<i32>(WARP * counted_pools<Model>(tables));
     Label* const labels = scratch.take<Label>(WARP * layers * (tables.tasks + 1));
     return {in_use, labels, scratch.take<Split<i32>>(hops ? WARP : 0)};
   }
@@ -60,13 +60,13 @@ struct Evaluate : Kernel {
   template <class Model>
   DEVICE void score(i64 row, i32 lane, const Space& room, bool planned, bool hopped) const {
     const i32 tasks = i32(tables.tasks);
-    const i32 types_counted = counted_types<Model>(tables);
-    Decoder<Model> decoder{tables, plans + row * tasks, room.in_use + lane * types_counted, {}};
+    const i32 pools_counted = counted_pools<Model>(tables);
+    Decoder<Model> decoder{tables, plans + row * tasks, room.in_use + lane * pools_counted, {}};
     if (Model::MOST_FORMULAS && figures) {
       decoder.figures = figures + row * tables.max_routes;
       decoder.figure_stride = count * tables.max_routes;
     }
-    for (i32 k = 0; k < types_counted; ++k) decoder.in_use[k] = 0;
+    for (i32 k = 0; k < pools_counted; ++k) decoder.in_use[k] = 0;
     for (i32 k = 0; !planned && plan_genes && k < length; ++k) {
       plan_genes[row * length + k] = chromosomes[row * length + k];
     }

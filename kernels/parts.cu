@@ -167,32 +167,32 @@ struct Divide : Kernel {
     division.stretches[chain * division.rows + k] = stretch_of(plan, piece, centre, room);
   }
 
-  // A part may use the vehicles that it has, and a share of those that are left of each type.
+  // A part may use the vehicles that it has, and a share of those that are left of each pool.
   DEVICE void share_out_vehicles(const Team& team, i64 chain, i32 favoured,
                                  const Space& room) const {
     const i32 parts = i32(division.parts);
-    const i32 types = i32(tables.counted_types);
+    const i32 pools = i32(tables.counted_pools);
     const i32* const plan = plans + chain * tables.tasks;
-    i64* const limits = division.own.type_limits + chain * parts * types;
-    team.for_each(types ? parts : 0, [&](i32 number) INLINE {
+    i64* const limits = division.own.pool_limits + chain * parts * pools;
+    team.for_each(pools ? parts : 0, [&](i32 number) INLINE {
       const Part part = division.bounds[chain * parts + number];
-      for (i32 type = 0; type < types; ++type) limits[number * types + type] = 0;
+      for (i32 pool = 0; pool < pools; ++pool) limits[number * pools + pool] = 0;
       for (i32 k = part.first; k < part.first + part.routes + part.left_out; ++k) {
         const i32 visit = plan[room.piece_starts[room.dealt[k]]];
-        if (opens_route(visit)) ++limits[number * types + tables.kinds[kind_opened(visit)].type];
+        if (opens_route(visit)) ++limits[number * pools + tables.kinds[kind_opened(visit)].pool];
       }
     });
-    team.for_each(types, [&](i32 type) INLINE {
-      i64 spare = tables.type_limits[type];
-      for (i32 part = 0; part < parts; ++part) spare -= limits[part * types + type];
+    team.for_each(pools, [&](i32 pool) INLINE {
+      i64 spare = tables.pool_limits[pool];
+      for (i32 part = 0; part < parts; ++part) spare -= limits[part * pools + pool];
       for (i32 part = 0; part < parts && spare > 0; ++part) {
-        limits[part * types + type] += share_of(i32(spare), part + favoured);
+        limits[part * pools + pool] += share_of(i32(spare), part + favoured);
       }
     });
     // The search counts on a vehicle for every route that it may open.
-    team.for_each(types ? parts : 0, [&](i32 number) INLINE {
+    team.for_each(pools ? parts : 0, [&](i32 number) INLINE {
       i64 vehicles = 0;
-      for (i32 type = 0; type < types; ++type) vehicles += limits[number * types + type];
+      for (i32 pool = 0; pool < pools; ++pool) vehicles += limits[number * pools + pool];
       Part& part = division.bounds[chain * parts + number];
       part.max_routes = i32(minimum(i64(part.max_routes), vehicles));
     });

@@ -238,7 +238,7 @@ VRPLIB_LKH = f"""TYPE : VRPSPD\nDIMENSION : 3\nCAPACITY : 9\n{_POINTS}PICKUP_AND
 3 0 0 9999 0 1 1
 {_DEPOT}"""
 
-OWN_STREETS = """{"$schema": <$schema="a"|"b">, "format": <format=1|2>, "comment": <comment="a"|"b">,
+OWN_STREETS = """{"$schema": <$schema="a"|"b">, "format": <format=1|3>, "comment": <comment="a"|"b">,
 "nodes": [1, 2, 3, 4, <nodes=5|"e">], "depots": [<depots=1|2>], "unlimited": <unlimited=true|false>,
 "coordinates": [[0, 0], [1, 0], [1, 1], [0, 1], [<coordinates=2|3>, 2]],
 "geographic": <geographic=true|false>, "length_unit": <length_unit="m"|"km">,
@@ -248,7 +248,8 @@ OWN_STREETS = """{"$schema": <$schema="a"|"b">, "format": <format=1|2>, "comment
  {"from": 3, "to": 4, "cost": 1, "reverse_cost": 1}, {"from": 4, "to": 1, "cost": 1, "reverse_cost": 1},
  {"from": <links.from=1|3>, "to": <~.to=2|4>, "cost": <~.cost=1|2>, "reverse_cost": <~.reverse_cost=null|2>,
  "priority": <~.priority=1|2>, "profile": <~.profile=0|1>, "attributes": {"name": <~.attributes="a"|"b">},
- "shape": [[0, 0], [<~.shape=5|6>, 1]], "for_access": [<~.for_access=true|false>, true]}],
+ "shape": [[0, 0], [<~.shape=5|6>, 1]], "for_access": [<~.for_access=true|false>, true],
+ "share": <~.share=1|0.5>}],
 "turning_places": [<turning_places=1|2>],
 "turns": [{"from": <turns.from=1|3>, "via": 2, "to": 3, "cost": <~.cost=2|3>},
  {"from": 1, "via": <~.via=2|4>, "to": 1, "cost": 4}, {"from": 4, "via": 3, "to": <~.to=2|4>, "cost": 5},
@@ -257,7 +258,9 @@ OWN_STREETS = """{"$schema": <$schema="a"|"b">, "format": <format=1|2>, "comment
  "demand": <~.demand=1|2>, "other_demands": [<~.other_demands=1|2>], "pickup": <~.pickup=0|1>,
  "prize": <~.prize=5|6>, "vehicle_types": [<~.vehicle_types=0|1>], "release": <~.release=0|1>,
  "service": <~.service=0|"2min">, "window": [0, <~.window=90|"08:00">], "urgency": <~.urgency=1|2>},
- {"node": <~.node=3|4>, "priority": <~.priority=1|2>, "name": <~.name="a"|"b">}],
+ {"node": <~.node=3|4>, "priority": <~.priority=1|2>, "name": <~.name="a"|"b">,
+ "assigned_to": <~.assigned_to=0|1>, "former_route": <~.former_route=0|1>, "attributes": {"risk": <~.attributes=1|2>}}],
+"former_types": [<former_types=0|1>, 0],
 "fleet": [{}, {"count": <fleet.count=1|2>, "capacity": <~.capacity=9|8>, "max_length": <~.max_length=90|80>,
  "max_duration": <~.max_duration=90|80>, "speed": <~.speed=1|2>, "speed_factor": <~.speed_factor=1|2>,
  "other_capacities": [<~.other_capacities=9|8>], "fixed_cost": <~.fixed_cost=0|1>,
@@ -275,7 +278,7 @@ OWN_OPTIONS = """{"format": 2, "nodes": [1, 2, 3], "depots": [1], "coordinates":
  "ignore_oneway": <~.ignore_oneway=true|false>, "tip": [<~.tip=1|3>], "tip_time": <~.tip_time=1|2>,
  "speed": <~.speed=30|40>, "service_speed": <~.service_speed=5|6>, "shift": <~.shift="8h"|90>,
  "leave": <~.leave="06:30"|0>, "demand_per_km": <~.demand_per_km=1|2>, "equal_urgency": <~.equal_urgency=true|false>,
- "backhauls": <~.backhauls=true|false>}}"""
+ "backhauls": <~.backhauls=true|false>, "refill": <~.refill=true|false>}}"""
 _OWN_STOPS = '{"format": 1, "nodes": [1, 2], "depots": [1], "tasks": [{"node": 2}], %s}'
 
 SAMPLES = {

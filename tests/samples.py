@@ -33,7 +33,7 @@ SWITCHES = (
     "matrix",
 )
 ROUND_SWITCHES = ("turns", "tips", "prizes", "cargo", "pickups", "backhauls", "barred", "anywhere")
-USUAL_MEASURES = [name for name in MEASURES if name != "overlap"]
+USUAL_MEASURES = [name for name in MEASURES if name not in ("overlap", "changes")]
 seeds = st.integers(0, 10**6)
 
 
@@ -51,17 +51,23 @@ def _round_duties(dice, on, tasks):
         duties["vehicle_types"] = [dice.randrange(2)]
     if "releases" in on:
         duties["release"] = dice.randint(0, 4 * tasks)
+    if "former" in on and dice.random() < 0.8:
+        duties["former_route"] = dice.randrange(3)
+    if "pins" in on and dice.random() < 0.3:
+        duties["assigned_to"] = dice.randrange(2)
     return duties
 
 
 def _round_options(dice, on, fleet, nodes, timed):
     options = {"backhauls": "backhauls" in on}
-    if on & {"tips", "cargo", "pickups"}:
+    if on & {"tips", "refill", "cargo", "pickups"}:
         others = [dice.randint(5, 12)] * ("cargo" in on)
         options["fleet"] = [replace(x, capacity=[dice.randint(9, 20), *others]) for x in fleet]
     if "tips" in on:
         options["tip"] = dice.sample(range(nodes), dice.randint(1, 2))
         options["tip_time"] = dice.randint(0, 5) * bool(timed)
+    if "refill" in on:
+        options["refill"] = True
     if "anywhere" in on:
         options["end"] = "anywhere"
     if "turns" in on:
@@ -119,7 +125,7 @@ def _problem(dice, tasks, on, measures):
     if "speeds" in on:
         profiles = [[dice.choice([0.5, 1, 1.25, 2]) for _ in range(3)] for _ in range(2)]
         options["speeds"] = {"zones": [(0, 15), (15, 40), (40, 90)], "profiles": profiles}
-    if on & {*ROUND_SWITCHES, "releases"}:
+    if on & {*ROUND_SWITCHES, "releases", "former", "pins", "refill"}:
         options |= _round_options(dice, on, options["fleet"], nodes, timed)
         on = on - {"matrix"}
     if "matrix" in on:

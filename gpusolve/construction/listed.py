@@ -29,7 +29,7 @@ def with_ways(problem: Problem, routes: Sequence[ListedRoute]) -> list[PlannedRo
     def price(route: PlannedRoute) -> tuple[bool, int, int]:
         kind = evaluator.kinds[route.kind]
         totals = evaluator.totals(route)
-        is_out = in_use[kind.type] >= (problem.fleet[kind.type].count or len(places))
+        is_out = in_use[kind.pool] >= (problem.pools[kind.pool].size or len(places))
         excess = sum(evaluator.excess(totals).values())
         return is_out, excess, evaluator.cost(totals) + kind.fixed_cost
 
@@ -40,7 +40,7 @@ def with_ways(problem: Problem, routes: Sequence[ListedRoute]) -> list[PlannedRo
             tasks = [places[number] for number in route.tasks]
             each_kind = (_best(evaluator, k, tasks, route) for k in _kinds_for(problem, route))
             planned[place] = min(each_kind, key=price)
-            in_use[evaluator.kinds[planned[place].kind].type] += 1
+            in_use[evaluator.kinds[planned[place].kind].pool] += 1
     return [planned[place] for place in sorted(planned)]
 
 

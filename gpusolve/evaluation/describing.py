@@ -18,7 +18,7 @@ from gpusolve.support.scaling import TIME_DECIMALS, unscale
 
 def planned(problem: Problem, route: Route) -> PlannedRoute:
     """The inverse of describing a route. It refuses depots, types and ways that the problem lacks."""
-    kind = kind_number(problem, route.vehicle_type or 0, route.start, route.end)
+    kind = kind_number(problem, route.vehicle_type or 0, route.start, route.end, route.number)
     calls = {unload.after for unload in route.unloads}
     return PlannedRoute(kind, way_numbers(problem, route.tasks, calls))
 
@@ -36,7 +36,7 @@ def described(problem: Problem, routes: Sequence[PlannedRoute]) -> Solution:
     left_out = [problem.tasks[place] for place in unserved_places(problem, routes)]
     return Solution(
         problem.units.values(score.values),
-        list(map(Describer(problem, evaluator).route, routes)),
+        Describer(problem, evaluator).routes(routes),
         tuple(task.number for task in left_out if task.prize is not None),
     )
 
@@ -55,6 +55,12 @@ class Describer:
         places = sorted(left_out(plan)) if self.problem.has_prizes else ()
         unserved = tuple(self.problem.tasks[place].number for place in places)
         return Solution(self.problem.units.values(values), _LazyRoutes(self, plan), unserved)
+
+    def routes(self, routes: Sequence[PlannedRoute]) -> list[Route]:
+        """Where routes have numbers, they come in that order."""
+        if self.problem.has_numbers:
+            routes = sorted(routes, key=lambda route: self.problem.depot_pairs[route.kind].pool)
+        return list(map(self.route, routes))
 
     def route(self, route: PlannedRoute) -> Route:
         """A route in the user's ids and units."""
@@ -105,7 +111,8 @@ class Describer:
             departure = float(clock.best_departure(itinerary.events))
             duration = round(clock.duration(departure, itinerary.events), TIME_DECIMALS)
             visits = list(map(_timed, visits, itinerary.times(departure)))
-        last_node = unloads[-1].node if unloads else visits[-1].to_node
+        ends_with_a_call = unloads and unloads[-1].after == len(visits)
+        last_node = unloads[-1].node if ends_with_a_call else visits[-1].to_node
         return Route(
             start=problem.network.ids[pair.start],
             end=last_node if pair.end is None else problem.network.ids[pair.end],
@@ -117,6 +124,7 @@ class Describer:
             vehicle_type=pair.type if len(problem.fleet) > 1 else None,
             problem=problem,
             unloads=unloads,
+            number=problem.pools[pair.pool].number,
         )
 
 
@@ -134,7 +142,7 @@ class _LazyRoutes(Sequence[Route]):
 
     @cached_property
     def _routes(self) -> list[Route]:
-        return list(map(self._describer.route, routes_of(self._plan)))
+        return self._describer.routes(routes_of(self._plan))
 
     def __len__(self) -> int:
         return len(self._routes)

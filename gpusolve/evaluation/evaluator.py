@@ -36,6 +36,7 @@ class Totals(NamedTuple):
     latency: int = 0
     cargo: int = 0
     misfits: int = 0
+    changes: int = 0
     # [[[end]]]
     prizes: int = 0  # of the optional tasks that it serves
     junctions: frozenset[int] = frozenset()  # at which it serves, if the overlap counts
@@ -171,8 +172,8 @@ class Evaluator:
         """How many routes there are too many or too few."""
         problem = self.problem
         excess = max(problem.min_routes - len(used), 0) + max(len(used) - problem.max_routes, 0)
-        if len(problem.fleet) > 1:
-            types = [self.kinds[route.kind].type for route in used]
-            for number, vehicle in enumerate(problem.fleet):
-                excess += max(types.count(number) - (vehicle.count or len(used)), 0)
+        if len(problem.pools) > 1:
+            in_use = Counter(self.kinds[route.kind].pool for route in used)
+            for pool, count in in_use.items():
+                excess += max(count - (problem.pools[pool].size or count), 0)
         return excess

@@ -30,7 +30,7 @@ def _objective_bounds(problem: Problem, lengths: Mapping[str, int]) -> list[int]
     rate = min(kind.rate for kind in kinds)
     trips = fewest_trips(problem)
     routes = max(min(trips, 1) if problem.tips else trips, problem.min_routes)
-    calls = trips * problem.paths.tip_cost if problem.tips else 0
+    calls = trips * problem.paths.tip_cost if problem.calls_last else 0
     least = {
         "cost": rate * (lengths["sum"] + calls) + routes * min(kind.fixed_cost for kind in kinds),
         "vehicles": routes,

@@ -86,7 +86,8 @@ class Locks:
             raise InputError(
                 "cannot be a start: it needs more vehicles than the locked rounds leave"
             )
-        kind = self.rest.depot_pairs.index(pair._replace(type=self.types.index(pair.type)))
+        own = self.types.index(pair.type)
+        kind = self.rest.depot_pairs.index(pair._replace(type=own, pool=own))
         return PlannedRoute(kind, list(map(self._way_in_rest, route.ways)))
 
     def _way_in_rest(self, way: int) -> int:

@@ -179,6 +179,6 @@ def _routes_of(problem: Problem, solution: Listed) -> list[PlannedRoute]:
 
 
 def _within_fleet(problem: Problem, routes: list[PlannedRoute]) -> bool:
-    types = [problem.units.kinds[route.kind].type for route in routes]
-    enough = (types.count(k) <= (each.count or len(types)) for k, each in enumerate(problem.fleet))
+    pools = [problem.units.kinds[route.kind].pool for route in routes]
+    enough = (pools.count(k) <= (each.size or len(pools)) for k, each in enumerate(problem.pools))
     return problem.min_routes <= len(routes) <= problem.max_routes and all(enough)

@@ -30,7 +30,7 @@ from gpusolve.io.tables.edge_list import listed_streets
 from gpusolve.io.tables.rows import Row
 from gpusolve.io.tables.street_columns import StreetRows
 from gpusolve.io.tables.tables import Table, Wanted, is_total_label, read_table
-from gpusolve.io.tables.work_columns import WORK
+from gpusolve.io.tables.work_columns import FURTHER_DEMANDS, WORK
 from gpusolve.io.text import Source
 from gpusolve.model.network.earth import look_like_degrees
 from gpusolve.model.network.network import Network
@@ -50,6 +50,7 @@ _UNIT_WORDS = (
     "lb lbs pounds"
 )
 _FIRST_WORK = ("demand", "priority", "urgency", "service_time", "window_open", "window_close")
+_SECOND_WORK = (*_FIRST_WORK, *FURTHER_DEMANDS, "pickup", "prize", "release")
 
 
 def _decoded(data: bytes, name: str) -> str:
@@ -132,6 +133,11 @@ def _unsettled(
     return instance, Options.of({**instance.options, **given})
 
 
+def _without_newer_work(wanted: Wanted) -> Wanted:
+    names = {x: own for x, own in wanted.names.items() if x in _SECOND_WORK or x not in WORK}
+    return wanted._replace(names=names)
+
+
 RULES_2: Substitutes = {
     revisions.refuse: lambda where, cause: None,
     settling.settled: _unsettled,
@@ -151,6 +157,7 @@ RULES_2: Substitutes = {
     places.plane_or_degrees: lambda points, *_: places.Places(points, look_like_degrees(points)),
     street_columns.blank_means_required: lambda marks: True,
     stops.wanted_rows: lambda table, are_yards: range(len(table.rows)),
+    tables.sought: _without_newer_work,
     stops.placed_yards: lambda source, first: {},
     stops.served_stops: _served_stops,
     StreetRows.add: _add_unless_closed,

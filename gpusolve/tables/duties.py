@@ -50,4 +50,5 @@ def _duty(problem: Problem, task: Task, modes: int, origin: float) -> tuple[obje
         modes,
         problem.is_backhaul(task),
         task.ways[0][:2],
+        *(-1 if number is None else number for number in (task.assigned_to, task.former_route)),
     )

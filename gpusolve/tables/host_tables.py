@@ -116,7 +116,7 @@ class HostTables:
         graph = problem.graph
         points = self.all_ways["from"], self.all_ways["to"], self.kinds["start"], self.kinds["end"]
         used = np.unique(np.concatenate(points[:2]))
-        route_ends = np.unique(self.kinds["end"]) if problem.tips else used[:0]
+        route_ends = np.unique(self.kinds["end"]) if problem.calls_last else used[:0]
         yards = [*self.kinds["start"], *map(graph.plain, self.kinds["end"])]
         depots = np.unique([*yards, *problem.tips, *map(graph.home, problem.tips)])
         others = _near_ones_together(
@@ -131,7 +131,7 @@ class HostTables:
         by_tips = np.searchsorted(route_ends, self.kinds["end"])
         for column in points:
             column[:] = self.numbers[column]
-        if problem.tips:
+        if problem.calls_last:
             self.kinds["end"] = by_tips
 
     def _table(self, problem: Problem, narrow: bool, cpu: Cpu) -> Table:
@@ -280,7 +280,7 @@ def _doublings(problem: Problem, ends: list[int]) -> Integers:
 
 def has_many_choices(problem: Problem) -> bool:
     """Whether many tasks are optional, or only for some vehicle types."""
-    count = sum(bool(task.vehicle_types) or task.prize is not None for task in problem.tasks)
+    count = sum(task.is_choosy or task.prize is not None for task in problem.tasks)
     return count >= MANY * len(problem.tasks)
 
 

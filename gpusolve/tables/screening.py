@@ -100,8 +100,8 @@ def _tests_passed(
     length = out + ways["cost"] + back
     carried = ways["demand"] <= problem.units.holds[kind["type"]][0]
     if "misfits" in problem.tracked:
-        types = [task.vehicle_types or [kind["type"]] for task in problem.tasks]
-        carried &= np.array([kind["type"] in own for own in types])[places]
+        vehicle = int(kind["type"]), int(kind["number"])
+        carried &= np.array([task.admits(*vehicle) for task in problem.tasks])[places]
     tests: list[Truths] = [carried, length <= kind["max_length"]]
     if problem.timed:
         rows = [
@@ -111,7 +111,7 @@ def _tests_passed(
         # A later trip begins at a tip, which may be nearer than the depot.
         leaves = np.maximum(kind["open"], release * (not problem.tips))
         reached = np.maximum(_arrival(problem, kind, leaves, out), release)
-        stay = problem.tip_time * bool(problem.tips)
+        stay = problem.tip_time * problem.calls_last
         done = _arrival(problem, kind, np.maximum(reached, opens), ways["cost"]) + service
         top_speed = np.max(problem.network.speeds.profiles) if problem.network.speeds else 1
         tests += [

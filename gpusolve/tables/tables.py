@@ -123,7 +123,7 @@ def _plain_arrays(problem: Problem, host: HostTables) -> dict[str, HostArray | N
         "spacings": np.ceil(
             USUAL_SPACING * (host.spacings + 1) / (host.spacings.mean() + 1)
         ).astype(np.int32),
-        "type_limits": np.array([min(each.count or tasks, tasks) for each in problem.fleet]),
+        "pool_limits": np.array([min(each.size or tasks, tasks) for each in problem.pools]),
         "activated": np.array(list(map(mask_of, activated))) if activated else None,
         "node_numbers": None,
         "task_places": None,
@@ -152,7 +152,7 @@ def _numbers(problem: Problem, host: HostTables) -> dict[str, object]:
         "kind": host.kinds[0].tobytes(),
         "kind_count": len(host.kinds),
         "type_count": len(problem.fleet),
-        "counted_types": counted_types(problem),
+        "counted_pools": counted_pools(problem),
         "length_limited": any(kind.max_length < UNLIMITED for kind in problem.units.kinds),
         "max_routes": problem.max_routes,
         "min_routes": problem.min_routes,
@@ -179,10 +179,10 @@ def _numbers(problem: Problem, host: HostTables) -> dict[str, object]:
     }
 
 
-def counted_types(problem: Problem) -> int:
-    """All the vehicle types, or none if none can run out. With one, max_routes holds its count."""
-    fleet = problem.fleet
-    return len(fleet) if len(fleet) > 1 and any(each.count for each in fleet) else 0
+def counted_pools(problem: Problem) -> int:
+    """All the pools, or none if none can run out. With one, max_routes holds its size."""
+    pools = problem.pools
+    return len(pools) if len(pools) > 1 and any(each.size for each in pools) else 0
 
 
 def is_steady(problem: Problem) -> bool:

@@ -148,11 +148,11 @@ struct Chain : ChainArrays<Model> {
     return task_on_tour(wrapped(start + random.below(window), tasks()));
   }
 
-  // Whether the fleet has a vehicle of this kind's type left.
+  // Whether the fleet has a vehicle of this kind's pool left.
   DEVICE bool available(i32 kind_index) const {
-    if (!counted_types<Model>(tables)) return true;
-    const i64 type = tables.kinds[kind_index].type;
-    return this->in_use[type] < tables.type_limits[type];
+    if (!counted_pools<Model>(tables)) return true;
+    const i64 pool = tables.kinds[kind_index].pool;
+    return this->in_use[pool] < tables.pool_limits[pool];
   }
 
   // The greatest route cost for sign +1, and minus the least for sign -1.
@@ -207,7 +207,7 @@ struct Chain : ChainArrays<Model> {
   DEVICE void count_vehicle(const Totals<Model>& route, i32 change) {
     if (!route.tasks) return;
     counts.used += change;
-    if (counted_types<Model>(tables)) this->in_use[tables.kinds[route.kind].type] += change;
+    if (counted_pools<Model>(tables)) this->in_use[tables.kinds[route.kind].pool] += change;
   }
 
   // Makes b follow a, and returns the distance between them.

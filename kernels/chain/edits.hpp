@@ -41,8 +41,8 @@ DEVICE void store_route(const Team& team, Chain<Model>& chain, i32 route, Slot<M
     if (newly_touched) chain.work.touched_routes[chain.counts.touched] = route;
     store_whole(chain.routes[route], slot);
     chain.summarise(route, slot);
-    if (vehicles && counted_types<Model>(chain.tables)) {
-      chain.in_use[chain.tables.kinds[slot.kind].type] += vehicles;
+    if (vehicles && counted_pools<Model>(chain.tables)) {
+      chain.in_use[chain.tables.kinds[slot.kind].pool] += vehicles;
     }
   });
   chain.counts.touched += newly_touched;

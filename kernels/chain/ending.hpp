@@ -72,7 +72,7 @@ DEVICE void undo_step(const Team& team, Chain<Model>& chain) {
   team.rewind(chain.counts.saved, chain.saved_ids, [&](i32 entry, i32 stop) INLINE {
     store_whole(chain.stops.stored[stop], whole(chain.saved_stops[entry]));
   });
-  if (counted_types<Model>(chain.tables)) {
+  if (counted_pools<Model>(chain.tables)) {
     chain.alone(team, [&]() INLINE {
       ROLLED
       for (i32 k = 0; k < chain.counts.touched; ++k) {

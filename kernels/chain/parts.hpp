@@ -38,8 +38,8 @@ struct PartTables {
   Global<i32> plans;
   Global<Way> ways;
   Global<i32> near;         // only tasks of the same part; the task itself fills up its row
-  Global<i64> type_limits;  // [chain][part][type]: what it has, and a share of what is left
-  FIELDS(plans, ways, near, type_limits)
+  Global<i64> pool_limits;  // [chain][part][pool]: what it has, and a share of what is left
+  FIELDS(plans, ways, near, pool_limits)
 };
 
 // Where the problem has no table of distances, each part has its own. They take much memory, so
@@ -106,7 +106,7 @@ DEVICE void narrow_to_part(Tables& own, const Division& division, i64 index) {
   own.first_place = part.offset;
   own.tour = {division.own.plans + first};
   own.near = {division.own.near + first * own.near_count};
-  own.type_limits = {division.own.type_limits + index * own.counted_types};
+  own.pool_limits = {division.own.pool_limits + index * own.counted_pools};
   own.max_routes = part.max_routes;
   own.min_routes = keeps_routes ? part.routes : 0;
   const bool is_ours = !division.local.room ||

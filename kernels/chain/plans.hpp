@@ -20,7 +20,7 @@ DEVICE void clear(const Team& team, Chain<Model>& chain, const ChainState* state
   team.for_each(chain.tasks(), [&](i32 task) INLINE {
     chain.stops.put(task, {task, task, ABSENT, 2 * task, 0, 0, 0, 0});
   });
-  team.for_each(counted_types<Model>(tables), [&](i32 type) INLINE { chain.in_use[type] = 0; });
+  team.for_each(counted_pools<Model>(tables), [&](i32 pool) INLINE { chain.in_use[pool] = 0; });
   Model::clear(team, chain);
   team.once([&]() INLINE {
     work.last_cover = 0;

@@ -50,7 +50,7 @@ struct ChainArrays {
   Stops<Model> stops;
   RouteSummary* summaries;  // the first stands for ABSENT
   Slot<Model>* routes;
-  i32* in_use;  // routes of each vehicle type that is counted
+  i32* in_use;  // routes of each pool that is counted
 
   // The journal, which is written far more than it is read, and what only some steps need.
   Slot<Model>* kept;  // the routes as the step began
@@ -70,7 +70,7 @@ struct ChainArrays {
             {hot.take<Stored>(tasks + slots)},
             hot.take<RouteSummary>(slots + 1),
             hot.take<Slot<Model>>(slots),
-            hot.take<i32>(counted_types<Model>(tables)),
+            hot.take<i32>(counted_pools<Model>(tables)),
             cold.take<Slot<Model>>(slots),
             cold.take<i32>(entries),
             cold.take<Stored>(entries),

@@ -1,6 +1,6 @@
-// Tasks that are out of place: on a vehicle type that may not serve them, or in the wrong order
-// with a backhaul. No trip begins with a backhaul, and no delivery follows one. Twin:
-// gpusolve/model/objectives/dimensions/compatibility.py
+// Tasks that are out of place: on a vehicle that may not serve them, or in the wrong order with a
+// backhaul. No trip begins with a backhaul, and no delivery follows one.
+// Twin: gpusolve/model/objectives/dimensions/compatibility.py
 #pragma once
 #include "dimensions/segments.hpp"
 
@@ -13,6 +13,7 @@ struct Compatibility : Segments<Compatibility, Quantity::MISFITS> {
 
   struct Visit {
     i64 barred;
+    i32 assigned_to;
     Role role;
   };
 
@@ -21,13 +22,16 @@ struct Compatibility : Segments<Compatibility, Quantity::MISFITS> {
 
   TipNodes tips;
   i32 type;
+  i32 number;
 
   INLINED Compatibility(const Tables& tables, i32 kind)
-      : tips(tables.tip_nodes), type(i32(tables.kinds[kind].type)) {}
+      : tips(tables.tip_nodes),
+        type(i32(tables.kinds[kind].type)),
+        number(i32(tables.kinds[kind].number)) {}
 
   INLINED static Visit visit_of(const Tables& tables, const Way& way) {
     const Duty& duty = duty_of(tables, way);
-    return {duty.barred, duty.backhaul ? BACKHAUL : DELIVERY};
+    return {duty.barred, duty.assigned_to, duty.backhaul ? BACKHAUL : DELIVERY};
   }
 
   INLINED Role start() const { return DEPOT_OR_TIP; }
@@ -60,6 +64,7 @@ struct Compatibility : Segments<Compatibility, Quantity::MISFITS> {
  private:
   // Only a fleet of up to 63 types has any barred.
   INLINED bool is_barred(const Visit& visit) const {
+    if (visit.assigned_to != ABSENT && visit.assigned_to != number) return true;
     return visit.barred && has_bit(visit.barred, type);
   }
 };

@@ -3,6 +3,7 @@
 // faster. Twin: tests/oracle/checks.py
 #pragma once
 #include "dimensions/approaches.hpp"
+#include "dimensions/changes.hpp"
 #include "dimensions/compatibility.hpp"
 #include "dimensions/duration.hpp"
 #include "dimensions/formulas.hpp"
@@ -23,6 +24,7 @@ using WithEveryDimension = Model<Distances, AnyKinds,
     Approaches,
     Trips,
     Compatibility,
+    Changes,
     Overlap,
     Served,
     Latency,

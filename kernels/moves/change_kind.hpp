@@ -1,4 +1,4 @@
-// Give a route a random kind: another vehicle type, or other depots. If that type is all out, a
+// Give a route a random kind: another vehicle type, or other depots. If its pool is all out, a
 // route that has it trades. A rebuild follows, which fits the tasks to the new kinds.
 //
 //   D a b D    =>    E a b E
@@ -32,12 +32,12 @@ DEVICE void change_kind(const Team& team, Chain<Model>& chain, i32 task, Random&
   const i32 slots = chain.counts.slots;
   const i32 kind = random.below(i32(tables.kind_count));
   const i32 start = random.below(slots);
-  const i64 type = tables.kinds[kind].type;
+  const i64 pool = tables.kinds[kind].pool;
   i32 partner = ABSENT;
-  if (type != tables.kinds[old_kind].type && !chain.available(kind)) {
+  if (pool != tables.kinds[old_kind].pool && !chain.available(kind)) {
     const i32 found = team.first(slots, [&](i32 k) INLINE {
       const i32 other = wrapped(start + k, slots);
-      return chain.routes[other].tasks && chain.kind(other).type == type;
+      return chain.routes[other].tasks && chain.kind(other).pool == pool;
     });
     if (found == slots) return;
     partner = wrapped(start + found, slots);

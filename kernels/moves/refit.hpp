@@ -38,7 +38,7 @@ DEVICE bool refit(const Team& team, Chain<Model>& chain, AnyKinds) {
     Totals<Model> fittest = totals;  // of this lane's kinds
     const auto price = [&](i32 kind, Choice& best) INLINE {
       if (kind == totals.kind) return;
-      if (tables.kinds[kind].type != chain.kind(route).type && !chain.available(kind)) return;
+      if (tables.kinds[kind].pool != chain.kind(route).pool && !chain.available(kind)) return;
       const Ring<Model> ring = ring_for_kind(chain, route, kind);
       Totals<Model> other = totals;
       other.kind = kind;

@@ -19,6 +19,7 @@ struct DimensionId {
     PRIZES,
     APPROACHES,
     FORMULAS,
+    CHANGES,
     COUNT
   };
 };
@@ -36,6 +37,7 @@ struct Quantity {
     LATENCY,
     CARGO,
     MISFITS,
+    CHANGES,
     COUNT
   };
 };
@@ -68,6 +70,7 @@ struct Measure {
     PRIORITY,
     LATENCY,
     OVERLAP,
+    CHANGES,
     FORMULAS,
     COUNT = FORMULAS + 8
   };
@@ -94,7 +97,7 @@ struct Code {
   };
 };
 
-constexpr char FINGERPRINT[] = "f67878059be5fd19";
+constexpr char FINGERPRINT[] = "d08a095d9603c40c";
 constexpr i32 MAX_OBJECTIVES = 16;
 constexpr i32 MAX_FORMULAS = 8;
 constexpr i32 MAX_WRITTEN_LIMITS = 8;
@@ -118,7 +121,8 @@ template <i64 set>
 constexpr i64 MEASURES_OF = 0
     | (set >> Quantity::DURATION & 1) << Measure::DURATION
     | (set >> Quantity::PRIORITY & 1) << Measure::PRIORITY
-    | (set >> Quantity::LATENCY & 1) << Measure::LATENCY;
+    | (set >> Quantity::LATENCY & 1) << Measure::LATENCY
+    | (set >> Quantity::CHANGES & 1) << Measure::CHANGES;
 
 // The measures that are costs themselves.
 constexpr i64 MEASURES_IN_COST_UNITS = 0
@@ -134,6 +138,8 @@ struct Kind {
   i64 start;
   i64 end;
   i64 type;
+  i64 pool;    // of the vehicles that it is counted with
+  i64 number;  // of its route, or ABSENT
   i64 rate;  // the cost of a unit of length
   i64 fixed_cost;
   double pace;  // the time for a unit of length, where a profile's speed is 1
@@ -143,7 +149,7 @@ struct Kind {
   i64 capacity;
   i64 max_length;
   i64 max_duration;
-  FIELDS(start, end, type, rate, fixed_cost, pace, open, close,
+  FIELDS(start, end, type, pool, number, rate, fixed_cost, pace, open, close,
          capacity, max_length, max_duration)
   // [[[end]]]
 };
@@ -175,6 +181,7 @@ AMOUNT(SERVED, served)
 AMOUNT(LATENCY, latency)
 AMOUNT(CARGO, cargo)
 AMOUNT(MISFITS, misfits)
+AMOUNT(CHANGES, changes)
 
 template <i64 set>
 struct Amounts
@@ -185,7 +192,8 @@ struct Amounts
       AmountIn<set, Quantity::SERVED>,
       AmountIn<set, Quantity::LATENCY>,
       AmountIn<set, Quantity::CARGO>,
-      AmountIn<set, Quantity::MISFITS> {};
+      AmountIn<set, Quantity::MISFITS>,
+      AmountIn<set, Quantity::CHANGES> {};
 // [[[end]]]
 
 // By how much a route passes a limit.
@@ -220,6 +228,7 @@ INLINED i64 measure_term(i32 measure, const Route& route, const Kind& kind, i64 
     case Measure::PRIORITY: return route.priority;
     case Measure::LATENCY: return route.latency;
     case Measure::OVERLAP: return 0;
+    case Measure::CHANGES: return route.changes;
     // [[[end]]]
     default: return 0;
   }

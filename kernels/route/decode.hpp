@@ -170,9 +170,9 @@ struct Decoder {
   DEVICE void count(const Totals<Model>& route) {
     if (figures) show(figures_of(tables, route), figures + tally.measured[Measure::VEHICLES]);
     tally.add(tables, route);
-    if (counted_types<Model>(tables)) {
-      const i64 type = tables.kinds[route.kind].type;
-      tally.breaks(FLEET, ++in_use[type] > tables.type_limits[type]);
+    if (counted_pools<Model>(tables)) {
+      const i64 pool = tables.kinds[route.kind].pool;
+      tally.breaks(FLEET, ++in_use[pool] > tables.pool_limits[pool]);
     }
   }
 
@@ -233,7 +233,7 @@ struct Decoder {
     ROLLED
     for (i32 k = 0; k < tables.kind_count; ++k) {
       const Kind& kind = tables.kinds[k];
-      if (tables.counted_types && in_use[kind.type] >= tables.type_limits[kind.type]) continue;
+      if (tables.counted_pools && in_use[kind.pool] >= tables.pool_limits[kind.pool]) continue;
       const Totals<Model> route = measure_ways<Model>(tables, k, ways_of(kind));
       const i64 violation = total_excess<Model>(tables, route);
       const i64 cost = term<Model>(tables, route, Measure::COST);

@@ -20,7 +20,7 @@ struct OneKind {
   };
 
   INLINED static i32 kinds(const Tables&) { return 1; }
-  INLINED static i32 counted_types(const Tables&) { return 0; }
+  INLINED static i32 counted_pools(const Tables&) { return 0; }
   INLINED static const Kind& kind(const Tables& tables, i32) { return tables.kind; }
   INLINED static i64 rate(const Tables&, i32) { return 1; }
 };
@@ -39,7 +39,7 @@ struct AnyKinds {
   };
 
   INLINED static i32 kinds(const Tables& tables) { return i32(tables.kind_count); }
-  INLINED static i32 counted_types(const Tables& tables) { return i32(tables.counted_types); }
+  INLINED static i32 counted_pools(const Tables& tables) { return i32(tables.counted_pools); }
   INLINED static const Kind& kind(const Tables& tables, i32 kind) { return tables.kinds[kind]; }
   INLINED static i64 rate(const Tables& tables, i32 kind) { return tables.kinds[kind].rate; }
 };
@@ -54,8 +54,8 @@ INLINED i32 kind_count(const Tables& tables) {
   return Model::Fleet::kinds(tables);
 }
 
-// The vehicle types whose routes must be counted: all, or none if no type can run out.
+// The pools whose routes must be counted: all, or none if no pool can run out.
 template <class Model>
-INLINED i32 counted_types(const Tables& tables) {
-  return Model::Fleet::counted_types(tables);
+INLINED i32 counted_pools(const Tables& tables) {
+  return Model::Fleet::counted_pools(tables);
 }

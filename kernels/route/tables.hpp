@@ -77,7 +77,10 @@ struct Duty {
   i32 modes;
   i64 backhaul;
   i32 junctions[2];  // the second is the first again, for a stop or a loop
-  FIELDS(cargo, prize, barred, release, rough_release, modes, backhaul, junctions)
+  i32 assigned_to;   // these two are routes' numbers, or ABSENT
+  i32 former_route;
+  FIELDS(cargo, prize, barred, release, rough_release, modes, backhaul, junctions, assigned_to,
+         former_route)
 };
 
 // What a vehicle type carries on one trip.
@@ -180,9 +183,9 @@ struct Tables {
   Kind kind;  // the first
   Table<Kind> kinds;
   i64 kind_count;
-  Table<i64> type_limits;  // the most routes of each vehicle type
+  Table<i64> pool_limits;  // the most routes of each pool of vehicles
   i64 type_count;
-  i64 counted_types;  // the same, or 0 if no type's limit can bind
+  i64 counted_pools;  // 0 if no pool's limit can bind
   i64 length_limited;
   i64 max_routes;
   i64 min_routes;
@@ -234,7 +237,7 @@ struct Tables {
   Table<i64> bounds;  // of the written limits, whose coefficients follow the objectives'
   i64 bound_count;
   FIELDS(tasks, nodes, outward, inward, geometry, ways, numbering, near, near_count, tour, spacings,
-         reversible, kind, kinds, kind_count, type_limits, type_count, counted_types,
+         reversible, kind, kinds, kind_count, pool_limits, type_count, counted_pools,
          length_limited, max_routes, min_routes, objectives, coefficients, measured, target,
          dimensions, eager, activated, node_numbers, task_places, first_place, duties, capacities,
          tip_nodes, tip_time, has_backhauls, first_incident, incident, services, steady, may_wait,

@@ -13,7 +13,18 @@ from gpusolve.model.objectives.quantities import DERIVED, QUANTITIES, SUMMED_QUA
 from gpusolve.model.objectives.written_limits import MAX_WRITTEN_LIMITS
 
 FURTHER_QUANTITIES = [name for name in QUANTITIES if name not in SUMMED_QUANTITIES]
-KIND_FIELDS = ["start", "end", "type", "rate", "fixed_cost", "pace", "open", "close"]
+KIND_FIELDS = [
+    "start",
+    "end",
+    "type",
+    "pool",
+    "number",
+    "rate",
+    "fixed_cost",
+    "pace",
+    "open",
+    "close",
+]
 EXTREME_MEASURES = {"longest": "max(cost)", "imbalance": "range(cost)"}  # the search has these two
 DERIVED_CODE = {
     "cost": "cost",

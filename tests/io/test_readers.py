@@ -141,9 +141,9 @@ def test_the_examples_are_what_generate_makes(cli, tmp_path, family):
 
 def test_a_newer_format_is_refused(cli, tmp_path):
     (tmp_path / "new.json").write_text(
-        (INSTANCES / "windy.json").read_text().replace('"format": 1', '"format": 3')
+        (INSTANCES / "windy.json").read_text().replace('"format": 1', '"format": 4')
     )
-    cli("solve", "new.json").refused("format 3", "upgrade")
+    cli("solve", "new.json").refused("format 4", "upgrade")
 
 
 def test_openstreetmaps_one_way_rules_in_each_container(tmp_path):

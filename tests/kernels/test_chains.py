@@ -22,7 +22,7 @@ from gpusolve.model.objectives.limits import LIMIT_SLOTS
 from gpusolve.model.objectives.measures import MEASURE_SLOTS, MEASURES
 from gpusolve.population import archive as archives
 from gpusolve.population.batch import Batch
-from gpusolve.tables.tables import counted_types
+from gpusolve.tables.tables import counted_pools
 
 SIZE = 3
 SETTINGS = {"selection": 1.5, "restart": 0.5, "places": 5, "first": "insertion"}
@@ -203,8 +203,8 @@ def divide_and_check(rig, division):
         dealt = routes_of(rig.host(arrays["dealt"])[0, chain])
         assert dealt == [PlannedRoute(piece.route.kind, piece.ways) for piece in pieces]
         bounds = rig.host(arrays["bounds"]).view(dtype("Part"))[0, chain, :, 0]
-        limits = arrays["own"]["type_limits"]
-        is_counted = counted_types(rig.problem)
+        limits = arrays["own"]["pool_limits"]
+        is_counted = counted_pools(rig.problem)
         vehicles = rig.host(limits)[0, chain].sum(axis=1) if is_counted else [np.inf] * len(parts)
         for found, part, own in zip(bounds, parts, vehicles, strict=True):
             assert found["tasks"] == sum(len(piece.ways) for piece in part.pieces)

@@ -217,9 +217,9 @@ class Oracle:
         expect_equal(chain.tasks, [k for k in tasks if k not in excused], "the tasks served")
         expect(chain.min_routes <= chain.used <= chain.max_routes, "the fleet's size is not kept")
         kinds = self.problem.units.kinds
-        in_use = Counter(kinds[slot.totals.kind].type for slot in chain.routes)
+        in_use = Counter(kinds[slot.totals.kind].pool for slot in chain.routes)
         for number, count in in_use.items():
-            expect(count <= (self.problem.fleet[number].count or count), "a type's count is passed")
+            expect(count <= (self.problem.pools[number].size or count), "a pool's size is passed")
 
     def _check_verdict(self, chain):
         """The annealing rule. A part also refuses a step that passes a limit further."""

@@ -34,14 +34,14 @@ def _feasible_routes(evaluator, tasks):
 
 
 def _useful_routes(evaluator, tasks):
-    """Of two routes for the same tasks and vehicle type, one that is worse in no measure will do.
+    """Of two routes for the same tasks and pool of vehicles, one that is worse in no measure will do.
 
     Only the imbalance can gain from a dearer route, so with it the two must also cost the same.
     """
     by_group = {}
     for totals in _feasible_routes(evaluator, tasks):
         cost = evaluator.cost(totals) if evaluator.problem.uses("imbalance") else None
-        group = by_group.setdefault((evaluator.kinds[totals.kind].type, cost), {})
+        group = by_group.setdefault((evaluator.kinds[totals.kind].pool, cost), {})
         group[tuple(evaluator.measures([totals]).values())] = totals
     return [group[point] for group in by_group.values() for point in uncovered_points(group)]
 

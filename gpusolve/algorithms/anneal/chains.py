@@ -135,7 +135,9 @@ def division_arrays(batch: Batch, size: int, division: Division) -> dict[str, ob
             "plans": batch.empty(size, batch.tasks),
             "ways": records("Way", batch.each(lambda problem: problem.numbering.size)),
             "near": batch.empty(size, batch.tasks, min(NEAR, most(batch.tasks) - 1)),
-            "type_limits": batch.empty(size, parts, batch.vehicle_types, dtype=np.int64),
+            "pool_limits": batch.empty(
+                size, parts, batch.each(lambda own: len(own.pools)), dtype=np.int64
+            ),
         },
         "local": local_tables.arrays(batch, size, parts),
         "bounds": records("Part", parts),

@@ -10,7 +10,7 @@ from gpusolve.backends.declarations import dtype, scratch_bytes
 from gpusolve.engine.search import Outlook
 from gpusolve.tables.host_tables import HostTables
 from gpusolve.tables.models import mask_of
-from gpusolve.tables.tables import counted_types
+from gpusolve.tables.tables import counted_pools
 
 SPARE_ROUTES = 16  # these two are as in kernels/chain/parts.hpp
 SPARE_IN_A_PART = 4
@@ -102,7 +102,7 @@ def build_for(run: Outlook, division: Division) -> tuple[str, int]:
     room = usual_room(run, division)
     if run.device.multiprocessor and may_share(host, model):
         kernel = f"search_shared_{model}"
-        own = counted_types(run.problem), mask_of(run.problem.dimensions)
+        own = counted_pools(run.problem), mask_of(run.problem.dimensions)
         fast = _fast_bytes(kernel, most(room.tasks), most(room.routes), *own)
         if run.device.shares(fast):
             return kernel, run.device.resident(kernel, fast)
@@ -115,6 +115,6 @@ def _fast_bytes(kernel: str, tasks: int, routes: int, types: int, dimensions: in
     first_and_steps = np.zeros(2, dtype("Search"))
     first_and_steps["room_tasks"][0] = tasks
     first_and_steps["room_routes"][0] = routes
-    first_and_steps["tables"]["counted_types"][0] = types
+    first_and_steps["tables"]["counted_pools"][0] = types
     first_and_steps["tables"]["dimensions"][0] = dimensions
     return scratch_bytes(kernel, first_and_steps.tobytes(), 1, 0)[0]

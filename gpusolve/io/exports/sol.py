@@ -68,8 +68,9 @@ def _in_lines(problem: Problem, routes: Routes) -> Iterator[Route | None]:
 def _extras(problem: Problem, route: Route) -> Iterator[tuple[str, list[int]]]:
     told_apart = len(problem.fleet) if has_a_line_for_each_vehicle(problem) else 1
     if len(problem.depot_pairs) > told_apart:
-        kind = kind_number(problem, route.vehicle_type or 0, route.start, route.end)
-        yield "Vehicle", [each for each in problem.depot_pairs[kind] if each is not None]
+        kind = kind_number(problem, route.vehicle_type or 0, route.start, route.end, route.number)
+        pair = problem.depot_pairs[kind]
+        yield "Vehicle", [each for each in (pair.type, pair.start, pair.end) if each is not None]
     modes = [mode_of(problem, visit) for visit in route.tasks]
     if any(mode is not None for mode in modes):
         yield "Ways", [mode or 0 for mode in modes]

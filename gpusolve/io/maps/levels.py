@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from gpusolve.io.maps.joining import Part
-from gpusolve.io.tables.numbers import rough_number
 from gpusolve.model.problem.placing import LEVEL_ENOUGH
 from gpusolve.support.arrays import Floats
+from gpusolve.support.numbers import rough_number
 from gpusolve.support.revisions import revised
 
 LEVEL_TITLES = ("layer", "level", "z_level", "zlevel", "z_index")

@@ -183,4 +183,18 @@ def _with_all(task: Task, stops: Sequence[Record]) -> Task:
         window=(max(x[0] for x in windows), min(x[1] for x in windows)) if windows else None,
         prize=sum(prizes) if len(prizes) == len(stops) else None,
         release=max(task.release, *(stop.get("release", 0) for stop in stops)),
+        attributes=tuple(row for stop in stops for row in stop.get("attributes", ())),
+        **_assignment(task, stops),
     )
+
+
+def _assignment(task: Task, stops: Sequence[Record]) -> Record:
+    """One vehicle serves the whole street, so its bins must agree on which."""
+    found = {}
+    for name in "assigned_to", "vehicle_types":
+        values = {getattr(task, name), *(stop.get(name) for stop in stops)} - {None, ()}
+        if len(values) > 1:
+            raise fault(task.where, "the bins of this street are assigned to different vehicles")
+        if values:
+            found[name] = values.pop()
+    return found

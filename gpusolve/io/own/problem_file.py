@@ -46,6 +46,7 @@ def read_problem_file(source: Source) -> Instance:
         [VehicleType(**record) for record in data.get("fleet", [{}])],
         fleet_stated=data.get("unlimited", False),
         options=data.get("options", {}),
+        former_types=data.get("former_types", ()),
         length_unit=data.get("length_unit", ""),
         tips=data.get("tips", ()),
         tip_cost=amount(data.get("tip_cost", 0), "tip_cost"),
@@ -115,6 +116,7 @@ def _link(record: Record, nodes: Network, where: str) -> Link:
         attributes=record.get("attributes"),
         shape=tuple((x, y) for x, y in record.get("shape", ())),
         for_access=tuple(record.get("for_access", (False, False))),
+        share=record.get("share", 1),
     )
 
 

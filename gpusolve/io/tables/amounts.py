@@ -3,11 +3,11 @@
 import re
 from collections.abc import Iterable, Mapping
 
-from gpusolve.io.tables.numbers import Numbers
 from gpusolve.io.tables.titles import bracketed, unit_in
 from gpusolve.io.text import Source
 from gpusolve.model.problem.instance import METRES_IN
 from gpusolve.support.errors import fault
+from gpusolve.support.numbers import Numbers
 from gpusolve.support.revisions import refuse, revised
 from gpusolve.support.units import METRES, Measure
 

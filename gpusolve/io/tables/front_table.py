@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gpusolve.io.tables.numbers import Numbers
 from gpusolve.io.tables.tables import Wanted, find_header, read_table
 from gpusolve.io.text import Source
 from gpusolve.support.arrays import Floats
 from gpusolve.support.errors import fault
+from gpusolve.support.numbers import Numbers
 
 
 def read_front_table(source: Source, objectives: Sequence[str]) -> Floats | None:

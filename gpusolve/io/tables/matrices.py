@@ -11,7 +11,6 @@ from gpusolve.io.building import Stop, depot_hours
 from gpusolve.io.tables.amounts import Amounts, ensure_metres_known, without_unit
 from gpusolve.io.tables.gaps import completed
 from gpusolve.io.tables.names import ensure_first_is_depot, ensure_unlike, says_depot
-from gpusolve.io.tables.numbers import Numbers, is_number
 from gpusolve.io.tables.squares import Square, find_square
 from gpusolve.io.tables.stops import served_stops, stops_of, yards_of
 from gpusolve.io.tables.street_columns import ENDS, LAST_RESORTS, LENGTHS
@@ -24,6 +23,7 @@ from gpusolve.model.network.network import Network
 from gpusolve.model.problem.instance import Instance
 from gpusolve.support.arrays import Floats
 from gpusolve.support.errors import counted, fault
+from gpusolve.support.numbers import Numbers, is_number
 from gpusolve.support.revisions import refuse
 from gpusolve.support.times import written_minutes
 from gpusolve.support.units import METRES, MINUTES

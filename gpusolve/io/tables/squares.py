@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from gpusolve.io.tables.numbers import is_number, is_sum
 from gpusolve.io.tables.rows import MAX_COLUMNS, Row
 from gpusolve.io.tables.tables import HEADER_WITHIN, is_total_label, readings
 from gpusolve.io.tables.titles import key_of
 from gpusolve.io.text import Source
 from gpusolve.support.errors import fault
+from gpusolve.support.numbers import is_number, is_sum
 from gpusolve.support.revisions import revised
 
 # Columns of numbers that say nothing of the work.

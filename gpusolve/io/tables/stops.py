@@ -105,7 +105,16 @@ def stops_of(
     )
     points, geographic, unit = (None, False, "") if "id" in wanted.needed else table_places(table)
     note = column_note(table, "stops")
-    return Stops(table, names, list(map(work.of, table.rows)), points, geographic, note, unit)
+    records = list(map(work.of, table.rows))
+    _keep_other_cells(table, records)
+    return Stops(table, names, records, points, geographic, note, unit)
+
+
+def _keep_other_cells(table: Table, records: Sequence[Record]) -> None:
+    """Expressions may read them, and sheets show them."""
+    if unused := table.unused:
+        for (_, cells), record in zip(table.rows, records, strict=True):
+            record["attributes"] = ({table.titles[k]: cells[k] for k in unused},)
 
 
 @revised

@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 from statistics import median
 
 from gpusolve.io.tables.amounts import ensure_metres_known
-from gpusolve.io.tables.numbers import rough_number
 from gpusolve.io.tables.rows import Row
 from gpusolve.io.tables.shapes import Line
 from gpusolve.io.tables.tables import Table, Wanted, is_blank
@@ -24,6 +23,7 @@ from gpusolve.model.problem.streets import (
 )
 from gpusolve.model.roads.traveller import Tags
 from gpusolve.support.errors import fault
+from gpusolve.support.numbers import rough_number
 from gpusolve.support.records import Record
 from gpusolve.support.revisions import refuse, revised
 from gpusolve.support.units import METRES, MINUTES
@@ -247,7 +247,12 @@ class StreetRows:
             amount(work.pop("priority"), "a priority", row.where) if "priority" in work else None
         )
         link = streets.add(
-            *ends, costs, priority=priority, attributes=self.attributes(row), shape=shape
+            *ends,
+            costs,
+            priority=priority,
+            attributes=self.attributes(row),
+            shape=shape,
+            share=share,
         )
         if self.is_required(row):
             streets.require(link, row.where, both_sides, **_shared(work, share))

@@ -8,11 +8,11 @@ from itertools import islice
 from typing import NamedTuple
 
 from gpusolve.io.tables.layers import is_layer, layers
-from gpusolve.io.tables.numbers import is_number, is_sum
 from gpusolve.io.tables.rows import Row, TooLargeError, csv_rows, sheets
 from gpusolve.io.tables.titles import column_key, is_load, key_of
 from gpusolve.io.text import MAX_VALUES, Source
 from gpusolve.support.errors import InputError, fault
+from gpusolve.support.numbers import is_number, is_sum
 from gpusolve.support.revisions import refuse, revised
 
 HEADER_WITHIN = 50  # rows that are not empty
@@ -182,10 +182,16 @@ def find_header(
     )
 
 
+@revised
+def sought(wanted: Wanted) -> Wanted:
+    """Earlier releases knew fewer columns."""
+    return wanted
+
+
 def _as_asked(wanted: Wanted, source: Source) -> Wanted:
     """With what --column and --ignore-column say."""
     named = source.given.get("columns", {})
-    return wanted._replace(
+    return sought(wanted)._replace(
         chosen={**wanted.chosen, **{x: named[x] for x in named if x in wanted.names}},
         ignored=[*wanted.ignored, *(title.strip().lower() for title in source.ignored_columns)],
     )

@@ -7,9 +7,9 @@ from itertools import permutations
 
 from gpusolve.io.tables.clock import time_of_day
 from gpusolve.io.tables.lookalikes import Column, durations, lookalikes, numbers
-from gpusolve.io.tables.numbers import rough_number
 from gpusolve.io.tables.tables import Table
 from gpusolve.model.problem.building.tagged_streets import is_tag
+from gpusolve.support.numbers import rough_number
 from gpusolve.support.revisions import refuse
 from gpusolve.support.times import clock_minutes
 

@@ -1,15 +1,17 @@
 """The columns that say what a street or a stop needs."""
 
 import math
+import re
 from collections.abc import Collection, Sequence
 
 from gpusolve.io.tables.amounts import Amounts, without_unit
 from gpusolve.io.tables.clock import TIMES, Times
-from gpusolve.io.tables.numbers import Numbers, rough_number
 from gpusolve.io.tables.rows import Row
 from gpusolve.io.tables.tables import NOTHING, Table, is_blank
 from gpusolve.io.tables.unused_columns import ensure_no_work_is_left
 from gpusolve.model.problem.fleet import MAX_CAPACITIES
+from gpusolve.support.errors import fault
+from gpusolve.support.numbers import Numbers, rough_number
 from gpusolve.support.records import Record
 from gpusolve.support.revisions import refuse
 from gpusolve.support.units import TONNES, Measure
@@ -24,7 +26,11 @@ WORK = {
     "window_close": ("latest", "duedate"),
     **dict.fromkeys((*FURTHER_DEMANDS, "pickup", "prize"), ()),
     "release": ("releasetime",),
+    "assigned_to": (),
 }
+_ASSIGNMENT = re.compile(
+    r"(route|round|crew|vehicle|van|(?P<type>(vehicle[ _]?)?type))?[ #]*(?P<number>\d{1,9})"
+)
 
 
 def numbers_of(table: Table, columns: Collection[str], mark: str | None = None) -> Numbers:
@@ -43,6 +49,17 @@ def amounts_of(table: Table, columns: Sequence[str], measure: Measure, numbers: 
     titles = {column: table.title(column) for column in columns if column in table.columns}
     cells = (table.cell(row, column) for row in table.rows for column in titles)
     return Amounts(measure, numbers, titles, cells)
+
+
+def _assignment(cell: str, where: str) -> Record:
+    """A route by its number, such as `2` or `route 2`, or a vehicle type, such as `type 1`."""
+    as_number = rough_number(cell)  # a workbook's may be written as 2.0e+00
+    text = cell.lower() if as_number is None else f"{as_number:.15g}"
+    if not (found := _ASSIGNMENT.fullmatch(text)):
+        cause = f"assigned_to must be a route's number, or one such as 'type 1', not {cell!r}"
+        raise fault(where, f"{cause}. Otherwise give --ignore-column assigned_to")
+    number = int(found["number"])
+    return {"vehicle_types": (number,)} if found["type"] else {"assigned_to": number}
 
 
 class Work:
@@ -69,7 +86,7 @@ class Work:
         if not self.columns:
             return {}
         filled = (x for x in self.columns if not is_blank(self.table.cell(row, x)))
-        given = {column: self._value(row, column) for column in filled}
+        given = {x: self._value(row, x) for x in filled if x != "assigned_to"}
         plain = ("demand", "priority", "urgency", "pickup", "prize", "release")
         work: Record = {column: given[column] for column in plain if column in given}
         if "service_time" in given:
@@ -81,6 +98,8 @@ class Work:
             work["other_demands"] = tuple(
                 given.get(x, 0) for x in FURTHER_DEMANDS[: self.further_demands]
             )
+        if not is_blank(cell := self.table.cell(row, "assigned_to")):
+            work |= _assignment(cell, row.where)
         return work
 
     def _value(self, row: Row, column: str) -> float:

@@ -105,12 +105,22 @@ def cut(
         shapes = stretches(track, along, [share * along[-1] for share in shares])
         points[list(nodes[1:-1])] = [shape[0] for shape in shapes[1:]]
         costs = _shared(whole.cost, shares, decimals), _shared(whole.reverse_cost, shares, decimals)
+        parts = np.diff(shares).tolist()
         first, *others = (
-            whole._replace(tail=tail, head=head, cost=cost, reverse_cost=back, shape=shape)
-            for (tail, head), cost, back, shape in zip(pairwise(nodes), *costs, shapes, strict=True)
+            whole._replace(
+                tail=tail,
+                head=head,
+                cost=cost,
+                reverse_cost=back,
+                shape=shape,
+                share=whole.share * part,
+            )
+            for (tail, head), cost, back, shape, part in zip(
+                pairwise(nodes), *costs, shapes, parts, strict=True
+            )
         )
         numbers = [number, *range(len(links), len(links) + len(others))]
-        pieces[number] = list(map(Piece, numbers, np.diff(shares).tolist()))
+        pieces[number] = list(map(Piece, numbers, parts))
         links[number] = first
         links += others
     turns = [*(_moved(turn, pieces) for turn in network.turns), *_driving_on(links, pieces)]

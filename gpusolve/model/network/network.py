@@ -34,6 +34,7 @@ class Link(NamedTuple):
     attributes: Mapping[str, str] | None = None
     shape: tuple[Point, ...] = ()
     for_access: tuple[bool, bool] = (False, False)  # whether each arc is closed to through traffic
+    share: float = 1  # of the street that its attributes are for, if that was cut
 
     @property
     def is_closed(self) -> bool:

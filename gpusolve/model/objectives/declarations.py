@@ -27,6 +27,7 @@ class Quantity(NamedTuple):
     name: str
     unit: Unit
     meaning: str
+    readable: bool = False  # whether users' expressions may name it
 
 
 class Limit(NamedTuple):

@@ -21,6 +21,7 @@ from gpusolve.model.problem.fleet import bounds_of
 from gpusolve.model.problem.instance import Instance
 from gpusolve.model.problem.modes import EARLY_KINDS, MAX_MODES, SHORT_WAY_BITS, WAY_BITS, Numbering
 from gpusolve.model.problem.options import Options
+from gpusolve.model.problem.pools import pools_of
 from gpusolve.model.problem.reach import has_gaps, report_lost, usable_modes, with_optional_modes
 from gpusolve.model.problem.rounds import ensure_carried, with_street_work, without_oneway
 from gpusolve.model.problem.states import StateGraph
@@ -39,6 +40,7 @@ class DepotPair(NamedTuple):
     type: int
     start: int
     end: int | None  # None if it may end anywhere
+    pool: int
 
 
 class Definition:
@@ -57,7 +59,7 @@ class Definition:
         tasks = checked_tasks(instance.tasks)
         tasks = with_street_work(tasks, instance, options)
         self.fleet = fitted_fleet(instance, options)
-        self.tips: list[int] = fitted_tips(instance, options)
+        self.tips: list[int] = fitted_tips(instance, options, self.fleet)
         self.tip_time = instance.tip_time if options.tip_time is None else options.tip_time
         self.has_prizes: bool = any(task.prize is not None for task in tasks)
         aliases = Aliases(
@@ -71,11 +73,12 @@ class Definition:
         self.has_derived_urgencies = ranked is not None
         self.formulas: dict[str, Formula] = self._placed_formulas()
         self.vehicles = fleet_size(instance, options, self.fleet)
+        self.pools = pools_of(self.fleet, self.vehicles, tasks, instance.former_types)
         self.depot_pairs = [
-            DepotPair(number, self.network.node(start), self._end_node(end))
-            for number, each in enumerate(self.fleet)
-            for start in each.starts
-            for end in each.ends or [start]
+            DepotPair(pool.type, self.network.node(start), self._end_node(end), place)
+            for place, pool in enumerate(self.pools)
+            for start in self.fleet[pool.type].starts
+            for end in self.fleet[pool.type].ends or [start]
         ]
         if len(self.depot_pairs) > MAX_KINDS:
             raise fault(self.name, f"vehicle types times depot pairs must be at most {MAX_KINDS}")
@@ -169,10 +172,24 @@ class Definition:
             if missing := names & lacking.keys():
                 raise fault(self.name, f"the {what} needs {lacking[min(missing)]}")
 
+    @property
+    def calls_last(self) -> bool:
+        """Whether a vehicle must call at a tip before it goes home."""
+        return bool(self.tips) and not self.options.refill
+
+    @property
+    def has_numbers(self) -> bool:
+        """Whether some routes are told apart by their numbers."""
+        return self.pools[0].number is not None
+
+    def without_notes(self, task: Task) -> Task:
+        """The task with only those other cells that an expression reads."""
+        return task._replace(attributes=())
+
     def end_state(self, pair: DepotPair) -> int:
         """The number that a route's last drive leads to; see states.py."""
         state = self.graph.anywhere if pair.end is None else self.graph.home(pair.end)
-        return self.graph.via_tip(state) if self.tips else state
+        return self.graph.via_tip(state) if self.calls_last else state
 
     def is_backhaul(self, task: Task) -> bool:
         """Whether a task must come after its trip's deliveries."""
@@ -205,6 +222,7 @@ class Definition:
             "backhauls": self.options.backhauls,
             "optional tasks": self.has_prizes,
             "tasks for only some vehicle types": any(task.vehicle_types for task in tasks),
+            "routes with numbers": self.has_numbers,
             "release times": any(task.release for task in tasks),
             "the overlap objective": self.uses("overlap"),
             "stops on junctions with turn rules": self.has_approaches,

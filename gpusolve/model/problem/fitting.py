@@ -108,11 +108,13 @@ def fleet_size(instance: Instance, options: Options, fleet: Sequence[VehicleType
     return None if limited or timed or instance.fleet_stated else 1
 
 
-def fitted_tips(instance: Instance, options: Options) -> list[int]:
+def fitted_tips(instance: Instance, options: Options, fleet: Sequence[VehicleType]) -> list[int]:
     """The nodes at which vehicles empty or refill."""
     names = [_locate(instance, name, "tip") for name in options.tip or instance.tips]
+    if options.refill and not names:
+        names = [name for vehicle in fleet for name in vehicle.starts]
     if options.tip_time is not None and not names:
-        raise fault(instance.name, "--tip-time needs a tip: give --tip")
+        raise fault(instance.name, "--tip-time needs a tip: give --tip or --refill")
     return list(dict.fromkeys(map(instance.network.node, names)))
 
 

@@ -5,12 +5,13 @@ import json
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import astuple, dataclass, field
 from functools import cached_property
+from operator import attrgetter
 
 import numpy as np
 
 from gpusolve.model.network.network import Network
 from gpusolve.model.problem.fleet import VehicleType, bounds_of
-from gpusolve.model.problem.tasks import DUTIES, Task, checked_task
+from gpusolve.model.problem.tasks import DUTIES, NEWER_FIELDS, Task, checked_task
 from gpusolve.support.units import METRES
 from gpusolve.support.validation import NodeId
 
@@ -39,6 +40,7 @@ class Instance:
     needs_speed: bool = False  # whether times cannot be in the unit of its lengths
     length_unit: str = ""  # one of METRES_IN, if it is known
     notes: Sequence[str] = ()  # on how it was read
+    former_types: Sequence[int] = ()  # the vehicle type of each route that `former_route` names
 
     @property
     def unit_metres(self) -> float:
@@ -66,7 +68,7 @@ class Instance:
         for vehicle in self.fleet:
             for part in _vehicle_content(vehicle, self.depots):
                 digest.update(part)
-        if later := later_content(self):
+        if later := later_content(self) | newer_content(self):
             digest.update(json.dumps(later, sort_keys=True, default=float).encode())
         return digest.hexdigest()[:32]
 
@@ -86,8 +88,9 @@ def serving_costs(instance: Instance) -> dict[int, float]:
 
 
 def later_content(instance: Instance) -> dict[str, object]:
-    """All that an instance has and format 1 lacks."""
-    plain = Task(())[-len(DUTIES) :]
+    """All that an instance has that format 2 added."""
+    duties = attrgetter(*DUTIES)
+    plain = duties(Task(()))
     content = {
         "turns": [(turn.arcs, float(_known(turn.cost))) for turn in instance.network.turns],
         "for_access": sorted(instance.network.access_arcs),
@@ -104,11 +107,24 @@ def later_content(instance: Instance) -> dict[str, object]:
             k: x.speed_factor for k, x in enumerate(instance.fleet) if x.speed_factor != 1
         },
         "duties": {
-            number: checked_task(task, number)[-len(DUTIES) :]
+            number: duties(checked_task(task, number))
             for number, task in enumerate(instance.tasks)
-            if task[-len(DUTIES) :] != plain
+            if duties(task) != plain
         },
     }
+    return {name: own for name, own in content.items() if own}
+
+
+def newer_content(instance: Instance) -> dict[str, object]:
+    """All that an instance has that format 3 added."""
+    content: dict[str, object] = {"former_types": list(instance.former_types)}
+    newer = attrgetter(*NEWER_FIELDS)
+    plain = Task(())
+    unset = newer(plain)
+    tasks = [checked_task(x, k) for k, x in enumerate(instance.tasks) if newer(x) != unset]
+    for name in NEWER_FIELDS:
+        values = {task.number: getattr(task, name) for task in tasks}
+        content[name] = {k: own for k, own in values.items() if own != getattr(plain, name)}
     return {name: own for name, own in content.items() if own}
 
 

@@ -77,6 +77,11 @@ class Options:
         "where vehicles empty or refill: a node, or LATITUDE,LONGITUDE; repeatable",
         "ID",
     )
+    refill: bool = option(
+        False,
+        Form.SWITCH,
+        "vehicles leave loaded and need no last call; they refill at the tips, or else the depots",
+    )
     tip_time: float | None = option(None, Form.TIME, "how long a call at a tip takes", "T")
     speed: float | None = option(
         None, Form.SPEED, "the speed of driving; lengths are then metres, and times minutes", "KMH"

@@ -70,7 +70,8 @@ class Problem(Definition):
             links: Each is `(from, to, cost)`, `(from, to, cost, reverse_cost)` or a dictionary.
                 That has `from`, `to` and `cost`, and may have `reverse_cost`, `oneway`,
                 `required`, `demand`, `service`, `window`, `urgency`, `priority`, `profile`,
-                `other_demands`, `pickup`, `prize`, `vehicle_types` and `release`.
+                `other_demands`, `pickup`, `prize`, `vehicle_types`, `release`, `assigned_to` and
+                `attributes`, a dictionary of your own numbers.
             **keywords: The problem options; `stops`, a list of nodes to serve, each an id or a
                 dictionary with `node`; `coordinates`, a point for each id; `speeds`, a dictionary
                 of `zones` and `profiles`; `turns`, a list of `(from, via, to, cost)`; and `fleet`, a
@@ -86,7 +87,8 @@ class Problem(Definition):
             matrix: The distance from each node to each other. Infinity closes a pair.
             **keywords: The problem options; `demands`, `service_times`, `windows`, `priorities`,
                 `urgencies`, `other_demands`, `pickups`, `prizes`, `vehicle_types`, `releases`,
-                `ids` and `coordinates`, each with an entry for every node; `speeds`,
+                `assigned_to`, `ids` and `coordinates`, each with an entry for every node;
+                `attributes`, a dictionary of such columns of your own; `speeds`,
                 and `profiles` with the number of a speed profile for each pair; and `fleet`.
         """
         return cls._built(builders.from_matrix, matrix, keywords)

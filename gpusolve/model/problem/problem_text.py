@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections.abc import Sequence
 from dataclasses import fields
 
 import numpy as np
@@ -9,11 +10,11 @@ import numpy as np
 from gpusolve.model.network.network import Link, Network
 from gpusolve.model.problem.definition import Definition
 from gpusolve.model.problem.fleet import VehicleType
-from gpusolve.model.problem.instance import later_content, serving_costs
-from gpusolve.model.problem.tasks import DUTIES, Task, checked_task, link_ways
+from gpusolve.model.problem.instance import later_content, newer_content, serving_costs
+from gpusolve.model.problem.tasks import DUTIES, NEWER_FIELDS, Task, checked_task, link_ways
 from gpusolve.support.records import Json, Record
 
-FORMAT = 2  # a file says 1 if it has nothing that format 1 lacks
+FORMAT = 3  # a file says the first format that has all that it holds
 _FIRST_OPTIONS = {
     "vehicles",
     "use_all_vehicles",
@@ -24,6 +25,9 @@ _FIRST_OPTIONS = {
     "end",
 }
 _FIRST_OPTIONS |= {"skip_unreachable", "limits"}
+_SECOND_OPTIONS = {"turn_cost", "u_turns", "ignore_oneway", "tip", "tip_time", "speed", "shift"}
+_SECOND_OPTIONS |= {"service_speed", "leave", "demand_per_km", "backhauls", "equal_urgency"}
+_TASK_FIELDS = ("name", "demand", "service", "window", "priority", "urgency", *DUTIES)
 _ONE_ROW_A_LINE = ("fleet", "links", "matrix", "pair_profiles", "turns", "tasks")
 
 
@@ -54,7 +58,7 @@ def _task_record(network: Network, task: Task, serving_cost: float | None) -> Re
             record["direction"] = "back" if is_back else "forward"
         if serving_cost is not None:
             record["cost"] = serving_cost
-    for name in "name", "demand", "service", "window", "priority", "urgency", *DUTIES:
+    for name in *_TASK_FIELDS, *NEWER_FIELDS, "attributes":
         if getattr(task, name) != Task._field_defaults[name]:
             record[name] = getattr(task, name)
     return record
@@ -70,6 +74,8 @@ def _link_record(network: Network, link: Link) -> Record:
     for name in "profile", "attributes", "shape":
         if getattr(link, name):
             record[name] = getattr(link, name)
+    if link.share != 1 and link.attributes:
+        record["share"] = link.share
     if any(link.for_access):
         record["for_access"] = link.for_access
     if link.priority is not None:
@@ -92,18 +98,33 @@ def _entry(key: str, value: Json) -> str:
     return f' "{key}": {json.dumps(value, ensure_ascii=False)}'
 
 
-def problem_text(problem: Definition, with_matrix: bool = True) -> str:
-    """The problem as JSON, with its options and its skipped tasks."""
+def _first_format(problem: Definition, tasks: Sequence[Task]) -> int:
+    instance = problem.instance
+    options = problem.options.given().keys() - _FIRST_OPTIONS
+    has_cells = any(task.attributes for task in tasks) or any(
+        link.share != 1 and link.attributes for link in instance.network.links
+    )
+    if has_cells or newer_content(instance) or options - _SECOND_OPTIONS:
+        return 3
+    is_later = options or later_content(instance) or instance.unit_metres != 1
+    return 2 if is_later or problem.ends_anywhere or instance.network.rounding == "up" else 1
+
+
+def problem_text(problem: Definition, with_matrix: bool = True, with_notes: bool = True) -> str:
+    """The problem as JSON, with its options and its skipped tasks.
+
+    Without notes, the stops keep only those other cells that an expression reads.
+    """
     instance = problem.instance
     network = instance.network
     tasks = [checked_task(task, k) for k, task in enumerate(instance.tasks)]
+    if not with_notes:
+        tasks = [problem.without_notes(task) if task.attributes else task for task in tasks]
     serving = serving_costs(instance)
-    is_later = later_content(instance) or problem.options.given().keys() - _FIRST_OPTIONS
-    unit = instance.length_unit if is_later or instance.unit_metres != 1 else ""
+    version = _first_format(problem, tasks)
+    unit = instance.length_unit if version > 1 else ""
     record = {
-        "format": FORMAT
-        if is_later or unit or problem.ends_anywhere or network.rounding == "up"
-        else 1,
+        "format": version,
         "options": {"objectives": problem.objective_names, **problem.options.given()},
         "depots": instance.depots,
         "tips": list(instance.tips) or None,
@@ -111,6 +132,7 @@ def problem_text(problem: Definition, with_matrix: bool = True) -> str:
         "tip_time": instance.tip_time or None,
         "length_unit": unit or None,
         "fleet": [_vehicle_record(vehicle) for vehicle in instance.fleet],
+        "former_types": list(instance.former_types) or None,
         "unlimited": instance.fleet_stated or None,
         "nodes": network.ids,
         "geographic": network.geographic or None,

@@ -56,9 +56,11 @@ class Streets:
         attributes: Mapping[str, str] | None = None,
         shape: tuple[Point, ...] = (),
         passages: tuple[Passage, Passage] | None = None,
+        share: float = 1,
     ) -> int:
         """Add a link, and return its number. `passages` are what a map allows along and against it."""
-        link = Link(self.node(tail), self.node(head), *costs, priority, profile, attributes, shape)
+        ends = self.node(tail), self.node(head)
+        link = Link(*ends, *costs, priority, profile, attributes, shape, share=share)
         self.links.append(restricted(link, *passages) if passages else link)
         return len(self.links) - 1
 

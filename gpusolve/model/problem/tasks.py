@@ -1,6 +1,6 @@
 """The work to be done."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import lru_cache
 from itertools import repeat
 from operator import is_
@@ -9,6 +9,7 @@ from typing import NamedTuple
 from gpusolve.model.network.network import Link, Network
 from gpusolve.model.problem.fleet import MAX_CAPACITIES
 from gpusolve.support.errors import fault
+from gpusolve.support.numbers import as_cells
 from gpusolve.support.records import Record
 from gpusolve.support.times import checked_window, time_of
 from gpusolve.support.validation import Window, amount, whole
@@ -18,6 +19,8 @@ MAX_TASKS = 1_000_000  # so that a way fits the bits that a plan gives it
 SHARE_DECIMALS = 6  # of the work on a part of a street
 # The fields of a Task that format 1 lacks.
 DUTIES = ("other_demands", "pickup", "prize", "vehicle_types", "release")
+# Those that format 2 lacks too. Each is hashed and saved by its name, and only where it is set.
+NEWER_FIELDS = ("assigned_to", "former_route")
 
 
 class Way(NamedTuple):
@@ -46,6 +49,22 @@ class Task(NamedTuple):
     prize: float | None = None  # the cost of leaving it out; None if it must be served
     vehicle_types: tuple[int, ...] = ()  # that may serve it, unless all may
     release: float = 0  # the trip that serves it may not begin before this
+    assigned_to: int | None = None  # the number of the route that must serve it
+    former_route: int | None = (
+        None  # the number of its route in the plan that `changes` counts from
+    )
+    # The other cells of each row of stops that it was made from. A street's are its link's.
+    attributes: tuple[Mapping[str, str], ...] = ()
+
+    @property
+    def is_choosy(self) -> bool:
+        """Whether only some vehicles may serve it."""
+        return bool(self.vehicle_types) or self.assigned_to is not None
+
+    def admits(self, vehicle_type: int, route: int) -> bool:
+        """Whether a vehicle of a type may serve it, on the route with that number."""
+        has_its_type = not self.vehicle_types or vehicle_type in self.vehicle_types
+        return has_its_type and self.assigned_to in (None, route)
 
     @property
     def demands(self) -> tuple[float, ...]:
@@ -133,6 +152,18 @@ def _unless_none(value: object, what: str, where: str) -> float | None:
     return None if value is None else amount(value, what, where)
 
 
+def _route_number(value: object, where: str) -> int | None:
+    return None if value is None else whole(value, "a route's number", 0, where=where)
+
+
+def _rows(given: object, where: str) -> tuple[Mapping[str, str], ...]:
+    """One row may stand alone. Its values become text, as a table's are."""
+    rows = [given] if isinstance(given, Mapping) else given
+    if not isinstance(rows, list | tuple) or not all(isinstance(row, Mapping) for row in rows):
+        raise fault(where, "attributes must be a dictionary")
+    return tuple(map(as_cells, rows))
+
+
 # Each takes a field's value and the task's place in its file.
 _CHECKS: dict[str, Callable[[object, str], object]] = {
     "demand": lambda value, where: amount(value, "a demand", where),
@@ -149,6 +180,9 @@ _CHECKS: dict[str, Callable[[object, str], object]] = {
         whole(each, "a vehicle type", 0, where=where) for each in _listed(values, where)
     ),
     "release": lambda value, where: time_of(value, "a release time", where),
+    "assigned_to": _route_number,
+    "former_route": _route_number,
+    "attributes": _rows,
 }
 
 

@@ -43,6 +43,8 @@ class Kind(NamedTuple):
     start: int
     end: int
     type: int
+    pool: int
+    number: int  # of its route, or -1
     rate: int  # the cost of a unit of length
     fixed_cost: int
     pace: float  # the time for a unit of length, where a profile's speed is 1
@@ -266,11 +268,14 @@ class Units:
             bounds["max_length"] = min(bounds["max_length"], self.far - 1)
         if self._problem.tips:  # then it limits each trip, and not the route
             bounds["capacity"] = UNLIMITED
+        number = self._problem.pools[pair.pool].number
         opens, closes = vehicle.window or (0.0, FOREVER)
         return Kind(
             start=pair.start,
             end=self._problem.end_state(pair),
             type=pair.type,
+            pool=pair.pool,
+            number=-1 if number is None else number,
             rate=scale(vehicle.distance_cost, self.rate),
             fixed_cost=scale(vehicle.fixed_cost, self.cost),
             pace=1 / 10.0**self.length / vehicle.speed,

@@ -41,7 +41,7 @@ def _packed(problem: Problem) -> Record | None:
     lists_matrix = network.matrix is not None and not _has_great_circles(network)
     if (lists_matrix or network.pair_profiles is not None) and len(network.ids) > LARGEST_MATRIX:
         return None
-    text = problem_text(problem, with_matrix=lists_matrix)
+    text = problem_text(problem, with_matrix=lists_matrix, with_notes=False)
     return {
         "files_hash": problem.origin.files_hash,
         "needs_speed": problem.instance.needs_speed,

@@ -30,6 +30,7 @@ class Route:
         duration: In a timed problem, the time from then until the return.
         vehicle_type: With a mixed fleet, the vehicle's place in `Problem.fleet`.
         unloads: Its calls at tips, each with `after`, a number of its tasks, and `node`.
+        number: Its number, if it is one that `assigned_to` or a start gives.
     """
 
     start: NodeId
@@ -45,6 +46,7 @@ class Route:
     _walk: Sequence[NodeId] | None = field(
         default=None, repr=False, compare=False
     )  # see _read_walk
+    number: int | None = None
 
     @property
     def steps(self) -> list[Step]:
@@ -58,7 +60,7 @@ class Route:
         return steps_of(self.problem, *self._planned(self.problem))
 
     def _planned(self, problem: Problem) -> tuple[int, list[int]]:
-        kind = kind_number(problem, self.vehicle_type or 0, self.start, self.end)
+        kind = kind_number(problem, self.vehicle_type or 0, self.start, self.end, self.number)
         return kind, way_numbers(problem, self.tasks, {unload.after for unload in self.unloads})
 
     @property
@@ -85,7 +87,7 @@ class Route:
 
     def totals(self) -> Record:
         """The route's fields that have a value, without its tasks."""
-        names = "start", "end", "cost", "load", "departure", "duration", "vehicle_type"
+        names = "start", "end", "cost", "load", "departure", "duration", "vehicle_type", "number"
         record = {name: value for name in names if (value := getattr(self, name)) is not None}
         if self.unloads:
             record["unloads"] = [unload._asdict() for unload in self.unloads]
@@ -137,6 +139,7 @@ def _read_route(record: Json, problem: Problem | None, has_walks: bool) -> Route
         departure=typed(record.get("departure"), int, float, NoneType),
         duration=typed(record.get("duration"), int, float, NoneType),
         vehicle_type=typed(record.get("vehicle_type"), int, NoneType),
+        number=typed(record.get("number"), int, NoneType),
         start=typed(record["start"], int, str),
         end=typed(record["end"], int, str),
         cost=typed(record["cost"], int, float),

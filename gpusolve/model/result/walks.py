@@ -65,14 +65,21 @@ def way_numbers(problem: Problem, visits: Sequence[Visit], unloads: Collection[i
     return [way_number(problem, visit, k in unloads) for k, visit in enumerate(visits, 1)]
 
 
-def kind_number(problem: Problem, vehicle_type: int, start: NodeId, end: NodeId) -> int:
-    """The place in `problem.depot_pairs` of a route's vehicle type and depots."""
+def kind_number(
+    problem: Problem, vehicle_type: int, start: NodeId, end: NodeId, route: int | None = None
+) -> int:
+    """The place in `problem.depot_pairs` of a route's vehicle type, depots and number."""
     ids = problem.network.ids
     for number, pair in enumerate(problem.depot_pairs):
         ends_there = pair.end is None or str(ids[pair.end]) == str(end)
-        if (pair.type, str(ids[pair.start])) == (vehicle_type, str(start)) and ends_there:
+        is_its_own = problem.pools[pair.pool].number == route or not problem.has_numbers
+        is_alike = (pair.type, str(ids[pair.start])) == (vehicle_type, str(start))
+        if is_alike and ends_there and is_its_own:
             return number
-    raise InputError(f"no vehicle of type {vehicle_type} may start at {start} and end at {end}")
+    cause = f"no vehicle of type {vehicle_type} may start at {start} and end at {end}"
+    if problem.has_numbers:
+        cause += " without a number" if route is None else f" as route {route}"
+    raise InputError(cause)
 
 
 def _drive(problem: Problem, source: int, target: int) -> Iterator[Step]:

@@ -2,6 +2,7 @@
 
 from gpusolve.model.objectives.dimensions import (
     approaches,
+    changes,
     compatibility,
     duration,
     formulas,
@@ -28,5 +29,6 @@ DIMENSIONS = {
         prizes.DIMENSION,
         approaches.DIMENSION,
         formulas.DIMENSION,
+        changes.DIMENSION,
     ]
 }

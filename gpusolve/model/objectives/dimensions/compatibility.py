@@ -1,4 +1,4 @@
-"""Tasks that only some vehicle types may serve, and backhauls, which come after the deliveries."""
+"""Tasks that only some vehicles may serve, and backhauls, which come after the deliveries."""
 
 from itertools import pairwise
 
@@ -8,7 +8,7 @@ from gpusolve.model.objectives.dimensions.dimension import Dimension, Problem, R
 MISFITS = Quantity(
     "misfits",
     Unit.COUNT,
-    "the tasks on a vehicle type that may not serve them, or out of order with a backhaul",
+    "the tasks on a vehicle that may not serve them, or out of order with a backhaul",
 )
 
 
@@ -18,16 +18,14 @@ def misfits(route: Route) -> int:
     total = 0
     for trip in route.trips:
         own = [problem.tasks[way.place] for way in trip]
-        total += sum(
-            route.kind.type not in task.vehicle_types for task in own if task.vehicle_types
-        )
+        total += sum(not task.admits(route.kind.type, route.kind.number) for task in own)
         backhauls = list(map(problem.is_backhaul, own))
         total += backhauls[0] + sum(a and not b for a, b in pairwise(backhauls))
     return total
 
 
 def _applies(problem: Problem) -> bool:
-    return problem.options.backhauls or any(task.vehicle_types for task in problem.tasks)
+    return problem.options.backhauls or any(task.is_choosy for task in problem.tasks)
 
 
 DIMENSION = Dimension(
@@ -37,8 +35,8 @@ DIMENSION = Dimension(
         Limit(
             "misfits",
             MISFITS,
-            "the tasks' vehicle types or the order of backhauls",
-            complaint="has {amount} tasks on the wrong vehicle type, or out of order with a backhaul",
+            "the tasks' vehicle types or assigned routes, or the order of backhauls",
+            complaint="has {amount} tasks on the wrong vehicle type or route, or out of order with a backhaul",
         )
     ],
     applies=_applies,

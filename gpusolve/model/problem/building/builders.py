@@ -17,13 +17,14 @@ from gpusolve.model.problem.fleet import VehicleType
 from gpusolve.model.problem.instance import Instance
 from gpusolve.model.problem.options import Options
 from gpusolve.model.problem.streets import BACKWARDS, BOTH_WAYS, FORWARDS, Streets, directed_costs
-from gpusolve.model.problem.tasks import DUTIES, Task, ensure_few_enough, node_ways
+from gpusolve.model.problem.tasks import DUTIES, NEWER_FIELDS, Task, ensure_few_enough, node_ways
 from gpusolve.support.arrays import Floats, floats
 from gpusolve.support.errors import InputError, fault, unknown
+from gpusolve.support.numbers import as_cells
 from gpusolve.support.records import Json, Record
 from gpusolve.support.validation import NodeId, Window, amount, plain_id, whole
 
-TASK_KEYS = ("demand", "service", "window", "urgency", *DUTIES)
+TASK_KEYS = ("demand", "service", "window", "urgency", *DUTIES, *NEWER_FIELDS)
 LINK_KEYS = ("from", "to", "cost", "reverse_cost", "oneway", "required", "priority", "profile")
 
 LinkLike = Sequence[NodeId | float] | Mapping[str, object]
@@ -73,9 +74,11 @@ def _link_record(link: LinkLike, where: str) -> Record:
         record = dict(zip(LINK_KEYS, link, strict=False))
     else:
         raise fault(where, "give from, to, cost and perhaps a reverse cost")
-    _check_keys(record, LINK_KEYS + TASK_KEYS, where)
+    _check_keys(record, (*LINK_KEYS, *TASK_KEYS, "attributes"), where)
     if missing := {"from", "to", "cost"} - record.keys():
         raise fault(where, f"{min(missing)!r} is missing")
+    if not isinstance(record.get("attributes", {}), Mapping):
+        raise fault(where, "attributes must be a dictionary")
     valid_oneway = record.get("oneway", BOTH_WAYS) in (BACKWARDS, BOTH_WAYS, FORWARDS)
     if not valid_oneway or record.get("required", True) not in (False, True):
         raise fault(where, "oneway must be True, False or -1, and required True or False")
@@ -91,6 +94,7 @@ def _add_link(streets: Streets, link: Record, where: str) -> None:
         directed_costs(link["cost"], link.get("reverse_cost"), oneway, where),
         priority=None if priority is None else amount(priority, "a priority", where),
         profile=whole(link.get("profile", 0), "a profile", 0, where=where),
+        attributes=as_cells(link["attributes"]) if "attributes" in link else None,
     )
     if link.get("required", True):
         streets.require(number, where, **{key: link[key] for key in TASK_KEYS if key in link})
@@ -116,7 +120,7 @@ def from_links(
     network = Network(streets.ids, streets.links, coordinates=places, speeds=_speeds(speeds))
     for k, stop in enumerate(stops):
         record: Record = dict(stop) if isinstance(stop, Mapping) else {"node": stop}
-        _check_keys(record, ("node", "priority", *TASK_KEYS), f"stop {k}")
+        _check_keys(record, ("node", "priority", *TASK_KEYS, "attributes"), f"stop {k}")
         node = network.node(record.pop("node", None), where=f"stop {k}")
         streets.tasks.append(Task(node_ways(node), where=f"stop {k}", **record))
     return with_turns(_with_fleet(Instance(network, streets.tasks, streets.ids[:1]), fleet), turns)
@@ -129,7 +133,7 @@ def _listed(column: Iterable[object]) -> list[object]:
     return list(column)
 
 
-def _columns(size: int, **given: Iterable[object] | None) -> Record:
+def _columns(size: int, /, **given: Iterable[object] | None) -> Record:
     """The columns that are given, each as a list with an entry for each node."""
     columns = {name: _listed(column) for name, column in given.items() if column is not None}
     for name, column in columns.items():
@@ -138,6 +142,15 @@ def _columns(size: int, **given: Iterable[object] | None) -> Record:
     if not size:
         raise InputError("there are no nodes")
     return columns
+
+
+def _rows(size: int, attributes: Mapping[str, Iterable[object]]) -> list[tuple[Record]] | None:
+    """The user's own columns, as a row for each node."""
+    if not hasattr(attributes, "items"):
+        raise InputError("attributes must be a dictionary of columns")
+    columns = _columns(size, **{str(name): own for name, own in attributes.items()})
+    rows = zip(*columns.values(), strict=True)
+    return [(as_cells(dict(zip(columns, row, strict=True))),) for row in rows] or None
 
 
 def _on_nodes(
@@ -156,6 +169,8 @@ def _on_nodes(
     prizes: Sequence[float | None] | None = None,
     vehicle_types: Sequence[Sequence[int]] | None = None,
     releases: Sequence[float] | None = None,
+    assigned_to: Sequence[int | None] | None = None,
+    attributes: Mapping[str, Iterable[object]] | None = None,
     speeds: Record | None = None,
     profiles: ArrayLike | None = None,
     fleet: Sequence[VehicleType] | None = None,
@@ -174,6 +189,8 @@ def _on_nodes(
         prize=prizes,
         vehicle_types=vehicle_types,
         release=releases,
+        assigned_to=assigned_to,
+        attributes=_rows(size, attributes) if attributes is not None else None,
         id=ids,
     )
     names = list(map(plain_id, columns.pop("id")) if "id" in columns else range(size))

@@ -21,11 +21,22 @@ from gpusolve.model.problem.streets import (
 )
 from gpusolve.model.roads.road_rules import RoadRules
 from gpusolve.support.errors import fault, unknown
+from gpusolve.support.numbers import as_cells, is_number
 from gpusolve.support.records import Json, Record
 from gpusolve.support.validation import NodeId, amount
 
 COST_ATTRIBUTES = ("cost", "length", "distance", "weight")
 KEPT_ATTRIBUTES = ("name", "ref", "highway", "osmid", "tunnel", "bridge")
+READ_ATTRIBUTES = (
+    *COST_ATTRIBUTES,
+    "from",
+    "to",
+    "key",
+    "oneway",
+    "required",
+    "demand",
+    "priority",
+)
 CENTIMETRE = 0.0101  # by which the rounded lengths of a street's two directions may differ
 
 
@@ -38,6 +49,13 @@ class Edge(NamedTuple):
     directed: bool
     where: str
     work: Mapping[str, Json] = {}  # more keywords for its task, where a table gave them
+
+
+def _kept_attributes(data: Record) -> dict[str, str]:
+    """What names a street, and the user's own numbers, which expressions may read."""
+    others = {key: own for key, own in data.items() if key not in READ_ATTRIBUTES}
+    numbers = {key: own for key, own in as_cells(others).items() if is_number(own)}
+    return numbers | {key: str(data[key]) for key in KEPT_ATTRIBUTES if key in data}
 
 
 class Graph(NamedTuple):
@@ -194,7 +212,7 @@ def graph_instance(
             head,
             _street_costs(street, on_map),
             priority=amount(data["priority"], "a priority", where) if "priority" in data else None,
-            attributes={key: str(data[key]) for key in KEPT_ATTRIBUTES if key in data},
+            attributes=_kept_attributes(data),
             shape=street[0].shape,
         )
         if serve and not _kinds_of(edge) & set(serve):

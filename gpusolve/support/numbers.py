@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from gpusolve.support.errors import fault
 
@@ -46,6 +46,15 @@ def is_sum(cell: str, above: Iterable[str]) -> bool:
     """Whether a cell holds the sum of some others."""
     total = sum(rough_number(each) or 0 for each in above)
     return math.isclose(rough_number(cell) or 0, total, rel_tol=SUM_TOLERANCE)
+
+
+def as_cells(values: Mapping[str, object]) -> dict[str, str]:
+    """Values as a table's text. No number is written so that its point could part thousands."""
+    texts = {str(name): own for name, own in values.items() if own is not None}
+    return {
+        name: str(own) + "0" * bool(not isinstance(own, str) and _EITHER.fullmatch(str(own)))
+        for name, own in texts.items()
+    }
 
 
 class Numbers:

@@ -1,0 +1,67 @@
+"""Pools: the vehicles that are counted together. A type is one, unless its routes have numbers."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from gpusolve.model.problem.fleet import VehicleType
+from gpusolve.model.problem.tasks import Task
+from gpusolve.support.errors import fault
+
+MOST_NUMBERED = 4000  # routes
+
+
+class Pool(NamedTuple):
+    """Vehicles of one type that nothing tells apart."""
+
+    type: int
+    size: int | None  # None if they are unlimited
+    number: int | None = None  # of the one route that it drives
+
+
+def pools_of(
+    fleet: Sequence[VehicleType],
+    vehicles: int | None,
+    tasks: Sequence[Task],
+    former_types: Sequence[int],
+) -> list[Pool]:
+    """A pool for each route that a task names, and then one for the rest of each type.
+
+    `former_types` has the vehicle type of each route in the former plan.
+    """
+    pinned = {task.assigned_to: task for task in tasks if task.assigned_to is not None}
+    former = Counter(task.former_route for task in tasks if task.former_route is not None)
+    count = max(1 + max([-1, *pinned, *former]), len(former_types))
+    if count > MOST_NUMBERED:
+        where = pinned[count - 1].where if count - 1 in pinned else ""
+        raise fault(where, f"at most {MOST_NUMBERED:,} routes can have numbers")
+    types = _route_types(fleet, former_types, count)
+    left = [each.count for each in fleet]
+    numbered = {}
+    # With one type, the number of routes is limit enough, and the search chooses which ones go.
+    for number in sorted(range(count), key=lambda k: (k not in pinned, -former[k])):
+        own = types[number]
+        if own is not None and (left[own] != 0 or len(fleet) == 1):
+            numbered[number] = Pool(own, 1, number)
+            left[own] = left[own] and (left[own] or 0) - 1
+    last = max(len(former_types), 1 + max(former, default=-1), vehicles or count) - 1
+    for number, task in pinned.items():
+        if number > last or number not in numbered:
+            raise fault(task.where, f"assigned_to: there is no route {number}; they count from 0")
+    if vehicles and len(pinned) > vehicles:
+        cause = f"tasks are assigned to {len(pinned)} routes, but there are {vehicles} vehicles"
+        raise fault("", cause)
+    is_enough = len(fleet) == 1 and vehicles and count >= vehicles
+    rest = [Pool(k, size) for k, size in enumerate(left) if size != 0 and not is_enough]
+    return [numbered[number] for number in sorted(numbered)] + rest
+
+
+def _route_types(
+    fleet: Sequence[VehicleType], former_types: Sequence[int], count: int
+) -> list[int | None]:
+    """Routes beyond the former plan's take the vehicles that are left, in the fleet's order."""
+    types: list[int | None] = [own if own < len(fleet) else None for own in former_types]
+    for number, vehicle in enumerate(fleet):
+        free = (vehicle.count or count) - types.count(number) if len(fleet) > 1 else count
+        types += [number] * min(free, count - len(types))
+    return types + [None] * (count - len(types))
