@@ -1,4 +1,5 @@
-// Advances every annealing chain by some steps. With `building`, it first makes each chain's plan.
+// Advances every annealing chain by some steps. With `building`, it first makes each chain's plan,
+// and with `repairs` it completes one.
 // A team holds one chain, or one part of it; its lanes share out places, trials, routes and visits.
 // Twin: tests/oracle/checks.py
 //
@@ -7,6 +8,7 @@
 // not fit, and leaves them to a second launch with few teams and room for any chain.
 #include "chain/parts.hpp"
 #include "dimensions/models.hpp"
+#include "operators/repair.hpp"
 #include "search/step.hpp"
 
 // A penalty over its floor. A chain starts lenient on loads and strict on the other limits, and a
@@ -27,6 +29,7 @@ struct Search : Kernel {
   Varying draw;
   Varying steps;
   i64 building;
+  Repairs repairs;
   i64 fresh;          // whether the chains are new, and so get their first penalties
   Division division;  // with no parts, teams hold whole chains
   Global<i32> plans;
@@ -40,8 +43,9 @@ struct Search : Kernel {
   i64 ample_routes;
   Global<i32> done;  // for each team, whether the first launch has done its work; may be null
   i64 leftovers;     // whether this is the second
-  FIELDS(tables, tasks, settings, seed, draw, steps, building, fresh, division, plans, states,
-         kinds, archive, finds, room_tasks, room_routes, ample_tasks, ample_routes, done, leftovers)
+  FIELDS(tables, tasks, settings, seed, draw, steps, building, repairs, fresh, division, plans,
+         states, kinds, archive, finds, room_tasks, room_routes, ample_tasks, ample_routes, done,
+         leftovers)
 
   template <class Model, bool large>
   static constexpr i32 RESIDENT = large ? Model::ON_LARGE : Model::ON_SMALL;
@@ -69,15 +73,28 @@ struct Search : Kernel {
     auto chain = Chain<Model>::in(room, own);
     clear(team, chain, states + number);
     assign(team, chain, index, number);
-    chain.active = Model::present(own) & (building ? -1 : i32(own.eager));
+    chain.active = Model::present(own) & (building || repairs.waiting ? -1 : i32(own.eager));
     if (!building) take_up(team, chain, index, number);
     OBSERVE(LOADED, chain, 0);
 
-    i32 step = OPENING_STEP - (building ? chain.tasks() : 0);
+    i32 step = OPENING_STEP - (building ? chain.tasks() : waiting_in(number));
     ROLLED
-    while (!take_step(team, chain, step, archive, finds)) ++step;
+    do {
+      if (step < OPENING_STEP && repairs.waiting) step = next_repair(team, chain, step);
+    } while (!take_step(team, chain, step++, archive, finds));
 
     hand_in(team, chain);
+  }
+
+  DEVICE i32 waiting_in(i64 number) const { return repairs.waiting ? repairs.waiting[number] : 0; }
+
+  // Returns the step's number. Probes have that of the insertion which they choose.
+  template <class Model>
+  DEVICE i32 next_repair(const Team& team, const Chain<Model>& chain, i32 step) const {
+    const i64 number = chain.work.chain;
+    step -= chain.work.repair.probes;
+    ready_repair(team, chain, plans + number * tasks, OPENING_STEP - step, repairs.routes[number]);
+    return step;
   }
 
   // Gives a cleared chain its plan.
@@ -142,7 +159,8 @@ struct Search : Kernel {
     const i32* const plan = plans + number * tasks;
     const i64 routes =
         sum(team, i32(tasks), [&](i32 k) INLINE { return i32(opens_route(plan[k])); });
-    return minimum(tables.max_routes, maximum(routes, tables.min_routes) + SPARE_ROUTES);
+    const i64 spare = maximum(i64(SPARE_ROUTES), i64(waiting_in(number)));
+    return minimum(tables.max_routes, maximum(routes, tables.min_routes) + spare);
   }
 
   // Tells team `index` what it holds of chain `number`, and how long it works.
@@ -160,6 +178,8 @@ struct Search : Kernel {
     team.once([&]() INLINE {
       const Annealing& annealing = *settings;
       work.course = course;
+      work.repair.task = ABSENT;
+      work.repair.probes = false;
       work.share = double(chain.tasks()) / double(tasks);
       work.team = index;
       work.chain = i32(number);

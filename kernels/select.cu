@@ -3,6 +3,7 @@
 // chain; lanes take a rival, an archive row or a visit each.
 // Twin: tests/twins/selection.py
 #include "chain/caps.hpp"
+#include "chain/sensitivity.hpp"
 #include "numeric/random.hpp"
 #include "team/kernel.hpp"
 
@@ -44,7 +45,6 @@ constexpr i32 UNMARKED_ONE_IN = 4;        // chains, for the sake of a run that 
 
 constexpr double HEAT_UNITS_PER_ROUTE = 20;
 constexpr double HEAT_PER_WEIGHT = 0.1;
-constexpr double OVERLAPS_PER_TASK = 2;  // that moving one to another route may add or save
 
 struct Select : Kernel {
   Tables tables;
@@ -240,21 +240,6 @@ struct Select : Kernel {
     return low + i64(left * double(high - low));
   }
 
-  // About how much a measure changes when a route's cost changes by one.
-  DEVICE double sensitivity(const ChainState& state, i32 measure) const {
-    const double total = double(maximum(state.route_costs, i64(1)));
-    const double routes = double(maximum(state.measured[Measure::VEHICLES], i64(1)));
-    const double value = double(maximum(state.measured[measure], i64(1)));
-    if (measure >= Measure::FORMULAS) return state.slopes[measure - Measure::FORMULAS];
-    if (measure == Measure::OVERLAP) return OVERLAPS_PER_TASK * double(tables.tasks) / total;
-    if (measure == Measure::SQUARES) return 2 * total / routes;
-    if (measure == Measure::SQUARED_DEVIATION) {
-      const double deviation = geometric(1, value / routes, 0.5);
-      return 2 * maximum(deviation, total / double(tables.tasks));
-    }
-    return has_bit(MEASURES_IN_COST_UNITS, measure) ? 1 : value / total;
-  }
-
   // Weighs the objectives in units of route cost: the lead by 1, and the others together by
   // `weight`, in a random direction. One that is `capped` gets none.
   DEVICE void set_weights(ChainState& state, double weight, Random directions, i64 capped) const {
@@ -273,11 +258,7 @@ struct Select : Kernel {
     ROLLED
     for (i64 objective = 0; objective < tables.objectives; ++objective) {
       const Table<i64> coefficients = tables.coefficients + objective * Measure::COUNT;
-      double unit = 0;
-      ROLLED
-      for (i32 measure = 0; measure < Measure::COUNT; ++measure) {
-        unit += double(absolute(coefficients[measure])) * sensitivity(state, measure);
-      }
+      const double unit = unit_of(tables, state, objective);
       double& preference = state.preferences[objective];
       preference = (objective == lead ? 1 : total > 0 ? weight * preference / total : 0) / unit;
       ROLLED

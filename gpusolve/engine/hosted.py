@@ -60,7 +60,7 @@ class HostRun:
 
     def report(self) -> None:
         """Tell the user how far the run is."""
-        seconds, generations = self.job.budget
+        seconds, generations, _ = self.job.budget
         if self.job.report:
             share = self.elapsed / seconds if seconds else self.generations / (generations or 1)
             self.job.report(

@@ -237,7 +237,7 @@ class Engine:
 
     def _if_cut_short(self, done: int) -> list[str]:
         """Only the default budget has both a time and generations."""
-        seconds, generations = self.job.budget
+        seconds, generations, _ = self.job.budget
         if not (seconds and generations and 0 < done < generations) or self.job.schedule:
             return []
         return [f"the default time ran out after {done} of {generations} generations"]

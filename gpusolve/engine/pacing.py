@@ -21,6 +21,7 @@ class Budget(NamedTuple):
 
     seconds: float | None
     generations: int | None
+    evaluations: int | None = None
 
 
 class Generation(NamedTuple):
@@ -65,7 +66,7 @@ class Pacer:
 
     def next(self) -> Generation | None:
         """The next generation, or None at the end."""
-        seconds, generations = self.budget
+        seconds, generations, _ = self.budget
         if self.replayed is not None:
             if self.done >= len(self._stages):
                 return None

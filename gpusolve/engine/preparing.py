@@ -99,7 +99,7 @@ class Preparer:
 
     def _for_the_budget(self, demand: Demand, job: Job) -> Demand:
         """From the seconds of one generation to those of the run."""
-        seconds, generations = job.budget
+        seconds, generations, _ = job.budget
         if seconds is None:
             count = (generations or 0) + 1  # the start is worth about one
             return demand._replace(seconds=count * demand.seconds, work=count * demand.work)

@@ -26,7 +26,7 @@ def bounds_first(
     problems: Sequence[Problem], budget: Budget, began: float, is_fixed: bool
 ) -> Bounded:
     """A checkpoint knows its run by the budget, so with one the search's time `is_fixed`."""
-    seconds, generations = budget
+    seconds = budget.seconds
     if not seconds:
         return Bounded(list(map(untimed_bounds, problems)), clock.now() - began, budget)
     each = seconds * BOUNDS_SHARE / len(problems)
@@ -34,7 +34,7 @@ def bounds_first(
     spent = clock.now() - began
     least = seconds * (1 - BOUNDS_SHARE)
     left = least if is_fixed else round(max(seconds - spent, least / 2), 3)
-    return Bounded(bounds, spent, Budget(left, generations))
+    return Bounded(bounds, spent, budget._replace(seconds=left))
 
 
 def untimed_bounds(problem: Problem) -> Bounds:

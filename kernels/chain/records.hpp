@@ -71,6 +71,24 @@ struct alignas(WIDE) Course {
   i32 steps;
 };
 
+constexpr i32 MOST_REGRETTED = 4;  // routes
+
+// Where the completing of a plan stands. See operators/repair.hpp.
+struct Repair {
+  i32 task;    // that this step inserts; ABSENT in any other launch
+  i32 probes;  // whether the step is undone, and only leaves the next two
+  float score;
+  i32 route;
+  i32 closed[MOST_REGRETTED - 1];  // the routes that the task has been probed in
+  i32 closed_count;
+  float least;  // of its scores
+  float regret;
+  i32 compared;  // tasks, since the last insertion
+  i32 chosen;    // among those
+  float chosen_least;
+  float chosen_regret;
+};
+
 // How the penalties move.
 struct alignas(8) Adaptation {
   float feasible;  // the share of states that each penalty aims to keep within its limit
@@ -92,6 +110,7 @@ struct Work {
   Ruin ruin;
   Course course;
   Adaptation adaptation;
+  Repair repair;
 
   double share;  // of the problem's tasks that the chain holds
   i64 team;

@@ -44,7 +44,7 @@ DEVICE bool rebuild(const Team& team, Chain<Model>& chain, const Ruin& ruin, i32
                     bool building, double threshold, Random random) {
   Work& work = chain.work;
   Ruining ruining{seed};
-  Model::steer(team, chain, building, random);
+  Model::steer(team, chain, building && work.repair.task == ABSENT, random);
   if (building) {
     team.once([&]() INLINE { work.removed[0] = seed; });
     chain.counts.removed = 1;
@@ -74,5 +74,10 @@ DEVICE bool rebuild(const Team& team, Chain<Model>& chain, const Ruin& ruin, i32
     if (gives_up && allowance < 0) return false;
     alone = false;
   }
-  return true;
+  if (!building || !work.repair.probes) return true;
+  team.once([&]() INLINE {
+    work.repair.score = -allowance;
+    work.repair.route = chain.stops[work.repair.task].route;
+  });
+  return false;
 }

@@ -47,7 +47,7 @@ DEVICE float place_task(const Team& team, Chain<Model>& chain, const Insertion& 
     if (worth < ROUGHLY_INFINITE) return Model::leave_out(team, chain, insertion);
     // The fleet is out, so the first route serves something, and takes it.
     place.after = chain.depot(0);
-    change = 0;
+    if (is_counted) change = 0;
   }
   if (chain.active & Model::MEASURED || (chain.active & Model::DIMENSIONS && place.variant > 1)) {
     // Trials may only estimate a change, and a step must not be given up for an error.

@@ -12,7 +12,7 @@ constexpr double RESTART_PENALTY = 100;  // over its floor, once it has passed t
 constexpr i32 STEPS_PER_SLIDE = 4;       // of the window along the tour
 
 // A chain's steps are numbered from 0. Before those comes OPENING_STEP, which offers the solution
-// as it stands, and before that, while a first plan is being built, a step for each task.
+// as it stands, and before that, while a plan is being built or completed, a step for each task.
 constexpr i32 OPENING_STEP = -1;
 
 struct Step {
@@ -86,10 +86,11 @@ DEVICE Proposal propose(const Team& team, Chain<Model>& chain, Step step, i32 st
   if (relinks) {
     if (!relink(team, chain, around, float(threshold), random.fork(0))) return {false, true};
   } else {
-    const i32 seed = building ? chain.task_on_tour(around) : seed_task(team, chain, around, random);
+    i32 seed = building ? chain.work.repair.task : seed_task(team, chain, around, random);
+    if (building && seed == ABSENT) seed = chain.task_on_tour(around);
     if (!rebuild(team, chain, ruin, seed, building, threshold, random)) return {false};
   }
-  if (building) return {true, false, Totalled::ROUGHLY};
+  if (building && chain.work.repair.task == ABSENT) return {true, false, Totalled::ROUGHLY};
   return {true, relinks, polish(team, chain, relinks, random.fork(-1))};
 }
 

@@ -10,7 +10,6 @@ from twins.states import state_of
 from gpusolve import Problem, VehicleType, check, read, solve
 from gpusolve.algorithms.anneal import chains as kernels
 from gpusolve.algorithms.anneal.caps import capping
-from gpusolve.algorithms.anneal.chain_states import as_states, fair_objective
 from gpusolve.algorithms.anneal.search import ANNEAL, Anneal
 from gpusolve.backends.declarations import dtype
 from gpusolve.engine.pacing import Budget
@@ -22,6 +21,7 @@ from gpusolve.model.objectives.limits import LIMIT_SLOTS
 from gpusolve.model.objectives.measures import MEASURE_SLOTS, MEASURES
 from gpusolve.population import archive as archives
 from gpusolve.population.batch import Batch
+from gpusolve.population.chain_states import as_states, fair_objective
 from gpusolve.tables.tables import counted_pools
 
 SIZE = 3

@@ -4,12 +4,12 @@ from copy import deepcopy
 from typing import NamedTuple
 
 from gpusolve.algorithms.anneal.caps import capping
-from gpusolve.algorithms.anneal.chain_states import lead_objective
 from gpusolve.engine.random import Random
 from gpusolve.model.objectives.formulas import FORMULA_SLOTS
 from gpusolve.model.objectives.limits import LIMIT_SLOTS
 from gpusolve.model.objectives.measures import MEASURE_SLOTS
 from gpusolve.model.problem.problem import Problem
+from gpusolve.population.chain_states import lead_objective
 from gpusolve.tables.host_tables import host_tables
 from twins.caps import Staircase
 from twins.numeric import geometric

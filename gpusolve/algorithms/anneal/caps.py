@@ -2,13 +2,13 @@
 
 from typing import NamedTuple
 
-from gpusolve.algorithms.anneal.chain_states import lead_objective
 from gpusolve.algorithms.anneal.schedule import TINY
 from gpusolve.model.objectives.declarations import Unit
 from gpusolve.model.objectives.formulas import Formula
 from gpusolve.model.objectives.limits import LIMIT_SLOTS
 from gpusolve.model.objectives.measures import MEASURE_SLOTS
 from gpusolve.model.problem.problem import Problem
+from gpusolve.population.chain_states import lead_objective
 from gpusolve.tables.host_tables import HostTables
 
 MOST_KINDS = 256  # since each chain has a copy of them all

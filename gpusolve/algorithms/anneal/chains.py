@@ -6,21 +6,17 @@ import numpy as np
 
 from gpusolve.algorithms.anneal import local_tables
 from gpusolve.algorithms.anneal.caps import Capping, capping
-from gpusolve.algorithms.anneal.chain_states import lead_objective
-from gpusolve.algorithms.anneal.rooms import (
-    AMPLE_EXCESS,
-    WHOLE,
-    Division,
-    Room,
-    may_share,
-    most_room,
-    stretch_rows,
-    usual_room,
-)
 from gpusolve.backends.arrays import Arrays, DeviceArray, PerRun, most
 from gpusolve.backends.declarations import dtype
 from gpusolve.population.archive import SolutionSet, new_solution_set
 from gpusolve.population.batch import Batch, per_run
+from gpusolve.population.chain_states import lead_objective
+from gpusolve.population.launching import launch_search
+from gpusolve.population.rooms import (
+    WHOLE,
+    Division,
+    stretch_rows,
+)
 from gpusolve.support.records import Record
 from gpusolve.tables.distances import NEAR
 from gpusolve.tables.host_tables import host_tables
@@ -51,39 +47,6 @@ def packed_settings(batch: Batch, settings: Sequence[Mapping[str, object]]) -> D
     return batch.backend.upload_records(rows)
 
 
-def _launch_search(
-    batch: Batch, teams: int, division: Division, model: str, rare: bool, /, **arguments: object
-) -> None:
-    """A first launch has scratch for the usual chains or parts, in shared memory if that has room.
-    A second takes any others, or all of them if those that this model takes are `rare`."""
-    backend = batch.backend
-    building = arguments["building"]
-    largest = most_room(batch, division)
-    usual = largest if building else usual_room(batch, division)
-    ample = largest if building else usual_room(batch, division, AMPLE_EXCESS)
-    arguments["tables"] = batch.joined(lambda own: own.for_building) if building else batch.packed
-    arguments["tasks"] = batch.tasks
-    arguments |= {"ample_tasks": ample.tasks, "ample_routes": ample.routes}
-
-    def sized(room: Room, done: DeviceArray | None = None, leftovers: bool = False) -> Record:
-        own = {"room_tasks": room.tasks, "room_routes": room.routes}
-        return arguments | own | {"done": done, "leftovers": leftovers}
-
-    unshared = f"search_{model}"
-    shared = f"search_shared_{model}"
-    if rare or not backend.wide:
-        backend.launch_leftovers(unshared, teams, batch.runs, **sized(largest))
-        return
-    packs = may_share(batch.tables.host, model)
-    packs = packs and backend.has_room_for(shared, batch.runs, **sized(usual))
-    # Global memory has room for whole chains of any shape, but not for a whole chain in each part.
-    first = usual if packs else largest if division.parts == 1 else ample
-    done = None if first.holds(largest) else batch.empty(teams)
-    batch.launch(shared if packs else unshared, teams, **sized(first, done))
-    if done is not None:
-        backend.launch_leftovers(unshared, teams, batch.runs, **sized(largest, done, True))
-
-
 def search(
     batch: Batch,
     settings: DeviceArray,
@@ -98,7 +61,7 @@ def search(
     size = chains["plans"].shape[1]
     rows = finds_per_chain(most(batch.tasks), batch.objectives, size)
     finds = new_solution_set(batch, size * rows)
-    _launch_search(
+    launch_search(
         batch,
         size,
         WHOLE,
@@ -178,7 +141,7 @@ def search_parts(
 
     def launch(model: str, parts: int, arrays: Record, steps: PerRun, rare: bool = False) -> None:
         own = given | {"steps": steps, "division": arrays}
-        _launch_search(batch, parts * division.tries, division, model, rare, **own)
+        launch_search(batch, parts * division.tries, division, model, rare, **own)
 
     has_own_tables = local_tables.are_wanted(host, most(batch.tasks), division.parts)
     if has_own_tables:

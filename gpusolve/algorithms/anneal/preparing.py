@@ -2,13 +2,13 @@
 
 from gpusolve.algorithms.anneal import local_tables, tuning
 from gpusolve.algorithms.anneal.chains import finds_per_chain
-from gpusolve.algorithms.anneal.rooms import WHOLE, Division, build_for, may_share
 from gpusolve.algorithms.anneal.schedule import schedule
 from gpusolve.construction.starts import first_method
 from gpusolve.engine.planner import Demand
 from gpusolve.engine.search import Outlook
 from gpusolve.engine.settings import AUTO, Settings, settle
 from gpusolve.model.problem.problem import Problem
+from gpusolve.population.rooms import WHOLE, Division, build_for, may_share
 from gpusolve.population.sizing import ensure_population_fits, population_bytes
 from gpusolve.support.errors import InputError
 from gpusolve.tables.route_counts import can_stretch, route_sets

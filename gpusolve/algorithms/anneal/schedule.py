@@ -2,11 +2,11 @@
 
 import math
 
-from gpusolve.algorithms.anneal.chain_states import lead_objective
 from gpusolve.algorithms.anneal.tuning import steps_each, tries_of_a_part
 from gpusolve.engine.search import Outlook
 from gpusolve.engine.settings import Settings
 from gpusolve.model.problem.problem import Problem
+from gpusolve.population.chain_states import lead_objective
 from gpusolve.tables.host_tables import has_many_choices
 from gpusolve.tables.tables import is_steady
 

@@ -4,9 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gpusolve.algorithms.anneal import chain_states, preparing
 from gpusolve.algorithms.anneal import chains as kernels
-from gpusolve.algorithms.anneal.rooms import WHOLE
+from gpusolve.algorithms.anneal import preparing
 from gpusolve.algorithms.anneal.settings import SETTINGS
 from gpusolve.backends.arrays import Arrays, PerRun, most
 from gpusolve.construction.starts import first_plans
@@ -14,9 +13,11 @@ from gpusolve.engine.algorithm import Algorithm
 from gpusolve.engine.pacing import Generation
 from gpusolve.engine.search import Outcome, Search, Stored
 from gpusolve.engine.settings import Settings
+from gpusolve.population import chain_states
 from gpusolve.population.archive import SolutionSet
 from gpusolve.population.batch import Batch, per_run
 from gpusolve.population.picking import gathered
+from gpusolve.population.rooms import WHOLE
 from gpusolve.support.arrays import HostArray, Indices, Truths
 from gpusolve.tables.host_tables import host_tables
 from gpusolve.tables.tables import builds_hastily

@@ -14,7 +14,7 @@ def _count(default: Value, meaning: str, low: int, high: int) -> Setting:
 SETTINGS = {
     "steps": Setting(
         1000,
-        "steps of each chain in a generation, unless time is the limit",
+        "steps of each chain in a generation, where the budget is in generations",
         1,
         10**7,
         whole=True,

@@ -2,11 +2,11 @@
 
 import math
 
-from gpusolve.algorithms.anneal.chain_states import lead_objective
 from gpusolve.engine.planner import WARP_SPEED
 from gpusolve.engine.search import Outlook
 from gpusolve.engine.settings import Settings
 from gpusolve.model.problem.problem import Problem
+from gpusolve.population.chain_states import lead_objective
 from gpusolve.population.sizing import largest_population
 from gpusolve.tables.route_counts import FEWEST_ROUTES, LARGE, PART, can_stretch, route_sets
 
@@ -77,6 +77,8 @@ def population(run: Outlook, parts: int, teams: int) -> int:
     """On a GPU, as many chains as fill it. On a CPU, as many as the time gives enough steps.
     The device runs so many `teams` of the search at once."""
     fewest = _fewest_chains(run.problem)
+    if evaluations := run.budget.evaluations:  # the same on every device
+        return min(max(round(evaluations / (STEPS_PER_TASK * run.tasks)), fewest), 64, evaluations)
     if run.device.wide:
         return max(
             min(teams // (run.runs * parts), largest_population(run.problem, run.device, 8)), 4
@@ -97,6 +99,8 @@ def tries(problem: Problem, size: int, parts: int) -> int:
 
 def steps_each(run: Outlook, size: int, parts: int, steps: int) -> float:
     """About how many steps a member of the population takes in the whole run."""
+    if run.budget.evaluations:
+        return run.budget.evaluations / size
     if not run.budget.seconds:
         return (run.budget.generations or 1) * steps
     return run.budget.seconds * team_speed(run) * min(run.device.teams / (size * run.runs), parts)

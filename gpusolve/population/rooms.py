@@ -7,7 +7,8 @@ import numpy as np
 
 from gpusolve.backends.arrays import PerRun, most
 from gpusolve.backends.declarations import dtype, scratch_bytes
-from gpusolve.engine.search import Outlook
+from gpusolve.backends.facts import Facts
+from gpusolve.model.problem.problem import Problem
 from gpusolve.tables.host_tables import HostTables
 from gpusolve.tables.models import mask_of
 from gpusolve.tables.tables import counted_pools
@@ -39,6 +40,17 @@ class Sizes(Protocol):
     def usual_routes(self) -> PerRun: ...
     @property
     def max_routes(self) -> PerRun: ...
+
+
+class Run(Sizes, Protocol):
+    """One run that is yet to begin."""
+
+    @property
+    def problem(self) -> Problem: ...
+    @property
+    def host(self) -> HostTables: ...
+    @property
+    def device(self) -> Facts: ...
 
 
 class Room(NamedTuple):
@@ -94,7 +106,7 @@ def may_share(host: HostTables, model: str) -> bool:
     return model == host.models.tabled and names_its_nodes
 
 
-def build_for(run: Outlook, division: Division) -> tuple[str, int]:
+def build_for(run: Run, division: Division) -> tuple[str, int]:
     """The kernel that takes a run's usual chains or parts, and how many of its teams run at once."""
     host = run.host
     has_own_tables = division != WHOLE and host.geometry
