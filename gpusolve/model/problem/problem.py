@@ -20,13 +20,14 @@ from gpusolve.model.problem.units import Units
 from gpusolve.support.collecting import making_many_objects
 from gpusolve.support.errors import InputError
 from gpusolve.support.files import PathLike, write_atomically
+from gpusolve.support.notebooks import Shown
 from gpusolve.support.records import Record
 
 if TYPE_CHECKING:
     import networkx
 
 
-class Problem(Definition):
+class Problem(Definition, Shown):
     """A network, tasks, a fleet and objectives.
 
     Get one from `gpusolve.read` or from a `from_…` method. They all take the problem options as

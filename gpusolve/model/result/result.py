@@ -18,6 +18,7 @@ from gpusolve.model.result.visits import Visit, details_of, read_visits, visit_r
 from gpusolve.support.arrays import HostArray
 from gpusolve.support.errors import fault, optional
 from gpusolve.support.files import PathLike, read_bytes, write_atomically
+from gpusolve.support.notebooks import Shown
 from gpusolve.support.records import Json, Record, check_format, compact, parse_json, typed
 
 if TYPE_CHECKING:
@@ -29,7 +30,7 @@ MAX_BYTES = 1 << 31
 
 
 @dataclass
-class Result:
+class Result(Shown):
     """The front that a run found. It is a sequence of `Solution`, sorted by their values.
 
     Attributes:
