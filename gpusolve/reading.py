@@ -34,6 +34,7 @@ def read(
     sheet: str | None = None,
     serve: str | Sequence[str] | None = None,
     drive: str | Sequence[str] | None = None,
+    classes: PathLike | None = None,
     encoding: str | None = None,
     as_: str | None = None,
     turns: PathLike | None = None,
@@ -66,6 +67,7 @@ def read(
         sheet: The sheet of a workbook, or the layer of a GIS file.
         serve: The kinds of highway to serve, on a map.
         drive: The kinds of highway that may be driven.
+        classes: A table with the rules for each kind of highway.
         encoding: The text's encoding, where it is neither UTF nor Windows-1252.
         as_: What a table holds: `streets`, `matrix` or `stops`. The key `as` works too.
         turns: A table of turns, with `from`, `via`, `to` and `cost`.

@@ -275,7 +275,7 @@ OWN_OPTIONS = """{"format": 2, "nodes": [1, 2, 3], "depots": [1], "coordinates":
  "skip_unreachable": <~.skip_unreachable=true|false>,
  "limits": [<~.limits="max(tasks) \\u003c= 2"|"max(load) \\u003c= 9">],
  "turn_cost": {"left": <~.turn_cost=1|2>}, "u_turns": <~.u_turns="anywhere"|"dead-ends">,
- "ignore_oneway": <~.ignore_oneway=true|false>, "tip": [<~.tip=1|3>], "tip_time": <~.tip_time=1|2>,
+ "u_turn_cost": <~.u_turn_cost=1|2>, "ignore_oneway": <~.ignore_oneway=true|false>, "tip": [<~.tip=1|3>], "tip_time": <~.tip_time=1|2>,
  "speed": <~.speed=30|40>, "service_speed": <~.service_speed=5|6>, "shift": <~.shift="8h"|90>,
  "leave": <~.leave="06:30"|0>, "demand_per_km": <~.demand_per_km=1|2>, "equal_urgency": <~.equal_urgency=true|false>,
  "backhauls": <~.backhauls=true|false>, "refill": <~.refill=true|false>}}"""

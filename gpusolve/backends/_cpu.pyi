@@ -64,6 +64,15 @@ class Pool:
     def shortest_paths(
         self, nodes: int, arcs: Integers, ends: Indices, far: int, table: HostArray
     ) -> None: ...
+    def sums_along_paths(
+        self,
+        nodes: int,
+        arcs: Integers,
+        terms: Integers,
+        sources: Indices,
+        targets: Indices,
+        table: Integers,
+    ) -> None: ...
     def nearest(
         self,
         outward: HostArray,

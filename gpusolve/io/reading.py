@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from gpusolve.io.format import Format
 from gpusolve.io.inputs import Asked, Files
+from gpusolve.io.maps.classes import read_classes
 from gpusolve.io.reading_options import ReadingOptions
 from gpusolve.io.registry import formats
 from gpusolve.io.settling import settled
@@ -62,7 +63,11 @@ class _Steps:
     def __init__(self, source: Source, last_opening: float) -> None:
         self.reading = dict(source.given)
         hours = Hours.of_shift(source.asked.leave, source.asked.shift, last_opening)
-        self.roads = RoadRules.of(self.reading, bool(source.asked.tip), hours)
+        has_tip = bool(source.asked.tip or source.asked.refill)
+        self.roads = RoadRules.of(self.reading, has_tip, hours)
+        if "classes" in self.reading:
+            classes, _ = read_classes(source.beside(self.reading["classes"]))
+            self.roads = self.roads.also_serving([x for x in classes if classes[x].serve])
         self.offered = self.reading | {"roads": self.roads}
         self.heeded = {"encoding", "crs", "far_stops", *SIDE_FILES}
 

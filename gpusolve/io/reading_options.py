@@ -39,6 +39,12 @@ class ReadingOptions:
     drive: Sequence[str] | None = option(
         None, Form.WORDS, "the kinds of highway that may be driven", "KIND,KIND"
     )
+    classes: str | None = option(
+        None,
+        Form.PATH,
+        "a table of the kinds of highway: serve, both_sides, speed, window_close, urgency, frequency",
+        "FILE",
+    )
     encoding: str | None = option(None, Form.TEXT, "the text's encoding, such as cp1250", "NAME")
     as_: str | None = option(
         None,
@@ -87,7 +93,7 @@ class ReadingOptions:
     vehicle: str | None = option(
         None,
         Form.TEXT,
-        "whose rules apply on OpenStreetMap (default: car, or truck with a --tip or a size beyond a van's)",
+        "whose rules apply on OpenStreetMap (default: car, or truck with a --tip, --refill or a size beyond a van's)",
         choices=("car", "truck", "bicycle", "foot"),
     )
     weight: float | None = option(

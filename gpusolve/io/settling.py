@@ -26,7 +26,7 @@ def settled(instance: Instance, source: Source, given: Record) -> tuple[Instance
     """The instance and all its options. Refuses options that would leave work undone."""
     _ensure_named_columns_exist(source)
     _ensure_capacities_bind(instance, source)
-    _ensure_one_clock(source)
+    _ensure_one_clock(instance, source)
     if source.findings.has_clock:
         instance = _through_the_night(instance, source.asked)
     return instance, Options.over(instance.options, given)
@@ -68,12 +68,12 @@ def _ensure_capacities_bind(instance: Instance, source: Source) -> None:
     )
 
 
-def _ensure_one_clock(source: Source) -> None:
+def _ensure_one_clock(instance: Instance, source: Source) -> None:
     """Minutes need something that says how long a drive takes, and only one thing may say it."""
     findings = source.findings
     if not (findings.has_travel_times or findings.has_minutes):
         return
-    has_speed = source.asked.speed is not None
+    has_speed = source.asked.speed is not None or "speed" in instance.options
     if findings.has_travel_times and has_speed:
         raise fault(source.name, "it says how long each drive takes, so leave --speed out")
     if findings.has_minutes and not (findings.has_travel_times or has_speed):

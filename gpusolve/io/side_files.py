@@ -1,4 +1,4 @@
-"""The files that may come beside a problem's own: turns, durations, bins, stops and an area."""
+"""The files that may come beside a problem's own, such as its turns, its stops or an area."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from gpusolve.io.maps.area import within_area
+from gpusolve.io.maps.classes import with_classes
 from gpusolve.io.maps.points import with_bins, with_stops
 from gpusolve.io.tables.matrices import matrix_of, timed, with_listed_stops
 from gpusolve.io.tables.stops import stops_of
@@ -79,6 +80,7 @@ def _with_times(instance: Instance, source: Source) -> Instance:
 # By the reading option that names the file, in the order in which they apply.
 SIDE_FILES: dict[str, Callable[..., Instance]] = {
     "turns": _with_turns,
+    "classes": with_classes,
     "durations": _with_times,
     "bins": _with_bins,
     "stops": _with_stops,

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from gpusolve.backends.cpu import Cpu
 from gpusolve.backends.declarations import dtype
 from gpusolve.evaluation.ways import ScaledWay, scaled_ways
+from gpusolve.model.problem.paths import is_paced
 from gpusolve.model.problem.problem import Problem
 from gpusolve.support.arrays import Floats, HostArray, Indices, Integers
 from gpusolve.support.errors import fault
@@ -18,6 +19,7 @@ from gpusolve.tables.distances import NARROW, Table, ensure_room, table_for, wit
 from gpusolve.tables.geometry import Geometry, geometry_for
 from gpusolve.tables.hops import hop_table
 from gpusolve.tables.models import Models
+from gpusolve.tables.paces import paced_legs
 from gpusolve.tables.route_counts import routes_needed
 from gpusolve.tables.screening import screen
 from gpusolve.tables.sharing import companions_first
@@ -84,7 +86,7 @@ class HostTables:
         else:
             self.near, self.tour = self.table.nearest(task_ends, self._windows(problem), cpu)
         self.near = companions_first(problem, self.near)
-        self._trace(problem)
+        self._trace(problem, cpu)
 
     @property
     def table(self) -> Table:
@@ -193,13 +195,23 @@ class HostTables:
         )
         return np.clip(times, 0, FOREVER) * (usual / problem.units.kinds[0].pace)
 
-    def _trace(self, problem: Problem) -> None:
+    def _drives(self) -> tuple[Indices, Indices]:
+        """The nodes at which a drive may begin, and those at which one may end."""
+        sources = np.union1d(self.all_ways["to"], self.kinds["start"])
+        return sources, np.union1d(self.all_ways["from"], self.kinds["end"])
+
+    def _trace(self, problem: Problem, cpu: Cpu) -> None:
         """Fills the tables that tell what lies along each shortest path."""
         network = problem.network
         ends = self.ends.tolist()
-        profiled = network.speeds is not None and len(network.speeds.profiles) > 1
+        if is_paced(network):
+            self.first_legs, self.legs = paced_legs(
+                problem, self.ends, self._drives(), self.tips, cpu
+            )
+        speeds = None if is_paced(network) else network.speeds
+        profiled = speeds is not None and len(speeds.profiles) > 1
         prioritised = "priority" in problem.tracked and not network.direct
-        traced = bool(network.speeds and (problem.tips or problem.ends_anywhere))
+        traced = bool(speeds and (problem.tips or problem.ends_anywhere))
         profiled |= traced
         if network.direct and not traced:
             if profiled and network.pair_profiles is not None:

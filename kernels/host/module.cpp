@@ -109,6 +109,19 @@ void shortest_paths(Pool& pool, int nodes, Array<const std::int64_t> arcs,
       });
 }
 
+void sums_along_paths(Pool& pool, int nodes, Array<const std::int64_t> arcs,
+                      Array<const std::int64_t> terms, Array<const std::int32_t> sources,
+                      Array<const std::int32_t> targets, Array<std::int64_t> table) {
+  const SumsAlongPaths paths(nodes, listed(arcs), terms.data());
+  run(pool, sources.size(), false, [&](long long begin, long long end, std::vector<char>&) {
+    for (long long k = begin; k < end; ++k) {
+      const std::vector<std::int64_t> sums = paths.from(sources.data()[k]);
+      std::int64_t* const row = table.data() + k * targets.size();
+      for (std::size_t j = 0; j < targets.size(); ++j) row[j] = sums[targets.data()[j]];
+    }
+  });
+}
+
 template <class T>
 void nearest(Pool& pool, Array<const T> outward, Array<const T> inward,
              Array<const std::int32_t> ends, std::optional<Array<const double>> windows,
@@ -209,6 +222,7 @@ NB_MODULE(_cpu, module) {
   pool.def(nb::init<int>());
   pool.def("launch", launch, arg(), arg(), arg(), arg(), arg(), arg().none());
   pool.def("near_on_streets", near_on_streets);
+  pool.def("sums_along_paths", sums_along_paths);
   module.def("dissect", dissect);
   module.def("patch_tour", [](Array<const std::int32_t> near, Array<std::int32_t> tour) {
     patch_tour(near.data(), near.shape(0), near.shape(1), tour.data());

@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <cstdint>
 #include <queue>
+#include <tuple>
 #include <vector>
 
 #if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
@@ -137,3 +138,36 @@ void fill_rows(const Hierarchy& graph, int nodes, const std::int32_t* ends, long
     }
   }
 }
+
+// A second sum along the shortest paths, such as their times. Ties go to the lesser sum.
+class SumsAlongPaths {
+ public:
+  SumsAlongPaths(int nodes, const std::vector<Arc>& arcs, const std::int64_t* terms)
+      : leaving_(nodes) {
+    for (const Arc& arc : arcs) leaving_[arc.tail].emplace_back(arc.cost, *terms++, arc.head);
+  }
+
+  // For each node. It is 0 where no path leads.
+  std::vector<std::int64_t> from(int source) const {
+    std::vector<std::int64_t> sums(leaving_.size());
+    std::vector<bool> settled(leaving_.size());
+    std::priority_queue<Reached, std::vector<Reached>, std::greater<>> queue;
+    queue.emplace(0, 0, source);
+    while (!queue.empty()) {
+      const auto [length, sum, v] = queue.top();
+      queue.pop();
+      if (settled[v]) continue;
+      settled[v] = true;
+      sums[v] = sum;
+      for (const auto& [cost, term, head] : leaving_[v]) {
+        if (!settled[head]) queue.emplace(length + cost, sum + term, head);
+      }
+    }
+    return sums;
+  }
+
+ private:
+  using Reached = std::tuple<std::int64_t, std::int64_t, int>;  // a length, a sum and a node
+
+  std::vector<std::vector<Reached>> leaving_;
+};

@@ -13,6 +13,7 @@ from gpusolve.io.maps.osm_turns import Bans
 from gpusolve.io.text import Source
 from gpusolve.model.network.earth import metres
 from gpusolve.model.network.network import Network
+from gpusolve.model.problem.building.tagged_streets import with_u_turn_cost
 from gpusolve.model.problem.instance import Instance
 from gpusolve.model.problem.placing import YARD_OPTIONS
 from gpusolve.model.problem.streets import Costs, Streets, central_node
@@ -62,7 +63,7 @@ def read_osm(source: Source, roads: RoadRules, both_sides: bool = False) -> Inst
     instance = streets.instance(bans, traveller.kind)
     network = replace(instance.network, turning_places=_turning_places(instance.network, circles))
     notes = _notes(roads, network, barriers, ways, extract)
-    return replace(instance, network=network, notes=notes)
+    return with_u_turn_cost(replace(instance, network=network, notes=notes), roads)
 
 
 def _with_via(restriction: Restriction, nodes_of: Mapping[int, list[int]]) -> Restriction:

@@ -54,6 +54,7 @@ def read_edge_list(
     rows.finish()
     ensure_unlike(network.ids, "junctions", source.name)
     notes = [column_note(table, "streets")]
+    unit = rows.length_unit or "m" * (network.geographic and rows.has_lengths)
     if _is_osmnx(table, network):
         notes.append("each two-way street is listed twice, as OSMnx does, and counts once")
         graph = _graph(rows, shapes, network)
@@ -65,13 +66,12 @@ def read_edge_list(
             refuse(source.name, "--serve and --drive cannot apply to it; use a 'required' column")
         if not as_:
             _ensure_no_twins(network, source.name)
-        instance = with_road_rules(instance, roads, [ways_of(rows, row) for row in table.rows])
+        ways = [ways_of(rows, row) for row in table.rows]
+        instance = with_road_rules(replace(instance, length_unit=unit), roads, ways)
     notes += instance.notes
     if any(column in table.columns for column in TIMES) and not rows.needs_speed:
         notes.append("times are in the unit of the costs, unless --speed is given")
-    unit = rows.length_unit or instance.length_unit
-    if not unit and network.geographic and rows.has_lengths:
-        unit = "m"
+    unit = rows.length_unit or instance.length_unit or unit
     return replace(instance, needs_speed=rows.needs_speed, length_unit=unit, notes=notes)
 
 

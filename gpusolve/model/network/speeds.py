@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from gpusolve.support.errors import InputError
-from gpusolve.support.validation import amount
+from gpusolve.support.validation import LARGEST_NUMBER, amount
+
+ALWAYS = (0, LARGEST_NUMBER)  # the one zone of steady speeds
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,16 @@ class Speeds:
                 )
             for zone, speed in enumerate(profile):
                 amount(speed, f"the speed of profile {k} in zone {zone}", positive=True)
+
+    @staticmethod
+    def steady(factors: Sequence[float]) -> "Speeds":
+        """Speeds that differ from road to road, but not with the time."""
+        return Speeds([ALWAYS], [[factor] for factor in factors])
+
+    @property
+    def are_steady(self) -> bool:
+        """Whether `steady` made them. Then a drive's time is one number; see tables/paces.py."""
+        return tuple(self.zones[0]) == ALWAYS
 
     def _check_zones(self) -> None:
         for k, zone in enumerate(self.zones):

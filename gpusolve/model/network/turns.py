@@ -19,19 +19,29 @@ Rules = dict[tuple[int, ...], float | None]  # what driving some arcs in a row c
 
 
 def turn_rules(
-    network: Network, u_turns: str | None, costs: Mapping[str, float], yards: Collection[int]
+    network: Network,
+    u_turns: str | None,
+    costs: Mapping[str, float],
+    yards: Collection[int],
+    u_turn_cost: float = 0,
 ) -> Rules:
-    """Turns that are free have no rule. At `yards`, the depots and tips, a vehicle may turn round."""
+    """Turns that are free have no rule. At `yards`, the depots and tips, a vehicle may turn round.
+
+    `u_turn_cost` is for those that it is not forced into, where nothing else gives them a cost.
+    """
     for side in costs.keys() - set(SIDES):
         raise unknown("turn", side, SIDES, "--turn-cost")
-    if network.direct and (costs or u_turns):
-        raise fault("", "--turn-cost and --u-turns need streets, and not only distances")
+    if network.direct and (costs or u_turns or u_turn_cost):
+        raise fault("", "the costs of turns and --u-turns need streets, and not only distances")
     rules: Rules = {}
     if any(costs.values()):
         rules |= dict(_priced_by_angle(network, costs))
-    rules |= {turn.arcs: turn.cost for turn in network.turns}
+    listed = {turn.arcs: turn.cost for turn in network.turns}
+    if u_turn_cost and "u" not in costs:
+        rules |= dict.fromkeys(_unforced_u_turns(network, listed, math.inf, yards), u_turn_cost)
+    rules |= listed
     if fewest := U_TURNS[u_turns or "anywhere"]:
-        rules |= dict.fromkeys(list(_banned_u_turns(network, rules, fewest, yards)))
+        rules |= dict.fromkeys(list(_unforced_u_turns(network, rules, fewest, yards)))
     return {arcs: cost for arcs, cost in rules.items() if cost != 0}
 
 
@@ -103,10 +113,10 @@ def _priced_by_angle(
             yield (first.number, second.number), costs.get(side or "", 0)
 
 
-def _banned_u_turns(
+def _unforced_u_turns(
     network: Network, rules: Rules, fewest: float, yards: Collection[int]
 ) -> Iterator[tuple[int, int]]:
-    """A vehicle that has no other way on may always turn round."""
+    """Those at junctions of fewer streets than `fewest`, where a vehicle has another way on."""
     leaving = leaving_arcs(network)
     streets = [0] * len(network.ids)
     for link in network.links:

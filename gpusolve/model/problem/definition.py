@@ -23,7 +23,12 @@ from gpusolve.model.problem.modes import EARLY_KINDS, MAX_MODES, SHORT_WAY_BITS,
 from gpusolve.model.problem.options import Options
 from gpusolve.model.problem.pools import pools_of
 from gpusolve.model.problem.reach import has_gaps, report_lost, usable_modes, with_optional_modes
-from gpusolve.model.problem.rounds import ensure_carried, with_street_work, without_oneway
+from gpusolve.model.problem.rounds import (
+    ensure_carried,
+    objectives_of,
+    with_street_work,
+    without_oneway,
+)
 from gpusolve.model.problem.states import StateGraph
 from gpusolve.model.problem.tasks import Task, checked_tasks, ensure_few_enough
 from gpusolve.model.problem.urgencies import by_priority
@@ -53,7 +58,7 @@ class Definition:
         if options.ignore_oneway:
             instance = without_oneway(instance)
         self.network = instance.network
-        objectives = parse_objectives(options.objectives)
+        objectives = parse_objectives(objectives_of(instance, options))
         self.limits = [WrittenLimit.parse(text) for text in options.limits or ()]
         ensure_few_enough(len(instance.tasks), self.name)
         tasks = checked_tasks(instance.tasks)
@@ -98,7 +103,9 @@ class Definition:
     def _state_graph(self) -> StateGraph:
         depots = [node for pair in self.depot_pairs for node in pair[1:] if node is not None]
         yards = {*depots, *self.tips}
-        rules = turn_rules(self.network, self.options.u_turns, self.options.turn_cost or {}, yards)
+        options = self.options
+        costs = options.turn_cost or {}
+        rules = turn_rules(self.network, options.u_turns, costs, yards, options.u_turn_cost or 0)
         return StateGraph(self.network, rules, yards)
 
     @property

@@ -12,17 +12,16 @@ from gpusolve.support.validation import NodeId
 if TYPE_CHECKING:  # it imports NumPy, which --help must not wait for
     from gpusolve.model.objectives.functions import ObjectiveFunction
 
-DEFAULT_OBJECTIVES = ("cost", "longest")
-
 
 @dataclass(frozen=True)
 class Options:
     """What a user asks of an instance. None leaves what the file says."""
 
-    objectives: str | Sequence["str | ObjectiveFunction"] = option(
-        DEFAULT_OBJECTIVES,
+    objectives: str | Sequence["str | ObjectiveFunction"] | None = option(
+        None,
         Form.WORDS,
-        "what to minimise (default: cost,longest); names, or expressions such as cost+2*range(load)",
+        "what to minimise: names, or expressions such as cost+2*range(load) "
+        "(default: cost,longest, or with speeds cost,max(duration))",
         "A,B",
     )
     vehicles: int | None = option(None, Form.COUNT, "at most K routes", "K")
@@ -69,6 +68,12 @@ class Options:
         Form.TEXT,
         "where a vehicle may turn round (default: junctions on OpenStreetMap, otherwise anywhere)",
         choices=("anywhere", "junctions", "dead-ends"),
+    )
+    u_turn_cost: float | None = option(
+        None,
+        Form.AMOUNT,
+        "the length that a U-turn counts as, unless it is forced (default: 250 m for a truck on a map)",
+        "D",
     )
     ignore_oneway: bool = option(False, Form.SWITCH, "open every street both ways, as on foot")
     tip: Sequence[NodeId] | None = option(

@@ -1,7 +1,9 @@
 """Shortest paths, link by link, in plain Python. They give walks, and check the fast tables.
 
 Among paths of equal length the one with the fewest links is taken, then the one with the lowest
-doubling cost, so that every part of gpusolve drives the same streets.
+doubling cost, so that every part of gpusolve drives the same streets. Where roads have steady speeds
+of their own, the quickest goes before those. Its time is held as a paced length: the length that
+takes as long at the vehicle's own speed.
 """
 
 import heapq
@@ -10,7 +12,7 @@ from collections.abc import Iterator
 from functools import lru_cache, reduce
 from typing import NamedTuple
 
-from gpusolve.model.network.network import TURN
+from gpusolve.model.network.network import TURN, Network
 from gpusolve.model.problem.definition import Definition
 from gpusolve.model.problem.units import Units
 from gpusolve.support.scaling import scale
@@ -24,10 +26,23 @@ class Label(NamedTuple):
     """The best path from a source to one node."""
 
     length: int
+    paced: int  # 0 unless `is_paced`
     steps: int  # its number of links
     priority: int  # its doubling cost
     arc: int  # the last one, or -1 at the source
     tail: int
+
+
+def is_paced(network: Network) -> bool:
+    """Whether its roads have steady speeds of their own."""
+    return bool(network.speeds and network.speeds.are_steady and not network.direct)
+
+
+def paced_length(network: Network, arc: int, length: int) -> int:
+    """Of an arc or a turn."""
+    assert network.speeds
+    profile = 0 if arc == TURN else network.links[arc // 2].profile
+    return round(length / network.speeds.profiles[profile][0])
 
 
 class Paths:
@@ -38,14 +53,16 @@ class Paths:
         self._graph = graph = problem.graph
         self._tips = problem.tips
         self._units = units
+        self._is_paced = is_paced(network)
         self.tip_cost = scale(problem.instance.tip_cost, units.length)
         self.arc_lengths = {arc.number: scale(arc.cost, units.length) for arc in network.arcs}
-        self._leaving: list[list[tuple[int, int, int, int]]] = [[] for _ in range(graph.size)]
+        self._leaving: list[list[tuple[int, ...]]] = [[] for _ in range(graph.size)]
         priorities = "priority" in problem.tracked
         for arc in graph.arcs:
             priority = units.link_priority(arc.number) if priorities and arc.number != TURN else 0
             length = scale(arc.cost, units.length)
-            self._leaving[arc.tail].append((arc.head, length, priority, arc.number))
+            paced = paced_length(network, arc.number, length) if self._is_paced else 0
+            self._leaving[arc.tail].append((arc.head, length, paced, priority, arc.number))
         self._ends = {graph.plain(kind.end) for kind in units.kinds} | set(
             map(graph.home, self._tips)
         )
@@ -75,7 +92,7 @@ class Paths:
         """The length from each node that can reach the target."""
         entering = defaultdict(list)
         for tail, leaving in enumerate(self._leaving):
-            for head, cost, _, _ in leaving:
+            for head, cost, *_ in leaving:
                 entering[head].append((cost, tail))
         lengths: dict[int, int] = {}
         queue = [(0, target)]
@@ -92,18 +109,18 @@ class Paths:
     ) -> Iterator[bool]:
         """Pauses after each node that it settles, so that it goes no further than needed. With
         the length that is `left` from each node to a target, it keeps to the shortest paths there."""
-        queue = [(0, 0, 0, -1, source, source)]
+        queue = [(0, 0, 0, 0, -1, source, source)]
         while queue:
-            length, steps, doubled, last, tail, node = heapq.heappop(queue)
+            length, paced, steps, doubled, last, tail, node = heapq.heappop(queue)
             if node in settled:
                 continue
-            settled[node] = Label(length, steps, doubled, last, tail)
-            for head, cost, priority, arc in self._leaving[node]:
+            settled[node] = Label(length, paced, steps, doubled, last, tail)
+            for head, cost, time, priority, arc in self._leaving[node]:
                 if head not in settled and (left is None or left.get(head) == left[node] - cost):
                     counts = (
                         (steps, doubled) if arc == TURN else (steps + 1, 2 * doubled + priority)
                     )
-                    heapq.heappush(queue, (length + cost, *counts, arc, node, head))
+                    heapq.heappush(queue, (length + cost, paced + time, *counts, arc, node, head))
             yield True
 
     def label(self, source: int, target: int) -> Label | None:
@@ -112,7 +129,7 @@ class Paths:
             return self._labels(source, target).get(target)
         arcs = self.arcs(source, target)
         doubled = reduce(lambda sum, arc: 2 * sum + self._units.link_priority(arc), arcs, 0)
-        return Label(self.length(source, target), len(arcs), doubled, -1, source)
+        return Label(self.length(source, target), 0, len(arcs), doubled, -1, source)
 
     def _labels(self, source: int, target: int) -> dict[int, Label]:
         """They include those along the best path, if there is one."""
@@ -159,6 +176,9 @@ class Paths:
 
     def _plain_legs(self, source: int, target: int) -> list[tuple[int, int]]:
         network = self._network
+        if self._is_paced:
+            label = self.label(source, target) if source != target else None
+            return [(label.paced if label else 0, 0)]
         if network.direct or not network.speeds or len(network.speeds.profiles) == 1:
             table = network.pair_profiles
             profile = 0 if table is None or source == target else int(table[source, target])

@@ -16,6 +16,7 @@ from gpusolve.model.problem.origin import RULES, Origin, unchanged
 from gpusolve.model.problem.paths import Paths
 from gpusolve.model.problem.placing import with_yards
 from gpusolve.model.problem.problem_text import problem_text
+from gpusolve.model.problem.rounds import BY_LENGTHS
 from gpusolve.model.problem.units import Units
 from gpusolve.support.collecting import making_many_objects
 from gpusolve.support.errors import InputError
@@ -47,6 +48,8 @@ class Problem(Definition, Shown):
         self._uncut = instance, options  # before any street is cut at a depot or a tip
         if self.rules == RULES:  # under earlier ones, they went to the nearest junction
             instance, options = with_yards(instance, options, "far_stops" in self.reading)
+        elif options.objectives is None:  # and speeds made no difference to these
+            options = replace(options, objectives=BY_LENGTHS)
         super().__init__(instance, options)
         if self.rules < RULES and self.has_derived_urgencies:  # those derived none
             super().__init__(instance, replace(options, equal_urgency=True))
@@ -155,9 +158,8 @@ class Problem(Definition, Shown):
         instance, given = self._uncut
         origin = self.origin.with_changes(options)
         if origin.depends_on & options.keys():
-            instance, _, origin = origin.make(origin)
-        objectives = [each.function or each.name for each in self.objectives]
-        current = {"objectives": objectives, **given.given()}
+            instance, given, origin = origin.make(origin)
+        current = {"objectives": given.objectives, **given.given()}
         own = {name: instance.options.get(name) for name in options.keys() & {"limits"}}
         return Problem(instance, Options.over(own, current | options), origin)
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from gpusolve.model.network.network import Link, Network, Turn
 from gpusolve.model.network.turns import leaving_arcs
+from gpusolve.model.objectives.functions import ObjectiveFunction
 from gpusolve.model.problem.fleet import MAX_CAPACITIES, VehicleType
 from gpusolve.model.problem.instance import Instance
 from gpusolve.model.problem.options import Options
@@ -15,6 +16,16 @@ from gpusolve.support.times import METRES_PER_KILOMETRE, metres_a_minute
 
 DEMAND_DECIMALS = 6  # of a demand that follows from a length
 MAX_NAMED_TYPES = 63  # a task has a bit for each
+BY_LENGTHS = ("cost", "longest")
+BY_HOURS = ("cost", "max(duration)")
+
+
+def objectives_of(instance: Instance, options: Options) -> str | Sequence[str | ObjectiveFunction]:
+    """Crews compare hours, so those are evened out by default, wherever speeds tell them."""
+    if options.objectives is not None:
+        return options.objectives
+    has_speeds = options.speed or instance.network.speeds
+    return BY_HOURS if has_speeds or any(x.speed != 1 for x in instance.fleet) else BY_LENGTHS
 
 
 def without_oneway(instance: Instance) -> Instance:
@@ -67,27 +78,31 @@ def with_street_work(tasks: list[Task], instance: Instance, options: Options) ->
         return tasks
     if all(task.ways[0].arc is None for task in tasks):
         warn("no street is to be served whole, so a demand per km or a service speed has no effect")
-    slowing = _slowing(instance.network, options)
+    slowings = _slowings(instance.network, options)
     per_metre = (options.demand_per_km or 0) / METRES_PER_KILOMETRE
     lengths = [min(way.cost for way in task.ways) * instance.unit_metres for task in tasks]
+    arcs = (task.ways[0].arc for task in tasks)
+    profiles = [0 if arc is None else instance.network.links[arc // 2].profile for arc in arcs]
     return [
         task._replace(
             demand=task.demand + round(length * per_metre, DEMAND_DECIMALS),
-            service=task.service + length * slowing,
+            service=task.service + length * slowings[profile],
         )
-        for task, length in zip(tasks, lengths, strict=True)
+        for task, length, profile in zip(tasks, lengths, profiles, strict=True)
     ]
 
 
-def _slowing(network: Network, options: Options) -> float:
-    """The minutes that serving a metre takes beyond driving it."""
+def _slowings(network: Network, options: Options) -> list[float]:
+    """For each speed profile, the minutes that serving a metre takes beyond driving it."""
+    factors = [profile[0] for profile in network.speeds.profiles] if network.speeds else [1]
     if options.service_speed is None:
-        return 0
-    if options.speed is None or network.speeds:
-        raise fault("", "--service-speed needs one steady speed for driving: give --speed")
-    if options.service_speed > options.speed:
+        return [0] * len(factors)
+    if options.speed is None or (network.speeds and not network.speeds.are_steady):
+        raise fault("", "--service-speed needs a steady speed for driving: give --speed")
+    if options.service_speed > options.speed * max(factors):
         raise fault("", "--service-speed cannot be above --speed")
-    return 1 / metres_a_minute(options.service_speed) - 1 / metres_a_minute(options.speed)
+    serving = 1 / metres_a_minute(options.service_speed)
+    return [max(serving - 1 / metres_a_minute(options.speed * factor), 0) for factor in factors]
 
 
 def ensure_carried(network: Network, tasks: Sequence[Task], fleet: Sequence[VehicleType]) -> None:

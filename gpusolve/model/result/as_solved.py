@@ -24,7 +24,7 @@ from gpusolve.support.records import Record
 
 # They decide where a map is cut, which roads are open, and what a table's times mean. A tip's time
 # goes with its tip.
-SHAPING_OPTIONS = (*YARD_OPTIONS, "tip_time", "leave", "shift", "speed")
+SHAPING_OPTIONS = (*YARD_OPTIONS, "tip_time", "refill", "leave", "shift", "speed")
 LARGEST_MATRIX = 500  # nodes. A copy grows by their square, while the routes do not
 COMPRESSION = 3  # gzip's level; the higher ones take far longer, and gain a tenth
 
@@ -72,12 +72,11 @@ def problem_as_solved(problem: Problem, settings: Record, copy: Record | None) -
     solved, origin = problem, problem.origin
     is_other = wanted != problem.instance.hash
     is_copied = copy and copy.get("files_hash") == origin.files_hash
+    has_new_defaults = problem.has_derived_urgencies or problem.options.u_turn_cost
     with suppress(InputError):  # then the options are at odds with the result
         if is_other and is_copied and not changed_options(problem, settings):
             solved = made_from(replace(origin, copy=copy, first_options=origin.asked, changes={}))
-        elif rules != problem.rules and (
-            is_other or (rules < RULES and problem.has_derived_urgencies)
-        ):
+        elif rules != problem.rules and (is_other or (rules < RULES and has_new_defaults)):
             solved = made_from(replace(origin, rules=rules))
     if is_other and solved.instance.hash == wanted:
         warn(read_more_strictly(problem.name or "this problem"))

@@ -1,7 +1,7 @@
 """Which roads of a map are driven and served, and by whom."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from gpusolve.model.roads.conditions import ANY_TIME, Hours
 from gpusolve.model.roads.limits import DIMENSIONS
@@ -32,6 +32,7 @@ class RoadRules:
     drive: Sequence[str] = ()
     hours: Hours = ANY_TIME
     is_vehicle_stated: bool = False  # by its kind or a size
+    added: Sequence[str] = ()  # kinds to serve, beside the usual ones
 
     @staticmethod
     def of(reading: Record, has_tip: bool, hours: Hours) -> "RoadRules":
@@ -46,6 +47,10 @@ class RoadRules:
         is_stated = bool(size) or "vehicle" in reading
         return RoadRules(Traveller(kind, size, hours), serve, drive, hours, is_stated)
 
+    def also_serving(self, kinds: Sequence[str]) -> "RoadRules":
+        """With more kinds to serve, and so to drive."""
+        return replace(self, added=kinds, serve=self.serve and [*self.serve, *kinds])
+
     def ensure_kinds_known(self, present: Collection[str], where: str) -> None:
         """Refuse a misspelt kind of highway."""
         for kind in sorted({*self.serve, *self.drive} - {*present, *HIGHWAYS}):
@@ -53,7 +58,7 @@ class RoadRules:
 
     def drives(self, tags: Tags) -> bool:
         """Whether a highway is of a kind to drive. Its other tags may still close it."""
-        if not (kind := tags["highway"]):
+        if not (kind := tags["highway"]) or kind in self.added:
             return True
         if self.drive or kind in self.serve:
             return kind in self.drive or kind in self.serve
@@ -65,7 +70,7 @@ class RoadRules:
 
     def served_kinds(self, usual: Collection[str]) -> set[str]:
         """Those that were asked for, or else the usual ones among those that are driven."""
-        return set(self.serve or set(usual) & set(self.drive or usual) or self.drive)
+        return {*(self.serve or set(usual) & set(self.drive or usual) or self.drive), *self.added}
 
     def passages(self, merged: Sequence[Tags]) -> tuple[Passage, Passage]:
         """Along and against a street that may be made of several ways."""

@@ -79,6 +79,7 @@ class Vehicle(NamedTuple):
     closed_by: Mapping[str, tuple[str, ...]]
     stopped_by: tuple[str, ...] | None = None  # barriers; None for all but GATES
     smaller: tuple[str, ...] = ()  # a ban on these bans it too, but a sign for them admits no more
+    u_turn: float = 0  # the metres that it would drive on, rather than turn round
 
     @property
     def has_motor(self) -> bool:
@@ -99,6 +100,7 @@ VEHICLES = {
         size={"weight": 26, "height": 4, "width": 2.55, "length": 12},
         closed_by=_NOT_FOR_MOTORS,
         smaller=("motorcar", "goods"),
+        u_turn=250,
     ),
     "bicycle": Vehicle(
         modes=("bicycle", "vehicle"),

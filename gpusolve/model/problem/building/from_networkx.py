@@ -42,11 +42,13 @@ def graph_origin(graph: "networkx.Graph", keywords: Mapping[str, Json]) -> Origi
 
 def _draft(graph: Graph, keywords: Record, origin: Origin) -> Draft:
     options = Options.of(origin.asked)
-    roads = RoadRules.of(keywords, bool(options.tip), Hours.of_shift(options.leave, options.shift))
+    hours = Hours.of_shift(options.leave, options.shift)
+    roads = RoadRules.of(keywords, bool(options.tip or options.refill), hours)
     heeded = roads if origin.rules == RULES else None  # earlier releases heeded no tags
     both_sides = keywords.get("both_sides", False)
     instance = graph_instance(graph, both_sides, roads.serve, roads.drive, heeded)
-    depends_on = frozenset(("tip", "leave", "shift") if heeded else ())
+    depends_on = frozenset(("tip", "refill", "leave", "shift") if heeded else ())
+    options = Options.over(instance.options, origin.asked)
     return Draft(
         with_turns(instance, keywords["turns"]), options, replace(origin, depends_on=depends_on)
     )

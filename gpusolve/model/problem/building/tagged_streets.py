@@ -11,9 +11,10 @@ from gpusolve.model.problem.tasks import link_ways
 from gpusolve.model.roads.conditions import PURPOSES
 from gpusolve.model.roads.road_rules import RoadRules
 from gpusolve.model.roads.traveller import Tags
-from gpusolve.model.roads.vehicles import FORBIDDING, HIGHWAYS
+from gpusolve.model.roads.vehicles import FORBIDDING, HIGHWAYS, VEHICLES
 from gpusolve.support.errors import warn
 
+COST_DECIMALS = 2
 _NO_VALUE = ("", "nan", "none", "null")  # as GIS programs write a tag that a way lacks
 # Columns that hold many tags: GDAL's, as "key"=>"value", and those of converters, as a dictionary.
 _NESTED = ("other_tags", "tags")
@@ -110,4 +111,14 @@ def with_road_rules(
     network = replace(instance.network, links=links)
     depots = [central_node(network)] if instance.depot_guessed else instance.depots
     notes = [*instance.notes, roads.note]
-    return replace(instance, network=network, tasks=tasks, depots=depots, notes=notes)
+    instance = replace(instance, network=network, tasks=tasks, depots=depots, notes=notes)
+    return with_u_turn_cost(instance, roads)
+
+
+def with_u_turn_cost(instance: Instance, roads: RoadRules) -> Instance:
+    """With the vehicle's price for turning round as a default, if the lengths have a known unit."""
+    metres = VEHICLES[roads.traveller.kind].u_turn
+    if not (metres and instance.length_unit):
+        return instance
+    cost = round(metres / instance.unit_metres, COST_DECIMALS)
+    return replace(instance, options={**instance.options, "u_turn_cost": cost})
