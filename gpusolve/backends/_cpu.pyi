@@ -62,7 +62,13 @@ class Pool:
         run_teams: Integers | None,
     ) -> None: ...
     def shortest_paths(
-        self, nodes: int, arcs: Integers, ends: Indices, far: int, table: HostArray
+        self,
+        nodes: int,
+        arcs: Integers,
+        sources: Indices,
+        targets: Indices,
+        far: int,
+        table: HostArray,
     ) -> None: ...
     def sums_along_paths(
         self,

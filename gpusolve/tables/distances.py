@@ -107,7 +107,7 @@ def _filled(problem: Problem, ends: Indices, narrow: bool, cpu: Cpu) -> HostArra
             table[k : k + rows] = np.minimum(lengths, far)
     else:
         arcs = np.ascontiguousarray(scaled_arcs(problem))
-        cpu.pool.shortest_paths(problem.graph.size, arcs, ends, far, table)
+        cpu.pool.shortest_paths(problem.graph.size, arcs, ends, ends, far, table)
     table[anywhere] = table[:, anywhere] = 0
     return table
 

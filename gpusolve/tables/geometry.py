@@ -19,6 +19,8 @@ from gpusolve.tables.tips import NO_TIP_NODES, Tips
 
 MOST_TABLED_POINTS = 2000
 MOST_TABLED_JUNCTIONS = 8000
+MOST_TABLED_STATES = 3000  # under turn rules, where most of a full table is never read
+MOST_DRIVES = 150_000_000  # in a table of drives, which then takes 600 MB
 MOST_NODES_OF_A_PART = 3000  # that gets a table; a larger one would take too long to fill
 PART_SPREAD = 2  # a part's nodes over its share of all, since routes meet at many
 TABLE_BYTES = 16  # for each pair of nodes, at most
@@ -133,7 +135,7 @@ class Geometry:
 
     def _hops(self, task_ends: Indices, first: HostArray, second: HostArray) -> Integers:
         """The shortest from one task to another, either way round."""
-        ways = range(1 + isinstance(self, Labels))
+        ways = range(1 + isinstance(self, OnStreets))
         hops = (
             self.between(task_ends[first, 2 * a + 1], task_ends[second, 2 * b])
             for a in ways
@@ -194,15 +196,73 @@ class Plane(Geometry):
             near[own] = np.take_along_axis(found, order, axis=1)
 
 
-class Labels(Geometry):
+class OnStreets(Geometry):
     """Shortest paths on streets, on which every end point can reach every other."""
+
+    def __init__(self, problem: Problem, ends: Indices, cpu: Cpu) -> None:
+        super().__init__(problem, ends, cpu)
+        self._arcs = scaled_arcs(problem)
+
+    def _list_near(self, task_ends: Indices, near: Indices) -> None:
+        pool = Cpu(self._threads).pool
+        pool.near_on_streets(self._problem.graph.size, self._arcs, self._ends[task_ends], near)
+
+
+class Drives(OnStreets):
+    """A table from each state in which a drive can begin to each in which one can end.
+
+    Under turn rules those are different states, so this is a quarter of a full table, or with tips a
+    ninth. First plans ask for other pairs too, and get those of states at the same junctions.
+    """
+
+    cost_of_a_look = 2
+    narrow = True
+
+    def __init__(self, problem: Problem, ends: Indices, cpu: Cpu) -> None:
+        super().__init__(problem, ends, cpu)
+        graph = problem.graph
+        modes = [mode for own in problem.modes for mode in own]
+        starts = [*(kind.start for kind in problem.units.kinds), *problem.tips]
+        homes = [*(graph.plain(x.end) for x in problem.units.kinds), *map(graph.home, problem.tips)]
+        self._sources = self._in_order([*starts, *(mode.head for mode in modes)])
+        self._targets = self._in_order([*homes, *(mode.tail for mode in modes)])
+        self.entries = len(self._sources) * len(self._targets)
+
+    def _in_order(self, states: list[int]) -> Indices:
+        """As the end points have them, since that keeps near ones together."""
+        own = self._ends[np.isin(self._ends, states)]
+        return own[np.sort(np.unique(own, return_index=True)[1])]
+
+    def _places_among(self, states: Indices) -> Integers:
+        graph = self._problem.graph
+        junctions = np.array(graph.junctions)
+        at_junction = np.zeros(graph.size, np.int64)
+        at_junction[junctions[states]] = np.arange(len(states))
+        places = at_junction[junctions]
+        places[states] = np.arange(len(states))
+        return places[self._ends]
+
+    def fill(self, cpu: Cpu) -> bool:
+        """Whether its distances fit 32 bits."""
+        ensure_room(self._problem, len(self._ends), 4 * self.entries, cpu.free_bytes())
+        sources, targets = self._sources, self._targets
+        table = np.empty((len(sources), len(targets)), np.int32)
+        size = self._problem.graph.size
+        cpu.pool.shortest_paths(size, self._arcs, sources, targets, NARROW, table)
+        rows = self._places_among(sources) * len(targets)
+        self._arrays["starts"] = np.column_stack([rows, self._places_among(targets)])
+        self._arrays["leaving"] = table
+        return bool(table.max() < NARROW)
+
+
+class Labels(OnStreets):
+    """For each junction, its distances to a few others, through which all shortest paths lead."""
 
     cost_of_a_look = 20
 
     def __init__(self, problem: Problem, ends: Indices, cpu: Cpu) -> None:
         super().__init__(problem, ends, cpu)
         junctions = problem.graph.size
-        self._arcs = scaled_arcs(problem)
         order, self._depths = np.empty((2, junctions), np.int32)
         _cpu.dissect(self._arcs, order, self._depths)
         self._places = np.argsort(order)
@@ -230,10 +290,6 @@ class Labels(Geometry):
         _cpu.fill_labels(arcs, self._depths, self._offsets, far, leaving, arriving)
         self._arrays |= {"leaving": leaving, "arriving": arriving}
         self.narrow = entry == np.int32
-
-    def _list_near(self, task_ends: Indices, near: Indices) -> None:
-        pool = Cpu(self._threads).pool
-        pool.near_on_streets(len(self._depths), self._arcs, self._ends[task_ends], near)
 
 
 def _least_in_spans(numbers: Indices) -> Indices:
@@ -264,6 +320,10 @@ def geometry_for(problem: Problem, ends: Indices, cpu: Cpu, always: bool) -> Geo
         return None
     if network.rounding:
         return Plane(problem, ends, cpu) if always or len(ends) > MOST_TABLED_POINTS else None
+    if not always and problem.graph.rules and len(ends) > MOST_TABLED_STATES:
+        drives = Drives(problem, ends, cpu)
+        if drives.entries <= min(MOST_DRIVES, len(ends) ** 2 // 2) and drives.fill(cpu):
+            return drives
     if not always and _streets_keep_their_table(problem, len(ends), cpu):
         return None
     labels = Labels(problem, ends, cpu)

@@ -98,14 +98,17 @@ std::vector<Arc> listed(Array<const std::int64_t> arcs) {
 
 template <class T>
 void shortest_paths(Pool& pool, int nodes, Array<const std::int64_t> arcs,
-                    Array<const std::int32_t> ends, T far, Array<T> table) {
+                    Array<const std::int32_t> sources, Array<const std::int32_t> targets, T far,
+                    Array<T> table) {
   const Hierarchy graph(nodes, listed(arcs));
-  const long long count = ends.size();
+  const long long count = sources.size();
+  const std::span rows(sources.data(), sources.size());
+  const std::span columns(targets.data(), targets.size());
   const long long width = Lanes<T>::COUNT;
   run(pool, (count + width - 1) / width, false,
       [&](long long begin, long long end, std::vector<char>&) {
-        for (long long k = begin; k < end; ++k)
-          fill_rows(graph, nodes, ends.data(), count, k * width, far, table.data());
+        for (long long k = begin * width; k < end * width; k += width)
+          fill_rows(graph, nodes, rows.subspan(k), columns, far, table.data() + k * columns.size());
       });
 }
 
@@ -164,8 +167,8 @@ void fill_labels(Array<const std::int64_t> arcs, Array<const std::int32_t> depth
 template <class T>
 void define_tables(nb::module_& module, nb::class_<Pool>& pool) {
   using nb::arg;
-  pool.def("shortest_paths", shortest_paths<T>, arg("nodes"), arg("arcs"), arg("ends"), arg("far"),
-           arg("table").noconvert());
+  pool.def("shortest_paths", shortest_paths<T>, arg("nodes"), arg("arcs"), arg("sources"),
+           arg("targets"), arg("far"), arg("table").noconvert());
   pool.def("nearest", nearest<T>, arg("outward").noconvert(), arg("inward").noconvert(),
            arg("ends"), arg("windows").none(), arg("near").noconvert());
   module.def("fill_labels", fill_labels<T>, arg("arcs"), arg("depths"), arg("offsets"), arg("far"),

@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <cstdint>
 #include <queue>
+#include <span>
 #include <tuple>
 #include <vector>
 
@@ -116,25 +117,26 @@ EACH_INSTRUCTION_SET bool relax(const std::vector<Arc>& arcs, bool backwards, T 
   return std::any_of(changed.at, changed.at + Lanes<T>::COUNT, [](T x) { return x != 0; });
 }
 
-// Fills the rows from `first` on, up to a cache line's worth, of the table between `ends`.
+// Fills a row of the table for each source, up to a cache line's worth of them.
 template <class T>
-void fill_rows(const Hierarchy& graph, int nodes, const std::int32_t* ends, long long count,
-               long long first, T far, T* table) {
+void fill_rows(const Hierarchy& graph, int nodes, std::span<const std::int32_t> sources,
+               std::span<const std::int32_t> targets, T far, T* table) {
+  const long long count = targets.size();
   thread_local std::vector<Lanes<T>> lanes;
   Lanes<T> unreached;
   std::fill_n(unreached.at, Lanes<T>::COUNT, far);
   lanes.assign(nodes, unreached);
-  const int rows = static_cast<int>(std::min<long long>(Lanes<T>::COUNT, count - first));
-  for (int j = 0; j < rows; ++j) lanes[ends[first + j]].at[j] = 0;
+  const int rows = static_cast<int>(std::min<long long>(Lanes<T>::COUNT, sources.size()));
+  for (int j = 0; j < rows; ++j) lanes[sources[j]].at[j] = 0;
   relax(graph.up, false, far, lanes.data());
   for (bool backwards = false; relax(graph.core, backwards, far, lanes.data());)
     backwards = !backwards;
   relax(graph.down, false, far, lanes.data());
   for (long long block = 0; block < count; block += 256) {
     for (int j = 0; j < rows; ++j) {
-      T* row = table + (first + j) * count;
+      T* row = table + j * count;
       for (long long k = block; k < std::min(block + 256, count); ++k)
-        row[k] = lanes[ends[k]].at[j];
+        row[k] = lanes[targets[k]].at[j];
     }
   }
 }

@@ -1,5 +1,5 @@
-// Distances without a table: worked out from points in a plane, or from the labels of junctions.
-// Scalar code.
+// Distances without a full table: from points in a plane, from the labels of junctions, or from
+// a table of only those drives that a route can hold. Scalar code.
 // Twin: gpusolve/model/problem/paths.py
 #pragma once
 #include "numeric/arithmetic.hpp"
@@ -68,7 +68,7 @@ struct Geometry {
   Table<RoughPoint> rough_points;
   double rough_lift;  // which is added to a rough length before it is cut to a whole one
   Table<LabelStart> starts;
-  const void* leaving;  // labels of the distances from each junction
+  const void* leaving;  // labels of the distances from each junction, or a table of drives
   const void* arriving;
   i64 narrow;  // whether their entries have 32 bits
   i64 junctions;
@@ -135,6 +135,9 @@ DEVICE i64 computed_distance(const Geometry& geometry, i64 from, i64 to) {
   if (geometry.points) return straight_distance(geometry, from, to);
   const LabelStart a = geometry.starts[from];
   const LabelStart b = geometry.starts[to];
+  if (!geometry.arriving) {  // a table of drives, with `from`'s row and `to`'s column
+    return Table<i32>{static_cast<const i32*>(geometry.leaving)}[a.offset + b.place];
+  }
   if (a.place == b.place) return 0;  // one of the two stands for a call at a tip
   return geometry.narrow ? labelled_distance<i32>(geometry, a, b)
                          : labelled_distance<i64>(geometry, a, b);

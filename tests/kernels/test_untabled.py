@@ -12,6 +12,7 @@ from gpusolve.algorithms.anneal import chains, local_tables
 from gpusolve.backends.cpu import Cpu
 from gpusolve.backends.declarations import dtype
 from gpusolve.generate import generate
+from gpusolve.tables import geometry
 from gpusolve.tables.host_tables import HostTables, host_tables
 
 seeds = st.integers(0, 10**6)
@@ -148,3 +149,17 @@ def test_the_labels_of_a_grid_take_far_less_than_its_table(monkeypatch):
     monkeypatch.setattr(Cpu, "free_bytes", lambda _: 10**7)
     with pytest.raises(InputError, match="end points need"):
         HostTables(problem, Cpu())
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_under_turn_rules_a_table_holds_only_the_drives_that_routes_can_have(seed, monkeypatch):
+    monkeypatch.setattr(geometry, "MOST_TABLED_STATES", 0)
+    options = [{}, {"tip": [3, 7], "capacity": 6}, {"tip": 2, "end": "anywhere"}][seed % 3]
+    problem = streets(seed, u_turn_cost=5, vehicles=3, **options)
+    host = host_tables(problem)
+    assert isinstance(host.geometry, geometry.Drives)
+    sources, targets = host._drives()
+    ends = host.ends.tolist()
+    expected = [[problem.paths.length(ends[a], ends[b]) for b in targets] for a in sources]
+    assert host.between(sources[:, None], targets).tolist() == expected
+    assert check(problem, solve(problem, generations=2, steps=200, population=2)) == []
