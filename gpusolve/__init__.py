@@ -18,6 +18,7 @@ _HOMES = {
     "ranks": "population.ranking",
     "Problem": "model.problem.problem",
     "VehicleType": "model.problem.fleet",
+    "Dimension": "tables.users_dimension",
     "Result": "model.result.result",
     "Population": "population.population",
     "Study": "study.study",
@@ -27,6 +28,7 @@ _HOMES = {
 }
 __all__ = [
     "DeviceError",
+    "Dimension",
     "InputError",
     "NoSolutionError",
     "Population",
@@ -54,6 +56,7 @@ if TYPE_CHECKING:
     from gpusolve.solver.today import evaluate
     from gpusolve.study.study import Study
     from gpusolve.support.errors import DeviceError, InputError, NoSolutionError
+    from gpusolve.tables.users_dimension import Dimension
 else:
 
     def __getattr__(name: str) -> object:

@@ -97,7 +97,7 @@ struct Evaluate : Kernel {
 
   DEVICE void clear_figures(i64 row) const {
     ROLLED
-    for (i32 code = 0; code < Code::NUMBER; ++code) {
+    for (i32 code = 0; code < SHOWN_QUANTITIES; ++code) {
       double* const own = figures + (code * count + row) * tables.max_routes;
       for (i64 route = 0; route < tables.max_routes; ++route) own[route] = 0;
     }

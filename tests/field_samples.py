@@ -260,6 +260,7 @@ OWN_STREETS = """{"$schema": <$schema="a"|"b">, "format": <format=1|3>, "comment
  "service": <~.service=0|"2min">, "window": [0, <~.window=90|"08:00">], "urgency": <~.urgency=1|2>},
  {"node": <~.node=3|4>, "priority": <~.priority=1|2>, "name": <~.name="a"|"b">,
  "assigned_to": <~.assigned_to=0|1>, "former_route": <~.former_route=0|1>, "attributes": {"risk": <~.attributes=1|2>}}],
+"notation": {"separator": <notation.separator=""|";">, "decimal": <~.decimal="point"|"comma">},
 "former_types": [<former_types=0|1>, 0],
 "fleet": [{}, {"count": <fleet.count=1|2>, "capacity": <~.capacity=9|8>, "max_length": <~.max_length=90|80>,
  "max_duration": <~.max_duration=90|80>, "speed": <~.speed=1|2>, "speed_factor": <~.speed_factor=1|2>,
@@ -275,7 +276,8 @@ OWN_OPTIONS = """{"format": 2, "nodes": [1, 2, 3], "depots": [1], "coordinates":
  "skip_unreachable": <~.skip_unreachable=true|false>,
  "limits": [<~.limits="max(tasks) \\u003c= 2"|"max(load) \\u003c= 9">],
  "turn_cost": {"left": <~.turn_cost=1|2>}, "u_turns": <~.u_turns="anywhere"|"dead-ends">,
- "u_turn_cost": <~.u_turn_cost=1|2>, "ignore_oneway": <~.ignore_oneway=true|false>, "tip": [<~.tip=1|3>], "tip_time": <~.tip_time=1|2>,
+ "u_turn_cost": <~.u_turn_cost=1|2>, "ignore_oneway": <~.ignore_oneway=true|false>, "tip": [<~.tip=1|3>],
+ "tip_time": <~.tip_time=1|2>,
  "speed": <~.speed=30|40>, "service_speed": <~.service_speed=5|6>, "shift": <~.shift="8h"|90>,
  "leave": <~.leave="06:30"|0>, "demand_per_km": <~.demand_per_km=1|2>, "equal_urgency": <~.equal_urgency=true|false>,
  "backhauls": <~.backhauls=true|false>, "refill": <~.refill=true|false>}}"""

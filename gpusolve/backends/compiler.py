@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from types import ModuleType
 from typing import Any, NamedTuple, TypeVar
 
-from gpusolve.backends import declarations
+from gpusolve.backends import declarations, variants
 from gpusolve.backends.cpu import core_count
 from gpusolve.support.errors import DeviceError, install_command
 
@@ -29,6 +29,20 @@ class Compiled(NamedTuple):
 def device_kernels() -> list[str]:
     """The names of the kernels that a GPU runs."""
     return [name for name, each in declarations.kernels().items() if each.file.endswith(".cu")]
+
+
+def usual_kernels() -> list[str]:
+    """All of them, with each general one in the variant that is likeliest to be wanted."""
+
+    def usual(kernel: str) -> str:
+        _, file, model, _ = declarations.declared(kernel)
+        if model.endswith("General"):
+            return kernel + variants.ending(
+                ("windows", "duration", *["trips"] * (file == "search.cu"))
+            )
+        return kernel + variants.ending(()) * (model == "Untabled")
+
+    return list(map(usual, device_kernels()))
 
 
 def unusable(library: str, error: Exception) -> DeviceError:
@@ -78,9 +92,10 @@ def ensure_known(architecture: str) -> None:
 def source_of(kernel: str) -> str:
     """Its file's text, its entry point alone, and assertions that NVRTC lays its arguments out as
     the CPU build does."""
-    struct, file, model, _ = declarations.kernels()[kernel]
-    entry = f"DEVICE_ENTRY({kernel}, {struct}, {model})\n"
-    return declarations.sources()[file] + entry + declarations.layout_assertions(["Launch", struct])
+    struct, file, model, _ = declarations.declared(kernel)
+    entry = f"DEVICE_ENTRY({variants.general(kernel)}, {struct}, {model})\n"
+    text = f'{variants.preamble_of(kernel)}\n#line 1 "{file}"\n{declarations.sources()[file]}'
+    return text + entry + declarations.layout_assertions(["Launch", struct])
 
 
 def compile_kernel(kernel: str, architecture: str) -> Compiled:
@@ -94,7 +109,7 @@ def compile_kernel(kernel: str, architecture: str) -> Compiled:
     ]
     if nvrtc_version() >= (12, 9):
         options.append("--no-cache")  # a hit in NVRTC's own cache leaves no log
-    file = declarations.kernels()[kernel].file
+    file = declarations.declared(kernel).file
     _, program = nvrtc.nvrtcCreateProgram(source_of(kernel).encode(), file.encode(), 0, [], [])
     try:
         (status,) = nvrtc.nvrtcCompileProgram(
@@ -121,7 +136,7 @@ def side_by_side(make: Callable[[str], Made], kernels: Iterable[str]) -> dict[st
     """Call `make` for each kernel, on all cores. Those that take longest to compile begin first."""
 
     def ease(kernel: str) -> tuple[bool, bool]:
-        declared = declarations.kernels()[kernel]
+        declared = declarations.declared(kernel)
         return declared.file != "search.cu", "Plain" in declared.model
 
     ordered = sorted(kernels, key=ease)

@@ -10,6 +10,7 @@ from gpusolve.backends import _cpu
 from gpusolve.backends.arrays import DeviceArray, PerRun, most
 from gpusolve.backends.base import Backend
 from gpusolve.backends.declarations import is_heavy, kernel_packer
+from gpusolve.backends.host_compiler import on_the_cpu
 from gpusolve.backends.memory import free_host_bytes
 from gpusolve.support.arrays import HostArray
 
@@ -21,6 +22,12 @@ def core_count() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
+
+
+def scratch_bytes(kernel: str, packed: bytes, runs: int, room: int) -> tuple[int, int]:
+    """The most fast and slow scratch that a team takes on any device, given room for so much fast
+    scratch. Whatever the arguments look up must be on the host."""
+    return _cpu.scratch(on_the_cpu(kernel), packed, runs, room)
 
 
 @cache
@@ -64,4 +71,4 @@ class Cpu(Backend):
     def run(self, kernel: str, teams: PerRun, runs: int, packed: bytes) -> None:
         """Launch a kernel whose arguments are packed already."""
         run_teams = teams if isinstance(teams, np.ndarray) else None
-        self.pool.launch(kernel, most(teams), runs, packed, is_heavy(kernel), run_teams)
+        self.pool.launch(on_the_cpu(kernel), most(teams), runs, packed, is_heavy(kernel), run_teams)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpusolve.backends import _cpu
+from gpusolve.backends import _cpu, variants
 from gpusolve.model.objectives.fingerprint import fingerprint
 from gpusolve.support.errors import DeviceError
 
@@ -60,6 +60,11 @@ def kernels() -> dict[str, Declared]:
     }
 
 
+def declared(kernel: str) -> Declared:
+    """The same for one kernel, or for a variant of it."""
+    return kernels()[variants.general(kernel)]
+
+
 @cache
 def dtype(name: str) -> np.dtype[np.generic]:
     """The NumPy type of a scalar or a struct. A pointer counts as a whole number."""
@@ -108,19 +113,13 @@ def _form_of(
 @cache
 def kernel_packer(kernel: str) -> _cpu.Packer:
     """The packer of a kernel's arguments."""
-    return packer(kernels()[kernel].struct)
+    return packer(declared(kernel).struct)
 
 
 @cache
 def is_heavy(kernel: str) -> bool:
     """Whether each team works for long, so that teams are best handed out one at a time."""
-    return kernels()[kernel].struct in ("Search", "Improve", "Educate")
-
-
-def scratch_bytes(kernel: str, packed: bytes, runs: int, room: int) -> tuple[int, int]:
-    """The most fast and slow scratch that a team takes, given room for so much fast scratch.
-    Whatever the arguments look up must be on the host."""
-    return _cpu.scratch(kernel, packed, runs, room)
+    return declared(kernel).struct in ("Search", "Improve", "Educate")
 
 
 @cache
@@ -134,7 +133,7 @@ def varying_offsets(kernel: str) -> list[int]:
             elif field.type in _cpu.structs and not field.pointer:
                 yield from within(field.type, base + field.offset)
 
-    return list(within(kernels()[kernel].struct, 0))
+    return list(within(declared(kernel).struct, 0))
 
 
 def layout_assertions(structs: Iterable[str]) -> str:

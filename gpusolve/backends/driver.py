@@ -12,7 +12,7 @@ from functools import cache
 from types import ModuleType
 from typing import Any
 
-from gpusolve.backends import clock, compiler, cubins
+from gpusolve.backends import clock, compiler, cubins, variants
 from gpusolve.backends.facts import Facts
 from gpusolve.backends.grid import Scope
 from gpusolve.backends.memory import in_words
@@ -175,7 +175,8 @@ class Gpu:
             ).items():
                 doing = f"loading {kernel}"
                 module = checked(cuda.cuModuleLoadData(cubin), doing)
-                function = checked(cuda.cuModuleGetFunction(module, kernel.encode()), doing)
+                name = variants.general(kernel).encode()
+                function = checked(cuda.cuModuleGetFunction(module, name), doing)
                 allowed = self._attribute("MAX_SHARED_MEMORY_PER_BLOCK_OPTIN")
                 checked(cuda.cuFuncSetAttribute(function, most_shared, allowed), doing)
                 self.functions[kernel] = function

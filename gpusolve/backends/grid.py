@@ -14,7 +14,8 @@ from gpusolve.backends import _cpu
 from gpusolve.backends.arena import Leased
 from gpusolve.backends.arrays import DeviceArray, PerRun, most
 from gpusolve.backends.base import Backend
-from gpusolve.backends.declarations import is_heavy, kernel_packer, scratch_bytes
+from gpusolve.backends.cpu import scratch_bytes
+from gpusolve.backends.declarations import is_heavy, kernel_packer
 from gpusolve.backends.facts import Facts
 from gpusolve.backends.occupancy import FEWEST_BLOCKS, WARPS_PER_BLOCK, Multiprocessor
 from gpusolve.backends.recording import GridLaunch, Launches, Recorder, Shape, allocated

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from gpusolve.backends.declarations import kernels
+from gpusolve.backends.declarations import declared
 
 WARP = 32
 WARPS_PER_BLOCK = 4
@@ -22,7 +22,7 @@ class Multiprocessor(NamedTuple):
 
     def promised_blocks(self, kernel: str) -> int:
         """Those that a kernel's launch bounds leave registers for."""
-        return kernels()[kernel].resident[self.shared_bytes >= LARGE_BYTES]
+        return declared(kernel).resident[self.shared_bytes >= LARGE_BYTES]
 
     def room_for(self, kernel: str) -> int:
         """The shared memory that a warp of a kernel may take at no loss of occupancy."""

@@ -7,9 +7,10 @@ from argparse import Namespace
 from collections.abc import Iterator
 from importlib import metadata
 
-from gpusolve.backends import cubins, driver
+from gpusolve.backends import cubins, driver, variants
 from gpusolve.backends.base import Backend
-from gpusolve.backends.compiler import device_kernels, ensure_known
+from gpusolve.backends.cache import cache_folder
+from gpusolve.backends.compiler import ensure_known, usual_kernels
 from gpusolve.backends.cpu import Cpu
 from gpusolve.backends.cuda import Cuda
 from gpusolve.backends.memory import in_words
@@ -60,7 +61,7 @@ def run(arguments: Namespace) -> int:
             raise DeviceError("there is no GPU that can be used, so nothing to report")
         report = GpuReport(arguments.report, gpus[0], cpu, _parts(cpu) + found, began)
     for gpu in gpus[:1] if report else gpus:
-        gpu.gpu.load(device_kernels())  # all at once, on all cores
+        gpu.gpu.load(usual_kernels())  # all at once, on all cores
     if report:
         return int(not report.completed(tried(gpus[0], cpu, TRIALS)))
     trials = [trial for gpu in gpus for trial in tried(gpu, cpu, TRIALS)]
@@ -100,7 +101,7 @@ def _parts(cpu: Backend) -> list[list[str]]:
         ["CPU back end", cpu.description],
     ]
     rows += [_library(names, extra) for extra, listed in LIBRARIES.items() for names in listed]
-    return [*rows, ["cubin cache", str(cubins.cache_folder())]]
+    return [*rows, ["cubin cache", str(cache_folder())]]
 
 
 def _gpus() -> tuple[list[Cuda], list[list[str]]]:
@@ -126,10 +127,11 @@ def _gpus() -> tuple[list[Cuda], list[list[str]]]:
 
 def _compile(architecture: str, patterns: list[str]) -> int:
     ensure_known(architecture)
+    usual = {variants.general(kernel): kernel for kernel in usual_kernels()}
     for pattern in patterns:
-        if not fnmatch.filter(device_kernels(), pattern):
-            raise unknown("kernel", pattern, device_kernels())
-    kernels = {name for pattern in patterns for name in fnmatch.filter(device_kernels(), pattern)}
+        if not fnmatch.filter(usual, pattern):
+            raise unknown("kernel", pattern, usual)
+    kernels = {usual[name] for pattern in patterns for name in fnmatch.filter(usual, pattern)}
     compiled = sorted(compile_all(architecture, kernels).items())
     needs = [needs_of(kernel, each.log, architecture) for kernel, each in compiled]
     print(table(["kernel", "registers", "stack", "spills", "warps"], needs, left=[0]))
@@ -144,12 +146,12 @@ def _compile(architecture: str, patterns: list[str]) -> int:
 
 def _fill_cache(named: list[str]) -> int:
     """Asking a GPU for its architecture makes no context, so a busy one does as well."""
-    kernels = device_kernels()
+    kernels = usual_kernels()
     architectures = named or [driver.gpu_at(k).architecture for k in range(driver.device_count())]
     for architecture in dict.fromkeys(architectures):
         ensure_known(architecture)
         cubins.cubins_of(kernels, architecture)
-        folder = cubins.cache_folder()
+        folder = cache_folder()
         if not all(cubins.cached(kernel, architecture) for kernel in kernels):
             raise InputError(f"{folder}: cannot be written; set GPUSOLVE_CACHE to another folder")
         print(f"{folder} holds all {counted(len(kernels), 'kernel')} for {architecture}")

@@ -10,7 +10,7 @@ from gpusolve.evaluation.plans import PlannedRoute
 from gpusolve.evaluation.quantities import RULES
 from gpusolve.evaluation.timing import Clock
 from gpusolve.evaluation.ways import Itinerary, scaled_ways
-from gpusolve.model.objectives.formulas import AGGREGATES, rises, value_of
+from gpusolve.model.objectives.formulas import AGGREGATES, value_of
 from gpusolve.model.objectives.limits import FLEET, LIMITS, WRITTEN
 from gpusolve.model.objectives.measures import MEASURES
 from gpusolve.model.problem.problem import Problem
@@ -37,6 +37,10 @@ class Totals(NamedTuple):
     cargo: int = 0
     misfits: int = 0
     changes: int = 0
+    own_0: int = 0
+    own_1: int = 0
+    own_2: int = 0
+    own_3: int = 0
     # [[[end]]]
     prizes: int = 0  # of the optional tasks that it serves
     junctions: frozenset[int] = frozenset()  # at which it serves, if the overlap counts
@@ -105,7 +109,9 @@ class Evaluator:
     def outgrows_a_limit(self, route: Totals) -> bool:
         """Whether it passes a written limit on each route, as any longer route would too."""
         problem = self.problem
-        rising = [slot for slot in problem.route_excesses if rises(problem.formulas[slot].term)]
+        rising = [
+            slot for slot in problem.route_excesses if problem.rises(problem.formulas[slot].term)
+        ]
         return any(self._term(slot, route) > 0 for slot in rising)
 
     def measures(

@@ -25,6 +25,8 @@ class ScaledWay(NamedTuple):
     event: Event
     place: int  # of its task in the problem
     unloads: bool  # whether a call at a tip follows
+    arc: int | None
+    number: int = 0  # see model/problem/modes.py
 
 
 def _priority(problem: Problem, task: Task, way: Way) -> int:
@@ -50,6 +52,7 @@ def _scaled(problem: Problem, place: int, mode: Mode) -> ScaledWay:
         Event(cost, profile, opens, closes, task.service),
         place,
         False,
+        way.arc,
     )
 
 
@@ -64,7 +67,9 @@ def scaled_ways(problem: Problem) -> list[ScaledWay]:
         if numbering.unloads(number):
             way = way._replace(head=problem.graph.via_tip(way.head), unloads=True)
         ways.append(way)
-    return ways
+    return (
+        [way._replace(number=k) for k, way in enumerate(ways)] if problem.own.dimensions else ways
+    )
 
 
 def drive_events(problem: Problem, source: int, target: int) -> list[Event]:
@@ -90,6 +95,10 @@ class Itinerary:
         self.sources = [self.kind.start] + [way.head for way in ways]
         self.targets = [way.tail for way in ways] + [self.kind.end]
         self.drive_lengths = list(map(problem.paths.length, self.sources, self.targets))
+
+    def arcs_driven(self, drive: int) -> list[int]:
+        """The streets before the way with this place in the route, or after the last."""
+        return self.problem.paths.arcs(self.sources[drive], self.targets[drive])
 
     @cached_property
     def trips(self) -> list[list[ScaledWay]]:

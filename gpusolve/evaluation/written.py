@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from gpusolve.model.objectives.expressions import READABLE
 from gpusolve.model.objectives.formulas import value_of
 from gpusolve.model.objectives.functions import Routes, whole_values
+from gpusolve.model.objectives.quantities import READABLE, SHOWN
 from gpusolve.model.problem.problem import Problem
 from gpusolve.support.scaling import SATURATED
 
@@ -16,7 +16,9 @@ MOST_EXCESS = 2**56  # of one limit
 
 def figures(problem: Problem, amounts: Mapping[str, int]) -> dict[str, float]:
     """A route's whole quantities in the user's units."""
-    return {name: amounts[name] * problem.units.worth(name) for name in READABLE}
+    whole = {name: amounts[name] for name in READABLE}
+    whole |= {name: amounts[own.slot] for name, own in problem.own.by_name.items()}
+    return {name: amount * problem.units.worth(name) for name, amount in whole.items()}
 
 
 def formula_term(problem: Problem, slot: str, amounts: Mapping[str, int]) -> int:
@@ -54,9 +56,9 @@ def function_value(problem: Problem, place: int, routes: Sequence[Mapping[str, i
     """The whole value of an objective that is a function, for one solution."""
     objective = problem.objectives[place]
     assert objective.function
-    table = np.zeros((len(READABLE), 1, max(problem.max_routes, len(routes))))
-    for row, name in zip(table, READABLE, strict=True):
+    table = np.zeros((len(SHOWN), 1, max(problem.max_routes, len(routes))))
+    for row, name in zip(table, SHOWN, strict=True):
         row[0, : len(routes)] = [each[name] * problem.units.worth(name) for each in routes]
-    arrays = dict(zip(READABLE, table, strict=True))
+    arrays = dict(zip(SHOWN, table, strict=True))
     shown = Routes(**arrays, used=arrays["tasks"] > 0)
     return int(whole_values(objective.name, objective.function, shown)[0])

@@ -19,6 +19,7 @@ from gpusolve.model.problem.tasks import Task, checked_task
 from gpusolve.model.roads.conditions import Hours
 from gpusolve.model.roads.road_rules import ROAD_OPTIONS, RoadRules
 from gpusolve.support.errors import Notice, counted, fault, warn
+from gpusolve.support.numbers import Notation
 from gpusolve.support.option_forms import Form, checked_values, declared_options, flag_of
 from gpusolve.support.records import Json, Record
 from gpusolve.support.revisions import in_force
@@ -105,7 +106,8 @@ def _instance(source: Source, steps: _Steps) -> Instance:
     for name in sorted(steps.reading.keys() - steps.heeded):
         flag = flag_of(name, declared_options(ReadingOptions)[name])
         warn(f"{source.name}: {flag} has no effect on a file of this format")
-    return instance
+    notation = Notation(source.findings.separator, steps.reading.get("decimal"))
+    return replace(instance, notation=notation) if source.findings.titles else instance
 
 
 def _with_note_of_sides(instance: Instance) -> Instance:

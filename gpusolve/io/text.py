@@ -94,6 +94,7 @@ class Findings:
     titles: list[str] = field(default_factory=list)
     named: set[str] = field(default_factory=set)  # the columns of --column that were found
     spare: list[str] = field(default_factory=list)  # the titles of unused columns of numbers
+    separator: str = ""  # a semicolon if some table has it, which hints at a decimal comma
     has_demands: bool = False  # whether some table has numbers under demand
     has_clock: bool = False  # whether some times are times of day, with no dates to say which
     has_minutes: bool = False  # whether some times have a unit

@@ -6,12 +6,11 @@ import numpy as np
 
 from gpusolve.backends.declarations import dtype
 from gpusolve.model.objectives.declarations import Unit
-from gpusolve.model.objectives.expressions import READABLE
 from gpusolve.model.objectives.formulas import FORMULA_SLOTS, value_of
 from gpusolve.model.objectives.limits import LIMIT_SLOTS, LIMITS
 from gpusolve.model.objectives.measures import MEASURE_SLOTS, MEASURES
 from gpusolve.model.objectives.objectives import MAX_OBJECTIVES
-from gpusolve.model.objectives.quantities import DERIVED, QUANTITIES
+from gpusolve.model.objectives.quantities import DERIVED, QUANTITIES, READABLE
 from gpusolve.model.problem.problem import Problem
 from gpusolve.support.arrays import HostArray
 from gpusolve.support.scaling import SATURATED, TICKS
@@ -95,6 +94,12 @@ def _usual_written_excess(problem: Problem, usual: Mapping[Unit, float]) -> floa
     units = problem.units
     named = QUANTITIES | DERIVED
     one = {name: usual.get(named[name].unit, 1) * units.worth(name) for name in READABLE}
+    one |= dict.fromkeys(problem.own.by_name, 1.0)
+    one |= {
+        name: own.size / len(problem.tasks)
+        for name, own in problem.own.columns.items()
+        if name not in READABLE
+    }
     changes = [1.0]
     for row, _ in units.limit_rows:
         for slot, coefficient in row.items():

@@ -8,9 +8,9 @@ import numpy as np
 from gpusolve.backends.arrays import Arrays, DeviceArray, PerRun, most
 from gpusolve.evaluation.evaluator import Evaluator
 from gpusolve.evaluation.plans import routes_of
-from gpusolve.model.objectives.expressions import READABLE
 from gpusolve.model.objectives.functions import Routes, whole_values
 from gpusolve.model.objectives.limits import BOUNDS, FLEET, LIMIT_SLOTS
+from gpusolve.model.objectives.quantities import SHOWN
 from gpusolve.model.problem.problem import Problem
 from gpusolve.population.batch import Batch
 from gpusolve.support.arrays import HostArray, Indices
@@ -130,7 +130,7 @@ def evaluated(batch: Batch, encoding: Encoding, arrays: Arrays) -> Arrays:
     }
     figures = None
     if problem.functions:
-        figures = batch.empty(len(READABLE), size, batch.max_routes, dtype=np.float64)
+        figures = batch.empty(len(SHOWN), size, batch.max_routes, dtype=np.float64)
     batch.launch_lanes(
         batch.kernel("evaluate"),
         size,
@@ -157,7 +157,7 @@ def _apply_functions(batch: Batch, figures: DeviceArray, values: DeviceArray) ->
     backend = batch.backend
     problem = batch.problem
     with backend.current():
-        whole = zip(READABLE, cast(HostArray, backend.lend(figures))[0], strict=True)
+        whole = zip(SHOWN, cast(HostArray, backend.lend(figures))[0], strict=True)
         arrays = {name: array * problem.units.worth(name) for name, array in whole}
         routes = Routes(**arrays, used=arrays["tasks"] > 0)
         columns = cast(HostArray, backend.lend(values)).reshape(-1, batch.objectives)

@@ -6,11 +6,12 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from gpusolve.backends.arrays import PerRun, most
-from gpusolve.backends.declarations import dtype, scratch_bytes
+from gpusolve.backends.cpu import scratch_bytes
+from gpusolve.backends.declarations import dtype
 from gpusolve.backends.facts import Facts
+from gpusolve.model.objectives.dimensions import mask_of
 from gpusolve.model.problem.problem import Problem
 from gpusolve.tables.host_tables import HostTables
-from gpusolve.tables.models import mask_of
 from gpusolve.tables.tables import counted_pools
 
 SPARE_ROUTES = 16  # these two are as in kernels/chain/parts.hpp

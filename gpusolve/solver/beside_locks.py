@@ -23,6 +23,8 @@ FORMS = {
     "add": "({}+{})",
     "subtract": "({}-{})",
     "multiply": "({}*{})",
+    "divide": "({}/{})",
+    "sqrt": "sqrt({})",
     "square": "({}**2)",
     "negate": "(-{})",
     "abs": "abs({})",

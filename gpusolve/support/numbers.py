@@ -3,13 +3,28 @@
 import math
 import re
 from collections.abc import Iterable, Mapping
+from typing import NamedTuple
 
 from gpusolve.support.errors import fault
 
 MARKS = {"point": ".", "comma": ","}
 SUM_TOLERANCE = 1e-3  # for a total that was rounded
+NOTHING = ("", "-")
+_BLANK = (*NOTHING, "na", "n/a", "nan", "null", "none")
 _SPACING = re.compile(r"(?<=\d)[ '’\u00a0\u202f](?=\d{3}(\D|$))")  # noqa: RUF001
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
+
+
+class Notation(NamedTuple):
+    """What a table says of its decimal mark, besides its numbers."""
+
+    separator: str = ""  # none for a workbook
+    decimal: str | None = None  # one of MARKS, if the user says
+
+
+def is_blank(cell: str) -> bool:
+    """Whether a cell says nothing."""
+    return cell.lower() in _BLANK
 
 
 def _plain(text: str) -> str:

@@ -60,7 +60,7 @@ def option(
 
 def declared_options(holder: type) -> dict[str, Option]:
     """The options of a dataclass, by name."""
-    return {each.name: each.metadata["option"] for each in fields(holder)}
+    return {each.name: each.metadata["option"] for each in fields(holder) if each.metadata}
 
 
 def flag_of(name: str, declared: Option) -> str:

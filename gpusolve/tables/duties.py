@@ -3,6 +3,7 @@
 import numpy as np
 
 from gpusolve.backends.declarations import dtype
+from gpusolve.model.objectives.dimensions.own import SLOTS
 from gpusolve.model.problem.problem import Problem
 from gpusolve.model.problem.tasks import Task
 from gpusolve.support.arrays import HostArray
@@ -10,7 +11,7 @@ from gpusolve.support.scaling import scale
 from gpusolve.tables.sharing import barred_types
 
 REQUIRED = -1  # in place of a prize
-WITHOUT_DUTIES = {"windows", "duration", "priority", "served", "latency", "formulas"}
+WITHOUT_DUTIES = {"windows", "duration", "priority", "served", "latency", "formulas", *SLOTS}
 
 
 def duty_tables(problem: Problem, origin: float) -> dict[str, HostArray | None]:

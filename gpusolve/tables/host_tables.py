@@ -15,6 +15,7 @@ from gpusolve.model.problem.problem import Problem
 from gpusolve.support.arrays import Floats, HostArray, Indices, Integers
 from gpusolve.support.errors import fault
 from gpusolve.support.scaling import FOREVER, SATURATED
+from gpusolve.tables import columns
 from gpusolve.tables.distances import NARROW, Table, ensure_room, table_for, with_tips
 from gpusolve.tables.geometry import Geometry, geometry_for
 from gpusolve.tables.hops import hop_table
@@ -87,6 +88,8 @@ class HostTables:
             self.near, self.tour = self.table.nearest(task_ends, self._windows(problem), cpu)
         self.near = companions_first(problem, self.near)
         self._trace(problem, cpu)
+        self.columns = columns.at_stops(problem)
+        self.driven = columns.on_drives(problem, self.ends, self.tips, cpu)
 
     @property
     def table(self) -> Table:

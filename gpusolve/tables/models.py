@@ -1,13 +1,15 @@
 """Which builds of the kernels a problem gets. kernels/dimensions/models.hpp has their models."""
 
-from collections.abc import Collection
 from typing import NamedTuple
 
+from gpusolve.backends import variants
 from gpusolve.model.objectives.dimensions import DIMENSIONS
+from gpusolve.model.objectives.dimensions.own import SLOTS
 from gpusolve.model.objectives.limits import LIMIT_SLOTS, WRITTEN
 from gpusolve.model.problem.problem import Problem
 
 TIMED = {"windows", "duration"}  # the dimensions of the model `timed`
+ENUMS = ("Quantity", "DimensionId")  # in which a user's C++ finds its own name
 
 
 class Models(NamedTuple):
@@ -20,18 +22,48 @@ class Models(NamedTuple):
     @staticmethod
     def of(problem: Problem, is_plain: bool, has_table: bool, is_planar: bool) -> "Models":
         """The smallest that serve. A plain problem has one kind, and distances that fit 32 bits."""
+        ending = ending_for(problem)
         tabled = others = "plain" if is_plain else "mixed"
         if problem.dimensions:
-            others = "general"
-            tabled = "timed" if problem.dimensions <= TIMED else "general"
+            others = "general" + ending
+            tabled = "timed" if problem.dimensions <= TIMED else others
         if has_table:
             return Models(tabled, tabled, others)
-        return Models(tabled, "planar" if is_plain and is_planar else "untabled", "untabled")
+        untabled = "untabled" + ending
+        return Models(tabled, "planar" if is_plain and is_planar else untabled, untabled)
 
 
-def mask_of(dimensions: Collection[str]) -> int:
-    """A set of dimensions, as the kernels take it."""
-    return sum(1 << place for place, name in enumerate(DIMENSIONS) if name in dimensions)
+def ending_for(problem: Problem) -> str:
+    """Of the names of the general kernels, as they are compiled for this problem alone."""
+    return variants.ending(problem.dimensions, _preamble(problem))
+
+
+def _preamble(problem: Problem) -> str:
+    """Puts the user's dimensions in their slots. Messages count their lines from 1."""
+    own = problem.own
+    if not own.dimensions:
+        return ""
+    places = {name: place for place, name in enumerate(own.columns)}
+    read = dict.fromkeys(name for each in own.dimensions for name in each.columns)
+    columns = "".join(f"static constexpr i32 {name.upper()} = {places[name]}; " for name in read)
+    lines = ['#include "dimensions/own.hpp"']
+    for name, slot, dimension in own.by_name.values():
+        if dimension:
+            number = SLOTS.index(slot)
+            lines += [
+                f"namespace users_{slot} {{",
+                f"struct Column {{ {columns}}};",
+                *(
+                    f"struct {x} : ::{x} {{ enum : i32 {{ {name.upper()} = {slot.upper()} }}; }};"
+                    for x in ENUMS
+                ),
+                f'#line 1 "{name}"',
+                dimension.source,
+                '#line 1 "gpusolve"',
+                "}",
+                f"template <> struct InSlot<{number}> {{ using Type = users_{slot}::{dimension.struct}; }};",
+            ]
+    return "\n".join(lines)
 
 
 def eager_dimensions(problem: Problem) -> set[str]:

@@ -7,11 +7,12 @@ between them. Only pairs of nodes that a route can drive between have legs.
 import numpy as np
 
 from gpusolve.backends.cpu import Cpu
-from gpusolve.model.problem.paths import AT_A_TIP, paced_length
+from gpusolve.model.problem.paths import AT_A_TIP
 from gpusolve.model.problem.problem import Problem
 from gpusolve.support.arrays import Indices, Integers
 from gpusolve.support.scaling import scale
-from gpusolve.tables.distances import ensure_room, scaled_arcs
+from gpusolve.tables.distances import ensure_room
+from gpusolve.tables.path_sums import sums_along_paths
 from gpusolve.tables.tips import Tips
 
 LEGS_BY_A_TIP = 3  # to it, the stay, and on from it
@@ -29,7 +30,7 @@ def paced_legs(
     ensure_room(problem, len(ends), needed, cpu.free_bytes())
     tails, heads = (list(map(graph.plain, ends[own].tolist())) for own in drives)
     homes = list(map(graph.home, problem.tips))
-    paced = _paced_table(problem, [*tails, *problem.tips], [*heads, *homes], cpu)
+    paced = sums_along_paths(problem, [*tails, *problem.tips], [*heads, *homes], cpu)[..., 0]
     calls = (ends[sources, None] > graph.anywhere) | (ends[targets] > graph.anywhere)
     firsts = np.zeros(len(ends) ** 2 + 1, np.int64)
     pairs = sources[:, None].astype(np.int64) * len(ends) + targets
@@ -46,16 +47,3 @@ def paced_legs(
         legs[first + 1, 1] = AT_A_TIP
         legs[first + 2, 0] = paced[len(tails) + tip, columns]
     return firsts, legs
-
-
-def _paced_table(problem: Problem, tails: list[int], heads: list[int], cpu: Cpu) -> Integers:
-    """Between states. No arc leads to `anywhere`, so a drive there takes no time."""
-    graph = problem.graph
-    arcs = np.ascontiguousarray(scaled_arcs(problem))
-    lengths = zip(graph.arcs, arcs[:, 2].tolist(), strict=True)
-    terms = np.array([paced_length(problem.network, x.number, own) for x, own in lengths], np.int64)
-    distinct, rows = np.unique(np.array(tails, np.int32), return_inverse=True)
-    table = np.empty((len(distinct), len(heads)), np.int64)
-    targets = np.array(heads, np.int32)
-    cpu.pool.sums_along_paths(graph.anywhere + 1, arcs, terms, distinct, targets, table)
-    return table[rows]

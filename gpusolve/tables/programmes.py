@@ -3,11 +3,13 @@
 import numpy as np
 
 from gpusolve.backends.declarations import dtype
-from gpusolve.model.objectives.formulas import CODES, Operation, Term, rises, stack_needed
+from gpusolve.model.objectives.formulas import Operation, Term, stack_needed
+from gpusolve.model.objectives.quantities import CODES
 from gpusolve.model.problem.problem import Problem
 from gpusolve.support.arrays import HostArray
 
 Instruction = tuple[int, float]  # a code, and the number that a push multiplies by
+SWAPPED = {"subtract": "subtract_from", "divide": "divide_into"}
 
 
 def programmes(problem: Problem) -> dict[str, HostArray | None]:
@@ -22,7 +24,7 @@ def programmes(problem: Problem) -> dict[str, HostArray | None]:
         record["end"] = len(instructions)
         record["scale"] = 10.0 ** problem.units.formula_decimals[slot]
         record["is_max"] = formula.aggregate == "max"
-        record["rises"] = rises(formula.term)
+        record["rises"] = problem.rises(formula.term)
         record["is_excess"] = slot in problem.route_excesses
     return {"formulas": formulas, "instructions": np.array(instructions, dtype("Instruction"))}
 
@@ -30,12 +32,13 @@ def programmes(problem: Problem) -> dict[str, HostArray | None]:
 def _compiled(problem: Problem, term: Term) -> list[Instruction]:
     """The operand that needs more of the stack goes first."""
     if isinstance(term, str):
-        return [(CODES.index(term), problem.units.worth(term))]
+        own = problem.own.by_name.get(term)
+        return [(CODES.index(own.slot if own else term), problem.units.worth(term))]
     if not isinstance(term, Operation):
         return [(CODES.index("number"), term)]
     operator, operands = term
     if stack_needed(operands[-1]) > stack_needed(operands[0]):
         operands = operands[::-1]
-        operator = "subtract_from" if operator == "subtract" else operator
+        operator = SWAPPED.get(operator, operator)
     before = [each for operand in operands for each in _compiled(problem, operand)]
     return [*before, (CODES.index(operator), 0.0)]

@@ -9,6 +9,7 @@ from gpusolve.backends.arrays import DeviceArray
 from gpusolve.backends.base import Backend
 from gpusolve.backends.cpu import Cpu
 from gpusolve.backends.declarations import dtype
+from gpusolve.model.objectives.dimensions import mask_of
 from gpusolve.model.objectives.dimensions.duration import may_wait
 from gpusolve.model.objectives.measures import MEASURE_SLOTS
 from gpusolve.model.problem.problem import Problem
@@ -18,7 +19,7 @@ from gpusolve.tables.distances import ALWAYS_FITS, ensure_room, needed_bytes
 from gpusolve.tables.duties import duty_tables
 from gpusolve.tables.geometry import tips_alone
 from gpusolve.tables.host_tables import HostTables, host_tables
-from gpusolve.tables.models import activated_dimensions, eager_dimensions, mask_of
+from gpusolve.tables.models import activated_dimensions, eager_dimensions
 from gpusolve.tables.programmes import programmes
 from gpusolve.tables.timetable import horizon, rough_times
 
@@ -131,6 +132,8 @@ def _plain_arrays(problem: Problem, host: HostTables) -> dict[str, HostArray | N
         "bounds": np.array([bound for _, bound in limits], np.int64) if limits else None,
         "zone_ends": np.array([end for _, end in speeds.zones], float) if speeds else None,
         "first_legs": host.first_legs,
+        "columns": host.columns,
+        "driven": host.driven,
     }
 
 
@@ -160,6 +163,9 @@ def _numbers(problem: Problem, host: HostTables) -> dict[str, object]:
         "measured": _mask(
             MEASURE_SLOTS, [*(each.name for each in problem.measures), *problem.formulas]
         ),
+        "column_count": len(problem.own.columns),
+        "driven_count": len(problem.own.driven),
+        "driven_nodes": len(host.ends),
         "formula_count": len(problem.formulas),
         "bound_count": len(problem.limits),
         "largest_term": problem.units.largest_term,

@@ -141,12 +141,9 @@ DEVICE void find_slopes(const Team& team, const Chain<Model>& chain) {
       ROLLED
       for (i32 route = 0; route < chain.counts.slots; ++route) {
         if (!chain.routes[route].tasks) continue;
-        const Figures now = figures_of(tables, chain.routes[route]);
-        const double by = 1 + growth;
-        const Figures grown{now.cost * by, now.duration * by, now.load * by, now.tasks * by,
-                            now.deadhead * by};
+        const Totals<Model>& now = chain.routes[route];
         const double change =
-            unrounded_term(tables, formula, grown) - unrounded_term(tables, formula, now);
+            unrounded_term(tables, formula, now, 1 + growth) - unrounded_term(tables, formula, now);
         rise = maximum(rise, absolute(change) / growth);
       }
     }

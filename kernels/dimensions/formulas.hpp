@@ -134,7 +134,7 @@ struct Formulas : Dimension {
   }
 
   DEVICE static float floor(const auto& chain, const Insertion&, i32 route) {
-    return -as_score(charge_for(chain, figures_of(chain.tables, chain.routes[route])).refundable);
+    return -as_score(charge_for(chain, chain.routes[route]).refundable);
   }
 
   template <class Model>
@@ -144,14 +144,13 @@ struct Formulas : Dimension {
     after.length += trial.detour();
     after.load += trial.way.demand;
     ++after.tasks;
-    after.served += quote.added.served;
-    after.duration += quote.added.duration;
-    const double was = charge_for(chain, figures_of(chain.tables, before)).total;
-    return as_score(charge_for(chain, figures_of(chain.tables, after)).total - was);
+    add_readable(after, quote.added);
+    const double was = charge_for(chain, before).total;
+    return as_score(charge_for(chain, after).total - was);
   }
 
   DEVICE static float alone(const auto& chain, const Trial&, auto& totals) {
-    return as_score(charge_for(chain, figures_of(chain.tables, totals)).total);
+    return as_score(charge_for(chain, totals).total);
   }
 
  private:
@@ -181,7 +180,7 @@ struct Formulas : Dimension {
     double refundable = 0;
   };
 
-  DEVICE static Charge charge_for(const auto& chain, const Figures& route) {
+  DEVICE static Charge charge_for(const auto& chain, const auto& route) {
     Charge charge;
     ROLLED
     for (i32 k = 0; k < count(chain); ++k) {

@@ -4,8 +4,16 @@
 #pragma once
 #include "dimensions/dimension.hpp"
 
+// A kernel that is compiled for one problem has code only for that problem's dimensions. Its data
+// lie as they do with all of them, so the CPU's build can size its scratch.
+#ifndef ONLY_DIMENSIONS
+#define ONLY_DIMENSIONS -1
+#endif
+template <class Each>
+constexpr bool IS_COMPILED = ONLY_DIMENSIONS >> Each::ID & 1;
+
 // Each of these puts one question to the dimensions in a set, in their order.
-#define IN(set) has_bit(set, Each::ID)
+#define IN(set) (IS_COMPILED<Each> && has_bit(set, Each::ID))
 #define TELL(set, question) ((IN(set) ? Each::question : void()), ...)
 #define ANY(set, question) ((IN(set) && Each::question) || ...)
 #define FOLD(set, first, join, question)                             \
@@ -19,7 +27,8 @@ struct Model {
   using Distance = typename Distances::Distance;
   using Fleet = FleetOf;
   using Memory = GlobalMemory;
-  using Estimates = ListOf<typename Each::Estimate...>;
+  using Estimates =
+      ListOf<typename Either<IS_COMPILED<Each>, typename Each::Estimate, NoEstimate>::Type...>;
 
   // How a chain holds a field of the tables that it reads often.
   template <class Field>
@@ -46,7 +55,9 @@ struct Model {
     INLINED bool is_lost(float price) const { return score + price - refund >= bound; }
   };
 
-  INLINED static i32 present(const Tables& tables) { return i32(tables.dimensions) & DIMENSIONS; }
+  INLINED static i32 present(const Tables& tables) {
+    return i32(tables.dimensions) & DIMENSIONS & ONLY_DIMENSIONS;
+  }
   INLINED static bool has_any(const Tables& tables) { return present(tables); }
 
 // A model with no dimensions uses none of the arguments.

@@ -10,6 +10,7 @@
 #include "dimensions/latency.hpp"
 #include "dimensions/model.hpp"
 #include "dimensions/overlap.hpp"
+#include "dimensions/own.hpp"
 #include "dimensions/priority.hpp"
 #include "dimensions/prizes.hpp"
 #include "dimensions/served.hpp"
@@ -27,6 +28,10 @@ using WithEveryDimension = Model<Distances, AnyKinds,
     Changes,
     Overlap,
     Served,
+    InSlot<0>::Type,
+    InSlot<1>::Type,
+    InSlot<2>::Type,
+    InSlot<3>::Type,
     Latency,
     Windows,
     Duration,

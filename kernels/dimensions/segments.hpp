@@ -10,9 +10,9 @@
 //   Visit, visit_of(tables, way)  what it needs to know of one stop
 //   Head, start()                 the head of a vehicle that has not left
 //   Tail, end()                   the tail of one that is home
-//   extend(head, drive, visit)    takes a stop into a head, and returns what that adds to the
-//   quantity prepend(visit, drive, tail)   takes a stop into a tail join(head, drive, tail) the
-//   quantity that the two add by meeting, up to a term of the tail's
+//   extend(head, drive, visit)    takes a stop into a head; returns what that adds to the quantity
+//   prepend(visit, drive, tail)   takes a stop into a tail
+//   join(head, drive, tail)       what the two add by meeting, up to a term of the tail's
 //
 // Heads and tails compare with ==. A route's quantity is all that `extend` returns along it, and
 // the join with `end()`. The less a head or a tail remembers, the fewer stops an insertion has to
@@ -29,6 +29,7 @@ template <class Own, i32 quantity>
 struct Segments : Dimension {
   static constexpr i64 QUANTITIES = i64(1) << quantity;
   static constexpr bool HEEDS_DIRECTIONS = true;
+  static constexpr bool MAY_BE_NEGATIVE = false;  // if so, its sums must be known to fit
 
   struct Ends {
     typename Own::Head head;
@@ -109,8 +110,12 @@ struct Segments : Dimension {
   }
 
  protected:
+  INLINED static i64 plus(i64 amount, i64 change) {
+    return Own::MAY_BE_NEGATIVE ? amount + change : changed_by(amount, change);
+  }
+
   INLINED static void add_to(auto& totals, i64 change) {
-    amount_of<quantity>(totals) = changed_by(amount_of<quantity>(totals), change);
+    amount_of<quantity>(totals) = plus(amount_of<quantity>(totals), change);
   }
 
   INLINED static void set(const Team& team, const auto& chain, i32 route, i64 total) {

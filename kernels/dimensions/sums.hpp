@@ -2,7 +2,7 @@
 // or tails. A team holds one chain; lanes fetch a stop each. Twin: tests/oracle/checks.py
 //
 // Such a dimension is made for one kind of vehicle, by Own(tables, kind), and has at_stop(way) and
-// on_drive(drive). Neither may be negative.
+// on_drive(drive). Neither may be negative, unless it says MAY_BE_NEGATIVE.
 #pragma once
 #include "dimensions/segments.hpp"
 
@@ -40,7 +40,7 @@ struct Sums : Segments<Own, quantity> {
           const auto& stop = chain.stops[s];
           return own.at_stop(chain.ways[stop.way]) + own.on_drive(stop.drive());
         },
-        [](i64& sum, i64 term) INLINE { sum = capped_sum(sum, term); },
+        [](i64& sum, i64 term) INLINE { sum = Base::plus(sum, term); },
         [](i32, i64) INLINE { return false; }, [](i32, i64) INLINE {});
     Base::set(team, chain, route, total);
   }

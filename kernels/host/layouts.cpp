@@ -109,6 +109,7 @@ bool describe_kernel(const char* name, const char* path, const char* model) {
       describe_kernel<Arguments, Model>(#name, __FILE__, #Model);
 
 #include "all.hpp"
+#include "host/probe.hpp"
 #include "host/serial.hpp"
 }  // namespace
 

@@ -115,12 +115,14 @@ void shortest_paths(Pool& pool, int nodes, Array<const std::int64_t> arcs,
 void sums_along_paths(Pool& pool, int nodes, Array<const std::int64_t> arcs,
                       Array<const std::int64_t> terms, Array<const std::int32_t> sources,
                       Array<const std::int32_t> targets, Array<std::int64_t> table) {
-  const SumsAlongPaths paths(nodes, listed(arcs), terms.data());
+  const int width = terms.shape(1);
+  const SumsAlongPaths paths(nodes, listed(arcs), terms.data(), width);
   run(pool, sources.size(), false, [&](long long begin, long long end, std::vector<char>&) {
     for (long long k = begin; k < end; ++k) {
-      const std::vector<std::int64_t> sums = paths.from(sources.data()[k]);
-      std::int64_t* const row = table.data() + k * targets.size();
-      for (std::size_t j = 0; j < targets.size(); ++j) row[j] = sums[targets.data()[j]];
+      const auto sums = paths.from(sources.data()[k]);
+      std::int64_t* row = table.data() + k * targets.size() * width;
+      for (std::size_t j = 0; j < targets.size(); ++j)
+        row = std::copy_n(sums[targets.data()[j]].begin() + 1, width, row);
     }
   });
 }
@@ -226,6 +228,9 @@ NB_MODULE(_cpu, module) {
   pool.def("launch", launch, arg(), arg(), arg(), arg(), arg(), arg().none());
   pool.def("near_on_streets", near_on_streets);
   pool.def("sums_along_paths", sums_along_paths);
+  module.def("add_entry", [](const std::string& name, std::uintptr_t address) {
+    entries[name] = *reinterpret_cast<const Entry*>(address);
+  });
   module.def("dissect", dissect);
   module.def("patch_tour", [](Array<const std::int32_t> near, Array<std::int32_t> tour) {
     patch_tour(near.data(), near.shape(0), near.shape(1), tour.data());

@@ -6,10 +6,10 @@
 // Twin: gpusolve/model/problem/paths.py
 #pragma once
 #include <algorithm>
+#include <array>
 #include <cstdint>
 #include <queue>
 #include <span>
-#include <tuple>
 #include <vector>
 
 #if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
@@ -141,35 +141,49 @@ void fill_rows(const Hierarchy& graph, int nodes, std::span<const std::int32_t> 
   }
 }
 
-// A second sum along the shortest paths, such as their times. Ties go to the lesser sum.
+// Further sums along the shortest paths, such as their times. Ties go to the lesser sums.
 class SumsAlongPaths {
  public:
-  SumsAlongPaths(int nodes, const std::vector<Arc>& arcs, const std::int64_t* terms)
+  static constexpr int MOST_TERMS = 5;
+  using Sums = std::array<std::int64_t, 1 + MOST_TERMS>;  // the length comes first
+
+  // Each arc has a row of `width` terms.
+  SumsAlongPaths(int nodes, const std::vector<Arc>& arcs, const std::int64_t* terms, int width)
       : leaving_(nodes) {
-    for (const Arc& arc : arcs) leaving_[arc.tail].emplace_back(arc.cost, *terms++, arc.head);
+    for (const Arc& arc : arcs) {
+      Sums own{arc.cost};
+      std::copy_n(terms, width, own.begin() + 1);
+      leaving_[arc.tail].emplace_back(own, arc.head);
+      terms += width;
+    }
   }
 
-  // For each node. It is 0 where no path leads.
-  std::vector<std::int64_t> from(int source) const {
-    std::vector<std::int64_t> sums(leaving_.size());
-    std::vector<bool> settled(leaving_.size());
-    std::priority_queue<Reached, std::vector<Reached>, std::greater<>> queue;
-    queue.emplace(0, 0, source);
+  // For each node. The further sums are 0 where no path leads.
+  std::vector<Sums> from(int source) const {
+    std::vector<Sums> best(leaving_.size(), Sums{INT64_MAX});
+    std::priority_queue<Queued, std::vector<Queued>, std::greater<>> queue;
+    std::vector<bool> waits(leaving_.size());
+    const auto reach = [&](int node, const Sums& sums) {
+      best[node] = sums;
+      waits[node] = true;
+      queue.emplace(sums[0], node);
+    };
+    reach(source, {});
     while (!queue.empty()) {
-      const auto [length, sum, v] = queue.top();
+      const int node = queue.top().second;
       queue.pop();
-      if (settled[v]) continue;
-      settled[v] = true;
-      sums[v] = sum;
-      for (const auto& [cost, term, head] : leaving_[v]) {
-        if (!settled[head]) queue.emplace(length + cost, sum + term, head);
+      if (!waits[node]) continue;
+      waits[node] = false;
+      for (auto [onward, head] : leaving_[node]) {
+        for (int k = 0; k <= MOST_TERMS; ++k) onward[k] += best[node][k];
+        if (onward < best[head]) reach(head, onward);
       }
     }
-    return sums;
+    return best;
   }
 
  private:
-  using Reached = std::tuple<std::int64_t, std::int64_t, int>;  // a length, a sum and a node
+  using Queued = std::pair<std::int64_t, int>;  // a length and a node
 
-  std::vector<std::vector<Reached>> leaving_;
+  std::vector<std::vector<std::pair<Sums, int>>> leaving_;
 };

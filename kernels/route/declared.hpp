@@ -20,6 +20,10 @@ struct DimensionId {
     APPROACHES,
     FORMULAS,
     CHANGES,
+    OWN_0,
+    OWN_1,
+    OWN_2,
+    OWN_3,
     COUNT
   };
 };
@@ -38,6 +42,10 @@ struct Quantity {
     CARGO,
     MISFITS,
     CHANGES,
+    OWN_0,
+    OWN_1,
+    OWN_2,
+    OWN_3,
     COUNT
   };
 };
@@ -83,24 +91,33 @@ struct Code {
     LOAD,
     TASKS,
     DEADHEAD,
+    CHANGES,
+    OWN_0,
+    OWN_1,
+    OWN_2,
+    OWN_3,
     NUMBER,
     ADD,
     SUBTRACT,
     SUBTRACT_FROM,
     MULTIPLY,
+    DIVIDE,
+    DIVIDE_INTO,
     MIN,
     MAX,
     SQUARE,
+    SQRT,
     ABS,
     NEGATE,
     COUNT
   };
 };
 
-constexpr char FINGERPRINT[] = "d08a095d9603c40c";
+constexpr char FINGERPRINT[] = "5acc53e1e3058038";
 constexpr i32 MAX_OBJECTIVES = 16;
 constexpr i32 MAX_FORMULAS = 8;
 constexpr i32 MAX_WRITTEN_LIMITS = 8;
+constexpr i32 SHOWN_QUANTITIES = 5;
 
 // The limits of every model.
 constexpr i64 SUMMED_LIMITS = 0
@@ -182,6 +199,10 @@ AMOUNT(LATENCY, latency)
 AMOUNT(CARGO, cargo)
 AMOUNT(MISFITS, misfits)
 AMOUNT(CHANGES, changes)
+AMOUNT(OWN_0, own_0)
+AMOUNT(OWN_1, own_1)
+AMOUNT(OWN_2, own_2)
+AMOUNT(OWN_3, own_3)
 
 template <i64 set>
 struct Amounts
@@ -193,7 +214,11 @@ struct Amounts
       AmountIn<set, Quantity::LATENCY>,
       AmountIn<set, Quantity::CARGO>,
       AmountIn<set, Quantity::MISFITS>,
-      AmountIn<set, Quantity::CHANGES> {};
+      AmountIn<set, Quantity::CHANGES>,
+      AmountIn<set, Quantity::OWN_0>,
+      AmountIn<set, Quantity::OWN_1>,
+      AmountIn<set, Quantity::OWN_2>,
+      AmountIn<set, Quantity::OWN_3> {};
 // [[[end]]]
 
 // By how much a route passes a limit.
@@ -232,5 +257,39 @@ INLINED i64 measure_term(i32 measure, const Route& route, const Kind& kind, i64 
     // [[[end]]]
     default: return 0;
   }
+}
+
+// What an instruction pushes of a route.
+template <class Route>
+INLINED i64 readable_amount(i32 code, const Route& route, const Kind& kind) {
+  const i64 cost = route.length * kind.rate;
+  switch (code) {
+    // [[[cog cpp.operand_cases() ]]]
+    case Code::COST: return cost;
+    case Code::DURATION: return route.duration;
+    case Code::LOAD: return route.load;
+    case Code::TASKS: return route.tasks;
+    case Code::DEADHEAD: return ((route.length - route.served) * kind.rate);
+    case Code::CHANGES: return route.changes;
+    case Code::OWN_0: return route.own_0;
+    case Code::OWN_1: return route.own_1;
+    case Code::OWN_2: return route.own_2;
+    case Code::OWN_3: return route.own_3;
+    // [[[end]]]
+    default: return 0;
+  }
+}
+
+// Adds the dimensions' quantities that those depend on.
+INLINED void add_readable(auto& route, const auto& added) {
+  // [[[cog cpp.readable_additions() ]]]
+  route.duration += added.duration;
+  route.served += added.served;
+  route.changes += added.changes;
+  route.own_0 += added.own_0;
+  route.own_1 += added.own_1;
+  route.own_2 += added.own_2;
+  route.own_3 += added.own_3;
+  // [[[end]]]
 }
 // clang-format on

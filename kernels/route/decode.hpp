@@ -159,16 +159,16 @@ struct Decoder {
     route.visit(tables, way);
   }
 
-  DEVICE void show(const Figures& route, double* first) const {
+  DEVICE void show(const Totals<Model>& route, double* first) const {
     if (first - figures >= tables.max_routes) return;
     UNROLL
-    for (i32 code = 0; code < Code::NUMBER; ++code) {
-      first[code * figure_stride] = operand(route, code);
+    for (i32 code = 0; code < SHOWN_QUANTITIES; ++code) {
+      first[code * figure_stride] = operand(tables, route, code);
     }
   }
 
   DEVICE void count(const Totals<Model>& route) {
-    if (figures) show(figures_of(tables, route), figures + tally.measured[Measure::VEHICLES]);
+    if (figures) show(route, figures + tally.measured[Measure::VEHICLES]);
     tally.add(tables, route);
     if (counted_pools<Model>(tables)) {
       const i64 pool = tables.kinds[route.kind].pool;

@@ -13,33 +13,16 @@ INLINED i32 formula_count(const Tables& tables) {
   return i32(minimum(u32(tables.formula_count), u32(Model::MOST_FORMULAS)));
 }
 
-// A route's quantities as a formula reads them. They are whole numbers, unless they are estimates.
-struct Figures {
-  double cost;
-  double duration;
-  double load;
-  double tasks;
-  double deadhead;
-};
-
+// A route's quantity as a formula reads it.
 template <class Route>
-DEVICE Figures figures_of(const Tables& tables, const Route& route) {
-  const i64 rate = tables.kinds[route.kind].rate;
-  return {.cost = double(route.length * rate),
-          .duration = double(route.duration),
-          .load = double(route.load),
-          .tasks = double(route.tasks),
-          .deadhead = double((route.length - route.served) * rate)};
+INLINED double operand(const Tables& tables, const Route& route, i64 code) {
+  return double(readable_amount(i32(code), route, tables.kinds[route.kind]));
 }
 
-// What an instruction that pushes multiplies its number by.
-DEVICE double operand(const Figures& route, i64 code) {
-  double amount = 1;
-  amount = code == Code::COST ? route.cost : amount;
-  amount = code == Code::DURATION ? route.duration : amount;
-  amount = code == Code::LOAD ? route.load : amount;
-  amount = code == Code::TASKS ? route.tasks : amount;
-  return code == Code::DEADHEAD ? route.deadhead : amount;
+// Dividing by zero gives a number that is out of range, but 0/0 is 0.
+DEVICE double quotient(double top, double bottom) {
+  constexpr double HUGE_FACTOR = 1e30;
+  return bottom == 0 ? HUGE_FACTOR * top : top / bottom;
 }
 
 DEVICE double applied(i64 code, double below, double top) {
@@ -52,6 +35,9 @@ DEVICE double applied(i64 code, double below, double top) {
       return top - below;
     case Code::MULTIPLY:
       return below * top;
+    case Code::DIVIDE:
+    case Code::DIVIDE_INTO:
+      return quotient(code == Code::DIVIDE ? below : top, code == Code::DIVIDE ? top : below);
     case Code::MIN:
       return minimum(below, top);
     default:
@@ -59,8 +45,11 @@ DEVICE double applied(i64 code, double below, double top) {
   }
 }
 
-// A route's term in the formula's whole units, before it is rounded.
-DEVICE double unrounded_term(const Tables& tables, const Formula& formula, const Figures& route) {
+// A route's term in the formula's whole units, before it is rounded, if all its quantities were
+// so many times what they are.
+template <class Route>
+DEVICE double unrounded_term(const Tables& tables, const Formula& formula, const Route& route,
+                             double times = 1) {
   double top = 0;
   double second = 0;
   double third = 0;
@@ -72,13 +61,16 @@ DEVICE double unrounded_term(const Tables& tables, const Formula& formula, const
       fourth = third;
       third = second;
       second = top;
-      top = operand(route, instruction.code) * instruction.number;
+      top = instruction.number;
+      if (instruction.code < Code::NUMBER) top *= operand(tables, route, instruction.code) * times;
     } else if (instruction.code <= Code::MAX) {
       top = applied(instruction.code, second, top);
       second = third;
       third = fourth;
     } else if (instruction.code == Code::SQUARE) {
       top *= top;
+    } else if (instruction.code == Code::SQRT) {
+      top = square_root(maximum(top, 0.0));
     } else {
       top = instruction.code == Code::ABS ? absolute(top) : -top;
     }
@@ -90,7 +82,7 @@ DEVICE double unrounded_term(const Tables& tables, const Formula& formula, const
 // terms might overflow.
 template <class Route>
 DEVICE i64 formula_term(const Tables& tables, const Formula& formula, const Route& route) {
-  const double term = unrounded_term(tables, formula, figures_of(tables, route));
+  const double term = unrounded_term(tables, formula, route);
   if (!(absolute(term) < tables.largest_term)) return SATURATED;
   return i64(term + (term < 0 ? -0.5 : 0.5));
 }

@@ -230,6 +230,12 @@ struct Tables {
   Table<float> rough_zone_ends;
   Table<RoughSpeed> rough_speeds;
 
+  Table<i64> columns;  // the user's own: [way in the problem][column]
+  i64 column_count;
+  Table<i64> driven;  // the first few along each path: [from][to][column]
+  i64 driven_count;
+  i64 driven_nodes;
+
   Table<Formula> formulas;  // the measures from Measure::FORMULAS on
   i64 formula_count;
   Table<Instruction> instructions;
@@ -242,8 +248,9 @@ struct Tables {
          dimensions, eager, activated, node_numbers, task_places, first_place, duties, capacities,
          tip_nodes, tip_time, has_backhauls, first_incident, incident, services, steady, may_wait,
          has_releases, tight_windows, horizon, zones, zone_ends, speeds, first_legs, legs,
-         doublings, rough_services, rough_hours, rough_zone_ends, rough_speeds, formulas,
-         formula_count, instructions, largest_term, bounds, bound_count)
+         doublings, rough_services, rough_hours, rough_zone_ends, rough_speeds, columns,
+         column_count, driven, driven_count, driven_nodes, formulas, formula_count, instructions,
+         largest_term, bounds, bound_count)
 };
 
 DEVICE bool uses(const Tables& tables, i32 measure) { return has_bit(tables.measured, measure); }

@@ -5,11 +5,18 @@ from collections.abc import Iterable, Mapping
 from gpusolve.model.objectives.declarations import Measure, Unit
 from gpusolve.model.objectives.dimensions import DIMENSIONS
 from gpusolve.model.objectives.fingerprint import fingerprint
-from gpusolve.model.objectives.formulas import CODES, FORMULA_SLOTS, Operation, Term
+from gpusolve.model.objectives.formulas import FORMULA_SLOTS, Operation, Term
 from gpusolve.model.objectives.limits import BOUNDS, LIMIT_SLOTS, LIMITS, SUMMED_LIMITS
 from gpusolve.model.objectives.measures import MEASURES
 from gpusolve.model.objectives.objectives import MAX_OBJECTIVES
-from gpusolve.model.objectives.quantities import DERIVED, QUANTITIES, SUMMED_QUANTITIES
+from gpusolve.model.objectives.quantities import (
+    CODES,
+    DERIVED,
+    OPERANDS,
+    QUANTITIES,
+    SHOWN,
+    SUMMED_QUANTITIES,
+)
 from gpusolve.model.objectives.written_limits import MAX_WRITTEN_LIMITS
 
 FURTHER_QUANTITIES = [name for name in QUANTITIES if name not in SUMMED_QUANTITIES]
@@ -107,6 +114,7 @@ def enumerations() -> None:
     print(f"constexpr i32 MAX_OBJECTIVES = {MAX_OBJECTIVES};")
     print(f"constexpr i32 MAX_FORMULAS = {len(FORMULA_SLOTS)};")
     print(f"constexpr i32 MAX_WRITTEN_LIMITS = {MAX_WRITTEN_LIMITS};")
+    print(f"constexpr i32 SHOWN_QUANTITIES = {len(SHOWN)};")
     _mask("SUMMED_LIMITS", "Limit", SUMMED_LIMITS, "The limits of every model.")
     limited = {name: {each.quantity} for name, each in LIMITS.items()}
     _readers("LIMITS_ON", "Limit", limited, "The limits on a set of the dimensions' quantities.")
@@ -147,3 +155,16 @@ def term_cases() -> None:
     for measure in MEASURES.values():
         if measure.is_sum:
             print(f"case Measure::{_constant(measure.name)}: return {_code(measure.formula.term)};")
+
+
+def operand_cases() -> None:
+    """The cases of readable_amount."""
+    for name in OPERANDS:
+        print(f"case Code::{_constant(name)}: return {_code(name)};")
+
+
+def readable_additions() -> None:
+    """The body of add_readable. The deadheading follows from what is served."""
+    for name in FURTHER_QUANTITIES:
+        if name in (*OPERANDS, "served"):
+            print(f"route.{name} += added.{name};")

@@ -8,6 +8,7 @@ from pathlib import Path
 from gpusolve.cli.algorithms import setting_rows
 from gpusolve.cli.parser import build_parser
 from gpusolve.io.reading_options import ReadingOptions
+from gpusolve.model.objectives.dimensions.own import SLOTS
 from gpusolve.model.objectives.limits import LIMITS
 from gpusolve.model.objectives.measures import MEASURES
 from gpusolve.model.objectives.quantities import DERIVED, QUANTITIES
@@ -29,7 +30,7 @@ def _sentence(text: str) -> str:
 
 def quantities() -> None:
     """What a formula may name."""
-    every = (QUANTITIES | DERIVED).values()
+    every = [each for name, each in (QUANTITIES | DERIVED).items() if name not in SLOTS]
     _table(["Quantity", "Meaning"], ([f"`{each.name}`", _sentence(each.meaning)] for each in every))
 
 

@@ -11,7 +11,8 @@ import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
-from gpusolve.backends.declarations import is_heavy, packer, scratch_bytes
+from gpusolve.backends.cpu import scratch_bytes
+from gpusolve.backends.declarations import is_heavy, packer
 from gpusolve.backends.occupancy import MULTIPROCESSORS, WARPS_PER_BLOCK
 from simulation import replay
 from simulation.dialect import translated

@@ -169,7 +169,7 @@ for _ in range(40):
 
 
 def test_one_command_fills_the_cache(cli, compiles, tmp_path, monkeypatch):
-    monkeypatch.setattr("gpusolve.cli.doctor.device_kernels", lambda: [SMALL, "rescale"])
+    monkeypatch.setattr("gpusolve.cli.doctor.usual_kernels", lambda: [SMALL, "rescale"])
     first = cli("doctor", "--fill-cache", "sm_80", "sm_90")
     assert (first.status, first.err.count("compiling 2 kernels"), len(compiles)) == (0, 2, 4)
     again = cli("doctor", "--fill-cache", "sm_90")

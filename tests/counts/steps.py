@@ -13,6 +13,7 @@ from standin.running import run_scenario
 
 import gpusolve
 from counts.count import Count
+from gpusolve.backends import variants
 from gpusolve.generate import generate
 from gpusolve.tables.host_tables import host_tables
 
@@ -43,7 +44,9 @@ def step_of(problem):
         gpusolve.solve(
             problem, device=device, generations=1, population=1, steps=steps, start=start
         )
-        work.append(device.work[f"search_shared_{host_tables(problem).models.tabled}"])
+        work.append(
+            device.work[f"search_shared_{variants.general(host_tables(problem).models.tabled)}"]
+        )
     by_lanes, shared, unshared, sectors = (work[1] - work[0]) / STEPS
     return Step(shared + unshared, (by_lanes + unshared) / (shared + unshared), sectors * SECTOR)
 

@@ -12,6 +12,7 @@ from collections import defaultdict
 import numpy as np
 
 from emulator.build import program
+from gpusolve.backends import variants
 from gpusolve.backends.grid import GridBackend, Scope
 from gpusolve.backends.occupancy import Multiprocessor
 
@@ -159,6 +160,8 @@ class Emulator(GridBackend):
         return self._free
 
     def run_grid(self, kernel, shape, packed):
+        assert not variants.has_users_code(kernel)
+        kernel = variants.general(kernel)
         self.launches.append((kernel, shape.blocks, *struct.unpack_from("q", shape.launch)))
         request = LAUNCH, len(kernel), len(packed), shape.blocks, shape.shared_bytes
         reply = self._ask(*request, data=kernel.encode() + packed + shape.launch, reply=32)

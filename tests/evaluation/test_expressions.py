@@ -7,16 +7,29 @@ from hypothesis import strategies as st
 from samples import INSTANCES, fronts
 
 from gpusolve import InputError, NoSolutionError, Population, Problem, check, read, solve
-from gpusolve.model.objectives.expressions import READABLE
+from gpusolve.model.objectives.quantities import SHOWN
 
 MIXED = INSTANCES / "mixed.json"
 SEARCHES = ["anneal", "nsga2", "mosa", "cuckoo", "mosa-nam-park", "xnsga2", "memetic-nsga2"]
+FORMS = ["({}+{})", "({}-{})", "min({},{})", "max({},{})", "abs({})", "(-{})"]
+FORMS += ["sqrt(abs({}))", "({}/(1+abs({})))"]
 
 terms = st.recursive(
     st.sampled_from(["cost", "load", "tasks", "2", "0.5"]),
     lambda inner: st.builds(
         str.format,
-        st.sampled_from(["({}+{})", "({}-{})", "min({},{})", "max({},{})", "abs({})", "(-{})"]),
+        st.sampled_from(
+            [
+                "({}+{})",
+                "({}-{})",
+                "min({},{})",
+                "max({},{})",
+                "abs({})",
+                "(-{})",
+                "sqrt(abs({}))",
+                "({}/(1+abs({})))",
+            ]
+        ),
         inner,
         inner,
     ),
@@ -29,11 +42,14 @@ def test_a_value_is_what_python_makes_of_the_text(term, aggregate, factor):
     text = f"{aggregate}({term}{factor}+load)"
     solution = Population.random(read(MIXED, objectives=text), 1, device="cpu").solution(0)
     own = [
-        eval(f"{term}{factor}+load", {"cost": x.cost, "load": x.load, "tasks": len(x.tasks)})
+        eval(
+            f"{term}{factor}+load",
+            {"sqrt": np.sqrt, "cost": x.cost, "load": x.load, "tasks": len(x.tasks)},
+        )
         for x in solution.routes
     ]
     expected = {"sum": sum, "max": max, "min": min, "range": np.ptp}[aggregate](own)
-    assert solution.values[0] == pytest.approx(expected)
+    assert solution.values[0] == pytest.approx(expected, abs=1e-5)
 
 
 @pytest.mark.parametrize(
@@ -66,6 +82,10 @@ def test_a_named_objective_written_out_gives_the_same_front(written, named):
         ("max(sum(load))", "cannot hold another"),
         ("max(load)*max(cost)", "multiplied by a number"),
         ("mean(load)", "unknown aggregate"),
+        ("sum(load/0)", "divides by zero"),
+        ("sum(load)/max(cost)", "divided by a number"),
+        ("sqrt(sum(load))", "inside an aggregate"),
+        ("max(driven(risk))", "character 12, 'risk'"),
         ("load", "needs an aggregate"),
         ("max(duration)", "needs times"),
         ("sum(__import__('os'))", "cannot be used"),
@@ -119,7 +139,7 @@ def test_shifts_are_balanced_in_time():
 
 
 def load_spread(routes):
-    assert all(getattr(routes, name).shape == routes.used.shape for name in READABLE)
+    assert all(getattr(routes, name).shape == routes.used.shape for name in SHOWN)
     return routes.load.max(axis=1) - (routes.load + 1e9 * ~routes.used).min(axis=1)
 
 

@@ -13,6 +13,7 @@ from gpusolve import Problem, VehicleType, check, solve, solve_many
 from gpusolve.backends.cpu import Cpu
 from gpusolve.construction import starts
 from gpusolve.model.objectives.dimensions import DIMENSIONS
+from gpusolve.model.objectives.dimensions.own import SLOTS
 from gpusolve.tables.host_tables import HostTables, host_tables
 
 STOPS = 40
@@ -46,7 +47,7 @@ def in_the_plane(feature):
 
 def test_each_dimension_has_a_header_and_a_place_in_the_general_model():
     folder = ROOT / "kernels" / "dimensions"
-    for name in DIMENSIONS:
+    for name in DIMENSIONS.keys() - set(SLOTS):
         assert f"ID = DimensionId::{name.upper()};" in (folder / f"{name}.hpp").read_text()
         assert f"    {name.title().replace('_', '')}" in (folder / "models.hpp").read_text()
 

@@ -20,7 +20,7 @@ seeds = st.integers(0, 10**6)
 
 def untabled(problem):
     problem.cache["tables"] = HostTables(problem, Cpu(), untabled=True)
-    assert problem.cache["tables"].models.others == "untabled"
+    assert problem.cache["tables"].models.others.startswith("untabled")
     return problem
 
 

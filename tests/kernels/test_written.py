@@ -17,6 +17,7 @@ OBJECTIVES = [
     "max(tasks) + 0.5*cost",
     "sum(deadhead)",
     "-min(cost)",
+    "max(cost/load)/3 + sum(2/sqrt(tasks*load + 1))",
     "sum(abs(load - 7.5)*tasks)",
     "sum(min(cost, 20) - 3*load)",
     "max((cost - deadhead)**2 - (tasks + 1)*(load - max(2, tasks)))",

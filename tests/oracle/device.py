@@ -9,6 +9,7 @@ import numpy as np
 from building import STRICT, built, compile_with
 from twins.states import state_of
 
+from gpusolve.backends import variants
 from gpusolve.backends.cpu import Cpu
 from gpusolve.backends.declarations import dtype, sources
 from gpusolve.model.objectives.quantities import QUANTITIES
@@ -72,6 +73,6 @@ class CheckingCpu(Cpu):
 
         library = _library(faulty=bool(self._fault))
         ctypes.c_int.in_dll(library, "planted").value = self._fault
-        library.launch(kernel.encode(), packed, teams, Observer(observe))
+        library.launch(variants.general(kernel).encode(), packed, teams, Observer(observe))
         if errors:
             raise errors[0]

@@ -18,7 +18,7 @@ def run_scenario(name, gpus, folder, compiled=False):
     program()
     cache = {"GPUSOLVE_CACHE": str(folder / "cache")}
     with mock.patch.dict(os.environ, cache):
-        for kernel in () if compiled else compiler.device_kernels():
+        for kernel in () if compiled else compiler.usual_kernels():
             cubins.keep(kernel, "sm_80", b"\x7fELF")
     ran = subprocess.run(
         [sys.executable, "-X", "faulthandler", "-W", "ignore", "-m", "standin.scenarios", name],

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from gpusolve.io.tables.rows import Row
 from gpusolve.io.tables.street_columns import TICKS
-from gpusolve.io.tables.tables import Table, Wanted, is_blank, read_table
+from gpusolve.io.tables.tables import Table, Wanted, read_table
 from gpusolve.io.tables.titles import bracketed
 from gpusolve.io.tables.unused_columns import column_note
 from gpusolve.io.tables.work_columns import WORK, Work, numbers_of
@@ -22,7 +22,7 @@ from gpusolve.model.problem.instance import METRES_IN, Instance
 from gpusolve.model.problem.tasks import Task, checked_task, link_ways
 from gpusolve.model.roads.vehicles import HIGHWAYS
 from gpusolve.support.errors import fault, unknown, warn
-from gpusolve.support.numbers import Numbers
+from gpusolve.support.numbers import Numbers, is_blank
 from gpusolve.support.records import Json
 from gpusolve.support.validation import amount
 

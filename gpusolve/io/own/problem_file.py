@@ -19,6 +19,7 @@ from gpusolve.model.problem.problem_text import FORMAT
 from gpusolve.model.problem.tasks import Task, link_ways, node_ways
 from gpusolve.support.arrays import Floats, floats
 from gpusolve.support.errors import InputError, fault
+from gpusolve.support.numbers import Notation
 from gpusolve.support.records import Record, check_format
 from gpusolve.support.times import time_of
 from gpusolve.support.validation import amount
@@ -46,6 +47,7 @@ def read_problem_file(source: Source) -> Instance:
         [VehicleType(**record) for record in data.get("fleet", [{}])],
         fleet_stated=data.get("unlimited", False),
         options=data.get("options", {}),
+        notation=Notation(**data.get("notation", {})),
         former_types=data.get("former_types", ()),
         length_unit=data.get("length_unit", ""),
         tips=data.get("tips", ()),

@@ -6,10 +6,10 @@ from datetime import date, datetime
 from typing import NamedTuple
 
 from gpusolve.io.tables.rows import Row
-from gpusolve.io.tables.tables import Table, is_blank
+from gpusolve.io.tables.tables import Table
 from gpusolve.io.tables.titles import bracketed, unit_in
 from gpusolve.support.errors import fault
-from gpusolve.support.numbers import Numbers
+from gpusolve.support.numbers import Numbers, is_blank
 from gpusolve.support.revisions import refuse, revised
 from gpusolve.support.times import (
     MINUTES_PER_DAY,

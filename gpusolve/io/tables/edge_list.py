@@ -12,7 +12,7 @@ from gpusolve.io.tables.places import PLACE, seem_degrees, table_places
 from gpusolve.io.tables.rows import Row
 from gpusolve.io.tables.shapes import Line, junction_places, street_shapes
 from gpusolve.io.tables.street_columns import STREET_COLUMNS, StreetRows, for_osm2pgrouting, ways_of
-from gpusolve.io.tables.tables import Table, Wanted, find_header, is_blank, read_table
+from gpusolve.io.tables.tables import Table, Wanted, find_header, read_table
 from gpusolve.io.tables.unused_columns import column_note
 from gpusolve.io.text import Source
 from gpusolve.model.network.earth import length_of
@@ -24,6 +24,7 @@ from gpusolve.model.problem.streets import BOTH_WAYS, Streets
 from gpusolve.model.problem.tasks import MAX_TASKS, ensure_few_enough
 from gpusolve.model.roads.road_rules import RoadRules
 from gpusolve.support.errors import fault, warn
+from gpusolve.support.numbers import is_blank
 from gpusolve.support.records import Record
 from gpusolve.support.revisions import refuse
 from gpusolve.support.validation import NodeId

@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 from gpusolve.io.tables.amounts import without_unit
 from gpusolve.io.tables.clock import TIMES, are_clock_times
-from gpusolve.io.tables.tables import Table, is_blank
+from gpusolve.io.tables.tables import Table
 from gpusolve.io.tables.titles import column_key, key_of, unit_in
 from gpusolve.model.problem.attributes import NO, REVERSED, YES
 from gpusolve.model.roads.road_rules import SIZE_OPTIONS
 from gpusolve.model.roads.vehicles import FOOTWAYS
-from gpusolve.support.numbers import rough_number
+from gpusolve.support.numbers import is_blank, rough_number
 from gpusolve.support.times import written_minutes
 from gpusolve.support.units import METRES
 

@@ -14,7 +14,7 @@ from gpusolve.io.tables.names import ensure_first_is_depot, ensure_unlike, says_
 from gpusolve.io.tables.squares import Square, find_square
 from gpusolve.io.tables.stops import served_stops, stops_of, yards_of
 from gpusolve.io.tables.street_columns import ENDS, LAST_RESORTS, LENGTHS
-from gpusolve.io.tables.tables import NOTHING, Table, Wanted, find_header, is_blank, read_table
+from gpusolve.io.tables.tables import Table, Wanted, find_header, read_table
 from gpusolve.io.tables.titles import is_length, unit_in
 from gpusolve.io.tables.unused_columns import column_note
 from gpusolve.io.text import Source
@@ -23,7 +23,7 @@ from gpusolve.model.network.network import Network
 from gpusolve.model.problem.instance import Instance
 from gpusolve.support.arrays import Floats
 from gpusolve.support.errors import counted, fault
-from gpusolve.support.numbers import Numbers, is_number
+from gpusolve.support.numbers import NOTHING, Numbers, is_blank, is_number
 from gpusolve.support.revisions import refuse
 from gpusolve.support.times import written_minutes
 from gpusolve.support.units import METRES, MINUTES

@@ -7,7 +7,7 @@ from statistics import median
 from gpusolve.io.tables.amounts import ensure_metres_known
 from gpusolve.io.tables.rows import Row
 from gpusolve.io.tables.shapes import Line
-from gpusolve.io.tables.tables import Table, Wanted, is_blank
+from gpusolve.io.tables.tables import Table, Wanted
 from gpusolve.io.tables.titles import is_length, unit_in
 from gpusolve.io.tables.work_columns import WORK, Work, amounts_of, numbers_of
 from gpusolve.model.problem.attributes import YES, oneway_of, truth_of
@@ -23,7 +23,7 @@ from gpusolve.model.problem.streets import (
 )
 from gpusolve.model.roads.traveller import Tags
 from gpusolve.support.errors import fault
-from gpusolve.support.numbers import rough_number
+from gpusolve.support.numbers import is_blank, rough_number
 from gpusolve.support.records import Record
 from gpusolve.support.revisions import refuse, revised
 from gpusolve.support.units import METRES, MINUTES

@@ -20,8 +20,6 @@ ROWS_SAMPLED = 20
 MAX_ROWS = 5_000_000
 SEPARATORS = ",;\t|"
 TOTALS = ("total", "totals", "sum")
-NOTHING = ("", "-")
-_BLANK = (*NOTHING, "na", "n/a", "nan", "null", "none")
 _AS_FLOAT = re.compile(r"(0|[1-9]\d{0,17})(\.0+|(\.\d{1,17})?[eE]\+\d\d?)", re.ASCII)
 _NAMING = ("id", "name", "from", "to")  # the columns in which Total may be a name
 
@@ -106,11 +104,6 @@ class Table:
         return row.cells[self.columns[column]] if column in self.columns else ""
 
 
-def is_blank(cell: str) -> bool:
-    """Whether a cell says nothing."""
-    return cell.lower() in _BLANK
-
-
 def is_total_label(cell: str) -> bool:
     """Whether a cell is such as labels a row of sums."""
     return cell.lower().rstrip(":") in TOTALS
@@ -123,6 +116,8 @@ def read_table(source: Source, wanted: Wanted, sheet: str | None = None) -> Tabl
     if not (header := next(rows, None)):
         raise fault(source.name, "is empty")
     columns = _columns(header, wanted)
+    if separator == ";":
+        source.findings.separator = separator
     source.findings.titles += filter(None, header.cells)
     source.findings.named |= _named(header.cells, wanted).keys()
     most = min(wanted.most_rows, MAX_VALUES // len(header.cells))

@@ -7,11 +7,11 @@ from collections.abc import Collection, Sequence
 from gpusolve.io.tables.amounts import Amounts, without_unit
 from gpusolve.io.tables.clock import TIMES, Times
 from gpusolve.io.tables.rows import Row
-from gpusolve.io.tables.tables import NOTHING, Table, is_blank
+from gpusolve.io.tables.tables import Table
 from gpusolve.io.tables.unused_columns import ensure_no_work_is_left
 from gpusolve.model.problem.fleet import MAX_CAPACITIES
 from gpusolve.support.errors import fault
-from gpusolve.support.numbers import Numbers, rough_number
+from gpusolve.support.numbers import NOTHING, Numbers, is_blank, rough_number
 from gpusolve.support.records import Record
 from gpusolve.support.revisions import refuse
 from gpusolve.support.units import TONNES, Measure

@@ -12,21 +12,26 @@ from typing import NoReturn, TypeAlias
 
 from gpusolve.model.objectives.formulas import Formula, Term, operation
 from gpusolve.model.objectives.measures import MEASURES
+from gpusolve.model.objectives.quantities import READABLE
 from gpusolve.support.errors import InputError, unknown
 
 AGGREGATES = ("sum", "max", "min", "range")
-READABLE = ("cost", "duration", "load", "tasks", "deadhead")
-FUNCTIONS = {"abs": 1, "min": 2, "max": 2}  # with the number of their arguments
+FUNCTIONS = {"abs": 1, "sqrt": 1, "min": 2, "max": 2}  # with the number of their arguments
 LONGEST_TEXT = 400
 LARGEST_NUMBER = 10**12
 MOST_DECIMALS = 9
 
-_OPERATORS = {ast.Add: "add", ast.Sub: "subtract", ast.Mult: "multiply"}
-_ALLOWED = "numbers, + - * **2, abs(x), min(x, y) and max(x, y)"
+_OPERATORS = {ast.Add: "add", ast.Sub: "subtract", ast.Mult: "multiply", ast.Div: "divide"}
+_ALLOWED = "numbers, + - * / **2, sqrt(x), abs(x), min(x, y) and max(x, y)"
 _HYPHENATED = [name for name in MEASURES if "-" in name]
 
 # The weight of each formula and named measure. The key None holds a plain number.
 Weights: TypeAlias = dict[Formula | str | None, Decimal]
+
+
+def driven(column: str) -> str:
+    """The name in a term for a column's sum over all the streets that a route drives."""
+    return f"driven({column})"
 
 
 def added(sums: Iterable[tuple[Decimal | int, Weights]]) -> Weights:
@@ -47,7 +52,7 @@ class Expression:
         if len(self.text) > LONGEST_TEXT:
             raise InputError(f"the {what} {self.text[:40]!r}… has over {LONGEST_TEXT} characters")
         self._source = re.sub(r"\s", " ", self.text)
-        if foreign := re.search(r"[^A-Za-z0-9_ .,+\-*()<>=]", self._source):
+        if foreign := re.search(r"[^\w .,+\-*/()<>=]|²", self._source):
             hint = "; write **2 for a square" * (foreign[0] in "^²")
             self._refuse_at(foreign.start(), f"{foreign[0]!r} cannot be used{hint}")
         self._source = self._source.lower()
@@ -60,7 +65,14 @@ class Expression:
 
     def refuse(self, node: ast.expr, cause: str) -> NoReturn:
         """Raise an error that shows a part of the text."""
-        self._refuse_at(node.col_offset, cause, node.end_col_offset)
+        encoded = self._source.encode()  # the tree counts bytes
+        begin, end = (len(encoded[:k].decode()) for k in (node.col_offset, node.end_col_offset))
+        self._refuse_at(begin, cause, end)
+
+    def refuse_name(self, name: str, cause: str) -> NoReturn:
+        """The same for a name in an aggregate, which only the problem could judge."""
+        named = (x for x in ast.walk(self.tree) if isinstance(x, ast.Name) and x.id == name)
+        self.refuse(next(named, self.tree), cause)
 
     def weights(self, node: ast.expr) -> Weights:
         """A part of the tree that lies outside any aggregate."""
@@ -74,6 +86,10 @@ class Expression:
                 return added([(1, self.weights(left)), (factor, self.weights(right))])
             case ast.BinOp(left, ast.Mult(), right):
                 return self._product(node, self.weights(left), self.weights(right))
+            case ast.BinOp(left, ast.Div(), right):
+                return self._quotient(node, self.weights(left), self.weights(right))
+            case ast.Call(ast.Name("sqrt" | "driven" as name)):
+                self.refuse(node, f"{name} belongs inside an aggregate, as in max({name}(...))")
             case ast.Call(ast.Name(name), [inner], []) if name in AGGREGATES:
                 return _aggregate(name, self._term(inner))
             case ast.Call(ast.Name(name)) if name in AGGREGATES:
@@ -82,7 +98,9 @@ class Expression:
                 self.refuse(called, str(unknown("aggregate", name, AGGREGATES)))
             case ast.Name(name):
                 return {self._measure(node, name.replace("_", "-")): Decimal(1)}
-        self.refuse(node, "aggregates can only be added, subtracted and multiplied by numbers")
+        self.refuse(
+            node, "aggregates can only be added, subtracted, and multiplied or divided by numbers"
+        )
 
     def _refuse_at(self, begin: int, cause: str, end: int | None = None) -> NoReturn:
         part = self.text[begin:end]
@@ -110,15 +128,34 @@ class Expression:
                 return added([(number.get(None, 0), other)])
         self.refuse(node, "an aggregate can only be multiplied by a number")
 
+    def _quotient(self, node: ast.expr, top: Weights, bottom: Weights) -> Weights:
+        """A weight has few decimals. So a divisor such as 3 goes inside the aggregates."""
+        if bottom.keys() != {None}:
+            self.refuse(node, "an aggregate can only be divided by a number that is not zero")
+        divisor = bottom[None]
+        found: list[tuple[Decimal | int, Weights]] = []
+        for key, weight in top.items():
+            share = weight / divisor
+            if isinstance(key, Formula) and share != round(share, MOST_DECIMALS):
+                inside = key._replace(term=operation("divide", key.term, float(abs(divisor))))
+                found.append((1 if divisor > 0 else -1, {inside: weight}))
+            else:
+                found.append((1, {key: Decimal(f"{share:.{MOST_DECIMALS}f}").normalize()}))
+        return added(found)
+
     def _term(self, node: ast.expr) -> Term:
         """A part of the tree within an aggregate."""
         match node:
             case ast.Constant():
                 return float(self._number(node))
-            case ast.Name(name) if name in READABLE:
-                return name
             case ast.Name(name):
-                self.refuse(node, str(unknown("route quantity", name, READABLE)))
+                return name
+            case ast.Call(ast.Name("driven"), [ast.Name(name)], []):
+                return driven(name)
+            case ast.Call(ast.Name("driven")):
+                self.refuse(node, "driven takes the name of one column")
+            case ast.BinOp(_, ast.Div(), bottom) if self._term(bottom) == 0:
+                self.refuse(bottom, "this divides by zero")
             case ast.UnaryOp(ast.UAdd(), inner):
                 return self._term(inner)
             case ast.UnaryOp(ast.USub(), inner):
@@ -133,7 +170,7 @@ class Expression:
                 return operation(name, *map(self._term, operands))
             case ast.Call(ast.Name(name), [_]) if name in AGGREGATES:
                 self.refuse(node, "an aggregate cannot hold another")
-        self.refuse(node, f"an aggregate may hold route quantities, {_ALLOWED}")
+        self.refuse(node, f"an aggregate may hold route quantities, columns, {_ALLOWED}")
 
 
 def _aggregate(name: str, term: Term) -> Weights:

@@ -3,11 +3,11 @@
 import hashlib
 
 from gpusolve.model.objectives.dimensions import DIMENSIONS
-from gpusolve.model.objectives.formulas import CODES, FORMULA_SLOTS
+from gpusolve.model.objectives.formulas import FORMULA_SLOTS
 from gpusolve.model.objectives.limits import LIMITS
 from gpusolve.model.objectives.measures import MEASURES
 from gpusolve.model.objectives.objectives import MAX_OBJECTIVES
-from gpusolve.model.objectives.quantities import QUANTITIES
+from gpusolve.model.objectives.quantities import CODES, QUANTITIES
 
 
 def fingerprint() -> str:

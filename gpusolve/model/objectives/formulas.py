@@ -6,6 +6,7 @@ which expressions.py reads, the kernels are given a programme.
 """
 
 import ast
+import math
 import operator
 from collections.abc import Callable, Mapping
 from typing import NamedTuple, TypeVar, cast
@@ -17,6 +18,15 @@ AGGREGATES: dict[str, Callable[[list[int]], int]] = {
     "max": lambda terms: max(terms, default=0),
     "range": lambda terms: max(terms, default=0) - min(terms, default=0),
 }
+HUGE = 1e30  # past the range of any term, and yet finite when a few are multiplied
+INEXACT_DECIMALS = 6  # of a quotient or a root
+
+
+def quotient(top: float, bottom: float) -> float:
+    """Dividing by zero gives a number that is out of range, but 0/0 is 0."""
+    return top / bottom if bottom else HUGE * top
+
+
 OPERATORS: dict[str, Callable[..., float]] = {
     "add": operator.add,
     "subtract": operator.sub,
@@ -26,14 +36,15 @@ OPERATORS: dict[str, Callable[..., float]] = {
     "min": min,
     "multiply": operator.mul,
     "negate": operator.neg,
+    "divide": quotient,
+    "sqrt": lambda number: math.sqrt(max(number, 0)),
 }
 COMMUTING = ("add", "multiply", "min", "max")
 
-# The instructions of the kernels' stack machine: those that push, that pop, and that do neither.
-CODES = (
-    *("cost", "duration", "load", "tasks", "deadhead", "number"),
-    *("add", "subtract", "subtract_from", "multiply", "min", "max"),
-    *("square", "abs", "negate"),
+# What the kernels' stack machine does besides pushing: with two numbers, and then with one.
+OPERATIONS = (
+    *("add", "subtract", "subtract_from", "multiply", "divide", "divide_into", "min", "max"),
+    *("square", "sqrt", "abs", "negate"),
 )
 STACK = 4
 # Where the kernels keep the formulas that users write, after the named measures.
@@ -134,6 +145,10 @@ def size_of(term: Term, sizes: Mapping[str, float]) -> float:
     own = [size_of(operand, sizes) for operand in term.operands]
     if term.operator in ("multiply", "square"):
         return own[0] * own[-1]
+    if term.operator == "divide":  # a quantity that divides is taken to be about 1 or more
+        return own[0] if names_in(term.operands[1]) else quotient(*own)
+    if term.operator == "sqrt":
+        return math.sqrt(own[0])
     return sum(own) if term.operator in ("add", "subtract") else max(own)
 
 
@@ -153,8 +168,10 @@ def rises(term: Term) -> bool:
     last = term.operands[-1]
     if term.operator == "subtract":
         return rises(first) and not names_in(last)
-    if term.operator in ("add", "min", "max"):
+    if term.operator in ("add", "min", "max", "sqrt"):
         return rises(first) and rises(last)
+    if term.operator == "divide":
+        return rises(first) and not names_in(last) and _never_negative(last)
     if term.operator == "multiply" and not names_in(first):
         return _never_negative(first) and rises(last)
     return term.operator != "negate" and all(rises(x) and _never_negative(x) for x in term.operands)
@@ -163,14 +180,16 @@ def rises(term: Term) -> bool:
 def _never_negative(term: Term) -> bool:
     if not isinstance(term, Operation):
         return isinstance(term, str) or term >= 0
-    if term.operator in ("add", "multiply", "min", "max"):
+    if term.operator in ("add", "multiply", "divide", "min", "max"):
         return (any if term.operator == "max" else all)(map(_never_negative, term.operands))
-    return term.operator in ("square", "abs")
+    return term.operator in ("square", "sqrt", "abs")
 
 
 def decimals_of(term: Term, places: Mapping[str, int]) -> int:
     """The decimals that write a term's value exactly, given those of each name."""
     if not isinstance(term, Operation):
         return places[term] if isinstance(term, str) else decimals([abs(term)])
+    if term.operator in ("divide", "sqrt"):
+        return INEXACT_DECIMALS
     own = [decimals_of(operand, places) for operand in term.operands]
     return own[0] + own[-1] if term.operator in ("square", "multiply") else max(own)

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
-from gpusolve.model.objectives.expressions import READABLE, Expression
+from gpusolve.model.objectives.expressions import Expression
 from gpusolve.model.objectives.formulas import Formula
 from gpusolve.model.objectives.functions import ObjectiveFunction
 from gpusolve.model.objectives.measures import MEASURES
+from gpusolve.model.objectives.quantities import READABLE
 from gpusolve.support.callables import name_of
 from gpusolve.support.errors import InputError, unknown
 from gpusolve.support.option_forms import split_at_commas
@@ -32,7 +33,7 @@ class Objective:
         """Read an objective. Spaces and letter case make no difference."""
         if callable(text):
             return Objective(name_of(text), {}, function=text)
-        if re.search(r"[()]", str(text)):
+        if re.search(r"[()/]", str(text)):
             return _from_expression(Expression(text, "objective"))
         name = "".join(str(text).split()).lower()
         weights: dict[str, Decimal] = {}
@@ -64,7 +65,10 @@ def _weighted_measure(term: str, text: str) -> tuple[str, Decimal]:
             raise InputError(f"the weights in the objective {text!r} must be above zero")
         if measure in READABLE:
             raise InputError(f"the objective {measure!r} needs an aggregate, as in max({measure})")
-        raise unknown("objective", measure, MEASURES)
+        cause = unknown("objective", measure, MEASURES)
+        raise InputError(
+            f"{cause}. For a column or a dimension of yours, write sum({measure[:40]})"
+        )
     weight = Decimal(1)
     for factor in factors.split("*")[:-1]:
         weight *= Decimal(factor)

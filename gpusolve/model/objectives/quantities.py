@@ -6,6 +6,8 @@ structs and the manual's table.
 
 from gpusolve.model.objectives.declarations import Quantity, Unit
 from gpusolve.model.objectives.dimensions import DIMENSIONS
+from gpusolve.model.objectives.dimensions.own import SLOTS
+from gpusolve.model.objectives.formulas import OPERATIONS
 
 LENGTH = Quantity("length", Unit.LENGTH, "the distance driven, serving or not")
 LOAD = Quantity("load", Unit.LOAD, "the demand of the route's tasks")
@@ -27,3 +29,10 @@ DERIVED = {
         Quantity("target", Unit.COST, "the workload that `--target` gives"),
     ]
 }
+
+# Those that a Python function is shown, all that the kernels' formulas read, and those of them that
+# users name.
+SHOWN = ("cost", "duration", "load", "tasks", "deadhead")
+OPERANDS = (*SHOWN, *(name for name, each in QUANTITIES.items() if each.readable))
+READABLE = tuple(name for name in OPERANDS if name not in SLOTS)
+CODES = (*OPERANDS, "number", *OPERATIONS)  # the instructions of the kernels' stack machine

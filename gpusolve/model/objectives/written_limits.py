@@ -4,9 +4,10 @@ import ast
 from decimal import Decimal
 from typing import NamedTuple
 
-from gpusolve.model.objectives.expressions import READABLE, Expression, added
+from gpusolve.model.objectives.expressions import Expression, added
 from gpusolve.model.objectives.formulas import Formula, operation
 from gpusolve.model.objectives.measures import MEASURES
+from gpusolve.model.objectives.quantities import READABLE
 from gpusolve.support.errors import InputError
 
 MAX_WRITTEN_LIMITS = 8

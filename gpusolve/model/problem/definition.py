@@ -10,7 +10,15 @@ from gpusolve.model.network.turns import turn_rules
 from gpusolve.model.objectives.aliases import Aliases
 from gpusolve.model.objectives.declarations import Limit, Measure
 from gpusolve.model.objectives.dimensions import DIMENSIONS
-from gpusolve.model.objectives.formulas import FORMULA_SLOTS, STACK, Formula, names_in, stack_needed
+from gpusolve.model.objectives.formulas import (
+    FORMULA_SLOTS,
+    STACK,
+    Formula,
+    Term,
+    names_in,
+    rises,
+    stack_needed,
+)
 from gpusolve.model.objectives.limits import BOUNDS
 from gpusolve.model.objectives.measures import MEASURES
 from gpusolve.model.objectives.objectives import Objective, ensure_distinct, parse_objectives
@@ -21,6 +29,7 @@ from gpusolve.model.problem.fleet import bounds_of
 from gpusolve.model.problem.instance import Instance
 from gpusolve.model.problem.modes import EARLY_KINDS, MAX_MODES, SHORT_WAY_BITS, WAY_BITS, Numbering
 from gpusolve.model.problem.options import Options
+from gpusolve.model.problem.own_quantities import OwnQuantities
 from gpusolve.model.problem.pools import pools_of
 from gpusolve.model.problem.reach import has_gaps, report_lost, usable_modes, with_optional_modes
 from gpusolve.model.problem.rounds import (
@@ -90,6 +99,10 @@ class Definition:
         self.graph = self._state_graph()
         self._keep_reachable(ranked or tasks)
         self.numbering = self._numbering()
+        written: list[Objective | WrittenLimit] = [*self.objectives, *self.limits]
+        self.own = OwnQuantities(
+            written, options.dimensions, self.tasks, self.network, instance.notation
+        )
         ensure_carried(self.network, self.tasks, self.fleet)
         self._check_times()
         if options.use_all_vehicles and self.vehicles is None:
@@ -189,10 +202,6 @@ class Definition:
         """Whether some routes are told apart by their numbers."""
         return self.pools[0].number is not None
 
-    def without_notes(self, task: Task) -> Task:
-        """The task with only those other cells that an expression reads."""
-        return task._replace(attributes=())
-
     def end_state(self, pair: DepotPair) -> int:
         """The number that a route's last drive leads to; see states.py."""
         state = self.graph.anywhere if pair.end is None else self.graph.home(pair.end)
@@ -276,10 +285,15 @@ class Definition:
         own = [formula for each in self.limits if each.on_each_route for formula in each.formulas]
         return [slot for slot, formula in self.formulas.items() if formula in own]
 
+    def rises(self, term: Term) -> bool:
+        """Whether a term is sure not to fall as a route grows."""
+        return rises(term) and not any(map(self.own.may_fall, names_in(term)))
+
     @cached_property
     def written_quantities(self) -> set[str]:
         """The quantities that users' formulas and functions read."""
         names = {name for formula in self.formulas.values() for name in names_in(formula.term)}
+        names |= self.own.by_slot.keys()
         if self.functions:
             names |= {"deadhead", "duration"} if self.timed else {"deadhead"}
         return (names | {"served"} if "deadhead" in names else names) & QUANTITIES.keys()
@@ -357,4 +371,5 @@ class Definition:
         parts = [self.instance.hash, self.objective_names, options]
         parts += ["urgencies from priorities"] * self.has_derived_urgencies
         parts += [fingerprint_of(objective.function) for objective in self.functions]
+        parts += [self.own.fingerprint] if self.own.by_name else []
         return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:32]

@@ -12,11 +12,13 @@ import numpy as np
 from gpusolve.model.network.network import Network
 from gpusolve.model.problem.fleet import VehicleType, bounds_of
 from gpusolve.model.problem.tasks import DUTIES, NEWER_FIELDS, Task, checked_task
+from gpusolve.support.numbers import Notation
 from gpusolve.support.units import METRES
 from gpusolve.support.validation import NodeId
 
 # These bounds are hashed even when they are not set. Any other counts only where it is.
 _ALWAYS_HASHED = ("capacity", "max_length", "max_duration")
+AS_IN_PYTHON = Notation()
 METRES_IN = {
     unit: METRES.size(unit) for unit in ("m", "km", "mi", "ft", "yd")
 }  # that costs may have
@@ -40,6 +42,7 @@ class Instance:
     needs_speed: bool = False  # whether times cannot be in the unit of its lengths
     length_unit: str = ""  # one of METRES_IN, if it is known
     notes: Sequence[str] = ()  # on how it was read
+    notation: Notation = AS_IN_PYTHON  # of the numbers in the tasks' and the links' attributes
     former_types: Sequence[int] = ()  # the vehicle type of each route that `former_route` names
 
     @property

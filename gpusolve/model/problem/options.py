@@ -4,13 +4,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING
 
-from gpusolve.support.errors import unknown
-from gpusolve.support.option_forms import Form, checked_values, declared_options, option
-from gpusolve.support.records import Record
+from gpusolve.support.errors import InputError, unknown
+from gpusolve.support.option_forms import Form, checked_values, option
+from gpusolve.support.records import Json, Record
 from gpusolve.support.validation import NodeId
 
-if TYPE_CHECKING:  # it imports NumPy, which --help must not wait for
+if TYPE_CHECKING:  # they import NumPy, which --help must not wait for
+    from gpusolve.model.objectives.dimensions.dimension import UsersDimension
     from gpusolve.model.objectives.functions import ObjectiveFunction
+MAY_BE_CODE = ("objectives", "dimensions")
 
 
 @dataclass(frozen=True)
@@ -107,16 +109,17 @@ class Options:
     equal_urgency: bool = option(
         False, Form.SWITCH, "latency pays no heed to priorities, where no task has an urgency"
     )
+    dimensions: Sequence["UsersDimension"] = ()  # these are code, so no flag or file gives them
 
     @staticmethod
     def of(given: Mapping[str, object], also_valid: Sequence[str] = ()) -> "Options":
         """Check a user's keywords. The message for an unknown one also lists `also_valid`."""
-        names = list(declared_options(Options))
+        names = [field.name for field in fields(Options)]
         for name in given:
             if name not in names:
                 raise unknown("option", name, [*names, *also_valid])
         values: Record = checked_values(Options, given)
-        return Options(**values)
+        return Options(**values, dimensions=_dimensions(given.get("dimensions")))
 
     @staticmethod
     def over(own: Mapping[str, object], given: Mapping[str, object]) -> "Options":
@@ -125,9 +128,20 @@ class Options:
         return Options.of({**own, **given, "limits": list(dict.fromkeys(limits))})
 
     def given(self) -> Record:
-        """The options that differ from their defaults, apart from the objectives."""
+        """The options that differ from their defaults, apart from the objectives and the dimensions."""
         return {
             field.name: getattr(self, field.name)
             for field in fields(self)
-            if getattr(self, field.name) != field.default and field.name != "objectives"
+            if getattr(self, field.name) != field.default and field.name not in MAY_BE_CODE
         }
+
+
+def _dimensions(given: Json) -> tuple["UsersDimension", ...]:
+    listed = tuple(given) if isinstance(given, list | tuple) else (given,) * (given is not None)
+    if not all(hasattr(each, "measure") for each in listed):
+        raise InputError(
+            "dimensions must be a list of gpusolve.Dimension, which only Python can give"
+        )
+    if len({each.name for each in listed}) < len(listed):
+        raise InputError("two dimensions have the same name")
+    return listed

@@ -1,8 +1,10 @@
 """Shortest paths, link by link, in plain Python. They give walks, and check the fast tables.
 
-Among paths of equal length the one with the fewest links is taken, then the one with the lowest
-doubling cost, so that every part of gpusolve drives the same streets. Where roads have steady speeds
-of their own, the quickest goes before those. Its time is held as a paced length: the length that
+Every part of gpusolve must drive the same streets. So among paths of equal length, the one with the
+least `further_terms` is taken, then the one with the fewest links, and then that with the lowest
+doubling cost.
+
+Where roads have steady speeds of their own, a path's time is held as a paced length: the length that
 takes as long at the vehicle's own speed.
 """
 
@@ -18,6 +20,7 @@ from gpusolve.model.problem.units import Units
 from gpusolve.support.scaling import scale
 
 AT_A_TIP = -1  # in place of a leg's speed profile
+TERM_BITS = 64
 CACHED_LABELS = 500_000
 CACHED_LENGTHS = 200_000
 
@@ -26,7 +29,7 @@ class Label(NamedTuple):
     """The best path from a source to one node."""
 
     length: int
-    paced: int  # 0 unless `is_paced`
+    further: int  # the sums of its further terms, as the digits of one number
     steps: int  # its number of links
     priority: int  # its doubling cost
     arc: int  # the last one, or -1 at the source
@@ -38,11 +41,19 @@ def is_paced(network: Network) -> bool:
     return bool(network.speeds and network.speeds.are_steady and not network.direct)
 
 
-def paced_length(network: Network, arc: int, length: int) -> int:
-    """Of an arc or a turn."""
-    assert network.speeds
-    profile = 0 if arc == TURN else network.links[arc // 2].profile
-    return round(length / network.speeds.profiles[profile][0])
+def further_terms(problem: Definition, arc: int, length: int) -> list[int]:
+    """What an arc or a turn adds to a path: its paced length, and each driven column's number."""
+    network = problem.network
+    paced = 0
+    if network.speeds and is_paced(network):
+        profile = 0 if arc == TURN else network.links[arc // 2].profile
+        paced = round(length / network.speeds.profiles[profile][0])
+    return [paced, *(column.on_arcs.get(arc, 0) for column in problem.own.driven)]
+
+
+def _as_digits(terms: list[int]) -> int:
+    """So that sums of them compare by the first that differs."""
+    return reduce(lambda high, term: (high << TERM_BITS) + term, terms)
 
 
 class Paths:
@@ -58,11 +69,13 @@ class Paths:
         self.arc_lengths = {arc.number: scale(arc.cost, units.length) for arc in network.arcs}
         self._leaving: list[list[tuple[int, ...]]] = [[] for _ in range(graph.size)]
         priorities = "priority" in problem.tracked
+        self._paced_shift = TERM_BITS * len(problem.own.driven)
+        has_terms = self._is_paced or self._paced_shift
         for arc in graph.arcs:
             priority = units.link_priority(arc.number) if priorities and arc.number != TURN else 0
             length = scale(arc.cost, units.length)
-            paced = paced_length(network, arc.number, length) if self._is_paced else 0
-            self._leaving[arc.tail].append((arc.head, length, paced, priority, arc.number))
+            terms = _as_digits(further_terms(problem, arc.number, length)) if has_terms else 0
+            self._leaving[arc.tail].append((arc.head, length, terms, priority, arc.number))
         self._ends = {graph.plain(kind.end) for kind in units.kinds} | set(
             map(graph.home, self._tips)
         )
@@ -111,16 +124,18 @@ class Paths:
         the length that is `left` from each node to a target, it keeps to the shortest paths there."""
         queue = [(0, 0, 0, 0, -1, source, source)]
         while queue:
-            length, paced, steps, doubled, last, tail, node = heapq.heappop(queue)
+            length, further, steps, doubled, last, tail, node = heapq.heappop(queue)
             if node in settled:
                 continue
-            settled[node] = Label(length, paced, steps, doubled, last, tail)
-            for head, cost, time, priority, arc in self._leaving[node]:
+            settled[node] = Label(length, further, steps, doubled, last, tail)
+            for head, cost, terms, priority, arc in self._leaving[node]:
                 if head not in settled and (left is None or left.get(head) == left[node] - cost):
                     counts = (
                         (steps, doubled) if arc == TURN else (steps + 1, 2 * doubled + priority)
                     )
-                    heapq.heappush(queue, (length + cost, paced + time, *counts, arc, node, head))
+                    heapq.heappush(
+                        queue, (length + cost, further + terms, *counts, arc, node, head)
+                    )
             yield True
 
     def label(self, source: int, target: int) -> Label | None:
@@ -178,7 +193,7 @@ class Paths:
         network = self._network
         if self._is_paced:
             label = self.label(source, target) if source != target else None
-            return [(label.paced if label else 0, 0)]
+            return [(label.further >> self._paced_shift if label else 0, 0)]
         if network.direct or not network.speeds or len(network.speeds.profiles) == 1:
             table = network.pair_profiles
             profile = 0 if table is None or source == target else int(table[source, target])

@@ -159,7 +159,7 @@ class Problem(Definition, Shown):
         origin = self.origin.with_changes(options)
         if origin.depends_on & options.keys():
             instance, given, origin = origin.make(origin)
-        current = {"objectives": given.objectives, **given.given()}
+        current = {"objectives": given.objectives, "dimensions": given.dimensions, **given.given()}
         own = {name: instance.options.get(name) for name in options.keys() & {"limits"}}
         return Problem(instance, Options.over(own, current | options), origin)
 
@@ -167,6 +167,8 @@ class Problem(Definition, Shown):
         """Write gpusolve's own problem file, which `gpusolve.read` reads."""
         if self.functions:
             raise InputError(f"a problem file cannot hold the function {self.functions[0].name}")
+        for dimension in self.own.dimensions:
+            raise InputError(f"a problem file cannot hold the dimension {dimension.name}")
         write_atomically(path, problem_text(self))
 
     @cached_property

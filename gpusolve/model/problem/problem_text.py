@@ -104,7 +104,7 @@ def _first_format(problem: Definition, tasks: Sequence[Task]) -> int:
     has_cells = any(task.attributes for task in tasks) or any(
         link.share != 1 and link.attributes for link in instance.network.links
     )
-    if has_cells or newer_content(instance) or options - _SECOND_OPTIONS:
+    if has_cells or problem.own.columns or newer_content(instance) or options - _SECOND_OPTIONS:
         return 3
     is_later = options or later_content(instance) or instance.unit_metres != 1
     return 2 if is_later or problem.ends_anywhere or instance.network.rounding == "up" else 1
@@ -119,7 +119,7 @@ def problem_text(problem: Definition, with_matrix: bool = True, with_notes: bool
     network = instance.network
     tasks = [checked_task(task, k) for k, task in enumerate(instance.tasks)]
     if not with_notes:
-        tasks = [problem.without_notes(task) if task.attributes else task for task in tasks]
+        tasks = [problem.own.without_notes(task) if task.attributes else task for task in tasks]
     serving = serving_costs(instance)
     version = _first_format(problem, tasks)
     unit = instance.length_unit if version > 1 else ""
@@ -132,6 +132,7 @@ def problem_text(problem: Definition, with_matrix: bool = True, with_notes: bool
         "tip_time": instance.tip_time or None,
         "length_unit": unit or None,
         "fleet": [_vehicle_record(vehicle) for vehicle in instance.fleet],
+        "notation": instance.notation._asdict() if version > 2 and any(instance.notation) else None,
         "former_types": list(instance.former_types) or None,
         "unlimited": instance.fleet_stated or None,
         "nodes": network.ids,

@@ -1,6 +1,7 @@
 """Chooses how many decimals each unit keeps, so that a problem's sums fit in 64 bits."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from typing import NamedTuple
@@ -21,7 +22,7 @@ from gpusolve.model.problem.definition import Definition, DepotPair
 from gpusolve.model.problem.instance import serving_costs
 from gpusolve.model.problem.tasks import Task
 from gpusolve.support.arrays import Integers
-from gpusolve.support.errors import fault, warn
+from gpusolve.support.errors import InputError, fault, unknown, warn
 from gpusolve.support.scaling import (
     FOREVER,
     SATURATED,
@@ -119,7 +120,7 @@ class Units:
 
     def worth(self, quantity: str) -> float:
         """One whole unit of a quantity, in the user's units."""
-        return 1 / 10 ** self.places((QUANTITIES | DERIVED)[quantity].unit)
+        return 1 / 10 ** self._decimals_of(quantity)
 
     @property
     def largest_term(self) -> float:
@@ -202,9 +203,10 @@ class Units:
             "load": sum(task.demand for task in problem.tasks),
             "tasks": len(problem.tasks),
         }
+        sizes |= {name: column.size for name, column in problem.own.columns.items()}
         self.formula_decimals = {}
         for slot, formula in problem.formulas.items():
-            size = max(size_of(formula.term, sizes), 1)
+            size = max(size_of(formula.term, defaultdict(lambda: usual.cost, sizes)), 1)
             fitting = math.log10(min(EXACT_TERM, self.largest_term) / min(size, UNLIMITED))
             wanted = decimals_of(formula.term, self._named_places())
             self.formula_decimals[slot] = max(min(wanted, FACTOR_DECIMALS, math.floor(fitting)), 0)
@@ -216,7 +218,25 @@ class Units:
 
     def _named_places(self) -> dict[str, int]:
         places = self._places()
-        return {each.name: places[each.unit] for each in (QUANTITIES | DERIVED).values()}
+        named = {each.name: places[each.unit] for each in (QUANTITIES | DERIVED).values()}
+        return named | {name: self._decimals_of(name) for name in self._problem.own.by_name}
+
+    def _decimals_of(self, quantity: str) -> int:
+        own = self._problem.own
+        if quantity not in own.by_name:
+            return self.places((QUANTITIES | DERIVED)[quantity].unit)
+        dimension = own.by_name[quantity].dimension
+        if not dimension:
+            return own.columns[quantity].decimals
+        factors = {name: own.columns[name].decimals for name in dimension.columns}
+        factors |= {"1": 0, "length": self.length, "load": self.load}
+        if dimension.unit is None and any(factors.values()):
+            cause = "say what it counts, as in unit='length', since this problem has decimals"
+            raise InputError(f"the dimension {quantity}: {cause}")
+        names = [name.strip() for name in (dimension.unit or "1").split("*")]
+        for name in set(names) - factors.keys():
+            raise unknown("unit", name, factors, f"the dimension {quantity}")
+        return sum(factors[name] for name in names)
 
     def _measure_decimals(self, name: str) -> int:
         if name in self.formula_decimals:

@@ -1,5 +1,7 @@
 """The dimensions. Each has a module here, and a header of the same name in kernels/dimensions."""
 
+from collections.abc import Collection
+
 from gpusolve.model.objectives.dimensions import (
     approaches,
     changes,
@@ -8,6 +10,7 @@ from gpusolve.model.objectives.dimensions import (
     formulas,
     latency,
     overlap,
+    own,
     priority,
     prizes,
     served,
@@ -30,5 +33,11 @@ DIMENSIONS = {
         approaches.DIMENSION,
         formulas.DIMENSION,
         changes.DIMENSION,
+        *own.DIMENSIONS,
     ]
 }
+
+
+def mask_of(dimensions: Collection[str]) -> int:
+    """A set of dimensions, as the kernels take it."""
+    return sum(1 << place for place, name in enumerate(DIMENSIONS) if name in dimensions)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Protocol, TypeAlias
 
 from gpusolve.model.objectives.declarations import Limit, Measure, Quantity
 
@@ -46,3 +46,16 @@ class Dimension:
     def provides(self, names: Collection[str]) -> bool:
         """Whether it has one of these quantities."""
         return any(quantity.name in names for quantity in self.rules)
+
+
+class UsersDimension(Protocol):
+    """What the model needs of a `gpusolve.Dimension`."""
+
+    name: str
+    source: str
+    unit: str | None
+    struct: str
+    columns: list[str]  # that it reads
+
+    def measure(self, route: Route) -> int:
+        """Its whole quantity for a route."""
