@@ -10,10 +10,10 @@ struct Probe : Kernel {
   i64 slot;
   i64 kind;
   i64 count;
-  Global<const i32> ways;  // their numbers
+  Global<const i32> ways;     // their numbers
   Global<const i64> lengths;  // [2][count + 1]: of the drive to each stop, and of one that skips it
-  Global<i64> found;  // the route's quantity, and then what each stop is said to add
-  i64 prices;         // whether those are wanted
+  Global<i64> found;          // the route's quantity, and then what each stop is said to add
+  i64 prices;                 // whether those are wanted
   FIELDS(tables, slot, kind, count, ways, lengths, found, prices)
 
   template <class Model>

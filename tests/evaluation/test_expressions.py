@@ -18,18 +18,7 @@ terms = st.recursive(
     st.sampled_from(["cost", "load", "tasks", "2", "0.5"]),
     lambda inner: st.builds(
         str.format,
-        st.sampled_from(
-            [
-                "({}+{})",
-                "({}-{})",
-                "min({},{})",
-                "max({},{})",
-                "abs({})",
-                "(-{})",
-                "sqrt(abs({}))",
-                "({}/(1+abs({})))",
-            ]
-        ),
+        st.sampled_from(FORMS),
         inner,
         inner,
     ),
