@@ -1,6 +1,7 @@
 """gpusolve study run, sbatch, status and report"""
 
 import re
+import textwrap
 from argparse import Namespace
 from collections import Counter
 from functools import cache
@@ -9,9 +10,9 @@ from pathlib import Path
 from gpusolve.backends.facts import GPUS, Facts
 from gpusolve.cli.display import printable, progress_bar, say, table
 from gpusolve.cli.launches import launches_text, planned_gpu
-from gpusolve.report.study_page import study_page, study_tables
-from gpusolve.study.analysis import effects
-from gpusolve.study.curves import plots
+from gpusolve.report.document.content import Cell, Paragraph, Table
+from gpusolve.report.document.writing import write
+from gpusolve.report.study.report import document_of
 from gpusolve.study.references import references_for
 from gpusolve.study.shards import shards_for
 from gpusolve.study.slurm import job_array, seconds_in
@@ -20,10 +21,12 @@ from gpusolve.study.study import Study
 from gpusolve.study.summary import MEASURED, summary_rows, write_rows, write_summary
 from gpusolve.study.workers import Workers, local_workers
 from gpusolve.support.errors import InputError
-from gpusolve.support.files import PathLike, write_atomically
+from gpusolve.support.files import PathLike, ensure_writable
 from gpusolve.support.validation import whole
 
 CAUSES_SHOWN = 5
+ROWS_SHOWN = 100  # of a report's table
+TEXT_WIDTH = 110
 USUAL_GPU = "a100"  # for a job that names no type that is known
 
 
@@ -144,21 +147,37 @@ def _status(arguments: Namespace) -> int:
 def _report(arguments: Namespace) -> int:
     store = Store(arguments.folder)
     rows = write_summary(store)
+    out = arguments.out or store.folder / "report.html"
+    ensure_writable(out)
     references = None
     if arguments.reference is not None:
         references = references_for(store, arguments.reference)
         rows = summary_rows(store, references)
         write_rows(store.folder / MEASURED, rows)
-    factors = store.plan().factors
-    found = effects(rows, factors, arguments.response)
-    tables = study_tables(rows, found, arguments.response, references)
-    for heading, titles, body in tables:
-        print(f"{heading}\n{table(titles, body, left=[0])}\n")
-    out = arguments.out or store.folder / "report.html"
-    name = store.folder.resolve().name
-    curves = plots(store, rows, factors, references)
-    write_atomically(out, study_page(name, rows, found, arguments.response, curves, references))
+    document = document_of(store, rows, arguments.response, references)
+    for block in document.blocks:
+        if isinstance(block, Table):
+            print(_table_text(block), end="\n\n")
+        elif isinstance(block, Paragraph):
+            print(textwrap.fill(block.text, TEXT_WIDTH), end="\n\n")
+    write(document, out)
     if references:
         print(f"each run's figures against its reference are in {store.folder / MEASURED}")
-    print(f"the page is {out}")
+    print(f"the report is {out}")
     return 0
+
+
+def _table_text(shown: Table) -> str:
+    def text(cell: Cell) -> str:
+        """Stars stand for bold type."""
+        own = f"*{cell.text}*" if cell.is_bold else cell.text
+        return own if cell.mark is None else f"{own} {cell.mark:1}"
+
+    rows = [list(map(text, row)) for row in shown.rows[:ROWS_SHOWN] + shown.totals]
+    lines = [
+        textwrap.fill(f"{shown.heading}. {shown.note}", TEXT_WIDTH),
+        table(shown.titles, rows, left=list(shown.left)),
+    ]
+    if len(shown.rows) > ROWS_SHOWN:
+        lines.append(f"The report has {len(shown.rows) - ROWS_SHOWN:,} more rows.")
+    return "\n".join(lines)

@@ -1,9 +1,11 @@
 """Matplotlib figures for papers and notebooks."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from gpusolve.model.problem.problem import Problem
 from gpusolve.model.result.result import Result
 from gpusolve.model.result.solution import Solution
 from gpusolve.model.result.walks import Step
@@ -15,6 +17,10 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 STREET_GREY = "#d0d4d9"
+MARKERS = "os^Dv<>p"  # which tell fronts apart in grey
+DOT_SIZE = 18
+SMALLEST_DOT = 0.5
+FEW_STOPS = 100
 
 
 def plot_front(*results: Result, axes: "Axes | None" = None) -> "Axes":
@@ -25,18 +31,18 @@ def plot_front(*results: Result, axes: "Axes | None" = None) -> "Axes":
     axes = axes or _new_axes()
     names = results[0].objectives
     shaded = len(names) > 2 and len(results) == 1
+    marks = []
     for k, result in enumerate(results):
         values = result.values
         upward = values[:, 1] if len(names) > 1 else [k] * len(values)
         colour = values[:, 2] if shaded else COLOURS[k % len(COLOURS)]
         label = result.settings.get("algorithm")
-        points = axes.scatter(values[:, 0], upward, c=colour, label=label)
+        marker = MARKERS[k % len(MARKERS)]
+        points = axes.scatter(values[:, 0], upward, c=colour, marker=marker, label=label)
+        marks.append(points)
         if shaded:
-            axes.figure.colorbar(points, label=names[2])
-    axes.set(xlabel=names[0], ylabel=names[1] if len(names) > 1 else "result")
-    if len(results) > 1:
-        axes.legend()
-    return axes
+            axes.figure.colorbar(points).set_label(names[2], parse_math=False)
+    return _labelled(axes, names[0], names[1] if len(names) > 1 else "result", marks, results)
 
 
 def plot_routes(solution: Solution, axes: "Axes | None" = None) -> "Axes":
@@ -49,23 +55,59 @@ def plot_routes(solution: Solution, axes: "Axes | None" = None) -> "Axes":
     _add_lines(axes, drawn.lines, STREET_GREY, 1, "-")
     passing_style = "-" if problem.network.direct else ":"
     for k, route in enumerate(solution.routes):
-        _add_route(axes, drawn, route.steps, COLOURS[k % len(COLOURS)], passing_style)
+        colour = COLOURS[k % len(COLOURS)]
+        _add_route(axes, drawn, route.steps, colour, passing_style, _dot_size(problem))
+    return _as_a_map(axes)
+
+
+def plot_convergence(*results: Result, objective: int = 0, axes: "Axes | None" = None) -> "Axes":
+    """Draw the least value of one objective, given by its place in the list, against time."""
+    axes = axes or _new_axes()
+    lines = []
+    for result in results:
+        history = np.array(result.history).reshape(-1, 2 + len(result.objectives))
+        label = result.settings.get("algorithm")
+        lines += axes.step(history[:, 0], history[:, 2 + objective], where="post", label=label)
+    return _labelled(axes, "seconds", f"least {results[0].objectives[objective]}", lines, results)
+
+
+def plot_problem(problem: Problem, axes: "Axes | None" = None) -> "Axes":
+    """Draw the streets in grey, what is to be served in colour, and the depots as squares."""
+    axes = axes or _new_axes()
+    drawn = drawing(problem.network)
+    ways = [task.ways[0] for task in problem.tasks]
+    served = [drawn.lines[way.arc // 2] for way in ways if way.arc is not None]
+    _add_lines(axes, drawn.lines, STREET_GREY, 1, "-")
+    _add_lines(axes, served, COLOURS[0], 1.5, "-")
+    stops = [way.tail for way in ways if way.arc is None]
+    axes.scatter(*drawn.places[stops].T, color=COLOURS[0], s=_dot_size(problem))
+    depots = list({pair.start for pair in problem.depot_pairs})
+    axes.scatter(*drawn.places[depots].T, color="black", marker="s", zorder=3)
+    return _as_a_map(axes)
+
+
+def _dot_size(problem: Problem) -> float:
+    """In square points. Many stops share the ink of a few."""
+    return max(DOT_SIZE * min(FEW_STOPS / max(len(problem.tasks), 1), 1), SMALLEST_DOT)
+
+
+def _as_a_map(axes: "Axes") -> "Axes":
     axes.autoscale_view()
     axes.set_aspect("equal")
     axes.set_axis_off()
     return axes
 
 
-def plot_convergence(*results: Result, objective: int = 0, axes: "Axes | None" = None) -> "Axes":
-    """Draw the least value of one objective, given by its place in the list, against time."""
-    axes = axes or _new_axes()
-    for result in results:
-        history = np.array(result.history).reshape(-1, 2 + len(result.objectives))
-        label = result.settings.get("algorithm")
-        axes.step(history[:, 0], history[:, 2 + objective], where="post", label=label)
-    axes.set(xlabel="seconds", ylabel=f"least {results[0].objectives[objective]}")
+def _labelled(
+    axes: "Axes", across: str, upward: str, marks: Sequence[object], results: Sequence[Result]
+) -> "Axes":
+    """Names stay text, though they have dollar signs or begin with an underscore."""
+    axes.set_xlabel(across, parse_math=False)
+    axes.set_ylabel(upward, parse_math=False)
     if len(results) > 1:
-        axes.legend()
+        names = [result.settings.get("algorithm", "") for result in results]
+        for text in axes.legend(marks, names).get_texts():
+            text.set_parse_math(False)
     return axes
 
 
@@ -79,7 +121,12 @@ def _add_lines(axes: "Axes", lines: list[Floats], colour: str, width: float, sty
 
 
 def _add_route(
-    axes: "Axes", drawn: Drawing, steps: list[Step], colour: str, passing_style: str
+    axes: "Axes",
+    drawn: Drawing,
+    steps: list[Step],
+    colour: str,
+    passing_style: str,
+    dot_size: float,
 ) -> None:
     def line(step: Step) -> Floats:
         if step.arc is None:
@@ -91,6 +138,6 @@ def _add_route(
     _add_lines(axes, list(map(line, passed)), colour, 1, passing_style)
     _add_lines(axes, list(map(line, served)), colour, 2.5, "-")
     stops = [step.tail for step in served if step.arc is None]
-    axes.scatter(*drawn.places[stops].T, color=colour, s=18)
+    axes.scatter(*drawn.places[stops].T, color=colour, s=dot_size)
     depots = [steps[0].tail, steps[-1].head]
     axes.scatter(*drawn.places[depots].T, color="black", marker="s", zorder=3)

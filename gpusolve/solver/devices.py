@@ -7,8 +7,8 @@ from gpusolve.backends.choice import choose, visible_gpu
 from gpusolve.backends.facts import Facts
 from gpusolve.engine.algorithm import Job
 from gpusolve.engine.planner import GPU_START_SECONDS, Demand, planned, seconds_of
-from gpusolve.engine.preparing import Preparer
-from gpusolve.support.errors import DeviceError, InputError, NoSolutionError
+from gpusolve.engine.preparing import Prepared, Preparer
+from gpusolve.support.errors import DeviceError
 
 
 def backend_for(jobs: Sequence[Job], device: str | Backend, threads: int | None) -> Backend:
@@ -56,14 +56,8 @@ def _gpu_if_sooner(jobs: Sequence[Job], cpu: Backend, threads: int | None) -> Ba
 
 def _demands(jobs: Sequence[Job], device: Facts) -> list[Demand]:
     """Of the jobs that can run there. Those that cannot are refused later."""
-    preparer = Preparer(device, len(jobs))
-    demands = []
-    for job in jobs:
-        try:
-            demands.append(preparer.prepared(job).demand)
-        except (InputError, NoSolutionError):
-            continue
-    return demands
+    runs = Preparer(device, len(jobs)).each(jobs)
+    return [run.demand for run in runs if isinstance(run, Prepared)]
 
 
 def _work(demands: Sequence[Demand]) -> float:

@@ -52,8 +52,46 @@ def lost(runs: Sequence[Run], error: BaseException) -> list[Outcome]:
     return [Outcome(run.name, None, f"its worker died: {error}") for run in runs]
 
 
+class Pools:
+    """A process or threads for each worker. They start when first needed, and last until they are
+    closed, which is through all the steps of a race."""
+
+    def __init__(self) -> None:
+        self._others = set(multiprocessing.active_children())
+        self._open: dict[tuple[bool, int], Executor] = {}
+
+    def of(self, worker: int, workers: Workers) -> Executor:
+        """Workers are numbered with the GPUs first."""
+        key = self._key(worker, workers)
+        if key not in self._open:
+            self._open[key] = _pool_for(worker, workers)
+        return self._open[key]
+
+    def drop(self, worker: int, workers: Workers) -> None:
+        """It gets a new process when it is next needed."""
+        if pool := self._open.pop(self._key(worker, workers), None):
+            pool.shutdown()
+
+    def terminate(self) -> None:
+        """Workers that are busy save their checkpoints."""
+        for child in set(multiprocessing.active_children()) - self._others:
+            child.terminate()
+        self.close()
+
+    def close(self) -> None:
+        """Waits for the workers to end."""
+        while self._open:
+            self._open.popitem()[1].shutdown(cancel_futures=True)
+
+    @staticmethod
+    def _key(worker: int, workers: Workers) -> tuple[bool, int]:
+        """One step may have GPUs and the next none, so the cores are counted by themselves."""
+        is_a_gpu = worker < len(workers.gpus)
+        return is_a_gpu, worker if is_a_gpu else worker - len(workers.gpus)
+
+
 def locally(
-    parcels: Mapping[str, bytes], queue: Queue, workers: Workers, checkpoints: str
+    parcels: Mapping[str, bytes], queue: Queue, workers: Workers, pools: Pools, checkpoints: str
 ) -> Outcomes:
     """Do the runs with a process for each worker. One that dies, or whose GPU fails, costs only the
     runs that it had."""
@@ -61,7 +99,7 @@ def locally(
         while runs := queue.for_a_core():
             yield perform(parcels, runs, workers.cores[0], checkpoints)
         return
-    with closing(_Crew(parcels, queue, workers, checkpoints)) as crew:
+    with closing(_Crew(parcels, queue, workers, pools, checkpoints)) as crew:
         crew.feed()
         finished: list[Outcome] = []
         while crew.is_busy or finished:
@@ -80,16 +118,20 @@ class _Crew:
     """The workers, by number with the GPUs first, and what each is doing."""
 
     def __init__(
-        self, parcels: Mapping[str, bytes], queue: Queue, workers: Workers, checkpoints: str
+        self,
+        parcels: Mapping[str, bytes],
+        queue: Queue,
+        workers: Workers,
+        pools: Pools,
+        checkpoints: str,
     ) -> None:
         self._parcels = parcels
         self._queue = queue
         self._workers = workers
         self._checkpoints = checkpoints
         self._devices = [*workers.gpus, *workers.cores]
-        self._others = set(multiprocessing.active_children())
         self._halt = Halt()
-        self._pools: dict[int, Executor] = {}
+        self._pools = pools
         self._running: dict[Future[list[Outcome]], tuple[int, list[Run]]] = {}
         self._idle = list(range(len(self._devices)))
         if len(workers.gpus) == 1 and queue.may_overlap:
@@ -120,7 +162,7 @@ class _Crew:
                 own = future.result()
             except BrokenExecutor as error:
                 own = lost(runs, error)
-                self._pools.pop(worker).shutdown()
+                self._pools.drop(worker, self._workers)
             for cause in [each.cause for each in own if each.is_the_devices][:1]:
                 self._retire(worker, cause)
             self._idle.append(worker)
@@ -129,13 +171,12 @@ class _Crew:
         return found
 
     def close(self) -> None:
-        """Workers that are still busy save their checkpoints."""
+        """Stops any workers that are still busy. The processes of failed GPUs are of no more use."""
         if self._running:
             self._halt.signal = signal.SIGTERM
-            for child in set(multiprocessing.active_children()) - self._others:
-                child.terminate()
-        for pool in self._pools.values():
-            pool.shutdown(cancel_futures=True)
+            self._pools.terminate()
+        for worker in self._failed:
+            self._pools.drop(worker, self._workers)
 
     def _taken_by(self, worker: int) -> list[Run]:
         if worker >= len(self._workers.gpus):
@@ -143,13 +184,18 @@ class _Crew:
         return [] if worker in self._failed else self._queue.for_a_gpu(bool(self._workers.cores))
 
     def _start(self, worker: int, runs: list[Run]) -> None:
-        if worker not in self._pools:
-            self._pools[worker] = _pool_for(worker, self._workers)
-        pool = self._pools[worker]
+        try:
+            future = self._submitted(worker, runs)
+        except BrokenExecutor:  # it died while it was idle
+            self._pools.drop(worker, self._workers)
+            future = self._submitted(worker, runs)
+        self._running[future] = worker, runs
+
+    def _submitted(self, worker: int, runs: list[Run]) -> Future[list[Outcome]]:
+        pool = self._pools.of(worker, self._workers)
         own = {run.instance: self._parcels[run.instance] for run in runs}
         halt = self._halt if isinstance(pool, ThreadPoolExecutor) else None
-        future = pool.submit(perform, own, runs, self._devices[worker], self._checkpoints, halt)
-        self._running[future] = worker, runs
+        return pool.submit(perform, own, runs, self._devices[worker], self._checkpoints, halt)
 
     def _retire(self, worker: int, cause: str) -> None:
         """Most of CUDA's errors last as long as the process, so that GPU would fail every wave."""

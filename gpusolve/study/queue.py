@@ -7,12 +7,11 @@ from itertools import groupby
 
 from gpusolve.backends.facts import Facts
 from gpusolve.engine.planner import ROUNDING, Demand, Wave, planned, seconds_of
-from gpusolve.engine.preparing import ON_THE_HOST, Preparer
+from gpusolve.engine.preparing import ON_THE_HOST, REFUSALS, Prepared, Preparer
 from gpusolve.population.sizing import USABLE_SHARE
 from gpusolve.study.parcel import Parcel
 from gpusolve.study.plan import Run, options_in, problem_of
 from gpusolve.study.work import backend_on, job_of, with_options
-from gpusolve.support.errors import InputError, NoSolutionError
 
 # How many times over a wave fills its GPU. The last turn of each launch leaves warps idle, but a
 # deeper wave keeps its results for longer.
@@ -39,16 +38,13 @@ def _on_one_problem(
     """Its tables are let go at the end, since the worker makes its own."""
     try:
         opened = with_options(parcels[runs[0].instance], options_in(runs[0].cell))
-    except (InputError, NoSolutionError):
+    except REFUSALS:
         return [None] * len(runs)
-    preparer = Preparer(device)
-    demands: list[Demand | None] = []
-    for run in runs:
-        try:
-            demand = preparer.prepared(job_of(run, opened, backend_on("cpu"))).demand
-            demands.append(demand._replace(tables=problem_of(run)))
-        except (InputError, NoSolutionError):
-            demands.append(None)
+    jobs = [job_of(run, opened, backend_on("cpu")) for run in runs]
+    demands = [
+        each.demand._replace(tables=problem_of(runs[0])) if isinstance(each, Prepared) else None
+        for each in Preparer(device).each(jobs)
+    ]
     opened[1].problem.cache.clear()
     return demands
 

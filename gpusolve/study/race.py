@@ -13,7 +13,7 @@ from dataclasses import replace
 import numpy as np
 
 from gpusolve.study import indicators
-from gpusolve.study.analysis import SIGNIFICANCE
+from gpusolve.study.analysis.significance import SIGNIFICANCE
 from gpusolve.study.plan import Plan, Run
 from gpusolve.study.proposals import Proposer
 from gpusolve.support.arrays import Floats

@@ -17,7 +17,7 @@ from gpusolve.model.result.solution import Number
 from gpusolve.stored.settings import upgrade_study
 from gpusolve.stored.studies import EarlierStudy
 from gpusolve.study.own import CODE
-from gpusolve.study.plan import UNREAD, Plan, Run, options_in
+from gpusolve.study.plan import BUDGETS, UNREAD, Plan, Run, options_in
 from gpusolve.support.arrays import HostArray
 from gpusolve.support.errors import InputError, fault, warn
 from gpusolve.support.files import PathLike, read_bytes, write_atomically
@@ -32,22 +32,32 @@ RESULT_TAIL = b"\n]}\n"
 
 
 class Digest(NamedTuple):
-    """What the summary needs of a finished run."""
+    """What the summary and the report need of a finished run."""
 
     values: HostArray
     seconds: float | None
     generations: int | None
+    evaluations: int | None
     objectives: list[str]
     history: HostArray  # rows of seconds, and the first objective's least value by then
     bound: Sequence[Number] | None
+    version: str | None  # of gpusolve
+    machine: str | None
 
     @staticmethod
     def of(result: Result) -> "Digest":
         """The digest of a result."""
         history = np.array([[row[0], row[2]] for row in result.history], float).reshape(-1, 2)
-        generations = result.settings.get("generations")
         return Digest(
-            result.values, result.seconds, generations, result.objectives, history, result.bound
+            values=result.values,
+            seconds=result.seconds,
+            generations=result.settings.get("generations"),
+            evaluations=result.settings.get("evaluations"),
+            objectives=result.objectives,
+            history=history,
+            bound=result.bound,
+            version=result.settings.get("version"),
+            machine=result.settings.get("machine"),
         )
 
 
@@ -240,5 +250,5 @@ def _same_race(stored: Plan, plan: Plan) -> bool:
 def _shared_by(plan: Plan) -> Record:
     """What does not vary between a plan's cells, of the budget and the algorithm."""
     cell = next(iter(plan.cells.values()), {})
-    names = ["generations", "time"] + ["algorithm", CODE] * ("algorithm" not in plan.factors)
+    names = [*BUDGETS] + ["algorithm", CODE] * ("algorithm" not in plan.factors)
     return {name: cell.get(name) for name in names if name not in plan.factors}

@@ -17,7 +17,7 @@ from gpusolve.io.text import Source
 from gpusolve.stored.studies import EarlierStudy
 from gpusolve.study.cluster import on_cluster
 from gpusolve.study.description import planned
-from gpusolve.study.local import Outcomes, locally
+from gpusolve.study.local import Outcomes, Pools, locally
 from gpusolve.study.plan import Plan, Run
 from gpusolve.study.pooling import Pooled, pool
 from gpusolve.study.queue import Queue
@@ -29,6 +29,7 @@ from gpusolve.study.workers import Workers, local_workers, queued
 from gpusolve.support.arrays import Floats
 from gpusolve.support.errors import DeviceError, InputError, counted, fault, optional, warn
 from gpusolve.support.files import PathLike, write_atomically
+from gpusolve.support.notebooks import NotebookBar, Shown, in_a_notebook
 from gpusolve.support.records import Json, Record
 from gpusolve.support.validation import whole
 
@@ -59,7 +60,7 @@ def _parsed(source: Source) -> Record:
     raise InputError("is nested too deeply")
 
 
-class Study:
+class Study(Shown):
     """Many runs: every instance with every combination of settings and every seed.
 
     Args:
@@ -73,6 +74,7 @@ class Study:
         self, *, base: PathLike = ".", continuing: PathLike | None = None, **description: object
     ) -> None:
         self._planned = partial(planned, description, Path(base))
+        self._folder: Path | None = None  # that it was last run in, which a notebook then shows
         self._adopt(Store(continuing).earlier_study() if continuing else None)
 
     def _store(self, out: PathLike) -> Store:
@@ -114,6 +116,10 @@ class Study:
     def __len__(self) -> int:
         return self._size
 
+    def __repr__(self) -> str:
+        instances = counted(len(self._plan.instances), "instance")
+        return f"<Study: {'up to ' * bool(self._race)}{counted(len(self), 'run')} on {instances}>"
+
     def estimate(
         self, out: PathLike, shard: tuple[int, int] = (0, 1), device: str = "auto"
     ) -> tuple[int, float]:
@@ -145,7 +151,8 @@ class Study:
             workers: The number of local workers, by default as many as there are cores. Each GPU
                 has one, and the others take a core each.
             device: `cpu`, `cuda`, or `auto`, which takes the GPUs if they should finish first.
-            progress: A function that is told how many runs are done, and of how many.
+            progress: A function that is told how many runs are done, and of how many. Without one,
+                a notebook shows a bar.
             announce: A function that is told which local devices work, and why.
 
         Returns:
@@ -161,10 +168,17 @@ class Study:
         store.ensure_continues(self._plan, races=bool(self._race))
         failures: dict[str, str] = {}
         counter = counting(1)
+        count = len(self) if self._race else len(missing)
+        pools = Pools()
+        bar = NotebookBar()
+        self._folder = store.folder.absolute()
 
         def tell() -> None:
+            done = next(counter)
             if progress:
-                progress(next(counter), len(self) if self._race else len(missing))
+                progress(done, count)
+            elif in_a_notebook():
+                bar.show(done / count, f"{done:,} of {count:,} runs")
 
         def do(plan: Plan, runs: list[Run]) -> None:
             store.begin(plan, self._earlier)
@@ -180,14 +194,15 @@ class Study:
                 chosen, queue = queued(runs, self._parcels, at_hand, may_choose=device == "auto")
                 if announce:
                     announce(str(chosen))
-                outcomes = locally(pickled, queue, chosen, str(store.folder / "checkpoints"))
+                outcomes = locally(pickled, queue, chosen, pools, str(store.folder / "checkpoints"))
             failures.update(_stored(outcomes, store, tell))
 
         try:
-            if self._race:
-                self._run_race(store, do)
-            else:
-                do(self._plan, missing)
+            with closing(pools), closing(bar):
+                if self._race:
+                    self._run_race(store, do)
+                else:
+                    do(self._plan, missing)
         except (InputError, DeviceError):
             with suppress(InputError):
                 write_summary(store)

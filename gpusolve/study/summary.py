@@ -30,7 +30,8 @@ def summary_rows(store: Store, references: References | None = None) -> list[Row
     given = _given_columns(plan)
     least = [f"least_{name}" for name in plan.objectives]
     bounds = [f"bound_{name}" for name in plan.objectives if "bound" in given]
-    measured = ["seconds", "generations_run", "solutions", *least, *bounds, *INDICATORS, "cause"]
+    spent = ["seconds", "generations_run", "evaluations_run"]
+    measured = [*spent, "solutions", *least, *bounds, *INDICATORS, "cause"]
     blank = dict.fromkeys([*measured, *(AGAINST_REFERENCE if references else ())])
     rows = []
     for _, runs in groupby(plan.runs(), lambda run: run.instance):
@@ -45,7 +46,7 @@ def summary_rows(store: Store, references: References | None = None) -> list[Row
                 own = [f"least_{name}" for name in digest.objectives]
                 row.update(zip(own, digest.values.min(axis=0).tolist(), strict=True))
                 row.update(status="finished", seconds=digest.seconds, solutions=len(digest.values))
-                row["generations_run"] = digest.generations
+                row.update(generations_run=digest.generations, evaluations_run=digest.evaluations)
                 if bounds and digest.bound:
                     own = [f"bound_{name}" for name in digest.objectives]
                     row.update(zip(own, digest.bound, strict=True))

@@ -28,6 +28,7 @@ from gpusolve.study.parcel import Parcel
 from gpusolve.study.plan import GENERAL, OPTIONS, Run, options_in, problem_of
 from gpusolve.study.store import Digest
 from gpusolve.support.errors import DeviceError
+from gpusolve.support.machine import machine_text
 
 Device = str | Backend
 Opened = tuple[Parcel, Subproblem]
@@ -173,6 +174,8 @@ def _outcome(ready: _Ready, end: End) -> Outcome:
         result = ready.subproblem.whole(end)
         if ready.bounded:
             result = with_bounds(result, ready.bounded.bounds[0], ready.bounded.seconds)
+        # The report may be made on another machine.
+        result.settings["machine"] = f"{ready.prepared.job.backend.description}; {machine_text()}"
         counts = result.front and not result.unsearched
         # Only walks along streets need the problem, and a study has many small results.
         text = (

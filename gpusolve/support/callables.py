@@ -12,6 +12,7 @@ import numpy as np
 from gpusolve.support.revisions import revised
 from gpusolve.support.sources import rested_on
 
+PROMPT = "__main__"  # the module of what a notebook defines
 _PLAIN = (type(None), bool, int, float, complex, str, bytes, np.generic)
 _BY_VALUE = (*_PLAIN, tuple, FunctionType, partial)
 
@@ -28,7 +29,8 @@ def fingerprint_of(function: object) -> str:
     constants that the code names. Comments and line numbers do not count.
 
     Runs may change the lists and objects that it names, so those count by the source that defines
-    them. So do classes, and the user's other modules.
+    them. So do classes, and the user's other modules. A notebook has no such source, and its cells
+    may run in any order, so there they count by what they hold now.
     """
     return hashlib.sha256(repr(list(_parts(function, set()))).encode()).hexdigest()[:16]
 
@@ -72,15 +74,20 @@ def _settled(holder: object) -> list[tuple[str, object]]:
 
 
 @revised
-def class_source(holder: object) -> list[str]:
+def class_source(holder: object) -> list[object]:
     """One method may call the others. A class with only one needs no more than its code."""
     kind = type(holder)
     methods = [
         x for own in kind.__mro__ for x, y in vars(own).items() if isinstance(y, FunctionType)
     ]
-    if len(set(methods) - {"__init__"}) < 2 or kind.__module__ not in sys.modules:
+    if kind.__module__ not in sys.modules:
         return []
-    return rested_on(vars(sys.modules[kind.__module__]), {kind.__name__}, set())
+    namespace = vars(sys.modules[kind.__module__])
+    if _is_a_notebook(namespace):
+        return list(_held([holder]))
+    if len(set(methods) - {"__init__"}) < 2:
+        return []
+    return [*rested_on(namespace, {kind.__name__}, set())]
 
 
 def _named_by(function: FunctionType) -> list[object]:
@@ -95,7 +102,7 @@ def _named_by(function: FunctionType) -> list[object]:
 
 
 @revised
-def source_behind(function: FunctionType) -> list[str]:
+def source_behind(function: FunctionType) -> list[object]:
     """That of all which it names and `_named_by` leaves out."""
 
     def counts_by_value(value: object) -> bool:
@@ -104,7 +111,65 @@ def source_behind(function: FunctionType) -> list[str]:
     namespace = function.__globals__
     loaded = _operands(function.__code__, "LOAD_GLOBAL")
     names = {name for name in loaded if not counts_by_value(namespace.get(name))}
-    return rested_on(namespace, names, _operands(function.__code__, "IMPORT_NAME"))
+    source = rested_on(namespace, names, _operands(function.__code__, "IMPORT_NAME"))
+    if not _is_a_notebook(namespace):
+        return [*source]
+    return [*source, *_held([namespace.get(name) for name in sorted(names)])]
+
+
+def _is_a_notebook(namespace: Mapping[str, object]) -> bool:
+    """Or any other prompt."""
+    return namespace.get("__name__") == PROMPT and "__file__" not in namespace
+
+
+def _held(waiting: list[object]) -> Iterator[object]:
+    """All that a notebook's values hold. Each is looked into once, however they refer to each other."""
+    seen = {}
+    while waiting:
+        value = waiting.pop()
+        if (inner := _inside(value)) is None:
+            yield name_of(value) if callable(value) else value
+        elif id(value) not in seen:
+            seen[id(value)] = value  # which keeps its id from being used again
+            yield len(inner)
+            waiting += inner
+
+
+def _inside(value: object) -> list[object] | None:
+    """None unless it is a container, or a function, a class or an object of the notebook's own."""
+    match value:
+        case Mapping():
+            return [*value.keys(), *value.values()]
+        case list() | tuple():
+            return list(value)
+        case partial():
+            return [value.func, value.args, value.keywords]
+        case MethodType():
+            return [value.__func__, value.__self__]
+        case staticmethod() | classmethod():
+            return [value.__func__]
+        case property():
+            return [value.fget]
+        case FunctionType() if value.__module__ == PROMPT:
+            code = value.__code__
+            names = _operands(code, "LOAD_GLOBAL")
+            named = [value.__globals__.get(name) for name in sorted(names)]
+            helpers = rested_on(value.__globals__, names, _operands(code, "IMPORT_NAME"))
+            return [
+                code,
+                value.__defaults__,
+                value.__kwdefaults__,
+                *_named_by(value),
+                *named,
+                *helpers,
+            ]
+        case type() if value.__module__ == PROMPT:
+            # Pickling adds special names to a class, so of those only the methods count.
+            own = {x: y for x, y in vars(value).items() if callable(y) or not x.startswith("__")}
+            return [*value.__bases__, own]
+        case _ if type(value).__module__ == PROMPT:
+            return [type(value), getattr(value, "__dict__", None)]
+    return None
 
 
 def _operands(code: CodeType, operation: str) -> set[str]:

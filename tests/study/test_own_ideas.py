@@ -1,6 +1,8 @@
 """Studies of problem options, of one's own algorithms, and races."""
 
 import json
+import multiprocessing
+import os
 import shutil
 import subprocess
 from functools import partial
@@ -8,12 +10,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from samples import DATA, INSTANCES, ROOT, fronts
+from samples import DATA, INSTANCES, ROOT, fronts, wait_for
 
 from gpusolve import InputError, Result, Study, read, solve
-from gpusolve.solver import waves
+from gpusolve.report import study_report
 from gpusolve.study import cluster
-from gpusolve.study.curves import median_attainment
 from gpusolve.study.slurm import seconds_in
 from gpusolve.support.errors import Notice
 
@@ -59,8 +60,29 @@ def test_a_race_is_the_same_on_any_workers_and_resumes(cli, race):
     assert names("one") == names("two")
     assert Path("one/best.json").read_text() == Path("two/best.json").read_text()
     assert set(Study.summary("two")["status"]) == {"finished"}
-    assert cli("study", "report", "two").status == 0
+    assert study_report("two").blocks[0].text.startswith("The race was won by rate=1, decoder=")
     cli("study", "run", race, "--out", "two", "--shard", "0/2").refused("cannot be sharded")
+
+
+def test_a_races_workers_last_through_its_steps_and_a_dead_one_is_replaced(tmp_path):
+    def breed(parents, now, *, rate=0.5):
+        (tmp_path / f"{os.getpid()}.pid").touch()
+        return parents.mutate("swap", rate)
+
+    def kill_once(_):
+        steps.append(multiprocessing.active_children())
+        if len(steps) == 2:
+            steps[1][0].kill()
+            wait_for(lambda: not Path(f"/proc/{steps[1][0].pid}").exists())
+
+    steps = []
+    factors = {"rate": {"min": 0.1, "max": 0.9}}
+    race = Study(
+        instances=MIXED, algorithm=breed, generations=1, design="race", budget=40, factors=factors
+    )
+    assert race.run(tmp_path / "out", workers=2, device="cpu", announce=kill_once) == {}
+    assert len(steps) > 2 and len(list(tmp_path.glob("*.pid"))) == 3
+    assert not set(steps[-1]) & set(multiprocessing.active_children())
 
 
 def test_the_stored_race_still_opens():
@@ -105,34 +127,18 @@ def test_an_edited_module_is_another_study(cli, race):
 
 
 def test_a_different_study_cannot_take_a_folder_over(tmp_path):
-    described = {"instances": [MIXED], "generations": 1, "factors": {"heat": [1, 2]}}
+    described = {
+        "instances": [MIXED],
+        "generations": 1,
+        "population": 2,
+        "factors": {"heat": [1, 2]},
+    }
     Study(**described).run(tmp_path, workers=1)
     for change in {"generations": 2}, {"objectives": "cost"}, {"factors": {"steps": [10]}}:
         with pytest.raises(InputError, match="a different study"):
             Study(**described | change).run(tmp_path, workers=1)
     with pytest.warns(Notice, match="1 finished runs .* no longer"):
         Study(**described | {"factors": {"heat": [1, 3]}}).run(tmp_path, workers=1)
-
-
-def test_the_report_shows_failed_runs(cli, monkeypatch):
-    results = waves.batch_results
-
-    def failing(runs, spent):
-        job = runs[0].job
-        return 1 / 0 if (job.seed, job.settings["heat"]) == (2, 1) else results(runs, spent)
-
-    monkeypatch.setattr(waves, "batch_results", failing)
-    Study(instances=[MIXED], generations=1, seeds=3, factors={"heat": [1, 2]}).run("out", workers=1)
-    text = cli("study", "report", "out").out
-    assert "1 run failed" in text
-    assert "ZeroDivisionError" in text
-    assert "are not separated" in text
-    assert all(words in Path("out/report.html").read_text() for words in ("Anytime", "attain"))
-
-
-def test_the_median_attainment_of_three_fronts():
-    fronts = [np.array(each, float) for each in ([[1, 5], [4, 1]], [[2, 4]], [[3, 6], [5, 2]])]
-    assert median_attainment(fronts).tolist() == [[2, 5], [4, 4], [5, 2]]
 
 
 def test_sbatch_refuses_what_slurm_could_not_do(cli, race):
@@ -170,9 +176,10 @@ def test_a_job_requeues_only_itself_and_only_if_it_moved_on(cli, race, moves_on)
 @pytest.mark.slow
 def test_dask_without_workers_or_with_its_scheduler_gone(tmp_path, monkeypatch):
     distributed = pytest.importorskip("distributed")
-    monkeypatch.setattr(cluster, "WORKER_SECONDS", 1)
+    monkeypatch.setattr(cluster, "WORKER_SECONDS", 0.1)
+    monkeypatch.setattr(cluster, "LOOK_SECONDS", 0.1)
     monkeypatch.setattr(cluster, "CONNECT_SECONDS", 3)
-    study = Study(instances=[MIXED], generations=1, seeds=40)
+    study = Study(instances=[MIXED], generations=1, population=2, seeds=40)
     options = {"processes": False, "protocol": "tcp", "dashboard_address": None}
     with distributed.LocalCluster(
         n_workers=0, threads_per_worker=1, host="127.0.0.1", **options

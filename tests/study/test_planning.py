@@ -131,7 +131,7 @@ def test_runs_with_other_steps_share_a_batch():
     assert [len(wave.batches) for wave in queue_of(study).waves] == [1]
 
 
-def test_a_bad_instance_fails_its_own_runs_only(cli):
+def test_a_bad_instance_fails_its_own_runs_only(cli, undrawn):
     for number, problem in enumerate(points(2)):
         problem.save(f"good-{number}.json")
     Problem.from_coordinates([(0, 0), (9, 0)], windows=[(0, 99), (0, 1)], objectives="cost").save(

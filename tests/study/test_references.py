@@ -12,12 +12,11 @@ from samples import INSTANCES, ROOT
 from gpusolve import InputError, Result, Study, read
 from gpusolve.io.tables.front_table import read_front_table
 from gpusolve.io.text import Source
-from gpusolve.study.curves import plots
-from gpusolve.study.references import references_for
-from gpusolve.study.store import Store
-from gpusolve.study.summary import summary_rows
+from gpusolve.report import study_report
+from gpusolve.report.document.content import Figure
 
 SHORT = {"generations": 1, "population": 2, "seeds": 2, "objectives": "cost,longest"}
+pytestmark = pytest.mark.usefixtures("undrawn")
 
 
 @pytest.fixture
@@ -127,7 +126,7 @@ def test_the_indicators_are_those_of_their_definitions(cli, objectives):
     assert list(summary.loc[name, list(expected)]) == [1, 0, 0, 0, 0]
     beating = summary.index[summary["new_points"] > 0]
     report = cli("study", "report", "out", "--reference", f"out/runs/{name}.json").out
-    listed = report.split("beat the reference")[1].split("Main effects")[0]
+    listed = report.split("beat the reference")[1].split("Recommended")[0]
     assert [run for run in fronts if run in listed] == list(beating) != []
 
 
@@ -211,7 +210,14 @@ def test_the_curves_are_drawn_against_the_reference(cli):
     (run,) = Path("out/runs").iterdir()
     half = points(run)[0][0] / 2
     Path("mixed.csv").write_text(f"cost,longest\n{half},9\n{3 * half},2\n")
-    store = Store("out")
-    anytime, attainment = plots(store, summary_rows(store), [], references_for(store, "mixed.csv"))
-    assert anytime.curves[0].y[-1] == pytest.approx(100)
-    assert attainment.curves[-1] == ("reference", [half, 3 * half], [9, 2])
+    figures = {
+        x.name: x
+        for x in study_report("out", reference="mixed.csv").blocks
+        if isinstance(x, Figure)
+    }
+    (anytime,) = figures["anytime"].draw.args[0].values()
+    assert anytime[1][-1, 1] == pytest.approx(100)
+    assert figures["attainment-1"].draw.args[0]["reference"][1].tolist() == [
+        [half, 9],
+        [3 * half, 2],
+    ]

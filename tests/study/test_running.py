@@ -1,5 +1,6 @@
 import csv
 import json
+import multiprocessing
 import os
 import shlex
 import shutil
@@ -10,15 +11,20 @@ from pathlib import Path
 
 import pytest
 from emulator.device import Emulator
-from samples import COMMAND, DATA, INSTANCES, ROOT, wait_for
+from samples import DATA, INSTANCES, ROOT, wait_for
 
 from gpusolve import Study
+from gpusolve.cli import main
+from gpusolve.engine import loop
 from gpusolve.solver import waves
 
 STUDY = """instances = ["*/*.json"]
 objectives = ["cost", "longest"]
-generations = 6
+generations = 3
+population = 2
 seeds = 3
+[settings]
+steps = 20
 [factors]
 algorithm = ["anneal", "mosa"]
 temperature = [1, 100]
@@ -63,17 +69,31 @@ def assert_complete(folder, left_alone):
     assert [row["status"] for row in summary(folder) if row["hypervolume"]] == ["finished"] * RUNS
 
 
-@pytest.mark.slow
+def forked(function, *arguments, **keywords):
+    """A process of its own, which need not import everything again."""
+    job = multiprocessing.get_context("fork").Process(
+        target=function, args=arguments, kwargs=keywords
+    )
+    job.start()
+    return job
+
+
+def running(*arguments):
+    return forked(lambda: sys.exit(main(["study", "run", *map(str, arguments), "--device=cpu"])))
+
+
+def status_of(job):
+    job.join(100)
+    return job.exitcode
+
+
 def test_shards_and_two_jobs_on_one_shard(cli, study, left_alone):
     assert (
         f"{RUNS} runs, of which {RUNS}"
         in cli("study", "run", study, "--out", "out", "--dry-run").out
     )
-    jobs = [
-        subprocess.Popen([*COMMAND, "study", "run", study, "--out", "out", "--shard", "1/2"])
-        for _ in range(2)
-    ]
-    assert [job.wait(200) for job in jobs] == [0, 0]
+    jobs = [running(study, "--out", "out", "--shard", "1/2") for _ in range(2)]
+    assert list(map(status_of, jobs)) == [0, 0]
     assert "9 finished, 0 failed, 0 damaged, 9 missing" in cli("study", "status", "out").out
     assert cli("study", "run", study, "--out", "out", "--shard", "0/2", "--workers", 1).status == 0
     assert_complete("out", left_alone)
@@ -84,37 +104,29 @@ def test_shards_and_two_jobs_on_one_shard(cli, study, left_alone):
     assert Study.summary("out").shape[0] == RUNS
 
 
-@pytest.mark.slow
 def test_killed_and_resumed(cli, study, left_alone):
-    job = subprocess.Popen([*COMMAND, "study", "run", study, "--out", "out", "--workers", "2"])
-    wait_for(lambda: found("out"))
-    job.kill(), job.wait()
+    def die(done, _):
+        if done == 3:
+            os.kill(os.getpid(), signal.SIGKILL)
+
+    job = forked(Study.load(study).run, "out", workers=2, device="cpu", progress=die)
+    assert (status_of(job), len(found("out"))) == (-signal.SIGKILL, 3)
     assert cli("study", "run", study, "--out", "out", "--workers", 1).status == 0
     assert_complete("out", left_alone)
 
 
 @pytest.mark.parametrize("workers", ["1", "2"])
-@pytest.mark.slow
-def test_long_runs_save_on_sigterm(tmp_path, workers):
+def test_long_runs_save_on_sigterm(tmp_path, workers, monkeypatch):
+    monkeypatch.setattr(loop, "SAVE_EVERY", 0.05)
+    monkeypatch.setattr(loop, "WORK_PER_SAVE", 1)
     (tmp_path / "s.toml").write_text(
         f"instances = '{INSTANCES}/mixed.json'\ngenerations = 1000000\nseeds = 2"
     )
-    job = subprocess.Popen(
-        [
-            *COMMAND,
-            "study",
-            "run",
-            tmp_path / "s.toml",
-            "--out",
-            tmp_path / "out",
-            "--workers",
-            workers,
-        ]
-    )
+    job = running(tmp_path / "s.toml", "--out", tmp_path / "out", "--workers", workers)
     try:
         wait_for(lambda: list(tmp_path.glob("out/checkpoints/*.npz")))
-        job.send_signal(signal.SIGTERM)
-        assert (job.wait(60), found(tmp_path / "out")) == (143, {})
+        job.terminate()
+        assert (status_of(job), found(tmp_path / "out")) == (143, {})
     finally:
         job.kill()
 
@@ -206,38 +218,29 @@ def test_the_stored_sample_still_opens(cli):
 
 
 @pytest.mark.slow
-def test_on_dask_with_a_worker_killed(cli, study, left_alone, tmp_path):
-    dask = [sys.executable, "-m", "dask"]
-    listing = tmp_path / "scheduler.json"
-    quiet = (
-        "--host",
-        "127.0.0.1",
-        "--no-dashboard",
-        "--dashboard-address",
-        "127.0.0.1:0",
-        "--scheduler-file",
-        listing,
-    )
-    processes = [subprocess.Popen([*dask, "scheduler", "--port", "0", *quiet])]
-    try:
-        processes += [
-            subprocess.Popen([*dask, "worker", "--nthreads", "1", "--no-nanny", *quiet], cwd="/")
-            for _ in range(2)
-        ]
-        import distributed
+def test_on_dask_with_a_worker_killed(cli, study, left_alone):
+    """The first worker is a program in another folder. It dies with the only copy of the problems."""
+    import distributed
 
-        with distributed.Client(scheduler_file=str(listing)) as client:
-            client.wait_for_workers(2, timeout=120)
-            address = client.scheduler.address
-        assert (
-            Study.load(study).run(
-                "out", scheduler=address, progress=lambda done, _: done == 3 and processes[1].kill()
-            )
-            == {}
+    local = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": None}
+    with distributed.LocalCluster(
+        n_workers=0, threads_per_worker=1, processes=False, **local
+    ) as own:
+        address = own.scheduler_address
+        flags = "--nthreads=1 --no-nanny --host=127.0.0.1 --no-dashboard --dashboard-address=127.0.0.1:0"
+        worker = subprocess.Popen(
+            [sys.executable, "-m", "dask", "worker", address, *flags.split()], cwd="/"
         )
-    finally:
-        for process in processes:
-            process.kill(), process.wait()
+
+        def replace_it(done, _):
+            if done == 3:
+                worker.kill(), own.scale(1)
+
+        try:
+            own.wait_for_workers(1, timeout=120)
+            assert Study.load(study).run("out", scheduler=address, progress=replace_it) == {}
+        finally:
+            worker.kill(), worker.wait()
     assert_complete("out", left_alone)
 
 
@@ -270,30 +273,19 @@ def test_job_scripts_take_options_and_keep_names_as_text(cli, study):
         subprocess.run(["bash", "-n", path], check=True)
 
 
-@pytest.mark.skipif(
-    not shutil.which("slurmctld") or os.geteuid() != 0, reason="needs SLURM's daemons, and root"
-)
-@pytest.mark.slow
-def test_as_a_slurm_job_array(cli, study, left_alone, tmp_path):
-    (tmp_path / "array.sh").write_text(
-        cli("study", "sbatch", study, "--out", "out", "--shards", 3).out
-    )
-    subprocess.run(
-        [ROOT / "scripts" / "with-slurm", "sbatch", "--wait", "array.sh"], check=True, timeout=300
-    )
-    assert_complete("out", left_alone)
-    assert not list(tmp_path.rglob("x"))
-
-
-REQUEUEING = """
+ON_SLURM = """
+drain() { until [ -z "$(squeue --noheader)" ]; do sleep 0.1; done; }
 job=$(sbatch --parsable array.sh)
-until [ "$(ls out/checkpoints/*.npz 2>/dev/null | wc -l)" = 2 ]; do sleep 0.2; done
+drain
+scontrol show job "$job" | grep -Eo 'JobState=\\w+'
+job=$(sbatch --parsable long.sh)
+until [ "$(ls long/checkpoints/*.npz 2>/dev/null | wc -l)" = 2 ]; do sleep 0.1; done
 # The last task of an array has the array's own id.
 scancel --batch --signal=USR1 "${job}_1"
-until scontrol show job "${job}_1" | grep -q Restarts=1; do sleep 0.2; done
+until scontrol show job "${job}_1" | grep -q Restarts=1; do sleep 0.1; done
 scontrol show job "${job}_0" | grep -Eo 'JobState=\\w+|Restarts=\\w+'
 scancel "$job"
-until [ -z "$(squeue --noheader)" ]; do sleep 0.2; done
+drain
 """
 
 
@@ -301,12 +293,13 @@ until [ -z "$(squeue --noheader)" ]; do sleep 0.2; done
     not shutil.which("slurmctld") or os.geteuid() != 0, reason="needs SLURM's daemons, and root"
 )
 @pytest.mark.slow
-def test_on_slurm_a_warned_task_requeues_itself_alone(cli):
+def test_as_slurm_job_arrays_of_which_a_warned_task_requeues_itself_alone(cli, study, left_alone):
     shutil.copy(INSTANCES / "mixed.json", ".")
     Path("long.toml").write_text('instances = ["mixed.json"]\ngenerations = 10000000\nseeds = 2')
-    Path("array.sh").write_text(
-        cli("study", "sbatch", "long.toml", "--out", "out", "--shards", 2).out
-    )
-    command = [ROOT / "scripts" / "with-slurm", "timeout", "60", "bash", "-c", REQUEUEING]
+    for script, source, out in ("array.sh", study, "out"), ("long.sh", "long.toml", "long"):
+        Path(script).write_text(cli("study", "sbatch", source, "--out", out, "--shards", 2).out)
+    command = [ROOT / "scripts" / "with-slurm", "timeout", "120", "bash", "-c", ON_SLURM]
     ran = subprocess.run(command, check=True, capture_output=True, text=True)
-    assert ran.stdout.split() == ["JobState=RUNNING", "Restarts=0"]
+    assert ran.stdout.split() == [*["JobState=COMPLETED"] * 2, "JobState=RUNNING", "Restarts=0"]
+    assert_complete("out", left_alone)
+    assert not list(Path().rglob("x"))

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpusolve.engine.settings import Value
+from gpusolve.study.analysis.significance import SIGNIFICANCE, friedman, holm
 from gpusolve.study.plan import OPTIONS
 from gpusolve.study.summary import INDICATORS, Row
 from gpusolve.support.arrays import Floats
@@ -15,7 +16,6 @@ from gpusolve.support.errors import InputError, unknown
 
 MOST_LEVELS = 8  # a sampled range with more is cut into bins
 BINS = 4
-SIGNIFICANCE = 0.05
 LARGER_IS_BETTER = ("hypervolume", "solutions")
 
 
@@ -42,7 +42,7 @@ class Effect(NamedTuple):
 def effects(rows: list[Row], factors: Sequence[str], response: str = "hypervolume") -> list[Effect]:
     """Each factor's effect on a column of the summary."""
     least = [name for name in rows[0] if name.startswith("least_")]
-    responses = [*INDICATORS, "seconds", "solutions", *least]
+    responses = [*INDICATORS, "seconds", "evaluations_run", "solutions", *least]
     if response not in responses:
         raise unknown("response", response, responses)
     done = [row for row in rows if row[response] is not None]
@@ -63,15 +63,6 @@ def signal_to_noise(values: Sequence[float], larger_is_better: bool) -> float:
     """Taguchi's ratio, in decibels. More is always better."""
     squares = np.maximum(np.square(values, dtype=float), 1e-12)
     return float(-10 * np.log10(np.mean(1 / squares if larger_is_better else squares)))
-
-
-def holm(p_values: Sequence[float]) -> list[float]:
-    """The p-values, corrected for being many."""
-    order = np.argsort(p_values)
-    scaled = np.take(p_values, order) * np.arange(len(order), 0, -1)
-    corrected = np.empty(len(p_values))
-    corrected[order] = np.maximum.accumulate(scaled)
-    return corrected.clip(max=1).tolist()
 
 
 def _effect(
@@ -109,7 +100,7 @@ def _effect(
         leaders=[levels[k] for k in (first, *tied)],
         blocks=len(table),
         left_out=planned_blocks - len(table),
-        friedman=_friedman(table),
+        friedman=friedman(table) if min(table.shape) > 1 else None,
         pairs=[(levels[a], levels[b], p) for a, b, p in pairs],
     )
 
@@ -151,17 +142,6 @@ def _block_table(
     whole = [key for key in _grouped(rows, block, response) if all(key in own for own in columns)]
     means = [[np.mean(own[key]) for own in columns] for key in whole]
     return np.array(means).reshape(len(whole), len(columns))
-
-
-def _friedman(table: Floats) -> float | None:
-    from scipy import stats
-
-    blocks, levels = table.shape
-    if blocks < 2 or levels < 3:
-        return None
-    if not np.ptp(table, axis=1).any():
-        return 1.0
-    return float(stats.friedmanchisquare(*table.T).pvalue)
 
 
 def _wilcoxon_pairs(table: Floats) -> list[tuple[int, int, float]]:

@@ -1,0 +1,1 @@
+"""What a study's runs show: comparisons, the factors' effects, and curves."""
