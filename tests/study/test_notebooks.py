@@ -85,7 +85,7 @@ def test_anything_shows_itself_and_names_stay_text(undrawn, monkeypatch):
     ]
     assert [each.count("<img") for each in shown] == [1, 1, 0, 0, 0]
     assert all(html.escape(problem.name) in each for each in shown[:3])
-    assert "no feasible solution" in shown[3] and "up to 9 runs" in shown[4]
+    assert html.escape(empty.notes[0]) in shown[3] and "up to 9 runs" in shown[4]
     monkeypatch.setattr(notebook, "find_spec", lambda name: None)
     plain = read(INSTANCES / "mixed.json")._repr_html_()
     assert "<table>" in plain and "<img" not in plain

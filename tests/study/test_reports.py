@@ -167,6 +167,7 @@ def assert_legible(figure):
     assert len(set(marks)) == len(marks)
 
 
+@pytest.mark.filterwarnings("ignore:Glyph")
 def test_long_names_fit_their_figures(awkward):
     figures = blocks_of(awkward, Figure)
     for name in "ranks", "boxes-1", "attainment-1":

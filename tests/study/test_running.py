@@ -175,7 +175,7 @@ def test_a_full_disk_loses_no_finished_run(cli, study, left_alone, monkeypatch):
         ("*/*.json", "*.dat", ["matches no file"]),
         ("*/*.json", "*.toml", ["column"]),
         ("[1, 100]", "[-1]", ["from 0"]),
-        ("seeds =", "seeds", ["line 4"]),
+        ("seeds =", "seeds", ["line 5"]),
     ],
 )
 def test_a_fault_stops_the_study_before_its_first_run(cli, study, old, new, words):

@@ -8,7 +8,6 @@ from gpusolve.report.study import charts
 from gpusolve.report.study.comparison import anytime_figure
 from gpusolve.report.study.findings import MOST_CURVES, Findings, levels_text, title_of
 from gpusolve.study.analysis.effects import Effect, by_level
-from gpusolve.study.plan import OPTIONS
 
 MOST_ROWS = 32  # of a figure, which must fit on a page
 
@@ -94,11 +93,7 @@ def _anytime_by(found: Findings, factor: str, number: int) -> Figure | None:
     runs = {run.row["run"]: run for run in found.finished if run.row[factor] is not None}
     levels = by_level([run.row for run in runs.values()], factor)
     groups = {levels_text({factor: x}): [runs[row["run"]] for row in levels[x]] for x in levels}
-    is_drawn_already = (
-        factor not in OPTIONS
-        and found.plan.factors == [factor]
-        and len(groups) == len(found.comparison.entrants)
-    )
+    is_drawn_already = found.plan.factors == [factor] and len(groups) == len(found.drawn)
     if is_drawn_already or len(groups) > MOST_CURVES:
         return None
     return anytime_figure(found, groups, f"anytime-{number}", f"Anytime curves by {factor}")
