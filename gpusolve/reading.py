@@ -144,7 +144,8 @@ def read_with_result(
         problem = made_from(replace(origin, rules=rules_of(stored.settings)))
         if problem.rules != RULES:
             warn_if_stricter(problem)
-    return problem, Result.load(result_path, problem)
+    result = Result.load(result_path, problem)
+    return result._as_solved(problem), result
 
 
 def _todays_or_copied(origin: Origin, stored: Result) -> Problem:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from gpusolve.cli.stored import ensure_holds, opened
 from gpusolve.io.registry import WRITERS, writer
+from gpusolve.model.result.numbering import by_number
 from gpusolve.support.errors import counted, unknown
 from gpusolve.support.files import ensure_writable, write_atomically
 from gpusolve.support.validation import whole
@@ -21,10 +22,11 @@ def run(arguments: Namespace) -> int:
         row = result.compromise() if result.front else 0
     row = whole(row, "--solution, which counts from 0,", 0, max(len(result) - 1, 0))
     ensure_holds(arguments, problem, result, slice(row, row + 1))
-    routes = dict(enumerate(result[row].routes))
+    routes = by_number(result[row].routes)
     if arguments.route is not None:
-        number = whole(arguments.route, "--route", 0, len(routes) - 1)
-        routes = {number: routes[number]}
+        if arguments.route not in routes:
+            raise unknown("route", arguments.route, routes, "--route")
+        routes = {arguments.route: routes[arguments.route]}
     files = {out: routes}
     if arguments.split:
         files = {out.with_stem(f"{out.stem}-{k}"): {k: route} for k, route in routes.items()}

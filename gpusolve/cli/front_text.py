@@ -3,11 +3,13 @@
 import math
 import textwrap
 from collections.abc import Sequence
+from itertools import islice
 
 import numpy as np
 
 from gpusolve.cli.display import cell, printable, table
 from gpusolve.model.problem.problem import Problem
+from gpusolve.model.result.numbering import by_number
 from gpusolve.model.result.result import Result
 from gpusolve.model.result.solution import Route, Solution
 from gpusolve.model.result.visits import Visit
@@ -78,12 +80,12 @@ def route_table(solution: Solution, names: Sequence[str] = ()) -> str:
     routes = solution.routes
     held = routes[0].totals() if routes else {}
     extras = [name for name in ("vehicle_type", "departure", "duration") if name in held]
-    body = []
-    for k, route in enumerate(routes[:ROUTES_SHOWN]):
+    body: list[list[object]] = []
+    for k, route in islice(by_number(routes).items(), ROUTES_SHOWN):
         figures = [round(getattr(route, name), 2) for name in extras]
         body.append(
             [
-                printable(names[k]) if names else k,
+                printable(names[len(body)]) if names else k,
                 route.cost,
                 route.load,
                 *figures,

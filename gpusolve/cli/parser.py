@@ -103,7 +103,13 @@ def _solve(parser: ArgumentParser) -> None:
     add(
         "--start",
         metavar=RESULT,
-        help="begin from a stored result, a .sol file or a table of rounds",
+        help="begin from a result, a .sol file or a table of rounds, also of another day's input",
+    )
+    add(
+        "--solution",
+        type=int,
+        metavar="N",
+        help="the start's row to plan again from (default: the compromise)",
     )
     add(
         "--lock",
@@ -182,7 +188,7 @@ def _export(parser: ArgumentParser) -> None:
         metavar="N",
         help="a row of the front, from 0 (default: the compromise)",
     )
-    add("--route", type=int, metavar="N", help="only this route, from 0")
+    add("--route", type=int, metavar="N", help="only the route with this number")
     add("--split", action="store_true", help="a file for each route: ROUTES-0.gpx and so on")
 
 

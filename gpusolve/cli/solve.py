@@ -23,7 +23,7 @@ from gpusolve.solver.progress import status_of
 from gpusolve.solver.registry import algorithm_of
 from gpusolve.solver.running import Schedule
 from gpusolve.solver.solve import as_checkpointed, jobs_of, solve
-from gpusolve.solver.subproblem import Subproblem
+from gpusolve.solver.subproblem import Subproblem, subproblem_of
 from gpusolve.support.errors import InputError
 from gpusolve.support.files import PathLike, Rescued, ensure_writable
 from gpusolve.support.records import Record
@@ -39,6 +39,7 @@ PASSED_ON = (
     "seed",
     "start",
     "lock",
+    "solution",
     "bound",
     "checkpoint",
     "replay",
@@ -55,14 +56,14 @@ def run(arguments: Namespace) -> int:
         choose(arguments.device, arguments.threads)  # a refusal should come before a long read
     problem = _problem(path, arguments)
     if arguments.dry_run:
-        subproblem = Subproblem(problem, arguments.start, arguments.lock)
+        subproblem = subproblem_of(problem, arguments.start, arguments.lock, arguments.solution)
         jobs = _jobs(subproblem, request, arguments.threads)
         backend = jobs[0].backend if gpu else backend_for(jobs, arguments.device, arguments.threads)
         print(summary(problem) + ("" if gpu else f"\ndevice: {backend.description}"))
         device = gpu or backend.facts()
         print(launches_text(Schedule(jobs, device).waves, device))
         return 0
-    jobs = _jobs(Subproblem(problem, None, None), request, arguments.threads)
+    jobs = _jobs(Subproblem(problem), request, arguments.threads)
     backend = backend_for(jobs, arguments.device, arguments.threads)
     # It waits for the search to begin, so that a refusal is the only message.
     introduce = cache(lambda: say(f"{summary(problem)}\ndevice: {backend.description}"))

@@ -2,22 +2,27 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Sequence
 
 from gpusolve.io.benchmarks.sol import ListedRoute
+from gpusolve.io.tables.names import spelling_aside
 from gpusolve.io.tables.plan_table import Entry, Round, Rounds
+from gpusolve.model.problem.former import MOST_NUMBERED
 from gpusolve.model.problem.problem import Problem
 from gpusolve.model.problem.tasks import Task
 from gpusolve.model.result.walks import place_of
-from gpusolve.support.errors import fault, unknown, warn
+from gpusolve.support.errors import InputError, fault, unknown
 
 Ends = tuple[int, int]
 
 
 class Matcher:
-    """Turns entries into tasks, and notes the rules that they break on the way."""
+    """Turns entries into tasks, and notes the rules that they break on the way.
 
-    def __init__(self, problem: Problem) -> None:
+    With `drops_unknown`, the rounds may be another day's, and name what the problem no longer has.
+    """
+
+    def __init__(self, problem: Problem, drops_unknown: bool = False) -> None:
+        self.drops_unknown = drops_unknown
         self.problem = problem
         self.network = network = problem.network
         self.between = defaultdict[Ends, list[Task]](list)
@@ -30,6 +35,7 @@ class Matcher:
                 self.stops[task.name.casefold()].append(task)
             if (arc := task.ways[0].arc) is not None:
                 self.named[network.links[arc // 2].name.casefold()].append(task)
+        self.spellings = {spelling_aside(str(x)): str(x) for x in network.ids if drops_unknown}
         self.joined = {frozenset(link[:2]) for link in network.links}
         self.open = {(arc.tail, arc.head) for arc in network.arcs}
         self.uses = Counter[int]()
@@ -37,26 +43,46 @@ class Matcher:
         self.passed: list[tuple[str, Entry]] = []  # entries that are nothing to serve, by round
 
     def routes(self, rounds: Rounds) -> dict[str, ListedRoute]:
-        """The rounds that serve something, by their names."""
-        routes = {name: self._route(name, own) for name, own in rounds.items()}
-        return {name: route for name, route in routes.items() if route.tasks}
+        """By their names. Where all are named by numbers they keep those, and else count from 0."""
+        found = (re.fullmatch(r"(?i:route|round)? ?([0-9]{1,9})(\.0*)?", name) for name in rounds)
+        numbers = [int(own[1]) for own in found if own and int(own[1]) < MOST_NUMBERED]
+        if len(set(numbers)) < len(rounds):
+            numbers = list(range(len(rounds)))
+        routes = {
+            name: self._route(name, rounds[name])._replace(number=number)
+            for name, number in zip(rounds, numbers, strict=True)
+        }
+        return {name: x for name, x in routes.items() if x.tasks or self.drops_unknown}
 
     def _route(self, name: str, given: Round) -> ListedRoute:
         served: list[tuple[Task, tuple[int, ...]]] = []
         calls = []
+        dropped = []
         for entry in given.entries:
-            ends = self._ends(entry)
-            if ends and (entry.is_unloading or self._is_tip(ends)):
-                calls.append(len(served))
-                continue
-            own = self._tasks(name, entry, ends) if ends else self._by_name(entry)
+            try:
+                ends = self._ends(entry)
+                if ends and (entry.is_unloading or self._is_tip(ends)):
+                    calls.append(len(served))
+                    continue
+                own = self._tasks(name, entry, ends) if ends else self._by_name(entry)
+            except InputError:
+                if not self.drops_unknown:
+                    raise
+                ends, own = None, []
             served += [(task, self._modes(task, entry, ends)) for task in own]
             self.uses.update(task.number for task in own)
-            if not own:
+            if not own and not entry.is_unloading:
+                dropped.append(entry.name or " → ".join(dict.fromkeys(entry.ends or ())))
                 self.passed.append((name, entry))
         tasks = [task.number for task, _ in served]
         route = ListedRoute(tasks, None, tuple(calls), tuple(modes for _, modes in served))
-        return self._with_vehicle(route, given)
+        route = route._replace(dropped=tuple(dropped))
+        try:
+            return self._with_vehicle(route, given)
+        except InputError:
+            if not self.drops_unknown:
+                raise
+            return route
 
     def _with_vehicle(self, route: ListedRoute, given: Round) -> ListedRoute:
         where = given.entries[0].where
@@ -79,11 +105,15 @@ class Matcher:
 
     def _node(self, name: str, role: str, where: str) -> int:
         """A spreadsheet may have added decimals to a number."""
+        if self.drops_unknown and not self.network.has_node(name):
+            name = self.spellings.get(spelling_aside(name), name)
         whole = re.sub(r"(?<=\d)[.,]0+$", "", name)
         return self.network.node(name if self.network.has_node(name) else whole, role, where)
 
     def _ends(self, entry: Entry) -> Ends | None:
         network = self.network
+        if self.drops_unknown and entry.name.casefold() in self.stops:
+            return None  # a stop's name is surer than its node's
         if entry.ends:
             tail, head = (self._node(name, "junction", entry.where) for name in entry.ends)
             return tail, head
@@ -141,48 +171,3 @@ class Matcher:
             chain.append(next((x for x in left if at & set(x.ways[0][:2])), left[0]))
             left.remove(chain[-1])
         return chain
-
-
-def made_whole(
-    problem: Problem, routes: Sequence[ListedRoute], fixed: Sequence[ListedRoute] = ()
-) -> list[ListedRoute]:
-    """For a start: the fixed routes, and then the others, mended so that each task comes once.
-
-    A task that lacks follows one that it touches, or else ends the last route.
-    """
-    listed = Counter(number for route in (*fixed, *routes) for number in route.tasks)
-    lacking = [x for x in problem.tasks if x.number not in listed and x.prize is None]
-    if not lacking and max(listed.values(), default=1) == 1:
-        return [*fixed, *routes]
-    warn(
-        f"the start lacks {len(lacking)} tasks and repeats {listed.total() - len(listed)}, which was mended"
-    )
-    at_junction = defaultdict[int, list[Task]](list)
-    for task in lacking:
-        for node in {*task.ways[0][:2]}:
-            at_junction[node].append(task)
-    tasks = {task.number: task for task in problem.tasks}
-    placed = {number for route in fixed for number in route.tasks}
-    whole = []
-    for route in routes:
-        own: list[int] = []
-        waiting = route.tasks[::-1]
-        while waiting:
-            if (number := waiting.pop()) not in placed:
-                placed.add(number)
-                own.append(number)
-                waiting += [
-                    x.number
-                    for node in tasks[number].ways[0][:2]
-                    for x in at_junction.pop(node, ())
-                ]
-        whole.append(route if own == route.tasks else _serving(route, own))
-    if rest := [task.number for task in lacking if task.number not in placed]:
-        last = whole.pop() if whole else ListedRoute([])
-        whole.append(_serving(last, last.tasks + rest))
-    return [*fixed, *whole]
-
-
-def _serving(route: ListedRoute, tasks: list[int]) -> ListedRoute:
-    """The same vehicle with other tasks."""
-    return route._replace(tasks=tasks, unloads=(), modes=())

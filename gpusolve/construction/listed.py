@@ -8,6 +8,8 @@ from gpusolve.evaluation.evaluator import Evaluator
 from gpusolve.evaluation.plans import PlannedRoute
 from gpusolve.io.benchmarks.sol import ListedRoute
 from gpusolve.model.problem.problem import Problem
+from gpusolve.model.result.solution import Route
+from gpusolve.model.result.walks import way_number
 from gpusolve.support.errors import InputError
 
 
@@ -15,6 +17,22 @@ def completed(problem: Problem, routes: Sequence[ListedRoute]) -> list[PlannedRo
     """The routes as the search sees them. They must serve each required task once."""
     ensure_each_once(problem, [number for route in routes for number in route.tasks])
     return with_ways(problem, routes)
+
+
+def listed_route(problem: Problem, route: Route) -> ListedRoute:
+    """All that a route of this problem says, but for its number."""
+    start = problem.network.node(route.start)
+    end = None if problem.ends_anywhere else problem.network.node(route.end)
+    listed = ListedRoute(
+        [visit.task for visit in route.tasks],
+        route.vehicle_type or 0,
+        tuple(unload.after for unload in route.unloads),
+        tuple((problem.numbering.mode(way_number(problem, visit)),) for visit in route.tasks),
+        start,
+        end,
+    )
+    _kinds_for(problem, listed)
+    return listed
 
 
 def with_ways(problem: Problem, routes: Sequence[ListedRoute]) -> list[PlannedRoute]:
@@ -34,7 +52,7 @@ def with_ways(problem: Problem, routes: Sequence[ListedRoute]) -> list[PlannedRo
         return is_out, excess, evaluator.cost(totals) + kind.fixed_cost
 
     planned = {}
-    # A route whose type is given has the first claim to it.
+    # A route whose number or type is given has the first claim to it.
     for place, route in sorted(enumerate(routes), key=lambda x: (_is_open(x[1]), -load(x[1]))):
         if route.tasks:
             tasks = [places[number] for number in route.tasks]
@@ -44,8 +62,8 @@ def with_ways(problem: Problem, routes: Sequence[ListedRoute]) -> list[PlannedRo
     return [planned[place] for place in sorted(planned)]
 
 
-def _is_open(route: ListedRoute) -> bool:
-    return route.vehicle_type is None
+def _is_open(route: ListedRoute) -> tuple[bool, bool]:
+    return route.number is None, route.vehicle_type is None
 
 
 def _kinds_for(problem: Problem, route: ListedRoute) -> list[int]:
@@ -59,7 +77,9 @@ def _kinds_for(problem: Problem, route: ListedRoute) -> list[int]:
     ]
     if not kinds:
         raise InputError("a route has a vehicle type or a depot that the fleet does not allow")
-    return kinds
+    pools = (problem.pools[problem.depot_pairs[kind].pool] for kind in kinds)
+    own = [kind for kind, pool in zip(kinds, pools, strict=True) if pool.number == route.number]
+    return kinds if route.number is None else own or kinds
 
 
 def ensure_each_once(problem: Problem, numbers: list[int]) -> None:

@@ -41,7 +41,8 @@ def check(problem: Problem, result: Result | Solution) -> list[str]:
     if isinstance(result, Solution):
         if len(result.values) != len(problem.objectives):
             return [f"it does not have a value for each of {', '.join(problem.objective_names)}"]
-        return list(_solution_faults(Evaluator(problem), result))
+        former = next((x.problem.former for x in result.routes if x.problem), problem.former)
+        return list(_solution_faults(Evaluator(problem.with_former(former)), result))
     if not isinstance(result, Result):
         raise InputError("check takes a Result, or one of its solutions")
     result.ensure_belongs_to(problem)

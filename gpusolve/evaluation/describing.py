@@ -9,6 +9,7 @@ from gpusolve.evaluation.evaluator import Evaluator
 from gpusolve.evaluation.plans import PlannedRoute, left_out, routes_of
 from gpusolve.evaluation.ways import Itinerary
 from gpusolve.model.problem.problem import Problem
+from gpusolve.model.result.numbering import with_former_numbers
 from gpusolve.model.result.solution import Route, Solution
 from gpusolve.model.result.visits import TIMES, Unload, Visit, detailed, details_of
 from gpusolve.model.result.walks import kind_number, way_numbers
@@ -60,7 +61,7 @@ class Describer:
         """Where routes have numbers, they come in that order."""
         if self.problem.has_numbers:
             routes = sorted(routes, key=lambda route: self.problem.depot_pairs[route.kind].pool)
-        return list(map(self.route, routes))
+        return with_former_numbers(self.problem, list(map(self.route, routes)))
 
     def route(self, route: PlannedRoute) -> Route:
         """A route in the user's ids and units."""

@@ -13,13 +13,14 @@ from gpusolve.model.objectives.limits import LIMITS
 from gpusolve.model.objectives.written_limits import WrittenLimit
 from gpusolve.model.problem.modes import Mode
 from gpusolve.model.problem.problem import Problem
+from gpusolve.model.problem.tasks import Task
 from gpusolve.model.result.result import Result
-from gpusolve.model.result.solution import Route
+from gpusolve.model.result.solution import Route, Solution
 from gpusolve.model.result.visits import detailed, details_of
-from gpusolve.model.result.walks import place_of
+from gpusolve.model.result.walks import kind_number, place_of
 from gpusolve.solver.beside_locks import limit_beside, objective_beside
 from gpusolve.solver.results import problem_record, skipped_visits, uncovered
-from gpusolve.support.errors import InputError, NoSolutionError, Notice
+from gpusolve.support.errors import InputError, NoSolutionError, Notice, counted
 
 
 class Locks:
@@ -36,6 +37,9 @@ class Locks:
         in_use = Counter(problem.depot_pairs[route.kind].type for route in routes)
         self.counts = {k: x.count and x.count - in_use[k] for k, x in enumerate(problem.fleet)}
         self.types = [k for k, count in self.counts.items() if count is None or count > 0]
+        pools = {problem.depot_pairs[route.kind].pool for route in routes}
+        free = [x for k, x in enumerate(problem.pools) if k not in pools and x.type in self.types]
+        self.numbered = [pool for pool in free if pool.number is not None]  # the rest's, from 0
         self.rest = self._rest()
 
     def _ensure_feasible(self) -> None:
@@ -54,15 +58,8 @@ class Locks:
                 "the locked rounds leave no vehicle for the other tasks; give more with --vehicles"
             )
         types = self.types or [0]
-        urgencies = {task.number: task.urgency for task in problem.tasks}
-        tasks = [instance.tasks[k]._replace(urgency=urgencies[k]) for k in self.numbers]
-        for k, task in enumerate(tasks):
-            able = tuple(types.index(own) for own in task.vehicle_types if own in types)
-            if task.vehicle_types and not able:
-                raise NoSolutionError(
-                    f"the locked rounds leave no vehicle for {task.describe(problem.network)}"
-                )
-            tasks[k] = task._replace(vehicle_types=able)
+        tasks = [self._task_in_rest(number, types) for number in self.numbers]
+        former_types = [types.index(pool.type) for pool in self.numbered]
         fleet = [replace(instance.fleet[k], count=self.counts[k] or None) for k in types]
         if left and all(each.count for each in fleet):
             left = min(left, sum(each.count or 0 for each in fleet))
@@ -77,7 +74,28 @@ class Locks:
             use_all_vehicles=problem.options.use_all_vehicles and bool(left),
         )
         with warnings.catch_warnings(action="ignore", category=Notice):
-            return Problem(replace(instance, tasks=tasks, fleet=fleet), options)
+            return Problem(
+                replace(instance, tasks=tasks, fleet=fleet, former_types=former_types), options
+            )
+
+    def _number_in_rest(self, number: int | None) -> int | None:
+        return next((k for k, pool in enumerate(self.numbered) if pool.number == number), None)
+
+    def _task_in_rest(self, number: int, types: list[int]) -> Task:
+        problem = self.problem
+        task = problem.tasks[place_of(problem, number)]
+        able = tuple(types.index(own) for own in task.vehicle_types if own in types)
+        pin = self._number_in_rest(task.assigned_to)
+        if (task.vehicle_types and not able) or (task.assigned_to is not None and pin is None):
+            raise NoSolutionError(
+                f"the locked rounds leave no vehicle for {task.describe(problem.network)}"
+            )
+        return problem.instance.tasks[number]._replace(
+            urgency=task.urgency,
+            vehicle_types=able,
+            assigned_to=pin,
+            former_route=self._number_in_rest(task.former_route),
+        )
 
     def in_rest(self, route: PlannedRoute) -> PlannedRoute:
         """A route that is not locked, in the numbers of the rest."""
@@ -86,8 +104,10 @@ class Locks:
             raise InputError(
                 "cannot be a start: it needs more vehicles than the locked rounds leave"
             )
-        own = self.types.index(pair.type)
-        kind = self.rest.depot_pairs.index(pair._replace(type=own, pool=own))
+        ids = self.problem.network.ids
+        ends = ids[pair.start], ids[pair.start if pair.end is None else pair.end]
+        number = self._number_in_rest(self.problem.pools[pair.pool].number)
+        kind = kind_number(self.rest, self.types.index(pair.type), *ends, number)
         return PlannedRoute(kind, list(map(self._way_in_rest, route.ways)))
 
     def _way_in_rest(self, way: int) -> int:
@@ -107,17 +127,13 @@ class Locks:
 
     def whole(self, result: Result) -> Result:
         """The front of the whole problem, from that of the rest."""
-        numbers, types = dict(enumerate(self.numbers)), dict(enumerate(self.types))
         solutions = []
         for solution in result:
-            free = [planned(self.problem, _renumbered(x, numbers, types)) for x in solution.routes]
+            free = [planned(self.problem, self._in_whole(x)) for x in solution.routes]
             if not self.evaluator.score([*self._totals, *map(self.evaluator.totals, free)]).excess:
-                solutions.append(described(self.problem, [*self.routes, *free]))
+                solutions.append(self._locked_first(described(self.problem, [*self.routes, *free])))
         front = uncovered(solutions)
-        notes = [
-            *result.notes,
-            f"the first {len(self.routes)} of each solution's routes are locked",
-        ]
+        notes = [*result.notes, f"each solution keeps {counted(len(self.routes), 'locked round')}"]
         if result.front and not front:
             notes.append("no solution keeps the limits together with the locked rounds")
         settings = result.settings | problem_record(self.problem) | {"locked": plan_of(self.routes)}
@@ -130,12 +146,23 @@ class Locks:
             seconds=result.seconds,
         )
 
+    def _in_whole(self, route: Route) -> Route:
+        visits = [
+            detailed(x._replace(task=self.numbers[x.task]), details_of(x)) for x in route.tasks
+        ]
+        number = None if route.number is None else self.numbered[route.number].number
+        own = self.types[route.vehicle_type or 0]
+        return replace(route, tasks=visits, vehicle_type=own, number=number)
+
+    def _locked_first(self, solution: Solution) -> Solution:
+        """Unless the search has told the routes apart, which puts them in their numbers' order."""
+        if self.problem.has_numbers:
+            return solution
+        free = set(self.numbers)
+        routes = sorted(solution.routes, key=lambda route: route.tasks[0].task in free)
+        return replace(solution, routes=routes)
+
     def of_rest(self, result: Result) -> Result:
         """A stored result of the whole, with the settings that repeat the run on the rest."""
         settings = result.settings | problem_record(self.rest)
         return replace(result, objectives=self.rest.objective_names, settings=settings)
-
-
-def _renumbered(route: Route, numbers: dict[int, int], types: dict[int, int]) -> Route:
-    visits = [detailed(x._replace(task=numbers[x.task]), details_of(x)) for x in route.tasks]
-    return replace(route, tasks=visits, vehicle_type=types[route.vehicle_type or 0])

@@ -11,6 +11,7 @@ from gpusolve.engine.algorithm import Finding, Job
 from gpusolve.evaluation.describing import Describer
 from gpusolve.evaluation.dominance import covers
 from gpusolve.model.objectives.limits import FLEET, LIMITS, WRITTEN
+from gpusolve.model.problem.former import former_record
 from gpusolve.model.problem.modes import WAY_BITS
 from gpusolve.model.problem.origin import FIRST_RULES
 from gpusolve.model.problem.problem import Problem
@@ -62,12 +63,14 @@ def skipped_visits(problem: Problem) -> list[Visit]:
 
 def problem_record(problem: Problem) -> Record:
     """The settings of a result that say how to read its problem again."""
-    record = {
+    record: Record = {
         "problem": problem.reading | problem.options.given(),
         "instance": problem.name,
         "instance_hash": problem.instance.hash,
         "version": __version__,
     }
+    if problem.former:
+        record["former"] = former_record(problem.former)
     return record if problem.rules == FIRST_RULES else record | {"rules": problem.rules}
 
 

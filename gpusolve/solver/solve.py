@@ -22,7 +22,7 @@ from gpusolve.solver.registry import algorithm_of
 from gpusolve.solver.results import with_bounds
 from gpusolve.solver.starts import Lock, Start
 from gpusolve.solver.stored_runs import MAX_GENERATIONS, loaded, recorded_routes, replaying
-from gpusolve.solver.subproblem import Subproblem
+from gpusolve.solver.subproblem import Subproblem, subproblem_of
 from gpusolve.stored.fingerprints import earlier_hash
 from gpusolve.stored.readings import earlier_problem
 from gpusolve.support.errors import InputError, NoSolutionError
@@ -76,7 +76,7 @@ def _choices(
 ) -> tuple[int, Settings, int | None]:
     """A run's seed, settings and population."""
     given = run if isinstance(run, Mapping) else {"seed": run}
-    for name in given.keys() & {"time", "generations", "algorithm", "start", "lock"}:
+    for name in given.keys() & {"time", "generations", "algorithm", "start", "lock", "solution"}:
         raise InputError(f"all the runs share their {name}, so give it as a keyword")
     own = {**shared, **given}
     seed = checked_seed(own.pop("seed", 1))
@@ -106,6 +106,7 @@ def solve_many(
     threads: int | None = None,
     start: Start | None = None,
     lock: Lock | None = None,
+    solution: int | None = None,
     checkpoint: PathLike | None = None,
     bound: bool = False,
     progress: Callable[[Progress], None] | None = None,
@@ -131,7 +132,7 @@ def solve_many(
     problems = _listed(problem)
     if len(problems) == 1 and problems[0].rules == RULES:
         problems = [as_checkpointed(problems[0].origin, checkpoint) or problems[0]]
-    subproblems = [Subproblem(each, start, lock) for each in problems]
+    subproblems = [subproblem_of(each, start, lock, solution) for each in problems]
     chosen = algorithm_of(algorithm)
     shared = settings | {"population": population}
     if not (jobs := jobs_of(subproblems, runs, chosen, time, generations, threads, shared)):
@@ -199,6 +200,7 @@ def solve(
     threads: int | None = None,
     start: Start | None = None,
     lock: Lock | None = None,
+    solution: int | None = None,
     checkpoint: PathLike | None = None,
     bound: bool = False,
     replay: Result | PathLike | None = None,
@@ -219,8 +221,10 @@ def solve(
         threads: CPU threads to use. By default, all cores.
         start: What the search begins from: a result, a solution, routes of task numbers, a list of
             solutions, a result's file, a `.sol` file, or a table of rounds as `evaluate` reads.
+            A result or a table may be of another day's input.
         lock: Rounds of the start to keep as they are: their names in a table, or else the numbers
-            of routes, from 0. Of a front, the best compromise is meant.
+            of routes, from 0.
+        solution: Which plan of a front to plan again from. By default, the best compromise.
         bound: Whether to add a lower bound on each objective. That takes up to a third of the time.
         checkpoint: A file that the run saves its state to, and resumes from if it exists.
         replay: A result, or its file, whose run to repeat, even one that was limited by time.
@@ -238,7 +242,7 @@ def solve(
     if not isinstance(problem, Problem):
         raise InputError("solve takes a Problem; read a file with gpusolve.read(path)")
     if replay is not None:
-        given = time, generations, population, start, lock, checkpoint
+        given = time, generations, population, start, lock, solution, checkpoint
         if (
             settings
             or any(each is not None for each in given)
@@ -267,6 +271,7 @@ def solve(
             threads=threads,
             start=start,
             lock=lock,
+            solution=solution,
             bound=bound,
             checkpoint=checkpoint,
             progress=progress,

@@ -1,7 +1,7 @@
-"""From whatever a user starts a run with, to routes. Each file is read once."""
+"""From whatever a user starts a run with, to routes of today's tasks. Each file is read once."""
 
 import os
-import warnings
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from numbers import Integral
@@ -9,28 +9,34 @@ from typing import NamedTuple, TypeAlias, cast
 
 import numpy as np
 
-from gpusolve.construction.given_rounds import Matcher, made_whole
-from gpusolve.construction.listed import completed, ensure_each_once
+from gpusolve.construction.given_rounds import Matcher
+from gpusolve.construction.listed import completed, ensure_each_once, listed_route, with_ways
+from gpusolve.construction.mending import mended
+from gpusolve.construction.other_days import matched
 from gpusolve.evaluation.describing import planned, unserved_places
 from gpusolve.evaluation.plans import PlannedRoute, plan_of
 from gpusolve.io.benchmarks.sol import ListedRoute, is_sol, read_sol
 from gpusolve.io.inputs import MAX_BYTES
 from gpusolve.io.tables.plan_table import read_plan_table
 from gpusolve.io.text import Source
+from gpusolve.model.problem.former import FormerRoute
+from gpusolve.model.problem.instance import Instance
 from gpusolve.model.problem.problem import Problem
-from gpusolve.model.result.as_solved import changed_options
+from gpusolve.model.result.numbering import by_number
 from gpusolve.model.result.result import Result
-from gpusolve.model.result.solution import Route, Solution
+from gpusolve.model.result.solution import Solution
+from gpusolve.stored.copies import instance_in
 from gpusolve.support.arrays import Indices
-from gpusolve.support.errors import InputError, Notice, counted, fault, unknown, warn
+from gpusolve.support.errors import InputError, counted, fault, unknown, warn
 from gpusolve.support.files import PathLike
-from gpusolve.support.validation import as_ids
+from gpusolve.support.validation import as_ids, whole
 
 Routes: TypeAlias = Sequence[Sequence[int]]
 Start: TypeAlias = Result | PathLike | Solution | Routes | Sequence[Solution | Routes]
 Lock: TypeAlias = str | int | Sequence[str | int]
-Listed: TypeAlias = Solution | list[ListedRoute]
+Rounds: TypeAlias = dict[str, ListedRoute]  # by the names that a lock knows them by
 
+NAMED = 12  # tasks, in the message on those that were added or dropped
 FORMS = (
     "a start is a result, a solution, a file of either, "
     "or routes of task numbers such as [[3, 0, 2], [1, 4]]"
@@ -38,44 +44,46 @@ FORMS = (
 
 
 class GivenStart(NamedTuple):
-    """The routes of each solution of a start. With locks there is one solution."""
+    """The routes of each plan of a start, with the locked ones first in each."""
 
-    solutions: list[list[PlannedRoute]]
-    locked: list[int]  # places among that solution's routes
-    name: str  # its file, if it has one
+    problem: Problem  # which knows its former plan, if the start is one plan
+    plans: list[list[PlannedRoute]]
+    locked: Sequence[int] = ()  # the places that those had in the start
+    name: str = ""  # its file, if it has one
 
 
-def read_start(problem: Problem, start: Start, lock: Lock | None = None) -> GivenStart:
-    """Locks name the rounds of a table, or else number the routes of the best compromise."""
-    locks = list(dict.fromkeys(map(str, lock_names(start, lock))))
+def read_start(
+    problem: Problem, start: Start | None, lock: Lock | None = None, solution: int | None = None
+) -> GivenStart:
+    """A front of the same problem goes on whole. Any other start is one plan, which is mended."""
+    locks = list(dict.fromkeys(map(str, () if lock is None else as_ids(lock))))
+    if start is None:
+        if locks or solution is not None:
+            raise InputError("--lock and --solution speak of a start: give --start")
+        return GivenStart(problem, [])
     name = str(start) if isinstance(start, str | os.PathLike) else ""
     source = plan_file(name)
-    if source and not is_sol(source):
-        routes = _of_table(problem, source, locks)
-        return GivenStart(_routes_of_each(problem, [routes], name), list(range(len(locks))), name)
-    listed: list[Listed]
-    if source:
-        listed = [list(read_sol(problem, source).values())]
+    given = source or (Result.load(name) if name else start)
+    if solution is not None and not isinstance(given, Result):
+        raise fault(name, "--solution chooses among a result's plans, but this start is no result")
+    if isinstance(given, Source):
+        rounds = _of_file(problem, given, locks)
+    elif isinstance(given, Result):
+        if not given.front:
+            raise fault(name, "cannot be a start: it holds no plan")
+        if not locks and solution is None and (plans := _whole_front(problem, given)):
+            return GivenStart(problem, plans, (), name)
+        rounds = _of_result(problem, given, solution)
+    elif isinstance(given, Solution):
+        rounds = _of_solution(problem, given, _input_of(given))
+    elif (routes := _as_routes(given)) is not None:
+        _checked(problem, routes)
+        rounds = {str(k): route._replace(number=k) for k, route in enumerate(routes)}
     else:
-        start = Result.load(name) if name else start
-        listed = list(_listed(problem, start, name))
-    if locks and isinstance(start, Result) and start.front:
-        listed = [listed[start.compromise()]]
-    solutions = _routes_of_each(problem, listed, name)
-    if not locks:
-        return GivenStart(solutions, [], name)
-    numbers = range(len(solutions[0]) if solutions else 0)
-    for missing in set(locks) - set(map(str, numbers)):
-        raise unknown("route to lock", missing, numbers)
-    return GivenStart(solutions[:1], list(map(int, locks)), name)
-
-
-def lock_names(start: Start | None, lock: Lock | None) -> Sequence[str | int]:
-    """The rounds to lock. There can be none without a start."""
-    names = () if lock is None else as_ids(lock)
-    if names and start is None:
-        raise InputError("--lock keeps rounds of a start: give --start")
-    return names
+        return _of_several(problem, given, locks)
+    if rounds and not any(route.tasks for route in rounds.values()):
+        _ensure_same_input(problem, given, name)
+    return _of_rounds(problem, rounds, locks, name)
 
 
 def start_plans(problem: Problem, solutions: Iterable[list[PlannedRoute]], name: str) -> Indices:
@@ -96,61 +104,122 @@ def plan_file(path: str) -> Source | None:
     return source if source.is_binary or not source.is_json else None
 
 
-def _of_table(problem: Problem, source: Source, locks: list[str]) -> list[ListedRoute]:
-    """The locked rounds come first, and only the others are mended."""
-    matcher = Matcher(problem)
-    rounds = matcher.routes(read_plan_table(source))
-    if matcher.passed:
-        rows = counted(len(matcher.passed), "row")
-        warn(f"{source.name}: the start leaves out {rows} with nothing that is to be served")
-    for missing in set(locks) - rounds.keys():
-        raise unknown("round", missing, rounds, source.name)
-    locked = [rounds.pop(name) for name in locks]
-    numbers = [number for route in locked for number in route.tasks]
-    if len(set(numbers)) < len(numbers):
-        raise fault(source.name, "the locked rounds serve some task twice")
-    return made_whole(problem, list(rounds.values()), locked)
+def _of_file(problem: Problem, source: Source, locks: list[str]) -> Rounds:
+    if not is_sol(source):
+        rounds = Matcher(problem, drops_unknown=True).routes(read_plan_table(source))
+        return {own: rounds[own] for own in locks if own in rounds} | rounds
+    routes = list(read_sol(problem, source).values())
+    _checked(problem, routes, source.name)  # it names no task, so it cannot be another day's
+    numbered = [x if x.number is not None else x._replace(number=k) for k, x in enumerate(routes)]
+    return {str(route.number): route for route in numbered}
 
 
-def _of_result(problem: Problem, result: Result, name: str) -> Iterable[Listed]:
-    """Today's rounds, and a result made under older rules or for another depot or shift, may have
-    other tasks, and are mended."""
-    solved = problem
+def _whole_front(problem: Problem, result: Result) -> list[list[PlannedRoute]]:
+    """Those of its plans that suit the fleet, if there is nothing to plan again."""
     is_alike = result.settings.get("instance_hash") in (None, problem.instance.hash)
-    if not is_alike and (changes := changed_options(problem, result.settings)):
-        with suppress(InputError), warnings.catch_warnings(action="ignore", category=Notice):
-            solved = problem.with_options(**changes)
-    result.ensure_belongs_to(solved, name)
-    if is_alike and "rounds" not in result.statistics:
-        return result
-    numbers = {
-        (str(problem.network.ids[way.tail]), str(problem.network.ids[way.head])): task.number
-        for task in problem.tasks
-        for way in task.ways
-    }
-
-    def listed(route: Route) -> ListedRoute:
-        own = [
-            x.task if is_alike else numbers.get((str(x.from_node), str(x.to_node)))
-            for x in route.tasks
-        ]
-        return ListedRoute([number for number in own if number is not None], route.vehicle_type)
-
-    return [made_whole(problem, list(map(listed, solution.routes))) for solution in result]
+    if is_alike and "rounds" not in result.statistics and not problem.counts_changes:
+        with suppress(InputError):  # then its depots, or the streets that it can reach, differ
+            plans = [_planned(problem, solution) for solution in result]
+            return [routes for routes in plans if _within_fleet(problem, routes)]
+    return []
 
 
-def _listed(problem: Problem, start: object, name: str) -> Iterable[Listed]:
+def _of_result(problem: Problem, result: Result, row: int | None) -> Rounds:
+    row = result.compromise() if row is None else row
+    solution = result[whole(row, "--solution, which counts from 0,", 0, len(result) - 1)]
+    if result.settings.get("instance_hash") == problem.instance.hash:
+        return _of_solution(problem, solution, problem.instance)
+    then = _input_of(solution) or (instance_in(result._copy) if result._copy else None)
+    return _of_solution(problem, solution, then)
+
+
+def _input_of(solution: Solution) -> Instance | None:
+    return next((route.problem.instance for route in solution.routes if route.problem), None)
+
+
+def _of_solution(problem: Problem, solution: Solution, then: Instance | None) -> Rounds:
+    if then and then.hash == problem.instance.hash:
+        with suppress(InputError):  # then its depots, or the streets that it can reach, differ
+            routes = by_number(solution.routes).items()
+            return {str(k): listed_route(problem, route)._replace(number=k) for k, route in routes}
+    return {str(route.number): route for route in matched(problem, solution, then)}
+
+
+def _ensure_same_input(problem: Problem, start: object, name: str) -> None:
+    """A start with none of today's tasks is a mistake, unless its file is only read otherwise now."""
     if isinstance(start, Result):
-        return _of_result(problem, start, name)
-    if isinstance(start, Solution):
-        return [start]
-    if (routes := _as_routes(start)) is not None:
-        return [routes]
+        start.ensure_belongs_to(problem, name)
+    elif problem.tasks and isinstance(start, Source | Solution):
+        cause = f"it has no task in common with {problem.name or 'this problem'}"
+        raise fault(name, f"this start belongs to another file: {cause}")
+
+
+def _of_rounds(problem: Problem, rounds: Rounds, locks: list[str], name: str) -> GivenStart:
+    routes = list(rounds.values())
+    for missing in set(locks) - {own for own, route in rounds.items() if route.tasks}:
+        raise unknown("route to lock", missing, rounds, name)
+    locked = [rounds[own] for own in locks]
+    if any(count > 1 for count in Counter(x for route in locked for x in route.tasks).values()):
+        raise fault(name, "the locked rounds serve some task twice")
+    _say_what_differs(problem, routes, name)
+    problem = problem.with_former(tuple(_former_routes(problem, routes)))
+    free = [route for own, route in rounds.items() if own not in locks]
+    try:
+        plans = [with_ways(problem, plan) for plan in mended(problem, free, locked)]
+    except InputError as error:
+        raise fault(name or "start", f"cannot be a start: {error}") from error
+    return GivenStart(problem, plans, list(map(list(rounds).index, locks)), name)
+
+
+def _former_routes(problem: Problem, routes: list[ListedRoute]) -> Iterable[FormerRoute]:
+    """A route whose vehicle is not known is taken to have had the one that suits it best."""
+    types = [route.vehicle_type or 0 for route in routes]
+    if len(problem.fleet) > 1 and any(route.vehicle_type is None for route in routes):
+        kinds = iter(problem.depot_pairs[x.kind].type for x in with_ways(problem, routes))
+        types = [next(kinds) if route.tasks else 0 for route in routes]
+    for route, own in zip(routes, types, strict=True):
+        yield FormerRoute(route.number or 0, own, tuple(route.tasks), route.dropped)
+
+
+def _say_what_differs(problem: Problem, routes: list[ListedRoute], name: str) -> None:
+    listed = Counter(number for route in routes for number in route.tasks)
+    new = [x for x in problem.tasks if x.number not in listed and x.prize is None]
+    differences = {
+        "added": [task.label(problem.network) for task in new],
+        "dropped": [own for route in routes for own in route.dropped],
+        "repeated": [x.label(problem.network) for x in problem.tasks if listed[x.number] > 1],
+    }
+    said = [f"{len(own)} {how} ({_some(own)})" for how, own in differences.items() if own]
+    if said:
+        warn(f"{name or 'the start'}: {counted(len(listed), 'task')} kept, {', '.join(said)}")
+
+
+def _some(names: list[str]) -> str:
+    distinct = list(dict.fromkeys(names))
+    return "; ".join(distinct[:NAMED]) + "; …" * (len(distinct) > NAMED)
+
+
+def _of_several(problem: Problem, start: object, locks: list[str]) -> GivenStart:
+    """They are of this very problem. Locks are places among the routes of the first."""
     given = start if isinstance(start, list | tuple) else [None]
     solutions = [each if isinstance(each, Solution) else _as_routes(each) for each in given]
     if any(each is None for each in solutions):
         raise InputError(FORMS)
-    return cast(list[Listed], solutions)
+    listed = cast(list[Solution | list[ListedRoute]], solutions)
+    try:
+        plans = [
+            _planned(problem, x) if isinstance(x, Solution) else completed(problem, x)
+            for x in listed
+        ]
+    except InputError as error:
+        raise fault("start", f"cannot be a start: {error}") from error
+    if not locks:
+        return GivenStart(problem, plans)
+    routes = {str(place): route for place, route in enumerate(plans[0] if plans else ())}
+    for missing in set(locks) - routes.keys():
+        raise unknown("route to lock", missing, routes)
+    locked = list(map(routes.pop, locks))
+    return GivenStart(problem, [[*locked, *routes.values()]], list(map(int, locks)))
 
 
 def _as_routes(given: object) -> list[ListedRoute] | None:
@@ -163,22 +232,20 @@ def _as_routes(given: object) -> list[ListedRoute] | None:
     return [ListedRoute(list(map(int, row))) for row in rows]
 
 
-def _routes_of_each(problem: Problem, listed: list[Listed], name: str) -> list[list[PlannedRoute]]:
+def _checked(problem: Problem, routes: list[ListedRoute], name: str = "start") -> None:
     try:
-        return [_routes_of(problem, solution) for solution in listed]
+        ensure_each_once(problem, [number for route in routes for number in route.tasks])
     except InputError as error:
-        raise fault(name or "start", f"cannot be a start: {error}") from error
+        raise fault(name, f"cannot be a start: {error}") from error
 
 
-def _routes_of(problem: Problem, solution: Listed) -> list[PlannedRoute]:
-    if not isinstance(solution, Solution):
-        return completed(problem, solution)
+def _planned(problem: Problem, solution: Solution) -> list[PlannedRoute]:
     routes = [planned(problem, route) for route in solution.routes if route.tasks]
     ensure_each_once(problem, [visit.task for route in solution.routes for visit in route.tasks])
     return routes
 
 
 def _within_fleet(problem: Problem, routes: list[PlannedRoute]) -> bool:
-    pools = [problem.units.kinds[route.kind].pool for route in routes]
-    enough = (pools.count(k) <= (each.size or len(pools)) for k, each in enumerate(problem.pools))
+    pools = Counter(problem.units.kinds[route.kind].pool for route in routes)
+    enough = (count <= (problem.pools[pool].size or count) for pool, count in pools.items())
     return problem.min_routes <= len(routes) <= problem.max_routes and all(enough)

@@ -3,48 +3,60 @@
 The way is start -> routes -> the problem that the locks leave -> plans, and each step is taken once.
 """
 
-from gpusolve.evaluation.describing import described
+from typing import NamedTuple
+
+from gpusolve.evaluation.describing import Describer
 from gpusolve.model.problem.problem import Problem
 from gpusolve.model.result.result import Result
 from gpusolve.model.result.solution import Solution
 from gpusolve.solver.locks import Locks
-from gpusolve.solver.starts import Lock, Start, lock_names, read_start, start_plans
+from gpusolve.solver.starts import Lock, Start, read_start, start_plans
 from gpusolve.support.arrays import Indices
+from gpusolve.support.errors import fault
 
 
-class Subproblem:
-    """The `problem` that is left to search, and the `plans` to start it from, if any."""
+class Subproblem(NamedTuple):
+    """The problem that is left to search, and the plans to start it from, if any."""
 
-    def __init__(self, problem: Problem, start: Start | None, lock: Lock | None) -> None:
-        self.problem = problem
-        self.plans: Indices | None = None
-        self._locks = None
-        lock = lock_names(start, lock)
-        if start is None:
-            return
-        solutions, locked, name = read_start(problem, start, lock)
-        if locked:
-            (routes,) = solutions
-            self._locks = Locks(problem, [routes[place] for place in locked])
-            self.problem = self._locks.rest
-            free = [route for place, route in enumerate(routes) if place not in locked]
-            solutions = [list(map(self._locks.in_rest, free))]
-        self.plans = start_plans(self.problem, solutions, name)
+    problem: Problem
+    plans: Indices | None = None
+    locks: Locks | None = None
 
     def whole(self, result: Result) -> Result:
         """A result of the search, with the locked rounds put back."""
-        return self._locks.whole(result) if self._locks else result
+        return self.locks.whole(result) if self.locks else result
+
+
+def subproblem_of(
+    problem: Problem, start: Start | None, lock: Lock | None, solution: int | None = None
+) -> Subproblem:
+    """From the keywords of `solve`."""
+    problem, plans, locked, name = read_start(problem, start, lock, solution)
+    if problem.counts_changes and not (problem.former or problem.instance.former_types):
+        raise fault(problem.name, "changes are counted against one plan: give it with --start")
+    if start is None:
+        return Subproblem(problem)
+    if not locked:
+        return Subproblem(problem, start_plans(problem, plans, name))
+    locks = Locks(problem, plans[0][: len(locked)])
+    free = [list(map(locks.in_rest, routes[len(locked) :])) for routes in plans]
+    return Subproblem(locks.rest, start_plans(locks.rest, free, name), locks)
 
 
 def without_files(
-    problem: Problem, start: Start | None, lock: Lock | None
-) -> tuple[list[Solution] | None, list[int]]:
-    """The start as solutions, and the lock as numbers of routes, to send to a study's worker.
+    problem: Problem, start: Start | None, lock: Lock | None, solution: int | None
+) -> tuple[Problem, list[Solution] | None, list[int]]:
+    """To send to a study's worker: the problem with its former plan, the start as solutions, and the
+    lock as places among their routes.
 
     Solutions name their depots and ways, and so hold for each cell's options.
     """
-    lock = lock_names(start, lock)
-    if start is None:
-        return None, []
-    solutions, locked, _ = read_start(problem, start, lock)
-    return [described(problem, routes) for routes in solutions], locked
+    problem, plans, locked, _ = read_start(problem, start, lock, solution)
+    if locked and max(locked) < len(plans[0]):  # a study's runs are named by the start's own order
+        places = [*locked, *(k for k in range(len(plans[0])) if k not in locked)]
+        plans = [[plans[0][places.index(k)] for k in range(len(places))]]
+    else:
+        locked = list(range(len(locked)))
+    describer = Describer(problem)
+    solutions = [Solution((), list(map(describer.route, routes))) for routes in plans]
+    return problem, None if start is None else solutions, list(locked)

@@ -45,6 +45,7 @@ def evaluate(problem: Problem, plan: PathLike) -> Result:
         InputError: The table is at fault, or names a street that does not exist.
     """
     source = Source.open(plan)
+    problem = problem.with_former(())
     matcher = Matcher(problem)
     is_listing = is_sol(source)
     listed = read_sol(problem, source) if is_listing else matcher.routes(read_plan_table(source))
@@ -53,8 +54,10 @@ def evaluate(problem: Problem, plan: PathLike) -> Result:
     is_fleet_assumed = not problem.options.vehicles and not any(x.count for x in problem.fleet)
     if is_fleet_assumed and len(listed) > (problem.vehicles or len(listed)):
         problem = problem.with_options(vehicles=len(listed))
-    names = list(listed)
-    routes = with_ways(problem, list(listed.values()))
+    named = list(zip(listed, with_ways(problem, list(listed.values())), strict=True))
+    if problem.has_numbers:  # as a solution lists them
+        named.sort(key=lambda own: problem.depot_pairs[own[1].kind].pool)
+    names, routes = [name for name, _ in named], [route for _, route in named]
     solution = described(problem, routes)
     broken = [
         *matcher.broken,

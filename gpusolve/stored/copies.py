@@ -15,6 +15,7 @@ from gpusolve.io.reading import PATHS
 from gpusolve.io.tables.places import MAX_STOPS_IN_DEGREES
 from gpusolve.io.text import Source
 from gpusolve.model.network.earth import great_circles
+from gpusolve.model.problem.instance import Instance
 from gpusolve.model.problem.options import Options
 from gpusolve.model.problem.origin import Draft, Origin
 from gpusolve.support.errors import InputError
@@ -41,6 +42,12 @@ def hash_of_files(files: Files, reading: Record) -> str | None:
 
 def draft_in(copy: Record, path: str, origin: Origin) -> Draft:
     """The copy, as the problem of the file at `path`."""
+    instance = instance_in(copy, path)
+    return Draft(instance, Options.of({**instance.options, **origin.asked}), origin)
+
+
+def instance_in(copy: Record, path: str = "its input") -> Instance:
+    """What the file at `path` held when it was solved."""
     name = f"the result's copy of {path}"
     try:
         text = zlib.decompressobj(GZIP).decompress(base64.b64decode(copy["gzip"]), MAX_BYTES)
@@ -54,5 +61,4 @@ def draft_in(copy: Record, path: str, origin: Origin) -> Draft:
             source.json["matrix"] = great_circles(points).tolist()
     except (KeyError, TypeError, ValueError, AttributeError, zlib.error) as error:
         raise InputError(f"{name} is damaged") from error
-    instance = replace(read_problem_file(source), name=path, **facts)
-    return Draft(instance, Options.of({**instance.options, **origin.asked}), origin)
+    return replace(read_problem_file(source), name=path, **facts)

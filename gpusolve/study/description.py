@@ -48,6 +48,7 @@ KEYS = (
     "settings",
     "start",
     "lock",
+    "solution",
     *GENERAL,
     *PROBLEM,
 )
@@ -171,7 +172,8 @@ def _parcel(problem: Problem, steps: Steps, description: Record, base: Path) -> 
     if isinstance(start, str | os.PathLike):
         stem = os.path.splitext(problem.name)[0]
         start = base / str(start).replace("{instance}", stem)
-    start, lock = without_files(problem, start, description.get("lock"))
+    chosen = description.get("lock"), description.get("solution")
+    problem, start, lock = without_files(problem, start, *chosen)
     return Parcel(problem, steps, start, lock)
 
 

@@ -21,7 +21,7 @@ from gpusolve.engine.signals import Stopped
 from gpusolve.model.result.result import Result
 from gpusolve.solver.bounding import Bounded, bounds_first
 from gpusolve.solver.results import with_bounds
-from gpusolve.solver.subproblem import Subproblem
+from gpusolve.solver.subproblem import Subproblem, subproblem_of
 from gpusolve.solver.waves import End, Halt, ends_of
 from gpusolve.study.own import CODE, algorithm_in
 from gpusolve.study.parcel import Parcel
@@ -107,7 +107,7 @@ def with_options(parcel: Parcel, options: Mapping[str, object]) -> Opened:
         changed = parcel.problem.with_options(**options)
         changed.name = parcel.problem.name
         parcel = parcel._replace(problem=changed)
-    return parcel, Subproblem(parcel.problem, parcel.start, parcel.lock)
+    return parcel, subproblem_of(parcel.problem, parcel.start, parcel.lock)
 
 
 def job_of(run: Run, opened: Opened, backend: Backend) -> Job:

@@ -81,7 +81,7 @@ def test_a_warm_start_loses_nothing():
     second = solve(problem, start=first, seed=9, generations=1, steps=10)
     assert all((second.values <= row).all(axis=1).any() for row in first.values)
     with pytest.raises(gpusolve.InputError, match="another file"):
-        solve(generate("mixed"), start=first)
+        solve(generate("mixed", seed=2), start=first)
 
 
 def test_one_task_no_task_and_spare_vehicles():

@@ -2,11 +2,10 @@
 
 import random
 
-import pytest
 from samples import ROUND_SWITCHES, SWITCHES, random_problem
 
 import gpusolve
-from gpusolve import InputError, Problem, VehicleType
+from gpusolve import Problem, VehicleType
 from gpusolve.evaluation.describing import described, planned
 from gpusolve.solver.locks import Locks
 
@@ -31,10 +30,10 @@ def test_a_free_route_is_the_same_in_the_problem_that_a_lock_leaves():
     assert compared >= 20
 
 
-def test_a_start_may_not_use_a_vehicle_that_a_lock_has_taken(tmp_path):
+def test_a_round_whose_vehicle_a_lock_has_taken_gets_another(tmp_path):
     fleet = [VehicleType(count=1), VehicleType(count=1, distance_cost=3)]
     problem = Problem.from_coordinates([(0, 0), (1, 0), (2, 0)], fleet=fleet, objectives="cost")
     start = tmp_path / "start.csv"
     start.write_text("round,stop,vehicle_type\na,1,0\nb,2,0\n")
-    with pytest.raises(InputError, match="more vehicles than the locked rounds leave"):
-        gpusolve.solve(problem, start=start, lock="a", generations=1)
+    (solution,) = gpusolve.solve(problem, start=start, lock="a", generations=1)
+    assert [route.vehicle_type for route in solution.routes] == [0, 1]

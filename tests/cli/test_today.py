@@ -99,7 +99,7 @@ def test_a_start_with_faults_is_mended(cli, files):
     Path("plan.csv").write_text(PLAN.replace("c,d,blue", "yard,a,blue"))
     ran = cli("solve", "streets.csv", "--vehicles", 2, "--start", "plan.csv", *QUICK)
     assert ran.status == 0
-    assert "lacks 1 tasks and repeats 1" in ran.err
+    assert "1 added (Cedar Lane), 1 repeated (Ash Row)" in ran.err
 
 
 def test_a_locked_round_stays_and_the_run_replays(cli, files):

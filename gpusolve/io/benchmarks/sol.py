@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from gpusolve.io.exports.sol import EXTRAS, has_a_line_for_each_vehicle, words_of
 from gpusolve.io.text import Source
+from gpusolve.model.problem.former import MOST_NUMBERED
 from gpusolve.model.problem.problem import Problem
 from gpusolve.support.errors import fault
 
@@ -27,6 +28,8 @@ class ListedRoute(NamedTuple):
     modes: tuple[tuple[int, ...], ...] = ()
     start: int | None = None
     end: int | None = None
+    number: int | None = None
+    dropped: tuple[str, ...] = ()  # the names of its tasks that the problem no longer has
 
 
 def is_sol(source: Source) -> bool:
@@ -76,7 +79,12 @@ def read_sol(problem: Problem, source: Source) -> dict[str, ListedRoute]:
 
 def _told(route: ListedRoute, extras: dict[str, list[str]], where: str) -> ListedRoute:
     """The route with what its extra lines say."""
-    lengths = {"Vehicle": (2, 3), "Ways": (len(route.tasks),), "Tips": range(len(route.tasks) + 1)}
+    lengths = {
+        "Vehicle": (2, 3),
+        "Ways": (len(route.tasks),),
+        "Tips": range(len(route.tasks) + 1),
+        "Number": (1,),
+    }
     for key, words in extras.items():
         if len(words) not in lengths[key] or not all(re.fullmatch("[0-9]{1,9}", x) for x in words):
             raise fault(where, f"its line of {key} does not fit it; mend that line, or delete it")
@@ -84,5 +92,7 @@ def _told(route: ListedRoute, extras: dict[str, list[str]], where: str) -> Liste
     if "Vehicle" in given:
         vehicle_type, start, *end = given["Vehicle"]
         route = route._replace(vehicle_type=vehicle_type, start=start, end=end[0] if end else None)
+    if "Number" in given:
+        route = route._replace(number=min(given["Number"][0], MOST_NUMBERED - 1))
     modes = tuple((mode,) for mode in given.get("Ways", ()))
     return route._replace(unloads=given.get("Tips", route.unloads), modes=modes)

@@ -8,7 +8,7 @@ from gpusolve.model.result.solution import Route
 from gpusolve.model.result.walks import kind_number, mode_of
 
 # Lines after the cost, each with a route's number, for what VRPLIB's form cannot say.
-EXTRAS = ("Vehicle", "Ways", "Tips")
+EXTRAS = ("Vehicle", "Ways", "Tips", "Number")
 
 
 def words_of(problem: Problem) -> tuple[dict[int, str], dict[int, str]]:
@@ -67,7 +67,9 @@ def _in_lines(problem: Problem, routes: Routes) -> Iterator[Route | None]:
 
 def _extras(problem: Problem, route: Route) -> Iterator[tuple[str, list[int]]]:
     told_apart = len(problem.fleet) if has_a_line_for_each_vehicle(problem) else 1
-    if len(problem.depot_pairs) > told_apart:
+    if route.number is not None:
+        yield "Number", [route.number]
+    if len({(x.type, x.start, x.end) for x in problem.depot_pairs}) > told_apart:
         kind = kind_number(problem, route.vehicle_type or 0, route.start, route.end, route.number)
         pair = problem.depot_pairs[kind]
         yield "Vehicle", [each for each in (pair.type, pair.start, pair.end) if each is not None]

@@ -7,6 +7,7 @@ from gpusolve.io.tables.names import spelling_aside
 from gpusolve.io.tables.spreadsheet import as_given
 from gpusolve.io.tables.street_columns import ENDS
 from gpusolve.io.tables.tables import Wanted, find_header, read_table
+from gpusolve.io.tables.titles import key_of
 from gpusolve.io.text import Source
 from gpusolve.support.errors import fault, unknown
 
@@ -52,7 +53,9 @@ def _wanted(source: Source) -> Wanted:
         by_name = by_ends._replace(needed=("round", "name"))
         return by_name if find_header(source, by_name).is_complete else by_ends
     if len(header.places.get("name", ())) > 1:  # the junctions say which street is meant
-        return by_ends._replace(names={x: own for x, own in COLUMNS.items() if x != "name"})
+        stop = next((title for title in header.titles if key_of(title) == "stop"), None)
+        others = {x: own for x, own in COLUMNS.items() if x != "name"}
+        return by_ends._replace(chosen={"name": stop}) if stop else by_ends._replace(names=others)
     return by_ends
 
 

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -26,6 +26,7 @@ from gpusolve.model.objectives.quantities import QUANTITIES, SUMMED_QUANTITIES
 from gpusolve.model.objectives.written_limits import MAX_WRITTEN_LIMITS, WrittenLimit
 from gpusolve.model.problem.fitting import ANYWHERE, fitted_fleet, fitted_tips, fleet_size
 from gpusolve.model.problem.fleet import bounds_of
+from gpusolve.model.problem.former import Former, former_types, with_former_routes
 from gpusolve.model.problem.instance import Instance
 from gpusolve.model.problem.modes import EARLY_KINDS, MAX_MODES, SHORT_WAY_BITS, WAY_BITS, Numbering
 from gpusolve.model.problem.options import Options
@@ -60,7 +61,8 @@ class DepotPair(NamedTuple):
 class Definition:
     """The part of a `Problem` that needs no arithmetic."""
 
-    def __init__(self, instance: Instance, options: Options) -> None:
+    def __init__(self, instance: Instance, options: Options, former: Former = ()) -> None:
+        self.former = former
         self.instance = instance
         self.options = options
         self.name = instance.name
@@ -87,7 +89,11 @@ class Definition:
         self.has_derived_urgencies = ranked is not None
         self.formulas: dict[str, Formula] = self._placed_formulas()
         self.vehicles = fleet_size(instance, options, self.fleet)
-        self.pools = pools_of(self.fleet, self.vehicles, tasks, instance.former_types)
+        types: Sequence[int | None] = instance.former_types
+        if former and self.heeds_former_plan:
+            tasks, types = with_former_routes(ranked or tasks, former), former_types(former)
+            ranked = None
+        self.pools = pools_of(self.fleet, self.vehicles, tasks, types)
         self.depot_pairs = [
             DepotPair(pool.type, self.network.node(start), self._end_node(end), place)
             for place, pool in enumerate(self.pools)
@@ -201,6 +207,17 @@ class Definition:
     def has_numbers(self) -> bool:
         """Whether some routes are told apart by their numbers."""
         return self.pools[0].number is not None
+
+    @property
+    def counts_changes(self) -> bool:
+        """Whether an objective or a limit reads `changes`."""
+        written = (names_in(formula.term) for formula in self.formulas.values())
+        return self.uses("changes") or any("changes" in names for names in written)
+
+    @property
+    def heeds_former_plan(self) -> bool:
+        """Whether the search must know which route is which."""
+        return self.counts_changes or any(x.assigned_to is not None for x in self.instance.tasks)
 
     def end_state(self, pair: DepotPair) -> int:
         """The number that a route's last drive leads to; see states.py."""
@@ -370,6 +387,7 @@ class Definition:
         options.pop("equal_urgency", None)  # what counts is whether it changed any
         parts = [self.instance.hash, self.objective_names, options]
         parts += ["urgencies from priorities"] * self.has_derived_urgencies
+        parts += [repr(self.former)] if self.former and self.heeds_former_plan else []
         parts += [fingerprint_of(objective.function) for objective in self.functions]
         parts += [self.own.fingerprint] if self.own.by_name else []
         return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:32]

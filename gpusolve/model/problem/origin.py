@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+from gpusolve.model.problem.former import Former
 from gpusolve.model.problem.instance import Instance
 from gpusolve.model.problem.options import Options
 from gpusolve.support.records import Record
@@ -33,6 +34,7 @@ class Origin:
     paths: tuple[str, ...] = ()  # of its files, with the main one first
     rules: int = RULES
     copy: Record | None = None  # a result's copy of its problem, to open in place of the files
+    former: Former = ()  # the plan that it is solved again from
     # `make` fills these in.
     reading: Record = field(default_factory=dict)  # the reading options that were heeded
     depends_on: frozenset[str] = frozenset()  # the problem options that had a say in the instance

@@ -5,10 +5,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from gpusolve.model.problem.fleet import VehicleType
+from gpusolve.model.problem.former import MOST_NUMBERED
 from gpusolve.model.problem.tasks import Task
 from gpusolve.support.errors import fault
-
-MOST_NUMBERED = 4000  # routes
 
 
 class Pool(NamedTuple):
@@ -23,11 +22,11 @@ def pools_of(
     fleet: Sequence[VehicleType],
     vehicles: int | None,
     tasks: Sequence[Task],
-    former_types: Sequence[int],
+    former_types: Sequence[int | None],
 ) -> list[Pool]:
     """A pool for each route that a task names, and then one for the rest of each type.
 
-    `former_types` has the vehicle type of each route in the former plan.
+    `former_types` has the vehicle type of each route in the former plan, or None for a gap.
     """
     pinned = {task.assigned_to: task for task in tasks if task.assigned_to is not None}
     former = Counter(task.former_route for task in tasks if task.former_route is not None)
@@ -36,6 +35,9 @@ def pools_of(
         where = pinned[count - 1].where if count - 1 in pinned else ""
         raise fault(where, f"at most {MOST_NUMBERED:,} routes can have numbers")
     types = _route_types(fleet, former_types, count)
+    for number, task in pinned.items():
+        if number < len(former_types) and former_types[number] is None:
+            types[number] = next(iter(task.vehicle_types), 0)
     left = [each.count for each in fleet]
     numbered = {}
     # With one type, the number of routes is limit enough, and the search chooses which ones go.
@@ -51,16 +53,16 @@ def pools_of(
     if vehicles and len(pinned) > vehicles:
         cause = f"tasks are assigned to {len(pinned)} routes, but there are {vehicles} vehicles"
         raise fault("", cause)
-    is_enough = len(fleet) == 1 and vehicles and count >= vehicles
+    is_enough = len(fleet) == 1 and vehicles and len(numbered) >= vehicles
     rest = [Pool(k, size) for k, size in enumerate(left) if size != 0 and not is_enough]
     return [numbered[number] for number in sorted(numbered)] + rest
 
 
 def _route_types(
-    fleet: Sequence[VehicleType], former_types: Sequence[int], count: int
+    fleet: Sequence[VehicleType], former_types: Sequence[int | None], count: int
 ) -> list[int | None]:
     """Routes beyond the former plan's take the vehicles that are left, in the fleet's order."""
-    types: list[int | None] = [own if own < len(fleet) else None for own in former_types]
+    types = [own if own in range(len(fleet)) else None for own in former_types]
     for number, vehicle in enumerate(fleet):
         free = (vehicle.count or count) - types.count(number) if len(fleet) > 1 else count
         types += [number] * min(free, count - len(types))

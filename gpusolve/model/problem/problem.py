@@ -1,5 +1,6 @@
 """The one problem that every algorithm solves."""
 
+import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import cached_property, partial
@@ -10,6 +11,7 @@ from numpy.typing import ArrayLike
 from gpusolve.model.problem.building import batches, builders
 from gpusolve.model.problem.building.from_networkx import graph_origin
 from gpusolve.model.problem.definition import Definition
+from gpusolve.model.problem.former import Former
 from gpusolve.model.problem.instance import Instance
 from gpusolve.model.problem.options import Options
 from gpusolve.model.problem.origin import RULES, Origin, unchanged
@@ -19,7 +21,7 @@ from gpusolve.model.problem.problem_text import problem_text
 from gpusolve.model.problem.rounds import BY_LENGTHS
 from gpusolve.model.problem.units import Units
 from gpusolve.support.collecting import making_many_objects
-from gpusolve.support.errors import InputError
+from gpusolve.support.errors import InputError, Notice
 from gpusolve.support.files import PathLike, write_atomically
 from gpusolve.support.notebooks import Shown
 from gpusolve.support.records import Record
@@ -50,9 +52,9 @@ class Problem(Definition, Shown):
             instance, options = with_yards(instance, options, "far_stops" in self.reading)
         elif options.objectives is None:  # and speeds made no difference to these
             options = replace(options, objectives=BY_LENGTHS)
-        super().__init__(instance, options)
+        super().__init__(instance, options, self.origin.former)
         if self.rules < RULES and self.has_derived_urgencies:  # those derived none
-            super().__init__(instance, replace(options, equal_urgency=True))
+            super().__init__(instance, replace(options, equal_urgency=True), self.former)
         self.units = Units(self)
         self.cache: dict[str, object] = {}  # tables that every run on this problem shares
 
@@ -162,6 +164,20 @@ class Problem(Definition, Shown):
         current = {"objectives": given.objectives, "dimensions": given.dimensions, **given.given()}
         own = {name: instance.options.get(name) for name in options.keys() & {"limits"}}
         return Problem(instance, Options.over(own, current | options), origin)
+
+    def with_former(self, former: Former) -> "Problem":
+        """The same problem, with the plan against which changes are counted and shown."""
+        if former == self.former:
+            return self
+        origin = replace(self.origin, former=former)
+        if self.heeds_former_plan:
+            with warnings.catch_warnings(action="ignore", category=Notice):  # they have been given
+                twin = Problem(*self._uncut, origin)
+            twin.name = self.name
+            return twin
+        twin = object.__new__(Problem)  # it shares the tables and paths, which stay the same
+        vars(twin).update(vars(self), origin=origin, former=former)
+        return twin
 
     def save(self, path: PathLike) -> None:
         """Write gpusolve's own problem file, which `gpusolve.read` reads."""

@@ -71,6 +71,14 @@ class Task(NamedTuple):
         """One for each capacity that there may be."""
         return (self.demand, *self.other_demands, *[0.0] * MAX_CAPACITIES)[:MAX_CAPACITIES]
 
+    def label(self, network: Network) -> str:
+        """The task as a driver knows it."""
+        way = self.ways[0]
+        if way.arc is None:
+            return self.name or str(network.ids[way.tail])
+        ends = f"{network.ids[way.tail]} → {network.ids[way.head]}"
+        return network.links[way.arc // 2].name or ends
+
     def describe(self, network: Network) -> str:
         """The task as a message names it."""
         way = self.ways[0]

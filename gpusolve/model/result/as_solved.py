@@ -15,6 +15,7 @@ import numpy as np
 
 from gpusolve.model.network.earth import great_circles
 from gpusolve.model.network.network import Network
+from gpusolve.model.problem.former import read_former
 from gpusolve.model.problem.origin import RULES, read_more_strictly, rules_of
 from gpusolve.model.problem.placing import YARD_OPTIONS
 from gpusolve.model.problem.problem import Problem, made_from
@@ -63,7 +64,16 @@ def changed_options(problem: Problem, settings: Record) -> Record:
 
 
 def problem_as_solved(problem: Problem, settings: Record, copy: Record | None) -> Problem:
-    """The problem itself, unless the result is from before its file came to be read as it is."""
+    """With the plan that the result started from, and with its file read as it was then."""
+    solved = _as_read_then(problem, settings, copy)
+    former = read_former(settings.get("former", []))
+    key = f"with the former plan {former}"
+    if former != solved.former and key not in solved.cache:
+        solved.cache[key] = solved.with_former(former)
+    return cast(Problem, solved.cache.get(key, solved))
+
+
+def _as_read_then(problem: Problem, settings: Record, copy: Record | None) -> Problem:
     rules = rules_of(settings)
     wanted = settings.get("instance_hash", problem.instance.hash)
     key = f"as solved: {wanted} under rules {rules}"

@@ -1,0 +1,171 @@
+"""Starts from another day's input, and the front of changes against cost."""
+
+import random
+from pathlib import Path
+
+import pytest
+from samples import INSTANCES
+
+import gpusolve
+from gpusolve import InputError, Problem, Result, VehicleType, check, solve
+from gpusolve.support.errors import Notice
+
+QUICK = {"generations": 12, "population": 8, "steps": 300, "device": "cpu"}
+FLAGS = "--generations", 8, "--population", 6, "--set", "steps=200"
+MONDAY = """name,x,y,demand
+yard,0,0,0
+Ash,10,1,1
+Birch,11,-1,1
+Cedar,-10,1,1
+Dogwood,-11,-1,1
+Elm,1,10,1
+Fir,-1,11,1
+"""
+TUESDAY = """name,x,y,demand
+yard,0,0,0
+FIR,-1,11,1
+Gum,12,0,1
+Dogwood,-11,-1,1
+Elm,1,10,1
+Cedar,-10,1,1
+Birch,11,-1,1
+"""
+
+
+def day(stops, **options):
+    """`stops` has a place and a demand for each name."""
+    places, demands = zip(((50, 50), 0), *stops.values(), strict=True)
+    return Problem.from_coordinates(places, demands=demands, ids=["yard", *stops], **options)
+
+
+def random_stops(dice, names):
+    return {
+        f"s{k}": ((dice.randrange(100), dice.randrange(100)), dice.randint(1, 3)) for k in names
+    }
+
+
+def routes_of(solution):
+    """The number of each stop's route."""
+    return {
+        visit.from_node: place if route.number is None else route.number
+        for place, route in enumerate(solution.routes)
+        for visit in route.tasks
+    }
+
+
+def moved(before, after):
+    before, after = routes_of(before), routes_of(after)
+    return {name for name in before.keys() & after.keys() if before[name] != after[name]}
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_first_point_moves_no_stop_for_a_few_that_come_and_go(seed):
+    dice = random.Random(seed)
+    stops = random_stops(dice, range(40))
+    former = solve(day(stops, capacity=22, vehicles=5, objectives="longest"), **QUICK)[0]
+    stops = dict(dice.sample(sorted(stops.items()), 38)) | random_stops(dice, range(40, 43))
+    problem = day(stops, capacity=22, vehicles=5, objectives="changes,cost")
+    result = solve(problem, start=former, **QUICK)
+    assert [solution.values[0] for solution in result] == [len(moved(former, x)) for x in result]
+    assert result[0].values[0] == 0
+    assert result[-1].values[1] < result[0].values[1]
+    assert check(problem, result) == check(problem, result[-1]) == []
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_with_a_van_fewer_little_more_than_its_stops_move(seed):
+    stops = random_stops(random.Random(seed), range(40))
+    monday = day(stops, capacity=23, vehicles=5, use_all_vehicles=True, objectives="longest")
+    former = solve(monday, **QUICK)[0]
+    first = solve(
+        day(stops, capacity=23, vehicles=4, objectives="changes,cost"), start=former, **QUICK
+    )[0]
+    numbers = [route.number for route in first.routes]
+    assert numbers == sorted(numbers) and set(numbers) < set(range(5))
+    assert len(moved(former, first)) <= min(len(route.tasks) for route in former.routes) + 1
+
+
+@pytest.fixture
+def monday(cli):
+    Path("monday.csv").write_text(MONDAY)
+    Path("tuesday.csv").write_text(TUESDAY)
+    cli("solve", "monday.csv", "--capacity", 2, "--objectives", "cost", *FLAGS, "--out", "m.json")
+    cli("export", "monday.csv", "m.json", "--out", "m.csv")
+    Path("monday.csv").unlink()
+    return Result.load("m.json")[0]
+
+
+@pytest.mark.parametrize("objectives", ["changes,cost", "cost"])
+@pytest.mark.parametrize("start", ["m.json", "m.csv"])
+def test_routes_keep_their_numbers_and_the_result_stands_alone(cli, monday, start, objectives):
+    flags = "--capacity", 2, "--objectives", objectives, "--start", start, *FLAGS
+    ran = cli("solve", "tuesday.csv", *flags, "--out", "t.json")
+    assert "5 tasks kept, 1 added (Gum), 1 dropped (Ash)" in ran.err
+    Path(start).unlink()
+    result = Result.load("t.json")
+    assert moved(monday, result[0]) == set()
+    assert routes_of(result[0])["Gum"] == routes_of(monday)["Ash"]
+    assert cli("check", "tuesday.csv", "t.json").status == 0
+    assert cli("solve", "tuesday.csv", "--replay", "t.json", "--out", "again.json").status == 0
+    assert Result.load("again.json").front == result.front
+    for command, out in ("report", "page.html"), ("export", "t.sol"), ("export", "sheets.html"):
+        assert cli(command, "tuesday.csv", "t.json", "--out", out).status == 0
+
+
+@pytest.mark.parametrize("objectives", ["changes,cost", "cost"])
+def test_a_lock_and_a_pin_hold_beside_the_numbers(cli, monday, objectives):
+    numbers = routes_of(monday)
+    rows = TUESDAY.replace("demand", "demand,assigned_to")
+    Path("tuesday.csv").write_text(rows.replace("12,0,1", f"12,0,1,{numbers['Elm']}"))
+    problem = gpusolve.read("tuesday.csv", capacity=3, objectives=objectives)
+    result = solve(problem, start="m.json", lock=numbers["Cedar"], **QUICK)
+    assert check(problem, result) == []
+    for routes in map(routes_of, result):
+        assert routes["Gum"] == numbers["Elm"]
+        assert {x for x in routes if routes[x] == numbers["Cedar"]} == {"Cedar", "Dogwood"}
+
+
+def test_rows_that_have_no_names_are_known_by_their_places():
+    points = [(0, 0), (10, 0), (11, 0), (-10, 0), (-11, 0)]
+    former = solve(Problem.from_coordinates(points, vehicles=2, objectives="longest"), **QUICK)
+    problem = Problem.from_coordinates([(0, 0), *points[:1:-1]], vehicles=2, objectives="changes")
+    with pytest.warns(Notice, match=r"3 tasks kept, 1 dropped \(1\)"):
+        (solution,) = solve(problem, start=former, **QUICK)
+    assert routes_of(solution)[3] == routes_of(former[0])[2] != routes_of(solution)[1]
+
+
+def test_streets_are_found_again_when_some_are_closed_or_served_on_both_sides(tmp_path):
+    town = INSTANCES / "town" / "town.osm"
+    former = solve(gpusolve.read(town, vehicles=3, serve="primary,secondary"), **QUICK)
+    (tmp_path / "classes.csv").write_text("highway,both_sides\nprimary,yes")
+    options = {"vehicles": 3, "serve": "primary", "objectives": "changes,cost"}
+    problem = gpusolve.read(town, classes=tmp_path / "classes.csv", **options)
+    with pytest.warns(Notice, match=r"7 tasks kept, 7 added \(High Street\), 5 dropped \(Station"):
+        result = solve(problem, start=former, **QUICK)
+    assert (result[0].values[0], check(problem, result)) == (0, [])
+
+
+def test_the_start_is_the_compromise_unless_a_solution_is_chosen():
+    problem = day(random_stops(random.Random(1), range(15)), vehicles=3)
+    former = solve(problem, **QUICK)
+    again = problem.with_options(objectives="changes,cost")
+    assert former.compromise() != 0
+    for row, given in (former.compromise(), None), (0, 0):
+        assert moved(former[row], solve(again, start=former, solution=given, **QUICK)[0]) == set()
+    with pytest.raises(InputError, match="--solution"):
+        solve(again, start=former, solution=len(former))
+    with pytest.raises(InputError, match="--start"):
+        solve(again)
+
+
+@pytest.mark.parametrize("objectives", ["changes,cost", "cost"])
+def test_a_mixed_fleet_may_shrink_and_grow(objectives):
+    stops = random_stops(random.Random(2), range(12))
+
+    def fleet(*counts):
+        return [VehicleType(count=x, capacity=9 + 3 * k) for k, x in enumerate(counts)]
+
+    former = solve(day(stops, fleet=fleet(2, 2), use_all_vehicles=True), **QUICK)
+    for counts in (1, 2), (3, 3):
+        problem = day(stops, fleet=fleet(*counts), use_all_vehicles=True, objectives=objectives)
+        assert check(problem, solve(problem, start=former, **QUICK)) == []
