@@ -1,6 +1,7 @@
 """From the entries of a study file to its plan."""
 
 import glob
+import json
 import math
 import os
 from collections.abc import Callable, Mapping
@@ -37,7 +38,7 @@ DEFAULT_POPULATION = 16  # where an algorithm would choose one from the device
 DEFAULT_SAMPLES = 16
 RACE_SEEDS = 30  # by default; a race uses only as many as it needs
 SMALLEST_BUDGET = 4
-PROBLEM = (*declared_options(Options), *READING, "as")
+PROBLEM = (*declared_options(Options), *READING, "as", "dimensions")
 KEYS = (
     "instances",
     "seeds",
@@ -103,12 +104,12 @@ def planned(description: Record, base: Path, earlier: EarlierStudy | None = None
     if refusals and (budget or not parcels):
         raise next(iter(refusals.values()))
     problems = {name: parcel.problem for name, parcel in parcels.items()}
-    objectives = _suited_objectives(problems, list(cells.values()), steps)
+    objectives, columns = _suited(problems, list(cells.values()), steps)
     hashes = {
         name: _hashes(parcels[name], earlier) if name in parcels else [UNREAD, UNREAD]
         for name in sources
     }
-    plan = Plan(hashes, objectives, list(factors), cells, seeds)
+    plan = Plan(hashes, objectives, list(factors), cells, seeds, columns=columns or None)
     race = partial(Race, plan, factors, budget, cell_of) if budget else None
     return Planned(
         plan,
@@ -354,10 +355,11 @@ def _matches(pattern: str, base: Path) -> dict[str, Path]:
     return {Path(os.path.normpath(name)).as_posix(): base / name for name in found}
 
 
-def _suited_objectives(
+def _suited(
     problems: dict[str, Problem], cells: list[Record], steps: Steps
-) -> list[str]:
-    """All the objectives of the study, once each algorithm is known to suit its problems."""
+) -> tuple[list[str], dict[str, str]]:
+    """A plan's objectives and columns, once each algorithm is known to suit its problems."""
+    columns = {}
     pairs = {repr([options_in(cell), cell["algorithm"]]): cell for cell in cells}
     objectives: dict[str, list[str]] = {}
     for name, problem in problems.items():
@@ -370,6 +372,8 @@ def _suited_objectives(
                         "its objectives differ from the first instance's; give objectives"
                     )
                 algorithm_in(cell, steps).ensure_suits(own)
+                if options and own.own.by_name:
+                    columns[f"{name}, with {json.dumps(options)},"] = own.own.fingerprint
         except InputError as error:
             raise InputError(f"{name}: {error}") from error
-    return list(dict.fromkeys(name for names in objectives.values() for name in names))
+    return list(dict.fromkeys(name for names in objectives.values() for name in names)), columns

@@ -41,6 +41,8 @@ class Plan:
     cells: dict[str, Record]  # by the hash of what differs from the defaults
     seeds: list[int]
     reach: dict[str, int] | None = None  # in a race, how many of the blocks each cell has run
+    # A hash of the user's own columns that an option's level reads, since no run's name holds that.
+    columns: dict[str, str] | None = None
 
     def __len__(self) -> int:
         if self.reach is not None:

@@ -119,7 +119,8 @@ class Store:
     def _known_contents(self, plan: Plan) -> dict[str, str]:
         """Refuses an instance that is not what it was when this folder's runs were made."""
         known = dict(self._earlier.get("contents", {}))
-        for name, (content, _) in plan.instances.items():
+        contents = {name: content for name, (content, _) in plan.instances.items()}
+        for name, content in (contents | (plan.columns or {})).items():
             if content != UNREAD and known.setdefault(name, content) != content:
                 raise fault(
                     name,

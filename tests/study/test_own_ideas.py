@@ -3,6 +3,7 @@
 import json
 import multiprocessing
 import os
+import pickle
 import shutil
 import subprocess
 from functools import partial
@@ -12,7 +13,7 @@ import numpy as np
 import pytest
 from samples import DATA, INSTANCES, ROOT, fronts, wait_for
 
-from gpusolve import InputError, Result, Study, read, solve
+from gpusolve import Dimension, InputError, Result, Study, read, solve
 from gpusolve.report import study_report
 from gpusolve.study import cluster
 from gpusolve.study.slurm import seconds_in
@@ -139,6 +140,32 @@ def test_a_different_study_cannot_take_a_folder_over(tmp_path):
             Study(**described | change).run(tmp_path, workers=1)
     with pytest.warns(Notice, match="1 finished runs .* no longer"):
         Study(**described | {"factors": {"heat": [1, 3]}}).run(tmp_path, workers=1)
+
+
+@pytest.mark.parametrize("is_a_factor", [False, True])
+def test_runs_are_not_kept_for_a_column_whose_numbers_have_changed(tmp_path, is_a_factor):
+    def run(risk, note, levels=("cost,sum(risk*risk)",)):
+        (tmp_path / "a.csv").write_text(
+            f"from,to,length,risk,note\n1,2,4,{risk},{note}\n2,1,3,1,0\n"
+        )
+        entries = {"factors": {"objectives": levels}} if is_a_factor else {"objectives": levels[0]}
+        study = Study(instances=tmp_path / "a.csv", generations=0, population=2, **entries)
+        assert study.run(tmp_path / "out", workers=1) == {}
+        return names(tmp_path / "out")
+
+    first = run(risk=5, note=1)
+    assert set(first) <= set(run(5, note=2, levels=["cost,sum(risk*risk)", "cost"]))
+    with pytest.raises(InputError, match="has changed" if is_a_factor else "a different study"):
+        run(risk=6, note=1)
+
+
+def test_only_python_gives_a_study_dimensions(cli):
+    source = "struct Own : Sums<Own, Quantity::OWN> {};"
+    entries = {"objectives": "sum(own)", "dimensions": [Dimension("own", source)]}
+    (parcel,) = Study(instances=MIXED, generations=1, **entries)._parcels.values()
+    assert pickle.loads(parcel.packed()).problem.options.dimensions[0].source == source
+    Path("s.toml").write_text(f"instances = '{MIXED}'\ngenerations = 1\ndimensions = ['{source}']")
+    cli("study", "run", "s.toml", "--out", "out").refused("only Python")
 
 
 def test_sbatch_refuses_what_slurm_could_not_do(cli, race):
