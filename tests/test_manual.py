@@ -4,21 +4,48 @@ import ast
 import re
 import shlex
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 from samples import ROOT
 
+from gpusolve.algorithms.anneal.search import ANNEAL
+from gpusolve.engine.pacing import Budget
+from gpusolve.solver import solve
+
 PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
 SOURCES = sorted((ROOT / "gpusolve").rglob("*.py"))
 BLOCK = re.compile(r'```(\w+)(?: title="(.*?)")?\n(.*?)```', re.DOTALL)
+MOST_SECONDS = 0.5
+FEW_GENERATIONS = 5
+FEW_STEPS = 100  # of a chain in a generation
+
+
+@pytest.fixture
+def hurried(tmp_path, monkeypatch):
+    """Every example runs, but a search that would last long is cut short. Its result is then the
+    same on a busy machine too."""
+    budget_of = solve.budget_of
+
+    def short_budget(algorithm, *arguments, **keywords):
+        budget = budget_of(algorithm, *arguments, **keywords)
+        is_long = algorithm.search and (budget.seconds or 0) > MOST_SECONDS
+        return Budget(None, FEW_GENERATIONS) if is_long else budget
+
+    monkeypatch.setattr(solve, "budget_of", short_budget)
+    monkeypatch.setitem(
+        ANNEAL.settings, "steps", replace(ANNEAL.settings["steps"], default=FEW_STEPS)
+    )
+    shutil.copytree(ROOT / "instances", tmp_path / "instances")
+    for study in tmp_path.glob("instances/studies/*.toml"):
+        study.write_text(re.sub(r"seeds = \d+", "seeds = 1", study.read_text()))
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_the_examples_run(cli, tmp_path, page):
+def test_the_examples_run(cli, hurried, page):
     """A block with a title is a file to make. Lines after `$` are commands, and `sh` is not run."""
-    shutil.copytree(ROOT / "instances", tmp_path / "instances")
     names = {}
     for language, title, block in BLOCK.findall(page.read_text()):
         if title:

@@ -19,8 +19,8 @@ if TYPE_CHECKING:
 STREET_GREY = "#d0d4d9"
 MARKERS = "os^Dv<>p"  # which tell fronts apart in grey
 DOT_SIZE = 18
-SMALLEST_DOT = 0.5
-FEW_STOPS = 100
+FEW_TASKS = 200
+FINEST_PEN = 0.15
 
 
 def plot_front(*results: Result, axes: "Axes | None" = None) -> "Axes":
@@ -52,11 +52,12 @@ def plot_routes(solution: Solution, axes: "Axes | None" = None) -> "Axes":
     if problem is None:
         raise InputError("drawing needs routes and their problem: use Result.load(path, problem)")
     drawn = drawing(problem.network)
-    _add_lines(axes, drawn.lines, STREET_GREY, 1, "-")
+    pen = _pen(problem)
+    _add_lines(axes, drawn.lines, STREET_GREY, pen, "-")
     passing_style = "-" if problem.network.direct else ":"
     for k, route in enumerate(solution.routes):
         colour = COLOURS[k % len(COLOURS)]
-        _add_route(axes, drawn, route.steps, colour, passing_style, _dot_size(problem))
+        _add_route(axes, drawn, route.steps, colour, passing_style, pen)
     return _as_a_map(axes)
 
 
@@ -75,20 +76,21 @@ def plot_problem(problem: Problem, axes: "Axes | None" = None) -> "Axes":
     """Draw the streets in grey, what is to be served in colour, and the depots as squares."""
     axes = axes or _new_axes()
     drawn = drawing(problem.network)
+    pen = _pen(problem)
     ways = [task.ways[0] for task in problem.tasks]
     served = [drawn.lines[way.arc // 2] for way in ways if way.arc is not None]
-    _add_lines(axes, drawn.lines, STREET_GREY, 1, "-")
-    _add_lines(axes, served, COLOURS[0], 1.5, "-")
+    _add_lines(axes, drawn.lines, STREET_GREY, pen, "-")
+    _add_lines(axes, served, COLOURS[0], 1.5 * pen, "-")
     stops = [way.tail for way in ways if way.arc is None]
-    axes.scatter(*drawn.places[stops].T, color=COLOURS[0], s=_dot_size(problem))
+    axes.scatter(*drawn.places[stops].T, color=COLOURS[0], s=DOT_SIZE * pen**2)
     depots = list({pair.start for pair in problem.depot_pairs})
     axes.scatter(*drawn.places[depots].T, color="black", marker="s", zorder=3)
     return _as_a_map(axes)
 
 
-def _dot_size(problem: Problem) -> float:
-    """In square points. Many stops share the ink of a few."""
-    return max(DOT_SIZE * min(FEW_STOPS / max(len(problem.tasks), 1), 1), SMALLEST_DOT)
+def _pen(problem: Problem) -> float:
+    """A share of the usual widths, so that many tasks do not run together."""
+    return max(min(FEW_TASKS / max(len(problem.tasks), 1), 1) ** 0.5, FINEST_PEN)
 
 
 def _as_a_map(axes: "Axes") -> "Axes":
@@ -126,7 +128,7 @@ def _add_route(
     steps: list[Step],
     colour: str,
     passing_style: str,
-    dot_size: float,
+    pen: float,
 ) -> None:
     def line(step: Step) -> Floats:
         if step.arc is None:
@@ -135,9 +137,9 @@ def _add_route(
 
     served = [step for step in steps if step.task is not None]
     passed = [step for step in steps if step.task is None]
-    _add_lines(axes, list(map(line, passed)), colour, 1, passing_style)
-    _add_lines(axes, list(map(line, served)), colour, 2.5, "-")
+    _add_lines(axes, list(map(line, passed)), colour, pen, passing_style)
+    _add_lines(axes, list(map(line, served)), colour, 2.5 * pen, "-")
     stops = [step.tail for step in served if step.arc is None]
-    axes.scatter(*drawn.places[stops].T, color=colour, s=dot_size)
+    axes.scatter(*drawn.places[stops].T, color=colour, s=DOT_SIZE * pen**2)
     depots = [steps[0].tail, steps[-1].head]
     axes.scatter(*drawn.places[depots].T, color="black", marker="s", zorder=3)
