@@ -140,6 +140,11 @@ def test_a_wide_table_is_split_and_loses_nothing(widths, name):
         assert row[0].text == "n" * name
 
 
+def test_a_very_long_table_is_printed_in_part_and_says_so():
+    ((table, _),) = parts_of(Table("", "ab", [[k, k] for k in range(5001)], totals=[["all", 1]]))
+    assert (len(table.rows), len(table.totals), "5,000 of 5,001" in table.note) == (5000, 1, True)
+
+
 def assert_legible(figure):
     """No text is cut off or lies on another, and the curves differ without their colours."""
     sheets = []

@@ -15,6 +15,7 @@ CAPITAL = 1.5
 WIDE = 2  # a character of an East Asian script
 NARROW = " .,:;()[]/!|'ijlft"
 UNBROKEN = 16  # a word up to this long is never broken
+MOST_CELLS = 10_000  # that are printed of a table, which is some forty pages
 
 Spelling = Callable[[str], str]  # what is printed for a text
 
@@ -33,6 +34,7 @@ class _Needs(NamedTuple):
 
 def parts_of(table: Table, spelled: Spelling = str) -> list[Part]:
     """As few as will fit, with about as many columns in each."""
+    table = _shortened(table)
     needs = [_needs(table, column, spelled) for column in range(len(table.titles))]
     others = list(range(1, len(needs)))
     groups = [[0]]
@@ -45,6 +47,21 @@ def parts_of(table: Table, spelled: Spelling = str) -> list[Part]:
         Part(_columns(table, group, is_first=not place), _shares([needs[k] for k in group]))
         for place, group in enumerate(groups)
     ]
+
+
+def _shortened(table: Table) -> Table:
+    most = MOST_CELLS // len(table.titles)
+    if len(table.rows) <= most:
+        return table
+    note = f"{table.note} The first {most:,} of {len(table.rows):,} rows are printed; the HTML page has all."
+    return Table(
+        table.heading,
+        table.titles,
+        table.rows[:most],
+        note=note,
+        totals=table.totals,
+        left=table.left,
+    )
 
 
 def _width(text: str) -> float:
