@@ -1,4 +1,5 @@
 // Every kernel, for the builds that hold them all in one program.
+#include "aim.cu"
 #include "archive.cu"
 #include "evaluate.cu"
 #include "improve.cu"
@@ -7,6 +8,7 @@
 #include "parts.cu"
 #include "pick.cu"
 #include "rank.cu"
+#include "remove.cu"
 #include "search.cu"
 #include "select.cu"
 #include "tabulate.cu"

@@ -89,8 +89,9 @@ struct Clones : Kernel {
   Scores scores;
   Global<const i32> plans;
   i64 tasks;
+  i64 way_mask;  // see Numbering
   Global<i32> mutations;
-  FIELDS(scores, plans, tasks, mutations)
+  FIELDS(scores, plans, tasks, way_mask, mutations)
 
   template <class Model>
   DEVICE i32* space(Scratch& scratch) const {
@@ -110,6 +111,7 @@ struct Clones : Kernel {
       return sum(team, n,
                  [&](i32 k) INLINE { return i32(linked(plan, k)) + i32(at_depot(plan, k)); });
     };
+    const auto task_in = [&](i32 visit) INLINE { return task_of(way_of(visit) & i32(way_mask)); };
     i32 mutation = UNCHANGED;
     for (i32 from = 0; mutation == UNCHANGED; ++from) {
       from += team.first(earlier - from, [&](i32 k) INLINE {
@@ -119,11 +121,10 @@ struct Clones : Kernel {
       });
       if (from == earlier) break;
       const i32* earlier_plan = plans + from * tasks;
-      team.for_each(n, [&](i32 k) INLINE { positions[task_of(way_of(own[k]))] = k; });
+      team.for_each(n, [&](i32 k) INLINE { positions[task_in(own[k])] = k; });
       const i32 common = sum(team, n, [&](i32 k) INLINE {
-        const i32 here = positions[task_of(way_of(earlier_plan[k]))];
-        const i32 next =
-            linked(earlier_plan, k) ? positions[task_of(way_of(earlier_plan[k + 1]))] : here;
+        const i32 here = positions[task_in(earlier_plan[k])];
+        const i32 next = linked(earlier_plan, k) ? positions[task_in(earlier_plan[k + 1])] : here;
         return i32(absolute(next - here) == 1 && linked(own, minimum(here, next))) +
                i32(at_depot(earlier_plan, k) && at_depot(own, here));
       });

@@ -6,8 +6,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import cast
 
-from gpusolve.engine.algorithm import Algorithm
-from gpusolve.engine.evolution import Now, Recipe, Step
+from gpusolve.algorithms.sharing import names_used, sharing_of
+from gpusolve.engine.algorithm import Algorithm, Sharing
+from gpusolve.engine.evolution import Recipe, Step
+from gpusolve.engine.now import Now
 from gpusolve.engine.settings import (
     ARCHIVE,
     PATIENCE,
@@ -19,6 +21,7 @@ from gpusolve.engine.settings import (
 )
 from gpusolve.model.problem.problem import Problem
 from gpusolve.population.decoding import DECODERS
+from gpusolve.population.each import Each
 from gpusolve.population.population import Population
 from gpusolve.support.callables import fingerprint_of, name_of
 
@@ -35,28 +38,31 @@ def evolving(
     first: Step | None = None,
     keys: bool = False,
     automatic: Callable[[Problem], Mapping[str, Value]] = lambda problem: {},
+    sharing: Sharing = Sharing.LAUNCHES,
+    searches: bool = False,
+    takes_rounds: bool = True,
 ) -> Algorithm:
     """An algorithm that applies `step` to the population once a generation.
 
     `first` prepares the random population, `keys` keeps random keys in it, and `automatic` gives
-    the values of the settings whose default is AUTO.
+    the values of the settings whose default is AUTO. A step that looks at its population, or has a
+    memory, cannot share launches. One that inserts or anneals `searches`.
     """
     common = {
         "decoder": Setting(decoder, "how a chromosome is cut into routes", choices=DECODERS),
         "archive": ARCHIVE,
         "patience": settings.get("patience", PATIENCE),
     }
-    per_run = tuple(
-        key for key, setting in settings.items() if setting.per_run and key not in common
-    )
     return Algorithm(
         name,
         summary,
         {**settings, **common},
-        Recipe(step, first, keys, per_run, automatic),
+        Recipe(step, first, keys, searches, automatic),
         population=population,
         generations=generations,
+        sharing=sharing,
         takes_functions=True,
+        takes_rounds=takes_rounds,
     )
 
 
@@ -65,15 +71,31 @@ def users_own(step: Step) -> Algorithm:
     parameters = inspect.signature(step).parameters.values()
     defaults = {x.name: plain_value(x.default) for x in parameters if x.kind is x.KEYWORD_ONLY}
     settings = {
-        name: OwnSetting(cast(Value, value), "", low=-math.inf, whole=type(value) is int)
+        name: OwnSetting(
+            cast(Value, value), "", low=-math.inf, whole=type(value) is int, per_run=True
+        )
         for name, value in defaults.items()
         if is_plain(value)
     }
 
     def with_settings(population: Population, now: Now) -> Population:
         values = {name: plain_value(getattr(now, name)) for name in settings}
-        changed = {name: value for name, value in values.items() if value != defaults[name]}
+        changed = {
+            name: value
+            for name, value in values.items()
+            if isinstance(value, Each) or value != defaults[name]
+        }
         return step(population, now, **changed)
 
-    algorithm = evolving(name_of(step), "", with_settings, settings, population=100, keys=True)
+    names = names_used(step)
+    algorithm = evolving(
+        name_of(step),
+        "",
+        with_settings,
+        settings,
+        population=100,
+        keys=True,
+        sharing=sharing_of(names),
+        searches=bool(names & {"insert", "anneal"}),
+    )
     return replace(algorithm, function=step, code=fingerprint_of(step))

@@ -85,6 +85,9 @@ def _solve(parser: ArgumentParser) -> None:
     budget = search.add_mutually_exclusive_group().add_argument
     budget("--time", type=float, metavar="SECONDS", help="how long to search (default: 10)")
     budget("--generations", type=int, metavar="N", help="a budget that is the same on every device")
+    budget(
+        "--evaluations", type=int, metavar="N", help="a budget that is the same for every algorithm"
+    )
     add(
         "--population",
         type=int,

@@ -35,6 +35,7 @@ PASSED_ON = (
     "algorithm",
     "time",
     "generations",
+    "evaluations",
     "population",
     "seed",
     "start",
@@ -116,9 +117,7 @@ def _jobs(subproblem: Subproblem, request: Record, threads: int | None) -> list[
         name: request[name] for name in request if name not in {*PASSED_ON} - {"seed", "population"}
     }
     algorithm = algorithm_of(request["algorithm"])
-    return jobs_of(
-        [subproblem], None, algorithm, request["time"], request["generations"], threads, shared
-    )
+    return jobs_of([subproblem], None, algorithm, request, threads, shared)
 
 
 def _problem(path: PathLike, arguments: Namespace) -> Problem:

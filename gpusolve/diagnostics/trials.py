@@ -15,6 +15,7 @@ from gpusolve.generate import generate
 from gpusolve.model.problem.problem import Problem
 from gpusolve.population.population import Population
 from gpusolve.population.ranking import ranks
+from gpusolve.population.rebuilding import REMOVALS
 from gpusolve.population.variation import CROSSOVERS
 from gpusolve.solver.solve import solve, solve_many
 from gpusolve.support.records import Record
@@ -175,10 +176,15 @@ def _operator_workloads(backend: Backend, size: int, problem: Problem) -> dict[s
     def accepted() -> Output:
         return _state(first.accept(first.fittest(second), 5.0, "dominators"))
 
+    def rebuilt() -> Output:
+        partial = first[np.arange(len(REMOVALS)) % size].remove(3, list(REMOVALS))
+        return _state(partial.insert("regret").anneal(2, 1.0))
+
     def varied_keys() -> Output:
         return _state(first.levy_flight(first.discover(), 0.5).cross_keys(first).mutate_keys())
 
     return {
+        "removal, insertion and annealing": rebuilt,
         "flights": lambda: _state(first.levy_moves(0.05)),
         "ranks": lambda: [ranks(points)],
         "survival": lambda: _state((first + second).survivors(size)),

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from enum import Enum, auto
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from gpusolve.engine.pacing import Budget, Stage
 from gpusolve.engine.search import Method
 from gpusolve.engine.settings import Setting, Settings
 from gpusolve.model.problem.problem import Problem
+from gpusolve.population.decoding import decoder_refusal
 from gpusolve.support.arrays import HostArray, Indices
 from gpusolve.support.errors import InputError, unknown
 from gpusolve.support.files import PathLike
@@ -73,6 +75,7 @@ class Finding:
     settings: Settings
     population: int = 1
     generations: int = 0
+    evaluations: int | None = 0  # None if an earlier release began the run
     broken: frozenset[str] = frozenset()
     cause: str | None = None  # of an empty front, if no search has found it
     schedule: list[Stage] | None = None
@@ -82,6 +85,14 @@ class Finding:
     proven: bool | None = None
     bound: list[int] | None = None
     stopped_by: int | None = None  # a signal
+
+
+class Sharing(Enum):
+    """What an algorithm's runs can have in common."""
+
+    LAUNCHES = auto()  # one step advances them all
+    DEVICE = auto()  # each has steps of its own, and on a GPU a stream beside the others'
+    NOTHING = auto()  # each runs from its start to its end before the next begins
 
 
 @dataclass(frozen=True)
@@ -96,6 +107,7 @@ class Algorithm:
     population: int | None = None  # None: chosen from the device and the budget
     generations: Callable[[Problem], int] | int | None = None  # its paper's, as the default budget
     refusal: Callable[[Problem], str | None] = lambda problem: None  # why a problem does not suit
+    sharing: Sharing = Sharing.LAUNCHES
     takes_functions: bool = False  # as objectives
     takes_rounds: bool = False  # whether it can solve a problem's `round_features`
     on_streets: bool = False  # whether it drives the bare streets, and so knows of no turns
@@ -113,11 +125,12 @@ class Algorithm:
         }
 
     def shape(self, settings: Mapping[str, object]) -> tuple[tuple[str, object], ...]:
-        """What the runs of a batch must share: all but the settings that each run has for itself."""
-        free = {name for name, setting in self.settings.items() if setting.per_run}
+        """What the runs of a batch must share: all but the numbers that each run has for itself."""
+        numbers = [name for name in self.settings if type(settings[name]) in (int, float)]
+        free = {name for name in numbers if self.settings[name].per_run}
         return tuple(sorted(item for item in settings.items() if item[0] not in free))
 
-    def ensure_suits(self, problem: Problem) -> None:
+    def ensure_suits(self, problem: Problem, settings: Settings | None = None) -> None:
         """Raises if the algorithm cannot solve the problem."""
         if problem.functions and not self.takes_functions:
             raise InputError(
@@ -126,7 +139,10 @@ class Algorithm:
             )
         features = problem.round_features * (not self.takes_rounds)
         features += problem.street_features if self.on_streets else []
-        if cause := f"it has {features[0]}" if features else self.refusal(problem):
+        cause = f"it has {features[0]}" if features else self.refusal(problem)
+        if settings and "decoder" in settings:
+            cause = cause or decoder_refusal(problem, settings["decoder"])
+        if cause:
             raise InputError(
                 f"{self.name} cannot solve this problem: {cause}. The default, anneal, can"
             )

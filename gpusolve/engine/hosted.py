@@ -20,10 +20,11 @@ class HostRun:
         self.history: list[list[float]] = []
         self.broken: set[str] = set()
         self.generations = 0
+        self.evaluations = 0
         self.stopped_by: int | None = None
         self._called_off = False
         for plan in () if job.start is None else job.start:
-            self.offer(routes_of(plan))
+            self.offer(routes_of(plan), counts=False)
 
     @property
     def elapsed(self) -> float:
@@ -43,6 +44,8 @@ class HostRun:
         generations = self.job.budget.generations
         if not self.seconds_left or (generations is not None and self.generations >= generations):
             return False
+        if not self.may_evaluate():
+            return False
         if self.generations and self.job.callback:
             standing = Standing.of(self.job.problem, self.generations, self.elapsed, self.front)
             self._called_off = bool(self.job.callback(standing))
@@ -52,6 +55,10 @@ class HostRun:
         self.report()
         return True
 
+    def may_evaluate(self, count: int = 1) -> bool:
+        """Whether the budget has so many evaluations left."""
+        return self.evaluations + count <= (self.job.budget.evaluations or math.inf)
+
     def least(self) -> tuple[float, ...]:
         """The lowest value of each objective on the front, in the user's units."""
         if not self.front:
@@ -60,17 +67,21 @@ class HostRun:
 
     def report(self) -> None:
         """Tell the user how far the run is."""
-        seconds, generations, _ = self.job.budget
+        seconds, generations, evaluations = self.job.budget
         if self.job.report:
             share = self.elapsed / seconds if seconds else self.generations / (generations or 1)
+            if evaluations:
+                share = self.evaluations / evaluations
             self.job.report(
                 Progress(
                     min(share, 1), self.elapsed, self.generations, len(self.front), self.least()
                 )
             )
 
-    def offer(self, routes: Sequence[PlannedRoute]) -> Score:
-        """Score a solution, and keep it if it is feasible and new to the front."""
+    def offer(self, routes: Sequence[PlannedRoute], counts: bool = True) -> Score:
+        """Score a solution, and keep it if it is feasible and new to the front.
+        It `counts` as an evaluation, unless it was given or is counted already."""
+        self.evaluations += counts
         score = self.evaluator.evaluate(routes)
         if score.violation:
             self.broken.update(score.excess)
@@ -97,6 +108,7 @@ class HostRun:
             settings=self.job.settings,
             population=self.job.population or 1,
             generations=self.generations or int(was_in_time),
+            evaluations=self.evaluations,
             broken=frozenset(self.broken),
             history=self.history,
             stopped_by=self.stopped_by,

@@ -18,7 +18,8 @@ from gpusolve.engine.watch import Watch
 from gpusolve.population import archive as archives
 from gpusolve.population.archive import SolutionSet
 from gpusolve.population.batch import Batch, per_run
-from gpusolve.population.decoding import scored, scored_on_host
+from gpusolve.population.decoding import scored
+from gpusolve.population.each import uniform
 from gpusolve.support.collecting import making_many_objects
 
 SAVE_EVERY = 2.0  # seconds at least
@@ -45,6 +46,7 @@ class Engine:
         self.batch = Batch(problems, job.backend, [run.job.seed for run in runs])
         assert job.algorithm.search
         self.search = job.algorithm.search(self.batch, runs[0].size, [run.settings for run in runs])
+        self.search.is_saved = job.checkpoint is not None
         with job.backend.recording():
             self.state = self._restored(saved) if saved else self._started()
         self.watch = Watch(self.batch)
@@ -56,6 +58,7 @@ class Engine:
             job.schedule,
             done=self.state.generations,
             worthwhile_steps=self.search.worthwhile_steps,
+            chains=self.search.size,
         )
         if saved:
             self.pacer.began -= saved[0].counts["seconds"]
@@ -87,21 +90,21 @@ class Engine:
         capacity = self.search.settings[0]["archive"] if batch.objectives > 1 else 1
         archive = archives.empty_archive(batch, capacity)
         if plans:
-            if batch.problem.round_features:
-                given = scored_on_host(batch, plans)
-            else:
-                given = scored(batch, batch.upload_rows(plans))
+            given = scored(batch, batch.upload_rows(plans))
             finds = SolutionSet(given["values"], given["plans"], len(plans[0]))
             archive = archives.merged(batch, archive, finds, given["violations"])
         arrays, finds, violations = self.search.start(archive, plans)
         archive = archives.merged(batch, archive, finds, violations)
-        return State(arrays, archive, batch.draws, 0, [Stall()] * batch.runs)
+        if most(self.search.steps):  # its chains' first plans
+            batch.count_evaluations(self.search.size)
+        return State(arrays, archive, batch.draws, 0, batch.evaluations, [Stall()] * batch.runs)
 
     def _restored(self, saved: list[SavedRun]) -> State:
         arrays = [own.arrays for own in saved]
+        self.batch.evaluations = evaluations = per_run([own.evaluations for own in saved])
         try:
             state = State.restored(
-                self.search, saved[0].counts, arrays, [own.stall for own in saved]
+                self.search, saved[0].counts, arrays, evaluations, [own.stall for own in saved]
             )
         except DAMAGE as error:
             raise damaged(self.job.checkpoint or "") from error
@@ -120,12 +123,11 @@ class Engine:
             "schedule": self.pacer.schedule_of(state.generations),
         }
         files: dict[CheckpointFile, dict[int, SavedRun]] = {}
-        each = zip(
-            self.runs, self.history.rows, state.stalls, state.stored(self.search), strict=True
-        )
-        for run, history, stall, arrays in each:
+        evaluations = np.broadcast_to(state.evaluations, len(self.runs)).tolist()
+        courses = zip(self.history.rows, state.stalls, evaluations, strict=True)
+        for run, course, arrays in zip(self.runs, courses, state.stored(self.search), strict=True):
             assert run.file
-            saved = SavedRun(counts, run.size, run.settings, history, stall, arrays)
+            saved = SavedRun(counts, run.size, run.settings, *course, arrays)
             files.setdefault(run.file, {})[run.place] = saved
         for file, held in files.items():
             file.keep(held)
@@ -137,7 +139,7 @@ class Engine:
         reported = 0.0
         files = len({run.file for run in self.runs})
         save_at = 0 if self.job.saves_ends else self._next_save(files * FILE_SECONDS)
-        while (generation := pacer.next()) and not all(each.ended for each in self.state.stalls):
+        while (generation := pacer.next(self._spent())) and not self._have_all_ended():
             for_history = generation.progress >= noted + HISTORY_EVERY
             if for_history:
                 noted = generation.progress
@@ -148,14 +150,25 @@ class Engine:
                 before = pacer.elapsed
                 self._save()
                 save_at = self._next_save(pacer.elapsed - before)
-            pacer.record(generation)
             state = self.state
-            self._advance(self.search.step(state.arrays, state.archive, generation, self._ended))
+            outcome = self.search.step(state.arrays, state.archive, generation, self._ended)
+            self.batch.count_evaluations(generation.steps * self.search.size)
+            if self._spent() > (self.job.budget.evaluations or 0):
+                return  # this generation has passed the budget, so nothing of it is kept
+            pacer.record(generation)
+            self._advance(outcome)
             if self.job.callback and self.job.callback(self._standing()):
                 self._called_off = True
                 return
             if self.watch.backlog > self._backlog_allowed():
                 self.watch.look(self.state.archive)
+
+    def _have_all_ended(self) -> bool:
+        return all(stall.ended for stall in self.state.stalls)
+
+    def _spent(self) -> int:
+        """The evaluations so far, where they are the budget."""
+        return uniform(self.batch.evaluations) if self.job.budget.evaluations else 0
 
     def _next_save(self, takes: float) -> float:
         return self.pacer.elapsed + max(SAVE_EVERY, WORK_PER_SAVE * takes)
@@ -181,15 +194,18 @@ class Engine:
         self.watch.expect(archive)
         self.batch.backend.end_generation()
         done = self.state.generations + 1
+        evaluations = self.batch.evaluations
         stalls = self.state.stalls
         checks_stalls = _is_due(self._least_patience, done)
         if checks_stalls:
             checksums = self.watch.look(archive).checksums.tolist()
+            made = np.broadcast_to(evaluations, len(stalls)).tolist()
+            each = zip(stalls, checksums, made, self._patience, strict=True)
             stalls = [
-                stall.after(checksum, done, patience) if _is_due(patience, done) else stall
-                for stall, checksum, patience in zip(stalls, checksums, self._patience, strict=True)
+                stall.after(checksum, done, own, patience) if _is_due(patience, done) else stall
+                for stall, checksum, own, patience in each
             ]
-        self.state = State(outcome.arrays, archive, self.batch.draws, done, stalls)
+        self.state = State(outcome.arrays, archive, self.batch.draws, done, evaluations, stalls)
         if checks_stalls:
             self._ended = self._ended_runs()
 
@@ -219,12 +235,14 @@ class Engine:
         for run, (values, plans) in enumerate(fronts):
             ended = state.stalls[run].ended
             done = state.generations_of(run)
+            made = state.evaluations_of(run)
             finding = Finding(
                 values=values.tolist(),
                 plans=plans,
                 settings=self.search.settings[run],
                 population=self.search.size,
                 generations=done,
+                evaluations=made if made >= 0 else None,
                 broken=broken[run] if broken else frozenset(),
                 schedule=self._schedule_to_replay(run, done, stopped_by),
                 history=self.history.rows[run],
@@ -248,6 +266,8 @@ class Engine:
         """None if the number of generations is enough to repeat the run."""
         if self.job.budget.seconds is not None or self.job.schedule is not None:
             return self.pacer.schedule_of(done)
+        if self.job.budget.evaluations:
+            return self.pacer.schedule_of(done) if stopped_by or self._called_off else None
         if stopped_by or self._called_off:
             last = max((self.job.budget.generations or 1) - 1, 1)
             steps = int(np.broadcast_to(self.search.steps, len(self.runs))[run])

@@ -13,6 +13,7 @@ LONGEST = 0.4
 OVERHEAD_AT_FIRST = 0.8  # share of the first generation, where steps must be worthwhile
 WORK_PER_OVERHEAD = 4
 STEP_UNIT = 10  # steps come in multiples of this
+MOST_STEPS = 10_000  # of a generation, under a budget of evaluations
 FASTEST_GROWTH = 8  # of the steps, from one generation to the next
 
 
@@ -51,6 +52,7 @@ class Pacer:
     schedule: list[Stage] = field(default_factory=list)
     done: int = 0
     worthwhile_steps: int = 0  # see Search
+    chains: int = 1  # each of whose steps is an evaluation
 
     def __post_init__(self) -> None:
         self._set_up = self.elapsed
@@ -64,14 +66,16 @@ class Pacer:
         """Seconds since the run began."""
         return clock.now() - self.began
 
-    def next(self) -> Generation | None:
-        """The next generation, or None at the end."""
-        seconds, generations, _ = self.budget
+    def next(self, spent: int = 0) -> Generation | None:
+        """The next generation after so many evaluations, or None at the end."""
+        seconds, generations, evaluations = self.budget
         if self.replayed is not None:
             if self.done >= len(self._stages):
                 return None
             stage = self._stages[self.done]
             return Generation(self.done, stage.progress, stage.steps)
+        if evaluations:
+            return self._next_within(evaluations, spent)
         if generations is not None and self.done >= generations:
             return None
         progress = self.done / max(generations - 1, 1) if generations else 0.0
@@ -84,7 +88,9 @@ class Pacer:
         stage = Stage(1, generation.progress, most(generation.steps))
         if self.schedule and self.schedule[-1]._replace(repeats=1) == stage:
             self.schedule[-1] = stage._replace(repeats=self.schedule[-1].repeats + 1)
-        elif self.budget.seconds is not None or self.replayed is not None:
+        elif (
+            self.budget.seconds is not None or self.budget.evaluations or self.replayed is not None
+        ):
             self.schedule.append(stage)
         self.done += 1
 
@@ -96,6 +102,18 @@ class Pacer:
                 stages.append(stage._replace(repeats=min(stage.repeats, generations)))
             generations -= stage.repeats
         return stages
+
+    def _next_within(self, evaluations: int, spent: int) -> Generation | None:
+        if max(spent, self.done) >= evaluations:  # so a step that evaluates nothing ends too
+            return None
+        progress = round(spent / evaluations, 3)
+        if not most(self.steps):
+            return Generation(self.done, progress, 0)
+        each = evaluations // self.chains
+        worthwhile = min(self.worthwhile_steps, each // FEWEST_GENERATIONS)
+        usual = max(min(each // GENERATIONS, MOST_STEPS), worthwhile, STEP_UNIT)
+        steps = min(usual, (evaluations - spent) // self.chains)
+        return Generation(self.done, progress, steps) if steps else None
 
     def _next_in_time(self, seconds: float, progress: float) -> Generation | None:
         now = self.elapsed

@@ -32,6 +32,7 @@ class Demand(NamedTuple):
     bytes: int  # of its own
     tables: Hashable = None  # equal for runs that share their tables
     table_bytes: int = 0
+    is_solo: bool = False  # whether it needs a batch of its own, whatever its shape
 
     @property
     def load(self) -> float:
@@ -137,7 +138,7 @@ class Wave:
         """Whether one more run has a stream, memory and a place in the queue."""
         if demand.shape is None or None in self.batches:
             return False
-        batch = self.batches.get(demand.shape)
+        batch = None if demand.is_solo else self.batches.get(demand.shape)
         if not batch and len(self.batches) == (MOST_STREAMS if device.wide else 1):
             return False
         batch = batch or PlannedBatch()
@@ -146,7 +147,9 @@ class Wave:
 
     def add(self, run: int, demand: Demand) -> None:
         """Put a run in the batch of its shape."""
-        self.batches.setdefault(demand.shape, PlannedBatch()).add(run, demand)
+        is_solo = demand.is_solo and demand.shape is not None
+        shape = (demand.shape, run) if is_solo else demand.shape
+        self.batches.setdefault(shape, PlannedBatch()).add(run, demand)
 
 
 def planned(
@@ -162,6 +165,14 @@ def planned(
             waves.append(Wave())
         waves[-1].add(run, demands[run])
     return waves
+
+
+def parted(batch: PlannedBatch, answers: Sequence[Hashable], device: Facts) -> list[Wave]:
+    """The waves of a batch whose runs can stay together only where their answers are equal."""
+    demands = [batch.demands[0]] * (max(batch.runs) + 1)
+    for run, demand, answer in zip(batch.runs, batch.demands, answers, strict=True):
+        demands[run] = demand._replace(shape=(demand.shape, answer))
+    return planned(demands, device, runs=batch.runs)
 
 
 def _longest_first(demands: Sequence[Demand], runs: Iterable[int]) -> list[int]:

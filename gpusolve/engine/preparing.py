@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from gpusolve.backends.cpu import Cpu
 from gpusolve.backends.facts import Facts
-from gpusolve.engine.algorithm import Job
+from gpusolve.engine.algorithm import Job, Sharing
 from gpusolve.engine.planner import Demand
 from gpusolve.engine.saving import CheckpointFile, SavedRun
 from gpusolve.engine.search import Outlook
@@ -84,22 +84,32 @@ class Preparer:
         run = Outlook(problem, tables_of(job), job.budget, self._device, self._runs)
         size, demand = algorithm.search.prepared(run, size or algorithm.population, settings)
         settle(settings, {"archive": min(256, max(8, ARCHIVE_VISITS // run.tasks))})
-        # A user's function sees one run, whose rows it may index as it likes.
-        is_alone = algorithm.code or problem.functions
-        builds = algorithm.name, run.host.models.others, demand.kernel, demand.shape
+        if size > (job.budget.evaluations or size):
+            raise InputError(
+                f"a population of {size:,} needs at least so many evaluations, "
+                f"not {job.budget.evaluations:,}"
+            )
+        is_solo = algorithm.sharing is Sharing.DEVICE
+        # An objective that is a function sees one run, whose rows it may index as it likes.
+        is_alone = algorithm.sharing is Sharing.NOTHING or problem.functions
+        builds = algorithm.name, algorithm.code, run.host.models.others, demand.kernel, demand.shape
         shape = *builds, size, run.objectives, algorithm.shape(settings), course
         archived = settings["archive"] if run.objectives > 1 else 1
-        demand = self._for_the_budget(demand, job)._replace(
-            shape=None if is_alone else shape,
+        demand = self._for_the_budget(demand, job, size, settings)._replace(
+            shape=None if is_alone or (is_solo and not self._device.wide) else shape,
+            is_solo=is_solo,
             bytes=demand.bytes + population_bytes(problem, archived, ARCHIVE_COPIES),
             tables=id(problem),
             table_bytes=table_bytes(problem),
         )
         return Prepared(job, size, settings, demand)
 
-    def _for_the_budget(self, demand: Demand, job: Job) -> Demand:
+    def _for_the_budget(self, demand: Demand, job: Job, size: int, settings: Settings) -> Demand:
         """From the seconds of one generation to those of the run."""
-        seconds, generations, _ = job.budget
+        seconds, generations, evaluations = job.budget
+        if evaluations:
+            steps = settings.get("steps")
+            generations = evaluations // (size * (steps if isinstance(steps, int) and steps else 1))
         if seconds is None:
             count = (generations or 0) + 1  # the start is worth about one
             return demand._replace(seconds=count * demand.seconds, work=count * demand.work)
@@ -122,7 +132,7 @@ def tables_of(job: Job) -> HostTables:
 
 def _ensure_possible(job: Job) -> None:
     problem = job.problem
-    job.algorithm.ensure_suits(problem)
+    job.algorithm.ensure_suits(problem, job.settings)
     if problem.min_routes > len(problem.tasks) or problem.min_routes > problem.max_routes:
         raise NoSolutionError(
             f"no feasible solution: --use-all-vehicles binds, since {problem.min_routes} vehicles "

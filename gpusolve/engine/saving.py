@@ -20,7 +20,7 @@ from gpusolve.engine.checkpoint import (
 )
 from gpusolve.engine.search import Stored
 from gpusolve.engine.settings import Settings
-from gpusolve.engine.state import Stall, ensure_sound
+from gpusolve.engine.state import UNCOUNTED, Stall, ensure_sound
 from gpusolve.stored.fingerprints import earlier_fingerprint, earlier_hash
 from gpusolve.support.arrays import HostArray
 from gpusolve.support.errors import InputError
@@ -41,6 +41,7 @@ class SavedRun(NamedTuple):
     settings: Settings
     history: list[list[float]]
     stall: Stall
+    evaluations: int
     arrays: Stored
 
 
@@ -121,6 +122,7 @@ def _laid_out(batch: Mapping[int, SavedRun]) -> Checkpoint:
         "settings": [run.settings for run in runs],
         "history": [run.history for run in runs],
         "stalls": [run.stall for run in runs],
+        "evaluations": [run.evaluations for run in runs],
     }
     arrays = {}
     for name in runs[0].arrays:
@@ -161,6 +163,7 @@ def _saved_run(checkpoint: Checkpoint, row: int, job: Job) -> SavedRun:
         settings=job.algorithm.resolve({}) | header["settings"][row],
         history=header["history"][row],
         stall=Stall(*header["stalls"][row]),
+        evaluations=header["evaluations"][row] if "evaluations" in header else UNCOUNTED,
         arrays=arrays,
     )
 

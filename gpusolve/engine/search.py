@@ -64,8 +64,9 @@ class Outcome(NamedTuple):
 class Search(ABC):
     """An algorithm's work on the device, for a batch of runs."""
 
-    steps: PerRun = 0  # of a generation; where it is not 0, a time limit adjusts it
+    steps: PerRun = 0  # of a generation; where it is not 0, the budget may adjust it
     worthwhile_steps = 0  # that a time limit gives a generation if it can
+    is_saved = False  # whether checkpoints are written
 
     def __init__(self, batch: Batch, size: int, settings: list[Settings]) -> None:
         self.batch = batch

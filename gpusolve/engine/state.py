@@ -5,13 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpusolve.backends.arrays import Arrays
+from gpusolve.backends.arrays import Arrays, PerRun
 from gpusolve.engine.search import Search, Stored
 from gpusolve.evaluation.plans import kind_opened, way_of
 from gpusolve.model.problem.problem import Problem
 from gpusolve.population.archive import VACANT, SolutionSet
 from gpusolve.support.arrays import HostArray, Truths
 from gpusolve.support.records import Record
+
+# The count of a run that an earlier release began. Whatever is added, it stays negative.
+UNCOUNTED = -(2**62)
 
 
 class Stall(NamedTuple):
@@ -20,13 +23,14 @@ class Stall(NamedTuple):
     checksum: int = 0  # of the front
     since: int = 0  # the generation at which it was last seen to change
     ended: int = 0  # the generation at which the run's patience ran out, or 0
+    evaluations: int = UNCOUNTED  # that it had made by then
 
-    def after(self, checksum: int, generation: int, patience: int) -> "Stall":
+    def after(self, checksum: int, generation: int, evaluations: int, patience: int) -> "Stall":
         """The same, once the front has been looked at again."""
         if checksum != self.checksum:
             return Stall(checksum, generation)
         if not self.ended and generation - self.since >= patience:
-            return self._replace(ended=generation)
+            return self._replace(ended=generation, evaluations=evaluations)
         return self
 
 
@@ -37,11 +41,18 @@ class State(NamedTuple):
     archive: SolutionSet
     draws: int
     generations: int
+    evaluations: PerRun
     stalls: list[Stall]  # one for each run
 
     def generations_of(self, run: int) -> int:
         """Those that count for one run, which may have ended before the others."""
         return self.stalls[run].ended or self.generations
+
+    def evaluations_of(self, run: int) -> int:
+        """The same for evaluations."""
+        if self.stalls[run].ended:
+            return self.stalls[run].evaluations
+        return int(np.broadcast_to(self.evaluations, len(self.stalls))[run])
 
     def stored(self, search: Search) -> list[Stored]:
         """Each run's arrays, on the host."""
@@ -56,7 +67,11 @@ class State(NamedTuple):
 
     @staticmethod
     def restored(
-        search: Search, header: Record, stored: Sequence[Stored], stalls: list[Stall]
+        search: Search,
+        header: Record,
+        stored: Sequence[Stored],
+        evaluations: PerRun,
+        stalls: list[Stall],
     ) -> "State":
         """The inverse of `stored`, with the counts that the runs' headers share."""
         batch = search.batch
@@ -68,17 +83,18 @@ class State(NamedTuple):
             archive=SolutionSet(values, plans, values.shape[1]),
             draws=header["draws"],
             generations=header["generations"],
+            evaluations=evaluations,
             stalls=stalls,
         )
 
 
 def ensure_sound(problem: Problem, stored: Stored) -> None:
     """Raises ValueError or KeyError if a run's stored arrays are unsound."""
-    _ensure_solutions(problem, stored["plans"])
-    _ensure_solutions(problem, stored["archive_plans"], stored["archive_values"][:, 0] != VACANT)
+    ensure_solutions(problem, stored["plans"])
+    ensure_solutions(problem, stored["archive_plans"], stored["archive_values"][:, 0] != VACANT)
 
 
-def _ensure_solutions(
+def ensure_solutions(
     problem: Problem, plans: HostArray, used: Truths | slice = slice(None)
 ) -> None:
     """The kernels trust plans, so a stored one must serve each task once with kinds that exist."""

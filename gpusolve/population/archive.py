@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpusolve.backends.arrays import DeviceArray, PerRun
+from gpusolve.backends.arrays import DeviceArray, PerRun, most
 from gpusolve.population.batch import Batch
 from gpusolve.population.ranking import Scores, crowding_distances, sort_order
 from gpusolve.support.arrays import Indices, Integers
@@ -28,10 +28,10 @@ class Summaries(NamedTuple):
     least: Integers  # the lowest value of each objective
 
 
-def new_solution_set(batch: Batch, rows: int) -> SolutionSet:
+def new_solution_set(batch: Batch, rows: PerRun) -> SolutionSet:
     """Room for so many solutions in each run."""
     values = batch.empty(rows, batch.objectives, dtype=np.int64)
-    return SolutionSet(values, batch.empty(rows, batch.tasks), rows)
+    return SolutionSet(values, batch.empty(rows, batch.tasks), most(rows))
 
 
 def empty_archive(batch: Batch, capacity: int) -> SolutionSet:

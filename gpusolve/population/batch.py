@@ -7,7 +7,7 @@ as large as the largest run needs, and a run fills the start of its slot as it w
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext
 from functools import cached_property
-from typing import TypeVar
+from typing import TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
@@ -42,6 +42,8 @@ class Batch:
         self.objectives = len(self.problem.objectives)
         self.seed = per_run(seeds)
         self.draws = 0  # random operations so far; each has streams of its own
+        self.evaluations: PerRun = 0  # so far
+        self._kept: dict[object, object] = {}
         distinct = {id(problem): problem for problem in problems}
         with backend.pooling_uploads() if len(distinct) > 1 else nullcontext():
             self._tables = {key: Tables(problem, backend) for key, problem in distinct.items()}
@@ -57,6 +59,16 @@ class Batch:
     def each(self, number_of: Callable[[Problem], int]) -> PerRun:
         """The same for a number, as a launch takes it."""
         return per_run(self.for_each(number_of))
+
+    def kept(self, make: Callable[["Batch"], Value]) -> Value:
+        """What a function makes of the batch, which is worked out at the first call."""
+        if make not in self._kept:
+            self._kept[make] = make(self)
+        return cast(Value, self._kept[make])
+
+    def count_evaluations(self, more: PerRun) -> None:
+        """An array of counts is never changed, since the engine's states hold it."""
+        self.evaluations = self.evaluations + more
 
     def joined(self, struct_of: Callable[[Tables], bytes]) -> bytes:
         """A struct that follows from each run's tables, as a launch takes it."""

@@ -1,23 +1,22 @@
 """From chromosomes to plans and values, and back."""
 
-from collections.abc import Sequence
 from typing import NamedTuple, cast
 
 import numpy as np
 
 from gpusolve.backends.arrays import Arrays, DeviceArray, PerRun, most
-from gpusolve.evaluation.evaluator import Evaluator
-from gpusolve.evaluation.plans import routes_of
 from gpusolve.model.objectives.functions import Routes, whole_values
 from gpusolve.model.objectives.limits import BOUNDS, FLEET, LIMIT_SLOTS
 from gpusolve.model.objectives.quantities import SHOWN
 from gpusolve.model.problem.problem import Problem
+from gpusolve.population import rebuilding
 from gpusolve.population.batch import Batch
+from gpusolve.population.picking import gathered
 from gpusolve.support.arrays import HostArray, Indices
 from gpusolve.support.errors import InputError, unknown
 from gpusolve.support.scaling import UNLIMITED
 
-DECODERS = ("auto", "greedy", "optimal", "delimiters", "types", "first-fit")
+DECODERS = ("auto", "greedy", "optimal", "delimiters", "types", "first-fit", "insertion")
 
 MALFORMED = len(LIMIT_SLOTS) + 1  # a bit of `broken`, as in kernels/route/objectives.hpp
 NEIGHBOURHOODS = 5  # as in kernels/operators/neighbourhood.hpp
@@ -34,11 +33,12 @@ class Encoding(NamedTuple):
     first_fit: bool = (
         False  # whether a route goes on to take later tasks, past one that does not fit
     )
+    inserts: bool = False  # whether each task in turn goes where it costs least
 
     @property
     def is_greedy(self) -> bool:
         """Whether a chromosome holds only tasks, and a route ends only when it is full."""
-        return not (most(self.delimiters) or self.optimal or self.typed or self.first_fit)
+        return not (most(self.delimiters) or any(self[1:]))
 
     def lengths(self, batch: Batch) -> dict[str, PerRun]:
         """Of the rows of a population's arrays that may differ between runs."""
@@ -61,10 +61,22 @@ def _routes_wanted(problem: Problem) -> int:
     return min(int(1.5 * needed) + 2, problem.max_routes)
 
 
+def decoder_refusal(problem: Problem, decoder: str) -> str | None:
+    """Why a decoder cannot make the problem's plans."""
+    for feature in problem.round_features[:1]:
+        if problem.functions:
+            return f"it has {feature}, and the function {problem.functions[0].name} as an objective"
+        if not encoding_of(problem, decoder).inserts:
+            return f"it has {feature}, which needs decoder=insertion and not {decoder}"
+    return None
+
+
 def encoding_of(problem: Problem, decoder: str) -> Encoding:
     """The encoding that a decoder uses on a problem."""
     if decoder not in DECODERS:
         raise unknown("decoder", decoder, DECODERS)
+    if decoder == "insertion" or (decoder == "auto" and problem.round_features):
+        return Encoding(inserts=True)
     bounds = [getattr(kind, name) for kind in problem.units.kinds for name in BOUNDS]
     splits_itself = min(bounds) < UNLIMITED or any(task.window for task in problem.tasks)
     has_types = decoder in ("types", "first-fit")
@@ -90,7 +102,8 @@ def checked_genes(problem: Problem, chromosomes: object, decoder: str) -> Indice
         genes = np.atleast_2d(np.asarray(chromosomes, float))
     except (TypeError, ValueError) as error:
         raise InputError("chromosomes are rows of whole numbers, all of one length") from error
-    longest = tasks if decoder in ("optimal", "first-fit") else 2 * tasks
+    is_undelimited = decoder in ("optimal", "first-fit") or encoding_of(problem, decoder).inserts
+    longest = tasks if is_undelimited else 2 * tasks
     if genes.ndim != 2 or not tasks <= genes.shape[1] <= longest:
         raise InputError(
             f"chromosomes need a row each, with a gene for each of the {tasks} tasks, "
@@ -115,11 +128,23 @@ def _no_permutation(row: int, genes: HostArray) -> InputError:
     )
 
 
-def evaluated(batch: Batch, encoding: Encoding, arrays: Arrays) -> Arrays:
-    """The plans, values, violations and broken limits of the chromosomes, or else of the plans."""
+def evaluated(batch: Batch, size: PerRun, encoding: Encoding, arrays: Arrays) -> Arrays:
+    """The plans, values, violations and broken limits of the chromosomes."""
+    if not encoding.inserts:
+        return _decoded(batch, size, encoding, arrays)
+    genes = arrays["chromosomes"]
+    known = arrays.get("plan_genes")
+    plans = None if known is None else arrays["plans"]
+    partial = rebuilding.without(batch, size, plans, genes, batch.tasks, known)
+    rebuilding.build(batch, size, partial)
+    copy = gathered(batch, encoding.lengths(batch), {"plan_genes": genes}, None, None, size, size)
+    return scored(batch, partial.plans, size) | copy
+
+
+def _decoded(batch: Batch, size: PerRun, encoding: Encoding, arrays: Arrays) -> Arrays:
+    """The same by cutting the chromosomes. With none, the plans are scored."""
     problem = batch.problem
     chromosomes = arrays.get("chromosomes")
-    size = arrays["plans" if chromosomes is None else "chromosomes"].shape[1]
     counted = ((batch.max_routes < batch.tasks) | (batch.min_routes > 0)) * 1
     fresh = chromosomes is not None and "plan_genes" not in arrays
     outputs = {
@@ -166,25 +191,12 @@ def _apply_functions(batch: Batch, figures: DeviceArray, values: DeviceArray) ->
                 columns[:, place] = whole_values(objective.name, objective.function, routes)
 
 
-def scored(batch: Batch, plans: DeviceArray) -> Arrays:
+def scored(batch: Batch, plans: DeviceArray, size: PerRun | None = None) -> Arrays:
     """Plans on the device, evaluated as they stand."""
-    return evaluated(batch, Encoding(), {"plans": plans})
-
-
-def scored_on_host(batch: Batch, plans: Sequence[Indices]) -> Arrays:
-    """Each run's plans by the reference code, since the kernel that evaluates knows no left-out tasks or overlap."""
-    evaluators = map(Evaluator, batch.problems)
-    scores = [
-        [evaluator.evaluate(routes_of(plan)) for plan in own]
-        for evaluator, own in zip(evaluators, plans, strict=True)
-    ]
-    values = [[score.values for score in own] for own in scores]
-    violations = [[score.violation for score in own] for own in scores]
-    return {
-        "plans": batch.upload_rows(plans),
-        "values": batch.backend.upload(np.array(values, np.int64)),
-        "violations": batch.backend.upload(np.array(violations, np.int64)),
-    }
+    size = plans.shape[1] if size is None else size
+    if batch.problem.round_features:  # such as left-out tasks, of which the decoders know nothing
+        return rebuilding.measured(batch, size, plans)
+    return _decoded(batch, size, Encoding(), {"plans": plans})
 
 
 def broken_names(broken: int) -> frozenset[str]:
@@ -192,9 +204,8 @@ def broken_names(broken: int) -> frozenset[str]:
     return frozenset(name for bit, name in enumerate([*LIMIT_SLOTS, FLEET]) if broken >> bit & 1)
 
 
-def encoded(batch: Batch, encoding: Encoding, plans: DeviceArray) -> DeviceArray:
+def encoded(batch: Batch, size: PerRun, encoding: Encoding, plans: DeviceArray) -> DeviceArray:
     """The chromosomes that stand for these plans."""
-    size = plans.shape[1]
     length = batch.tasks + encoding.delimiters
     chromosomes = batch.empty(size, length)
     batch.launch(
@@ -251,11 +262,13 @@ def improve(batch: Batch, plans: DeviceArray) -> DeviceArray:
     return predicted
 
 
-def educate(batch: Batch, plans: DeviceArray, neighbours: PerRun, moves: int) -> None:
+def educate(
+    batch: Batch, size: PerRun, plans: DeviceArray, neighbours: PerRun, moves: PerRun
+) -> None:
     """Mandal's local search, on the plans in place."""
     batch.launch(
         batch.kernel("educate"),
-        plans.shape[1],
+        size,
         tables=batch.packed,
         neighbours=neighbours,
         moves=moves,

@@ -1,13 +1,13 @@
 """Launches the search kernel, for the default search and for a population's operators."""
 
-from gpusolve.backends.arrays import DeviceArray
+from gpusolve.backends.arrays import DeviceArray, PerRun
 from gpusolve.population.batch import Batch
 from gpusolve.population.rooms import AMPLE_EXCESS, Division, Room, may_share, most_room, usual_room
 from gpusolve.support.records import Record
 
 
 def launch_search(
-    batch: Batch, teams: int, division: Division, model: str, rare: bool, /, **arguments: object
+    batch: Batch, teams: PerRun, division: Division, model: str, rare: bool, /, **arguments: object
 ) -> None:
     """A first launch has scratch for the usual chains or parts, in shared memory if that has room.
     A second takes any others, or all of them if those that this model takes are `rare`."""

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from numpy.typing import ArrayLike
 
-from gpusolve.backends.arrays import Arrays, DeviceArray, PerRun
+from gpusolve.backends.arrays import Arrays, DeviceArray, PerRun, most
 from gpusolve.population.batch import Batch
 from gpusolve.population.ranking import Scores
 
@@ -16,28 +16,32 @@ def gathered(
     first: Arrays,
     second: Arrays | None = None,
     picks: DeviceArray | None = None,
-    count: int | None = None,
+    count: PerRun | None = None,
+    first_size: PerRun | None = None,
 ) -> Arrays:
     """The first `count` picked rows of one set of arrays followed by another; with no picks, all rows.
 
-    `lengths` has those of the rows that may differ between runs.
+    `lengths` has those of the rows that may differ between runs. Without a `first_size`, every run
+    fills its slots.
     """
     sizes = [next(iter(arrays.values())).shape[1] if arrays else 0 for arrays in (first, second)]
-    count = count or (sum(sizes) if picks is None else picks.shape[1])
+    if count is None:
+        count = sum(sizes) if picks is None else picks.shape[1]
     taken = {}
     columns = []
     for name, array in first.items():
         if not second or name in second:
             row = array.shape[2:]
             words = lengths.get(name, math.prod(row)) * (array.dtype.itemsize // 4)
-            taken[name] = batch.backend.empty((batch.runs, count, *row), array.dtype)
+            taken[name] = batch.backend.empty((batch.runs, most(count), *row), array.dtype)
             columns.append((array, second[name] if second else None, taken[name], words))
-    batch.launch("take", count, columns=columns, first_size=sizes[0], picks=picks)
+    first_size = sizes[0] if first_size is None else first_size
+    batch.launch("take", count, columns=columns, first_size=first_size, picks=picks)
     return taken
 
 
 def tournament_winners(
-    batch: Batch, ranks: DeviceArray, crowding: DeviceArray, count: int
+    batch: Batch, size: PerRun, ranks: DeviceArray, crowding: DeviceArray, count: PerRun
 ) -> DeviceArray:
     """The rows that win `count` binary tournaments in each run."""
     picks = batch.empty(count)
@@ -46,17 +50,17 @@ def tournament_winners(
         count,
         ranks=ranks,
         crowding=crowding,
-        size=ranks.shape[1],
+        size=size,
         picks=picks,
         **batch.random(),
     )
     return picks
 
 
-def fittest(batch: Batch, counts: DeviceArray, each: int) -> DeviceArray:
+def fittest(batch: Batch, counts: DeviceArray, blocks: int, each: PerRun) -> DeviceArray:
     """Of blocks of `each` rows, the row with the lowest count in each place."""
     picks = batch.empty(each)
-    batch.launch_lanes("fittest", each, counts=counts, blocks=counts.shape[1] // each, picks=picks)
+    batch.launch_lanes("fittest", each, counts=counts, blocks=blocks, picks=picks)
     return picks
 
 
@@ -91,6 +95,12 @@ def clone_mutations(batch: Batch, scores: Scores, plans: DeviceArray) -> DeviceA
     """For each row, the mutation that it gets for being a clone, or 0."""
     mutations = batch.empty(scores.size)
     batch.launch(
-        "clones", scores.size, scores=scores, plans=plans, tasks=batch.tasks, mutations=mutations
+        "clones",
+        scores.size,
+        scores=scores,
+        plans=plans,
+        tasks=batch.tasks,
+        way_mask=batch.each(lambda problem: problem.numbering.span - 1),
+        mutations=mutations,
     )
     return mutations

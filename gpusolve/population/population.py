@@ -1,47 +1,48 @@
 """A population of permutation chromosomes on a device, and the operators that algorithms are built from."""
 
 from collections.abc import Sequence
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gpusolve.backends.arrays import Arrays, DeviceArray, PerRun
+from gpusolve.backends.arrays import DeviceArray
 from gpusolve.backends.base import Backend
 from gpusolve.backends.choice import choose
 from gpusolve.backends.foreign import on_host
 from gpusolve.evaluation.describing import Describer
 from gpusolve.model.problem.problem import Problem
 from gpusolve.model.result.solution import Solution
-from gpusolve.population import decoding, picking, ranking, variation
-from gpusolve.population.batch import Batch, per_run
+from gpusolve.population import arguments, decoding, picking, ranking, rebuilding, variation
+from gpusolve.population.arguments import Names, count_of, per_row, rate_of
+from gpusolve.population.batch import Batch
 from gpusolve.population.decoding import Encoding, shared_encoding
+from gpusolve.population.each import agreed, uniform
+from gpusolve.population.rebuilding import INSERTIONS, REMOVALS, Partial
+from gpusolve.population.rows import Rows
 from gpusolve.population.sizing import ensure_population_fits
+from gpusolve.support.arrays import Floats, HostArray, Integers
 from gpusolve.support.errors import InputError, unknown
 from gpusolve.support.validation import checked_seed, whole
 from gpusolve.tables.tables import table_bytes
 
-Rate = float | Sequence[float]  # one for all runs, or one for each
+MOST_STEPS = 10**7  # of one call of `anneal`
 
 
-class _Standing(NamedTuple):
-    ranks: DeviceArray
-    crowding: DeviceArray
+class Scores(NamedTuple):
+    """A population's figures as NumPy arrays, with a row for each chromosome."""
+
+    values: Floats
+    violations: Integers
+    ranks: Integers
 
 
-class Population:
+class Population(Rows):
     """Genes below the number of tasks are tasks, and any others are delimiters between routes.
 
     `improve` changes the population. Every other operator returns a new one. Arrays stay on the
     device.
     """
-
-    def __init__(self, batch: Batch, encoding: Encoding, arrays: Arrays) -> None:
-        self._batch = batch
-        self._encoding = encoding
-        self._arrays = arrays
-        self._is_lent = False  # whether a user may have written to the chromosomes
 
     @classmethod
     def random(
@@ -58,8 +59,8 @@ class Population:
         """Uniformly random chromosomes. With `keys`, they keep the random keys that they sort from."""
         if not problem.tasks:
             raise InputError("a population needs a problem with at least one task")
-        for feature in problem.round_features[:1]:
-            raise InputError(f"a Population cannot honour {feature}; the algorithm anneal can")
+        if cause := decoding.decoder_refusal(problem, decoder):
+            raise InputError(f"a Population cannot hold this problem's solutions: {cause}")
         size = whole(size, "the population", 1)
         backend = choose(device, threads, lambda: table_bytes(problem))
         batch = Batch([problem], backend, [checked_seed(seed)])
@@ -86,21 +87,22 @@ class Population:
         return population._with_genes(population._batch.for_every_run(genes))
 
     def __len__(self) -> int:
-        return int(self._arrays["chromosomes"].shape[1])
+        return uniform(self._size)
 
     def __repr__(self) -> str:
-        return f"<Population: {len(self)} chromosomes on {self._batch.backend.name}>"
+        return f"<Population: {self._size} chromosomes on {self._batch.backend.name}>"
 
     @property
     def problem(self) -> Problem:
         """The problem that the chromosomes are solutions of."""
+        agreed(list(map(id, self._batch.problems)))
         return self._batch.problem
 
     @property
     def chromosomes(self) -> DeviceArray:
         """The genes, one row for each chromosome. Call `evaluate` after writing to them."""
         self._is_lent = True
-        return self._shown(self._arrays["chromosomes"])
+        return self._shown(self._whole()["chromosomes"])
 
     @property
     def keys(self) -> DeviceArray:
@@ -112,19 +114,124 @@ class Population:
         """How far each chromosome passes the problem's limits: 0 if it is feasible."""
         return self._shown(self._scored()["violations"])
 
+    @property
+    def removed(self) -> list[list[int]]:
+        """After `remove`, the tasks that wait in each row, in their turn."""
+        self._ensure_one_run()
+        if "waiting" not in self._arrays:
+            return [[] for _ in range(len(self))]
+        download = self._batch.backend.download
+        plans, counts = (download(self._arrays[name])[0] for name in Partial._fields)
+        return [
+            (plan[:count][::-1] // 2).tolist() for plan, count in zip(plans, counts, strict=True)
+        ]
+
     def evaluate(self) -> DeviceArray:
         """The objectives' values, one row for each chromosome."""
-        self._arrays.pop("values", None)
-        vars(self).pop("_standing", None)
-        return self._shown(decoding.in_user_units(self._batch, self._scored()["values"]))
+        if self._is_lent or "values" not in self._arrays:
+            self._batch.count_evaluations(self._size)
+        return self._shown(decoding.in_user_units(self._batch, self._rescore()._arrays["values"]))
+
+    def scores(self) -> Scores:
+        """The `values`, `violations` and `ranks`, as NumPy arrays whatever the device."""
+        self._ensure_one_run()
+        backend = self._batch.backend
+        arrays = self._scored()
+        ranks = ranking.dominance_ranks(backend, self._scores())
+        values, violations, ranks = (
+            backend.download(array)[0] for array in (arrays["values"], arrays["violations"], ranks)
+        )
+        return Scores(values / 10.0 ** np.array(self.problem.units.scales), violations, ranks)
+
+    @staticmethod
+    def on_host(array: DeviceArray) -> HostArray:
+        """A NumPy copy of an array from any device."""
+        return np.asarray(on_host(array))
 
     def solution(self, index: int) -> Solution:
         """One chromosome's routes, on the host."""
+        self._ensure_one_run()
         index = on_host(index)
         arrays = self[index : index + 1 or None]._scored()
         values = self._batch.backend.download(arrays["values"])
         plans = self._batch.backend.download(arrays["plans"])
         return Describer(self.problem).solution(values[0, 0], plans[0, 0])
+
+    def remove(self, count: ArrayLike, method: Names = "strings") -> "Population":
+        """Take so many tasks out of each row's routes, for `insert` to put back.
+
+        Args:
+            count: One number, or one for each row.
+            method: `strings` of near tasks; `random` ones; those `related` to each other by distance
+                and time; or the `worst`, whose detours are longest. Or one of these for each row.
+        """
+        batch = self._batch
+        counts = per_row(batch, self._size, count, "the count", is_whole=True)
+        methods = per_row(
+            batch, self._size, arguments.codes_of(method, REMOVALS, "removal"), "the method"
+        )
+        partial = rebuilding.removed(batch, self._size, self._scored()["plans"], counts, methods)
+        return self._with(partial._asdict() | self._types())
+
+    def remove_tasks(self, tasks: ArrayLike | DeviceArray) -> "Population":
+        """The same for tasks of your own choice: one list of genes, or a list for each row.
+        That is their turn for `insert`."""
+        batch = self._batch
+        table = arguments.task_rows(on_host(tasks), len(self), uniform(batch.tasks))
+        plans = self._scored()["plans"]
+        partial = rebuilding.without(
+            batch, self._size, plans, batch.for_every_run(table), table.shape[1]
+        )
+        return self._with(partial._asdict() | self._types())
+
+    def insert(self, method: Names = "greedy", weights: ArrayLike | None = None) -> "Population":
+        """Put each removed task in its best place that keeps the limits, or else passes them least.
+
+        Args:
+            method: Which task goes next: with `greedy` each in its turn; with `cheapest` the one
+                that adds least; with `regret` the one that would lose most in its second best route.
+                `regret-3` and `regret-4` look at more routes. Or one of these for each row.
+            weights: Of the objectives in the sum that is minimised, or a row of them for each row.
+                By default the first rows minimise the cost, and the others spread over the front.
+        """
+        batch = self._batch
+        codes = arguments.codes_of(method, INSERTIONS, "insertion")
+        regrets = per_row(batch, self._size, codes, "the method")
+        aims = arguments.weights_of(batch, self._size, weights)
+        if "waiting" not in self._arrays:
+            return self._taken(None, self._size)
+        plans = self._copies({"plans": self._arrays["plans"]})["plans"]
+        rebuilding.insert(batch, self._size, Partial(plans, self._arrays["waiting"]), regrets, aims)
+        return self._of_plans(plans)
+
+    def anneal(
+        self,
+        steps: int = 1000,
+        temperature: ArrayLike = 0.0,
+        weights: ArrayLike | None = None,
+        keep: str = "best",
+    ) -> "Population":
+        """Each row takes so many steps of the default search, as a chain of its own.
+
+        Args:
+            steps: Each ruins and recreates, or relinks.
+            temperature: In units of the weighted sum. One number, or one for each row.
+            weights: As for `insert`.
+            keep: The `best` feasible solution that a row has met, which may be its first; or its
+                `last`, which may pass a limit. A row that has met no feasible one keeps its last.
+        """
+        if keep not in ("best", "last"):
+            raise unknown("keep", keep, ["best", "last"])
+        batch = self._batch
+        count = count_of(steps, "steps", 0, MOST_STEPS)
+        temperatures = per_row(batch, self._size, temperature, "the temperature")
+        aims = arguments.weights_of(batch, self._size, weights)
+        scored = self._scored() | {"plans": self._own_plans()}
+        knows_best = len(batch.problem.functions) < batch.objectives  # no kernel can call those
+        keeps_best = keep == "best" and knows_best
+        rebuilding.anneal(batch, self._size, scored, count, temperatures, aims, keeps_best)
+        batch.count_evaluations(count * self._size)
+        return self._of_plans(scored["plans"])._rescore()
 
     def improve(self) -> "Population":
         """Score every 2-opt, relocation, swap, tail exchange and turn, and apply each chromosome's best.
@@ -132,9 +239,13 @@ class Population:
         A move counts if it lowers the violation, or else dominates. The best has the greatest sum
         of relative gains.
         """
-        self.evaluate()
-        decoding.improve(self._batch, self._arrays["plans"])
-        self._arrays = self._of_plans(self._arrays["plans"], keep_cuts=True)._scored()
+        self._ensure_plain_routes("improve")
+        uniform(self._size)
+        self._genes()
+        plans = self._own_plans()
+        decoding.improve(self._batch, plans)
+        self._arrays = self._of_plans(plans)._scored()
+        vars(self).pop("_standing", None)
         return self
 
     def local_search(
@@ -144,10 +255,10 @@ class Population:
 
         With `resplit`, the decoder cuts the result into routes afresh.
         """
-        plans = self._gathered({"plans": self._scored()["plans"]})["plans"]
-        decoding.educate(
-            self._batch, plans, self._counts(neighbours, "neighbours"), whole(moves, "moves", 1)
-        )
+        self._ensure_plain_routes("local_search")
+        plans = self._own_plans()
+        counts = count_of(neighbours, "neighbours"), count_of(moves, "moves")
+        decoding.educate(self._batch, self._size, plans, *counts)
         return self._of_plans(plans, keep_cuts=not resplit)
 
     def ranks(self) -> DeviceArray:
@@ -164,24 +275,18 @@ class Population:
 
     def __getitem__(self, rows: slice | ArrayLike | DeviceArray) -> "Population":
         """The rows named by a slice, or by indices on the host or on any device."""
-        chosen = on_host(rows)
-        indices = np.atleast_1d(
-            np.arange(len(self))[chosen] if isinstance(chosen, slice) else np.asarray(chosen)
-        )
-        if not indices.size or indices.dtype.kind not in "iub":
-            raise IndexError("choose at least one chromosome, by whole numbers")
-        picks = np.arange(len(self), dtype=np.int32)[indices]
-        picks = np.broadcast_to(picks, (self._batch.runs, picks.shape[-1])).copy()
-        return self._taken(self._batch.backend.constant(picks))
+        picks, count = arguments.picks_of(self._batch.runs, self._size, on_host(rows))
+        return self._taken(self._batch.backend.constant(picks), count)
 
     def __add__(self, other: "Population") -> "Population":
         """The rows of this population, and then those of the other."""
-        return self._taken(None, other)
+        return self._taken(None, self._size + other._size, other)
 
     def tournament(self, count: int | None = None) -> "Population":
         """The winners of binary tournaments by rank and crowding."""
-        count = len(self) if count is None else whole(count, "count", 1)
-        return self._taken(picking.tournament_winners(self._batch, *self._standing, count))
+        winners = self._size if count is None else count_of(count, "count")
+        picks = picking.tournament_winners(self._batch, self._size, *self._standing, winners)
+        return self._taken(picks, winners)
 
     def survivors(self, count: int, crowding: str = "cuboid") -> "Population":
         """NSGA-II's survival, best first. `crowding="distance-sum"` is Rabbani's measure."""
@@ -193,16 +298,17 @@ class Population:
             spread = ranking.distance_sums(backend, self._scores(), ranks)
         else:
             raise unknown("crowding", crowding, ["cuboid", "distance-sum"])
-        order = ranking.sort_order(backend, spread, ranks, descending=True)
-        return self._taken(order, count=whole(count, "count", 1, len(self)))
+        order = ranking.sort_order(backend, spread, ranks, descending=True, size=self._size)
+        return self._taken(order, count_of(count, "count", 1, self._size))
 
     def fittest(self, *rivals: "Population") -> "Population":
         """In each row, whichever of this population and its rivals has the fewest dominators in them all."""
         pool = sum((self._partner(rival) for rival in rivals), self)
-        return pool._taken(picking.fittest(self._batch, pool._dominators(pool), len(self)))
+        picks = picking.fittest(self._batch, pool._dominators(pool), 1 + len(rivals), self._size)
+        return pool._taken(picks, self._size)
 
     def accept(
-        self, candidates: "Population", temperature: Rate, harm: str = "values"
+        self, candidates: "Population", temperature: float, harm: str = "values"
     ) -> "Population":
         """Each row moves to its candidate unless it dominates that, and then by the annealing rule.
 
@@ -215,28 +321,28 @@ class Population:
         if harm == "dominators":
             pool = self + candidates
             counts = self._dominators(pool), candidates._dominators(pool)
-        picks = picking.accepted(
-            self._batch, self._scores(), candidates._scores(), counts, on_host(temperature)
-        )
-        return self._taken(picks, candidates)
+        heat = rate_of(temperature, "the temperature")
+        picks = picking.accepted(self._batch, self._scores(), candidates._scores(), counts, heat)
+        return self._taken(picks, self._size, candidates)
 
     def crossover(
         self, mates: "Population", operator: str | Sequence[str] = "order"
     ) -> "Population":
         """One child for each row: pmx, order, edge, one-point or two-point, or one of several at random."""
         parents = self._genes(), self._partner(mates)._genes()
-        return self._with_genes(variation.crossed(self._batch, self._length, *parents, operator))
+        return self._with_genes(variation.crossed(self._batch, self._shape, *parents, operator))
 
-    def mutate(self, operator: str | Sequence[str] = "swap", rate: Rate = 1.0) -> "Population":
+    def mutate(self, operator: str | Sequence[str] = "swap", rate: float = 1.0) -> "Population":
         """A share `rate` of the rows get a swap, inversion or insertion, or one of several at random."""
+        share = rate_of(rate, "the rate")
         return self._with_genes(
-            variation.mutated(self._batch, self._length, self._genes(), operator, on_host(rate))
+            variation.mutated(self._batch, self._shape, self._genes(), operator, share)
         )
 
-    def levy_moves(self, step: Rate = 0.01, beta: Rate = 1.5) -> "Population":
+    def levy_moves(self, step: float = 0.01, beta: float = 1.5) -> "Population":
         """Each row gets one swap or inversion, and one more for each gene in `step` times a Lévy flight."""
-        numbers = variation.levy_numbers(on_host(step), on_host(beta))
-        return self._with_genes(variation.flown(self._batch, self._length, self._genes(), numbers))
+        numbers = variation.levy_numbers(rate_of(step, "the step"), rate_of(beta, "beta"))
+        return self._with_genes(variation.flown(self._batch, self._shape, self._genes(), numbers))
 
     def without_clones(self) -> "Population":
         """Mandal's clone management: each clone of an earlier row is mutated."""
@@ -244,10 +350,16 @@ class Population:
         arrays = self._with_plan_genes()
         mutations = picking.clone_mutations(batch, self._scores(), arrays["plans"])
         changed = self._with_genes(
-            variation.mutated(batch, self._length, arrays["chromosomes"], "swap", 1, mutations)
+            variation.mutated(batch, self._shape, arrays["chromosomes"], "swap", 1, mutations)
         )
-        changed._arrays |= self._gathered({name: arrays[name] for name in ("plans", "plan_genes")})
-        return changed
+        changed._arrays |= self._copies({name: arrays[name] for name in ("plans", "plan_genes")})
+        return changed._rescore()  # few rows are new, so this counts as no evaluation
+
+    def with_keys(self, keys: ArrayLike | DeviceArray) -> "Population":
+        """As many rows, which sort from your own random keys, each from 0 to 1."""
+        shape = len(self), uniform(self._length)
+        given = self._batch.for_every_run(arguments.keys_of(on_host(keys), shape))
+        return self._with(variation.keyed(self._batch, shape, given) | self._types())
 
     def cross_keys(self, mates: "Population") -> "Population":
         """Two-point crossover of the keys and the vehicle types."""
@@ -261,140 +373,23 @@ class Population:
         """Two keys are multiplied by random numbers, and their genes get the fittest vehicle type."""
         draws = self._batch.draws
         trials = []
-        for number in range(len(self.problem.fleet) if self._encoding.typed else 1):
+        for number in range(len(self._batch.problem.fleet) if self._encoding.typed else 1):
             self._batch.draws = draws  # every trial picks the same two genes
             trials.append(self._with_keys("shrink", vehicle_type=number))
         return trials[0].fittest(*trials[1:]) if trials[1:] else trials[0]
 
     def levy_flight(
-        self, guides: "Population", step: Rate = 0.01, beta: Rate = 1.5
+        self, guides: "Population", step: float = 0.01, beta: float = 1.5
     ) -> "Population":
         """Each key flies a Lévy step, scaled by its distance from its guide's key."""
-        numbers = variation.levy_numbers(on_host(step), on_host(beta))
+        numbers = variation.levy_numbers(rate_of(step, "the step"), rate_of(beta, "beta"))
         return self._with_keys("levy", other=self._partner(guides)._keyed(), numbers=numbers)
 
-    def discover(self, rate: Rate = 0.25) -> "Population":
+    def discover(self, rate: float = 0.25) -> "Population":
         """A share `rate` of the keys move along the difference between two random rows."""
         return self._with_keys(
-            "discover", numbers=[(own, 0, 0) for own in np.atleast_1d(on_host(rate))]
+            "discover", numbers=[(own, 0, 0) for own in rate_of(rate, "the rate")]
         )
-
-    @property
-    def _length(self) -> PerRun:
-        """The genes of a chromosome."""
-        return self._batch.tasks + self._encoding.delimiters
-
-    def _shown(self, array: DeviceArray) -> DeviceArray:
-        """An array as users see it. Their code is only ever given one run."""
-        return self._batch.backend.lend(array).reshape(array.shape[1:])
-
-    def _counts(self, given: int, name: str) -> PerRun:
-        """A built-in algorithm's setting may have a checked number for each run."""
-        return (
-            per_run(given)
-            if isinstance(given, np.ndarray) and given.ndim
-            else whole(given, name, 1)
-        )
-
-    def _gathered(
-        self,
-        first: Arrays,
-        second: Arrays | None = None,
-        picks: DeviceArray | None = None,
-        count: int | None = None,
-    ) -> Arrays:
-        lengths = self._encoding.lengths(self._batch)
-        return picking.gathered(self._batch, lengths, first, second, picks, count)
-
-    def _scored(self) -> Arrays:
-        """The arrays, with plans and values."""
-        if "values" not in self._arrays:
-            scores = decoding.evaluated(self._batch, self._encoding, self._arrays)
-            if self._is_lent:
-                decoding.ensure_well_formed(self._batch, scores["broken"], self._arrays)
-            self._arrays |= scores
-        return self._arrays
-
-    def _genes(self) -> DeviceArray:
-        """The chromosomes, once they are known to be permutations."""
-        if self._is_lent:
-            self.evaluate()
-        return self._arrays["chromosomes"]
-
-    def _with_plan_genes(self) -> Arrays:
-        """The same, with the genes that each plan was made from."""
-        return {"plan_genes": self._arrays["chromosomes"]} | self._scored()
-
-    def _keyed(self) -> Arrays:
-        if "keys" not in self._arrays:
-            raise InputError("this population has no random keys: start it with keys=True")
-        return self._arrays
-
-    def _scores(self) -> ranking.Scores:
-        return ranking.Scores.of(self._scored()["values"], self._arrays["violations"])
-
-    @cached_property
-    def _standing(self) -> _Standing:
-        ranks = ranking.dominance_ranks(self._batch.backend, self._scores())
-        return _Standing(
-            ranks, ranking.crowding_distances(self._batch.backend, self._scores(), ranks)
-        )
-
-    def _dominators(self, among: "Population") -> DeviceArray:
-        others = self._partner(among, same_size=False)._scores()
-        return ranking.dominator_counts(self._batch.backend, self._scores(), others)
-
-    def _partner(self, other: "Population", same_size: bool = True) -> "Population":
-        """The other population, once it is known to suit this one."""
-        alike = (
-            self.problem is other.problem
-            and (self._encoding is other._encoding or self._encoding == other._encoding)
-            and self._batch.backend.name == other._batch.backend.name
-        )
-        if not alike or (same_size and len(self) != len(other)):
-            size = ", size" * same_size
-            raise InputError(
-                f"the two populations must have the same problem, decoder{size} and device"
-            )
-        return other
-
-    def _taken(
-        self, picks: DeviceArray | None, other: "Population | None" = None, count: int | None = None
-    ) -> "Population":
-        parts = [self] if other is None else [self, self._partner(other, same_size=False)]
-        any_kept = any("plan_genes" in part._arrays for part in parts)
-        first, *rest = (part._with_plan_genes() if any_kept else part._scored() for part in parts)
-        arrays = self._gathered(first, rest[0] if rest else None, picks, count)
-        return Population(self._batch, self._encoding, arrays)
-
-    def _with_genes(self, chromosomes: DeviceArray) -> "Population":
-        types = {"types": self._arrays["types"]} if self._encoding.typed else {}
-        return Population(self._batch, self._encoding, {"chromosomes": chromosomes} | types)
-
-    def _with_keys(
-        self,
-        operator: str,
-        other: Arrays | None = None,
-        numbers: ArrayLike = (0, 0, 0),
-        vehicle_type: int = 0,
-    ) -> "Population":
-        own = self._keyed()
-        shape = len(self), self._length
-        arrays = variation.varied_keys(
-            self._batch, operator, shape, self._encoding.typed, own, other, numbers, vehicle_type
-        )
-        return Population(self._batch, self._encoding, arrays)
-
-    def _of_plans(self, plans: DeviceArray, keep_cuts: bool) -> "Population":
-        """The population whose chromosomes stand for these plans. A chromosome alone does not hold ways
-        or cuts, so with `keep_cuts` it keeps its plan for as long as it is unchanged."""
-        population = self._with_genes(decoding.encoded(self._batch, self._encoding, plans))
-        if keep_cuts:
-            population._arrays |= {
-                "plans": plans,
-                "plan_genes": decoding.encoded(self._batch, self._encoding, plans),
-            }
-        return population
 
 
 def drawn(batch: Batch, size: int, encoding: Encoding, keys: bool) -> Population:

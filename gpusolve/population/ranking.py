@@ -25,7 +25,7 @@ class Scores(NamedTuple):
     values: DeviceArray
     violations: DeviceArray | None
     columns: int
-    size: int
+    size: PerRun
 
     @staticmethod
     def of(values: DeviceArray, violations: DeviceArray | None = None) -> "Scores":
@@ -39,20 +39,23 @@ def sort_order(
     major: DeviceArray | None = None,
     column: int | None = None,
     descending: bool = False,
+    size: PerRun | None = None,
 ) -> DeviceArray:
-    """Each run's rows in order of `major`, then of one column of `keys` or all in turn, then of index."""
-    _, size, stride = (*keys.shape, 1)[:3]
+    """Each run's rows in order of `major`, then of one column of `keys` or all in turn, then of index.
+    Each run has so many rows, or else all that the array has room for."""
+    _, room, stride = (*keys.shape, 1)[:3]
+    size = room if size is None else size
     spec = (major, keys, stride, column or 0, stride if column is None else 1, descending, size)
     return _sorted(backend, spec, keys.shape[:2], 1, size)
 
 
-def sorted_rows(backend: Backend, keys: DeviceArray, length: PerRun) -> DeviceArray:
-    """The order of the keys within each row, where each run's rows have its own length."""
-    return _sorted(backend, (None, keys, 1, 0, 1, False, length), keys.shape, keys.shape[1], length)
+def sorted_rows(backend: Backend, keys: DeviceArray, rows: PerRun, length: PerRun) -> DeviceArray:
+    """The order of the keys within each row, where each run has so many rows of its own length."""
+    return _sorted(backend, (None, keys, 1, 0, 1, False, length), keys.shape, rows, length)
 
 
 def _sorted(
-    backend: Backend, keys: object, shape: tuple[int, ...], groups: int, size: PerRun
+    backend: Backend, keys: object, shape: tuple[int, ...], groups: PerRun, size: PerRun
 ) -> DeviceArray:
     """Each run has so many groups of `size` items, which the kernels' SortKeys sort apart."""
     runs = shape[0]
@@ -76,19 +79,19 @@ def _sorted(
 def dominance_ranks(backend: Backend, scores: Scores) -> DeviceArray:
     """Each row's front, from 0. A lower violation beats any values."""
     runs = scores.values.shape[0]
-    ranks = backend.empty((runs, scores.size), np.int64)
+    ranks = backend.empty((runs, most(scores.size)), np.int64)
     if not backend.wide:
         backend.launch("rank_serial", 1, runs, scores=scores, ranks=ranks)
         return ranks
-    order = sort_order(backend, scores.values, scores.violations)
+    order = sort_order(backend, scores.values, scores.violations, size=scores.size)
     shared = {
         "order": order,
-        "lined": backend.empty((runs, scores.size, 1 + scores.columns), np.int64),
-        "known": backend.empty((runs, scores.size), np.int32),
+        "lined": backend.empty((runs, most(scores.size), 1 + scores.columns), np.int64),
+        "known": backend.empty((runs, most(scores.size)), np.int32),
         "tickets": backend.empty((runs, 1), np.int32),
     }
     backend.launch_lanes("line_up", scores.size, runs, scores=scores, **shared)
-    tiles = math.ceil(scores.size / WARP)
+    tiles = -(-scores.size // WARP)
     sizes = {"size": scores.size, "columns": scores.columns}
     backend.launch("rank_tiles", tiles, runs, ranks=ranks, **sizes, **shared)
     return ranks
@@ -103,7 +106,7 @@ def crowding_distances(backend: Backend, scores: Scores, ranks: DeviceArray) -> 
         )
         return crowding
     for column in range(scores.columns):
-        order = sort_order(backend, scores.values, ranks, column)
+        order = sort_order(backend, scores.values, ranks, column, size=scores.size)
         backend.launch_lanes(
             "crowd",
             scores.size,

@@ -16,6 +16,8 @@ CROSSOVERS = ("pmx", "order", "edge", "one-point", "two-point")
 MUTATIONS = ("swap", "inversion", "insertion")
 KEY_OPERATORS = ("draw", "two-point", "shrink", "redraw", "levy", "discover")
 
+Shape = tuple[PerRun, PerRun]  # the rows, and the genes of each
+
 
 def _allowed(names: str | Sequence[str], valid: Sequence[str], what: str) -> int:
     """A bit for each operator named, in a list or with plus signs between them."""
@@ -29,7 +31,7 @@ def _allowed(names: str | Sequence[str], valid: Sequence[str], what: str) -> int
 
 def crossed(
     batch: Batch,
-    length: PerRun,
+    shape: Shape,
     first: DeviceArray,
     second: DeviceArray,
     operators: str | Sequence[str],
@@ -37,7 +39,7 @@ def crossed(
     """One child for each pair of rows."""
     allowed = _allowed(operators, CROSSOVERS, "crossover")
     edges = 1 << CROSSOVERS.index("edge")  # it has a kernel of its own
-    size = first.shape[1]
+    size, length = shape
     children = batch.empty(size, length)
     mating = (*batch.random().values(), length, allowed, first, second, children)
     if allowed & ~edges:
@@ -49,14 +51,14 @@ def crossed(
 
 def mutated(
     batch: Batch,
-    length: PerRun,
+    shape: Shape,
     chromosomes: DeviceArray,
     operators: str | Sequence[str],
     rate: ArrayLike,
     mutations: DeviceArray | None = None,
 ) -> DeviceArray:
     """Copies of which a share `rate` is mutated, or each as `mutations` says."""
-    size = chromosomes.shape[1]
+    size, length = shape
     mutants = batch.empty(size, length)
     batch.launch(
         "mutate",
@@ -84,11 +86,9 @@ def levy_numbers(step: ArrayLike, beta: ArrayLike) -> list[tuple[float, float, f
     return [(own, index, levy_sigma(index)) for own, index in np.broadcast(step, beta)]
 
 
-def flown(
-    batch: Batch, length: PerRun, chromosomes: DeviceArray, numbers: ArrayLike
-) -> DeviceArray:
+def flown(batch: Batch, shape: Shape, chromosomes: DeviceArray, numbers: ArrayLike) -> DeviceArray:
     """Copies after a Lévy flight of swaps and inversions."""
-    size = chromosomes.shape[1]
+    size, length = shape
     eggs = batch.empty(size, length)
     batch.launch(
         "fly",
@@ -105,7 +105,7 @@ def flown(
 def varied_keys(
     batch: Batch,
     operator: str,
-    shape: tuple[int, PerRun],
+    shape: Shape,
     typed: bool,
     own: Arrays | None = None,
     other: Arrays | None = None,
@@ -136,6 +136,11 @@ def varied_keys(
         next_types=types,
         **batch.random(),
     )
-    # Positive doubles sort as their bits do.
-    arrays = {"keys": keys, "chromosomes": sorted_rows(batch.backend, keys.view(np.int64), length)}
+    arrays = keyed(batch, shape, keys)
     return arrays if types is None else arrays | {"types": types}
+
+
+def keyed(batch: Batch, shape: Shape, keys: DeviceArray) -> Arrays:
+    """Random keys, and the chromosomes that they sort into."""
+    # Positive doubles sort as their bits do.
+    return {"keys": keys, "chromosomes": sorted_rows(batch.backend, keys.view(np.int64), *shape)}

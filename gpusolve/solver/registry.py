@@ -18,6 +18,11 @@ REGISTERED = [
     "gpusolve.algorithms.papers.mandal2014:MEMETIC",
     "gpusolve.algorithms.papers.rabbani2015.elimination:CYCLES",
     "gpusolve.algorithms.papers.limon2015:EXCHANGE",
+    "gpusolve.algorithms.baselines.moead:MOEAD",
+    "gpusolve.algorithms.baselines.nsga3:NSGA3",
+    "gpusolve.algorithms.baselines.sms_emoa:SMS_EMOA",
+    "gpusolve.algorithms.baselines.mopso:MOPSO",
+    "gpusolve.algorithms.baselines.alns:ALNS",
     "gpusolve.exact.solver:EXACT",
     "gpusolve.exact.solver:SUBTOURS",
 ]

@@ -106,6 +106,10 @@ def _record(job: Job, finding: Finding) -> Record:
         "parameters": dict(finding.settings),
         **problem_record(problem),
     }
+    if finding.evaluations is not None:
+        record["evaluations"] = finding.evaluations
+    if job.budget.evaluations:
+        record["evaluation_limit"] = job.budget.evaluations
     if finding.schedule is not None:
         record["schedule"] = [list(stage) for stage in finding.schedule]
     elif job.budget.generations not in (None, finding.generations):

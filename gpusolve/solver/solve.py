@@ -21,7 +21,13 @@ from gpusolve.solver.progress import watched_results
 from gpusolve.solver.registry import algorithm_of
 from gpusolve.solver.results import with_bounds
 from gpusolve.solver.starts import Lock, Start
-from gpusolve.solver.stored_runs import MAX_GENERATIONS, loaded, recorded_routes, replaying
+from gpusolve.solver.stored_runs import (
+    MAX_EVALUATIONS,
+    MAX_GENERATIONS,
+    loaded,
+    recorded_routes,
+    replaying,
+)
 from gpusolve.solver.subproblem import Subproblem, subproblem_of
 from gpusolve.stored.fingerprints import earlier_hash
 from gpusolve.stored.readings import earlier_problem
@@ -33,12 +39,21 @@ from gpusolve.support.validation import amount, checked_seed, truth, whole
 Runs = Iterable[Mapping[str, object] | int]
 
 DEFAULT_SECONDS = 10.0
+BUDGETS = {
+    "time": "a time",
+    "generations": "a number of generations",
+    "evaluations": "a number of evaluations",
+}
 
 
-def budget_of(algorithm: Algorithm, problem: Problem, time: object, generations: object) -> Budget:
+def budget_of(algorithm: Algorithm, problem: Problem, given: Mapping[str, object]) -> Budget:
     """The budget that a user gave, or else the algorithm's own."""
-    if time is not None and generations is not None:
-        raise InputError("give a time or a number of generations, not both")
+    time, generations, evaluations = map(given.get, BUDGETS)
+    named = [words for name, words in BUDGETS.items() if given.get(name) is not None]
+    if len(named) > 1:
+        raise InputError(f"give {named[0]} or {named[1]}, not both")
+    if evaluations is not None:
+        return Budget(None, None, whole(evaluations, "evaluations", 1, MAX_EVALUATIONS))
     if time is not None:
         return Budget(amount(time, "the time", positive=True), None)
     if generations is not None:
@@ -51,8 +66,7 @@ def jobs_of(
     subproblems: Sequence[Subproblem],
     runs: Runs | None,
     algorithm: Algorithm,
-    time: object,
-    generations: object,
+    budgets: Mapping[str, object],
     threads: int | None,
     shared: Mapping[str, object],
 ) -> list[Job]:
@@ -63,7 +77,7 @@ def jobs_of(
     choices = [_choices(algorithm, shared, run) for run in ([{}] if runs is None else runs)]
     jobs = []
     for subproblem in subproblems:
-        budget = budget_of(algorithm, subproblem.problem, time, generations)
+        budget = budget_of(algorithm, subproblem.problem, budgets)
         jobs += [
             Job(subproblem.problem, algorithm, cpu, budget, *own, subproblem.plans)
             for own in choices
@@ -76,7 +90,7 @@ def _choices(
 ) -> tuple[int, Settings, int | None]:
     """A run's seed, settings and population."""
     given = run if isinstance(run, Mapping) else {"seed": run}
-    for name in given.keys() & {"time", "generations", "algorithm", "start", "lock", "solution"}:
+    for name in given.keys() & {*BUDGETS, "algorithm", "start", "lock", "solution"}:
         raise InputError(f"all the runs share their {name}, so give it as a keyword")
     own = {**shared, **given}
     seed = checked_seed(own.pop("seed", 1))
@@ -101,6 +115,7 @@ def solve_many(
     algorithm: str | Step = "anneal",
     time: float | None = None,
     generations: int | None = None,
+    evaluations: int | None = None,
     population: int | None = None,
     device: str | Backend = "auto",
     threads: int | None = None,
@@ -115,7 +130,7 @@ def solve_many(
 ) -> list[Result]:
     """Many independent runs, of one problem or of many. They share their launches where they can.
 
-    Limited by generations, a run's front is the one that it gets alone with the same population,
+    Limited by generations or evaluations, a run's front is the one that it gets alone with the same population,
     which its result records. A run that finds nothing feasible has an empty front, and its notes say
     why. The other keywords are those of `solve`.
 
@@ -135,7 +150,8 @@ def solve_many(
     subproblems = [subproblem_of(each, start, lock, solution) for each in problems]
     chosen = algorithm_of(algorithm)
     shared = settings | {"population": population}
-    if not (jobs := jobs_of(subproblems, runs, chosen, time, generations, threads, shared)):
+    budgets = {"time": time, "generations": generations, "evaluations": evaluations}
+    if not (jobs := jobs_of(subproblems, runs, chosen, budgets, threads, shared)):
         return []
     backend = backend_for(jobs, device, threads)
     bounded = None
@@ -194,6 +210,7 @@ def solve(
     algorithm: str | Step = "anneal",
     time: float | None = None,
     generations: int | None = None,
+    evaluations: int | None = None,
     population: int | None = None,
     seed: int = 1,
     device: str | Backend = "auto",
@@ -215,6 +232,8 @@ def solve(
         algorithm: A name from `gpusolve algorithms`, or a function from one `Population` to the next.
         time: Seconds to search for. Without a budget it is 10, or the generations of the paper.
         generations: Generations to run in place of a time. The front is then the same everywhere.
+        evaluations: The most solutions to evaluate, in place of a time. That front is the same
+            everywhere too.
         population: The number of chromosomes or chains. By default it suits the device and budget.
         seed: Chooses the random numbers.
         device: `cpu`, `cuda`, `cuda:N`, or `auto` for the one that should finish first.
@@ -242,7 +261,7 @@ def solve(
     if not isinstance(problem, Problem):
         raise InputError("solve takes a Problem; read a file with gpusolve.read(path)")
     if replay is not None:
-        given = time, generations, population, start, lock, solution, checkpoint
+        given = time, generations, evaluations, population, start, lock, solution, checkpoint
         if (
             settings
             or any(each is not None for each in given)
@@ -266,6 +285,7 @@ def solve(
             algorithm=algorithm,
             time=time,
             generations=generations,
+            evaluations=evaluations,
             population=population,
             device=device,
             threads=threads,

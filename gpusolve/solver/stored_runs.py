@@ -21,6 +21,7 @@ from gpusolve.support.records import Record
 from gpusolve.support.validation import amount, checked_seed, whole
 
 MAX_GENERATIONS = 10**9
+MAX_EVALUATIONS = 10**15
 MAX_STEPS = 10**9
 
 
@@ -69,6 +70,9 @@ def _recorded_job(problem: Problem, record: Record, backend: Backend, name: str)
         settings=algorithm.resolve(parameters),
         population=whole(record["population"], "the population", 1),
     )
+    if "evaluation_limit" in record and "schedule" not in record:
+        evaluations = whole(record["evaluation_limit"], "evaluations", 1, MAX_EVALUATIONS)
+        job.budget = Budget(None, None, evaluations)
     if "schedule" in record:
         job.schedule = [
             Stage(

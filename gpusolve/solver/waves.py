@@ -8,15 +8,17 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 from gpusolve.backends import clock
 from gpusolve.engine.algorithm import Finding, Progress
 from gpusolve.engine.loop import Engine
-from gpusolve.engine.planner import Wave
+from gpusolve.engine.planner import Wave, parted
 from gpusolve.engine.preparing import Prepared
 from gpusolve.engine.signals import Stopped, signal_of, stopping_on_signals
 from gpusolve.model.result.result import Result
+from gpusolve.population.each import Diverged
 from gpusolve.solver.results import result_of
 from gpusolve.support.errors import DeviceError, InputError, NoSolutionError
 
 Report = Callable[[Progress], None]
 End = Result | Exception
+Attempt = Sequence[End] | Diverged
 # What one run can bring on all that share its launches.
 ONE_RUNS_FAULTS = (InputError, NoSolutionError, MemoryError)
 
@@ -61,7 +63,8 @@ def ends_of(
     halt: Halt | None = None,
 ) -> Iterator[dict[int, End]]:
     """Each wave's ends, by the runs' places. A batch that one run may have failed is tried again in
-    halves, until that run is alone. Any other error is the end of all the batch's runs.
+    halves, until that run is alone. Any other error is the end of all the batch's runs. Runs whose
+    algorithm takes different paths begin again, in batches that agree.
 
     `ready` is called before each wave, and says how much of its time is spent already. A caller that
     is not on the main thread gives the `halt` through which it hears of signals.
@@ -77,23 +80,28 @@ def ends_of(
             attempts = _side_by_side(batches, spent, halt or Halt())
         ends: dict[int, End] = {}
         for batch, own in zip(wave.batches.values(), attempts, strict=True):
-            if len(own) > 1 and isinstance(own[0], ONE_RUNS_FAULTS):
+            if isinstance(own, Diverged):
+                device = runs[batch.runs[0]].job.backend.facts()
+                waiting.extendleft(reversed(parted(batch, own.answers, device)))
+            elif len(own) > 1 and isinstance(own[0], ONE_RUNS_FAULTS):
                 waiting.extendleft(reversed(batch.halves()))
             else:
                 ends.update(zip(batch.runs, own, strict=True))
         yield ends
 
 
-def _attempted(runs: Sequence[Prepared], spent: float) -> Sequence[End]:
+def _attempted(runs: Sequence[Prepared], spent: float) -> Attempt:
     try:
         return batch_results(runs, spent)
+    except Diverged as diverged:
+        return Diverged(diverged.answers)  # without the frames, which hold the batch's arrays
     except Exception as error:  # the other batches go on
         traceback.clear_frames(error.__traceback__)  # which frees the batch's arrays
         return [error] * len(runs)
 
 
-def _side_by_side(batches: list[list[Prepared]], spent: float, halt: Halt) -> list[Sequence[End]]:
-    def on_its_own_stream(runs: list[Prepared]) -> Sequence[End]:
+def _side_by_side(batches: list[list[Prepared]], spent: float, halt: Halt) -> list[Attempt]:
+    def on_its_own_stream(runs: list[Prepared]) -> Attempt:
         job = runs[0].job
         job.report = halt.before(job.report)
         try:
@@ -102,7 +110,7 @@ def _side_by_side(batches: list[list[Prepared]], spent: float, halt: Halt) -> li
         except DeviceError as error:
             return [error] * len(runs)
 
-    futures: list[Future[Sequence[End]]] = []
+    futures: list[Future[Attempt]] = []
     saves = any(runs[0].file for runs in batches)
     with ThreadPoolExecutor(len(batches)) as pool, stopping_on_signals(saves):
         futures += [pool.submit(on_its_own_stream, runs) for runs in batches]

@@ -96,7 +96,7 @@ class Improvement:
         while len(self.tours) > 1 and idle < patience * len(pairs) and run.may_go_on():
             before = self.order()
             self.move(*pairs[idle // patience])
-            run.offer(self.graph.routes(self.tours))
+            run.offer(self.graph.routes(self.tours), counts=False)
             after = self.order()
             have_changed = (before[0], before[-1]) != (after[0], after[-1])
             goes_back = idle >= patience and have_changed
@@ -108,6 +108,8 @@ class Improvement:
         order = self.order()
         short = order[from_bottom]
         for long in [k for k in reversed(order) if k != short][from_top:]:
+            if not self.run.may_evaluate():
+                return
             if not own_arcs(self.graph, self.tours, long):
                 short = long
             elif fresh := self._fresh(long, short):
@@ -122,9 +124,10 @@ class Improvement:
     def _fresh(self, long: int, short: int) -> list[Tours]:
         fresh = []
         for moved in moves(self.graph, self.tours, long, short, self.random):
+            self.run.evaluations += 1
             if _identity(moved) not in self.seen:
                 fresh.append(moved)
-            if not self.run.seconds_left:
+            if not (self.run.seconds_left and self.run.may_evaluate()):
                 break
         return fresh
 

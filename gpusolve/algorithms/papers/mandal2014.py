@@ -4,14 +4,14 @@ import math
 
 from gpusolve.algorithms.operators import evolving
 from gpusolve.engine.algorithm import Algorithm
-from gpusolve.engine.evolution import Now
+from gpusolve.engine.now import Now
 from gpusolve.engine.settings import AUTO, Setting, Value
 from gpusolve.model.problem.problem import Problem
 from gpusolve.population.population import Population
 
 CROSSOVERS = ("pmx+order+edge", "pmx", "order", "edge", "pmx+order", "pmx+edge", "order+edge")
 SETTINGS = {
-    "crossover": Setting(0.95, "children, as a share of the population", 0.001, 1),
+    "crossover": Setting(0.95, "children, as a share of the population", 0.001, 1, per_run=True),
     "operators": Setting(
         CROSSOVERS[0], "the crossovers, of which each child draws one", choices=CROSSOVERS
     ),
@@ -27,18 +27,20 @@ LOCAL_SEARCH = {
     "neighbours": Setting(
         AUTO, "near tasks that the local search tries: 10 + √tasks", 1, 64, whole=True, per_run=True
     ),
-    "local_search": Setting(1.0, "the share of the children that get it", 0, 1),
-    "moves": Setting(1, "the most that each of its three phases makes", 1, whole=True),
+    "local_search": Setting(1.0, "the share of the children that get it", 0, 1, per_run=True),
+    "moves": Setting(
+        1, "the most that each of its three phases makes", 1, whole=True, per_run=True
+    ),
     "resplit": Setting(True, "whether its result is cut into routes afresh"),
 }
 
 
-def educated(population: Population, now: Now) -> Population:
+def educated(population: Population, size: int, now: Now) -> Population:
     """After local search, if the variant has it."""
-    count = round(getattr(now, "local_search", 0) * len(population))
+    count = round(getattr(now, "local_search", 0) * size)
     if not count:
         return population
-    if count == len(population):
+    if count == size:
         return population.local_search(now.neighbours, now.moves, now.resplit)
     # Children are drawn independently, so the first few are a random sample.
     return (
@@ -50,7 +52,7 @@ def step(parents: Population, now: Now) -> Population:
     """Tournaments, crossover, local search, clone management, and NSGA-II's survival."""
     count = math.ceil(now.crossover * len(parents) - 1e-9)
     children = parents.tournament(count).crossover(parents.tournament(count), now.operators)
-    pool = parents + educated(children, now)
+    pool = parents + educated(children, count, now)
     return (pool.without_clones() if now.clones else pool).survivors(len(parents))
 
 
@@ -67,8 +69,9 @@ def _variant(name: str, summary: str, settings: dict[str, Setting]) -> Algorithm
         settings,
         population=100,
         generations=lambda problem: round(5000 * math.sqrt(len(problem.tasks))),
-        first=educated,
+        first=lambda drawn, now: educated(drawn, len(drawn), now),
         automatic=automatic,
+        takes_rounds="local_search" not in settings,
     )
 
 

@@ -1,7 +1,7 @@
 """Nam and Park's annealing, as Afshar-Nadjafi and Razmi-Farooji (2014) use it. Each row is one chain."""
 
 from gpusolve.algorithms.operators import evolving
-from gpusolve.engine.evolution import Now
+from gpusolve.engine.now import Now
 from gpusolve.engine.settings import Setting
 from gpusolve.population.population import Population
 
@@ -9,11 +9,8 @@ from gpusolve.population.population import Population
 def step(current: Population, now: Now) -> Population:
     """Each chain tries one mutation, at a temperature that falls geometrically."""
     # Rounded, since the last bit of a power differs between platforms.
-    temperatures = [
-        float(f"{start * rate**now.number:.10g}")
-        for start, rate in zip(now.temperature, now.cooling, strict=True)
-    ]
-    return current.accept(current.mutate_keys(), temperatures)
+    temperature = round(now.temperature * now.cooling**now.number, 6)
+    return current.accept(current.mutate_keys(), temperature)
 
 
 NAM_PARK = evolving(

@@ -1,7 +1,7 @@
 """Afshar-Nadjafi and Razmi-Farooji (2014): NSGA-II on random keys and vehicle types."""
 
 from gpusolve.algorithms.operators import evolving
-from gpusolve.engine.evolution import Now
+from gpusolve.engine.now import Now
 from gpusolve.engine.settings import Setting
 from gpusolve.population.population import Population
 
@@ -24,9 +24,13 @@ NSGA2 = evolving(
     step,
     {
         "crossover": Setting(
-            0.9, "children from two-point crossover, as a share of the population", 0, 1
+            0.9,
+            "children from two-point crossover, as a share of the population",
+            0,
+            1,
+            per_run=True,
         ),
-        "mutation": Setting(0.075, "mutants, as a share of the population", 0, 1),
+        "mutation": Setting(0.075, "mutants, as a share of the population", 0, 1, per_run=True),
     },
     population=100,
     decoder="first-fit",

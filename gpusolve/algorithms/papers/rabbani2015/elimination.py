@@ -95,7 +95,11 @@ def eliminate(optimiser: Optimiser | None, job: Job) -> Finding:
     random = np.random.default_rng(job.seed)
     size = job.population or POPULATION
     try:
-        while optimiser and len(candidates := cover.droppable()) and run.may_go_on():
+        while optimiser and len(candidates := cover.droppable()):
+            each_stage = size * (1 + settings["iterations"])
+            if not (run.may_evaluate(each_stage + 1) and run.may_go_on()):  # one for the end
+                break
+            run.evaluations += each_stage
             rows = random.integers(len(candidates), size=(size, 1))
             choose = partial(
                 optimiser, rows=rows, length=len(candidates), random=random, settings=settings
@@ -119,7 +123,7 @@ def eliminate(optimiser: Optimiser | None, job: Job) -> Finding:
     if optimiser and compared:
         finding.notes.append(
             f"the budget ended after {run.generations} stages, so the last {compared} routes were dropped by "
-            f"full comparison, and not by {job.algorithm.name}: give a longer time"
+            f"full comparison, and not by {job.algorithm.name}: give a larger budget"
         )
     return finding
 

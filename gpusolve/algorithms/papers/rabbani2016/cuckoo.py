@@ -4,7 +4,7 @@ The paper states no encoding, so it has the chromosome and the moves of their an
 """
 
 from gpusolve.algorithms.operators import evolving
-from gpusolve.engine.evolution import Now
+from gpusolve.engine.now import Now
 from gpusolve.engine.settings import Setting
 from gpusolve.population.population import Population
 
@@ -24,7 +24,9 @@ CUCKOO = evolving(
     step,
     {
         "beta": Setting(1.5, "the exponent of the Lévy flights", 0.3, 1.99, per_run=True),
-        "discovery": Setting(0.6, "share of the nests that are found and rebuilt", 0, 1),
+        "discovery": Setting(
+            0.6, "share of the nests that are found and rebuilt", 0, 1, per_run=True
+        ),
         "step": Setting(0.01, "the scale of a flight", 0, 1000, per_run=True),
     },
     population=100,

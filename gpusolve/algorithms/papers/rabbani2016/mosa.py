@@ -1,7 +1,7 @@
 """Rabbani and others (2016): multi-objective simulated annealing on tasks and delimiters."""
 
 from gpusolve.algorithms.operators import evolving
-from gpusolve.engine.evolution import Now
+from gpusolve.engine.now import Now
 from gpusolve.engine.settings import Setting
 from gpusolve.population.population import Population
 
