@@ -36,7 +36,7 @@ def summary(problem: Problem) -> str:
         units = problem.units
         lengths = units.lengths([min(way.cost for way in task.ways) for task in problem.tasks])
         total = cell(unscale(int(lengths.sum()), units.length))
-        parts = [nodes, streets, f"{tasks} of total length {total}", fleet]
+        parts = [nodes, streets, tasks + f" of total length {total}" * bool(lengths.any()), fleet]
     notes = [f"  {printable(note)}" for note in problem.instance.notes]
     return "\n".join([f"read {printable(problem.name)}: " + ", ".join(parts), *notes])
 

@@ -4,7 +4,8 @@ from argparse import Namespace
 from dataclasses import replace
 
 from gpusolve.cli.stored import ensure_holds, opened
-from gpusolve.evaluation.describing import described, planned
+from gpusolve.construction.listed import listed_route, with_ways
+from gpusolve.evaluation.describing import described
 from gpusolve.model.problem.problem import Problem
 from gpusolve.model.result.result import Result
 from gpusolve.report.front_page import front_page
@@ -31,5 +32,7 @@ def _today(problem: Problem, path: str) -> Result:
     stored = Result.load(path, problem)
     if not stored.front:
         raise fault(path, "holds no rounds")
-    routes = [planned(problem, route) for route in stored[stored.compromise()].routes]
+    problem = problem.with_former(())
+    listed = [listed_route(problem, route) for route in stored[stored.compromise()].routes]
+    routes = with_ways(problem, listed)
     return replace(stored, objectives=problem.objective_names, front=[described(problem, routes)])

@@ -1,5 +1,5 @@
 // The front, the chosen plan's routes, and its downloads. Today's rounds come after the front's plans.
-const names = data.objectives;
+const names = data.objectives; // in plain words
 const front = data.front;
 const plans = data.today ? [...front, data.today] : front;
 const cheapest = front.reduce((best, each) => (each.cost < best.cost ? each : best));
@@ -7,14 +7,24 @@ const nodeNumbers = new Map(ground.ids.map((id, k) => [id, k]));
 const DOWNLOADS = { download: "json", "download-gpx": "gpx", "download-sheets": "html" };
 let chosen = data.compromise;
 let details = null; // of the chosen plan
-let focused = null; // the one route that is shown, if not all
+let focused = null; // the number of the one route that is shown, if not all
 
-const withUnit = (value, unit) => (unit === "m" && Math.abs(value) >= 1000 ? `${(value / 1000).toFixed(2)} km` : `${shown(value)} ${unit}`.trim());
+// A large value is shown in a larger unit.
+const LARGER = { m: ["km", 1000], min: ["h", 60] };
+const axisUnits = data.units.map((unit, k) => (LARGER[unit] && plans.some((plan) => plan.values[k] >= 2 * LARGER[unit][1]) ? LARGER[unit] : [unit, 1]));
+const axisOf = (k, more, least = "") => axis(titled(names[k] + least, axisUnits[k][0]), more);
+
+function withUnit(value, unit) {
+  const whole = Math.round(value);
+  if (unit === "m" && Math.abs(value) >= 1000) return `${(value / 1000).toFixed(2)} km`;
+  if (unit === "min" && whole >= 60) return `${Math.floor(whole / 60)} h ${String(whole % 60).padStart(2, "0")}`;
+  return `${shown(LARGER[unit] && value >= 10 ? whole : value)} ${unit}`.trim();
+}
+
 const titled = (name, unit) => (unit ? `${name} (${unit})` : name);
-const valuesOf = (plan) => names.map((name, k) => `${name} ${withUnit(plan.values[k], data.units[k])}`);
+const valuesOf = (plan) => names.map((name, k) => `${name}: ${withUnit(plan.values[k], data.units[k])}`);
 const routeCount = (plan) => `${plan.routes} route${plan.routes === 1 ? "" : "s"}`;
 const planName = (row) => (row < front.length ? `Solution ${row}` : "Today");
-const clock = (minutes) => [Math.floor(Math.round(minutes) / 60), Math.round(minutes) % 60].map((part) => String(part).padStart(2, "0")).join(":");
 
 async function unpacked(row) {
   const bytes = Uint8Array.from(atob(byId(`plan-${row}`).textContent), (letter) => letter.charCodeAt(0));
@@ -28,47 +38,45 @@ function list(id, heading, items) {
 }
 
 function fillRouteTable(routes) {
-  const time = (value) => (data.hasMinutes ? clock(value) : value);
-  const columns = [
-    [titled("Cost", data.costUnit), "cost", (route) => (data.costUnit === "m" ? Math.round(route.cost) : route.cost)],
-    ["Load", "load", (route) => route.load],
-    ["Tasks", "steps", (route) => route.steps.filter((step) => step[3] !== null).length],
-    ["Tips", "unloads", (route) => route.unloads.length],
-    ["Vehicle type", "vehicle_type", (route) => route.vehicle_type],
-    ["Departure", "departure", (route) => time(route.departure)],
-    [titled("Duration", data.hasMinutes && "h:min"), "duration", (route) => time(route.duration)],
-  ].filter(([, key]) => routes.some((route) => key in route));
-  const cells = routes.map((route, k) => [`\u25A0 ${k}`, ...columns.map(([, , of]) => of(route))]);
-  fill(byId("routes"), ["Route", ...columns.map(([title]) => title)], cells).forEach((row, k) => {
-    row.cells[0].style.color = colour(k);
-    row.className = k === focused ? "chosen" : "";
+  const titles = [...new Set(routes.flatMap((route) => Object.keys(route.figures)))];
+  const cost = (route) => (data.costUnit === "m" ? Math.round(route.cost) : route.cost);
+  const cells = routes.map((route) => [`\u25A0 ${route.number}`, cost(route), ...titles.map((title) => route.figures[title])]);
+  fill(byId("routes"), ["Route", titled("Cost", data.costUnit), ...titles], cells).forEach((row, k) => {
+    const { number } = routes[k];
+    row.cells[0].style.color = colour(number);
+    row.className = number === focused ? "chosen" : "";
     row.onclick = () => {
-      focused = focused === k ? null : k;
+      focused = focused === number ? null : number;
       drawRoutes();
     };
   });
 }
 
 function drawRoutes() {
-  const routes = details.routes.map(({ steps, start, end }, number) => ({
-    steps,
-    number,
-    stroke: colour(number),
-    start: nodeNumbers.get(String(start)),
-    end: nodeNumbers.get(String(end)),
+  const day = byId("day").value;
+  const ofTheDay = details.routes.filter((route) => day === "" || route.day === Number(day));
+  const isShown = (number) => focused === null || number === focused;
+  const routes = ofTheDay.filter((route) => isShown(route.number)).map((route) => ({
+    ...route,
+    stroke: colour(route.number),
+    start: nodeNumbers.get(String(route.start)),
+    end: nodeNumbers.get(String(route.end)),
+    changed: new Set(route.changed),
   }));
-  showRoutes(focused === null ? routes : [routes[focused]], [...ground.skipped, ...details.unserved]);
-  fillRouteTable(details.routes);
+  showRoutes(routes, [...ground.skipped, ...details.unserved]);
+  fillRouteTable(ofTheDay);
   const stops = shownRoutes.flatMap(({ steps, number }) => steps.filter(isStop).map((step) => `Route ${number}: ${stopName(step)}`));
   list("stops", "Stops, in order", Object.keys(ground.stops).length ? stops : []);
+  list("changes", "Changes from the last plan", details.changes.filter(([number]) => isShown(number)).map(([, text]) => text));
+  byId("changed-key").hidden = !details.changes.length;
 }
 
 function drawFront() {
   const [x, y] = ["across", "up"].map((id) => Number(byId(id).value));
   const isToday = (k) => k === front.length;
   const trace = {
-    x: plans.map((plan) => plan.values[x]),
-    y: plans.map((plan) => plan.values[y]),
+    x: plans.map((plan) => plan.values[x] / axisUnits[x][1]),
+    y: plans.map((plan) => plan.values[y] / axisUnits[y][1]),
     mode: "markers+text",
     text: plans.map((_, k) => (isToday(k) ? "today" : "")),
     textposition: "top center",
@@ -82,20 +90,19 @@ function drawFront() {
       opacity: 1,
     },
   };
-  const [across, up] = [x, y].map((k) => titled(names[k], data.units[k]));
-  return plot(byId("front"), [trace], { xaxis: axis(across), yaxis: axis(up, { visible: names.length > 1 }), margin: { l: 8, r: 8, t: 24, b: 8 } });
+  return plot(byId("front"), [trace], { xaxis: axisOf(x), yaxis: axisOf(y, { visible: names.length > 1 }), margin: { l: 8, r: 8, t: 24, b: 8 } });
 }
 
 function drawProgress() {
   const k = Number(byId("tracked").value);
   const trace = {
     x: data.history.map((row) => row[0]),
-    y: data.history.map((row) => row[2 + k]),
+    y: data.history.map((row) => row[2 + k] / axisUnits[k][1]),
     mode: "lines+markers",
     marker: { size: 4 },
     line: { shape: "hv", color: colour(0) },
   };
-  return plot(byId("progress"), [trace], { xaxis: axis("seconds"), yaxis: axis(titled(`least ${names[k]}`, data.units[k])) });
+  return plot(byId("progress"), [trace], { xaxis: axis("seconds"), yaxis: axisOf(k, {}, ", at best") });
 }
 
 function comparison(cost, other, what) {
@@ -123,12 +130,13 @@ async function choose(row) {
   const plan = plans[row];
   byId("solution").value = row;
   drawRoutes();
-  byId("heading").textContent = `${planName(row)}: ${[...valuesOf(plan), routeCount(plan)].join(", ")}`;
+  byId("heading").textContent = `${[planName(row), ...valuesOf(plan), routeCount(plan)].join(" · ")}`;
   byId("premium").textContent = remarks(plan);
   list("broken", "Rules that today's rounds break", plan.broken ?? []);
-  list("unserved", "Optional tasks left out", details.unserved.map((task) => task.name));
+  list("unserved", "Optional tasks left out", details.unservedNames);
   for (const id in DOWNLOADS) byId(id).disabled = !(DOWNLOADS[id] in details.files);
   byId("files-hint").hidden = "html" in details.files;
+  byId("files-hint").firstElementChild.textContent = row;
   return drawFront();
 }
 
@@ -145,11 +153,17 @@ function download(ending) {
 for (const id of ["across", "up", "tracked"]) names.forEach((name, k) => byId(id).add(new Option(name, k)));
 plans.forEach((plan, k) => byId("solution").add(new Option(`${planName(k)} (${routeCount(plan)})`, k)));
 for (const id in DOWNLOADS) byId(id).onclick = () => download(DOWNLOADS[id]);
-list("skipped", "Not served, as they are closed to the vehicle or out of its reach", ground.skipped.map((task) => task.name));
+list("skipped", "Not served, as they are closed to the vehicle or out of its reach", ground.skippedNames);
 byId("download-gpx").hidden = !ground.earth;
 byId("up").value = Math.min(1, names.length - 1);
 byId("axes").style.display = names.length > 2 ? "" : "none";
 byId("across").onchange = byId("up").onchange = drawFront;
+byId("day").hidden = !data.days.length;
+byId("day").append(new Option("All days", ""), ...data.days.map((name, k) => new Option(name, k)));
+byId("day").onchange = () => {
+  focused = null;
+  drawRoutes();
+};
 byId("tracked").onchange = drawProgress;
 byId("solution").onchange = (event) => choose(Number(event.target.value));
 Promise.all([choose(chosen), drawProgress()]).then(() => {

@@ -4,60 +4,102 @@ import base64
 import gzip
 import json
 import re
+from collections.abc import Collection, Sequence
+from itertools import pairwise
 from pathlib import Path
 from urllib.parse import urlsplit
 
 import numpy as np
 
+from gpusolve.io.exports.changes import Changes
+from gpusolve.io.exports.directions import moments
 from gpusolve.io.exports.gpx import gpx
+from gpusolve.io.exports.overview import figures, listed
 from gpusolve.io.exports.sheets import sheets
 from gpusolve.io.exports.sol import total_cost
 from gpusolve.io.exports.wording import (
+    COLOURS,
     cost_unit,
-    has_minutes,
     is_from_openstreetmap,
+    objective_divisor,
     objective_unit,
+    objective_words,
+    yard_name,
 )
 from gpusolve.model.problem.problem import Problem
 from gpusolve.model.result.as_solved import copy_of
+from gpusolve.model.result.numbering import by_number
 from gpusolve.model.result.result import Result
-from gpusolve.model.result.solution import Solution
+from gpusolve.model.result.solution import Route, Solution
 from gpusolve.report.layout import drawing
-from gpusolve.report.page import page
-from gpusolve.support.errors import InputError, counted
+from gpusolve.support.errors import InputError, counted, optional
 from gpusolve.support.records import Record
+from gpusolve.support.templates import rendered
 
 GRID = 1e6  # points are rounded to whole numbers up to this, to keep the page small
 TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
-MOST_PACKED = 400_000  # tasks in all the solutions whose GPX and sheets the page holds
+# The tasks in all the solutions whose files the page holds. Sheets have a map on every page.
+MOST_PACKED = {"gpx": 10_000, "html": 1_500}
 NOTES_SHOWN = 5
+
+
+def _shown_values(problem: Problem, values: Sequence[float]) -> list[float]:
+    both = zip(values, problem.objectives, strict=False)
+    return [value / objective_divisor(problem, objective) for value, objective in both]
 
 
 def _summary(problem: Problem, solution: Solution) -> Record:
     return {
-        "values": solution.values,
+        "values": _shown_values(problem, solution.values),
         "cost": round(total_cost(problem, solution.routes), 9),
         "routes": len(solution.routes),
     }
 
 
-def _details(problem: Problem, result: Result, solution: Solution, with_files: bool) -> Record:
+def _details(
+    problem: Problem, result: Result, solution: Solution, endings: Collection[str]
+) -> Record:
     """What the page needs of a solution once it is chosen."""
-    routes = dict(enumerate(solution.routes))
+    routes = by_number(solution.routes)
     alone = Result(result.objectives, result.settings, [solution], skipped=result.skipped)
     files = {"json": alone.to_json(with_problem=False)}
-    if with_files:
+    if "html" in endings:
         files["html"] = sheets(problem, routes)
-        if _is_on_a_map(problem):
-            files["gpx"] = gpx(problem, routes)
+    if "gpx" in endings and _is_on_a_map(problem):
+        files["gpx"] = gpx(problem, routes)
+    changes = Changes(problem, routes)
     return {
-        "routes": [
-            route.totals() | {"steps": [[x.tail, x.head, x.arc, x.task] for x in route.steps]}
-            for route in solution.routes
+        "routes": [_route(problem, number, route, changes) for number, route in routes.items()],
+        "changes": [
+            (
+                number,
+                f"Route {number}{', not driven' * (number in changes.idle)} · {heading}: {', '.join(names)}",
+            )
+            for number, own in changes.by_route().items()
+            for heading, names in own.items()
         ],
+        "unservedNames": listed(problem, solution.unserved),
         "unserved": [_shown_task(problem, number) for number in solution.unserved],
         "files": files,
     }
+
+
+def _route(problem: Problem, number: int, route: Route, changes: Changes) -> Record:
+    rests = [own for own in pairwise(moments(problem, route)) if not own[0].step]
+    return route.totals() | {
+        "number": number,
+        "steps": [[x.tail, x.head, x.arc, x.task] for x in route.steps],
+        "figures": figures(problem, [route]),
+        "breaks": [after.step.tail for _, after in rests if after.step],
+        "changed": [visit.task for visit in route.tasks if changes.origin(visit.task, number)],
+    }
+
+
+def _packed_endings(problem: Problem, result: Result, row: int) -> set[str]:
+    """A large front has files for only some plans: its compromise, and others spread over it."""
+    counts = {x: most // max(len(problem.tasks), 1) for x, most in MOST_PACKED.items()}
+    rows = {x: np.linspace(0, len(result) - 1, count).round() for x, count in counts.items()}
+    return {ending for ending in rows if row in rows[ending] or row == result.compromise()}
 
 
 def _packed(record: Record) -> str:
@@ -82,6 +124,8 @@ def _map(problem: Problem, tiles: str) -> Record:
     drawn = drawing(network)
     zoom = GRID / (float(np.ptp(drawn.places)) or 1)
     flip = np.array([zoom, -zoom])  # on a page, y runs down
+    depots = (node for pair in problem.depot_pairs for node in (pair.start, pair.end))
+    yards = dict.fromkeys(problem.tips, "Tip") | {x: "Depot" for x in depots if x is not None}
     record: Record = {
         "ids": list(map(str, network.ids)),
         "places": (drawn.places * flip).round().astype(int).tolist(),
@@ -89,6 +133,8 @@ def _map(problem: Problem, tiles: str) -> Record:
         "streets": [link.name for link in network.links],
         "stops": {task.number: task.name for task in problem.tasks if task.name},
         "tips": problem.tips,
+        "yards": {node: yard_name(problem, node, role) for node, role in yards.items()},
+        "skippedNames": listed(problem, (task.number for task in problem.skipped)),
         "skipped": [_shown_task(problem, task.number) for task in problem.skipped],
         "credit": is_from_openstreetmap(problem),
     }
@@ -132,26 +178,32 @@ def front_page(
     """The page's HTML. `today` is the result of evaluating the present rounds."""
     tiles = tiles or TILES
     origin = _tile_origin(tiles)
-    best = result.compromise()
-    with_files = {
-        best,
-        *np.linspace(0, len(result) - 1, max(MOST_PACKED // max(len(problem.tasks), 1), 2)).round(),
-    }
-    details = [_packed(_details(problem, result, x, k in with_files)) for k, x in enumerate(result)]
+    details = [
+        _packed(_details(problem, result, x, _packed_endings(problem, result, k)))
+        for k, x in enumerate(result)
+    ]
     data = {
-        "objectives": result.objectives,
+        "objectives": [objective_words(problem, each) for each in problem.objectives],
         "units": [objective_unit(problem, each) for each in problem.objectives],
         "costUnit": cost_unit(problem),
-        "hasMinutes": has_minutes(problem),
+        "days": [],
+        "colours": COLOURS,
         "front": [_summary(problem, solution) for solution in result],
-        "compromise": best,
+        "compromise": result.compromise(),
         "vehicles": None if problem.options.use_all_vehicles else problem.options.vehicles,
-        "history": result.history,
+        "history": [[*row[:2], *_shown_values(problem, row[2:])] for row in result.history],
         "copy": copy_of(problem),  # once, for whichever solution is downloaded
         "map": _map(problem, tiles),
     }
     if today:
         data["today"] = _summary(problem, today[0]) | {"broken": today.notes}
-        details.append(_packed(_details(problem, today, today[0], with_files=True)))
-    title = Path(problem.name).name or "Routes"
-    return page("front.html", title, _facts(problem, result), data, plans=details, tiles=origin)
+        details.append(_packed(_details(problem.with_former(()), today, today[0], MOST_PACKED)))
+    return rendered(
+        Path(__file__).with_name("front.html"),
+        title=Path(problem.name).name or "Routes",
+        facts=_facts(problem, result),
+        data=data,
+        plans=details,
+        tiles=origin,
+        plotly=optional("plotly.offline", "writing a page").get_plotlyjs(),
+    )

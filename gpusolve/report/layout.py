@@ -4,23 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gpusolve.io.exports.wording import COLOURS as COLOURS
 from gpusolve.model.network.earth import flat_scale
 from gpusolve.model.network.network import Network
 from gpusolve.support.arrays import Floats
 
 PIVOTS = 40
-COLOURS = (
-    "#0072b2",
-    "#d55e00",
-    "#009e73",
-    "#cc79a7",
-    "#e69f00",
-    "#56b4e9",
-    "#7b3294",
-    "#8c6d31",
-    "#c51b2c",
-    "#4d4d4d",
-)
 
 
 def _from_distances(network: Network) -> Floats:

@@ -30,6 +30,7 @@ function svg(parent, name, attributes = {}) {
 }
 
 const world = svg(byId("ground"), "g");
+const territoryLayer = svg(world, "g");
 svg(world, "path", { d: pathOf(ground.lines), class: "street" });
 const routeLayer = svg(world, "g");
 const markLayer = svg(byId("ground"), "g"); // in pixels, so it is drawn again for each view
@@ -39,10 +40,40 @@ function drawSteps(steps, attributes) {
   if (d) svg(routeLayer, "path", { d, ...attributes });
 }
 
-// `routes` have their steps, number and colour. `leftOut` are the tasks that none serves.
+// The corners of the smallest convex shape around some points, by Andrew's monotone chain.
+function hullOf(points) {
+  const sorted = [...points].sort((a, b) => a[0] - b[0] || a[1] - b[1]);
+  const turnsLeft = (a, b, c) => (b[0] - a[0]) * (c[1] - a[1]) > (b[1] - a[1]) * (c[0] - a[0]);
+  const half = (ordered) => {
+    const corners = [];
+    for (const point of ordered) {
+      while (corners.length > 1 && !turnsLeft(...corners.slice(-2), point)) corners.pop();
+      corners.push(point);
+    }
+    return corners;
+  };
+  return [...half(sorted), ...half(sorted.reverse()).slice(1)];
+}
+
+const servedPoints = (steps) => steps.filter((step) => step[3] !== null).flatMap(pointsOf);
+
+const middleOf = (points) => [0, 1].map((k) => points.reduce((sum, point) => sum + point[k], 0) / points.length);
+
+function drawTerritories() {
+  territoryLayer.replaceChildren();
+  for (const { steps, stroke } of byId("territories").checked ? shownRoutes : []) {
+    svg(territoryLayer, "path", { d: pathOf([hullOf(servedPoints(steps))]), fill: stroke, stroke, class: "territory" });
+  }
+}
+
+// `routes` have their steps, number, colour, breaks and changed tasks. `leftOut` are the tasks that none serves.
 function showRoutes(routes, leftOut) {
-  shownRoutes = routes;
+  shownRoutes = routes.map((route) => ({ ...route, middle: middleOf(servedPoints(route.steps)) }));
   routeLayer.replaceChildren();
+  drawTerritories();
+  const changed = routes.flatMap(({ steps, changed }) => steps.filter((step) => changed.has(step[3])));
+  drawSteps(changed.filter((step) => !isStop(step)), { class: "changed" });
+  drawSteps(changed.filter(isStop), { class: "changed stop" });
   const width = ground.lines.length > 2000 ? 2 : 3.5;
   for (const { steps, stroke } of routes) {
     drawSteps(steps.filter((step) => step[3] === null), { stroke, class: ground.lines.length ? "passed" : "hop" });
@@ -94,6 +125,11 @@ function drawMarks() {
   };
   mark(ground.tips, "m0-10l9 16h-18z", "tip");
   mark(depotsShown(), "m-6-6h12v12h-12z", "depot");
+  mark(shownRoutes.flatMap((route) => route.breaks), "m-6 0a6 6 0 1 0 12 0a6 6 0 1 0-12 0", "break");
+  for (const { middle, number, stroke } of byId("territories").checked ? shownRoutes : []) {
+    const [x, y] = onScreen(middle);
+    svg(markLayer, "text", { x, y, fill: stroke }).textContent = number;
+  }
 }
 
 function drawScale() {
@@ -186,7 +222,7 @@ function labelAt(pixel) {
   const isNear = (node) => Math.hypot(ground.places[node][0] - at[0], ground.places[node][1] - at[1]) < reach;
   const tip = ground.tips.find(isNear);
   const depot = [...depotsShown()].find(isNear);
-  if (depot !== undefined || tip !== undefined) return depot === undefined ? `Tip ${ground.ids[tip]}` : `Depot ${ground.ids[depot]}`;
+  if (depot !== undefined || tip !== undefined) return ground.yards[depot ?? tip] ?? "End";
   const isNearStop = (step) => isStop(step) && isNear(step[0]);
   const stops = [
     ...shownRoutes.flatMap(({ steps, number }) => steps.filter(isNearStop).map((step) => `${stopName(step)} · route ${number}`)),
@@ -231,6 +267,10 @@ byId("ground").addEventListener("wheel", (event) => {
 byId("zoom-in").onclick = () => zoom(ZOOM_STEP);
 byId("zoom-out").onclick = () => zoom(1 / ZOOM_STEP);
 byId("zoom-fit").onclick = fitView;
+byId("territories").onchange = () => {
+  drawTerritories();
+  drawMarks();
+};
 byId("base").hidden = !ground.earth;
 byId("base-map").onchange = drawTiles;
 window.addEventListener("resize", drawView);

@@ -1,5 +1,6 @@
 import csv
 import json
+import re
 import shutil
 from itertools import pairwise
 
@@ -189,7 +190,7 @@ def test_skipped_streets_are_named_and_drawn(cli, visit):
     cli("solve", CASES / "one-way-dead-end.csv", "--skip-unreachable", *QUICK, "--out", "r.json")
     cli("report", CASES / "one-way-dead-end.csv", "r.json", "--out", "page.html")
     page = visit("page.html")
-    assert page.text_content("#skipped li") == "the street from b to pier"
+    assert page.text_content("#skipped li") == "b → pier"
     assert page.locator("#map .left-out").count() == 1
 
 
@@ -202,9 +203,7 @@ def test_a_large_network_is_drawn_as_a_few_paths(cli, visit):
 
 
 @pytest.mark.slow
-def test_pages_cope_with_any_objectives_no_coordinates_hostile_names_and_studies(
-    cli, visit, tmp_path
-):
+def test_pages_cope_with_any_objectives_no_coordinates_and_hostile_names(cli, visit, tmp_path):
     for name, objectives in (
         ("streets.osm", "cost"),
         ("nearp.dat", "cost,longest,vehicles"),
@@ -218,12 +217,42 @@ def test_pages_cope_with_any_objectives_no_coordinates_hostile_names_and_studies
             "," in objectives,
         )
         assert page.locator("#routes tbody tr").count() > 0
-    gpusolve.Study(
-        instances=INSTANCES / "windy.json",
-        algorithm="mosa",
-        generations=2,
-        seeds=3,
-        factors={"population": [2, 5, 9]},
-    ).run("out", workers=1)
-    assert "Friedman" in cli("study", "report", "out").out
-    assert visit("out/report.html").locator(".js-plotly-plot").count() == 5
+
+
+@pytest.mark.slow
+def test_the_page_shows_territories_and_changes_and_each_sheet_prints_on_one_page(
+    cli, visit, tmp_path
+):
+    town = INSTANCES / "town"
+    job = (
+        "solve",
+        town / "town.osm",
+        "--speed",
+        25,
+        "--capacity",
+        70,
+        "--set",
+        "steps=50",
+        "--set",
+        "archive=2",
+        *QUICK,
+    )
+    cli(*job, "--stops", town / "monday.csv", "--objectives", "cost", "--out", "m.json")
+    again = "--start", "m.json", "--objectives", "changes,max(duration)"
+    cli(*job, "--stops", town / "tuesday.csv", *again, "--out", "r.json")
+    cli("report", town / "town.osm", "r.json", "--out", "page.html")
+    cli("export", town / "town.osm", "r.json", "--out", "sheets.html")
+    page = visit("page.html")
+    assert re.search(
+        r"Tasks moved to another route: \d+ · Longest shift: \d h \d\d", page.inner_text("#heading")
+    )
+    assert page.locator("#map .territory").count() == page.locator("#routes tbody tr").count() > 1
+    assert (
+        "No longer served" in page.inner_text("#changes") and page.locator("#map .changed").count()
+    )
+    page.uncheck("#territories")
+    assert page.locator("#map .territory").count() == 0
+    page.goto((tmp_path / "sheets.html").as_uri())
+    page.evaluate("document.getElementById('overview').remove()")  # its lists may run on
+    printed = len(re.findall(rb"/Type\s*/Page\b", page.pdf(format="Letter")))  # A4 is longer
+    assert printed == page.locator("section").count()

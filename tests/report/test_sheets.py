@@ -6,9 +6,10 @@ from html import unescape
 from pathlib import Path
 
 import gpxpy
-from samples import CASES
+from samples import CASES, INSTANCES
 
 import gpusolve
+from gpusolve.io.exports.sheets import LINES_ON_A_PAGE
 from gpusolve.io.registry import writer
 from gpusolve.model.problem.tasks import Task, node_ways
 
@@ -29,26 +30,88 @@ def exported(cli, path, ending, *flags):
     return Path(f"out.{ending}").read_text()
 
 
+def rows_in(page, kind=r"\w+"):
+    """The filled cells of each row of that class."""
+    rows = re.findall(f'<tr class="{kind}">.*' if kind else "<tr>.*", page)
+    cells = (filter(None, re.findall("<t[dh](?: .*?)?>(.*?)</t[dh]>", row)) for row in rows)
+    return [unescape(" | ".join(own)) for own in cells]
+
+
 def test_a_sheet_says_where_to_turn_what_to_do_and_when(cli):
     Path("streets.csv").write_text(STREETS.replace("a,1000,6", "a,1000,4"))
     Path("plan.csv").write_text("street,round\nHigh St,1\nBack Rd,1")
     cli("evaluate", "streets.csv", "plan.csv", *FLAGS.split(), "--out", "r.json")
     cli("export", "streets.csv", "r.json", "--out", "out.html")
     page = Path("out.html").read_text()
-    rows = [re.findall("<td>(.*?)</td>", row) for row in re.findall('<tr class=".*', page)]
-    assert "<b>" not in page
-    assert [list(map(unescape, row)) for row in rows][:4] == [
-        ["", "", "Depot yard", "leave", "", "", "06:30"],
-        ["1", "", "High St", "serve", "2.00 km", "2.00 km", "06:30"],
-        ["2", "← left", "<b>Tip Lane", "pass", "1.00 km", "3.00 km", "06:50"],
-        ["3", "← left", "Back Rd", "serve", "2.00 km", "5.00 km", "06:52"],
+    assert "<b>Tip" not in page
+    assert rows_in(page) == [
+        "06:30 | Depot yard | leave | 0",
+        "1 | 06:30 | High St | serve | 2.0 km | 4",
+        "2 | 06:50 | ← left | <b>Tip Lane | drive | 1.0 km",
+        "3 | 06:52 | ← left | Back Rd | serve | 2.0 km | 10",
+        "4 | 07:12 | ← left | West Rd | drive | 1.0 km",
+        "5 | 07:14 | ← left | High St | drive | 2.0 km",
+        "6 | 07:18 | ← left | <b>Tip Lane | drive | 1.0 km",
+        "7 | 07:20 | Tip | unload 10 | 0",
+        "8 | 07:35 | ← left | Back Rd | drive | 2.0 km",
+        "9 | 07:39 | ← left | West Rd | drive | 1.0 km",
+        "07:41 | Depot yard | arrive",
     ]
-    unloading = next(row for row in rows if row[3] == "unload")
-    assert (unloading[2], unloading[-1], rows[-1][-2:]) == (
-        "Tip tip",
-        "07:20",
-        ["12.00 km", "07:41"],
+    assert rows_in(page, "")[:2] == [
+        "Route | Leaves | Back | Hours | Distance | Served | Load | Calls at the tip",
+        "0 | 06:30 | 07:41 | 1 h 11 | 12.0 km | 4.0 km | 10 | 1",
+    ]
+
+
+def test_a_gritter_leaves_loaded_and_refills(cli):
+    Path("streets.csv").write_text(STREETS)
+    flags = "--refill", "--capacity", 6, "--vehicles", 1, "--objectives", "cost"
+    rows = rows_in(exported(cli, "streets.csv", "html", *flags))
+    assert rows[0] == "Depot yard | leave | 6"
+    assert [row.partition(" | ")[2] for row in rows if "refill" in row] == [
+        "Depot yard | refill 6 | 6"
+    ]
+
+
+def test_a_delivery_shows_its_name_window_and_notes_and_what_has_changed(cli):
+    head = "id,customer,x,y,demand,window_open,window_close,notes,price\nyard,,0,0,,,,,\n"
+    stops = [
+        "7,Ann,900,0,2,09:00,10:00,<i>Ring twice,secret",
+        "8,Bo,0,900,1,,,,",
+        "9,Cy,9,900,1,,,,",
+    ]
+    flags = "--speed", 30, "--capacity", 3
+    Path("rounds.csv").write_text("round,stop\n1,7\n4,8\n4,Di")
+    Path("stops.csv").write_text(head + "\n".join(stops))
+    again = "--start", "rounds.csv", "--objectives", "changes", "--lock", 1
+    page = exported(cli, "stops.csv", "html", *flags, *again)
+    assert rows_in(page)[:3] == [
+        "08:58 | Depot yard | leave | 2",
+        "1 | 09:00 | 7 Ann | deliver 2 | 09:00–10:00 | 900 m | 0",
+        "<i>Ring twice",
+    ]
+    assert "secret" not in page and "<i>" not in page
+    assert re.findall('<div class="changes">(.*?)</div>', page, re.DOTALL) == [
+        "You serve the same as in the last plan.",
+        "<p><b>New:</b> 9 Cy</p><p><b>No longer served:</b> Di</p>",
+    ]
+    assert "9 Cy <mark>New</mark>" in page and "Route 4 <small>" in page
+
+
+def test_every_street_to_serve_has_its_number_and_most_their_name_on_the_map_of_its_page(cli):
+    page = exported(
+        cli, INSTANCES / "town" / "town.osm", "html", "--vehicles", 2, "--population", 2
     )
+    sheets = page.split('<section class="sheet">')[1:]
+    names, missing = 0, 0
+    for sheet in sheets:
+        served = [row.split(" | ") for row in rows_in(sheet, "serve")]
+        assert {row[0] for row in served} == set(re.findall(r"number serve.*?<text>(\d+)", sheet))
+        streets = {row[-3] for row in served}
+        names += len(streets)
+        missing += len(streets - set(re.findall('class="name".*?>(.*?)<', sheet)))
+        assert len(rows_in(sheet)) <= LINES_ON_A_PAGE
+    assert len(sheets) > 2 and missing <= names / 4
 
 
 def test_gpx_marks_the_depot_the_stops_and_the_tips(cli):
@@ -64,7 +127,7 @@ def test_gpx_marks_the_depot_the_stops_and_the_tips(cli):
 
 def test_what_is_skipped_is_on_the_sheets(cli):
     page = exported(cli, CASES / "one-way-dead-end.csv", "html", "--skip-unreachable")
-    assert re.findall("<li>(.*)</li>", page) == ["the street from b to pier"]
+    assert re.findall("<li>(.*)</li>", page) == ["b → pier"]
 
 
 def test_two_stops_at_one_place_keep_their_names_everywhere(cli):

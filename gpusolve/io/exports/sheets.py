@@ -1,110 +1,112 @@
-"""A printable page with a sheet for each driver."""
+"""A page to print: a summary, and then each driver's sheets, each with a map of its own steps."""
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
 from pathlib import Path
 
+import numpy as np
+
 from gpusolve.io.exports import Routes
-from gpusolve.io.exports.directions import Direction, action_of, directions
-from gpusolve.io.exports.sketch import sketch_of
-from gpusolve.io.exports.wording import (
-    MAP_CREDIT,
-    has_minutes,
-    is_from_openstreetmap,
-    length_text,
-    number_text,
-    time_text,
-)
+from gpusolve.io.exports.changes import Changes
+from gpusolve.io.exports.directions import Direction, directions
+from gpusolve.io.exports.overview import figures, overview
+from gpusolve.io.exports.paper_map import Ground, steps_map
+from gpusolve.io.exports.sheet_rows import Row, rows_of
+from gpusolve.io.exports.wording import MAP_CREDIT, has_minutes, is_from_openstreetmap
 from gpusolve.model.problem.problem import Problem
 from gpusolve.model.result.solution import Route
-from gpusolve.model.result.walks import place_of
-from gpusolve.support.errors import counted
 from gpusolve.support.records import Record
 from gpusolve.support.templates import rendered
-from gpusolve.support.validation import LARGEST_NUMBER
 
 TEMPLATE = Path(__file__).with_name("sheets.html")
-TURNS = {"left": "← left", "right": "→ right", "straight": "↑ straight on", "u": "↶ turn round"}
-TITLES = ["", "Turn", "Street or stop", "Do", "Length", "So far"]
-
-Row = tuple[str, list[object]]  # its kind, and its cells
+COLUMNS = {
+    "number": "",
+    "time": "Time",
+    "turn": "Turn",
+    "place": "Street or stop",
+    "action": "Do",
+    "window": "Window",
+    "length": "Length",
+    "load": "On board",
+}
+# What fits under a map on A4 and on US Letter, in lines of a table. See sheets.css.
+LINES_ON_A_PAGE = 26
+LINES_OF_THE_HEAD = 3  # of a route's first page
+FEWEST_STEPS = 6  # on a page that ends early, for the sake of its map
+LETTERS_IN_A_CELL = 28  # of the widest column
+LETTERS_IN_A_NOTE = 80
+LETTERS_ACROSS = 95
 
 
 def sheets(problem: Problem, routes: Routes) -> str:
-    """The file's text. It has no script, and each route begins a new page."""
+    """The file's text. It has no script."""
+    changes = Changes(problem, routes)
     return rendered(
         TEMPLATE,
         title=Path(problem.name).name or "Routes",
-        sheets=[_sheet(problem, number, route) for number, route in routes.items()],
-        skipped=[task.describe(problem.network) for task in problem.skipped],
+        overview=overview(problem, routes),
+        sheets=[_sheet(problem, number, route, changes) for number, route in routes.items()],
+        skipped=len(problem.skipped),
+        counts_from_the_start=has_minutes(problem)
+        and not any(x.departure for x in routes.values()),
         credit=MAP_CREDIT * is_from_openstreetmap(problem),
     )
 
 
-def _sheet(problem: Problem, number: int, route: Route) -> Record:
-    lines = directions(problem, route, route.steps)
+def _sheet(problem: Problem, number: int, route: Route, changes: Changes) -> Record:
+    lines = directions(problem, route)
+    rows = list(rows_of(problem, number, route, lines, changes))
+    changed = changes.of_route(number)
+    ground = Ground.of(problem)
+    depots = {
+        problem.network.node(x) for x in (route.start, route.end)[: 2 - problem.ends_anywhere]
+    }
+    heads = (
+        [0, *_page_breaks(ground, lines, rows, changed), len(rows)] if ground else [0, len(rows)]
+    )
+    pages = []
+    for first, end in pairwise(heads):
+        own = {row.number: lines[row.number - 1] for row in rows[first:end] if row.number}
+        is_drawn = ground and any(line.steps for line in own.values())
+        drawn = steps_map(ground, own, depots) if ground and is_drawn else None
+        pages.append({"rows": rows[first:end], "map": drawn})
     return {
         "number": number,
-        "facts": _facts(problem, route, lines),
-        "sketch": sketch_of(problem, lines),
-        "titles": TITLES + ["Time"] * (route.departure is not None),
-        "rows": _rows(problem, route, lines),
+        "figures": figures(problem, [route]),
+        "changes": changed if problem.former else None,
+        "columns": {key: x for key, x in COLUMNS.items() if any(getattr(row, key) for row in rows)},
+        "pages": pages,
     }
 
 
-def _facts(problem: Problem, route: Route, lines: Sequence[Direction]) -> Iterator[str]:
-    steps = [step for line in lines for step in line.steps]
-    yield f"{length_text(problem, sum(step.length for step in steps))} in all"
-    if served := sum(step.length for step in steps if step.task is not None):
-        yield f"{length_text(problem, served)} served"
-    yield counted(len(route.tasks), "task")
-    if route.load:
-        yield f"load {number_text(route.load)}"
-    if route.unloads:
-        yield counted(len(route.unloads), "call") + " at a tip"
-    if route.departure is not None and route.duration is not None:
-        back = time_text(problem, route.departure + route.duration)
-        yield f"from {time_text(problem, route.departure)} to {back}"
-        if has_minutes(problem) and not route.departure:
-            yield "times count from the start"
-    if route.vehicle_type is not None:
-        yield f"vehicle type {route.vehicle_type}"
+def _height(row: Row) -> float:
+    lines = math.ceil((len(row.place) + len(row.change)) / LETTERS_IN_A_CELL)
+    return max(lines, 1) + math.ceil(len(row.note) / LETTERS_IN_A_NOTE)
 
 
-def _rows(problem: Problem, route: Route, lines: Sequence[Direction]) -> Iterator[Row]:
-    def clock(time: float | None) -> list[str]:
-        return [] if route.departure is None else ["" if time is None else time_text(problem, time)]
-
-    yield "depot", ["", "", f"Depot {route.start}", "leave", "", "", *clock(route.departure)]
-    so_far = 0.0
-    for number, line in enumerate(lines, 1):
-        length = sum(step.length for step in line.steps)
-        so_far += length
-        action = action_of(line.steps[0])
-        lengths = [length_text(problem, length) if length else "", length_text(problem, so_far)]
-        cells = [number, TURNS.get(line.turn or "", ""), _place(problem, line), action]
-        yield action, [*cells, *lengths, *clock(line.time)]
-    end = (route.departure or 0) + (route.duration or 0)
-    last = "End" if problem.ends_anywhere else "Depot"
-    in_all = length_text(problem, so_far)
-    yield "depot", ["", "", f"{last} {route.end}", "arrive", "", in_all, *clock(end)]
-
-
-def _place(problem: Problem, line: Direction) -> str:
-    first, last = line.steps[0], line.steps[-1]
-    network = problem.network
-    if first.is_unloading:
-        return f"Tip {line.name}"
-    if first.arc is None:
-        text = line.name if first.task is not None else f"to {line.name}"
-    elif line.name and network.geographic:
-        text = line.name
-    elif network.geographic and is_from_openstreetmap(problem):
-        kind = (network.links[first.arc // 2].attributes or {}).get("highway", "")
-        text = f"(unnamed {kind.replace('_', ' ')} road)".replace("road road", "road")
-    else:
-        text = f"{line.name} {network.ids[first.tail]} → {network.ids[last.head]}".strip()
-    tasks = [problem.tasks[place_of(problem, x.task)] for x in line.steps if x.task is not None]
-    for opens, closes in dict.fromkeys(task.window for task in tasks if task.window):
-        text += f", from {time_text(problem, opens)}"
-        text += f" to {time_text(problem, closes)}" * (closes < LARGEST_NUMBER)
-    return text
+def _page_breaks(
+    ground: Ground,
+    lines: Sequence[Direction],
+    rows: Sequence[Row],
+    changed: Mapping[str, list[str]],
+) -> Iterator[int]:
+    """The rows that begin a page: when the last is full, or its work no longer fits a legible map."""
+    texts = (heading + ", ".join(names) for heading, names in changed.items())
+    head = (
+        LINES_OF_THE_HEAD + sum(math.ceil(len(x) / LETTERS_ACROSS) for x in texts) + bool(changed)
+    )
+    used = min(head, LINES_ON_A_PAGE - 5) + _height(rows[0])
+    work = np.empty((0, 2))
+    first = 0
+    for place, line in enumerate(lines, 1):
+        height = _height(rows[place]) + (place == len(lines)) * _height(rows[-1])
+        own = ground.track(line.steps[-1:] if line.is_a_stop else line.steps)
+        own = own if line.action == "serve" else own[:0]
+        wider = np.concatenate([work, own])
+        is_crowded = len(work) and len(own) and not ground.is_legible(wider, lines[first:place])
+        if used + height > LINES_ON_A_PAGE or (is_crowded and place - first > FEWEST_STEPS):
+            yield place
+            used, work, first = 0, work[:0], place - 1
+        used += height
+        work = np.concatenate([work, own])

@@ -52,9 +52,7 @@ def _rows(problem: Problem, number: int, route: Route) -> Iterator[Record]:
     network = problem.network
     steps = route.steps
     visits = iter(route.tasks)
-    for place, (step, time) in enumerate(
-        zip(steps, step_times(problem, route, steps), strict=True)
-    ):
+    for place, (step, time) in enumerate(zip(steps, step_times(problem, route), strict=True)):
         row: Record = {_street_title(key): x for key, x in attributes_of(network, step).items()}
         row |= {
             "route": number,

@@ -21,7 +21,7 @@ from gpusolve.model.roads.road_rules import RoadRules
 from gpusolve.model.roads.vehicles import MOTORWAYS, SERVED, Passage
 from gpusolve.support.errors import counted, fault
 
-KEPT_TAGS = ("name", "ref", "highway", "tunnel", "bridge", "motorroad", "driving_side")
+KEPT_TAGS = ("name", "ref", "highway", "tunnel", "bridge", "motorroad", "driving_side", "junction")
 CIRCLES = ("turning_circle", "turning_loop", "mini_roundabout")
 
 

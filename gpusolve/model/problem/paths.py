@@ -23,6 +23,7 @@ AT_A_TIP = -1  # in place of a leg's speed profile
 TERM_BITS = 64
 CACHED_LABELS = 500_000
 CACHED_LENGTHS = 200_000
+CACHED_PATHS = 50_000
 
 
 class Label(NamedTuple):
@@ -83,6 +84,7 @@ class Paths:
         self._search = lru_cache(maxsize=searches)(self._begin)
         self._lengths_to = lru_cache(maxsize=searches)(self._search_back)
         self.length = lru_cache(maxsize=CACHED_LENGTHS)(self._length)
+        self._plain_path = lru_cache(maxsize=CACHED_PATHS)(self._traced)
 
     def stages(self, source: int, target: int) -> list[tuple[int, int]]:
         """A drive as plain paths between states: one, or two with a call at the best tip between."""
@@ -141,7 +143,7 @@ class Paths:
     def label(self, source: int, target: int) -> Label | None:
         """The best path's label, or None if there is no path."""
         if max(source, target) < self._graph.anywhere:
-            return self._labels(source, target).get(target)
+            return self._plain_path(source, target)[0]
         arcs = self.arcs(source, target)
         doubled = reduce(lambda sum, arc: 2 * sum + self._units.link_priority(arc), arcs, 0)
         return Label(self.length(source, target), 0, len(arcs), doubled, -1, source)
@@ -177,12 +179,17 @@ class Paths:
 
     def _driven(self, source: int, target: int) -> list[tuple[int, int]]:
         """The arcs and turns of a plain path, each with its length."""
+        return self._plain_path(source, target)[1] if source != target else []
+
+    def _traced(self, source: int, target: int) -> tuple[Label | None, list[tuple[int, int]]]:
+        """Both at once, since a search may be forgotten before the other is asked for."""
         driven = []
-        labels = self._labels(source, target) if source != target else {}
+        labels = self._labels(source, target)
+        last = labels.get(target)
         while target != source and (label := labels.get(target)):
             driven.append((label.arc, label.length - labels[label.tail].length))
             target = label.tail
-        return driven[::-1]
+        return last, driven[::-1]
 
     def legs(self, source: int, target: int) -> list[tuple[int, int]]:
         """The path as lengths that each have one speed profile, with that profile."""

@@ -1,0 +1,111 @@
+"""The first page of the sheets, which sums up all the rounds for the supervisor."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from gpusolve.io.exports import Routes
+from gpusolve.io.exports.changes import Changes
+from gpusolve.io.exports.paper_map import NUMBER, Frame, Ground, path_of
+from gpusolve.io.exports.wording import (
+    COLOURS,
+    duration_text,
+    length_text,
+    number_text,
+    task_name,
+    time_text,
+)
+from gpusolve.model.problem.problem import Problem
+from gpusolve.model.result.solution import Route
+from gpusolve.model.result.walks import Step
+from gpusolve.support.records import Record
+
+
+def overview(problem: Problem, routes: Routes) -> Record | None:
+    """None for one route out of several."""
+    served = {visit.task for route in routes.values() for visit in route.tasks}
+    left = {task.number: task for task in problem.tasks if task.number not in served}
+    if len(routes) == 1 and any(task.prize is None for task in left.values()):
+        return None
+    skipped = [task.number for task in problem.skipped]
+    rows = [{"Route": str(number)} | figures(problem, [route]) for number, route in routes.items()]
+    rows += [{"Route": "All"} | figures(problem, list(routes.values()))] * (len(routes) > 1)
+    changes = Changes(problem, routes)
+    ground = Ground.of(problem)
+    return {
+        "titles": list(dict.fromkeys(title for row in rows for title in row)),
+        "rows": rows,
+        "map": ground and routes and _territories(ground, routes, [*skipped, *left]),
+        "changes": changes.by_route() if problem.former else None,
+        "idle": changes.idle,
+        "unserved": {
+            "Closed to the vehicle, or out of its reach": listed(problem, skipped),
+            "Left out of this plan": listed(problem, left),
+        },
+        "unserved_count": len(skipped) + len(left),
+    }
+
+
+def figures(problem: Problem, routes: Sequence[Route]) -> dict[str, str]:
+    """Of one route or of several together, by their titles."""
+    steps = [step for route in routes for step in route.steps]
+    served = [step for step in steps if step.task is not None]
+    found = {}
+    if problem.timed:
+        leaving = [route.departure or 0 for route in routes]
+        hours = [route.duration or 0 for route in routes]
+        found["Leaves"] = time_text(problem, min(leaving))
+        found["Back"] = time_text(problem, max(map(float.__add__, map(float, leaving), hours)))
+        found["Hours"] = duration_text(problem, sum(hours))
+    found["Distance"] = length_text(problem, sum(step.length for step in steps))
+    if any(task.ways[0].arc is not None for task in problem.tasks):
+        found["Served"] = length_text(problem, sum(step.length for step in served))
+    if any(task.ways[0].arc is None for task in problem.tasks):
+        found["Stops"] = f"{sum(step.arc is None for step in served):,}"
+    if any(task.demand for task in problem.tasks):
+        found["Load"] = number_text(sum(route.load or 0 for route in routes))
+    if problem.tips:
+        calls = sum(len(route.unloads) for route in routes)
+        found["Refills" if problem.options.refill else "Calls at the tip"] = str(calls)
+    if len(problem.fleet) > 1 and len(routes) == 1:
+        found["Vehicle type"] = str(routes[0].vehicle_type)
+    return found
+
+
+def listed(problem: Problem, numbers: Iterable[int]) -> list[str]:
+    """Tasks by their names. The parts of a street come together."""
+    parts = defaultdict[str, int](int)
+    for number in numbers:
+        parts[task_name(problem, number)] += 1
+    return [name + f" ({count} parts)" * (count > 1) for name, count in sorted(parts.items())]
+
+
+def _territories(ground: Ground, routes: Routes, unserved: Sequence[int]) -> Record:
+    problem = ground.problem
+    ways = (problem.instance.tasks[number].ways[0] for number in unserved)
+    missed = [ground.track([Step(way.tail, way.head, 0, way.arc, None)]) for way in ways]
+    served = {
+        number: [ground.track([step]) for step in route.steps if step.task is not None]
+        for number, route in routes.items()
+    }
+    depots = [problem.network.node(route.start) for route in routes.values()]
+    tracks = [track for own in served.values() for track in own]
+    yards = ground.places[[*depots, *problem.tips]]
+    frame = Frame(ground, np.concatenate([*tracks, *missed, yards]))
+    record = frame.background(depots)
+    rounds = []
+    for number, own in served.items():
+        lines = list(map(frame.on_paper, own))
+        points = np.concatenate(lines)
+        middle = points[np.argmin(np.hypot(*(points - np.median(points, axis=0)).T))]
+        rounds.append(
+            {
+                "number": number,
+                "colour": COLOURS[number % len(COLOURS)],
+                "streets": path_of(line for line in lines if np.ptp(line, axis=0).any()),
+                "stops": path_of(line for line in lines if not np.ptp(line, axis=0).any()),
+                "at": frame.room.near(middle, NUMBER + 4) or tuple(middle.round().tolist()),
+            }
+        )
+    return record | {"rounds": rounds, "missed": path_of(map(frame.on_paper, missed))}
