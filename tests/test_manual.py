@@ -86,3 +86,8 @@ def test_every_public_name_has_a_docstring():
             if defines and not node.name.startswith("_") and not ast.get_docstring(node):
                 bare.append(f"{path.name}: {node.name}")
     assert bare == []
+
+
+def test_the_tutorial_is_at_most_a_hundred_lines():
+    blocks = BLOCK.findall((ROOT / "docs" / "first-study.md").read_text())
+    assert 0 < sum(block.count("\n") for _, _, block in blocks) <= 100

@@ -17,16 +17,16 @@ from gpusolve.model.problem.options import Options
 from gpusolve.model.problem.origin import Origin
 from gpusolve.model.problem.problem import Problem
 from gpusolve.reading import origin_of, read
-from gpusolve.solver.stored_runs import MAX_GENERATIONS
+from gpusolve.solver.stored_runs import MAX_EVALUATIONS, MAX_GENERATIONS
 from gpusolve.solver.subproblem import without_files
 from gpusolve.stored.fingerprints import earlier_hash
 from gpusolve.stored.readings import earlier_problem
 from gpusolve.stored.settings import as_in_run_names
 from gpusolve.stored.studies import EarlierStudy, current_description
 from gpusolve.study.designs import DESIGNS, SAMPLED, combinations
-from gpusolve.study.own import CODE, Steps, algorithm_in, entries_for
+from gpusolve.study.own import CODE, Steps, algorithm_in, entries_for, settings_in
 from gpusolve.study.parcel import Parcel
-from gpusolve.study.plan import GENERAL, OPTIONS, UNREAD, Plan, hashed, options_in
+from gpusolve.study.plan import BUDGETS, GENERAL, OPTIONS, UNREAD, Plan, hashed, options_in
 from gpusolve.study.race import Race
 from gpusolve.support.errors import InputError, unknown
 from gpusolve.support.option_forms import declared_options
@@ -290,8 +290,8 @@ def _cell(given: Record, steps: Steps) -> tuple[str, Record]:
             cell[name] = setting.parse(name, value)
             if cell[name] != setting.default:
                 changed[name] = cell[name]
-    if ("time" in cell) == ("generations" in cell):
-        raise InputError("a study needs either generations or time")
+    if sum(name in cell for name in BUDGETS) != 1:
+        raise InputError("a study needs one budget: either generations, evaluations or time")
     return hashed(as_in_run_names(changed)), cell
 
 
@@ -311,6 +311,8 @@ def _general_value(name: str, value: object) -> object:
         return truth(value, name)
     if name == "time":
         return amount(value, "the time", positive=True)
+    if name == "evaluations":
+        return whole(value, name, 1, MAX_EVALUATIONS)
     return whole(value, name, 1 if name == "population" else 0, MAX_GENERATIONS)
 
 
@@ -360,7 +362,9 @@ def _suited(
 ) -> tuple[list[str], dict[str, str]]:
     """A plan's objectives and columns, once each algorithm is known to suit its problems."""
     columns = {}
-    pairs = {repr([options_in(cell), cell["algorithm"]]): cell for cell in cells}
+    pairs = {
+        repr([options_in(cell), cell["algorithm"], cell.get("decoder")]): cell for cell in cells
+    }
     objectives: dict[str, list[str]] = {}
     for name, problem in problems.items():
         try:
@@ -371,7 +375,8 @@ def _suited(
                     raise InputError(
                         "its objectives differ from the first instance's; give objectives"
                     )
-                algorithm_in(cell, steps).ensure_suits(own)
+                algorithm = algorithm_in(cell, steps)
+                algorithm.ensure_suits(own, settings_in(cell, algorithm))
                 if options and own.own.by_name:
                     columns[f"{name}, with {json.dumps(options)},"] = own.own.fingerprint
         except InputError as error:

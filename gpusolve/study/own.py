@@ -10,15 +10,18 @@ from types import ModuleType
 
 from gpusolve.engine.algorithm import Algorithm
 from gpusolve.engine.evolution import Step
+from gpusolve.engine.settings import Settings
 from gpusolve.solver.registry import algorithm_of
 from gpusolve.stored.fingerprints import earlier_fingerprint
 from gpusolve.stored.studies import EarlierStudy
+from gpusolve.study.plan import GENERAL, OPTIONS
 from gpusolve.support.callables import fingerprint_of, name_of
 from gpusolve.support.errors import InputError, optional
 from gpusolve.support.records import Record
 from gpusolve.support.sources import users_file
 
 CODE = "algorithm_code"  # the key of a cell that holds the fingerprint
+NO_SETTINGS = {*GENERAL, *OPTIONS, CODE}  # of a cell
 
 Steps = dict[str, Step]  # one study's own algorithms, by their fingerprints
 
@@ -51,6 +54,11 @@ def algorithm_in(cell: Record, steps: Steps) -> Algorithm:
     if CODE in cell:
         return _own(cell["algorithm"], steps[cell[CODE]])
     return algorithm_of(cell["algorithm"])
+
+
+def settings_in(cell: Record, algorithm: Algorithm) -> Settings:
+    """Every setting of the cell's algorithm, with its default where the cell has none."""
+    return algorithm.resolve({key: cell[key] for key in cell if key not in NO_SETTINGS})
 
 
 @lru_cache(maxsize=256)

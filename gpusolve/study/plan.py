@@ -13,7 +13,7 @@ from gpusolve.model.problem.options import Options
 from gpusolve.support.option_forms import declared_options
 from gpusolve.support.records import Record
 
-BUDGETS = ("generations", "time")  # of which a cell has one
+BUDGETS = ("generations", "evaluations", "time")  # of which a cell has one
 # What a cell holds besides the algorithm's own settings.
 GENERAL = ("algorithm", "population", *BUDGETS, "bound")
 OPTIONS = tuple(declared_options(Options))  # those that are factors

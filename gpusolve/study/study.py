@@ -100,7 +100,7 @@ class Study(Shown):
         if any("time" in cell for cell in self._plan.cells.values()):
             warn(
                 "this study is limited by time, so its runs will differ between machines; "
-                "give generations instead"
+                "give generations or evaluations instead"
             )
 
     @classmethod
@@ -309,15 +309,22 @@ def _seconds_for(run: Run, problem: bytes, device: str) -> float:
     """How long a run would take, from the time of its set-up and of a few generations."""
     if "time" in run.cell:
         return run.cell["time"]
+    budget = "generations" if "generations" in run.cell else "evaluations"
+    unlimited = {name: value for name, value in run.cell.items() if name != budget}
 
-    def timed(generations: int) -> float:
-        shortened = run._replace(cell=run.cell | {"generations": generations})
+    def timed(generations: int) -> tuple[float, int]:
+        """The seconds, and what they spent of the budget."""
+        shortened = run._replace(cell=unlimited | {"generations": generations})
         began = time.perf_counter()
-        perform({run.instance: problem}, [shortened], device, None)
-        return time.perf_counter() - began
+        (outcome,) = perform({run.instance: problem}, [shortened], device, None)
+        seconds = time.perf_counter() - began
+        if budget == "generations":
+            return seconds, generations
+        count = outcome.finished and outcome.finished[1].evaluations
+        return seconds, count or (1 + generations) * run.cell["population"]
 
     timed(0)  # finds the shortest paths, which all runs share
-    set_up = timed(0)
-    tried = min(run.cell["generations"], TRIAL_GENERATIONS)
-    searching = max(timed(tried) - set_up, 0)
-    return set_up + searching * run.cell["generations"] / max(tried, 1)
+    set_up, at_first = timed(0)
+    seconds, spent = timed(min(run.cell[budget], TRIAL_GENERATIONS))
+    each = max(seconds - set_up, 0) / max(spent - at_first, 1)
+    return set_up + each * max(run.cell[budget] - at_first, 0)

@@ -23,16 +23,15 @@ from gpusolve.solver.bounding import Bounded, bounds_first
 from gpusolve.solver.results import with_bounds
 from gpusolve.solver.subproblem import Subproblem, subproblem_of
 from gpusolve.solver.waves import End, Halt, ends_of
-from gpusolve.study.own import CODE, algorithm_in
+from gpusolve.study.own import algorithm_in, settings_in
 from gpusolve.study.parcel import Parcel
-from gpusolve.study.plan import GENERAL, OPTIONS, Run, options_in, problem_of
+from gpusolve.study.plan import Run, options_in, problem_of
 from gpusolve.study.store import Digest
 from gpusolve.support.errors import DeviceError
 from gpusolve.support.machine import machine_text
 
 Device = str | Backend
 Opened = tuple[Parcel, Subproblem]
-NO_SETTINGS = {*GENERAL, *OPTIONS, CODE}  # of a cell
 
 
 class Outcome(NamedTuple):
@@ -119,9 +118,9 @@ def job_of(run: Run, opened: Opened, backend: Backend) -> Job:
         subproblem.problem,
         algorithm,
         backend,
-        Budget(cell.get("time"), cell.get("generations")),
+        Budget(cell.get("time"), cell.get("generations"), cell.get("evaluations")),
         seed=run.seed,
-        settings=algorithm.resolve({key: cell[key] for key in cell if key not in NO_SETTINGS}),
+        settings=settings_in(cell, algorithm),
         population=cell["population"],
         start=subproblem.plans,
         saves_ends=False,

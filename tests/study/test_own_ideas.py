@@ -159,6 +159,20 @@ def test_runs_are_not_kept_for_a_column_whose_numbers_have_changed(tmp_path, is_
         run(risk=6, note=1)
 
 
+def test_a_budget_of_evaluations_is_that_of_solve_and_is_reported(cli, undrawn):
+    entries = f"instances = '{MIXED}'\nevaluations = 90\npopulation = 6\n"
+    Path("s.toml").write_text(entries + "[factors]\nalgorithm = ['anneal', 'nsga2']")
+    assert "estimate: about" in cli("study", "run", "s.toml", "--out", "out", "--dry-run").out
+    assert cli("study", "run", "s.toml", "--out", "out", "--workers", 1).status == 0
+    for row in Study.summary("out").itertuples():
+        alone = solve(read(MIXED), algorithm=row.algorithm, evaluations=90, population=6)
+        assert fronts(Result.load(f"out/runs/{row.run}.json")) == fronts(alone)
+        assert (row.evaluations, row.evaluations_run) == (90, alone.settings["evaluations"])
+    assert "90 evaluations" in cli("study", "report", "out").out
+    Path("s.toml").write_text(entries + "generations = 1")
+    cli("study", "run", "s.toml", "--out", "other").refused("one budget")
+
+
 def test_only_python_gives_a_study_dimensions(cli):
     source = "struct Own : Sums<Own, Quantity::OWN> {};"
     entries = {"objectives": "sum(own)", "dimensions": [Dimension("own", source)]}

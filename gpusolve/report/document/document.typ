@@ -24,7 +24,7 @@
 #let entry((given, is-bold, mark), is-words) = {
   let shown = if is-words { words(given) } else { given }
   if is-bold { strong(shown) } else { shown }
-  if mark != none { box(width: 1.3em, align(left, h(0.25em) + mark)) }
+  if mark != none { box(width: 1.3em, align(left, h(0.25em) + text(font: "DejaVu Sans", size: 0.9em, mark))) }
 }
 
 #let set-table(of) = {

@@ -54,6 +54,6 @@ def spelled(text: str) -> str:
 
 
 def fallbacks(tex: str) -> list[str]:
-    """For the preamble, so that no character stops pdfLaTeX. Other engines print them all."""
+    """For the preamble, so that no character stops pdfLaTeX. Other engines leave that to their fonts."""
     foreign = sorted(character for character in set(tex) if not character.isascii())
     return [rf"\fallback{{{x}}}{{{ord(x):04X}}}{{{{{code_of(x)}}}}}" for x in foreign]

@@ -8,8 +8,8 @@ from statistics import fmean
 from gpusolve.report.document.content import Paragraph, Section, Table
 from gpusolve.report.study.findings import Findings
 from gpusolve.study.indicators import REFERENCE
-from gpusolve.study.own import CODE
-from gpusolve.study.plan import BUDGETS, GENERAL, OPTIONS
+from gpusolve.study.own import NO_SETTINGS
+from gpusolve.study.plan import BUDGETS
 from gpusolve.study.summary import Row
 from gpusolve.support.version import __version__
 
@@ -36,7 +36,7 @@ def _budgets(found: Findings) -> Table:
     rows = defaultdict(list)
     for run in found.finished:
         rows[run.entrant].append(run.row)
-    shared = {*GENERAL, *OPTIONS, CODE, *found.plan.factors}
+    shared = {*NO_SETTINGS, *found.plan.factors}
     fixed = dict.fromkeys(x for cell in found.plan.cells.values() for x in cell if x not in shared)
     body = []
     for entrant in found.comparison.entrants:
