@@ -1,10 +1,10 @@
 """Studies of problem options, of one's own algorithms, and races."""
 
 import json
-import multiprocessing
 import os
 import pickle
 import shutil
+import signal
 import subprocess
 from functools import partial
 from pathlib import Path
@@ -70,11 +70,15 @@ def test_a_races_workers_last_through_its_steps_and_a_dead_one_is_replaced(tmp_p
         (tmp_path / f"{os.getpid()}.pid").touch()
         return parents.mutate("swap", rate)
 
-    def kill_once(_):
-        steps.append(multiprocessing.active_children())
+    def workers():
+        return [Path("/proc", file.stem) for file in tmp_path.glob("*.pid")]
+
+    def kill_once(words):
+        steps.append(words)
         if len(steps) == 2:
-            steps[1][0].kill()
-            wait_for(lambda: not Path(f"/proc/{steps[1][0].pid}").exists())
+            worker = workers()[0]
+            os.kill(int(worker.name), signal.SIGKILL)
+            wait_for(lambda: not worker.exists())
 
     steps = []
     factors = {"rate": {"min": 0.1, "max": 0.9}}
@@ -82,8 +86,8 @@ def test_a_races_workers_last_through_its_steps_and_a_dead_one_is_replaced(tmp_p
         instances=MIXED, algorithm=breed, generations=1, design="race", budget=40, factors=factors
     )
     assert race.run(tmp_path / "out", workers=2, device="cpu", announce=kill_once) == {}
-    assert len(steps) > 2 and len(list(tmp_path.glob("*.pid"))) == 3
-    assert not set(steps[-1]) & set(multiprocessing.active_children())
+    assert len(steps) > 2
+    assert [worker.exists() for worker in workers()] == [False] * 3
 
 
 def test_the_stored_race_still_opens():
