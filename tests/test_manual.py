@@ -52,7 +52,8 @@ def test_the_examples_run(cli, hurried, page):
             Path(title).write_text(block)
         elif language == "python":
             exec(block, names)
-        for line in re.findall(r"^\$ gpusolve (.*)", block, re.MULTILINE):
+        joined = block.replace("\\\n", "")  # a long command goes on in the next line
+        for line in re.findall(r"^\$ gpusolve (.*)", joined, re.MULTILINE):
             ran = cli(*shlex.split(line, comments=True))
             assert ran.status == 0, (line, ran.err)
 
