@@ -64,7 +64,7 @@ struct Remove : Kernel {
           removal.take(method == RELATED ? removal.related_task() : removal.any_task());
         }
       }
-      removal.shuffle();
+      removal.line_up();
     });
   }
 };

@@ -44,6 +44,8 @@ def per_row(
     batch: Batch, size: PerRun, given: object, what: str, width: int = 0, is_whole: bool = False
 ) -> PerRow:
     """One number for all of `size` rows, or one for each. With a `width`, so many in place of one."""
+    if type(given) is int and not width and 0 <= given <= LARGEST_NUMBER:  # usual, so it is quick
+        return PerRow(batch.reals(given))
     if isinstance(given, Each) and not width:
         numbers = _amounts(given.numbers, what, is_whole)
         return PerRow(batch.reals(numbers))
@@ -122,8 +124,10 @@ def keys_of(given: object, shape: tuple[int, int]) -> Floats:
     return np.abs(keys)  # the kernels sort by bits, and -0.0 has its sign's
 
 
-def codes_of(names: Names, codes: Mapping[str, int], what: str) -> HostArray:
+def codes_of(names: Names, codes: Mapping[str, int], what: str) -> int | HostArray:
     """For one name, or for a name in each row."""
+    if isinstance(names, str) and names in codes:
+        return codes[names]
     listed = np.asarray(names)
     for name in sorted(set(map(str, listed.flat)) - codes.keys()):
         raise unknown(what, name, codes)

@@ -134,7 +134,7 @@ class Batch:
     def reals(self, numbers: ArrayLike, width: int = 1) -> DeviceArray:
         """A number or a row of them for each run, or one for all, for this generation's kernels."""
         rows = np.empty((self.runs, width))
-        rows[:] = np.reshape(numbers, (-1, width))
+        rows[:] = np.asarray(numbers).reshape(-1, width)
         return self.backend.constant(rows)
 
     def upload_rows(self, rows: Sequence[HostArray]) -> DeviceArray:

@@ -21,11 +21,9 @@ from gpusolve.tables.host_tables import host_tables
 REMOVALS = {"strings": 0, "random": 1, "related": 2, "worst": 3}  # as in kernels/remove.cu
 # Over how many routes each sums a task's regret, up to MOST_REGRETTED in kernels/chain/records.hpp.
 INSERTIONS = {"greedy": 0, "cheapest": 1, "regret": 2, "regret-3": 3, "regret-4": 4}
-# The default search's settings that a step reads. An insertion may find many of its near tasks
-# removed, so it looks beside all.
+# The default search's settings that a step reads.
 STEPPING = {"relink": 0.2, "removed": 10, "string": 10, "places": 16, "feasible": 0.4}
 TIGHT_PLACES = 24  # under windows
-ALL_PLACES = 64
 NO_FINDS = (None, None, 0)
 NO_DRAW = {"seed": 0, "draw": 0}  # for work that must leave a run's random numbers alone
 
@@ -140,7 +138,7 @@ def _search(
     """Returns the finds: for each chain, the best feasible solution that it has met."""
     finds = new_solution_set(batch, size)._replace(rows=1)
     arguments: Record = {
-        "settings": batch.kept(_inserting if "repairs" in own else _stepping),
+        "settings": batch.kept(_settings),
         "steps": 0,
         "building": False,
         "fresh": False,
@@ -204,19 +202,12 @@ def _no_archive(batch: Batch) -> object:
     return empty_archive(batch, 1)
 
 
-def _settings(batch: Batch, places: list[int]) -> DeviceArray:
-    names = dtype("Annealing").names or ()
-    rows = [[(STEPPING | {"places": own}).get(name, 0) for name in names] for own in places]
-    return batch.backend.upload_records(np.array(rows, float))
+def _settings(batch: Batch) -> DeviceArray:
+    def row(problem: Problem) -> list[float]:
+        own = STEPPING | ({"places": TIGHT_PLACES} if host_tables(problem).tight_windows else {})
+        return [own.get(name, 0) for name in dtype("Annealing").names or ()]
 
-
-def _stepping(batch: Batch) -> DeviceArray:
-    are_tight = batch.for_each(lambda problem: host_tables(problem).tight_windows)
-    return _settings(batch, [TIGHT_PLACES if own else int(STEPPING["places"]) for own in are_tight])
-
-
-def _inserting(batch: Batch) -> DeviceArray:
-    return _settings(batch, [ALL_PLACES] * batch.runs)
+    return batch.backend.upload_records(np.array(batch.for_each(row), float))
 
 
 def _first_states(batch: Batch) -> DeviceArray:

@@ -6,6 +6,7 @@
 #include "moves/remove_strings.hpp"
 
 constexpr i32 LONGEST_STRING = 10;
+constexpr i32 SORTED_TOGETHER = 64;  // tasks, so that the work grows only as their number
 // A task's rank among n is n × y to this power, for a uniform y.
 constexpr i32 RELATED_POWER = 6;
 constexpr i32 WORST_POWER = 3;
@@ -160,9 +161,29 @@ struct Removal : LinkedPlan {
     }
   }
 
-  DEVICE void shuffle() {
+  // Gives the taken tasks their turns, in one of the orders of moves/weights.hpp.
+  DEVICE void line_up() {
+    constexpr i32 BY_DISTANCE = Weight::AT_RANDOM + Weight::HEAVIEST_FIRST;
+    constexpr i32 NEAREST_FIRST = BY_DISTANCE + Weight::FARTHEST_FIRST;
+    const i32 ticket = tally.random.below(NEAREST_FIRST + Weight::NEAREST_FIRST);
     ROLLED
     for (i32 k = 1; k < tally.taken; ++k) exchange(order[k], order[tally.random.below(k + 1)]);
+    i64* const sizes = detours;  // which are no longer needed
+    ROLLED
+    for (i32 k = 0; k < tally.taken && ticket >= Weight::AT_RANDOM; ++k) {
+      const i32 task = order[k];
+      const Way& way = tables.ways[2 * task];
+      i64 size = ticket < BY_DISTANCE ? way.demand : distance(tables.kind.start, way.from);
+      if (ticket >= NEAREST_FIRST) size = -size;
+      i32 place = k;
+      ROLLED
+      for (; place % SORTED_TOGETHER && sizes[place - 1] < size; --place) {
+        sizes[place] = sizes[place - 1];
+        order[place] = order[place - 1];
+      }
+      sizes[place] = size;
+      order[place] = task;
+    }
   }
 
  private:

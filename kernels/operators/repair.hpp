@@ -6,6 +6,7 @@
 #include "search/steering.hpp"
 
 constexpr i32 REGRETS_COMPARED = 64;  // waiting tasks, so that the work grows only as their number
+constexpr i32 PLACED_NEAR = 16;       // tasks in routes, beside which an insertion at least looks
 constexpr float NO_PLACE = 1e30f;     // a score, small enough to add up
 
 // For each chain. Both are null unless the plans are to be completed.
@@ -74,6 +75,10 @@ DEVICE void ready_repair(const Team& team, const Chain<Model>& chain, i32* plan,
       chain.stops.put(task, {task, task, ABSENT, 2 * task, 0, 0, 0, 0});
       if (note_probe(chain, routes)) return;
     }
+    // Any of the waiting tasks may be among a task's near ones, and a regret looks past whole
+    // routes.
+    const i32 wanted = routes > 1 || chain.tables.tight_windows ? MAX_NEAR : PLACED_NEAR + left;
+    work.ruin.near_count = minimum(wanted, i32(chain.tables.near_count));
     const i32 last = left - 1;
     repair.probes = routes && last && repair.compared < minimum(left, REGRETS_COMPARED);
     if (!repair.probes) exchange(plan[last], plan[last - repair.chosen]);

@@ -39,8 +39,16 @@ class Removal:
                 self._take_strings(count)
             else:
                 self.take(getattr(self, f"_{method}_task")())
+        ticket = self.random.below(11)
         for k in range(1, len(self.taken)):
             _exchange(self.taken, k, self.random.below(k + 1))
+        ways = self.host.ways[::2]
+        far = self.host.between(self.host.kinds["start"][0], ways["from"])
+        keys = [*[0 * far] * 4, *[-ways["demand"]] * 4, -far, -far, far][ticket]
+        for first in range(0, len(self.taken), 64):
+            self.taken[first : first + 64] = sorted(
+                self.taken[first : first + 64], key=keys.__getitem__
+            )
 
     def _rank(self, power, count):
         y = 1 - self.random.unit()
