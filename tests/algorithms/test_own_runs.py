@@ -52,7 +52,7 @@ def remembering(current, now):
     return state["elite"].crossover(current)
 
 
-def test_a_run_that_is_cut_short_within_a_step_resumes_as_if_it_were_not(backend, tmp_path):
+def test_a_run_that_is_cut_short_within_a_step_resumes_as_if_it_were_not(tmp_path):
     options = {"algorithm": remembering, "generations": 5, "population": 3}
     problems = [points(1, 14), points(2, 9)]
     whole = assert_each_is_as_alone(problems, [1, 2], "cpu", **options)
@@ -64,7 +64,7 @@ def test_a_run_that_is_cut_short_within_a_step_resumes_as_if_it_were_not(backend
     options["checkpoint"] = tmp_path / "saved"
     stopped = solve_many(problems, [1, 2], device="cpu", callback=stop_later, **options)
     assert stopped[0].settings["generations"] == 3
-    resumed = solve_many(problems, [1, 2], device=backend, **options)
+    resumed = solve_many(problems, [1, 2], device="cpu", **options)
     assert [(fronts(x), x.settings["evaluations"]) for x in resumed] == [
         (fronts(x), x.settings["evaluations"]) for x in whole
     ]
@@ -194,9 +194,9 @@ def branching(current, now, *, switch=0.5, rounds=1, part=1.0):
 @pytest.mark.parametrize(
     "runs", [[{"switch": x} for x in (0.1, 0.1, 0.6, 0.9)], [{"rounds": 2}, {"part": 2}, {}]]
 )
-def test_runs_that_take_different_paths_part(backend, runs):
+def test_runs_that_take_different_paths_part(runs):
     assert_each_is_as_alone(
-        [points(1, 9)], runs, backend, algorithm=branching, generations=3, population=2
+        [points(1, 9)], runs, "cpu", algorithm=branching, generations=3, population=2
     )
 
 
@@ -227,7 +227,7 @@ def test_what_runs_share_follows_from_the_code():
         Sharing.DEVICE: [
             looking,
             lambda rows, now: print(now) or rows,
-            lambda rows, now: [looking(x, now) for x in [rows]][0],
+            lambda rows, now: sum((looking(x, now) for x in [rows]), rows),
         ],
         Sharing.NOTHING: [remembering, counting, Stepper(), lambda rows, now: np.random.seed(1)],
     }

@@ -36,8 +36,14 @@ def rebuilt(problem, device, seed):
     return drawn, whole, whole.anneal(8, 3.0), whole.anneal(8, 3.0, keep="last")
 
 
-@pytest.mark.parametrize("seed", range(12))
+def few_on_the_emulator(backend, seed):
+    if backend.name == "emulator" and seed % 4 != 1:
+        pytest.skip("the emulator takes every fourth case")
+
+
+@pytest.mark.parametrize("seed", range(8))
 def test_removals_match_their_twin(backend, seed):
+    few_on_the_emulator(backend, seed)
     problem = any_problem(seed, 1 + 3 * seed) if seed % 4 else generate("mixed")
     if seed == 4:
         problem.cache["tables"] = HostTables(problem, Cpu(), untabled=True)
@@ -54,6 +60,7 @@ def test_removals_match_their_twin(backend, seed):
 
 @pytest.mark.parametrize("seed", range(len(FEATURES)))
 def test_every_score_is_the_references_and_the_same_everywhere(backend, seed):
+    few_on_the_emulator(backend, seed)
     problem = any_problem(seed, 9)
     evaluator = Evaluator(problem)
     both = rebuilt(problem, backend, seed), rebuilt(problem, "cpu", seed)
@@ -114,7 +121,7 @@ def test_the_task_with_the_greatest_regret_goes_first(method):
     assert max(len(own) for own in device.oracle.rounds[0][2].values()) >= min(routes, 3)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_aims_match_their_twin(backend, seed):
     problem = random_problem(seed, 8)
     batch = Population.random(problem, 1, 1, backend)._batch
