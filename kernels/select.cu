@@ -30,12 +30,14 @@ constexpr double AFTER_SUCCESS = 8;         // times as deep
 constexpr double PUSHING_FROM = 0.25;       // progress
 constexpr double FIRST_CAP_PENALTY = 5000;  // over its floor
 
-constexpr double SWEEP_FROM = 0.5;      // progress
-constexpr double SWEEPS = 4;            // in a whole run's time
-constexpr double SWEEP_PERIOD = 1.5;    // in sweeps, with the rest between two
-constexpr double GOLDEN_RATIO = 0.618;  // staggers sweeps, and the episodes' caps
-constexpr double CHEAP_END = 0.3;       // the share of chains that sweep from the cheapest point
-constexpr double SWEEP_WEIGHT = 0.25;  // the others begin at the best for this much of their weight
+constexpr double GOLDEN_RATIO = 0.618;  // staggers the episodes' caps
+constexpr double SLIDE =
+    0.5;  // of the way to the next chain's cap, so that no stretch is left bare
+constexpr double FAR_OVER = 1.25;  // times a cap. Routes merge more easily than they split
+
+// Where a cap is an epsilon, its weight is its penalty.
+constexpr double WEIGHT_RISE = 1.3;  // in a generation that ends over the cap
+constexpr double WEIGHT_FALL = 0.85;
 
 // A route that would pay once it is good loses money while it is hot, and one that has dissolved
 // seldom forms again. So prizes count for more at first, and come down to their worth.
@@ -88,7 +90,8 @@ struct Select : Kernel {
     // Weights get near the end sooner. They also do better once every vehicle is out, since the
     // longest route then falls only with the cost.
     const bool is_fleet_out = own.measured[Measure::VEHICLES] >= tables.max_routes;
-    const bool weighs = chain >= size - pushers && (progress < PUSHING_FROM || is_fleet_out);
+    const bool weighs = chain >= size - pushers &&
+                        (progress < PUSHING_FROM || is_fleet_out || capping.is_epsilon());
     const Choice start = pushers < 0 || weighs
                              ? aim_by_weights(team, next, chain, leaders, random)
                              : aim_by_cap(team, next, chain, leaders, pushers, random);
@@ -97,7 +100,10 @@ struct Select : Kernel {
     // solutions for a chain that accepts nearly everything to come by them all.
     if (tables.tasks <= TINY && random.fork(-1).below(WANDERS_ONE_IN) == 0) {
       const double hottest = double(next.route_costs + 1) * annealing.most_weight;
-      team.once([&]() INLINE { next.temperature = hottest; });
+      team.once([&]() INLINE {
+        next.temperature = hottest;
+        next.cap = 0;
+      });
     }
 
     const i32* plan =
@@ -120,11 +126,6 @@ struct Select : Kernel {
       set_weights(next, weight, directions, -1);
       next.temperature = temperature(next, annealing, progress) * (1 + HEAT_PER_WEIGHT * weight);
     });
-
-    const bool sweeps = next.fair_objective >= 0 && !leads && progress > SWEEP_FROM;
-    const double first_weight = share < CHEAP_END ? 0 : SWEEP_WEIGHT;
-    const i64 epsilon = sweeps ? swept_epsilon(team, next, archive.values, chain, first_weight) : 0;
-    team.once([&]() INLINE { next.epsilon = epsilon; });
 
     // The end of a run polishes what the archive holds, so leaders go back to it too.
     const double leader_restart = progress > POLISH_FROM ? LEADER_RESTART : 0;
@@ -152,41 +153,64 @@ struct Select : Kernel {
     const Staircase stairs{team, archive, next, tables.objectives, capping.objective};
     const i64 lowest = stairs.height(stairs.lowest_below(INFINITE));
     const i32 spread = i32(size) - leaders - pushers;
-    const bool goes_on = episode && episode == own.episode;
-    i64 cap = own.cap;
+    i64 cap;
     if (chain >= leaders + spread) {
       const bool succeeded = own.cap && !own.excess[capping.limit];
       const double depth =
           geometric(LEAST_PUSH, MOST_PUSH, random.unit()) * (succeeded ? AFTER_SUCCESS : 1);
       cap = maximum(lowest - 1 - i64(depth * double(lowest)), capping.least);
-    } else if (!goes_on) {
+    } else {
       const double turn = GOLDEN_RATIO * episode;
-      const double offset = episode ? turn - double(i64(turn)) : leaders > 0;
+      const double slid = SLIDE * (episode - phase - 0.5);
+      const double offset = episode ? turn - double(i64(turn)) + slid : leaders > 0;
       const double share = (chain - leaders + offset) / spread * (episode ? 1 + FAIR_END : 1);
       cap = share > 0 ? stairs.cap_at(minimum(share, 1.0)) : 0;
     }
+
+    const auto is_far_over = [&](i64 height)
+                                 INLINE { return cap && double(height) > FAR_OVER * double(cap); };
+    const bool restarts = episode ? episode != own.episode
+                                  : progress > 0 && (random.chance(annealing.restart) ||
+                                                     is_far_over(own.measured[capping.measure]));
+    Choice start;
+    if (restarts) start = stairs.best_under(cap ? maximum(cap, lowest) : SATURATED);
+    // Half of the episodes begin just over the cap, at the row which the cap rules out.
+    if (restarts && episode && random.chance(0.5)) {
+      const Choice over = stairs.lowest_below(start.score);
+      if (over.made() && !is_far_over(stairs.height(over))) start = over;
+    }
+    team.once([&]() INLINE { next.episode = episode; });
+    impose(team, next, chain, cap);
+    return start;
+  }
+
+  DEVICE void impose(const Team& team, ChainState& next, i32 chain, i64 cap) const {
+    const ChainState& own = states[chain];
     team.once([&]() INLINE {
+      if (capping.is_epsilon()) {
+        const bool is_over = own.measured[capping.measure] > own.epsilon;
+        const double moved = own.weights[capping.measure] * (is_over ? WEIGHT_RISE : WEIGHT_FALL);
+        const double weight =
+            maximum(minimum(moved, settings->most_weight), settings->least_weight);
+        next.epsilon = cap;
+        next.weights[capping.measure] = next.preferences[capping.objective] = weight;
+        next.temperature *= 1 + HEAT_PER_WEIGHT * weight;
+        return;
+      }
       next.cap = cap;
-      next.episode = episode;
       double& penalty = next.penalties[capping.limit];
       if (!own.cap) penalty = maximum(penalty, FIRST_CAP_PENALTY * next.floors[capping.limit]);
     });
-    team.for_each(i32(tables.kind_count), [&](i32 kind) INLINE {
+    team.for_each(capping.is_epsilon() ? 0 : i32(tables.kind_count), [&](i32 kind) INLINE {
       kinds[chain * tables.kind_count + kind] = capping.limited(tables.kinds[kind], cap);
     });
-
-    if (episode ? goes_on : progress == 0 || !random.chance(annealing.restart)) return {};
-    // Half of the episodes begin just over the cap, at the row which the cap rules out.
-    const Choice under = stairs.best_under(cap ? maximum(cap, lowest) : SATURATED);
-    if (!episode || !random.chance(0.5)) return under;
-    const Choice over = stairs.lowest_below(under.score);
-    return over.made() ? over : under;
   }
 
   // The last chains push the front's end down, while it can go lower. -1 if no chain has a cap.
   DEVICE i32 pusher_count(const Team& team, const ChainState& judge) const {
     if (capping.objective < 0 || archive.values[0] == VACANT) return -1;
     const Staircase stairs{team, archive, judge, tables.objectives, capping.objective};
+    if (tables.objectives == 1) return i32(size);
     if (stairs.best_under(capping.least).made()) return 0;
     return maximum(i32(PUSHING * double(size) + 0.5), 1);
   }
@@ -214,30 +238,6 @@ struct Select : Kernel {
     };
     const Choice rival = argmin(team, meetings, meet, Choice{energy(chain)});
     return rival.made() ? i32(rival.tag) : chain;
-  }
-
-  // No vehicle can limit the imbalance, and weights never favour a hollow of its front. So at times
-  // a chain minimises the lead under an epsilon that sweeps down the front: from the archive's best
-  // for `first_weight` of its weight, to the best for all of it. Between sweeps this gives 0.
-  DEVICE i64 swept_epsilon(const Team& team, const ChainState& state, const i64* known, i32 chain,
-                           double first_weight) const {
-    const i64 fair = state.fair_objective;
-    const auto fairness_of_best = [&](double weight) INLINE {
-      const Choice row = argmin(team, i32(archive.rows), [&](i32 k, Choice& best) INLINE {
-        const i64* values = known + 2 * k;
-        if (values[0] == VACANT) return;
-        const double score = state.preferences[lead] * double(values[lead]) +
-                             weight * state.preferences[fair] * double(values[fair]);
-        best.offer(score, k);
-      });
-      return row.made() ? known[2 * row.tag + fair] : 0;
-    };
-    const double phase = SWEEPS * progress + GOLDEN_RATIO * chain;
-    const double left = 1 - SWEEP_PERIOD * (phase - double(i64(phase)));
-    if (left < 0) return 0;
-    const i64 low = fairness_of_best(1);
-    const i64 high = fairness_of_best(first_weight);
-    return low + i64(left * double(high - low));
   }
 
   // Weighs the objectives in units of route cost: the lead by 1, and the others together by

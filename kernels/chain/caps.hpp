@@ -6,14 +6,19 @@
 #include "chain/state.hpp"
 #include "team/team.hpp"
 
-// The objective that is the most that any route has of a quantity which vehicles can limit.
+// The objective that is the most that any route has of a quantity which vehicles can limit, or else
+// the imbalance.
 struct Capping {
   i64 objective;  // -1 if there is none
   i64 measure;
-  i64 limit;
+  i64 limit;  // -1 for the imbalance
   i64 grain;  // the limit's units in one of the objective's
   i64 least;  // no solution has a lower value
   FIELDS(objective, measure, limit, grain, least)
+
+  // No vehicle can limit the imbalance. Its cap is the chain's epsilon, below which it earns
+  // nothing.
+  DEVICE bool is_epsilon() const { return limit < 0; }
 
   DEVICE Kind limited(Kind kind, i64 cap) const {
     if (limit == Limit::DURATION) {
@@ -64,12 +69,12 @@ struct Staircase {
     });
   }
 
-  // The cap at a share of the way from the cheapest row's sum to the lowest row's. Even shares put
-  // most caps where the steps are highest. The archive must not be empty.
+  // The cap at a share of the way from the cheapest row's sum to the lowest row's, by ratios. Even
+  // shares put most caps where the steps are highest. The archive must not be empty.
   DEVICE i64 cap_at(double share) const {
     const double least = best_under(SATURATED).score;
     const double most = best_under(height(lowest_below(INFINITE))).score;
-    const double aim = least + share * (most - least);
+    const double aim = least > 0 ? geometric(least, most, share) : share * most;
     const Choice cheaper = lowest_below(aim);
     const Choice above = best_under(cheaper.made() ? height(cheaper) : SATURATED);
     const Choice below = best_under(height(above) - 1);

@@ -194,3 +194,14 @@ def test_an_euler_start_is_optimal_on_a_plain_grid():
     assert solve(Problem.from_links(links, objectives="cost"), generations=0)[0].values == (
         len(links) + 20,
     )
+
+
+@pytest.mark.parametrize("objectives", ["cost,longest", "cost,max(duration)", "longest"])
+def test_with_vehicles_to_spare_the_fair_end_is_there_from_the_start(objectives):
+    points = np.random.default_rng(1).integers(0, 99, (60, 2))
+    problem = gpusolve.Problem.from_coordinates(
+        points, service_times=[0, *[5] * 59], capacity=99, objectives=objectives, round="none"
+    )
+    furthest = 2 * np.hypot(*(points - points[0]).T).max() + 5 * ("duration" in objectives)
+    result = gpusolve.solve(problem, generations=0, population=4, device="cpu")
+    assert result.values[:, -1].min() == pytest.approx(furthest, rel=1e-5)

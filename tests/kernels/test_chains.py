@@ -99,7 +99,7 @@ def test_prizes_come_down_to_their_worth(backend, progress, markup):
 
 
 @pytest.mark.parametrize("objectives", ["imbalance,cost", "squares,imbalance"])
-def test_the_swept_epsilon_equals_its_twin(backend, objectives):
+def test_the_epsilon_equals_its_twin(backend, objectives):
     rig = Rig(read(INSTANCES / "mixed.json", objectives=objectives), backend, 1)
     epsilons = set()
     for progress in 0.0, 0.4, 0.6, 0.7, 0.85:
@@ -122,7 +122,7 @@ def test_the_swept_epsilon_equals_its_twin(backend, objectives):
         ("cost,longest,imbalance", -1),
     ],
 )
-def test_only_plain_fairness_is_swept(objectives, fair):
+def test_only_plain_fairness_gets_an_epsilon(objectives, fair):
     assert fair_objective(read(INSTANCES / "mixed.json", objectives=objectives)) == fair
 
 

@@ -2,6 +2,8 @@
 
 import math
 
+from twins.numeric import geometric
+
 
 class Staircase:
     """An archive as (weighted sum, capped value, place) of each row."""
@@ -22,7 +24,7 @@ class Staircase:
 
     def cap_at(self, share):
         least, most = self.best_under()[0], self.best_under(self.lowest)[0]
-        aim = least + share * (most - least)
+        aim = geometric(least, most, share) if least > 0 else share * most
         cheaper = self.lowest_below(aim)
         above = self.best_under(cheaper[1]) if cheaper else self.best_under()
         below = self.best_under(above[1] - 1)

@@ -80,9 +80,11 @@ class Selection(NamedTuple):
         has_cap = not leads and self.capping.objective >= 0 and self.archive
         if has_cap and chain >= size - self._pushers():
             has_cap = self.progress >= 0.25 and own.measured["vehicles"] < self.problem.max_routes
+            has_cap &= self.capping.limit >= 0
         row = (self._aim_by_cap if has_cap else self._aim_by_weights)(state, chain, random)
         if len(self.problem.tasks) <= 12 and random.fork(-1).below(4) == 0:
             state.temperature = (state.route_costs + 1) * self.settings["most_weight"]
+            state.cap = 0
         return state, source if row is None else size + row
 
     def _aim_by_weights(self, state, chain, random):
@@ -92,8 +94,6 @@ class Selection(NamedTuple):
         weight = 0 if leads else geometric(settings["least_weight"], settings["most_weight"], share)
         self._set_weights(state, weight, Random.of(self.seed, -1 - int(self.progress * 8), chain))
         state.temperature = self._temperature(state, self.progress) * (1 + 0.1 * weight)
-        if state.fair_objective >= 0 and not leads and self.progress > 0.5:
-            state.epsilon = self._swept_epsilon(state, chain, 0 if share < 0.3 else 0.25)
         leader_restart = 0.1 if self.progress > 0.9 else 0
         restart = leader_restart if leads else settings["restart"]
         if self.progress > 0 and random.chance(restart) and self.archive:
@@ -102,6 +102,8 @@ class Selection(NamedTuple):
         return None
 
     def _pushers(self):
+        if len(self.problem.objectives) == 1:
+            return len(self.states)
         lowest = min(values[self.capping.objective] for values in self.archive)
         return max(int(0.2 * len(self.states) + 0.5), 1) if lowest > self.capping.least else 0
 
@@ -122,29 +124,46 @@ class Selection(NamedTuple):
         stairs = Staircase(sums, [values[capped] for values in self.archive])
         place = chain - self.leaders
         spread = len(self.states) - self.leaders - self._pushers()
-        goes_on = episode and episode == own.episode
+        cap = 0
         if place >= spread:
             depth = geometric(0.0005, 0.03, random.unit())
             depth *= 8 if own.cap and not own.excess[LIMIT_SLOTS[self.capping.limit]] else 1
-            state.cap = max(stairs.lowest - 1 - int(depth * stairs.lowest), self.capping.least)
-        elif goes_on:
-            state.cap = own.cap
+            cap = max(stairs.lowest - 1 - int(depth * stairs.lowest), self.capping.least)
         elif episode:
-            state.cap = stairs.cap_at(min((place + 0.618 * episode % 1) / spread * 1.1, 1))
+            share = (place + (0.618 * episode % 1 + 0.5 * (episode - phase - 0.5))) / spread * 1.1
+            cap = stairs.cap_at(min(share, 1)) if share > 0 else 0
         elif place or self.leaders:
-            state.cap = stairs.cap_at((place + bool(self.leaders)) / spread)
+            cap = stairs.cap_at((place + bool(self.leaders)) / spread)
+        self._impose(state, own, cap)
+
+        def is_far_over(height):
+            return cap and height > 1.25 * cap
+
+        under = stairs.best_under(max(cap, stairs.lowest)) if cap else stairs.best_under()
+        if not episode:
+            height = own.measured[MEASURE_SLOTS[self.capping.measure]]
+            restarts = self.progress > 0 and (
+                random.chance(settings["restart"]) or is_far_over(height)
+            )
+            return under[2] if restarts else None
+        if episode == own.episode:
+            return None
+        over = random.chance(0.5) and stairs.lowest_below(under[0])
+        return over[2] if over and not is_far_over(self.archive[over[2]][capped]) else under[2]
+
+    def _impose(self, state, own, cap):
+        if self.capping.limit < 0:
+            factor = 1.3 if own.measured["imbalance"] > own.epsilon else 0.85
+            weight = min(own.weights["imbalance"] * factor, self.settings["most_weight"])
+            weight = max(weight, self.settings["least_weight"])
+            state.epsilon = cap
+            state.weights["imbalance"] = state.preferences[self.capping.objective] = weight
+            state.temperature *= 1 + 0.1 * weight
+            return
+        state.cap = cap
         if not own.cap:
             limit = LIMIT_SLOTS[self.capping.limit]
             state.penalties[limit] = max(state.penalties[limit], 5000 * state.floors[limit])
-
-        under = (
-            stairs.best_under(max(state.cap, stairs.lowest)) if state.cap else stairs.best_under()
-        )
-        if not episode:
-            return under[2] if self.progress > 0 and random.chance(settings["restart"]) else None
-        if goes_on:
-            return None
-        return ((random.chance(0.5) and stairs.lowest_below(under[0])) or under)[2]
 
     def _energy(self, other, judge):
         """Also by the judge's cap, where the other's own lets more pass."""
@@ -198,20 +217,3 @@ class Selection(NamedTuple):
         first = self.settings["heat"] * min(per_route / 20, per_task)
         last = min(self.settings["final_heat"] * per_task, first)
         return geometric(first, last, cooled)
-
-    def _swept_epsilon(self, state, chain, first_weight):
-        fair = state.fair_objective
-        lead = 1 - fair
-        weights = state.preferences
-
-        def fairness_of_best(share):
-            def score(values):
-                return weights[lead] * values[lead] + share * weights[fair] * values[fair]
-
-            return min(self.archive, key=score)[fair]
-
-        left = 1 - 1.5 * ((4 * self.progress + 0.618 * chain) % 1)
-        if left < 0 or not self.archive:
-            return 0
-        low = fairness_of_best(1)
-        return low + int(left * (fairness_of_best(first_weight) - low))

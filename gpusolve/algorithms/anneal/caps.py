@@ -1,18 +1,25 @@
-"""Which objective the chains of a front can cap, as kernels/chain/caps.hpp takes it."""
+"""Which objective the chains can cap, as kernels/chain/caps.hpp takes it, and the first cap."""
 
 from typing import NamedTuple
 
-from gpusolve.algorithms.anneal.schedule import TINY
+import numpy as np
+
 from gpusolve.model.objectives.declarations import Unit
 from gpusolve.model.objectives.formulas import Formula
 from gpusolve.model.objectives.limits import LIMIT_SLOTS
 from gpusolve.model.objectives.measures import MEASURE_SLOTS
 from gpusolve.model.problem.problem import Problem
-from gpusolve.population.chain_states import lead_objective
+from gpusolve.population.chain_states import fair_objective, lead_objective
+from gpusolve.support.arrays import HostArray
+from gpusolve.support.scaling import TICKS
 from gpusolve.tables.host_tables import HostTables
 
 MOST_KINDS = 256  # since each chain has a copy of them all
 LONGEST_DURATION = Formula("max", "duration")
+LENGTH = LIMIT_SLOTS.index("length")
+DURATION = LIMIT_SLOTS.index("duration")
+NO_LIMIT = -1
+BELOW_ROUNDING = 1 - 1e-6
 
 
 class Capping(NamedTuple):
@@ -20,36 +27,57 @@ class Capping(NamedTuple):
 
     objective: int = -1
     measure: int = 0
-    limit: int = 0
+    limit: int = NO_LIMIT
     grain: int = 1
     least: int = 0
 
 
 def capping(problem: Problem, host: HostTables) -> Capping:
-    """For the first objective that is `longest` or `max(duration)` alone, if another can lead."""
+    """For the first objective that is `longest` or `max(duration)` alone, or else the imbalance.
+    Another must be able to lead, unless it is the only one."""
     units = problem.units
-    if lead_objective(problem) < 0 or len(host.kinds) > MOST_KINDS:
-        return Capping()
-    if len(problem.tasks) <= TINY and len(problem.objectives) > 2:
-        return Capping()  # there, chains find many points by wandering, which a cap would bar
+    may_cap = lead_objective(problem) >= 0 or len(problem.objectives) == 1
     for place, row in enumerate(units.coefficients):
-        if list(row.values()) != [1]:
+        if list(row.values()) != [1] or not may_cap or len(host.kinds) > MOST_KINDS:
             continue
         (name,) = row
         measure = MEASURE_SLOTS.index(name)
         if name == "longest":
-            return Capping(
-                place, measure, LIMIT_SLOTS.index("length"), 1, _longest_trip(problem, host)
-            )
+            return Capping(place, measure, LENGTH, 1, int(_lone_costs(problem, host).max()))
         if problem.formulas.get(name) == LONGEST_DURATION:
             grain = 10 ** (units.places(Unit.TIME) - units.formula_decimals[name])
-            return Capping(place, measure, LIMIT_SLOTS.index("duration"), grain)
-    return Capping()
+            return Capping(place, measure, DURATION, grain, _slowest_trip(problem, host) // grain)
+    return Capping(fair_objective(problem), MEASURE_SLOTS.index("imbalance"))
 
 
-def _longest_trip(problem: Problem, host: HostTables) -> int:
-    """The least that the route of the furthest task costs."""
-    if problem.has_prizes:
-        return 0
-    trips = host.ways["alone"].reshape(-1, 2).min(axis=1)
-    return int(trips.max() - host.kinds["fixed_cost"].min())
+def first_cap(problem: Problem, host: HostTables) -> int:
+    """With vehicles to spare, one first plan is built under the least cap there could be. So a front
+    has its fair end from the start. Otherwise this is 0."""
+    has_spare = problem.max_routes >= len(problem.tasks)
+    return capping(problem, host).least if has_spare and not host.geometry else 0
+
+
+def first_kinds(problem: Problem, host: HostTables) -> HostArray:
+    """The vehicles under that cap. There are none if no chain will have vehicles of its own."""
+    _, _, limit, grain, least = capping(problem, host)
+    kinds = host.kinds.copy()
+    if limit == LENGTH:
+        kinds["max_length"] = np.minimum(kinds["max_length"], least // kinds["rate"].clip(1))
+    else:
+        kinds["max_duration"] = np.minimum(kinds["max_duration"], least * grain)
+    return kinds[:0] if limit == NO_LIMIT else kinds
+
+
+def _lone_costs(problem: Problem, host: HostTables) -> HostArray:
+    """The least that each task's route costs, if the task must be served."""
+    trips = host.ways["alone"].reshape(-1, 2).min(axis=1) - host.kinds["fixed_cost"].min()
+    return trips * (not problem.has_prizes)
+
+
+def _slowest_trip(problem: Problem, host: HostTables) -> int:
+    """The least that the route of the slowest task lasts, in ticks."""
+    speeds = problem.network.speeds
+    pace = host.kinds["pace"].min() / (np.max(speeds.profiles) if speeds else 1)
+    lengths = _lone_costs(problem, host) / max(host.kinds["rate"].min(), 1)
+    stays = np.array([task.service * (task.prize is None) for task in problem.tasks])
+    return int((lengths * pace + stays).max() * TICKS * BELOW_ROUNDING)

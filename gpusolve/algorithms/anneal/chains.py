@@ -174,7 +174,7 @@ def aims_of(batch: Batch) -> Record:
 
 def room_for_kinds(batch: Batch, size: int, aims: Record) -> DeviceArray:
     """Each capped chain has its own vehicles, which selection makes anew in each generation."""
-    is_capped = aims["capping"]["objective"] >= 0
+    is_capped = aims["capping"]["limit"] >= 0
     count = batch.each(lambda problem: len(problem.units.kinds)) * is_capped
     return batch.empty(size, count, dtype("Kind").itemsize // 8, dtype=np.int64)
 

@@ -25,6 +25,7 @@ PLACES_IN_ONE_LOOK = 24.0  # under windows
 
 # For a problem that _is_rigid.
 RIGID_HEAT = 2.5
+RIGID_FRONT_HEAT = 1.2
 RIGID_HEAT_FACTOR = 4  # on the heat that a budget can afford
 RIGID_LAST_HEAT = 0.03  # at least, since the nearest tasks can seldom follow each other
 RIGID_FEASIBLE = 0.7  # several penalties swing at once, and all must be kept together
@@ -41,9 +42,9 @@ def _weights(problem: Problem) -> tuple[float, float]:
 
 def _is_rigid(run: Outlook) -> bool:
     """Whether windows, prizes or barred vehicles keep a cool chain from changing its routes much."""
-    if run.objectives != 1 or run.tasks < SMALL:
+    if run.tasks < SMALL:
         return False
-    return run.host.tight_windows or has_many_choices(run.problem)
+    return run.host.tight_windows or (run.objectives == 1 and has_many_choices(run.problem))
 
 
 def _last_heat(run: Outlook, rigid: bool) -> float:
@@ -74,7 +75,7 @@ def _hottest(run: Outlook, rigid: bool) -> float:
     early in a run, and only a hot chain can still change that."""
     problem = run.problem
     if rigid:
-        return RIGID_HEAT
+        return RIGID_HEAT if run.objectives == 1 else RIGID_FRONT_HEAT
     if run.objectives == 1 and len(problem.depot_pairs) > 1:
         return FLEET_HEAT
     return min((0.4 if run.objectives > 1 else 0.7) * max(SMALL / run.tasks, 1), FLEET_HEAT)

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from gpusolve.algorithms.anneal import caps, preparing
 from gpusolve.algorithms.anneal import chains as kernels
-from gpusolve.algorithms.anneal import preparing
 from gpusolve.algorithms.anneal.settings import SETTINGS
 from gpusolve.backends.arrays import Arrays, PerRun, most
 from gpusolve.construction.starts import first_plans
@@ -18,12 +18,13 @@ from gpusolve.population.archive import SolutionSet
 from gpusolve.population.batch import Batch, per_run
 from gpusolve.population.picking import gathered
 from gpusolve.population.rooms import WHOLE
-from gpusolve.support.arrays import HostArray, Indices, Truths
+from gpusolve.support.arrays import HostArray, Indices, Integers, Truths
 from gpusolve.tables.host_tables import host_tables
 from gpusolve.tables.tables import builds_hastily
 
 WHOLE_ROUTES = 3  # tenths of the steps for whole routes, where the rest go to stretches
 STEPS_PER_DEALT_TASK = 8  # in a generation; with fewer, dealing out takes much of its time
+KEPT_ONE_IN = 4  # chains, whose first plan comes from insertion whatever the others' does
 
 
 class Anneal(Search):
@@ -45,16 +46,14 @@ class Anneal(Search):
     def start(self, archive: SolutionSet, plans: Sequence[Indices] | None) -> Outcome:
         batch = self.batch
         size = self._chains
-        states = np.array([first.view(np.int64) for first in self._first_states()])
-        states = np.repeat(states[:, None], size, axis=1)
-        chains = {"states": batch.backend.upload(states), "plans": batch.empty(size, batch.tasks)}
-        chains["kinds"] = kernels.room_for_kinds(batch, size, self._aims)
+        keeps_insertion = np.arange(size) % KEPT_ONE_IN == KEPT_ONE_IN // 2
+        chains = self._first_chains(np.flatnonzero(keeps_insertion & (plans is None))[-1:])
         replaced = np.full(size, plans is not None)
         method = self.settings[0]["first"]
         if plans is None and method != "insertion":
             plans = batch.for_each(lambda own: first_plans(method, own, host_tables(own), size))
-            # Every fourth chain keeps what insertion builds, unless that would take long.
-            replaced = (np.arange(size) % 4 != 2) | bool(batch.tables.host.geometry)
+            # Some chains keep what insertion builds, unless that would take long.
+            replaced = ~keeps_insertion | bool(batch.tables.host.geometry)
         if not replaced.all():
             finds = kernels.search(batch, self._settings, chains, archive, 0, building=True)
         if plans is not None:
@@ -111,6 +110,20 @@ class Anneal(Search):
         plans = self.batch.upload_rows([own["plans"] for own in stored])
         kinds = kernels.room_for_kinds(self.batch, self._chains, self._aims)
         return {"states": self.batch.backend.upload(states), "plans": plans, "kinds": kinds}
+
+    def _first_chains(self, capped: Integers) -> Arrays:
+        """They have no plans yet. Those that are `capped` get the first cap, if there is one."""
+        batch = self.batch
+        size = self._chains
+        states = np.array([first.view(np.int64) for first in self._first_states()])
+        states = np.repeat(states[:, None], size, axis=1)
+        first_caps = np.array(batch.for_each(lambda own: caps.first_cap(own, host_tables(own))))
+        chain_states.as_states(states)["cap"][:, capped] = first_caps[:, None]
+        chains = {"states": batch.backend.upload(states), "plans": batch.empty(size, batch.tasks)}
+        if not first_caps.any():
+            return chains | {"kinds": kernels.room_for_kinds(batch, size, self._aims)}
+        kinds = batch.for_each(lambda own: caps.first_kinds(own, host_tables(own)).view(np.int64))
+        return chains | {"kinds": batch.upload_rows([np.tile(own, (size, 1)) for own in kinds])}
 
     def _first_states(self) -> list[HostArray]:
         return self.batch.for_each(lambda own: chain_states.first_state(own, host_tables(own)))
