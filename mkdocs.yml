@@ -37,7 +37,7 @@ nav:
   - Start here: index.md
   - Tutorials:
       - A planner's first map: first-map.md
-      - A researcher's first study: first-study.md
+      - From an idea to a paper: first-study.md
   - Guides:
       - Read tables and export routes: streets.md
       - Read a map or a GIS layer: maps.md
@@ -47,6 +47,8 @@ nav:
       - Write your own objectives: own-objectives.md
       - Write your own algorithm: own-algorithm.md
       - Run a parameter study: studies.md
+      - The report of a study: reports.md
+      - Work in a notebook: notebooks.md
       - Stop, resume and repeat a run: checkpoints.md
       - Compare fronts: indicators.md
       - Bound or prove a front: exact.md

@@ -73,7 +73,8 @@ struct Search : Kernel {
     auto chain = Chain<Model>::in(room, own);
     clear(team, chain, states + number);
     assign(team, chain, index, number);
-    chain.active = Model::present(own) & (building || repairs.waiting ? -1 : i32(own.eager));
+    chain.active =
+        Model::present(own) & (building || repairs.waiting ? -1 : heeded_at_first(chain));
     if (!building) take_up(team, chain, index, number);
     OBSERVE(LOADED, chain, 0);
 

@@ -185,6 +185,7 @@ class HostTables:
         back = reduce(np.minimum, (self.between(ways["to"], k) for k in set(kinds["end"])))
         lengths = np.full(len(self.ways) // 2, SATURATED)
         np.minimum.at(lengths, self.places, ways["cost"] + out + back)
+        self.lone_lengths = lengths  # of the shortest route that serves each task
         ways["alone"] = lengths[self.places] * kinds["rate"].min() + kinds["fixed_cost"].min()
 
     def _windows(self, problem: Problem) -> Floats | None:

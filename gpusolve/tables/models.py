@@ -6,6 +6,7 @@ from gpusolve.backends import variants
 from gpusolve.model.objectives.dimensions import DIMENSIONS
 from gpusolve.model.objectives.dimensions.own import SLOTS
 from gpusolve.model.objectives.limits import LIMIT_SLOTS, WRITTEN
+from gpusolve.model.objectives.measures import MEASURE_SLOTS
 from gpusolve.model.problem.problem import Problem
 
 TIMED = {"windows", "duration"}  # the dimensions of the model `timed`
@@ -67,10 +68,15 @@ def _preamble(problem: Problem) -> str:
 
 
 def eager_dimensions(problem: Problem) -> set[str]:
-    """Those that every step heeds. The others wait until a step passes one of their limits."""
-    read = {name for measure in problem.measures for name in measure.reads}
-    eager = {name for name in problem.dimensions if DIMENSIONS[name].is_eager(problem)}
-    return _with_needs(problem, eager | problem.dimensions_with(read))
+    """Those that every step heeds. The others wait for a weight, or until a step passes a limit."""
+    return _with_needs(problem, {x for x in problem.dimensions if DIMENSIONS[x].is_eager(problem)})
+
+
+def weighed_dimensions(problem: Problem) -> list[set[str]]:
+    """For each measure, those that a chain with a weight on it heeds."""
+    owners = {each.name: problem.dimensions_with(each.reads) for each in problem.measures}
+    owners |= {slot: {"formulas"} for slot in problem.formulas}
+    return [_with_needs(problem, owners.get(slot, set())) for slot in MEASURE_SLOTS]
 
 
 def activated_dimensions(problem: Problem) -> list[set[str]]:

@@ -19,7 +19,7 @@ from gpusolve.tables.distances import ALWAYS_FITS, ensure_room, needed_bytes
 from gpusolve.tables.duties import duty_tables
 from gpusolve.tables.geometry import tips_alone
 from gpusolve.tables.host_tables import HostTables, host_tables
-from gpusolve.tables.models import activated_dimensions, eager_dimensions
+from gpusolve.tables.models import activated_dimensions, eager_dimensions, weighed_dimensions
 from gpusolve.tables.programmes import programmes
 from gpusolve.tables.timetable import horizon, rough_times
 
@@ -126,6 +126,7 @@ def _plain_arrays(problem: Problem, host: HostTables) -> dict[str, HostArray | N
         ).astype(np.int32),
         "pool_limits": np.array([min(each.size or tasks, tasks) for each in problem.pools]),
         "activated": np.array(list(map(mask_of, activated))) if activated else None,
+        "weighed": np.array(list(map(mask_of, weighed_dimensions(problem)))) if activated else None,
         "node_numbers": None,
         "task_places": None,
         "coefficients": np.array(rows, np.int64),

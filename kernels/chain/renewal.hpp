@@ -24,6 +24,19 @@ DEVICE void renew(const Team& team, const Chain<Model>& chain, Outdated which, b
   }
 }
 
+// The dimensions that are active before any limit is passed.
+template <class Model>
+DEVICE i32 heeded_at_first(const Chain<Model>& chain) {
+  const Tables& tables = chain.tables;
+  if (!Model::present(tables)) return 0;
+  i32 wanted = i32(tables.eager);
+  ROLLED
+  for (i32 measure = 0; tables.measured >> measure; ++measure) {
+    if (chain.work.state.weights[measure] != 0) wanted |= i32(tables.weighed[measure]);
+  }
+  return wanted;
+}
+
 // Makes the dimensions active whose limits are passed by so much.
 template <class Model>
 DEVICE void activate(Chain<Model>& chain, const i64* excess, i64 written_excess) {

@@ -3,8 +3,8 @@
 // dimensions take the answers of segments.hpp or sums.hpp instead, and only say how stops add up.
 //
 // The search heeds a limit lazily, as an integer programme does a lazy constraint. A dimension
-// that no objective reads begins each launch inactive, and costs a step nothing. A step is still
-// measured in every dimension before it is kept, and one that passes a limit makes it active.
+// that a chain does not weigh begins each launch inactive, and costs a step nothing. A step is
+// still measured in every dimension before it is kept, and one that passes a limit makes it active.
 //
 // Twin: tests/oracle/checks.py
 #pragma once

@@ -199,6 +199,7 @@ struct Tables {
   i64 dimensions;        // that the problem has
   i64 eager;             // that are always active
   Table<i64> activated;  // by passing each limit
+  Table<i64> weighed;    // by a weight on each measure
 
   // A part's own numbers against the problem's. Both tables are null where the two are the same.
   Table<i32> node_numbers;  // of the part's nodes, in the problem
@@ -245,9 +246,9 @@ struct Tables {
   FIELDS(tasks, nodes, outward, inward, geometry, ways, numbering, near, near_count, tour, spacings,
          reversible, kind, kinds, kind_count, pool_limits, type_count, counted_pools,
          length_limited, max_routes, min_routes, objectives, coefficients, measured, target,
-         dimensions, eager, activated, node_numbers, task_places, first_place, duties, capacities,
-         tip_nodes, tip_time, has_backhauls, first_incident, incident, services, steady, may_wait,
-         has_releases, tight_windows, horizon, zones, zone_ends, speeds, first_legs, legs,
+         dimensions, eager, activated, weighed, node_numbers, task_places, first_place, duties,
+         capacities, tip_nodes, tip_time, has_backhauls, first_incident, incident, services, steady,
+         may_wait, has_releases, tight_windows, horizon, zones, zone_ends, speeds, first_legs, legs,
          doublings, rough_services, rough_hours, rough_zone_ends, rough_speeds, columns,
          column_count, driven, driven_count, driven_nodes, formulas, formula_count, instructions,
          largest_term, bounds, bound_count)

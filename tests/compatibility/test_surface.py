@@ -28,5 +28,8 @@ def test_all_that_was_released_is_still_there(release):
 
 
 def test_no_name_becomes_public_by_accident():
-    names = "DeviceError InputError NoSolutionError Population Problem Result Study VehicleType"
-    assert gpusolve.__all__ == f"{names} check evaluate ranks read solve solve_many".split()
+    names = "DeviceError Dimension InputError NoSolutionError Population Problem Result Study"
+    assert (
+        gpusolve.__all__
+        == f"{names} VehicleType check evaluate ranks read solve solve_many".split()
+    )

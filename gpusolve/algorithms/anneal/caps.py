@@ -19,7 +19,7 @@ LONGEST_DURATION = Formula("max", "duration")
 LENGTH = LIMIT_SLOTS.index("length")
 DURATION = LIMIT_SLOTS.index("duration")
 NO_LIMIT = -1
-BELOW_ROUNDING = 1 - 1e-6
+ROUNDING = 2  # units by which a route's duration may pass the least that is worked out here
 
 
 class Capping(NamedTuple):
@@ -43,7 +43,7 @@ def capping(problem: Problem, host: HostTables) -> Capping:
         (name,) = row
         measure = MEASURE_SLOTS.index(name)
         if name == "longest":
-            return Capping(place, measure, LENGTH, 1, int(_lone_costs(problem, host).max()))
+            return Capping(place, measure, LENGTH, 1, _dearest_trip(problem, host))
         if problem.formulas.get(name) == LONGEST_DURATION:
             grain = 10 ** (units.places(Unit.TIME) - units.formula_decimals[name])
             return Capping(place, measure, DURATION, grain, _slowest_trip(problem, host) // grain)
@@ -54,30 +54,35 @@ def first_cap(problem: Problem, host: HostTables) -> int:
     """With vehicles to spare, one first plan is built under the least cap there could be. So a front
     has its fair end from the start. Otherwise this is 0."""
     has_spare = problem.max_routes >= len(problem.tasks)
-    return capping(problem, host).least if has_spare and not host.geometry else 0
+    _, _, limit, _, least = capping(problem, host)
+    if not (least and has_spare) or host.geometry:
+        return 0
+    return least + ROUNDING * (limit == DURATION)
 
 
 def first_kinds(problem: Problem, host: HostTables) -> HostArray:
     """The vehicles under that cap. There are none if no chain will have vehicles of its own."""
-    _, _, limit, grain, least = capping(problem, host)
+    _, _, limit, grain, _ = capping(problem, host)
+    cap = first_cap(problem, host)
     kinds = host.kinds.copy()
     if limit == LENGTH:
-        kinds["max_length"] = np.minimum(kinds["max_length"], least // kinds["rate"].clip(1))
+        kinds["max_length"] = np.minimum(kinds["max_length"], cap // kinds["rate"].clip(1))
     else:
-        kinds["max_duration"] = np.minimum(kinds["max_duration"], least * grain)
+        kinds["max_duration"] = np.minimum(kinds["max_duration"], cap * grain)
     return kinds[:0] if limit == NO_LIMIT else kinds
 
 
-def _lone_costs(problem: Problem, host: HostTables) -> HostArray:
-    """The least that each task's route costs, if the task must be served."""
-    trips = host.ways["alone"].reshape(-1, 2).min(axis=1) - host.kinds["fixed_cost"].min()
-    return trips * (not problem.has_prizes)
+def _dearest_trip(problem: Problem, host: HostTables) -> int:
+    """The least that the route of the furthest task costs."""
+    return 0 if problem.has_prizes else int(host.lone_lengths.max() * host.kinds["rate"].min())
 
 
 def _slowest_trip(problem: Problem, host: HostTables) -> int:
     """The least that the route of the slowest task lasts, in ticks."""
+    if problem.has_prizes:
+        return 0
     speeds = problem.network.speeds
     pace = host.kinds["pace"].min() / (np.max(speeds.profiles) if speeds else 1)
-    lengths = _lone_costs(problem, host) / max(host.kinds["rate"].min(), 1)
-    stays = np.array([task.service * (task.prize is None) for task in problem.tasks])
-    return int((lengths * pace + stays).max() * TICKS * BELOW_ROUNDING)
+    services = np.array([task.service for task in problem.tasks])
+    slowest = (host.lone_lengths * pace + services).max() + problem.tip_time * problem.calls_last
+    return int(slowest * TICKS)

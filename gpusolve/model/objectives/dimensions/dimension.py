@@ -38,7 +38,7 @@ class Dimension:
     limits: Collection[Limit] = ()
     measures: Collection[Measure] = ()
     applies: Callable[[Problem], bool] = never
-    # Whether every step must heed it, even if no objective reads it and no limit is passed.
+    # Whether every step must heed it, even with no weight on it and no limit passed.
     is_eager: Callable[[Problem], bool] = never
     # The other dimensions that a step must heed with it.
     needs: Callable[[Problem], Collection[str]] = lambda problem: ()

@@ -5,6 +5,5 @@ from gpusolve.model.objectives.dimensions.dimension import Dimension
 DIMENSION = Dimension(
     "formulas",
     applies=lambda problem: bool(problem.formulas),
-    is_eager=lambda problem: any(each.formulas for each in problem.objectives),
     needs=lambda problem: problem.dimensions_with(problem.written_quantities),
 )
