@@ -2,6 +2,8 @@
 
 import re
 from collections import Counter, defaultdict
+from collections.abc import Collection
+from itertools import count
 
 from gpusolve.io.benchmarks.sol import ListedRoute
 from gpusolve.io.tables.names import spelling_aside
@@ -11,6 +13,7 @@ from gpusolve.model.problem.problem import Problem
 from gpusolve.model.problem.tasks import Task
 from gpusolve.model.result.walks import place_of
 from gpusolve.support.errors import InputError, fault, unknown
+from gpusolve.support.numbers import rough_number
 
 Ends = tuple[int, int]
 
@@ -43,14 +46,10 @@ class Matcher:
         self.passed: list[tuple[str, Entry]] = []  # entries that are nothing to serve, by round
 
     def routes(self, rounds: Rounds) -> dict[str, ListedRoute]:
-        """By their names. Where all are named by numbers they keep those, and else count from 0."""
-        found = (re.fullmatch(r"(?i:route|round)? ?([0-9]{1,9})(\.0*)?", name) for name in rounds)
-        numbers = [int(own[1]) for own in found if own and int(own[1]) < MOST_NUMBERED]
-        if len(set(numbers)) < len(rounds):
-            numbers = list(range(len(rounds)))
+        """By their names."""
         routes = {
             name: self._route(name, rounds[name])._replace(number=number)
-            for name, number in zip(rounds, numbers, strict=True)
+            for name, number in _numbers(rounds).items()
         }
         return {name: x for name, x in routes.items() if x.tasks or self.drops_unknown}
 
@@ -171,3 +170,15 @@ class Matcher:
             chain.append(next((x for x in left if at & set(x.ways[0][:2])), left[0]))
             left.remove(chain[-1])
         return chain
+
+
+def _numbers(names: Collection[str]) -> dict[str, int]:
+    """A round that is named by a number keeps it, and the others get those that are free."""
+    named: dict[float, str] = {}
+    for name in names:
+        number = rough_number(re.sub("^(route|round)", "", spelling_aside(name)))
+        if number is not None and number.is_integer() and 0 <= number < MOST_NUMBERED:
+            named.setdefault(number, name)
+    kept = {name: int(number) for number, name in named.items()}
+    free = (number for number in count() if number not in named)
+    return {name: kept[name] if name in kept else next(free) for name in names}

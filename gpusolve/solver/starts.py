@@ -81,7 +81,7 @@ def read_start(
         rounds = {str(k): route._replace(number=k) for k, route in enumerate(routes)}
     else:
         return _of_several(problem, given, locks)
-    if rounds and not any(route.tasks for route in rounds.values()):
+    if not any(route.tasks for route in rounds.values()):
         _ensure_same_input(problem, given, name)
     return _of_rounds(problem, rounds, locks, name)
 
@@ -149,7 +149,7 @@ def _ensure_same_input(problem: Problem, start: object, name: str) -> None:
     """A start with none of today's tasks is a mistake, unless its file is only read otherwise now."""
     if isinstance(start, Result):
         start.ensure_belongs_to(problem, name)
-    elif problem.tasks and isinstance(start, Source | Solution):
+    elif any(task.prize is None for task in problem.tasks) and isinstance(start, Source | Solution):
         cause = f"it has no task in common with {problem.name or 'this problem'}"
         raise fault(name, f"this start belongs to another file: {cause}")
 
