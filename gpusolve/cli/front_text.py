@@ -109,5 +109,6 @@ def _stops(route: Route) -> str:
     visits = list(map(name, route.tasks[:STOPS_SHOWN]))
     for after, tip in reversed(route.unloads):
         visits.insert(after, f"[{tip}]")
-    text = printable(" ".join([f"{route.start} |", *visits, f"| {route.end}"]))
+    between = ", " if any(" " in own for own in visits) else " "
+    text = printable(f"{route.start} | {between.join(visits)} | {route.end}")
     return textwrap.shorten(text, ORDER_WIDTH, placeholder=" ...")
