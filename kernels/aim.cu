@@ -5,16 +5,16 @@
 #include "numeric/random.hpp"
 #include "operators/per_row.hpp"
 
-// Without weights, the first rows minimise the leading objective alone, and the others add the rest
-// with a weight that rises from row to row, in units of route cost.
-constexpr double LEADING_ROWS = 0.2;
-constexpr double LEAST_ROW_WEIGHT = 0.1;
-constexpr double MOST_ROW_WEIGHT = 30;
-
-constexpr double LEAST_COST_WEIGHT = 0.01;  // since many objectives tell no place from another
-constexpr double STRICTEST = 0.1;           // a penalty, as a share of the ceiling
-
 struct Aim : Kernel {
+  // Without weights, the first rows minimise the leading objective alone, and the others add the rest
+  // with a weight that rises from row to row, in units of route cost.
+  static constexpr double LEADING_ROWS = 0.2;
+  static constexpr double LEAST_ROW_WEIGHT = 0.1;
+  static constexpr double MOST_ROW_WEIGHT = 30;
+
+  static constexpr double LEAST_COST_WEIGHT = 0.01;  // since many objectives tell no place from another
+  static constexpr double STRICTEST = 0.1;           // a penalty, as a share of the ceiling
+
   Tables tables;
   Global<const ChainState> usual;  // whose measures and penalties are those of any fair solution
   i64 size;

@@ -3,7 +3,7 @@
 import dis
 from collections.abc import Iterator
 from functools import partial
-from types import CodeType, FunctionType, ModuleType
+from types import CellType, CodeType, FunctionType, ModuleType
 
 from gpusolve.engine.algorithm import Sharing
 from gpusolve.engine.settings import is_plain
@@ -43,12 +43,19 @@ def _names_in(value: object, seen: set[int]) -> Iterator[str]:
     elif hasattr(value, "__name__") and str(home).partition(".")[0] in LIBRARIES:
         yield value.__name__
     elif isinstance(value, FunctionType):
-        cells = [cell.cell_contents for cell in value.__closure__ or ()]
+        cells = map(_content, value.__closure__ or ())
         for part in *cells, *(value.__defaults__ or ()), *(value.__kwdefaults__ or {}).values():
             yield from _names_in(part, seen)
         yield from _names_in_code(value, value.__code__, seen)
     else:
         yield OUTSIDE
+
+
+def _content(cell: CellType) -> object:
+    try:
+        return cell.cell_contents
+    except ValueError:  # a variable that is yet to be assigned
+        return cell
 
 
 def _names_in_code(function: FunctionType, code: CodeType, seen: set[int]) -> Iterator[str]:

@@ -80,7 +80,15 @@ DEVICE void ready_repair(const Team& team, const Chain<Model>& chain, i32* plan,
     const i32 wanted = routes > 1 || chain.tables.tight_windows ? MAX_NEAR : PLACED_NEAR + left;
     work.ruin.near_count = minimum(wanted, i32(chain.tables.near_count));
     const i32 last = left - 1;
-    repair.probes = routes && last && repair.compared < minimum(left, REGRETS_COMPARED);
+    const i32 compared = routes && last ? minimum(left, REGRETS_COMPARED) : 0;
+    // A task that has gone back with its group needs no probe, and its own step does nothing.
+    const auto is_placed = [&](i32 k)
+                               INLINE { return chain.stops[task_of(plan[last - k])].route != ABSENT; };
+    ROLLED
+    while (repair.compared && repair.compared < compared && is_placed(repair.compared)) {
+      ++repair.compared;
+    }
+    repair.probes = repair.compared < compared && !is_placed(repair.compared);
     if (!repair.probes) exchange(plan[last], plan[last - repair.chosen]);
     repair.task = task_of(plan[last - (repair.probes ? repair.compared : 0)]);
   });

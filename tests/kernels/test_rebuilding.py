@@ -45,8 +45,7 @@ def few_on_the_emulator(backend, seed):
 def test_removals_match_their_twin(backend, seed):
     few_on_the_emulator(backend, seed)
     problem = any_problem(seed, 1 + 3 * seed) if seed % 4 else generate("mixed")
-    if seed == 4:
-        problem.cache["tables"] = HostTables(problem, Cpu(), untabled=True)
+    problem = untabled(problem) if seed == 4 else problem
     drawn = Population.random(problem, 8, seed, backend)
     methods, counts = 2 * list(REMOVALS), [5, 5, 5, 5, 0, 999, 12, 1]
     plans = host(drawn, "plans")
@@ -58,10 +57,41 @@ def test_removals_match_their_twin(backend, seed):
         assert (found[row], partial.removed[row]) == (twin.plan(), twin.taken)
 
 
+def heaviest(routes):
+    return routes.load.max(axis=-1)
+
+
+def untabled(problem):
+    problem.cache["tables"] = HostTables(problem, Cpu(), untabled=True)
+    return problem
+
+
 @pytest.mark.parametrize("seed", range(len(FEATURES)))
 def test_every_score_is_the_references_and_the_same_everywhere(backend, seed):
     few_on_the_emulator(backend, seed)
-    problem = any_problem(seed, 9)
+    assert_scores_hold(any_problem(seed, 9), backend, seed)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"objectives": "range(load),cost", "limits": ["sum(tasks**2) <= 150"]},
+        {"objectives": "cost,max(load)", "limits": ["max(cost) <= 90"], "tip": [2]},
+        {"objectives": ["cost", heaviest]},
+        {"objectives": [heaviest]},
+    ],
+)
+def test_so_they_are_with_expressions_and_functions(options):
+    assert_scores_hold(generate("mixed").with_options(**options), Cpu(1), 1)
+
+
+def test_and_without_a_table_of_distances():
+    points = np.random.default_rng(1).integers(0, 999, (30, 2))
+    for problem in generate("mixed"), Problem.from_coordinates(points, demands=[1] * 30, capacity=6):
+        assert_scores_hold(untabled(problem), Cpu(1), 1)
+
+
+def assert_scores_hold(problem, backend, seed):
     evaluator = Evaluator(problem)
     both = rebuilt(problem, backend, seed), rebuilt(problem, "cpu", seed)
     for population, on_the_cpu in zip(*both, strict=True):
