@@ -13,6 +13,7 @@ DEVICE double sensitivity(const Tables& tables, const ChainState& state, i32 mea
   const double value = double(maximum(state.measured[measure], i64(1)));
   if (measure >= Measure::FORMULAS) return state.slopes[measure - Measure::FORMULAS];
   if (measure == Measure::OVERLAP) return OVERLAPS_PER_TASK * double(tables.tasks) / total;
+  if (measure == Measure::CHANGES) return double(tables.tasks) / total;
   if (measure == Measure::SQUARES) return 2 * total / routes;
   if (measure == Measure::SQUARED_DEVIATION) {
     const double deviation = geometric(1, value / routes, 0.5);

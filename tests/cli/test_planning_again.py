@@ -68,7 +68,7 @@ def test_the_first_point_moves_no_stop_for_a_few_that_come_and_go(seed):
     result = solve(problem, start=former, **QUICK)
     assert [solution.values[0] for solution in result] == [len(moved(former, x)) for x in result]
     assert result[0].values[0] == 0
-    assert result[-1].values[1] < result[0].values[1]
+    assert sum(0 < solution.values[0] <= 8 for solution in result) >= 3  # the front has a middle
     assert check(problem, result) == check(problem, result[-1]) == []
 
 

@@ -190,6 +190,7 @@ class Selection(NamedTuple):
         slopes = {name: max(value, 1) / total for name, value in state.measured.items()}
         slopes |= dict.fromkeys(IN_COST_UNITS, 1.0)
         slopes["overlap"] = 2 * len(self.problem.tasks) / total
+        slopes["changes"] = len(self.problem.tasks) / total
         slopes["squares"] = 2 * total / routes
         deviation = geometric(1, max(state.measured["squared-deviation"], 1) / routes, 0.5)
         slopes["squared-deviation"] = 2 * max(deviation, total / len(self.problem.tasks))

@@ -37,6 +37,8 @@ def _weights(problem: Problem) -> tuple[float, float]:
     others = [set(each.weights) for k, each in enumerate(problem.objectives) if k != lead]
     if lead >= 0 and {"vehicles"} in others:
         return 0.02, 10.0 if len(others) == 1 else 60.0
+    if lead >= 0 and {"changes"} in others:  # at 1, a change is worth the whole cost of a task
+        return 0.03, 60.0
     return 0.3 if len(problem.objectives) > 1 else 3.0, 60.0
 
 
