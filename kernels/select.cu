@@ -269,8 +269,7 @@ struct Select : Kernel {
   }
 
   DEVICE double prize_markup(i32 chain) const {
-    if (!has_bit(tables.dimensions, DimensionId::PRIZES) || (chain + 1) % UNMARKED_ONE_IN == 0)
-      return 0;
+    if ((chain + 1) % UNMARKED_ONE_IN == 0) return 0;
     return FIRST_PRIZE_MARKUP * maximum(1 - progress / TRUE_PRIZES_FROM, 0.0);
   }
 

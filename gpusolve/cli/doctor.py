@@ -22,7 +22,7 @@ from gpusolve.support.errors import DeviceError, InputError, counted, install_co
 from gpusolve.support.files import ensure_writable
 from gpusolve.support.version import __version__
 
-TRIALS = Scale("medium", population=2048, steps=50)
+TRIALS = Scale("medium", population=2048, chains=2048, steps=50)
 # By the extra that brings them. A | parts the names that one library may have.
 LIBRARIES = {
     "": ("numpy", "scipy"),

@@ -33,6 +33,7 @@ class Scale(NamedTuple):
 
     size: str  # of the generated problems
     population: int
+    chains: int  # of the default search, which each take far longer than a chromosome
     steps: int
 
 
@@ -61,7 +62,7 @@ def workloads(backend: Backend, scale: Scale) -> dict[str, Work]:
             work[f"{name}, {model}"] = each
         division = {
             "parts": 3,
-            "tries": scale.population // 2,
+            "tries": scale.chains // 2,
             "stretch": 4 * (model in ("plain", "untabled")),
         }
         divided = partial(_searched, backend, scale, problem, division)
@@ -114,7 +115,7 @@ def _searched(backend: Backend, scale: Scale, problem: Problem, settings: Record
         problem,
         generations=2,
         steps=scale.steps,
-        population=scale.population,
+        population=scale.chains,
         device=backend,
         archive=33,
         **settings,

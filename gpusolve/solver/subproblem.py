@@ -32,7 +32,8 @@ def subproblem_of(
 ) -> Subproblem:
     """From the keywords of `solve`."""
     problem, plans, locked, name = read_start(problem, start, lock, solution)
-    if problem.counts_changes and not (problem.former or problem.instance.former_types):
+    has_former = problem.former or any(task.former_route is not None for task in problem.tasks)
+    if problem.counts_changes and not has_former:
         raise fault(problem.name, "changes are counted against one plan: give it with --start")
     if start is None:
         return Subproblem(problem)

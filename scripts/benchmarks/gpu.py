@@ -12,7 +12,9 @@ from gpusolve.diagnostics.trials import Scale
 
 def kernels(bench: Bench) -> None:
     """every kernel on the GPU and on all CPU cores, bit for bit, with the speed ratio"""
-    trials = tried(choose("cuda"), choose("cpu"), Scale("large", population=16384, steps=200))
+    trials = tried(
+        choose("cuda"), choose("cpu"), Scale("large", population=16384, chains=16384, steps=200)
+    )
     bench.target("kernels that differ", sum(not trial.agrees for trial in trials), high=0)
 
 

@@ -2,7 +2,6 @@
 
 import argparse
 import csv
-import os
 import subprocess
 import sys
 import tempfile
@@ -15,6 +14,14 @@ from typing import NamedTuple
 import gpusolve
 from gpusolve.cli.display import table
 from gpusolve.support.errors import Notice
+
+# A process counts its parent's memory as its own. So a small one stands between.
+MEASURING = """
+import resource, subprocess, sys
+status = subprocess.call(sys.argv[1:], stdout=sys.stderr)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+sys.exit(status)
+"""
 
 
 class Run(NamedTuple):
@@ -97,13 +104,12 @@ class Bench:
 
 def peak_megabytes(command: list[str]) -> float:
     """Run a command, and end the benchmark if it fails."""
-    with tempfile.TemporaryFile("w+") as log:
-        process = subprocess.Popen(command, stdout=log, stderr=log)
-        _, process.returncode, usage = os.wait4(process.pid, 0)
-        if process.returncode:
-            log.seek(0)
-            sys.exit(f"{' '.join(command)} failed: {log.read()}")
-    return usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 1024)
+    ran = subprocess.run(
+        [sys.executable, "-Sc", MEASURING, *command], capture_output=True, text=True
+    )
+    if ran.returncode:
+        sys.exit(f"{' '.join(command)} failed: {ran.stderr}")
+    return int(ran.stdout) / (2**20 if sys.platform == "darwin" else 1024)
 
 
 def gap(value: float, reference: float) -> float:

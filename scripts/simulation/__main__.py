@@ -17,7 +17,7 @@ from gpusolve.support.errors import Notice
 from simulation.recorder import HEAP, Recorded, Recorder
 from simulation.simulator import ARCHITECTURE, MODEL, Simulator, SimulatorError
 
-SCALE = Scale("small", population=6, steps=10)
+SCALE = Scale("small", population=6, chains=6, steps=10)
 TIMED_STEPS = 5, 25
 MOST_BLOCKS = 4  # so that the warps of a larger launch take several teams each
 BUILDING = """To build GPGPU-Sim 4.2 (commit 667834cf, with g++ 12), in a clone of it:

@@ -64,7 +64,7 @@ def test_device_arrays_are_strict():
 def test_doctor_covers_every_kernel_and_lanes_share_the_work(capsys):
     """Run with -s to see the table."""
     device = Emulator()
-    assert all(each.agrees for each in tried(device, Cpu(2), Scale("medium", 33, 10), repeats=1))
+    assert all(each.agrees for each in tried(device, Cpu(2), Scale("medium", 33, 4, 10), repeats=1))
     assert "all are identical" in capsys.readouterr().out
     shares = device.shares()
     print(
@@ -88,7 +88,7 @@ def test_doctor_notices_a_device_that_differs(capsys):
                 packed[:8] + bytes(8) + packed[16:] if kernel == "tournament" else packed,
             )
 
-    trials = list(tried(Faulty(1), Cpu(1), Scale("small", 9, 5), 1))
+    trials = list(tried(Faulty(1), Cpu(1), Scale("small", 9, 2, 5), 1))
     assert not all(each.agrees for each in trials)
     differing = [line for line in capsys.readouterr().out.splitlines() if "DIFFERENT" in line]
     assert [line.split("  ")[0] for line in differing if "nsga2" not in line] == ["tournament"]

@@ -36,14 +36,20 @@ def assert_proves_the_front(problem, **options):
     )
 
 
+def tiny_problem(seed, tasks):
+    """Under changing speeds, exhaustive search takes far longer for each route."""
+    problem = random_problem(seed, tasks)
+    return random_problem(seed, min(tasks, 3)) if problem.network.speeds else problem
+
+
 @pytest.mark.parametrize("seed", range(40))
 def test_listed_routes_give_the_front_of_exhaustive_search(seed):
-    assert_proves_the_front(random_problem(seed, 2 + seed % 3))
+    assert_proves_the_front(tiny_problem(seed, 2 + seed % 3))
 
 
 @pytest.mark.parametrize("seed", range(40, 60))
 def test_routes_left_out_after_a_poor_start_lose_no_point(seed):
-    problem = random_problem(seed, 4)
+    problem = tiny_problem(seed, 4)
     (start,) = solve_many(problem, [1], algorithm="nsga2", population=4, generations=0)
     assert_proves_the_front(problem, start=start if start.front else None)
 

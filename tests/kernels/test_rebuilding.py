@@ -87,7 +87,10 @@ def test_so_they_are_with_expressions_and_functions(options):
 
 def test_and_without_a_table_of_distances():
     points = np.random.default_rng(1).integers(0, 999, (30, 2))
-    for problem in generate("mixed"), Problem.from_coordinates(points, demands=[1] * 30, capacity=6):
+    for problem in (
+        generate("mixed"),
+        Problem.from_coordinates(points, demands=[1] * 30, capacity=6),
+    ):
         assert_scores_hold(untabled(problem), Cpu(1), 1)
 
 

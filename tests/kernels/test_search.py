@@ -25,6 +25,7 @@ def test_every_step_agrees_with_the_reference_code(seed):
 @pytest.mark.parametrize("measure", MEASURES)
 def test_each_measure_is_priced_rightly(measure):
     switches = ["capacity", "shift"] if measure == "duration" else ["capacity"]
+    switches += ["former"] * (measure == "changes")
     problem = random_problem(1, 12, [], ["cost"], always=switches)
     _, oracle = assert_sound(problem.with_options(objectives=measure))
     assert oracle.seen["JUDGED"]

@@ -73,7 +73,7 @@ class Selection(NamedTuple):
         state = deepcopy(self.states[source])
         if not leads:
             state.penalties = dict(own.penalties)
-        marks_up = self.problem.has_prizes and chain % 4 != 3
+        marks_up = chain % 4 != 3
         state.prize_markup = max(1 - self.progress / 0.6, 0.0) if marks_up else 0.0
         state.epsilon = state.cap = state.episode = 0
 
