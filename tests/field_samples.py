@@ -144,6 +144,33 @@ CORDEAU = """6 <sizes.vehicles=1|2> <~.customers=1!2> <~.depots=2!1>
 # The types 0 and 2 differ in whether the depot's row is the first or the last.
 CORDEAU_PLAIN = "<sizes.type=0|2> 1 1 1\n0 10\n1 0 3 0 0\n2 0 0 0 0\n"
 
+CORDEAU_DAYS = "1 1 1 2\n0 10\n0 10\n0 0 0 0 0 0 0\n1 3 4 0 <place.demand=1|2> 1 2 1 2\n"
+
+LI_LIM = """<vehicle.number of vehicles=2|3> <~.capacity=9|8> <~.speed=1|0>
+0 0 0 0 0 99 0 0 0
+<node.number=1!2> <~.x=3|-2> <~.y=4|5> <~.demand=4!5> <~.earliest=0|1> <~.latest=20|21> \
+<~.service time=1|2> 0 <~.delivery=2!1>
+2 6 0 -4 0 50 0 <~.pickup=1!2> 0
+"""
+
+SVRP = """NAME : <NAME=a|b>
+COMMENT : <COMMENT=a|b>
+TYPE : <TYPE=SVRP!TSP>
+MODEL : <MODEL=FINITE_SUPPORT!NORMAL>
+NUMBER_OF_SCENARIOS : <NUMBER_OF_SCENARIOS=2!3>
+DIMENSION : <DIMENSION=3!4>
+EDGE_WEIGHT_TYPE : <EDGE_WEIGHT_TYPE=MATRIX!GEO>
+CAPACITY : <CAPACITY=9|8>
+N_VEHICLES : <N_VEHICLES=1|2>
+NODE_COORD_SECTION\n1 0 0\n2 <NODE_COORD_SECTION=3|4> 0\n3 3 4
+DEMAND_SECTION\n1 0\n2 1\n3 <DEMAND_SECTION=2|3>
+DEVIATION_SECTION\n1 0\n2 0\n3 <DEVIATION_SECTION=1|0.5>
+DISTANCE_MATRIX\n0 <DISTANCE_MATRIX=3.2|3.5> 5\n3 0 4\n5 4 0
+DEMAND_SCENARIO_SECTION\n0 0\n1 1\n1 <DEMAND_SCENARIO_SECTION=3|4>
+DEPOT_SECTION\n<DEPOT_SECTION=1|2>\n-1
+EOF
+"""
+
 DABIA = """{"instance_name": <instance_name="a"|"b">, "dataset_name": <dataset_name="a"|"b">,
 "capacity": <capacity=9|8>, "vehicle_count": <vehicle_count=1|2>,
 "cluster_count": <cluster_count=2|3>, "speed_zone_count": <speed_zone_count=2|3>,
@@ -174,8 +201,22 @@ VROOM = """{"options": {"g": <options=true|false>},
 "matrices": {"truck": {"durations": [[0, 9, 9, 9], [9, 0, 9, 9], [9, 9, 0, 8], [9, 9, 9, 0]]},
  "car": {"durations": [[0, 2, 2, 3], [4, 0, 7, 6], [7, 8, 0, 9], [1, 2, 5, 0]]}}}"""
 VROOM_MATRIX = """{"vehicles": [{"id": 1, "start_index": 0}], "jobs": [{"id": 1, "location_index": 1}],
-"matrices": {"car": {"durations": [[0, <matrices.*.durations=2|3>], [4, 0]],
- "distances": [[0, <~.distances=20|30>], [40, 0]]}}}"""
+"matrices": {"car": {"durations": [[0, <matrices.*.durations=2|3>], [4, 0]]}}}"""
+_VROOM_STEP = """"{role}": {{"id": <shipments.{role}.id=1|2>, "description": <~.description="a"|"b">,
+ "location_index": <~.location_index=1|2>, "location": [<~.location=4|4.1>, 50],
+ "service": <~.service=0|60>, "time_windows": [[0, 9], [20, <~.time_windows=100|200>]]}}"""
+VROOM_SHIPMENTS = """{"vehicles": [{"id": 1, "start_index": 0, "start": [4, 50], "capacity": [9],
+ "skills": [1], "max_distance": 500, "breaks": [{"id": <vehicles.breaks.id=1|2>,
+ "description": <~.description="a"|"b">, "service": <~.service=5|6>, "time_windows": [[0, <~.time_windows=50|60>]]}]},
+ {"id": 2, "start_index": 0, "start": [4, 50], "capacity": [9], "skills": [2]}],
+"shipments": [{"amount": [<shipments.amount=1|2>], "skills": [<~.skills=1|2>], "priority": <~.priority=0|9>, STEPS}],
+"matrices": {"car": {"durations": [[0, 2, 3], [4, 0, 5], [6, 7, 0]],
+ "distances": [[0, 1, 2], [3, 0, 4], [5, 6, 0]]}}}""".replace(
+    "STEPS", ", ".join(_VROOM_STEP.format(role=role) for role in ("pickup", "delivery"))
+)
+VROOM_DISTANCES = """{"vehicles": [{"id": 1, "start_index": 0, "max_distance": 90}],
+"jobs": [{"id": 1, "location_index": 1}], "matrices": {"car": {"durations": [[0, 2], [4, 0]],
+ "distances": [[0, <matrices.*.distances=20|30>], [40, 0]]}}}"""
 VROOM_OLD_MATRIX = """{"vehicles": [{"id": 1, "start_index": 0}],
 "jobs": [{"id": 1, "location_index": 1}], "matrix": [[0, <matrix=2|3>], [4, 0]]}"""
 VROOM_ON_A_MAP = """{"vehicles": [{"id": 1, "start": [<vehicles.start=4|4.1>, 50],
@@ -281,6 +322,21 @@ OWN_OPTIONS = """{"format": 2, "nodes": [1, 2, 3], "depots": [1], "coordinates":
  "speed": <~.speed=30|40>, "service_speed": <~.service_speed=5|6>, "shift": <~.shift="8h"|90>,
  "leave": <~.leave="06:30"|0>, "demand_per_km": <~.demand_per_km=1|2>, "equal_urgency": <~.equal_urgency=true|false>,
  "backhauls": <~.backhauls=true|false>, "refill": <~.refill=true|false>}}"""
+OWN_DRAWN = """{"format": 3, "nodes": [1, 2], "depots": [1], "matrix": [[0, 1], [1, 0]], "fleet": [{"capacity": 5}],
+"tasks": [{"node": 2, "demand": 2, "demand_sd": 1}], "options": {"scenarios": <options.scenarios=5|6>}}"""
+OWN_RULES = """{"format": 3, "nodes": [1, 2], "depots": [1], "matrix": [[0, 1], [1, 0]],
+"odometer": [[0, <odometer=5|6>], [5, 0]],
+"tasks": [{"node": 2, "other_windows": [[0, 5], [9, <tasks.other_windows=20|30>]], "frequency": <~.frequency=1|2>},
+ {"node": 2, "days": <~.days="Mon+Tue"|[[0], [1]]>}, {"node": 2, "shipment": 1, "pickup": 1},
+ {"node": 2, "shipment": 2, "pickup": 1}, <~.shipment={"node": 2, "shipment": 1, "demand": 1}, \
+{"node": 2, "shipment": 2, "demand": 1}|{"node": 2, "shipment": 2, "demand": 1}, \
+{"node": 2, "shipment": 1, "demand": 1}>],
+"fleet": [{"max_distance": <fleet.max_distance=90|80>, "takes_every_break": <~.takes_every_break=true|false>,
+ "breaks": [{"length": <fleet.breaks.length=1|2>, "windows": [[0, <~.windows=5|6>]]}]}],
+"options": {"days": <options.days=2|3>, "soft_windows": <~.soft_windows=true|false>}}"""
+OWN_SCENARIOS = """{"format": 3, "nodes": [1, 2], "depots": [1], "matrix": [[0, 1], [1, 0]], "fleet": [{"capacity": 5}],
+"tasks": [{"node": 2, "demand": 2, "demand_sd": <tasks.demand_sd=1|2>, "demand_draws": [1, <~.demand_draws=3|4>]}],
+"options": {"breaks": [<options.breaks="1@2-3"|"2@2-3">]}}"""
 _OWN_STOPS = '{"format": 1, "nodes": [1, 2], "depots": [1], "tasks": [{"node": 2}], %s}'
 
 SAMPLES = {
@@ -296,17 +352,29 @@ SAMPLES = {
     ],
     "arc routing with tips": [TIPS],
     "Solomon": [SOLOMON],
-    "Cordeau": [CORDEAU, CORDEAU_PLAIN],
+    "Cordeau": [CORDEAU, CORDEAU_PLAIN, CORDEAU_DAYS],
+    "Li and Lim": [LI_LIM],
+    "SVRP": [SVRP],
     "time-dependent JSON": [
         DABIA % ("<digraph.arcs=1|0>", 0, 3),
         DABIA % (1, "<start_depot=0|2>", 3),
         DABIA % (1, 0, "<end_depot=2|3>"),
     ],
-    "VROOM": [VROOM, VROOM_MATRIX, VROOM_OLD_MATRIX, VROOM_ON_A_MAP],
+    "VROOM": [
+        VROOM,
+        VROOM_MATRIX,
+        VROOM_OLD_MATRIX,
+        VROOM_ON_A_MAP,
+        VROOM_SHIPMENTS,
+        VROOM_DISTANCES,
+    ],
     "VRPLIB": [VRPLIB, VRPLIB_FLEET, VRPLIB_MATRIX, VRPLIB_LKH],
     "gpusolve's JSON": [
         OWN_STREETS,
         OWN_OPTIONS,
+        OWN_RULES,
+        OWN_SCENARIOS,
+        OWN_DRAWN,
         _OWN_STOPS % '"rounding": <rounding="none"|"up">, "coordinates": [[0, 0], [1, 1]]',
         _OWN_STOPS
         % """"matrix": [[0, <matrix=1|2>], [1, 0]], "pair_profiles": [[0, <pair_profiles=0|1>], [0, 0]],

@@ -33,7 +33,17 @@ SWITCHES = (
     "matrix",
 )
 ROUND_SWITCHES = ("turns", "tips", "prizes", "cargo", "pickups", "backhauls", "barred", "anywhere")
-USUAL_MEASURES = [name for name in MEASURES if name not in ("overlap", "changes")]
+NEW_RULES = ("shipments", "days", "breaks", "several", "soft", "scenarios", "spread")
+NEEDING_A_RULE = (
+    "overlap",
+    "changes",
+    "tardiness",
+    "busiest-day",
+    "recourse",
+    "overflow",
+    "spread",
+)
+USUAL_MEASURES = [name for name in MEASURES if name not in NEEDING_A_RULE]
 seeds = st.integers(0, 10**6)
 
 
@@ -75,6 +85,52 @@ def _round_options(dice, on, fleet, nodes, timed):
     return options
 
 
+def _with_rules(dice, on, works, options, nodes):
+    """Changes the tasks' keywords and the options in place."""
+    tasks = len(works)
+    own = {"soft": "tardiness", "spread": "spread"}
+    own |= {
+        x: y for x, y in [("days", "busiest-day"), ("scenarios", "overflow")] if dice.random() < 0.5
+    }
+    options["objectives"] = [*options["objectives"][:2], *(own[x] for x in own if x in on)]
+    if "spread" in on:
+        options["coordinates"] = {
+            k: (dice.randint(0, 20), dice.randint(0, 20)) for k in range(nodes)
+        }
+    if on & {"shipments", "scenarios"} and not on & {"tips", "refill", "cargo", "pickups"}:
+        options["fleet"] = [replace(x, capacity=dice.randint(9, 16)) for x in options["fleet"]]
+    if "scenarios" in on:
+        options["scenarios"] = dice.randint(3, 20)
+        for work in works:
+            work["demand_sd"] = dice.choice([0.3, 0.6, 2]) * work["demand"]
+    for work in works if "several" in on else ():
+        opens = dice.randint(0, 6 * tasks)
+        closes, again = opens + dice.randint(0, 12), opens + dice.randint(15, 15 + 6 * tasks)
+        work |= {"window": (opens, closes), "other_windows": [(again, again + dice.randint(3, 40))]}
+    if "soft" in on:
+        options["soft_windows"] = True
+        for work in works if "several" not in on else ():
+            work["window"] = (opens := dice.randint(0, 4 * tasks), opens + dice.randint(0, 10))
+    if "breaks" in on:
+        starts = [dice.randint(0, 8 * tasks) for _ in range(dice.randint(1, 2))]
+        breaks = [(dice.randint(1, 9), [(x, x + dice.randint(0, 12))]) for x in starts]
+        shift = {"breaks": breaks, "takes_every_break": dice.random() < 0.3}
+        options["fleet"] = [replace(x, **shift) for x in options["fleet"]]
+    halves = dice.sample(works, 2 * max(tasks // 3, tasks > 1) * ("shipments" in on))
+    for k, (pickup, delivery) in enumerate(zip(halves[::2], halves[1::2], strict=True)):
+        amount = dice.randint(1, 9)
+        pickup |= {"shipment": k, "pickup": amount, "demand": 0, "other_demands": []}
+        delivery |= {"shipment": k, "pickup": 0, "demand": amount}
+    if "days" in on:
+        options["days"] = days = dice.randint(2, 3)
+        free = [work for work in works if "shipment" not in work or work["pickup"]]
+        for k, work in enumerate(free):
+            if k % 4 == 0:
+                work["frequency"] = 2
+            elif dice.random() < 0.5:
+                work["days"] = [[day] for day in dice.sample(range(days), dice.randint(1, 2))]
+
+
 def _turns(dice, pairs):
     steps = sorted({*pairs, *(pair[::-1] for pair in pairs)})
     turns = [(a, b, c) for a, b in steps for via, c in steps if via == b]
@@ -82,7 +138,7 @@ def _turns(dice, pairs):
 
 
 def _problem(dice, tasks, on, measures):
-    timed = on & {"windows", "speeds", "shift"}
+    timed = on & {"windows", "speeds", "shift", "breaks", "several", "soft"}
     nodes = max(3, tasks * 2 // 3 + 1)
 
     def duties():
@@ -125,7 +181,7 @@ def _problem(dice, tasks, on, measures):
     if "speeds" in on:
         profiles = [[dice.choice([0.5, 1, 1.25, 2]) for _ in range(3)] for _ in range(2)]
         options["speeds"] = {"zones": [(0, 15), (15, 40), (40, 90)], "profiles": profiles}
-    if on & {*ROUND_SWITCHES, "releases", "former", "pins", "refill"}:
+    if on & {*ROUND_SWITCHES, "releases", "former", "pins", "refill", *NEW_RULES}:
         options |= _round_options(dice, on, options["fleet"], nodes, timed)
         on = on - {"matrix"}
     if "matrix" in on:
@@ -165,6 +221,8 @@ def _problem(dice, tasks, on, measures):
     ]
     if "turns" in on:
         options["turns"] = _turns(dice, pairs)
+    if on & {*NEW_RULES}:
+        _with_rules(dice, on, [*(links[k] for k in required), *stops], options, nodes)
     return Problem.from_links(links, stops=stops, **options)
 
 

@@ -7,10 +7,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from gpusolve.evaluation.describing import Describer, planned
+from gpusolve.evaluation.describing import Describer, planned, unserved_tasks
 from gpusolve.evaluation.dominance import covers
 from gpusolve.evaluation.evaluator import Evaluator, Totals
+from gpusolve.evaluation.groups import day_of, group_faults, with_own_places
 from gpusolve.evaluation.plans import PlannedRoute
+from gpusolve.evaluation.schedule_faults import Replay
+from gpusolve.evaluation.ways import Itinerary
 from gpusolve.evaluation.written import limits_excess
 from gpusolve.model.objectives.declarations import Limit
 from gpusolve.model.objectives.functions import FUNCTION_DECIMALS
@@ -88,18 +91,19 @@ def _solution_faults(evaluator: Evaluator, solution: Solution) -> Iterator[str]:
     except InputError as error:
         yield str(error)
         return
-    served = Counter(evaluator.ways[way].place for route in routes for way in route.ways)
-    for place, task in enumerate(problem.tasks):
-        if served[place] > 1 or (not served[place] and task.prize is None):
-            yield f"task {task.number} is served {served[place]} times, not once"
-    optional = [(k, task) for k, task in enumerate(problem.tasks) if task.prize is not None]
-    if sorted(solution.unserved) != [task.number for k, task in optional if not served[k]]:
+    routes = with_own_places(problem, routes)
+    places = [evaluator.ways[way].place for route in routes for way in route.ways]
+    yield from _coverage_faults(problem, places)
+    if sorted(solution.unserved) != list(unserved_tasks(problem, places)):
         yield "its list of unserved tasks is wrong"
     totals = [evaluator.totals(route) for route in routes]
     for k, reported_route in enumerate(solution.routes):
         for fault in _route_faults(evaluator, reported_route, routes[k], totals[k]):
             yield f"route {k} {fault}"
     score = evaluator.score(totals)
+    yield from group_faults(
+        problem, [(day_of(problem, x.kind), x.places) for x in totals], problem.groups
+    )
     if FLEET in score.excess:
         yield f"its {len(routes)} routes do not match the fleet"
     if "range" in score.excess:
@@ -116,6 +120,14 @@ def _solution_faults(evaluator: Evaluator, solution: Solution) -> Iterator[str]:
             slack = 10.0**-FUNCTION_DECIMALS * 1.5
         if _differs(reported, value, slack):
             yield f"{objective.name} is {value}, but is reported as {reported}"
+
+
+def _coverage_faults(problem: Problem, places: list[int]) -> Iterator[str]:
+    served = Counter(problem.tasks[place].number for place in places)
+    for number, task in {task.number: task for task in problem.tasks}.items():
+        if served[number] != task.frequency and (served[number] or task.prize is None):
+            wanted = "once" if task.frequency == 1 else f"{task.frequency} times"
+            yield f"task {number} is served {served[number]} times, not {wanted}"
 
 
 def _complaint(evaluator: Evaluator, kind: int, limit: Limit, amount: Number) -> str:
@@ -164,6 +176,14 @@ def _route_faults(
         real_walk = replace(reported, problem=problem).walk
         if list(map(str, reported._walk)) != list(map(str, real_walk)):
             yield "has a walk that is not the shortest way through its tasks"
+    if problem.scenarios:
+        real = Describer(problem, evaluator).route(route)
+        for name in "recourse", "overflow":
+            stated, own = getattr(reported, name), getattr(real, name)
+            if stated is not None and _differs(stated, own):
+                yield f"has the {name} {own}, but is reported to have {stated}"
+    if reported.breaks and not problem.has_schedules:
+        yield "has breaks, but its vehicle takes none"
     if problem.timed:
         yield from _timing_faults(evaluator, reported, route, totals)
 
@@ -177,17 +197,31 @@ def _timing_faults(
         return
     clock = evaluator.clocks[route.kind]
     itinerary = evaluator.itinerary(route)
-    events = itinerary.events
+    slack = SLACK
+    if evaluator.problem.has_schedules:
+        replay = Replay(itinerary, reported, departure)
+        yield from replay.faults()
+        slack *= len(route.ways) + 1  # each start that it follows is rounded
+        for stated in totals.tardiness / TICKS, reported.tardiness:
+            if stated is not None and _differs(stated, replay.tardiness, slack):
+                yield f"is late by {replay.tardiness:.4f} in all, and not by {stated}"
+        duration = replay.time - departure
+    else:
+        yield from _window_faults(itinerary, reported, departure)
+        duration = clock.duration(departure, itinerary.events)
+    if duration > clock.kind.max_duration / TICKS + slack:
+        yield _complaint(evaluator, route.kind, BOUNDS["max_duration"], duration)
+    if reported.duration is not None and _differs(reported.duration, duration, slack):
+        yield f"lasts {duration:.4f}, but is reported to last {reported.duration}"
+    if evaluator.problem.uses("duration") and _differs(duration, totals.duration / TICKS, slack):
+        yield f"lasts {duration:.4f}, but its best departure gives {totals.duration / TICKS}"
+
+
+def _window_faults(itinerary: Itinerary, reported: Route, departure: float) -> Iterator[str]:
+    clock = itinerary.clock
     for visit, times in zip(reported.tasks, itinerary.times(departure), strict=True):
         for name, time in zip(TIMES, times, strict=True):
             if _differs(details_of(visit).get(name, time), time, SLACK):
                 yield f"has the {name} of task {visit.task} at {time:.4f}, and not as it reports"
-    if departure < clock.kind.open - TOLERANCE or clock.lateness(departure, events):
+    if departure < clock.kind.open - TOLERANCE or clock.lateness(departure, itinerary.events):
         yield f"misses a time window when it leaves at {departure}"
-    duration = clock.duration(departure, events)
-    if duration > clock.kind.max_duration / TICKS + SLACK:
-        yield _complaint(evaluator, route.kind, BOUNDS["max_duration"], duration)
-    if reported.duration is not None and _differs(reported.duration, duration, SLACK):
-        yield f"lasts {duration:.4f}, but is reported to last {reported.duration}"
-    if evaluator.problem.uses("duration") and _differs(duration, totals.duration / TICKS, SLACK):
-        yield f"lasts {duration:.4f}, but its best departure gives {totals.duration / TICKS}"

@@ -6,12 +6,15 @@ from itertools import starmap
 from typing import overload
 
 from gpusolve.evaluation.evaluator import Evaluator
+from gpusolve.evaluation.groups import with_own_places
 from gpusolve.evaluation.plans import PlannedRoute, left_out, routes_of
+from gpusolve.evaluation.quantities import RULES
 from gpusolve.evaluation.ways import Itinerary
+from gpusolve.model.objectives.quantities import QUANTITIES
 from gpusolve.model.problem.problem import Problem
 from gpusolve.model.result.numbering import with_former_numbers
 from gpusolve.model.result.solution import Route, Solution
-from gpusolve.model.result.visits import TIMES, Unload, Visit, detailed, details_of
+from gpusolve.model.result.visits import TIMES, Rest, Unload, Visit, detailed, details_of
 from gpusolve.model.result.walks import kind_number, way_numbers
 from gpusolve.support.records import Record
 from gpusolve.support.scaling import TIME_DECIMALS, unscale
@@ -19,7 +22,9 @@ from gpusolve.support.scaling import TIME_DECIMALS, unscale
 
 def planned(problem: Problem, route: Route) -> PlannedRoute:
     """The inverse of describing a route. It refuses depots, types and ways that the problem lacks."""
-    kind = kind_number(problem, route.vehicle_type or 0, route.start, route.end, route.number)
+    kind = kind_number(
+        problem, route.vehicle_type or 0, route.start, route.end, route.number, route.day
+    )
     calls = {unload.after for unload in route.unloads}
     return PlannedRoute(kind, way_numbers(problem, route.tasks, calls))
 
@@ -32,14 +37,22 @@ def unserved_places(problem: Problem, routes: Sequence[PlannedRoute]) -> list[in
 
 def described(problem: Problem, routes: Sequence[PlannedRoute]) -> Solution:
     """Some routes as a solution, with its values, whether or not it is feasible."""
+    routes = with_own_places(problem, routes)
     evaluator = Evaluator(problem)
     score = evaluator.score([evaluator.totals(route) for route in routes])
-    left_out = [problem.tasks[place] for place in unserved_places(problem, routes)]
+    served = {problem.numbering.place(way) for route in routes for way in route.ways}
     return Solution(
         problem.units.values(score.values),
         Describer(problem, evaluator).routes(routes),
-        tuple(task.number for task in left_out if task.prize is not None),
+        unserved_tasks(problem, served),
     )
+
+
+def unserved_tasks(problem: Problem, served: Iterable[int]) -> tuple[int, ...]:
+    """The numbers of the optional tasks that have no visit among some places."""
+    numbers = {problem.tasks[place].number for place in served}
+    optional = {task.number for task in problem.tasks if task.prize is not None}
+    return tuple(sorted(optional - numbers))
 
 
 class Describer:
@@ -54,12 +67,12 @@ class Describer:
     def solution(self, values: Iterable[int], plan: Iterable[int]) -> Solution:
         """A solution whose routes are described when they are first read."""
         places = sorted(left_out(plan)) if self.problem.has_prizes else ()
-        unserved = tuple(self.problem.tasks[place].number for place in places)
+        unserved = tuple(dict.fromkeys(self.problem.tasks[place].number for place in places))
         return Solution(self.problem.units.values(values), _LazyRoutes(self, plan), unserved)
 
     def routes(self, routes: Sequence[PlannedRoute]) -> list[Route]:
-        """Where routes have numbers, they come in that order."""
-        if self.problem.has_numbers:
+        """Where routes have days or numbers, they come in that order."""
+        if self.problem.has_numbers or self.problem.days > 1:
             routes = sorted(routes, key=lambda route: self.problem.depot_pairs[route.kind].pool)
         return with_former_numbers(self.problem, list(map(self.route, routes)))
 
@@ -104,10 +117,17 @@ class Describer:
         visits = list(map(self._visit, route.ways))
         departure = duration = None
         unloads: tuple[Unload, ...] = ()
-        if problem.timed or problem.tips:
+        further: Record = {}
+        if problem.timed or problem.tips or problem.scenarios:
             itinerary = evaluator.itinerary(route)
             unloads = self._unloads(itinerary)
-        if problem.timed:
+            further = _further_figures(itinerary)
+        if problem.has_schedules:
+            schedule = itinerary.schedule
+            departure = float(schedule.departure)
+            duration = round(schedule.duration, TIME_DECIMALS)
+            visits = list(map(_timed, visits, schedule.times))
+        elif problem.timed:
             clock = evaluator.clocks[route.kind]
             departure = float(clock.best_departure(itinerary.events))
             duration = round(clock.duration(departure, itinerary.events), TIME_DECIMALS)
@@ -126,7 +146,26 @@ class Describer:
             problem=problem,
             unloads=unloads,
             number=problem.pools[pair.pool].number,
+            day=problem.pools[pair.pool].day if problem.options.days else None,
+            **further,
         )
+
+
+def _further_figures(itinerary: Itinerary) -> Record:
+    """The fields of a Route that only some rules give it."""
+    problem = itinerary.problem
+    names = ["recourse", "overflow"] * bool(problem.scenarios)
+    names += ["tardiness"] * (problem.has_schedules and problem.options.soft_windows)
+    figures: Record = {
+        name: unscale(RULES[name](itinerary), problem.units.places(QUANTITIES[name].unit))
+        for name in names
+    }
+    if problem.has_breaks:
+        figures["breaks"] = tuple(
+            Rest(after, round(start, TIME_DECIMALS), round(end, TIME_DECIMALS))
+            for after, start, end in itinerary.schedule.home.breaks
+        )
+    return figures
 
 
 def _timed(visit: Visit, times: Iterable[float]) -> Visit:

@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from gpusolve.evaluation import written
+from gpusolve.evaluation.groups import GROUPS, day_of, group_faults
 from gpusolve.evaluation.plans import PlannedRoute
 from gpusolve.evaluation.quantities import RULES
 from gpusolve.evaluation.timing import Clock
@@ -41,9 +42,16 @@ class Totals(NamedTuple):
     own_1: int = 0
     own_2: int = 0
     own_3: int = 0
+    tardiness: int = 0
+    aboard: int = 0
+    recourse: int = 0
+    overflow: int = 0
+    spread: int = 0
+    odometer: int = 0
     # [[[end]]]
     prizes: int = 0  # of the optional tasks that it serves
     junctions: frozenset[int] = frozenset()  # at which it serves, if the overlap counts
+    places: tuple[int, ...] = ()  # of its tasks, if they are in groups
 
 
 class Score(NamedTuple):
@@ -90,6 +98,8 @@ class Evaluator:
             found["prizes"] = sum(map(self.problem.units.prize, tasks))
             ground = tasks if self._has_overlap else ()
             found["junctions"] = frozenset(node for task in ground for node in task.ways[0][:2])
+        if self.problem.groups:
+            found["places"] = tuple(way.place for way in itinerary.ways)
         return Totals(route.kind, **found)
 
     def cost(self, route: Totals) -> int:
@@ -124,6 +134,9 @@ class Evaluator:
                 routes_at = Counter(node for route in routes for node in route.junctions)
                 found[name] = routes_at.total() - len(routes_at)
                 continue
+            if name == "busiest-day":
+                found[name] = self._busiest_day(routes)
+                continue
             terms = [self._term(name, route) for route in routes if route.tasks]
             if name == "cost":
                 terms.append(self._all_prizes - sum(route.prizes for route in routes))
@@ -145,6 +158,9 @@ class Evaluator:
         )
         excess = {"range": values.count(SATURATED), FLEET: self._fleet_excess(used)}
         excess[WRITTEN] = sum(written.limits_excess(self.problem, measured))
+        if groups := self.problem.groups:
+            served = [(day_of(self.problem, route.kind), route.places) for route in used]
+            excess[GROUPS] = len(list(group_faults(self.problem, served, groups)))
         for route in used:
             for name, amount in self.excess(route).items():
                 excess[name] = excess.get(name, 0) + amount
@@ -174,6 +190,12 @@ class Evaluator:
             return written.formula_term(self.problem, measure, self._amounts(route))
         return value_of(MEASURES[measure].formula.term, self._amounts(route))
 
+    def _busiest_day(self, routes: Sequence[Totals]) -> int:
+        costs = Counter[int]()
+        for route in routes:
+            costs[day_of(self.problem, route.kind)] += route.tasks and self._term("cost", route)
+        return max(costs.values(), default=0)
+
     def _fleet_excess(self, used: Sequence[Totals]) -> int:
         """How many routes there are too many or too few."""
         problem = self.problem
@@ -182,4 +204,7 @@ class Evaluator:
             in_use = Counter(self.kinds[route.kind].pool for route in used)
             for pool, count in in_use.items():
                 excess += max(count - (problem.pools[pool].size or count), 0)
+        if problem.days > 1 and problem.vehicles:
+            daily = Counter(day_of(problem, route.kind) for route in used)
+            excess += sum(max(count - problem.vehicles, 0) for count in daily.values())
         return excess

@@ -46,7 +46,7 @@ class Clock:
         self.profiles = speeds.profiles if speeds else None
         self.edges = [float(end) for _, end in speeds.zones[:-1]] if speeds else []
 
-    def drive(self, time: float, length: int, profile: int) -> float:
+    def drive(self, time: float, length: float, profile: int) -> float:
         """When a drive that begins at `time` ends. The speed changes at each zone's edge."""
         if self.profiles is None:
             return time + length * self.kind.pace

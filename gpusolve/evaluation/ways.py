@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from itertools import accumulate
 from typing import NamedTuple
 
+from gpusolve.evaluation.schedule import ANY_TIME, Schedule, Scheduler, Stage
 from gpusolve.evaluation.timing import Clock, Event
 from gpusolve.model.objectives.dimensions.priority import NO_PRIORITY
 from gpusolve.model.problem.modes import Mode
@@ -41,7 +43,7 @@ def _scaled(problem: Problem, place: int, mode: Mode) -> ScaledWay:
     way = mode.way
     cost = scale(way.cost, units.length)
     profile = 0 if way.arc is None else problem.network.links[way.arc // 2].profile
-    opens, closes = task.window or (-FOREVER, FOREVER)
+    opens, closes = problem.hard_window(task)
     return ScaledWay(
         mode.tail,
         mode.head,
@@ -81,6 +83,17 @@ def drive_events(problem: Problem, source: int, target: int) -> list[Event]:
         Event(0, service=problem.tip_time) if profile == AT_A_TIP else Event(length, profile)
         for length, profile in problem.paths.legs(source, target)
     ]
+
+
+def round_trip(problem: Problem, state: int, depot: int) -> int:
+    """From where a task ends to the best tip, or without tips to the depot, and back."""
+    graph = problem.graph
+    at = graph.plain(state)
+    back = graph.entered(at)
+    drives = (
+        [(graph.via_tip(at), back)] if problem.tips else [(at, graph.home(depot)), (depot, back)]
+    )
+    return sum(problem.paths.length(*drive) for drive in drives)
 
 
 class Itinerary:
@@ -144,6 +157,51 @@ class Itinerary:
         return [event for drive, way in served for event in (*drive, way.event)] + self.approaches[
             -1
         ]
+
+    @cached_property
+    def stages(self) -> list[Stage]:
+        """The same for a route that has choices in time."""
+        problem = self.problem
+        firsts = accumulate(map(len, self.trips), initial=0)
+        releases = {
+            first: max(problem.tasks[way.place].release for way in trip)
+            for first, trip in zip(firsts, self.trips, strict=False)
+        }
+        stages = []
+        for number, way in enumerate(self.ways):
+            *before, last = self._approach(number, releases.get(number, 0))
+            windows = problem.tasks[way.place].windows or ANY_TIME
+            work = way.event.length, way.event.profile, way.event.service
+            stages += [*before, Stage(last.length, last.profile, windows, *work, is_task=True)]
+        *before, last = self._approach(len(self.ways), 0)
+        return [*stages, *before, last._replace(windows=[(-FOREVER, self.kind.close)])]
+
+    def _approach(self, number: int, release: float) -> list[Stage]:
+        """The stages of a drive. The last has no work yet."""
+        legs = self.problem.paths.legs(self.sources[number], self.targets[number])
+        wait = [Stage(windows=[(release, FOREVER)])] * bool(release)
+        stages = [] if any(profile == AT_A_TIP for _, profile in legs) else [*wait]
+        last = Stage()
+        for length, profile in legs:
+            if profile == last.profile:
+                last = last._replace(length=last.length + length)
+            elif profile == AT_A_TIP:
+                stages += [last._replace(service=self.problem.tip_time), *wait]
+                last = Stage()
+            else:
+                stages += [last] * bool(last.length)
+                last = Stage(length, profile)
+        return [*stages, last]
+
+    @cached_property
+    def schedule(self) -> Schedule:
+        """The best choices for those stages."""
+        vehicle = self.problem.fleet[self.kind.type]
+        return Scheduler(self.clock, vehicle, self.stages, self.problem.options.soft_windows).best()
+
+    def round_trip(self, way: ScaledWay) -> int:
+        """The length that an overflow at one of its ways adds."""
+        return round_trip(self.problem, way.head, self.kind.start)
 
     def times(self, departure: float) -> Iterator[tuple[float, float, float]]:
         """Each task's arrival, start and end."""

@@ -23,8 +23,10 @@ READERS = [
     "gpusolve.io.benchmarks.turn_penalties:TURN_PENALTIES",
     "gpusolve.io.benchmarks.facilities:FACILITIES",
     "gpusolve.io.benchmarks.nearp:NEARP",
+    "gpusolve.io.benchmarks.svrp:SVRP",
     "gpusolve.io.benchmarks.vrplib:VRPLIB",
     "gpusolve.io.benchmarks.solomon:SOLOMON",
+    "gpusolve.io.benchmarks.li_lim:LI_LIM",
     "gpusolve.io.benchmarks.cordeau:CORDEAU",
     "gpusolve.io.table_kinds:TABLE",
 ]

@@ -9,7 +9,6 @@ from gpusolve.support.errors import fault
 
 _AS_LAYER = "which gpusolve does not read: save it as GeoJSON or GeoPackage"
 _AS_TABLE = "which gpusolve does not read: save it as .xlsx or CSV"
-_NUMBER = r"[ \t]+-?[\d.]+"
 
 # By a pattern for their first bytes.
 BINARY = {
@@ -25,12 +24,9 @@ BINARY = {
 }
 # By a pattern for the beginning of their text.
 TEXT = {
-    rf"\A\d+{_NUMBER}{_NUMBER}\s*\n\s*0({_NUMBER}){{8}}[ \t]*$": (
-        "is one of Li and Lim's problems. Their pairs of a pickup and a delivery are not modelled "
-        "by gpusolve"
-    ),
     r"^nbtrucks\s*=[\s\S]*\bminspac\s*=": (
-        "is a periodic arc routing problem. Service on several days is not modelled by gpusolve"
+        "is a periodic arc routing problem, in a format that gpusolve does not read: "
+        "write it as a table of streets with a frequency"
     ),
     r"\AStringID\s+Type\s": "is an electric routing problem. Charging is not modelled by gpusolve",
     r"\ARoute\s*#\s*1\s*:": "is a solution, not a problem: give it with --start, or to gpusolve check",

@@ -8,6 +8,7 @@ import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import field, fields
 from enum import Enum, auto
+from os import PathLike
 from typing import NamedTuple, TypeVar, cast
 
 from gpusolve.support.errors import InputError, unknown
@@ -22,6 +23,7 @@ class Form(Enum):
 
     SWITCH = auto()
     COUNT = auto()  # a whole number from 1
+    DRAWS = auto()  # such a number, or for `read` the table that holds so many columns
     AMOUNT = auto()  # a number from 0
     AMOUNTS = auto()  # one such number, or several: a list, or one text with commas
     SPEED = auto()  # a number above 0
@@ -121,9 +123,22 @@ def _rates(value: object, name: str) -> object:
     }
 
 
+def is_a_count(value: object) -> bool:
+    """Whether a value of the form DRAWS is meant as a number, and not as a file."""
+    return not isinstance(value, str | PathLike) or bool(re.fullmatch(r"[-+\d. ]*", str(value)))
+
+
+def _draws(value: object, name: str) -> object:
+    if not is_a_count(value):
+        raise InputError(f"{name} must be a number here; only gpusolve.read takes a table of them")
+    is_digits = isinstance(value, str) and re.fullmatch(r"\s*[0-9]{1,18}\s*", value)
+    return whole(int(str(value)) if is_digits else value, name, 1)
+
+
 _CHECKS: dict[Form, Callable[[object, str], object]] = {
     Form.SWITCH: truth,
     Form.COUNT: lambda value, name: whole(value, name, 1),
+    Form.DRAWS: _draws,
     Form.AMOUNT: lambda value, name: amount(value, name.replace("_", " ")),
     Form.AMOUNTS: _amounts,
     Form.SPEED: lambda value, name: amount(value, name.replace("_", " "), positive=True),

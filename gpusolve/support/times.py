@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence, Sized
+from collections.abc import Iterable, Sequence, Sized
 from typing import cast
 
 from gpusolve.support.errors import fault
@@ -72,3 +72,16 @@ def checked_window(window: object, where: str) -> Window | None:
     if closes < opens:
         raise fault(where, f"a window closes at {closes:g}, before it opens at {opens:g}")
     return opens, closes
+
+
+def checked_windows(windows: object, where: str) -> tuple[Window, ...]:
+    """Some windows, in order. Those that overlap become one."""
+    if isinstance(windows, str) or not isinstance(windows, Iterable):
+        raise fault(where, f"windows must be a list of openings and closings, not {windows!r}")
+    merged: list[Window] = []
+    for opens, closes in sorted(filter(None, (checked_window(own, where) for own in windows))):
+        if merged and opens <= merged[-1][1]:
+            earlier = merged.pop()
+            opens, closes = earlier[0], max(earlier[1], closes)
+        merged.append((opens, closes))
+    return tuple(merged)

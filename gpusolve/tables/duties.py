@@ -12,6 +12,7 @@ from gpusolve.tables.sharing import barred_types
 
 REQUIRED = -1  # in place of a prize
 WITHOUT_DUTIES = {"windows", "duration", "priority", "served", "latency", "formulas", *SLOTS}
+WITHOUT_DUTIES |= {"schedule", "spread", "odometer"}
 
 
 def duty_tables(problem: Problem, origin: float) -> dict[str, HostArray | None]:
@@ -40,6 +41,8 @@ def duty_tables(problem: Problem, origin: float) -> dict[str, HostArray | None]:
 
 def _duty(problem: Problem, task: Task, modes: int, origin: float) -> tuple[object, ...]:
     units = problem.units
+    if task.shipment:  # its load is in the table of members
+        task = task._replace(demand=0, other_demands=(), pickup=0)
     demands = [scale(demand, units.load) if demand else 0 for demand in task.demands]
     pickup = scale(task.pickup, units.load)
     return (

@@ -89,4 +89,4 @@ def activated_dimensions(problem: Problem) -> list[set[str]]:
 
 def _with_needs(problem: Problem, names: set[str]) -> set[str]:
     needed = {other for name in names for other in DIMENSIONS[name].needs(problem)}
-    return names | _with_needs(problem, needed) if needed else names
+    return names if needed <= names else _with_needs(problem, names | needed)

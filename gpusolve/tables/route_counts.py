@@ -31,7 +31,9 @@ def fewest_routes(problem: Problem) -> int:
         ]
         if limit
     ]
-    return min(max(math.ceil(max(shares, default=1)), problem.min_routes, 1), problem.max_routes)
+    return min(
+        max(math.ceil(max(shares, default=1)), problem.min_routes, problem.days), problem.max_routes
+    )
 
 
 def _top_speed(problem: Problem) -> float:

@@ -104,9 +104,7 @@ def _tests_passed(
         carried &= np.array([task.admits(*vehicle) for task in problem.tasks])[places]
     tests: list[Truths] = [carried, length <= kind["max_length"]]
     if problem.timed:
-        rows = [
-            (*(task.window or (0, FOREVER)), task.service, task.release) for task in problem.tasks
-        ]
+        rows = [(*problem.hard_window(task), task.service, task.release) for task in problem.tasks]
         opens, closes, service, release = np.array(rows)[places].T
         # A later trip begins at a tip, which may be nearer than the depot.
         leaves = np.maximum(kind["open"], release * (not problem.tips))
@@ -129,7 +127,7 @@ def _screen_fleet(problem: Problem, demand: int) -> None:
     left = problem.max_routes
     room = 0
     for number in sorted(capacities, key=lambda k: -capacities[k]):
-        count = min(problem.fleet[number].count or left, left)
+        count = min((problem.fleet[number].count or left) * problem.days, left)
         left -= count
         room += count * capacities[number]
     if room < min(demand, UNLIMITED):

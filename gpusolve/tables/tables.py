@@ -15,6 +15,7 @@ from gpusolve.model.objectives.measures import MEASURE_SLOTS
 from gpusolve.model.problem.problem import Problem
 from gpusolve.support.arrays import HostArray
 from gpusolve.support.scaling import UNLIMITED
+from gpusolve.tables import rule_tables
 from gpusolve.tables.distances import ALWAYS_FITS, ensure_room, needed_bytes
 from gpusolve.tables.duties import duty_tables
 from gpusolve.tables.geometry import tips_alone
@@ -26,7 +27,7 @@ from gpusolve.tables.timetable import horizon, rough_times
 MANY_TASKS = 100
 USUAL_SPACING = 1024  # as in kernels/route/tables.hpp
 RECORDS = ("ways", "kinds", "services", "speeds", "legs", "doublings")  # the arrays of structs
-DUTY_RECORDS = ("duties", "capacities")
+OTHER_RECORDS = ("duties", "capacities", *rule_tables.RECORDS)
 
 
 class Tables:
@@ -42,8 +43,9 @@ class Tables:
         self.arrays: dict[str, DeviceArray | None] = {}
         rough = rough_times(problem, host)
         duties = duty_tables(problem, rough.origin)
-        for name, array in (_plain_arrays(problem, host) | duties).items():
-            upload = backend.upload_records if name in DUTY_RECORDS else backend.upload
+        arrays = _plain_arrays(problem, host) | duties | rule_tables.rule_tables(problem, host)
+        for name, array in arrays.items():
+            upload = backend.upload_records if name in OTHER_RECORDS else backend.upload
             self.arrays[name] = None if array is None else upload(array)
         for name in RECORDS:
             records = host.all_ways if name == "ways" else getattr(host, name)
@@ -58,7 +60,7 @@ class Tables:
             self._geometry_fields = own
             self.geometry = backend.pack("Geometry", own)
         self.scales = backend.upload(10.0 ** np.array(problem.units.scales))
-        fields = self.arrays | _numbers(problem, host)
+        fields = self.arrays | _numbers(problem, host) | rule_tables.rule_numbers(problem)
         fields["geometry"] = self.geometry
         self.packed = backend.pack("Tables", fields)
         self.for_building = self.packed
@@ -87,7 +89,7 @@ def table_bytes(problem: Problem) -> int:
     """About what a problem's tables take on a device."""
     if not problem.tasks:
         return 0
-    return needed_bytes(problem, host_tables(problem).distances.nbytes)
+    return needed_bytes(problem, host_tables(problem).distances.nbytes) + problem.units.draws.nbytes
 
 
 def _limits_durations(problem: Problem) -> bool:

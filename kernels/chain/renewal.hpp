@@ -50,12 +50,19 @@ DEVICE void activate(Chain<Model>& chain, const i64* excess, i64 written_excess)
   chain.active |= wanted;
 }
 
-// Gives the touched routes their exact totals in every dimension. A lane takes one route.
+// Gives the touched routes their exact totals in every dimension. A lane takes one route, unless a
+// dimension shares each out.
 template <class Model>
 DEVICE void measure_touched(const Team& team, const Chain<Model>& chain) {
   team.for_each(chain.counts.touched, [&](i32 k) INLINE {
     const i32 route = chain.work.touched_routes[k];
     Totals<Model>& totals = chain.routes[route];
-    totals = measure_route<Model>(chain.tables, totals.kind, chain.ring(route));
+    totals = walk_route<Model>(chain.tables, totals.kind, chain.ring(route));
   });
+  if (!(Model::present(chain.tables) & Model::SHARED)) return;
+  ROLLED
+  for (i32 k = 0; k < chain.counts.touched; ++k) {
+    const i32 route = chain.work.touched_routes[k];
+    Model::share_out(team, chain.tables, chain.ring(route), chain.routes[route]);
+  }
 }

@@ -54,6 +54,12 @@ struct Dimension {
   INLINED static void arrive(const Tables&, auto& /* builder */, const Drive&) {}
   INLINED static void complete(const Tables&, const auto& /* route */, auto& /* totals */) {}
 
+  // For a measurement that is worth a whole team, or else is done by OneLane.
+  static constexpr bool SHARES_OUT = false;
+
+  INLINED static void share_out(const auto& /* team */, const Tables&, const auto& /* route */,
+                                auto& /* totals */) {}
+
   // What it keeps for a chain. While it is active, `renew` follows any change to a route but an
   // insertion. It also gives the route its quantities, unless those are `measured` already.
 
@@ -85,8 +91,14 @@ struct Dimension {
   // For a trial in a new route: fills in its quantities, and returns any other energy.
   INLINED static float alone(const auto&, const Trial&, auto& /* totals */) { return 0; }
 
+  // What it charges a route with these totals in this step, as its share of the whole solution's.
+  INLINED static float steered(const auto&, const auto& /* totals */) { return 0; }
+
   // What a relink at least adds to the energy.
   INLINED static float foresee(const auto&, const auto& /* relink */) { return 0; }
+
+  // What a relink may win back in a route, though its price leaves that out.
+  INLINED static float leeway(const auto&, const auto& /* totals */) { return 0; }
 
   // The modes of the task, if it has more than its two directions.
   INLINED static i32 modes(const auto&, const Insertion&) { return 0; }
@@ -112,6 +124,22 @@ struct Dimension {
   INLINED static void after_ruin(const Team&, auto&, Random&) {}
   INLINED static bool choose_modes(const Team&, auto&) { return false; }
 
+  // The most tasks that a ruin may cut, and whether a route may not have another kind.
+  INLINED static i32 most_removed(const auto&) { return MAX_REMOVED; }
+  INLINED static bool refuses_kind(const auto&, i32 /* route */, i32 /* kind */,
+                                   bool /* trades */) {
+    return false;
+  }
+
+  // Where one removed task stands for several: `gather` rewrites their list, and if it `places` a
+  // task, `place` does so instead of place_task.
+  INLINED static void gather(const Team&, auto&, bool /* building */, Random&) {}
+  INLINED static bool places(const auto&, const Insertion&) { return false; }
+  INLINED static float place(const Team&, auto&, const Insertion&, bool /* alone */,
+                             bool /* is_counted */) {
+    return 0;
+  }
+
   // Whether a later insertion may win back what a step has lost so far.
   INLINED static bool may_regain(const auto&) { return false; }
 
@@ -126,7 +154,7 @@ struct Dimension {
   INLINED static double survey(const Team&, const auto&, bool /* building */) { return 0; }
   INLINED static void keep(const Team&, const auto&) {}
   INLINED static double solution_energy(const auto&) { return 0; }
-  INLINED static i64 solution_excess(const auto&) { return 0; }  // over the written limits
+  INLINED static i64 solution_excess(const auto&) { return 0; }  // over limits on it as a whole
   INLINED static void measure(const auto&, i32 /* measure */, i64& /* value */) {}
 
   // A measure's value once a move has replaced its two routes by two others.

@@ -150,6 +150,10 @@ struct Formulas : Dimension {
   }
 
   DEVICE static float alone(const auto& chain, const Trial&, auto& totals) {
+    return steered(chain, totals);
+  }
+
+  DEVICE static float steered(const auto& chain, const auto& totals) {
     return as_score(charge_for(chain, totals).total);
   }
 

@@ -35,6 +35,8 @@ struct Model {
   using Held = Field;
 
   static constexpr i32 DIMENSIONS = (0 | ... | (1 << Each::ID));
+  static constexpr i32 COMPILED = DIMENSIONS & ONLY_DIMENSIONS;
+  static constexpr i32 SHARED = (0 | ... | (i32(Each::SHARES_OUT) << Each::ID));
   static constexpr i32 MEASURED = (0 | ... | (i32(Each::QUANTITIES != 0) << Each::ID));
   static constexpr i32 EXACT = (0 | ... | (i32(Each::IS_EXACT) << Each::ID));
   static constexpr i32 DIRECTED = (0 | ... | (i32(Each::HEEDS_DIRECTIONS) << Each::ID));
@@ -55,9 +57,7 @@ struct Model {
     INLINED bool is_lost(float price) const { return score + price - refund >= bound; }
   };
 
-  INLINED static i32 present(const Tables& tables) {
-    return i32(tables.dimensions) & DIMENSIONS & ONLY_DIMENSIONS;
-  }
+  INLINED static i32 present(const Tables& tables) { return i32(tables.dimensions) & COMPILED; }
   INLINED static bool has_any(const Tables& tables) { return present(tables); }
 
 // A model with no dimensions uses none of the arguments.
@@ -83,6 +83,11 @@ struct Model {
 
   INLINED static void complete(TABLES, ARGUMENT const auto& route, ARGUMENT auto& totals) {
     TELL(tables.dimensions, complete(tables, route, totals));
+  }
+
+  INLINED static void share_out(ARGUMENT const auto& team, TABLES, ARGUMENT const auto& route,
+                                ARGUMENT auto& totals) {
+    TELL(tables.dimensions, share_out(team, tables, route, totals));
   }
 
   INLINED static Arrays cut_from(ARGUMENT Carver& hot, ARGUMENT Carver& cold, TABLES,
@@ -129,8 +134,16 @@ struct Model {
     FOLD(chain.active, 0.0f, plus, alone(chain, trial, totals));
   }
 
+  INLINED static float steered(CHAIN, ARGUMENT const auto& totals) {
+    FOLD(chain.active, 0.0f, plus, steered(chain, totals));
+  }
+
   INLINED static float foresee(CHAIN, ARGUMENT const auto& relink) {
     FOLD(chain.active, 0.0f, plus, foresee(chain, relink));
+  }
+
+  INLINED static float leeway(CHAIN, ARGUMENT const auto& totals) {
+    FOLD(chain.active, 0.0f, plus, leeway(chain, totals));
   }
 
   INLINED static i32 modes(CHAIN, INSERTION, i32 directions) {
@@ -171,6 +184,29 @@ struct Model {
 
   INLINED static bool choose_modes(TEAM, ARGUMENT auto& chain) {
     return ANY(chain.active, choose_modes(team, chain));
+  }
+
+  INLINED static i32 most_removed(CHAIN) {
+    FOLD(chain.active, MAX_REMOVED, minimum, most_removed(chain));
+  }
+
+  INLINED static bool refuses_kind(CHAIN, ARGUMENT i32 route, ARGUMENT i32 kind,
+                                   ARGUMENT bool trades) {
+    return ANY(chain.active, refuses_kind(chain, route, kind, trades));
+  }
+
+  INLINED static void gather(TEAM, ARGUMENT auto& chain, ARGUMENT bool building,
+                             ARGUMENT Random& random) {
+    TELL(chain.active, gather(team, chain, building, random));
+  }
+
+  INLINED static bool places(CHAIN, INSERTION) {
+    return ANY(chain.active, places(chain, insertion));
+  }
+
+  INLINED static float place(TEAM, ARGUMENT auto& chain, INSERTION, ARGUMENT bool alone,
+                             ARGUMENT bool is_counted) {
+    FOLD(chain.active, 0.0f, plus, place(team, chain, insertion, alone, is_counted));
   }
 
   INLINED static bool may_regain(CHAIN) { return ANY(chain.active, may_regain(chain)); }

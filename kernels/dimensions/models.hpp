@@ -7,13 +7,19 @@
 #include "dimensions/compatibility.hpp"
 #include "dimensions/duration.hpp"
 #include "dimensions/formulas.hpp"
+#include "dimensions/groups.hpp"
 #include "dimensions/latency.hpp"
 #include "dimensions/model.hpp"
+#include "dimensions/odometer.hpp"
 #include "dimensions/overlap.hpp"
 #include "dimensions/own.hpp"
 #include "dimensions/priority.hpp"
 #include "dimensions/prizes.hpp"
+#include "dimensions/scenarios.hpp"
+#include "dimensions/schedule.hpp"
 #include "dimensions/served.hpp"
+#include "dimensions/shipments.hpp"
+#include "dimensions/spread.hpp"
 #include "dimensions/trips.hpp"
 #include "dimensions/windows.hpp"
 
@@ -22,19 +28,25 @@
 template <class Distances>
 using WithEveryDimension = Model<Distances, AnyKinds,
     Prizes,
+    Groups,
     Approaches,
     Trips,
     Compatibility,
     Changes,
     Overlap,
+    Spread,
+    Odometer,
     Served,
     InSlot<0>::Type,
     InSlot<1>::Type,
     InSlot<2>::Type,
     InSlot<3>::Type,
     Latency,
+    Scenarios,
     Windows,
     Duration,
+    Shipments,
+    Schedule,
     Formulas,
     Priority>;
 // clang-format on

@@ -33,9 +33,7 @@ struct Prizes : Dimension {
   }
 
   DEVICE static void adopt(const Team& team, const auto& chain) {
-    const auto is_out = [&](i32 task) INLINE { return i64(chain.stops[task].route == ABSENT); };
-    const auto lost = [&](i32 task) INLINE { return is_out(task) ? prize_of(chain, task) : 0; };
-    const LeftOut all{sum(team, chain.tasks(), lost), sum(team, chain.tasks(), is_out)};
+    const LeftOut all = all_left_out(team, chain);
     team.once([&]() INLINE { state(chain).kept = state(chain).latest = all; });
   }
 
@@ -83,7 +81,12 @@ struct Prizes : Dimension {
     return forfeit(chain, prize);
   }
 
-  INLINED static double survey(const Team&, const auto& chain, bool) {
+  // Tasks in groups come and go together, which the counts of a step do not follow.
+  INLINED static double survey(const Team& team, const auto& chain, bool building) {
+    if (chain.is_active(DimensionId::GROUPS) && !building) {
+      const LeftOut all = all_left_out(team, chain);
+      team.once([&]() INLINE { state(chain).latest = all; });
+    }
     const i64 change = state(chain).latest.prizes - state(chain).kept.prizes;
     return chain.work.state.prize_weight() * double(change);
   }
@@ -102,6 +105,12 @@ struct Prizes : Dimension {
 
  private:
   INLINED static State& state(const auto& chain) { return *kept_for<Prizes>(chain.arrays).state; }
+
+  DEVICE static LeftOut all_left_out(const Team& team, const auto& chain) {
+    const auto is_out = [&](i32 task) INLINE { return i64(chain.stops[task].route == ABSENT); };
+    const auto lost = [&](i32 task) INLINE { return is_out(task) ? prize_of(chain, task) : 0; };
+    return {sum(team, chain.tasks(), lost), sum(team, chain.tasks(), is_out)};
+  }
 
   INLINED static float forfeit(const auto& chain, i64 prize) {
     return chain.work.rough.prize_weight * float(prize);

@@ -42,6 +42,8 @@ DEVICE void change_kind(const Team& team, Chain<Model>& chain, i32 task, Random&
     if (found == slots) return;
     partner = wrapped(start + found, slots);
   }
+  if (Model::refuses_kind(chain, route, kind, partner != ABSENT)) return;
+  if (partner != ABSENT && Model::refuses_kind(chain, partner, old_kind, true)) return;
   chain.alone(team, [&]() INLINE {
     if (partner != ABSENT) set_kind(chain, partner, old_kind);
     set_kind(chain, route, kind);

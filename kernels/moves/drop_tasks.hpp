@@ -35,7 +35,8 @@ DEVICE LeftOut string_to_drop(const Chain<Model>& chain, i32 before) {
   ROLLED
   for (i32 size = 1; size <= most && chain.is_task(s); ++size) {
     const i64 prize = prize_of(chain, s);
-    if (prize == REQUIRED) break;
+    if (prize == REQUIRED || (tables.members && member_of(tables, chain.ways[2 * s]).stops > 1))
+      break;
     const Stop<Model> stop = chain.stops[s];
     prizes += prize;
     length += chain.ways[stop.way].cost + stop.gap;

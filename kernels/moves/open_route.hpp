@@ -24,12 +24,12 @@ INLINED float lone_score(const Chain<Model>& chain, const Trial& trial) {
 // The best new route for one task, if it scores below `bound`. The tag is MAX_MODES × kind + mode.
 template <class Model>
 DEVICE RoughChoice best_new_route(const Team& team, const Chain<Model>& chain,
-                                  const Insertion& insertion, float bound) {
+                                  const Insertion& insertion, float bound, KindRange kinds) {
   const Tables& tables = chain.tables;
   if (insertion.prices.cost * insertion.forward.alone >= bound) return {};
   const i32 modes = Model::modes(chain, insertion, 2);
   const auto offer = [&](i32 item, RoughChoice& best) INLINE {
-    const i32 kind = item / modes;
+    const i32 kind = kinds.first + item / modes;
     const i32 mode = item % modes;
     if (!chain.available(kind)) return;
     const i32 first = 2 * insertion.task;
@@ -37,5 +37,15 @@ DEVICE RoughChoice best_new_route(const Team& team, const Chain<Model>& chain,
     const Trial trial = trial_alone(chain, insertion.task, kind, way);
     best.offer(lone_score(chain, trial), MAX_MODES * kind + mode);
   };
-  return argmin(team, modes * kind_count<Model>(tables), offer, RoughChoice{bound});
+  return argmin(team, modes * kinds.count, offer, RoughChoice{bound});
+}
+
+// Opens a route in the first empty slot, and returns its depot, which later insertions look beside.
+template <class Model>
+DEVICE i32 open_for_a_task(const Team& team, Chain<Model>& chain, i32 kind) {
+  i32& listed = chain.work.depots[DEPOTS_LISTED - 1];
+  const i32 empty =
+      team.first(chain.counts.slots, [&](i32 route) INLINE { return !chain.routes[route].tasks; });
+  chain.alone(team, [&]() INLINE { listed = chain.depot(chain.open_route(kind, empty)); });
+  return listed;
 }

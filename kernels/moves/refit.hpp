@@ -1,4 +1,4 @@
-// Give each route that a step touched the kind that suits it best among those left.
+// Give each route that a step touched the kind that suits it best among those left on its day.
 // A lane prices one kind.
 //
 //   D a b c D    =>    E a b c F
@@ -36,7 +36,9 @@ DEVICE bool refit(const Team& team, Chain<Model>& chain, AnyKinds) {
     const Ring<Model> now = chain.ring(route);
     const Choice as_it_is{chain.energy(totals, chain.active)};
     Totals<Model> fittest = totals;  // of this lane's kinds
-    const auto price = [&](i32 kind, Choice& best) INLINE {
+    const KindRange kinds = kinds_on<Model>(tables, day_of_kind<Model>(tables, totals.kind));
+    const auto price = [&](i32 number, Choice& best) INLINE {
+      const i32 kind = kinds.first + number;
       if (kind == totals.kind) return;
       if (tables.kinds[kind].pool != chain.kind(route).pool && !chain.available(kind)) return;
       const Ring<Model> ring = ring_for_kind(chain, route, kind);
@@ -51,13 +53,14 @@ DEVICE bool refit(const Team& team, Chain<Model>& chain, AnyKinds) {
       if (energy < best.score) fittest = other;
       best.offer(energy, kind);
     };
-    const Choice best = argmin(team, kind_count<Model>(tables), price, as_it_is);
+    const Choice best = argmin(team, kinds.count, price, as_it_is);
     if (!best.made()) continue;
     changed = true;
     chain.alone(team, [&]() INLINE { set_kind(chain, route, i32(best.tag)); });
     // The lane that priced the best kind has the route's totals with it.
-    team.for_each(kind_count<Model>(tables), [&](i32 kind) INLINE {
-      if (kind == best.tag) static_cast<Totals<Model>&>(chain.routes[route]) = fittest;
+    team.for_each(kinds.count, [&](i32 number) INLINE {
+      if (kinds.first + number == best.tag)
+        static_cast<Totals<Model>&>(chain.routes[route]) = fittest;
     });
   }
   return changed;

@@ -92,7 +92,8 @@ DEVICE void remove_strings(const Team& team, Chain<Model>& chain, const Ruin& ru
     if (stop.route == ABSENT) return;
     const Slot<Model>& slot = chain.slot(stop.route);
     const i32 wanted = 1 + random.below(minimum(slot.tasks, i32(longest + ROUND_UP)));
-    const i32 allowed = minimum(slot.tasks - chain.pinned, MAX_REMOVED - chain.counts.removed);
+    const i32 room = Model::most_removed(chain) - chain.counts.removed;
+    const i32 allowed = minimum(slot.tasks - chain.pinned, room);
     const i32 size = minimum(wanted, allowed);
     if (!size) return;
     cut_string(team, chain, stop, slot, size, random.fork(left));

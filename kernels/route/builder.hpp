@@ -81,8 +81,22 @@ struct RouteBuilder {
   }
 };
 
+// A lane that does by itself what a team could share out.
+struct OneLane {
+  template <class T, class Body>
+  INLINED T fold(i32 count, T share, Body body) const {
+    ROLLED
+    for (i32 k = 0; k < count; ++k) body(k, share);
+    return share;
+  }
+
+  INLINED auto total(auto share) const { return share; }
+  INLINED void once(auto body) const { body(); }
+};
+
+// All but what Model::share_out measures.
 template <class Model, class Route>
-DEVICE Totals<Model> measure_route(const Tables& tables, i32 kind, const Route& route) {
+DEVICE Totals<Model> walk_route(const Tables& tables, i32 kind, const Route& route) {
   RouteBuilder<Model> builder(tables, kind);
   const Drive home = route.forward([&](const Drive& drive, const Way& way)
                                        INLINE { builder.visit(tables, drive, way); });
@@ -90,6 +104,13 @@ DEVICE Totals<Model> measure_route(const Tables& tables, i32 kind, const Route& 
   builder.finish(tables, home);
   Model::complete(tables, route, builder.totals);
   return builder.totals;
+}
+
+template <class Model, class Route>
+DEVICE Totals<Model> measure_route(const Tables& tables, i32 kind, const Route& route) {
+  Totals<Model> totals = walk_route<Model>(tables, kind, route);
+  if (totals.tasks) Model::share_out(OneLane{}, tables, route, totals);
+  return totals;
 }
 
 template <class Model, class Ways>

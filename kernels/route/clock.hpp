@@ -157,6 +157,19 @@ struct Clock {
     return maximum(minimum(time, own.close), own.open);
   }
 
+  // Calls visit(leg) for each part of a drive that has one speed profile, and for a stay at a tip.
+  template <class Visit>
+  DEVICE void for_each_leg(const Drive& path, Visit visit) const {
+    constexpr Leg STAY{0, -1};
+    const bool is_cut = !tables.first_legs && calls_at_tip(path);
+    const i64 onward = is_cut ? from_the_tip(path) : 0;
+    const Legs legs = is_cut ? Legs{0, 3} : legs_of(path);
+    ROLLED
+    for (i64 k = legs.begin; k < legs.end; ++k) {
+      visit(!is_cut || k == 0 ? leg_at(k, path.length - onward) : k == 1 ? STAY : Leg{onward, 0});
+    }
+  }
+
  private:
   // Places in the table of legs. Without that table, a path is one leg.
   struct Legs {
@@ -175,10 +188,14 @@ struct Clock {
   // Of a drive at a steady speed, which leaves its tip at `release`.
   DEVICE Real earliest_arrival(const Drive& path, Real release) const {
     if (release == NO_RELEASE) return NO_RELEASE;
+    return release + Real(from_the_tip(path)) * hours().pace;
+  }
+
+  DEVICE i64 from_the_tip(const Drive& path) const {
     const Tips& tips = tables.geometry.tips;
     const i64 from = tables.node_numbers ? tables.node_numbers[path.from] : path.from;
     const i64 to = tables.node_numbers ? tables.node_numbers[path.to] : path.to;
-    return release + Real(tips.from[to * tips.count + tips.best(from, to)]) * hours().pace;
+    return tips.from[to * tips.count + tips.best(from, to)];
   }
 
   DEVICE Legs legs_of(const Drive& path) const {

@@ -24,6 +24,12 @@ struct DimensionId {
     OWN_1,
     OWN_2,
     OWN_3,
+    SCHEDULE,
+    GROUPS,
+    SHIPMENTS,
+    SCENARIOS,
+    SPREAD,
+    ODOMETER,
     COUNT
   };
 };
@@ -46,6 +52,12 @@ struct Quantity {
     OWN_1,
     OWN_2,
     OWN_3,
+    TARDINESS,
+    ABOARD,
+    RECOURSE,
+    OVERFLOW,
+    SPREAD,
+    ODOMETER,
     COUNT
   };
 };
@@ -59,6 +71,8 @@ struct Limit {
     RANGE,
     CARGO,
     MISFITS,
+    ABOARD,
+    ODOMETER,
     WRITTEN,
     COUNT
   };
@@ -79,6 +93,11 @@ struct Measure {
     LATENCY,
     OVERLAP,
     CHANGES,
+    TARDINESS,
+    BUSIEST_DAY,
+    RECOURSE,
+    OVERFLOW,
+    SPREAD,
     FORMULAS,
     COUNT = FORMULAS + 8
   };
@@ -96,6 +115,10 @@ struct Code {
     OWN_1,
     OWN_2,
     OWN_3,
+    TARDINESS,
+    RECOURSE,
+    OVERFLOW,
+    SPREAD,
     NUMBER,
     ADD,
     SUBTRACT,
@@ -113,7 +136,7 @@ struct Code {
   };
 };
 
-constexpr char FINGERPRINT[] = "5acc53e1e3058038";
+constexpr char FINGERPRINT[] = "5251e049a2c2d509";
 constexpr i32 MAX_OBJECTIVES = 16;
 constexpr i32 MAX_FORMULAS = 8;
 constexpr i32 MAX_WRITTEN_LIMITS = 8;
@@ -131,7 +154,9 @@ constexpr i64 LIMITS_ON = 0
     | (set >> Quantity::DURATION & 1) << Limit::DURATION
     | (set >> Quantity::SATURATION & 1) << Limit::RANGE
     | (set >> Quantity::CARGO & 1) << Limit::CARGO
-    | (set >> Quantity::MISFITS & 1) << Limit::MISFITS;
+    | (set >> Quantity::MISFITS & 1) << Limit::MISFITS
+    | (set >> Quantity::ABOARD & 1) << Limit::ABOARD
+    | (set >> Quantity::ODOMETER & 1) << Limit::ODOMETER;
 
 // The measures that read such a set.
 template <i64 set>
@@ -139,15 +164,20 @@ constexpr i64 MEASURES_OF = 0
     | (set >> Quantity::DURATION & 1) << Measure::DURATION
     | (set >> Quantity::PRIORITY & 1) << Measure::PRIORITY
     | (set >> Quantity::LATENCY & 1) << Measure::LATENCY
-    | (set >> Quantity::CHANGES & 1) << Measure::CHANGES;
+    | (set >> Quantity::CHANGES & 1) << Measure::CHANGES
+    | (set >> Quantity::TARDINESS & 1) << Measure::TARDINESS
+    | (set >> Quantity::RECOURSE & 1) << Measure::RECOURSE
+    | (set >> Quantity::OVERFLOW & 1) << Measure::OVERFLOW
+    | (set >> Quantity::SPREAD & 1) << Measure::SPREAD;
 
-// The measures that are costs themselves.
+// The measures that follow a route's cost one for one.
 constexpr i64 MEASURES_IN_COST_UNITS = 0
     | i64(1) << Measure::COST
     | i64(1) << Measure::LONGEST
     | i64(1) << Measure::IMBALANCE
     | i64(1) << Measure::ABSOLUTE_DEVIATION
-    | i64(1) << Measure::OVERTIME;
+    | i64(1) << Measure::OVERTIME
+    | i64(1) << Measure::BUSIEST_DAY;
 // [[[end]]]
 
 // A vehicle type with one of its start depots and one of its end depots.
@@ -166,8 +196,9 @@ struct Kind {
   i64 capacity;
   i64 max_length;
   i64 max_duration;
+  i64 max_distance;
   FIELDS(start, end, type, pool, number, rate, fixed_cost, pace, open, close,
-         capacity, max_length, max_duration)
+         capacity, max_length, max_duration, max_distance)
   // [[[end]]]
 };
 
@@ -203,6 +234,12 @@ AMOUNT(OWN_0, own_0)
 AMOUNT(OWN_1, own_1)
 AMOUNT(OWN_2, own_2)
 AMOUNT(OWN_3, own_3)
+AMOUNT(TARDINESS, tardiness)
+AMOUNT(ABOARD, aboard)
+AMOUNT(RECOURSE, recourse)
+AMOUNT(OVERFLOW, overflow)
+AMOUNT(SPREAD, spread)
+AMOUNT(ODOMETER, odometer)
 
 template <i64 set>
 struct Amounts
@@ -218,7 +255,13 @@ struct Amounts
       AmountIn<set, Quantity::OWN_0>,
       AmountIn<set, Quantity::OWN_1>,
       AmountIn<set, Quantity::OWN_2>,
-      AmountIn<set, Quantity::OWN_3> {};
+      AmountIn<set, Quantity::OWN_3>,
+      AmountIn<set, Quantity::TARDINESS>,
+      AmountIn<set, Quantity::ABOARD>,
+      AmountIn<set, Quantity::RECOURSE>,
+      AmountIn<set, Quantity::OVERFLOW>,
+      AmountIn<set, Quantity::SPREAD>,
+      AmountIn<set, Quantity::ODOMETER> {};
 // [[[end]]]
 
 // By how much a route passes a limit.
@@ -233,6 +276,8 @@ INLINED i64 limit_excess(i32 limit, const Route& route, const Kind& kind) {
     case Limit::RANGE: return route.saturation;
     case Limit::CARGO: return route.cargo;
     case Limit::MISFITS: return route.misfits;
+    case Limit::ABOARD: return route.aboard;
+    case Limit::ODOMETER: return excess_over<i64>(route.odometer, kind.max_distance);
     // [[[end]]]
     default: return 0;
   }
@@ -254,6 +299,11 @@ INLINED i64 measure_term(i32 measure, const Route& route, const Kind& kind, i64 
     case Measure::LATENCY: return route.latency;
     case Measure::OVERLAP: return 0;
     case Measure::CHANGES: return route.changes;
+    case Measure::TARDINESS: return route.tardiness;
+    case Measure::BUSIEST_DAY: return 0;
+    case Measure::RECOURSE: return route.recourse;
+    case Measure::OVERFLOW: return route.overflow;
+    case Measure::SPREAD: return route.spread;
     // [[[end]]]
     default: return 0;
   }
@@ -275,6 +325,10 @@ INLINED i64 readable_amount(i32 code, const Route& route, const Kind& kind) {
     case Code::OWN_1: return route.own_1;
     case Code::OWN_2: return route.own_2;
     case Code::OWN_3: return route.own_3;
+    case Code::TARDINESS: return route.tardiness;
+    case Code::RECOURSE: return route.recourse;
+    case Code::OVERFLOW: return route.overflow;
+    case Code::SPREAD: return route.spread;
     // [[[end]]]
     default: return 0;
   }
@@ -290,6 +344,10 @@ INLINED void add_readable(auto& route, const auto& added) {
   route.own_1 += added.own_1;
   route.own_2 += added.own_2;
   route.own_3 += added.own_3;
+  route.tardiness += added.tardiness;
+  route.recourse += added.recourse;
+  route.overflow += added.overflow;
+  route.spread += added.spread;
   // [[[end]]]
 }
 // clang-format on

@@ -59,3 +59,28 @@ template <class Model>
 INLINED i32 counted_pools(const Tables& tables) {
   return Model::Fleet::counted_pools(tables);
 }
+
+// Whether a model has code for a dimension.
+template <class Model, i32 dimension>
+constexpr bool HAS = Model::COMPILED >> dimension & 1;
+
+struct KindRange {
+  i32 first;
+  i32 count;
+};
+
+template <class Model>
+INLINED i32 daily_kinds(const Tables& tables) {
+  return HAS<Model, DimensionId::GROUPS> ? i32(tables.daily_kinds) : kind_count<Model>(tables);
+}
+
+template <class Model>
+INLINED i32 day_of_kind(const Tables& tables, i32 kind) {
+  if (!HAS<Model, DimensionId::GROUPS> || tables.days == 1) return 0;
+  return in_global_memory(tables.shifts.items)[kind].day;
+}
+
+template <class Model>
+INLINED KindRange kinds_on(const Tables& tables, i32 day) {
+  return {day * daily_kinds<Model>(tables), daily_kinds<Model>(tables)};
+}

@@ -4,6 +4,7 @@
 #pragma once
 #include "route/declared.hpp"
 #include "route/geometry.hpp"
+#include "route/rules.hpp"
 
 // Way 2t and way 2t + 1 serve task t. A task with one way has it twice.
 struct alignas(WIDE) Way {
@@ -53,7 +54,6 @@ struct Drive {
   i32 to;
 };
 
-constexpr i32 MAX_CAPACITIES = 4;
 constexpr i64 REQUIRED = -1;  // in place of a prize
 
 // Of some tasks in a row. Their demands are on board before the first, and their pickups after the
@@ -231,6 +231,27 @@ struct Tables {
   Table<float> rough_zone_ends;
   Table<RoughSpeed> rough_speeds;
 
+  Table<Shift> shifts;    // of each kind
+  Table<Member> members;  // of each task in the problem; null if there are no groups
+  Table<i32> patterns;    // with a bit for each day
+  i64 days;
+  i64 daily_kinds;
+  i64 daily_routes;  // the most on a day, or 0 if the pools see to that
+  i64 kinds_of_load;
+
+  Table<Window> windows;
+  Table<i32> first_windows;  // of each task in the problem, and one more
+  Table<Break> breaks;
+  i64 soft_windows;
+  i64 walks_trials;  // whether a break can do more to a route than add its length
+
+  i64 scenarios;
+  Table<i64> draws;            // [task in the problem][scenario]
+  Table<Uncertain> uncertain;  // of each task in the problem
+  Table<i64> round_trips;      // [depot][way in the problem]: the drives that an overflow adds
+  Table<Centre> centres;       // of each task in the problem
+  Table<i64> odometer;         // [from][to]
+
   Table<i64> columns;  // the user's own: [way in the problem][column]
   i64 column_count;
   Table<i64> driven;  // the first few along each path: [from][to][column]
@@ -249,9 +270,11 @@ struct Tables {
          dimensions, eager, activated, weighed, node_numbers, task_places, first_place, duties,
          capacities, tip_nodes, tip_time, has_backhauls, first_incident, incident, services, steady,
          may_wait, has_releases, tight_windows, horizon, zones, zone_ends, speeds, first_legs, legs,
-         doublings, rough_services, rough_hours, rough_zone_ends, rough_speeds, columns,
-         column_count, driven, driven_count, driven_nodes, formulas, formula_count, instructions,
-         largest_term, bounds, bound_count)
+         doublings, rough_services, rough_hours, rough_zone_ends, rough_speeds, shifts, members,
+         patterns, days, daily_kinds, daily_routes, kinds_of_load, windows, first_windows, breaks,
+         soft_windows, walks_trials, scenarios, draws, uncertain, round_trips, centres, odometer,
+         columns, column_count, driven, driven_count, driven_nodes, formulas, formula_count,
+         instructions, largest_term, bounds, bound_count)
 };
 
 DEVICE bool uses(const Tables& tables, i32 measure) { return has_bit(tables.measured, measure); }
@@ -259,4 +282,13 @@ DEVICE bool uses(const Tables& tables, i32 measure) { return has_bit(tables.meas
 // It is read a field at a time, where it lies.
 INLINED const Duty& duty_of(const Tables& tables, const Way& way) {
   return in_global_memory(tables.duties.items)[tables.numbering.task_of(way.number)];
+}
+
+INLINED const Member& member_of(const Tables& tables, const Way& way) {
+  return in_global_memory(tables.members.items)[tables.numbering.task_of(way.number)];
+}
+
+// Round a ring of the tasks that are placed together, in the problem's numbers.
+INLINED i32 next_in_group(const Tables& tables, i32 task) {
+  return tables.members ? in_global_memory(tables.members.items)[task].next : task;
 }

@@ -70,6 +70,13 @@ struct Insertion {
     return index < prices.near_count ? near[index] : depots[index - prices.near_count];
   }
 
+  // From now on, the candidates are these stops, which must be padded up to whole vectors.
+  INLINED void look_only_beside(const i32* stops, i32 count) {
+    prices.near_count = prices.near_width = 0;
+    depots = stops;
+    depot_count = count;
+  }
+
   // From now on, the candidates are the next `count` near tasks, and padding.
   INLINED void move_on_to(i32 count) {
     near.first += prices.near_count;

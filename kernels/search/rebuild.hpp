@@ -13,7 +13,7 @@
 template <class Model>
 DEVICE bool may_give_up(const Chain<Model>& chain) {
   return !chain.convex && !chain.balances && !Model::may_regain(chain) &&
-         kind_count<Model>(chain.tables) == 1;
+         daily_kinds<Model>(chain.tables) == 1;
 }
 
 // Takes tasks out around the seed. It may give their route another kind first.
@@ -52,6 +52,7 @@ DEVICE bool rebuild(const Team& team, Chain<Model>& chain, const Ruin& ruin, i32
     ruining = ruin_around(team, chain, ruin, seed, random);
     renew(team, chain, Outdated::TOUCHED, false);
   }
+  Model::gather(team, chain, building, random);
   OBSERVE(REMOVED, chain, 0);
   if (!chain.counts.removed) return chain.counts.touched;
   list_depots(team, chain, queue_removed(team, chain, random), random);
@@ -70,9 +71,18 @@ DEVICE bool rebuild(const Team& team, Chain<Model>& chain, const Ruin& ruin, i32
   ROLLED
   for (i32 k = 0; k < chain.counts.removed; ++k) {
     const Insertion insertion(chain, prices, work.queue[k], i32(blinks >> k & BLINK_MASK));
-    allowance -= place_task(team, chain, insertion, alone, gives_up);
+    if (Model::places(chain, insertion)) {
+      const float change = Model::place(team, chain, insertion, alone, gives_up);
+      if (change >= ROUGHLY_INFINITE && !building) return false;
+      allowance -= change;
+    } else {
+      allowance -= place_task(team, chain, insertion, alone, gives_up);
+    }
     if (gives_up && allowance < 0) return false;
     alone = false;
+  }
+  if (HAS<Model, DimensionId::GROUPS> && !building) {  // a group cannot open a route on any day
+    return chain.counts.used >= minimum(prices.min_routes, chain.used_at_first);
   }
   if (!building || !work.repair.probes) return true;
   team.once([&]() INLINE {

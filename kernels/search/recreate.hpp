@@ -31,16 +31,12 @@ DEVICE float place_task(const Team& team, Chain<Model>& chain, const Insertion& 
   const bool must_open = used < insertion.prices.min_routes || (alone && may_open);
   const float worth = must_open ? ROUGHLY_INFINITE : Model::worth(chain, insertion);
   Place place = must_open || !used ? Place{worth} : best_place(team, chain, insertion, worth);
+  const KindRange kinds{0, kind_count<Model>(chain.tables)};
   const RoughChoice fresh =
-      may_open ? best_new_route(team, chain, insertion, place.score) : RoughChoice{};
+      may_open ? best_new_route(team, chain, insertion, place.score, kinds) : RoughChoice{};
   if (fresh.made()) {
-    i32& listed = chain.work.depots[DEPOTS_LISTED - 1];
-    const i32 empty = team.first(chain.counts.slots,
-                                 [&](i32 route) INLINE { return !chain.routes[route].tasks; });
-    chain.alone(team, [&]() INLINE {
-      listed = chain.depot(chain.open_route(fresh.tag / MAX_MODES, empty));
-    });
-    place = {fresh.score, listed, fresh.tag % MAX_MODES};
+    place = {fresh.score, open_for_a_task(team, chain, fresh.tag / MAX_MODES),
+             fresh.tag % MAX_MODES};
   }
   float change = place.score;
   if (place.after == ABSENT) {

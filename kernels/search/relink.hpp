@@ -58,6 +58,11 @@ DEVICE bool relink(const Team& team, Chain<Model>& chain, i32 around, float thre
                    Random random) {
   refresh_prefixes(team, chain);
   if (chain.balances) find_extreme_routes(team, chain);
+  if constexpr (Model::MEASURED) {
+    const i32 route = chain.stops[chain.task_on_tour(around)].route;
+    const float leeway = route == ABSENT ? 0 : Model::leeway(chain, chain.routes[route]);
+    if (leeway > 0) threshold += leeway * random.fork(WARP).rough_unit();
+  }
   const auto trial = [&](i32 k) INLINE {
     Random own = random.fork(k);
     const i32 task = chain.task_around(around, own);

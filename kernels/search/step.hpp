@@ -59,7 +59,7 @@ DEVICE Totalled polish(const Team& team, Chain<Model>& chain, bool relinked, Ran
   const bool measures = chain.active & Model::MEASURED & disturbed;
   if (measures) measure_touched(team, chain);
   bool outdates = relinked || (changed && chain.active & Model::DIRECTED);
-  if (kind_count<Model>(tables) > 1 && refits) {
+  if (daily_kinds<Model>(tables) > 1 && refits) {
     outdates |= refit(team, chain, typename Model::Fleet{});
     OBSERVE(REFITTED, chain, 0);
   }

@@ -93,6 +93,17 @@ INLINED TriedRoute<Model> tried_route(const Chain<Model>& chain, const Trial& tr
   return {chain, trial};
 }
 
+// The same for a trial in a new route.
+struct LoneRoute {
+  const Trial& trial;
+
+  template <class Visit>
+  DEVICE Drive forward(Visit visit) const {
+    visit(trial.there, trial.way);
+    return trial.onward;
+  }
+};
+
 // What the weights and penalties charge for a change in some of a route's quantities.
 template <class Model, i64 quantities>
 INLINED float rise_in(const Chain<Model>& chain, const RouteTotals<quantities>& before,

@@ -38,6 +38,7 @@ DERIVED_CODE = {
     "deadhead": "((route.length - route.served) * kind.rate)",
     "fixed_cost": "kind.fixed_cost",
     "shared": "0",  # no route has it alone: see kernels/dimensions/overlap.hpp
+    "busiest": "0",  # nor this: see kernels/dimensions/groups.hpp
     "target": "target",
 }
 OPERATOR_CODE = {
@@ -120,8 +121,17 @@ def enumerations() -> None:
     _readers("LIMITS_ON", "Limit", limited, "The limits on a set of the dimensions' quantities.")
     read = {name: each.reads for name, each in MEASURES.items()}
     _readers("MEASURES_OF", "Measure", read, "The measures that read such a set.")
-    names = [name for name, each in MEASURES.items() if _is_cost(each.formula.term)]
-    _mask("MEASURES_IN_COST_UNITS", "Measure", names, "The measures that are costs themselves.")
+    names = [
+        name
+        for name, each in MEASURES.items()
+        if _is_cost(each.formula.term) and "recourse" not in each.reads
+    ]
+    _mask(
+        "MEASURES_IN_COST_UNITS",
+        "Measure",
+        names,
+        "The measures that follow a route's cost one for one.",
+    )
 
 
 def bounds() -> None:

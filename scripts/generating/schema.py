@@ -9,6 +9,7 @@ AMOUNT = {"type": "number", "minimum": 0}
 FORMS = {
     "SWITCH": {"type": "boolean"},
     "COUNT": {"type": "integer", "minimum": 1},
+    "DRAWS": {"type": "integer", "minimum": 1},
     "AMOUNT": AMOUNT,
     "AMOUNTS": {"type": ["number", "array"], "items": AMOUNT},
     "SPEED": AMOUNT,

@@ -120,7 +120,7 @@ def with_strangers(text, fields, chance):
     lines = text.splitlines()
     made_up, *refused = strangers(fields)
     places = [(made_up, k) for k in (0, 1, len(lines), *chance.sample(range(len(lines)), 4))]
-    if text[0].isdigit():  # Cordeau's files are recognised by their first two lines together
+    if text[0].isdigit():  # such files are recognised by their first two lines together
         places = [(name, k) for name, k in places if k != 1]
     for name, k in places + [(name, chance.randrange(len(lines))) for name in refused]:
         yield name, "\n".join([*lines[:k], f"{name} : 7", *lines[k:]])

@@ -29,6 +29,9 @@ OPTIMA = {
     "turns.dat": 17,
     "tips.txt": 293,
     "cordeau.txt": 18,
+    "li-lim.txt": 14,
+    "periodic.txt": 18,
+    "scenarios.svrp": 13.5,
 }
 
 
@@ -60,6 +63,11 @@ def test_each_format_gives_its_optimum_however_it_is_saved(tmp_path, name):
         ("tips.txt", "DUMPING_SITES : 4", "DUMPING_SITES : 9", ["line 19", "node 9", "no row"]),
         ("tips.txt", "(3,4)", "(3,4.5)", ["line 17", "whole number"]),
         ("cordeau.txt", "5 20 0 0 0 0 0\n", "", ["2 depots", "cut short"]),
+        ("li-lim.txt", "4 4 3 -5 0 100 1 3 0\n", "", ["line 5", "node 4", "cut short"]),
+        ("li-lim.txt", "4 4 3 -5", "4 4 3 -4", ["line 5", "must name each other"]),
+        ("periodic.txt", "2 1 3", "2 1 7", ["line 5", "outside the period"]),
+        ("scenarios.svrp", "2 1\n", "2 -1\n", ["line 17", "negative"]),
+        ("scenarios.svrp", "5 4 5 6", "5 4 5", ["line 26", "expected 4"]),
         ("carp.dat", " DEPOSITO : 1\n", "", ["cut short"]),
         ("carp.dat", "coste 4", "coste x", ["line 12", "'x'"]),
         (

@@ -199,11 +199,7 @@ def test_vrooms_skills_capacities_and_open_ends(read):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        (vroom(shipments=[{}]), "shipments.*not modelled"),
-        (
-            vroom(jobs=[{"id": 1, "location_index": 1, "time_windows": [[0, 1], [2, 3]]}]),
-            "job 1: several",
-        ),
+        (vroom(vehicles=[{"id": 1, "start_index": 0, "steps": [{}]}]), "steps.*not modelled"),
         (vroom(jobs=[{"id": 1, "location_index": 5}]), "index within"),
         (
             vroom(jobs=[{"id": 1, "location": [None, 50]}], vehicles=[ON_A_MAP]),
@@ -212,8 +208,6 @@ def test_vrooms_skills_capacities_and_open_ends(read):
         ("// from the planner\n" + vroom(), "JSON with a comment"),
         (f"```json\n{vroom()}\n```", "code fence"),
         (vroom(jobs=[3]), r"jobs\[0\]: must be object"),
-        ("25 200 1\n0 40 50 0 0 1236 0 0 0\n1 45 68 -10 912 967 90 11 0", "Li and Lim"),
-        ("1 3 2 2\n0 160\n0 160\n0 1 1 0 0 0 0", "periodic"),
         ("Name= x\nnbtrucks=2\n arc=1, From=1, to=2; freq= 2, minspac= 1", "periodic arc"),
         ('<?xml version="1.0"?>\n<kml xmlns="x"></kml>', "KML"),
         ('{"type": "LineString", "coordinates": [[NaN, 0], [1, 0]]}', "not finite"),

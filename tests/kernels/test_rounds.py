@@ -85,7 +85,9 @@ def test_problems_results_starts_and_checkpoints_keep_every_feature(seed, tmp_pa
         assert stored[0].values in [solution.values for solution in restarted]
 
 
-@pytest.mark.parametrize("name", sorted(ALGORITHMS.keys() - {"anneal"}))
+@pytest.mark.parametrize(
+    "name", [name for name, each in ALGORITHMS.items() if not each.takes_rounds]
+)
 def test_an_algorithm_without_tips_refuses_by_name(name):
     with pytest.raises(InputError, match=f"{name} cannot solve this problem: it has tips"):
         solve(with_feature("tips", 0, 5), algorithm=name)

@@ -3,6 +3,8 @@
 import math
 from collections import Counter
 
+from gpusolve.evaluation.groups import day_of, group_faults
+from gpusolve.model.objectives.dimensions.schedule import walks_trials
 from gpusolve.model.objectives.limits import WRITTEN
 from gpusolve.support.scaling import SATURATED
 from gpusolve.tables.timetable import origin_of
@@ -45,7 +47,7 @@ def expect_change(predicted, before, after, what, own_error=0.0, size_error=DOUB
 def rounded_to(real, rough):
     """The rough totals, with the real times wherever they are near enough."""
     allowed = ROUGH_TICKS + ROUGH_ERROR * (real.duration + real.lateness)
-    times = {name: getattr(real, name) for name in ("duration", "lateness")}
+    times = {name: getattr(real, name) for name in ("duration", "lateness", "tardiness")}
     near = {name: own for name, own in times.items() if abs(getattr(rough, name) - own) <= allowed}
     return rough._replace(**near)
 
@@ -64,6 +66,9 @@ class Oracle:
         self._before = None  # the chain as the step began
         self._last = None  # the chain at the last event
         self._proposal = None
+        self._estimated = ["recourse", "overflow"]  # within a step
+        if problem.has_schedules and not walks_trials(problem):
+            self._estimated += ["duration", "lateness"]
 
     def observe(self, event, chain):
         for slot in chain.slots:
@@ -111,6 +116,18 @@ class Oracle:
             expect_change(chain.number, before, after, what, SCORE_ERROR, FLOAT_ERROR)
             self.seen["scores checked"] += 1
 
+    def visit_placed(self, chain):
+        """Of a group: one stop, or a pickup with its delivery."""
+        self._check_totals(chain, rough=True)
+        self._check_stop_times(chain)
+        added = sorted(Counter(chain.tasks) - Counter(self._last.tasks))
+        visits = [
+            sorted([visit, *x.deliveries[k : k + 1]])
+            for x in self.problem.groups
+            for k, visit in enumerate(x.visits)
+        ]
+        expect(added in visits, f"a group's insertion adds the tasks {added}")
+
     def oriented(self, chain):
         for old, new in zip(self._last.slots, chain.slots, strict=True):
             choices = list(map(self._modes_of, new.ways))
@@ -125,7 +142,7 @@ class Oracle:
         self._check_totals(chain, rough=True)
         ways = [[slot.ways for slot in each.slots] for each in (chain, self._last)]
         expect_equal(*ways, "the ways after refitting")
-        if self.problem.formulas:
+        if self.problem.formulas or self.problem.scenarios:
             return
         # Kinds are chosen route by route, without the longest and the shortest, or any formula.
         before, after = (
@@ -142,6 +159,7 @@ class Oracle:
         size = sum(map(abs, [*before.values(), *after.values()]))
         error = (ROUGH_ERROR if self.problem.timed else DOUBLE_ERROR) * size
         is_rough = self.problem.timed and not {"windows", "duration"} <= chain.inactive.keys()
+        is_rough |= chain.state.weights["overflow"] > 0
         real = sum(after.values()) - sum(before.values())
         expect(is_rough or real >= chain.threshold - error, "a step is refused that would do")
 
@@ -185,9 +203,11 @@ class Oracle:
     def _check_totals(self, chain, rough=False):
         """Within a step, times are `rough`, and inactive dimensions are left as they were."""
         old = [x.name for each in chain.inactive.values() for x in each.rules if rough]
+        if rough:
+            old += self._estimated
         for slot in chain.routes:
             real = self.reference.totals(slot, chain.pinned)
-            real = real._replace(prizes=0, junctions=frozenset())  # which no route holds
+            real = real._replace(prizes=0, junctions=frozenset(), places=())  # which no route holds
             own = rounded_to(real, slot.totals) if rough else slot.totals
             own = own._replace(**{name: getattr(real, name) for name in old})
             expect_equal(own, real, "a route's totals")
@@ -215,11 +235,37 @@ class Oracle:
         excused = {k for k in left_out if self.problem.tasks[k].prize is not None}
         expect(not chain.whole or len(tasks) == len(self.problem.tasks), "a chain lacks tasks")
         expect_equal(chain.tasks, [k for k in tasks if k not in excused], "the tasks served")
-        expect(chain.min_routes <= chain.used <= chain.max_routes, "the fleet's size is not kept")
+        # Where days leave a first plan short of routes, no step may make that worse.
+        least = min(chain.min_routes, self._before.used if self.problem.days > 1 else math.inf)
+        expect(least <= chain.used <= chain.max_routes, "the fleet's size is not kept")
+        self._check_groups(chain)
         kinds = self.problem.units.kinds
         in_use = Counter(kinds[slot.totals.kind].pool for slot in chain.routes)
         for number, count in in_use.items():
             expect(count <= (self.problem.pools[number].size or count), "a pool's size is passed")
+
+    def _check_groups(self, chain):
+        """A part that has only some of a task's visits must leave them on their days."""
+        problem = self.problem
+        days = Counter(day_of(problem, slot.totals.kind) for slot in chain.routes)
+        expect(
+            max(days.values(), default=0) <= (problem.vehicles or math.inf),
+            "a day has too many routes",
+        )
+        now, before = self._days_served(chain), self._days_served(self._before)
+        for group in problem.groups:
+            own = [x for x in (*group.visits, *group.deliveries) if x in chain.own_tasks]
+            if len(own) < len(group.visits) + len(group.deliveries):
+                found, were = (sorted(x[k] for k in own if k in x) for x in (now, before))
+                expect_equal(found, were, "the days of a divided group")
+        served = [(day_of(problem, x.kind), x.places) for x in self.reference.routes(chain)]
+        whole = [x for x in problem.groups if {*x.visits, *x.deliveries} <= {*chain.own_tasks}]
+        for fault in group_faults(problem, served, whole):
+            raise Disagreement(fault)
+
+    def _days_served(self, chain):
+        routes = self.reference.routes(chain)
+        return {k: day_of(self.problem, route.kind) for route in routes for k in route.places}
 
     def _check_verdict(self, chain):
         """The annealing rule. A part also refuses a step that passes a limit further."""
@@ -266,5 +312,5 @@ class Oracle:
             if was.ways
             for old, new in zip(was.totals, now.totals, strict=True)
         )
-        estimated = self.problem.timed or self.problem.formulas
+        estimated = self.problem.timed or self.problem.formulas or self.problem.scenarios
         return after.number < NO_PLACE and not estimated and in_range and grown

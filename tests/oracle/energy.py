@@ -18,6 +18,7 @@ SUMMED = [
     *(("limit", name) for name in SUMMED_LIMITS),
 ]
 EXTREMES = [("measure", name) for name, each in MEASURES.items() if not each.is_sum]
+EXTREMES.append(("measure", "busiest-day"))
 
 
 class Reference:

@@ -16,6 +16,15 @@ def uncovered_points(points):
     return kept
 
 
+def _keeps_its_groups(problem, places):
+    """Each shipment is whole and in order, and no task comes twice."""
+    order = {place: k for k, place in enumerate(places)}
+    pairs = (pair for x in problem.groups for pair in zip(x.visits, x.deliveries, strict=False))
+    met = [(a, b) for a, b in pairs if a in order or b in order]
+    is_in_order = all(order.get(a, len(places)) < order.get(b, -1) for a, b in met)
+    return is_in_order and len({problem.tasks[k].number for k in places}) == len(places)
+
+
 def _feasible_routes(evaluator, tasks):
     problem = evaluator.problem
     calls = [False, True] if problem.tips else [False]
@@ -26,9 +35,13 @@ def _feasible_routes(evaluator, tasks):
         ]
         for task in tasks
     ]
-    for ways, kind in product(product(*choices), range(len(evaluator.kinds))):
-        for order in permutations(ways):
-            totals = evaluator.totals(PlannedRoute(kind, order))
+    for order in permutations(range(len(tasks))):
+        if not _keeps_its_groups(problem, [tasks[k] for k in order]):
+            continue
+        for ways, kind in product(
+            product(*(choices[k] for k in order)), range(len(evaluator.kinds))
+        ):
+            totals = evaluator.totals(PlannedRoute(kind, ways))
             if not evaluator.excess(totals):
                 yield totals
 

@@ -1,4 +1,4 @@
-"""Cordeau's files, for one depot or several, with time windows or without."""
+"""Cordeau's files, for one depot, several depots or several days, with time windows or without."""
 
 import re
 
@@ -11,18 +11,19 @@ from gpusolve.io.format import Format
 from gpusolve.io.tables.rows import Row
 from gpusolve.io.text import Source
 from gpusolve.model.network.network import Network
+from gpusolve.model.problem.days import MAX_DAYS
 from gpusolve.model.problem.fleet import VehicleType
 from gpusolve.model.problem.instance import Instance
 from gpusolve.support.errors import fault
 from gpusolve.support.records import Record
 from gpusolve.support.revisions import refuse
+from gpusolve.support.validation import whole
 
 SEVERAL_DEPOTS = (2, 6)
-WITH_WINDOWS = (4, 6)
+SEVERAL_DAYS = (1, 5)
+WITH_WINDOWS = (4, 5, 6)
 NOT_MODELLED = {
-    1: "periodic routing",
     3: "site-dependent routing in Cordeau's layout",
-    5: "periodic routing with time windows",
     7: "site-dependent routing with time windows in Cordeau's layout",
 }
 # The line "type vehicles customers depots", and below it "duration capacity".
@@ -40,7 +41,7 @@ FIELDS = Fields({name: Used(within=fields) for name, fields in _PARTS.items()})
 
 
 def read_cordeau(source: Source, round: str | None = None) -> Instance:
-    """Each depot has a vehicle type of its own."""
+    """Each depot has a vehicle type of its own. With days, distances are not rounded by default."""
     header = Header(source.name, FIELDS)
     rows: list[Row] = []
     for where, line in source.lines():
@@ -54,14 +55,17 @@ def read_cordeau(source: Source, round: str | None = None) -> Instance:
     if kind in NOT_MODELLED:
         cause = f"{NOT_MODELLED[kind]} (type {kind}) is not modelled by gpusolve"
         raise fault(rows[0].where, cause)
+    if kind in SEVERAL_DAYS:
+        whole(groups, "the number of days", 1, MAX_DAYS, rows[0].where)
     limits, nodes = rows[1 : 1 + groups], rows[1 + groups :]
     depots = range(customers, customers + groups) if kind in SEVERAL_DEPOTS else range(1)
-    if len(nodes) != customers + len(depots) or groups != len(depots):
+    days = groups * (kind in SEVERAL_DAYS)
+    if len(nodes) != customers + len(depots) or groups != (days or len(depots)):
         cause = f"expected {customers} customers and {len(depots)} depots in {len(nodes)} rows"
         raise fault(rows[-1].where, f"{cause}; is the file cut short?")
     stops, points = zip(
         *(
-            _node(row, kind in WITH_WINDOWS, groups * (k not in depots))
+            _node(row, kind in WITH_WINDOWS, len(depots) * (k not in depots), days)
             for k, row in enumerate(nodes)
         ),
         strict=True,
@@ -69,18 +73,29 @@ def read_cordeau(source: Source, round: str | None = None) -> Instance:
     served = (stop.work for k, stop in enumerate(stops) if k not in depots)
     is_timed = any(work["service"] or "window" in work for work in served)
     fleet = []
-    for depot, row in zip(depots, limits, strict=True):
+    for row in limits[1:days]:
+        if row_of(LIMITS, row.cells, row.where) != row_of(LIMITS, limits[0].cells, limits[0].where):
+            raise fault(row.where, "limits that differ between days are not modelled by gpusolve")
+    for depot, row in zip(depots, limits, strict=False):
         longest, capacity = row_of(LIMITS, row.cells, row.where).values()
         limit: Record = {"max_duration" if is_timed else "max_length": longest or None}
         fleet.append(
             VehicleType(count=vehicles, capacity=capacity, starts=[stops[depot].name], **limit)
         )
     ids = [stop.name for stop in stops]
-    network = Network(ids, rounding=round or "exact", coordinates=np.array(points))
-    return stops_instance(network, stops, [ids[depot] for depot in depots], fleet)
+    network = Network(
+        ids, rounding=round or ("none" if days else "exact"), coordinates=np.array(points)
+    )
+    return stops_instance(
+        network,
+        stops,
+        [ids[depot] for depot in depots],
+        fleet,
+        options={"days": days} if days else {},
+    )
 
 
-def _node(row: Row, has_window: bool, depots: int) -> tuple[Stop, tuple[float, float]]:
+def _node(row: Row, has_window: bool, depots: int, days: int) -> tuple[Stop, tuple[float, float]]:
     """A customer may be served from any of so many `depots`. A depot's own row has none."""
     where, words = row
     place = row_of(PLACE, words[: len(PLACE.fates)], where, signed=("x", "y"))
@@ -94,10 +109,26 @@ def _node(row: Row, has_window: bool, depots: int) -> tuple[Stop, tuple[float, f
         patterns = {number(word, "a pattern", where) for word in rest[2:]}
         if visits["patterns"] != len(rest[2:]):
             refuse(where, f"expected {visits['patterns']:g} patterns, but found {len(rest[2:])}")
-        if depots and (visits["frequency"] > 1 or 0 < len(patterns) < depots):
+        if depots and days:
+            work |= _visits(visits["frequency"], patterns, days, where)
+        elif depots and (visits["frequency"] > 1 or 0 < len(patterns) < depots):
             cause = "a frequency above 1, or patterns that allow only some depots,"
             refuse(where, f"{cause} are not modelled by gpusolve")
     return Stop(int(place["number"]), where, work), (place["x"], place["y"])
+
+
+def _visits(frequency: float, patterns: set[float], days: int, where: str) -> Record:
+    """In a pattern, the first day is the highest bit."""
+    own = []
+    for pattern in sorted(patterns):
+        if not (pattern.is_integer() and 0 < pattern < 2**days):
+            raise fault(where, f"the pattern {pattern:g} has a day outside the period of {days}")
+        own.append(tuple(day for day in range(days) if int(pattern) >> days - 1 - day & 1))
+        if len(own[-1]) != frequency:
+            raise fault(where, f"the pattern {pattern:g} does not have {frequency:g} visits")
+    if not own:
+        raise fault(where, "a customer needs a pattern of days")
+    return {"frequency": int(frequency), "days": tuple(own)}
 
 
 def _is_cordeau(source: Source) -> bool:

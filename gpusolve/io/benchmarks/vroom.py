@@ -1,7 +1,8 @@
 """VROOM's JSON input, as far as the model covers it. vroom_fields.py says how far that is."""
 
+import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -15,6 +16,7 @@ from gpusolve.io.tables.places import MAX_STOPS_IN_DEGREES, ensure_together
 from gpusolve.io.text import Source
 from gpusolve.model.network.earth import could_be_degrees, great_circles
 from gpusolve.model.network.network import Network
+from gpusolve.model.problem.breaks import Break
 from gpusolve.model.problem.fitting import ANYWHERE
 from gpusolve.model.problem.fleet import VehicleType
 from gpusolve.model.problem.instance import Instance
@@ -48,20 +50,32 @@ def _stated(records: Sequence[Record]) -> list[Record]:
     return [{key: own for key, own in x.items() if own is not None} for x in records]
 
 
-def _durations(data: Record, vehicles: Sequence[Record]) -> Floats | None:
+def _halves(shipment: Record) -> Iterator[Record]:
+    """Each as a job. Pickups and deliveries have their own series of ids."""
+    first, *others = shipment.get("amount") or [0]
+    shared = {"skills": shipment.get("skills", ()), "shipment": str(shipment["pickup"]["id"])}
+    loads = {
+        "pickup": {"pickup": [first], "delivery": [0, *others]},
+        "delivery": {"delivery": [first, *others]},
+    }
+    for role, own in loads.items():
+        yield shipment[role] | shared | own | {"id": f"{role} {shipment[role]['id']}"}
+
+
+def _matrix(data: Record, vehicles: Sequence[Record], name: str) -> Floats | None:
     profile, *others = {vehicle.get("profile") or DEFAULT_PROFILE for vehicle in vehicles}
     if others:
         raise InputError("vehicles of more than one profile are not modelled by gpusolve")
     matrices = data.get("matrices", {})
-    durations = matrices.get(profile, {"durations": data.get("matrix")}).get("durations")
-    if durations is None:
+    rows = matrices.get(profile, {"durations": data.get("matrix")}).get(name)
+    if rows is None:
         if matrices:
-            refuse("matrices", f"has no durations for the vehicles' profile, {profile!r}")
+            refuse("matrices", f"has no {name} for the vehicles' profile, {profile!r}")
         return None
-    seconds = floats(durations, "the square matrix of durations")
-    if seconds.shape != (len(durations), len(durations)):
-        raise InputError("the matrix of durations must be square")
-    return np.where(np.isnan(seconds), np.inf, seconds)  # a router's null is no way
+    matrix = floats(rows, f"the square matrix of {name}")
+    if matrix.shape != (len(rows), len(rows)):
+        raise InputError(f"the matrix of {name} must be square")
+    return np.where(np.isnan(matrix), np.inf, matrix)  # a router's null is no way
 
 
 @revised
@@ -85,9 +99,13 @@ class _Reader:
 
     def __init__(self, data: Record, source: Source) -> None:
         self.source = source
-        self.jobs, self.vehicles = _stated(data.get("jobs", [])), _stated(data["vehicles"])
-        self.seconds = _durations(data, self.vehicles)
+        halves = [half for own in _stated(data.get("shipments", [])) for half in _halves(own)]
+        self.jobs = _stated([*data.get("jobs", []), *halves])
+        self.vehicles = _stated(data["vehicles"])
+        self.seconds = _matrix(data, self.vehicles, "durations")
         self.has_matrix = self.seconds is not None
+        needs_metres = self.has_matrix and any("max_distance" in each for each in self.vehicles)
+        self.metres = _matrix(data, self.vehicles, "distances") if needs_metres else None
         self.time_unit = 1 if self.has_matrix else SECONDS_PER_MINUTE
         self.places: dict[str, Place] = {}
 
@@ -121,6 +139,12 @@ class _Reader:
             if minutes := written_minutes(str(self.source.asked.as_written(name))):
                 flag = f"--{name.replace('_', '-')} {minutes * SECONDS_PER_MINUTE:g}"
                 refuse("", f"this file's times are seconds, so write {flag}")
+        for text in self.source.asked.breaks or ():
+            if any(map(written_minutes, re.split("[@-]", text))):
+                refuse(
+                    "",
+                    "this file's times are seconds, so write a break as in --break 2700@39600-46800",
+                )
 
     def _ensure_capacities(self) -> None:
         """VROOM wants a capacity of every vehicle for each kind of load."""
@@ -152,21 +176,31 @@ class _Reader:
     def _window(self, times: Sequence[float] | None) -> Window | None:
         return None if times is None else (times[0] / self.time_unit, times[1] / self.time_unit)
 
+    def _windows(self, record: Record) -> tuple[Window, ...]:
+        return tuple(filter(None, map(self._window, record.get("time_windows") or ())))
+
     def _vehicle(self, vehicle: Record, where: str) -> VehicleType:
         start, end = self._yard(vehicle, "start", where), self._yard(vehicle, "end", where)
         if start is None:
             raise fault(where, "a vehicle with no start is not modelled by gpusolve")
         costs = vehicle.get("costs", {})
-        if self.has_matrix and "max_distance" in vehicle:
-            raise fault(where, "max_distance beside a matrix is not modelled by gpusolve")
+        if self.has_matrix and self.metres is None and "max_distance" in vehicle:
+            raise fault(where, "max_distance beside a matrix of durations needs one of distances")
         if not self.has_matrix and (costs or "max_travel_time" in vehicle):
             raise fault(where, "costs and max_travel_time need a matrix of durations")
         speeds = pace(vehicle, self.has_matrix)
         speed = speeds.get("speed", 1)
-        longest = vehicle.get("max_travel_time", vehicle.get("max_distance"))
+        longest = vehicle.get("max_travel_time" if self.has_matrix else "max_distance")
+        breaks = [
+            Break(own.get("service", 0) / self.time_unit, self._windows(own))
+            for own in _stated(vehicle.get("breaks", ()))
+        ]
         return VehicleType(
             capacity=vehicle.get("capacity") or None,
             max_length=None if longest is None else longest * speed,
+            max_distance=vehicle.get("max_distance") if self.has_matrix else None,
+            breaks=breaks,
+            takes_every_break=bool(breaks),
             fixed_cost=costs.get("fixed", 0),
             distance_cost=costs.get("per_hour", SECONDS_PER_HOUR) / SECONDS_PER_HOUR / speed,
             window=self._window(vehicle.get("time_window")),
@@ -177,7 +211,7 @@ class _Reader:
 
     def _stop(self, job: Record, skills: Sequence[frozenset[int]]) -> Stop:
         name = str(job["id"])
-        where = f"{self.source.name}, job {name}"
+        where = f"{self.source.name}, {'job ' * ('shipment' not in job)}{name}"
         if name in self.places:
             raise fault(where, "two jobs have this id")
         self.places[name] = Place(job.get("location_index"), job.get("location"), where)
@@ -189,9 +223,7 @@ class _Reader:
         pickup, *other_pickups = job.get("pickup") or [0]
         if any(other_pickups):
             raise fault(where, "a pickup of a second kind of load is not modelled by gpusolve")
-        window, *other_windows = job.get("time_windows") or [None]
-        if other_windows:
-            raise fault(where, "several time_windows for a job are not modelled by gpusolve")
+        window, *other_windows = self._windows(job) or [None]
         able = tuple(k for k, own in enumerate(skills) if own >= set(job.get("skills", ())))
         if not able:
             raise fault(where, "no vehicle has all the skills that this job needs")
@@ -200,7 +232,9 @@ class _Reader:
             "other_demands": tuple(loads[1:]),
             "pickup": pickup,
             "service": job.get("service", 0) / self.time_unit,
-            "window": self._window(window),
+            "window": window,
+            "other_windows": tuple(other_windows),
+            "shipment": job.get("shipment", ""),
             "vehicle_types": () if len(able) == len(skills) else able,
         }
         return Stop(name, where, work)
@@ -213,7 +247,8 @@ class _Reader:
         if points is not None and not (np.isfinite(points).all() and could_be_degrees(points)):
             raise InputError("a location must be a longitude and a latitude")
         if self.seconds is not None:
-            if not all(row in range(len(self.seconds)) for row in rows):
+            size = min(len(own) for own in (self.seconds, self.metres) if own is not None)
+            if not all(row in range(size) for row in rows):
                 raise InputError("with a matrix, every job and vehicle needs an index within it")
             matrix = self.seconds[np.ix_(rows, rows)]
         elif points is None:
@@ -222,7 +257,10 @@ class _Reader:
             ensure_together(points, True, wheres, self.source)
             matrix = great_circles(points)
         ids = list(self.places)
-        return Network(ids, matrix=matrix, coordinates=points, geographic=points is not None)
+        metres = None if self.metres is None else self.metres[np.ix_(rows, rows)]
+        return Network(
+            ids, matrix=matrix, odometer=metres, coordinates=points, geographic=points is not None
+        )
 
 
 def _is_vroom(source: Source) -> bool:

@@ -17,22 +17,44 @@ _INDEX = _used("integer", minimum=0)
 _LOCATION = _used("array", items={"type": "number"}, minItems=2, maxItems=2)
 _SKILLS = _used("array", items={"type": ["integer", "string"]})
 _MATRIX = _used("array")
+_WINDOWS = _used("array", items=_PAIR)
+_PRIORITY = Idle("it chooses the jobs to leave out, and here every job is served")
 
-JOB = Fields(
+STEP = Fields(
     {
         "id": Used({"type": ["integer", "string"]}),
         "description": LABEL,
         "location": _LOCATION,
         "location_index": _INDEX,
         "service": _AMOUNT,
-        **dict.fromkeys(("delivery", "amount", "pickup"), _AMOUNTS),
-        "skills": _SKILLS,
-        "time_windows": _used("array", items=_PAIR),
-        "priority": Idle("it chooses the jobs to leave out, and here every job is served"),
+        "time_windows": _WINDOWS,
         **dict.fromkeys(("setup", "setup_per_type"), Refused("a setup time")),
         "service_per_type": Refused("service times by the vehicle's type"),
     },
     required=("id",),
+)
+JOB = Fields(
+    STEP.fates
+    | dict.fromkeys(("delivery", "amount", "pickup"), _AMOUNTS)
+    | {"skills": _SKILLS, "priority": _PRIORITY},
+    required=("id",),
+)
+SHIPMENT = Fields(
+    {
+        **dict.fromkeys(("pickup", "delivery"), Used(within=STEP)),
+        "amount": _AMOUNTS,
+        "skills": _SKILLS,
+        "priority": _PRIORITY,
+    },
+    required=("pickup", "delivery"),
+)
+BREAK = Fields(
+    {
+        **dict.fromkeys(("id", "description"), LABEL),
+        "service": _AMOUNT,
+        "time_windows": _WINDOWS,
+        "max_load": Refused("a limit on the load during a break"),
+    }
 )
 COSTS = Fields(
     {
@@ -55,16 +77,14 @@ VEHICLE = Fields(
         "time_window": _used("array", items=_NUMBER, minItems=2),
         "speed_factor": _used("number", exclusiveMinimum=0),
         **dict.fromkeys(("max_tasks", "max_travel_time", "max_distance"), _AMOUNT),
-        "breaks": Refused("drivers' breaks"),
+        "breaks": Used({"type": "array"}, BREAK),
         "steps": Refused("a given route"),
     }
 )
 MATRICES = Fields(
     {
         "durations": _MATRIX,
-        "distances": Idle(
-            "only per_km and max_distance read it, and beside a matrix they are refused"
-        ),
+        "distances": _MATRIX,
         "costs": Refused("a matrix of costs beside the durations"),
     }
 )
@@ -75,6 +95,6 @@ FIELDS = Fields(
         "matrices": Used(within=Fields({ANY_NAME: Used(within=MATRICES)})),
         "matrix": _MATRIX,
         "options": Idle("they tell VROOM's web service what to send back"),
-        "shipments": Refused("pairs of a pickup and a delivery"),
+        "shipments": Used({"type": "array"}, SHIPMENT),
     }
 )

@@ -64,12 +64,14 @@ def _network(data: Record) -> Network:
         raise InputError("give exactly one of links, matrix and rounding")
     nodes = Network(data["nodes"])
     matrix = table("matrix", "the square matrix")
+    odometer = table("odometer", "the square odometer")
     coordinates = table("coordinates", "the coordinates")
     profiles = table("pair_profiles", "the square pair_profiles")
     return Network(
         data["nodes"],
         [_link(record, nodes, f"links[{k}]") for k, record in enumerate(data.get("links", ()))],
         matrix=None if matrix is None else np.where(np.isnan(matrix), np.inf, matrix),
+        odometer=None if odometer is None else np.where(np.isnan(odometer), np.inf, odometer),
         rounding=data.get("rounding"),
         coordinates=coordinates,
         geographic=data.get("geographic", False),

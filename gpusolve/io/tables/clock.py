@@ -22,7 +22,12 @@ from gpusolve.support.units import MINUTES
 from gpusolve.support.validation import Window
 
 LONGEST_SERVICE = 5 * 60  # minutes; from 05:00 on, minutes and seconds are likelier
-MOMENTS = ("window_open", "window_close", "release")
+MOST_WINDOWS = 8  # of a row
+WINDOWS = (
+    ("window_open", "window_close"),
+    *((f"window_open_{k}", f"window_close_{k}") for k in range(2, MOST_WINDOWS + 1)),
+)
+MOMENTS = (*(column for window in WINDOWS for column in window), "release")
 TIMES = ("service_time", *MOMENTS)
 
 NOON = MINUTES_PER_DAY // 2

@@ -5,6 +5,7 @@ import re
 import shlex
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from gpusolve.io.tables.amounts import without_unit
@@ -12,8 +13,10 @@ from gpusolve.io.tables.clock import TIMES, are_clock_times
 from gpusolve.io.tables.tables import Table
 from gpusolve.io.tables.titles import column_key, key_of, unit_in
 from gpusolve.model.problem.attributes import NO, REVERSED, YES
+from gpusolve.model.problem.days import MAX_DAYS, checked_patterns
 from gpusolve.model.roads.road_rules import SIZE_OPTIONS
 from gpusolve.model.roads.vehicles import FOOTWAYS
+from gpusolve.support.errors import InputError
 from gpusolve.support.numbers import is_blank, rough_number
 from gpusolve.support.times import written_minutes
 from gpusolve.support.units import METRES
@@ -93,6 +96,18 @@ def _directions(own: Column) -> bool:
 
 def _pairs(own: Column) -> bool:
     return 2 in Counter(cell for cell in own.cells if not is_blank(cell)).values()
+
+
+def _some_frequency(own: Column) -> bool:
+    return own.holds(lambda cell: rough_number(cell) in range(1, MAX_DAYS + 1)) and any(
+        rough_number(cell) != 1 for cell in own.words
+    )
+
+
+def _weekdays(own: Column) -> bool:
+    with suppress(InputError):
+        return own.holds(lambda cell: cell[0].isalpha() and bool(checked_patterns(cell, "")))
+    return False
 
 
 def _other_than_metres(own: Column) -> bool:
@@ -218,11 +233,13 @@ SIGNS = [
         advice="If it is the unit of the lengths, end their title with it, as in length (km)",
     ),
     Sign(
-        "shipment",
+        "(shipment|pair|request)(id|no|number)?",
         _pairs,
-        matters=lambda table: "pickup" in table.columns,
-        advice="But shipments, which pair a pickup with a delivery, are not modelled",
+        "shipment",
+        lambda x: "pickup" in x.columns,
     ),
+    Sign("frequency", _some_frequency, advice="If it counts visits in a period, give --days"),
+    Sign("days", _weekdays, advice="If it holds the days to visit on, give --days"),
 ]
 MISSPELT = ("oneway", "required", "reverse_cost", "pickup", "service_time")
 

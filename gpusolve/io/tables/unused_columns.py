@@ -84,8 +84,9 @@ def _windows(unused: Sequence[Column], taken: Sequence[Column]) -> Iterator[tupl
         are_clocks = not has_window and opens.holds_clock_times and closes.holds_clock_times
         if (is_titled or are_clocks) and _are_in_order(opens, closes):
             both = f"the columns {opens.title!r} and {closes.title!r} look like a time window"
-            flags = f"If so, give {opens.naming('window_open')} {closes.naming('window_close')}"
-            advice = "Several windows for a task are not modelled" if has_window else flags
+            further = "_2" * has_window
+            flags = opens.naming(f"window_open{further}"), closes.naming(f"window_close{further}")
+            advice = f"If so, give {' '.join(flags)}"
             yield (closes if opens in taken else opens).title, f"{both}. {advice}"
     for own in () if has_window else unused:
         if own.holds(_is_span):

@@ -5,7 +5,7 @@ import re
 from collections.abc import Collection, Sequence
 
 from gpusolve.io.tables.amounts import Amounts, without_unit
-from gpusolve.io.tables.clock import TIMES, Times
+from gpusolve.io.tables.clock import TIMES, WINDOWS, Times
 from gpusolve.io.tables.rows import Row
 from gpusolve.io.tables.tables import Table
 from gpusolve.io.tables.unused_columns import ensure_no_work_is_left
@@ -15,6 +15,7 @@ from gpusolve.support.numbers import NOTHING, Numbers, is_blank, rough_number
 from gpusolve.support.records import Record
 from gpusolve.support.revisions import refuse
 from gpusolve.support.units import TONNES, Measure
+from gpusolve.support.validation import Window
 
 FURTHER_DEMANDS = tuple(f"demand_{k}" for k in range(2, MAX_CAPACITIES + 1))
 WORK = {
@@ -27,15 +28,29 @@ WORK = {
     **dict.fromkeys((*FURTHER_DEMANDS, "pickup", "prize"), ()),
     "release": ("releasetime",),
     "assigned_to": (),
+    **{column: () for window in WINDOWS[1:] for column in window},
+    **dict.fromkeys(("shipment", "frequency", "days", "demand_sd"), ()),
 }
+TEXTS = ("assigned_to", "shipment", "days")
 _ASSIGNMENT = re.compile(
     r"(route|round|crew|vehicle|van|(?P<type>(vehicle[ _]?)?type))?[ #]*(?P<number>\d{1,9})"
 )
 
 
+def _is_idle(table: Table, column: str) -> bool:
+    """Exports have columns of these names for other things. They count only with what they need."""
+    if column in ("frequency", "days"):
+        return table.source.asked.days is None
+    if column == "demand_sd":
+        return table.source.asked.scenarios is None and "scenario_table" not in table.source.given
+    return column == "shipment" and "pickup" not in table.columns
+
+
 def numbers_of(table: Table, columns: Collection[str], mark: str | None = None) -> Numbers:
     """The reader for the numbers in some columns. Its `mark` is the decimal one, if that is known."""
-    present = [column for column in columns if column in table.columns]
+    present = [
+        x for x in columns if x in table.columns and x not in TEXTS and not _is_idle(table, x)
+    ]
     cells = (
         (row.where, table.cell(row, x) if x in TIMES else without_unit(table.cell(row, x)))
         for row in table.rows
@@ -51,11 +66,15 @@ def amounts_of(table: Table, columns: Sequence[str], measure: Measure, numbers: 
     return Amounts(measure, numbers, titles, cells)
 
 
+def _plain_text(cell: str) -> str:
+    """A workbook may write the number 2 as 2.0e+00."""
+    is_number = re.fullmatch(r"\d+\.\d+([eE]\+\d+)?", cell) and float(cell).is_integer()
+    return f"{float(cell):.0f}" if is_number else cell
+
+
 def _assignment(cell: str, where: str) -> Record:
     """A route by its number, such as `2` or `route 2`, or a vehicle type, such as `type 1`."""
-    as_number = rough_number(cell)  # a workbook's may be written as 2.0e+00
-    text = cell.lower() if as_number is None else f"{as_number:.15g}"
-    if not (found := _ASSIGNMENT.fullmatch(text)):
+    if not (found := _ASSIGNMENT.fullmatch(_plain_text(cell).lower())):
         cause = f"assigned_to must be a route's number, or one such as 'type 1', not {cell!r}"
         raise fault(where, f"{cause}. Otherwise give --ignore-column assigned_to")
     number = int(found["number"])
@@ -68,10 +87,12 @@ class Work:
     def __init__(self, table: Table, numbers: Numbers) -> None:
         self.table = table
         self.numbers = numbers
+        table.columns = {x: k for x, k in table.columns.items() if not _is_idle(table, x)}
         self.columns = [column for column in WORK if column in table.columns]
+        self.windows = [own for own in WINDOWS if not table.columns.keys().isdisjoint(own)]
         self.times = Times(table, numbers)
         self.loads = {x: amounts_of(table, [x], TONNES, numbers) for x in FURTHER_DEMANDS}
-        first = "demand", "pickup"
+        first = "demand", "pickup", "demand_sd"
         self.loads |= dict.fromkeys(first, amounts_of(table, first, TONNES, numbers))
         self.further_demands = max(
             (k for k, x in enumerate(FURTHER_DEMANDS, 1) if x in table.columns), default=0
@@ -86,14 +107,20 @@ class Work:
         if not self.columns:
             return {}
         filled = (x for x in self.columns if not is_blank(self.table.cell(row, x)))
-        given = {x: self._value(row, x) for x in filled if x != "assigned_to"}
-        plain = ("demand", "priority", "urgency", "pickup", "prize", "release")
+        given = {x: self._value(row, x) for x in filled if x not in TEXTS}
+        plain = ("demand", "priority", "urgency", "pickup", "prize", "release", "demand_sd")
         work: Record = {column: given[column] for column in plain if column in given}
         if "service_time" in given:
             work["service"] = given["service_time"]
-        if "window_open" in given or "window_close" in given:
-            times = given.get("window_open", 0), given.get("window_close", math.inf)
-            work["window"] = self.times.window(*times, row.where)
+        if windows := self._windows(given, row.where):
+            work["window"], *others = windows
+            work |= {"other_windows": tuple(others)} if others else {}
+        if "frequency" in given:
+            times = given["frequency"]
+            work["frequency"] = int(times) if times.is_integer() else times
+        for column in "shipment", "days":
+            if not is_blank(cell := self.table.cell(row, column)):
+                work[column] = _plain_text(cell)
         if self.further_demands:
             work["other_demands"] = tuple(
                 given.get(x, 0) for x in FURTHER_DEMANDS[: self.further_demands]
@@ -101,6 +128,13 @@ class Work:
         if not is_blank(cell := self.table.cell(row, "assigned_to")):
             work |= _assignment(cell, row.where)
         return work
+
+    def _windows(self, given: Record, where: str) -> list[Window]:
+        return [
+            self.times.window(given.get(opens, 0), given.get(closes, math.inf), where)
+            for opens, closes in self.windows
+            if opens in given or closes in given
+        ]
 
     def _value(self, row: Row, column: str) -> float:
         if column in TIMES:

@@ -78,6 +78,8 @@ class Network:
     pair_profiles: Integers | None = field(default=None, repr=False)
     turns: Sequence[Turn] = ()
     turning_places: frozenset[int] = frozenset()  # nodes with room to turn round
+    # Where the matrix holds times or costs: the distances that a vehicle's `max_distance` limits.
+    odometer: Floats | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         if len(self._numbers) != len(self.ids):
@@ -102,10 +104,19 @@ class Network:
 
     def _check_matrices(self) -> None:
         size = len(self.ids)
-        for name, table in ("distance matrix", self.matrix), ("profile matrix", self.pair_profiles):
+        tables = {
+            "distance": self.matrix,
+            "profile": self.pair_profiles,
+            "odometer's": self.odometer,
+        }
+        for name, table in tables.items():
             if table is not None and table.shape != (size, size):
                 shape = " × ".join(map(str, table.shape))
-                raise InputError(f"the {name} is {shape}, but must be square: {size} × {size}")
+                raise InputError(
+                    f"the {name} matrix is {shape}, but must be square: {size} × {size}"
+                )
+        if self.odometer is not None and (self.matrix is None or not (self.odometer >= 0).all()):
+            raise InputError("an odometer's distances go with a matrix, and none may be negative")
         if self.matrix is None:
             return
         usable = (self.matrix >= 0) & ((self.matrix <= LARGEST_NUMBER) | np.isinf(self.matrix))

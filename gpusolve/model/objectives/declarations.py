@@ -19,6 +19,9 @@ class Unit(Enum):
     COUNT = auto()
     PRIORITY = auto()
     LATENCY = auto()
+    SHARE = auto()
+    AREA = auto()
+    DISTANCE = auto()
 
 
 class Quantity(NamedTuple):

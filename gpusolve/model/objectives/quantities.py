@@ -26,6 +26,7 @@ DERIVED = {
         Quantity("deadhead", Unit.COST, "the cost driven without serving"),
         Quantity("fixed_cost", Unit.COST, "what the vehicle costs if it is used at all"),
         Quantity("shared", Unit.COUNT, "its junctions at which an earlier route serves a task too"),
+        Quantity("busiest", Unit.COST, "its whole cost, if its day is the dearest"),
         Quantity("target", Unit.COST, "the workload that `--target` gives"),
     ]
 }

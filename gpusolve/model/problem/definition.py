@@ -3,6 +3,7 @@
 import hashlib
 import json
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -24,14 +25,23 @@ from gpusolve.model.objectives.measures import MEASURES
 from gpusolve.model.objectives.objectives import Objective, ensure_distinct, parse_objectives
 from gpusolve.model.objectives.quantities import QUANTITIES, SUMMED_QUANTITIES
 from gpusolve.model.objectives.written_limits import MAX_WRITTEN_LIMITS, WrittenLimit
+from gpusolve.model.problem.days import MAX_DAYS
+from gpusolve.model.problem.features import ensure_measurable, ensure_sensible
 from gpusolve.model.problem.fitting import ANYWHERE, fitted_fleet, fitted_tips, fleet_size
 from gpusolve.model.problem.fleet import bounds_of
 from gpusolve.model.problem.former import Former, former_types, with_former_routes
+from gpusolve.model.problem.groups import (
+    Group,
+    groups_of,
+    visits_of,
+    with_patterns,
+    with_whole_shipments,
+)
 from gpusolve.model.problem.instance import Instance
 from gpusolve.model.problem.modes import EARLY_KINDS, MAX_MODES, SHORT_WAY_BITS, WAY_BITS, Numbering
 from gpusolve.model.problem.options import Options
 from gpusolve.model.problem.own_quantities import OwnQuantities
-from gpusolve.model.problem.pools import pools_of
+from gpusolve.model.problem.pools import on_each_day, pools_of
 from gpusolve.model.problem.reach import has_gaps, report_lost, usable_modes, with_optional_modes
 from gpusolve.model.problem.rounds import (
     ensure_carried,
@@ -39,14 +49,17 @@ from gpusolve.model.problem.rounds import (
     with_street_work,
     without_oneway,
 )
+from gpusolve.model.problem.scenarios import scenario_count
 from gpusolve.model.problem.states import StateGraph
 from gpusolve.model.problem.tasks import Task, checked_tasks, ensure_few_enough
 from gpusolve.model.problem.urgencies import by_priority
 from gpusolve.support.callables import fingerprint_of
 from gpusolve.support.errors import fault
-from gpusolve.support.validation import NodeId
+from gpusolve.support.scaling import FOREVER
+from gpusolve.support.validation import NodeId, Window, whole
 
 MAX_KINDS = 4096
+SOFT_OBJECTIVES = ("cost", "tardiness")  # the default with soft windows
 
 
 class DepotPair(NamedTuple):
@@ -64,24 +77,32 @@ class Definition:
     def __init__(self, instance: Instance, options: Options, former: Former = ()) -> None:
         self.former = former
         self.instance = instance
-        self.options = options
+        self.options: Options = options
         self.name = instance.name
         if options.ignore_oneway:
             instance = without_oneway(instance)
         self.network = instance.network
-        objectives = parse_objectives(objectives_of(instance, options))
+        is_soft = options.soft_windows and options.objectives is None
+        objectives = parse_objectives(
+            SOFT_OBJECTIVES if is_soft else objectives_of(instance, options)
+        )
         self.limits = [WrittenLimit.parse(text) for text in options.limits or ()]
         ensure_few_enough(len(instance.tasks), self.name)
         tasks = checked_tasks(instance.tasks)
         tasks = with_street_work(tasks, instance, options)
+        self.has_shipments: bool = any(task.shipment for task in tasks)
+        self.days: int = whole(options.days or 1, "the number of days", 1, MAX_DAYS)
+        tasks = with_patterns(with_whole_shipments(tasks), options.days)
+        self.scenarios = scenario_count(tasks, options.scenarios, self.name)
         self.fleet = fitted_fleet(instance, options)
         self.tips: list[int] = fitted_tips(instance, options, self.fleet)
         self.tip_time = instance.tip_time if options.tip_time is None else options.tip_time
         self.has_prizes: bool = any(task.prize is not None for task in tasks)
-        aliases = Aliases(
-            options.target, self.has_prizes or any(each.fixed_cost for each in self.fleet)
+        has_fixed_costs = any(each.fixed_cost for each in self.fleet)
+        aliases = Aliases(options.target, self.has_prizes or has_fixed_costs or self.scenarios > 0)
+        self.objectives: tuple[Objective, ...] = tuple(
+            self._with_recourse(aliases.applied(each)) for each in objectives
         )
-        self.objectives: tuple[Objective, ...] = tuple(map(aliases.applied, objectives))
         self.target = aliases.target
         ensure_distinct(self.objectives)
         is_ranked = self.uses("latency") and not options.equal_urgency
@@ -93,7 +114,9 @@ class Definition:
         if former and self.heeds_former_plan:
             tasks, types = with_former_routes(ranked or tasks, former), former_types(former)
             ranked = None
-        self.pools = pools_of(self.fleet, self.vehicles, tasks, types)
+
+        pools = pools_of(self.fleet, self.vehicles, tasks, types)
+        self.pools = on_each_day(pools, self.days, self.vehicles)
         self.depot_pairs = [
             DepotPair(pool.type, self.network.node(start), self._end_node(end), place)
             for place, pool in enumerate(self.pools)
@@ -101,7 +124,8 @@ class Definition:
             for end in self.fleet[pool.type].ends or [start]
         ]
         if len(self.depot_pairs) > MAX_KINDS:
-            raise fault(self.name, f"vehicle types times depot pairs must be at most {MAX_KINDS}")
+            what = "vehicle types times depot pairs" + " times days" * (self.days > 1)
+            raise fault(self.name, f"{what} must be at most {MAX_KINDS}")
         self.graph = self._state_graph()
         self._keep_reachable(ranked or tasks)
         self.numbering = self._numbering()
@@ -113,7 +137,16 @@ class Definition:
         self._check_times()
         if options.use_all_vehicles and self.vehicles is None:
             raise fault(self.name, "--use-all-vehicles needs a number of vehicles: give --vehicles")
-        self._check_objectives(objectives)
+        ensure_measurable(self, objectives)
+        ensure_sensible(self)
+
+    def _with_recourse(self, objective: Objective) -> Objective:
+        """With scenarios, `cost` includes the extra drives."""
+        weights = objective.weights
+        if not self.scenarios or "cost" not in weights:
+            return objective
+        recourse = weights["cost"] + weights.get("recourse", 0)
+        return replace(objective, weights=weights | {"recourse": recourse})
 
     def _end_node(self, name: NodeId) -> int | None:
         is_open = name == ANYWHERE and not self.network.has_node(name)
@@ -132,17 +165,21 @@ class Definition:
         return {(pair.start, self.end_state(pair)) for pair in self.depot_pairs}
 
     def _keep_reachable(self, tasks: list[Task]) -> None:
-        """Sets `tasks`, each task's `modes`, and `skipped`."""
+        """Sets `tasks`, with one for each visit, each one's `modes`, and `skipped`."""
         modes = usable_modes(self.graph, tasks, self._route_ends, self.tips)
         self._has_lost_prizes = False
         if not self.options.skip_unreachable and not all(modes):
             kept = with_optional_modes(self.graph, tasks, modes)
             self._has_lost_prizes, modes = kept != modes, kept
-        both = list(zip(tasks, modes, strict=True))
+        lost = {task.shipment for task, own in zip(tasks, modes, strict=True) if not own} - {""}
+        both = [(x, [] if x.shipment in lost else own) for x, own in zip(tasks, modes, strict=True)]
         self.skipped = [task for task, own in both if not own]
         if self.skipped:
             report_lost(self.graph, self.skipped, len(tasks), self.options.skip_unreachable)
-        self.modes = [own[:MAX_MODES] for own in modes if own]
+        if self.days > 1:
+            ensure_few_enough(sum(task.frequency for task in tasks), self.name)
+            both = [(visit, own) for task, own in both for visit in visits_of(task)]
+        self.modes = [own[:MAX_MODES] for _, own in both if own]
         self.tasks = [
             task._replace(ways=(own[0].way,)) if len(own) < len(task.ways) else task
             for task, own in both
@@ -180,24 +217,6 @@ class Definition:
             raise fault(self.name, "an expression is nested too deeply: simplify it")
         return dict(zip(FORMULA_SLOTS, formulas, strict=False))
 
-    def _check_objectives(self, written: tuple[Objective, ...]) -> None:
-        lacking = {}
-        if self.options.target is None:
-            lacking["target"] = "a workload: give --target"
-        if not self.timed:
-            lacking["duration"] = "times: speeds, time windows, service times or a duration limit"
-        if not self.priorities:
-            lacking["priority"] = "priorities, such as a priority column"
-        reads = {
-            f"objective {name}": MEASURES[name].reads for each in written for name in each.weights
-        }
-        holders = [(f"objective {each.name}", each.formulas) for each in written if each.formulas]
-        for what, formulas in holders + [(f"limit {x.text}", x.formulas) for x in self.limits]:
-            reads[what] = {name for formula in formulas for name in names_in(formula.term)}
-        for what, names in reads.items():
-            if missing := names & lacking.keys():
-                raise fault(self.name, f"the {what} needs {lacking[min(missing)]}")
-
     @property
     def calls_last(self) -> bool:
         """Whether a vehicle must call at a tip before it goes home."""
@@ -218,6 +237,38 @@ class Definition:
     def heeds_former_plan(self) -> bool:
         """Whether the search must know which route is which."""
         return self.counts_changes or any(x.assigned_to is not None for x in self.instance.tasks)
+
+    @cached_property
+    def groups(self) -> list[Group]:
+        """The stops that are placed together. There are none without days or shipments."""
+        return groups_of(self.tasks) if "groups" in self.dimensions else []
+
+    @cached_property
+    def deliveries(self) -> frozenset[int]:
+        """The places of the tasks that end a shipment."""
+        return frozenset(place for group in self.groups for place in group.deliveries)
+
+    @property
+    def has_breaks(self) -> bool:
+        """Whether some vehicles take any."""
+        return any(vehicle.breaks for vehicle in self.fleet)
+
+    @cached_property
+    def has_schedules(self) -> bool:
+        """Whether routes have choices in time: breaks, several windows or soft ones."""
+        has_several = any(task.other_windows for task in self.tasks)
+        return self.timed and (self.has_breaks or self.options.soft_windows or has_several)
+
+    def hard_window(self, task: Task) -> Window:
+        """A task cannot begin outside it."""
+        if not task.window:
+            return -FOREVER, FOREVER
+        return task.window[0], FOREVER if self.options.soft_windows else task.windows[-1][1]
+
+    @property
+    def limits_each_trip(self) -> bool:
+        """Whether a capacity binds what is on board, and not a route's whole load."""
+        return bool(self.tips) or self.has_shipments
 
     def end_state(self, pair: DepotPair) -> int:
         """The number that a route's last drive leads to; see states.py."""
@@ -249,6 +300,14 @@ class Definition:
         """In words, what only the default search can solve."""
         tasks = self.tasks
         holds = {
+            "shipments": self.has_shipments,
+            "several days": bool(self.options.days),
+            "breaks": self.has_breaks,
+            "soft windows": self.options.soft_windows,
+            "several windows for a task": any(task.other_windows for task in tasks),
+            "uncertain demand": self.scenarios > 0,
+            "a limit on distance beside its times": "odometer" in self.dimensions,
+            "the spread of routes": "spread" in self.dimensions,
             "tips": bool(self.tips),
             "several capacities": self.capacities > 1,
             "pickups": any(task.pickup for task in tasks),
@@ -356,12 +415,13 @@ class Definition:
     def max_routes(self) -> int:
         """The most routes that a solution can have."""
         in_all = sum(each.count or len(self.tasks) for each in self.fleet)
-        return min(self.vehicles or in_all, in_all, len(self.tasks))
+        visits = len(self.tasks) - len(self.deliveries)
+        return min(min(self.vehicles or in_all, in_all) * self.days, visits)
 
     @property
     def min_routes(self) -> int:
         """The fewest routes that a solution may have: 0, unless all vehicles must be used."""
-        return (self.vehicles or 0) if self.options.use_all_vehicles else 0
+        return (self.vehicles or 0) * self.days if self.options.use_all_vehicles else 0
 
     @cached_property
     def timed(self) -> bool:
@@ -370,6 +430,7 @@ class Definition:
             self.network.speeds is not None
             or self.options.speed is not None
             or bool(self.tips and self.tip_time)
+            or self.has_breaks
             or any(task.window or task.service or task.release for task in self.tasks)
             or any(v.window or v.max_duration is not None or v.speed != 1 for v in self.fleet)
         )

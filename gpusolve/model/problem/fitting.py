@@ -9,13 +9,14 @@ import numpy as np
 
 from gpusolve.model.network.network import METRES_PER_DEGREE
 from gpusolve.model.objectives.limits import BOUNDS
+from gpusolve.model.problem.breaks import misfit, within_shift
 from gpusolve.model.problem.fleet import VehicleType, bounds_of
 from gpusolve.model.problem.instance import Instance
 from gpusolve.model.problem.options import Options
 from gpusolve.model.problem.streets import main_junctions
 from gpusolve.support.errors import fault, warn
 from gpusolve.support.times import metres_a_minute
-from gpusolve.support.validation import NodeId
+from gpusolve.support.validation import NodeId, Window
 
 LATITUDE_AND_LONGITUDE = re.compile(r"\s*(-?\d+\.?\d*)\s*[,; ]\s*(-?\d+\.?\d*)\s*")
 FARTHEST_YARD = 5000  # metres between a latitude and longitude and its node
@@ -78,6 +79,7 @@ def fitted_fleet(instance: Instance, options: Options) -> tuple[VehicleType, ...
     )
     if not fleet or not all(each.starts for each in fleet):
         raise fault(instance.name, "a problem needs a vehicle type and a depot")
+    _ensure_breaks_fit(fleet, instance, options)
     demands = 1 + max((len(task.other_demands) for task in instance.tasks), default=0)
     capacities = 1 + max(len(each.other_capacities) for each in fleet)
     if isinstance(options.capacity, list) and capacities > demands:
@@ -119,7 +121,7 @@ def fitted_tips(instance: Instance, options: Options, fleet: Sequence[VehicleTyp
 
 
 def _timed(vehicle: VehicleType, options: Options, unit_metres: float) -> VehicleType:
-    """With the options' speed, shift and earliest departure."""
+    """With the options' speed, shift, earliest departure and breaks."""
     if options.speed is not None:
         speed = metres_a_minute(options.speed) * vehicle.speed_factor
         vehicle = replace(vehicle, speed=speed / unit_metres)
@@ -127,4 +129,30 @@ def _timed(vehicle: VehicleType, options: Options, unit_metres: float) -> Vehicl
         vehicle = replace(vehicle, max_duration=options.shift)
     if options.leave is not None:
         vehicle = replace(vehicle, window=(options.leave, (vehicle.window or (0, math.inf))[1]))
+    if options.breaks:
+        breaks = [within_shift(x, _hours(vehicle), vehicle.max_duration) for x in options.breaks]
+        vehicle = replace(vehicle, breaks=breaks, takes_every_break=False)
     return vehicle
+
+
+def _hours(vehicle: VehicleType) -> Window:
+    return vehicle.window or (0, math.inf)
+
+
+def _ensure_breaks_fit(fleet: Sequence[VehicleType], instance: Instance, options: Options) -> None:
+    """An option's break is for all types, and need suit only one of them."""
+    for text in options.breaks or ():
+        causes = [
+            misfit(within_shift(text, _hours(x), x.max_duration), _hours(x), x.max_duration)
+            for x in fleet
+        ]
+        if all(causes):
+            raise fault(instance.name, f"no shift can hold the break {text}: {causes[0]}")
+    for number, vehicle in enumerate(() if options.breaks else fleet):
+        for place, own in enumerate(vehicle.breaks):
+            if cause := misfit(own, _hours(vehicle), vehicle.max_duration):
+                what = f"vehicle type {number} cannot hold its break {place}"
+                raise fault(instance.name, f"the shift of {what}: {cause}")
+    has_clock = any(x.window for x in fleet) or any(x.window for x in instance.tasks)
+    if not has_clock and any(":" in text for text in options.breaks or ()):
+        warn("vehicles leave at 00:00, and may be home before any break: give --leave")

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from gpusolve.model.objectives.limits import BOUNDS
+from gpusolve.model.problem.breaks import Break, checked_breaks
 from gpusolve.support.errors import InputError
 from gpusolve.support.times import checked_window, time_of
-from gpusolve.support.validation import NodeId, Window, amount, as_ids, whole
+from gpusolve.support.validation import NodeId, Window, amount, as_ids, truth, whole
 
 MAX_CAPACITIES = 4
 
@@ -25,6 +26,8 @@ class VehicleType:
     """The longest that a route may be."""
     max_duration: float | None = None
     """The longest that a route may last."""
+    max_distance: float | None = None
+    """The farthest that a route may drive by a second matrix, as in VROOM's input."""
     # [[[end]]]
     speed: float = 1
     """The length driven in one unit of time, or a factor on the network's speed profiles."""
@@ -42,6 +45,10 @@ class VehicleType:
     """The nodes that a route may end at. By default it ends where it began."""
     other_capacities: Sequence[float] = ()
     """For the tasks' second demand and those after it. A list as `capacity` gives them too."""
+    breaks: Sequence[Break] = ()
+    """Each is a text such as `45min@11:00-13:00`, or a length and a list of windows for its start."""
+    takes_every_break: bool = False
+    """Whether even a route that is home before a break's window takes it, in the order given."""
 
     def __post_init__(self) -> None:
         def keep(name: str, value: object) -> None:
@@ -62,6 +69,8 @@ class VehicleType:
             what = "a vehicle's " + name.replace("_", " ")
             keep(name, amount(getattr(self, name), what, positive=name.startswith("speed")))
         keep("window", checked_window(self.window, ""))
+        keep("takes_every_break", truth(self.takes_every_break, "takes_every_break"))
+        keep("breaks", checked_breaks(self.breaks, in_order=self.takes_every_break))
         keep("starts", as_ids(self.starts))
         keep("ends", as_ids(self.ends))
 

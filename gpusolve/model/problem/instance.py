@@ -5,7 +5,7 @@ import json
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import astuple, dataclass, field
 from functools import cached_property
-from operator import attrgetter
+from operator import attrgetter, is_
 
 import numpy as np
 
@@ -121,10 +121,16 @@ def later_content(instance: Instance) -> dict[str, object]:
 def newer_content(instance: Instance) -> dict[str, object]:
     """All that an instance has that format 3 added."""
     content: dict[str, object] = {"former_types": list(instance.former_types)}
+    if instance.network.odometer is not None:
+        content["odometer"] = hashlib.sha256(_packed(instance.network.odometer)).hexdigest()
+    content["breaks"] = {
+        k: (x.breaks, x.takes_every_break) for k, x in enumerate(instance.fleet) if x.breaks
+    }
     newer = attrgetter(*NEWER_FIELDS)
     plain = Task(())
     unset = newer(plain)
-    tasks = [checked_task(x, k) for k, x in enumerate(instance.tasks) if newer(x) != unset]
+    given = (k for k, x in enumerate(instance.tasks) if not all(map(is_, newer(x), unset)))
+    tasks = [checked_task(instance.tasks[k], k) for k in given]
     for name in NEWER_FIELDS:
         values = {task.number: getattr(task, name) for task in tasks}
         content[name] = {k: own for k, own in values.items() if own != getattr(plain, name)}

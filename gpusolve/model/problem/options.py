@@ -110,6 +110,25 @@ class Options:
         False, Form.SWITCH, "latency pays no heed to priorities, where no task has an urgency"
     )
     dimensions: Sequence["UsersDimension"] = ()  # these are code, so no flag or file gives them
+    breaks: Sequence[str] | None = option(
+        None,
+        Form.TEXTS,
+        "a break's length, and when it may begin; repeatable",
+        "45min@11:00-13:00",
+        flag="--break",
+    )
+    soft_windows: bool = option(
+        False, Form.SWITCH, "a task may be served after its window, which tardiness counts"
+    )
+    days: int | None = option(
+        None, Form.COUNT, "plan so many days, with the whole fleet on each", "N"
+    )
+    scenarios: int | None = option(
+        None,
+        Form.DRAWS,
+        "so many draws from demand and demand_sd, or a table with a column for each draw",
+        "N",
+    )
 
     @staticmethod
     def of(given: Mapping[str, object], also_valid: Sequence[str] = ()) -> "Options":

@@ -1,4 +1,6 @@
-"""Pools: the vehicles that are counted together. A type is one, unless its routes have numbers."""
+"""Pools: the vehicles that are counted together. A type is one on each day, unless its routes have
+numbers.
+"""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -16,6 +18,7 @@ class Pool(NamedTuple):
     type: int
     size: int | None  # None if they are unlimited
     number: int | None = None  # of the one route that it drives
+    day: int = 0
 
 
 def pools_of(
@@ -56,6 +59,14 @@ def pools_of(
     is_enough = len(fleet) == 1 and vehicles and len(numbered) >= vehicles
     rest = [Pool(k, size) for k, size in enumerate(left) if size != 0 and not is_enough]
     return [numbered[number] for number in sorted(numbered)] + rest
+
+
+def on_each_day(pools: list[Pool], days: int, vehicles: int | None) -> list[Pool]:
+    """Day after day. No pool is then larger than a day's whole fleet."""
+    if days == 1:
+        return pools
+    daily = [x._replace(size=min(filter(None, (x.size, vehicles)), default=None)) for x in pools]
+    return [pool._replace(day=day) for day in range(days) for pool in daily]
 
 
 def _route_types(

@@ -39,10 +39,10 @@ class Problem(Definition, Shown):
     Attributes:
         name: The file that it was read from, or an empty text.
         network: The nodes, and the streets or distances between them.
-        tasks: What must be served, in the file's order.
+        tasks: What must be served, in the file's order. With days, there is one for each visit.
         skipped: The tasks that `skip_unreachable` left out.
         fleet: The vehicle types, with the options applied.
-        vehicles: The most routes of all types together, or None if they are unlimited.
+        vehicles: The most routes of all types together, on each day, or None if they are unlimited.
     """
 
     def __init__(self, instance: Instance, options: Options, origin: Origin | None = None) -> None:
@@ -76,7 +76,8 @@ class Problem(Definition, Shown):
             links: Each is `(from, to, cost)`, `(from, to, cost, reverse_cost)` or a dictionary.
                 That has `from`, `to` and `cost`, and may have `reverse_cost`, `oneway`,
                 `required`, `demand`, `service`, `window`, `urgency`, `priority`, `profile`,
-                `other_demands`, `pickup`, `prize`, `vehicle_types`, `release`, `assigned_to` and
+                `other_demands`, `pickup`, `prize`, `vehicle_types`, `release`, `assigned_to`,
+                `other_windows`, `shipment`, `frequency`, `days`, `demand_sd`, `demand_draws` and
                 `attributes`, a dictionary of your own numbers.
             **keywords: The problem options; `stops`, a list of nodes to serve, each an id or a
                 dictionary with `node`; `coordinates`, a point for each id; `speeds`, a dictionary
@@ -93,6 +94,7 @@ class Problem(Definition, Shown):
             matrix: The distance from each node to each other. Infinity closes a pair.
             **keywords: The problem options; `demands`, `service_times`, `windows`, `priorities`,
                 `urgencies`, `other_demands`, `pickups`, `prizes`, `vehicle_types`, `releases`,
+                `other_windows`, `shipments`, `frequencies`, `patterns`, `demand_sds`, `demand_draws`,
                 `assigned_to`, `ids` and `coordinates`, each with an entry for every node;
                 `attributes`, a dictionary of such columns of your own; `speeds`,
                 and `profiles` with the number of a speed profile for each pair; and `fleet`.

@@ -28,7 +28,7 @@ _FIRST_OPTIONS |= {"skip_unreachable", "limits"}
 _SECOND_OPTIONS = {"turn_cost", "u_turns", "ignore_oneway", "tip", "tip_time", "speed", "shift"}
 _SECOND_OPTIONS |= {"service_speed", "leave", "demand_per_km", "backhauls", "equal_urgency"}
 _TASK_FIELDS = ("name", "demand", "service", "window", "priority", "urgency", *DUTIES)
-_ONE_ROW_A_LINE = ("fleet", "links", "matrix", "pair_profiles", "turns", "tasks")
+_ONE_ROW_A_LINE = ("fleet", "links", "matrix", "pair_profiles", "odometer", "turns", "tasks")
 
 
 def _plain(value: object) -> Json:
@@ -84,11 +84,12 @@ def _link_record(network: Network, link: Link) -> Record:
 
 
 def _vehicle_record(vehicle: VehicleType) -> Record:
-    return {
+    record = {
         field.name: getattr(vehicle, field.name)
         for field in fields(vehicle)
         if getattr(vehicle, field.name) != field.default
     }
+    return record | {"breaks": [x._asdict() for x in vehicle.breaks]} if vehicle.breaks else record
 
 
 def _entry(key: str, value: Json) -> str:
@@ -143,6 +144,7 @@ def problem_text(problem: Definition, with_matrix: bool = True, with_notes: bool
         "links": [_link_record(network, link) for link in network.links] or None,
         "matrix": network.matrix if with_matrix else None,
         "pair_profiles": network.pair_profiles,
+        "odometer": network.odometer,
         "turns": [turn._asdict() for turn in network.turns] or None,
         "turning_places": [network.ids[k] for k in sorted(network.turning_places)] or None,
         "tasks": [_task_record(network, task, serving.get(task.number)) for task in tasks],

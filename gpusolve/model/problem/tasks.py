@@ -7,11 +7,12 @@ from operator import is_
 from typing import NamedTuple
 
 from gpusolve.model.network.network import Link, Network
+from gpusolve.model.problem.days import Pattern, checked_patterns
 from gpusolve.model.problem.fleet import MAX_CAPACITIES
 from gpusolve.support.errors import fault
 from gpusolve.support.numbers import as_cells
 from gpusolve.support.records import Record
-from gpusolve.support.times import checked_window, time_of
+from gpusolve.support.times import checked_window, checked_windows, time_of
 from gpusolve.support.validation import Window, amount, whole
 
 SHARED_NODES = 4096  # whose ways all problems share, since a batch may have thousands of problems
@@ -20,7 +21,16 @@ SHARE_DECIMALS = 6  # of the work on a part of a street
 # The fields of a Task that format 1 lacks.
 DUTIES = ("other_demands", "pickup", "prize", "vehicle_types", "release")
 # Those that format 2 lacks too. Each is hashed and saved by its name, and only where it is set.
-NEWER_FIELDS = ("assigned_to", "former_route")
+NEWER_FIELDS = (
+    "assigned_to",
+    "former_route",
+    "other_windows",
+    "shipment",
+    "frequency",
+    "days",
+    "demand_sd",
+    "demand_draws",
+)
 
 
 class Way(NamedTuple):
@@ -53,6 +63,12 @@ class Task(NamedTuple):
     former_route: int | None = (
         None  # the number of its route in the plan that `changes` counts from
     )
+    other_windows: tuple[Window, ...] = ()  # it must begin within one of these, or within `window`
+    shipment: str = ""  # which its `pickup` begins or its `demand` ends, with one other task
+    frequency: int = 1  # visits in the period
+    days: tuple[Pattern, ...] = ()  # the patterns that it allows; by default the evenly spaced ones
+    demand_sd: float = 0  # the standard deviation of its demand
+    demand_draws: tuple[float, ...] = ()  # its demand in each scenario, if those are given
     # The other cells of each row of stops that it was made from. A street's are its link's.
     attributes: tuple[Mapping[str, str], ...] = ()
 
@@ -60,6 +76,16 @@ class Task(NamedTuple):
     def is_choosy(self) -> bool:
         """Whether only some vehicles may serve it."""
         return bool(self.vehicle_types) or self.assigned_to is not None
+
+    @property
+    def is_periodic(self) -> bool:
+        """Whether it asks for several visits, or for certain days."""
+        return self.frequency > 1 or bool(self.days)
+
+    @property
+    def windows(self) -> tuple[Window, ...]:
+        """All of them."""
+        return (self.window, *self.other_windows) if self.window else self.other_windows
 
     def admits(self, vehicle_type: int, route: int) -> bool:
         """Whether a vehicle of a type may serve it, on the route with that number."""
@@ -121,6 +147,8 @@ def share_of(task: Task, share: float) -> Task:
         service=part(task.service),
         other_demands=tuple(map(part, task.other_demands)),
         pickup=part(task.pickup),
+        demand_sd=part(task.demand_sd),
+        demand_draws=tuple(map(part, task.demand_draws)),
         prize=None if task.prize is None else part(task.prize),
     )
 
@@ -135,6 +163,9 @@ def checked_tasks(tasks: Sequence[Task]) -> list[Task]:
     if not tasks:
         return []
     columns: Record = columns_of(tasks) | {"number": range(len(tasks))}
+    has_other_windows = any(
+        own is not Task._field_defaults["other_windows"] for own in columns["other_windows"]
+    )
     for name, check in _CHECKS.items():
         column = columns[name]
         default = Task._field_defaults[name]
@@ -142,7 +173,13 @@ def checked_tasks(tasks: Sequence[Task]) -> list[Task]:
             columns[name] = repeat(check(default, ""), len(tasks))
         else:
             columns[name] = map(check, column, columns["where"])
-    return list(map(Task._make, zip(*columns.values(), strict=True)))
+    checked = map(Task._make, zip(*columns.values(), strict=True))
+    return list(map(_with_windows_in_order, checked) if has_other_windows else checked)
+
+
+def _with_windows_in_order(task: Task) -> Task:
+    first, *others = checked_windows(task.windows, task.where) or [None]
+    return task._replace(window=first, other_windows=tuple(filter(None, others)))
 
 
 def columns_of(tasks: Sequence[Task]) -> Record:
@@ -152,7 +189,7 @@ def columns_of(tasks: Sequence[Task]) -> Record:
 
 def _listed(values: object, where: str) -> Iterable[object]:
     if not isinstance(values, Iterable):
-        raise fault(where, "other_demands and vehicle_types must be lists")
+        raise fault(where, "other_demands, vehicle_types and demand_draws must be lists")
     return values
 
 
@@ -190,6 +227,14 @@ _CHECKS: dict[str, Callable[[object, str], object]] = {
     "release": lambda value, where: time_of(value, "a release time", where),
     "assigned_to": _route_number,
     "former_route": _route_number,
+    "other_windows": lambda values, where: checked_windows(() if values is None else values, where),
+    "shipment": lambda value, where: "" if value is None else str(value).strip(),
+    "frequency": lambda value, where: whole(value, "a frequency", 1, where=where),
+    "days": checked_patterns,
+    "demand_sd": lambda value, where: amount(value, "a demand's standard deviation", where),
+    "demand_draws": lambda values, where: tuple(
+        amount(each, "a demand", where) for each in _listed(values, where)
+    ),
     "attributes": _rows,
 }
 

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,8 @@ from numpy.typing import ArrayLike
 
 from gpusolve.model.network.network import ROUNDING_DECIMALS, TURN
 from gpusolve.model.objectives.declarations import Sizes, Unit
+from gpusolve.model.objectives.dimensions.odometer import DISTANCE_DECIMALS
+from gpusolve.model.objectives.dimensions.scenarios import SHARE_DECIMALS
 from gpusolve.model.objectives.formulas import Formula, decimals_of, size_of
 from gpusolve.model.objectives.functions import FUNCTION_DECIMALS
 from gpusolve.model.objectives.limits import BOUNDS
@@ -18,8 +21,10 @@ from gpusolve.model.objectives.measures import MEASURE_SLOTS, MEASURES
 from gpusolve.model.objectives.objectives import Objective
 from gpusolve.model.objectives.quantities import DERIVED, QUANTITIES
 from gpusolve.model.objectives.written_limits import WrittenLimit
+from gpusolve.model.problem.centres import centres_of
 from gpusolve.model.problem.definition import Definition, DepotPair
 from gpusolve.model.problem.instance import serving_costs
+from gpusolve.model.problem.scenarios import scenario_demands
 from gpusolve.model.problem.tasks import Task
 from gpusolve.support.arrays import Integers
 from gpusolve.support.errors import InputError, fault, unknown, warn
@@ -35,6 +40,8 @@ from gpusolve.support.scaling import (
 )
 
 EXACT_TERM = 2.0**50  # a few roundings of a double leave such a whole number as it is
+FARTHEST_DRIVE = 1e10  # on an odometer; one with no distance counts as this
+MEAN_DECIMALS = 3  # the fewest that a length keeps, where costs are means over scenarios
 FACTOR_DECIMALS = 6  # the most that a number keeps if it multiplies others
 
 
@@ -55,6 +62,7 @@ class Kind(NamedTuple):
     capacity: int
     max_length: int
     max_duration: int
+    max_distance: int
     # [[[end]]]
 
 
@@ -72,8 +80,14 @@ class Units:
     def __init__(self, problem: Definition) -> None:
         self._problem = problem
         demands = [own for x in problem.tasks for own in (x.demand, x.pickup, *x.other_demands)]
-        self.load = self._fitting(decimals(demands), 2 * sum(demands), "demands")
-        _warn_if_rounded(self.load, decimals(demands), "demands")
+        draws = scenario_demands(problem.tasks, problem.scenarios)
+        wanted = max(decimals(demands), decimals(draws)) if problem.scenarios else decimals(demands)
+        largest = 2 * sum(demands) + (draws.max(axis=1).sum() if problem.scenarios else 0)
+        self.load = self._fitting(wanted, largest, "demands")
+        _warn_if_rounded(self.load, wanted, "demands")
+        self.draws = self.loads(draws)  # [place][scenario]
+        spreading = problem.tasks if "spread" in problem.tracked else ()
+        self.centres = centres_of(spreading, problem.network, problem.name)
         priorities = problem.priorities
         self.lowest_priority = max(priorities, default=0.0)
         self.rate = _factor_decimals([v.distance_cost for v in problem.fleet], "distance costs")
@@ -114,6 +128,9 @@ class Units:
             Unit.LOAD: self.load,
             Unit.TIME: TIME_DECIMALS,
             Unit.COUNT: 0,
+            Unit.DISTANCE: DISTANCE_DECIMALS,
+            Unit.SHARE: SHARE_DECIMALS,
+            Unit.AREA: 2 * self.centres.decimals,
             Unit.PRIORITY: self.priority,
             Unit.LATENCY: self.cost + self.urgency,
         }
@@ -126,6 +143,14 @@ class Units:
     def largest_term(self) -> float:
         """Below this, the terms of a formula can be added up within 64 bits."""
         return float(UNLIMITED // (len(self._problem.tasks) + 1))
+
+    @cached_property
+    def odometer(self) -> Integers:
+        """The network's second matrix, with a last row and column for `anywhere`."""
+        assert self._problem.network.odometer is not None
+        distances = np.pad(np.minimum(self._problem.network.odometer, FARTHEST_DRIVE), (0, 1))
+        np.fill_diagonal(distances, 0)
+        return np.rint(distances * 10**DISTANCE_DECIMALS).astype(np.int64)
 
     def lengths(self, numbers: ArrayLike) -> Integers:
         """Lengths at our scale. Infinity becomes `far`, which is longer than any solution."""
@@ -167,6 +192,7 @@ class Units:
         other_costs = [each.fixed_cost for each in problem.fleet] + [problem.target or 0]
         other_costs += [task.prize for task in problem.tasks if task.prize]
         wanted = max(lengths.decimals, decimals(other_costs) - self.rate)
+        wanted = max(wanted, MEAN_DECIMALS * bool(problem.scenarios))
 
         # No solution is longer than `worst`. A pair with no path counts as longer still.
         hops = 2 * count + 2
@@ -202,6 +228,8 @@ class Units:
             "duration": usual_length / slowest + sum(task.service for task in problem.tasks),
             "load": sum(task.demand for task in problem.tasks),
             "tasks": len(problem.tasks),
+            "overflow": 1,
+            "spread": float((self.centres.points**2).sum()) / 10 ** self.places(Unit.AREA),
         }
         sizes |= {name: column.size for name, column in problem.own.columns.items()}
         self.formula_decimals = {}
@@ -286,7 +314,7 @@ class Units:
         }
         if self._problem.has_gaps:  # so that a drive with no path is infeasible
             bounds["max_length"] = min(bounds["max_length"], self.far - 1)
-        if self._problem.tips:  # then it limits each trip, and not the route
+        if self._problem.limits_each_trip:
             bounds["capacity"] = UNLIMITED
         number = self._problem.pools[pair.pool].number
         opens, closes = vehicle.window or (0.0, FOREVER)

@@ -24,7 +24,7 @@ from gpusolve.support.records import Json, Record, check_format, compact, parse_
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-FORMAT = 2  # a file says 1 if a reader of format 1 would miss nothing that its values depend on
+FORMAT = 3  # a file says the first whose readers would miss nothing that its values depend on
 LAST_RULES_WITHOUT_WALKS = 2
 MAX_BYTES = 1 << 31
 
@@ -142,7 +142,9 @@ class Result(Shown):
         routes = [route for solution in self.front for route in solution.routes]
         approaches = ("approach" in details_of(x) for route in routes for x in route.tasks)
         is_later = any(each.unserved for each in self.front) or any(x.unloads for x in routes)
-        return FORMAT if is_later or any(approaches) else 1
+        if any(route.day is not None or route.breaks for route in routes):
+            return 3
+        return 2 if is_later or any(approaches) else 1
 
     def save(self, path: PathLike) -> None:
         """Write the result file. If that fails, an older file at the path stays as it was."""

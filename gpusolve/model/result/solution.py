@@ -7,13 +7,22 @@ from itertools import groupby
 from types import NoneType
 
 from gpusolve.model.problem.problem import Problem
-from gpusolve.model.result.visits import Unload, Visit, read_unloads, read_visits, visit_record
+from gpusolve.model.result.visits import (
+    Rest,
+    Unload,
+    Visit,
+    read_breaks,
+    read_unloads,
+    read_visits,
+    visit_record,
+)
 from gpusolve.model.result.walks import Step, kind_number, steps_of, walk_of, way_numbers
 from gpusolve.support.errors import InputError
 from gpusolve.support.records import Json, Record, typed
 from gpusolve.support.validation import NodeId
 
 Number = int | float
+FIGURES = ("tardiness", "recourse", "overflow")  # that only some problems' routes have
 
 
 @dataclass(frozen=True)
@@ -31,6 +40,11 @@ class Route:
         vehicle_type: With a mixed fleet, the vehicle's place in `Problem.fleet`.
         unloads: Its calls at tips, each with `after`, a number of its tasks, and `node`.
         number: Its number, if it is one that `assigned_to` or a start gives.
+        day: With several days, its own, from 0.
+        breaks: Those that it takes, each with `after`, a number of its tasks, `start` and `end`.
+        tardiness: With soft windows, the time by which its tasks are late.
+        recourse: With scenarios, the mean cost of its extra drives, which `cost` leaves out.
+        overflow: With scenarios, the share of them in which it makes any.
     """
 
     start: NodeId
@@ -47,6 +61,11 @@ class Route:
         default=None, repr=False, compare=False
     )  # see _read_walk
     number: int | None = None
+    day: int | None = None
+    breaks: Sequence[Rest] = ()
+    tardiness: float | None = None
+    recourse: float | None = None
+    overflow: float | None = None
 
     @property
     def steps(self) -> list[Step]:
@@ -60,7 +79,9 @@ class Route:
         return steps_of(self.problem, *self._planned(self.problem))
 
     def _planned(self, problem: Problem) -> tuple[int, list[int]]:
-        kind = kind_number(problem, self.vehicle_type or 0, self.start, self.end, self.number)
+        kind = kind_number(
+            problem, self.vehicle_type or 0, self.start, self.end, self.number, self.day
+        )
         return kind, way_numbers(problem, self.tasks, {unload.after for unload in self.unloads})
 
     @property
@@ -88,9 +109,15 @@ class Route:
     def totals(self) -> Record:
         """The route's fields that have a value, without its tasks."""
         names = "start", "end", "cost", "load", "departure", "duration", "vehicle_type", "number"
-        record = {name: value for name in names if (value := getattr(self, name)) is not None}
+        record = {
+            name: value
+            for name in (*names, "day", *FIGURES)
+            if (value := getattr(self, name)) is not None
+        }
         if self.unloads:
             record["unloads"] = [unload._asdict() for unload in self.unloads]
+        if self.breaks:
+            record["breaks"] = [rest._asdict() for rest in self.breaks]
         return record
 
     def record(self) -> Record:
@@ -140,6 +167,9 @@ def _read_route(record: Json, problem: Problem | None, has_walks: bool) -> Route
         duration=typed(record.get("duration"), int, float, NoneType),
         vehicle_type=typed(record.get("vehicle_type"), int, NoneType),
         number=typed(record.get("number"), int, NoneType),
+        day=typed(record.get("day"), int, NoneType),
+        breaks=tuple(read_breaks(record.get("breaks", []))),
+        **{name: typed(record.get(name), int, float, NoneType) for name in FIGURES},
         start=typed(record["start"], int, str),
         end=typed(record["end"], int, str),
         cost=typed(record["cost"], int, float),

@@ -1,5 +1,6 @@
 """What a route does on its way, as users see it and as a result file holds it."""
 
+from types import NoneType
 from typing import NamedTuple
 
 from gpusolve.support.records import Json, Record, typed
@@ -45,6 +46,20 @@ class Unload(NamedTuple):
     node: NodeId
 
 
+class Rest(NamedTuple):
+    """A break, as a route takes it.
+
+    Attributes:
+        after: How many of the route's tasks come before it.
+        start: When it begins, which may be in the middle of a drive.
+        end: When it ends.
+    """
+
+    after: int
+    start: float
+    end: float | None = None
+
+
 def detailed(visit: Visit, details: Record) -> Visit:
     """The visit with these attributes, if there are any."""
     if not details:
@@ -81,5 +96,17 @@ def read_unloads(records: Json) -> list[Unload]:
     """From a result file. Raises KeyError or TypeError if they are malformed."""
     return [
         Unload(typed(each["after"], int), typed(each["node"], int, str))
+        for each in typed(records, list)
+    ]
+
+
+def read_breaks(records: Json) -> list[Rest]:
+    """From a result file. Raises KeyError or TypeError if they are malformed."""
+    return [
+        Rest(
+            typed(each["after"], int),
+            typed(each["start"], int, float),
+            typed(each.get("end"), int, float, NoneType),
+        )
         for each in typed(records, list)
     ]

@@ -29,9 +29,13 @@ class Step(NamedTuple):
 
 
 def place_of(problem: Problem, number: int) -> int:
-    """Where the task with this number is in `problem.tasks`."""
+    """Where the task with this number is in `problem.tasks`, or its first visit is."""
     tasks = problem.tasks
-    place = bisect_left(tasks, number, key=lambda task: task.number) if problem.skipped else number
+    place = (
+        bisect_left(tasks, number, key=lambda task: task.number)
+        if problem.skipped or problem.days > 1
+        else number
+    )
     if not 0 <= place < len(tasks) or tasks[place].number != number:
         raise InputError(f"there is no task {number}")
     return place
@@ -66,15 +70,22 @@ def way_numbers(problem: Problem, visits: Sequence[Visit], unloads: Collection[i
 
 
 def kind_number(
-    problem: Problem, vehicle_type: int, start: NodeId, end: NodeId, route: int | None = None
+    problem: Problem,
+    vehicle_type: int,
+    start: NodeId,
+    end: NodeId,
+    route: int | None = None,
+    day: int | None = None,
 ) -> int:
-    """The place in `problem.depot_pairs` of a route's vehicle type, depots and number."""
+    """The place in `problem.depot_pairs` of a route's vehicle type, depots, number and day."""
+    if (day is None and problem.days > 1) or (day or 0) not in range(problem.days):
+        raise InputError(f"a route's day must be from 0 to {problem.days - 1}, not {day}")
     ids = problem.network.ids
     for number, pair in enumerate(problem.depot_pairs):
         ends_there = pair.end is None or str(ids[pair.end]) == str(end)
         is_its_own = problem.pools[pair.pool].number == route or not problem.has_numbers
         is_alike = (pair.type, str(ids[pair.start])) == (vehicle_type, str(start))
-        if is_alike and ends_there and is_its_own:
+        if is_alike and ends_there and is_its_own and problem.pools[pair.pool].day == (day or 0):
             return number
     cause = f"no vehicle of type {vehicle_type} may start at {start} and end at {end}"
     if problem.has_numbers:

@@ -8,12 +8,18 @@ from gpusolve.model.objectives.dimensions import (
     compatibility,
     duration,
     formulas,
+    groups,
     latency,
+    odometer,
     overlap,
     own,
     priority,
     prizes,
+    scenarios,
+    schedule,
     served,
+    shipments,
+    spread,
     trips,
     windows,
 )
@@ -34,6 +40,12 @@ DIMENSIONS = {
         formulas.DIMENSION,
         changes.DIMENSION,
         *own.DIMENSIONS,
+        schedule.DIMENSION,
+        groups.DIMENSION,
+        shipments.DIMENSION,
+        scenarios.DIMENSION,
+        spread.DIMENSION,
+        odometer.DIMENSION,
     ]
 }
 

@@ -8,6 +8,8 @@ DURATION = Quantity("duration", Unit.TIME, "the time from the best departure to 
 
 def duration(route: Route) -> int:
     """In ticks, for a vehicle that leaves at the best time."""
+    if route.problem.has_schedules:
+        return route.schedule.ticks
     return route.clock.shortest_ticks(route.events)
 
 
@@ -33,5 +35,5 @@ DIMENSION = Dimension(
         )
     ],
     measures=[Measure("duration", "sum(duration)", "the time on the road", monotone=True)],
-    needs=lambda problem: ["windows"] if may_wait(problem) else [],
+    needs=lambda problem: ["windows"] * may_wait(problem) + ["schedule"] * problem.has_schedules,
 )

@@ -17,6 +17,7 @@ def cargo(route: Route) -> int:
     total = 0
     for trip in route.trips:
         own = [problem.tasks[way.place] for way in trip]
+        own = [task for task in own if not task.shipment]  # which shipments.py counts
         loaded = [
             sum(scale(task.demands[k], places) for task in own) for k in range(1 + len(others))
         ]
@@ -28,7 +29,8 @@ def cargo(route: Route) -> int:
 
 def _applies(problem: Problem) -> bool:
     has_pickups = any(task.pickup for task in problem.tasks)
-    return bool(problem.tips) or problem.capacities > 1 or has_pickups
+    is_only_hold = not problem.has_shipments
+    return bool(problem.tips) or (is_only_hold and (problem.capacities > 1 or has_pickups))
 
 
 DIMENSION = Dimension(

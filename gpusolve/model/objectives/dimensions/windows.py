@@ -8,6 +8,8 @@ LATENESS = Quantity("lateness", Unit.TIME, "the time by which windows are missed
 
 def lateness(route: Route) -> int:
     """In ticks, for a vehicle that leaves as early as it may."""
+    if route.problem.has_schedules:
+        return route.schedule.lateness
     return route.clock.lateness(route.kind.open, route.events)
 
 
@@ -16,4 +18,5 @@ DIMENSION = Dimension(
     {LATENESS: lateness},
     limits=[Limit("windows", LATENESS, "the time windows", complaint="")],
     applies=lambda problem: problem.timed,
+    needs=lambda problem: ["schedule"] * problem.has_schedules,
 )

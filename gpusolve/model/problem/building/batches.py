@@ -17,6 +17,9 @@ NODE_AXES = {
     "other_demands": 2,
     "vehicle_types": 2,
     "profiles": 2,
+    "other_windows": 3,
+    "patterns": 3,
+    "demand_draws": 2,
     "round": 0,
     "speeds": 0,
 }

@@ -16,6 +16,7 @@ from gpusolve.model.problem.fitting import ANYWHERE
 from gpusolve.model.problem.fleet import VehicleType
 from gpusolve.model.problem.instance import Instance
 from gpusolve.model.problem.options import Options
+from gpusolve.model.problem.scenarios import mean_of
 from gpusolve.model.problem.streets import BACKWARDS, BOTH_WAYS, FORWARDS, Streets, directed_costs
 from gpusolve.model.problem.tasks import DUTIES, NEWER_FIELDS, Task, ensure_few_enough, node_ways
 from gpusolve.support.arrays import Floats, floats
@@ -170,6 +171,12 @@ def _on_nodes(
     vehicle_types: Sequence[Sequence[int]] | None = None,
     releases: Sequence[float] | None = None,
     assigned_to: Sequence[int | None] | None = None,
+    other_windows: Sequence[Sequence[Window] | None] | None = None,
+    shipments: Sequence[str | int | None] | None = None,
+    frequencies: Sequence[int] | None = None,
+    patterns: Sequence[str | Sequence[Sequence[int]] | None] | None = None,
+    demand_sds: Sequence[float] | None = None,
+    demand_draws: Sequence[Sequence[float]] | None = None,
     attributes: Mapping[str, Iterable[object]] | None = None,
     speeds: Record | None = None,
     profiles: ArrayLike | None = None,
@@ -190,9 +197,17 @@ def _on_nodes(
         vehicle_types=vehicle_types,
         release=releases,
         assigned_to=assigned_to,
+        other_windows=other_windows,
+        shipment=shipments,
+        frequency=frequencies,
+        days=patterns,
+        demand_sd=demand_sds,
+        demand_draws=demand_draws,
         attributes=_rows(size, attributes) if attributes is not None else None,
         id=ids,
     )
+    if demands is None and demand_draws is not None:
+        columns["demand"] = list(map(mean_of, columns["demand_draws"]))
     names = list(map(plain_id, columns.pop("id")) if "id" in columns else range(size))
     pairs = None if profiles is None else floats(profiles, "the profiles").astype(np.int64)
     network = Network(names, speeds=_speeds(speeds), pair_profiles=pairs, **geometry)

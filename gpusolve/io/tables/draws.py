@@ -1,0 +1,62 @@
+"""A table of scenarios: a row for each stop or street, and a column for each draw of its demand."""
+
+from collections import defaultdict
+from dataclasses import replace
+
+from gpusolve.io.tables.rows import Row
+from gpusolve.io.tables.stops import NAMES
+from gpusolve.io.tables.street_columns import ENDS
+from gpusolve.io.tables.tables import Table, Wanted, find_header, read_table
+from gpusolve.io.text import Source
+from gpusolve.model.problem.instance import Instance
+from gpusolve.model.problem.scenarios import mean_of
+from gpusolve.support.errors import counted, fault
+from gpusolve.support.numbers import Numbers
+from gpusolve.support.validation import amount
+
+OF_STOPS = Wanted({"id": ()}, ("id",), last_resorts={"id": NAMES})
+OF_STREETS = Wanted(ENDS, tuple(ENDS))
+
+
+def with_draws(instance: Instance, source: Source) -> Instance:
+    """A task with no row is drawn from its own demand. One with no demand takes its row's mean."""
+    is_of_streets = find_header(source, OF_STREETS).is_complete
+    table = read_table(source, OF_STREETS if is_of_streets else OF_STOPS)
+    columns = [k for k in table.unused if not table.ignores(table.titles[k])]
+    if not columns or not table.rows:
+        raise fault(source.name, "needs a row for each task, and a column for each draw")
+    cells = ((row.where, row.cells[k]) for row in table.rows for k in columns)
+    numbers = Numbers(cells, table.separator, source.given.get("decimal"))
+    places = _places_by_name(instance)
+    yards = {(str(name),) for name in (*instance.depots, *(source.asked.depot or ()))}
+    tasks = list(instance.tasks)
+    for row in table.rows:
+        name = _name(table, row)
+        if not places[name] and name not in yards:
+            raise fault(row.where, f"{' to '.join(name)} is no task, or has a row already")
+        what = "a draw of the demand"
+        draws = [
+            amount(numbers.read(row.cells[k], what, row.where), what, row.where) for k in columns
+        ]
+        for place in places.pop(name):
+            if tasks[place].demand_draws:
+                raise fault(row.where, f"{' to '.join(name)} has a row already")
+            demand = tasks[place].demand or mean_of(draws)
+            tasks[place] = tasks[place]._replace(demand=demand, demand_draws=tuple(draws))
+    note = f"{source.name} gives {counted(len(columns), 'scenario')}"
+    return replace(instance, tasks=tasks, notes=[*instance.notes, note])
+
+
+def _name(table: Table, row: Row) -> tuple[str, ...]:
+    return tuple(table.cell(row, column) for column in table.wanted.needed)
+
+
+def _places_by_name(instance: Instance) -> defaultdict[tuple[str, ...], list[int]]:
+    """A street goes by its ends, in each direction in which it may be served."""
+    ids = instance.network.ids
+    places = defaultdict[tuple[str, ...], list[int]](list)
+    for place, task in enumerate(instance.tasks):
+        for way in task.ways:
+            ends = str(ids[way.tail]), str(ids[way.head])
+            places[(task.name or ends[0],) if way.arc is None else ends].append(place)
+    return places

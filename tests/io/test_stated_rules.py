@@ -1,0 +1,153 @@
+"""Shipments, days, windows, breaks and uncertain demand, as tables and VROOM's files state them."""
+
+import json
+from dataclasses import replace
+
+import pytest
+
+import gpusolve
+from gpusolve import InputError, check
+from gpusolve.construction.groups import with_whole_groups
+from gpusolve.evaluation.evaluator import Evaluator
+from gpusolve.evaluation.fresh_draws import on_fresh_draws
+from gpusolve.evaluation.plans import PlannedRoute
+from gpusolve.io.tables.draws import with_draws
+from gpusolve.io.text import Source
+
+SHIPPED = "id,x,y,shipment,pickup,demand / d,0,0 / to,0,3,s,,6 / from,4,3,s,6,"
+WEEKLY = "id,x,y,frequency,days / d,0,0 / a,0,3,2, / b,4,3,,Tue+Fri or Wed+Thu"
+UNCERTAIN = "id,x,y,demand,demand_sd / d,0,0 / a,0,3,4,1 / b,4,3,5,2"
+DRAWN = {"scenarios": 50, "capacity": 10}
+
+
+@pytest.fixture
+def read(tmp_path):
+    def reader(text, **options):
+        (tmp_path / "table.csv").write_text(text.replace(" / ", "\n"))
+        return gpusolve.read(tmp_path / "table.csv", **{"objectives": "cost"} | options)
+
+    return reader
+
+
+def best(problem):
+    result = gpusolve.solve(problem, generations=4, population=2, device="cpu")
+    assert check(problem, result) == []
+    return result[0]
+
+
+def walks(solution):
+    return [[visit.to_node for visit in route.tasks] for route in solution.routes]
+
+
+def test_a_shipment_is_picked_up_first_wherever_its_row_is(read):
+    problem = read(SHIPPED)
+    solution = best(problem)
+    assert walks(solution) == [["from", "to"]]
+    (route,) = solution.routes
+    wrong = replace(solution, routes=[replace(route, tasks=route.tasks[::-1])])
+    assert any("delivered before" in fault for fault in check(problem, wrong))
+
+
+def test_the_search_chooses_the_days_on_which_tasks_share_a_route(read):
+    problem = read(WEEKLY, days=5)
+    solution = best(problem)
+    assert ([route.day for route in solution.routes], solution.values) == ([1, 4], (24,))
+    wrong = replace(solution, routes=[replace(x, day=x.day - 1) for x in solution.routes])
+    assert any("Mon+Thu, which is none of its patterns" in x for x in check(problem, wrong))
+
+
+def test_a_street_has_its_frequency(read):
+    solution = best(read("from,to,cost,frequency / a,b,1,3 / b,c,2,1", days=3, depot="a"))
+    assert sorted(len(route.tasks) for route in solution.routes) == [1, 1, 2]
+
+
+def test_a_start_that_breaks_a_pattern_is_mended(read):
+    problem = read(WEEKLY, days=5)
+    with pytest.warns(UserWarning, match="mended"):
+        routes = with_whole_groups(problem, [PlannedRoute(0, [0, 4])])
+    assert Evaluator(problem).evaluate(routes).excess == {}
+
+
+def test_a_second_window_is_met_when_the_first_is_missed(read):
+    titles = "id,x,y,window_open,window_close,Window open 2,Window close 2"
+    (route,) = best(read(f"{titles} / d,0,0 / a,0,500,10,20,50,60", speed=1)).routes
+    assert route.tasks[0].start == 50
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "words"),
+    [
+        (SHIPPED.replace("3,s,6", "3,t,6"), {}, "line 3.*'s' has only this half"),
+        (SHIPPED.replace("s,6", "s,5"), {}, "line 4.*as large a demand"),
+        (SHIPPED + " / more,1,1,s,,6", {}, "line 5.*needs just two"),
+        (SHIPPED, {"capacity": 5}, "line [34].*capacity"),
+        (SHIPPED, {"backhauls": True}, "shipments cannot go with backhauls"),
+        (WEEKLY, {"days": 4}, "line 4.*day 4 is outside the period: Friday"),
+        (WEEKLY.replace("3,2,", "3,6,"), {"days": 5}, "line 3.*does not fit in 5 days"),
+        (WEEKLY.replace("Tue+", "Tux+"), {"days": 5}, "line 4.*'tux' is no day"),
+        (WEEKLY.replace("Wed+", ""), {"days": 5}, "line 4.*same number of visits"),
+        (WEEKLY, {"days": 32}, "31"),
+        (UNCERTAIN.replace("5,2", "5,-2"), DRAWN, "line 4.*negative"),
+        (UNCERTAIN, {"scenarios": 50}, "need a capacity"),
+        (UNCERTAIN, DRAWN | {"scenarios": 10**6}, "10,?000"),
+        ("id,x,y,demand / d,0,0 / a,0,3,4", DRAWN, "give a column demand_sd"),
+        ("id,x,y,demand,demand_sd,pickup / d,0,0 / a,0,3,4,1,1", DRAWN, "cannot go with pickups"),
+        (
+            SHIPPED.replace("demand", "demand,demand_sd").replace(",,6", ",,6,1"),
+            DRAWN,
+            "with shipments",
+        ),
+    ],
+)
+def test_a_fault_is_named_with_its_row(read, text, options, words):
+    with pytest.raises(InputError, match=words):
+        read(text, **options)
+
+
+def test_a_table_of_draws_gives_the_scenarios(read, tmp_path):
+    instance = read("id,x,y,demand / d,0,0 / a,0,3,4 / b,4,3,", capacity=10).instance
+    (tmp_path / "draws.csv").write_text("id;week 1;week 2\nb;4,5;7,5\na;4;4")
+    tasks = with_draws(instance, Source.open(tmp_path / "draws.csv")).tasks
+    assert [(x.demand, x.demand_draws) for x in tasks] == [(4, (4, 4)), (6, (4.5, 7.5))]
+    (tmp_path / "draws.csv").write_text("id,1,2\nc,4,7")
+    with pytest.raises(InputError, match=r"line 2.*c is no task"):
+        with_draws(instance, Source.open(tmp_path / "draws.csv"))
+
+
+def test_fresh_draws_are_others_from_the_same_demands(read):
+    problem = read(UNCERTAIN, **DRAWN).with_options(objectives="overflow")
+    fresh = on_fresh_draws(problem)
+    both = [PlannedRoute(0, [0, 2])]
+    shares = [x.units.values(Evaluator(x).evaluate(both).values)[0] for x in (problem, fresh)]
+    assert shares[0] != shares[1]
+    assert shares[1] == pytest.approx(0.3, abs=0.03)  # that a sum of 9 ± 2.2 is above 10
+
+
+def vroom(vehicle, **rest):
+    times = [[0, 10, 20], [10, 0, 15], [20, 15, 0]]
+    matrices = {"car": {"durations": times, "distances": [[0, 1, 1], [1, 0, 9], [1, 9, 0]]}}
+    vehicles = [{"id": k, "start_index": 0, "end_index": 0} | vehicle for k in (1, 2)]
+    jobs = [{"id": k, "location_index": k, "service": 5} for k in (1, 2)]
+    return json.dumps({"vehicles": vehicles, "jobs": jobs, "matrices": matrices} | rest)
+
+
+def test_vrooms_max_distance_limits_the_distances_and_not_the_cost(read):
+    assert best(read(vroom({"max_distance": 11}))).values == (45,)
+    assert best(read(vroom({"max_distance": 10}))).values == (60,)
+
+
+def test_vrooms_break_is_taken_even_after_the_last_job(read):
+    breaks = [{"id": 1, "service": 30, "time_windows": [[100, 110]]}]
+    (route,) = best(read(vroom({"breaks": breaks, "time_window": [0, 200]}))).routes
+    assert [rest.end - rest.start for rest in route.breaks] == [30]
+    assert 100 <= route.breaks[0].start <= 110
+
+
+def test_vrooms_shipments_fill_the_vehicle_between_their_ends(read):
+    ends = {"pickup": {"location_index": 1}, "delivery": {"location_index": 2}}
+    shipments = [{"amount": [2]} | {x: own | {"id": k} for x, own in ends.items()} for k in (1, 2)]
+    costs = [
+        best(read(vroom({"capacity": [room]}, jobs=[], shipments=shipments))).values
+        for room in (4, 3)
+    ]
+    assert costs == [(45,), (75,)]
