@@ -6,14 +6,15 @@
 #include "operators/per_row.hpp"
 
 struct Aim : Kernel {
-  // Without weights, the first rows minimise the leading objective alone, and the others add the rest
-  // with a weight that rises from row to row, in units of route cost.
+  // Without weights, the first rows minimise the leading objective alone, and the others add the
+  // rest with a weight that rises from row to row, in units of route cost.
   static constexpr double LEADING_ROWS = 0.2;
   static constexpr double LEAST_ROW_WEIGHT = 0.1;
   static constexpr double MOST_ROW_WEIGHT = 30;
 
-  static constexpr double LEAST_COST_WEIGHT = 0.01;  // since many objectives tell no place from another
-  static constexpr double STRICTEST = 0.1;           // a penalty, as a share of the ceiling
+  static constexpr double LEAST_COST_WEIGHT =
+      0.01;                                 // since many objectives tell no place from another
+  static constexpr double STRICTEST = 0.1;  // a penalty, as a share of the ceiling
 
   Tables tables;
   Global<const ChainState> usual;  // whose measures and penalties are those of any fair solution
@@ -130,15 +131,22 @@ struct Settle : Kernel {
   DEVICE i64 fleet_excess(const Team& team, const i32* plan) const {
     const auto routes_where = [&](auto counts) INLINE {
       return i64(sum(team, i32(tables.tasks), [&](i32 k) INLINE {
-        return i32(opens_route(plan[k]) && counts(tables.kinds[kind_opened(plan[k])]));
+        return i32(opens_route(plan[k]) && counts(kind_opened(plan[k])));
       }));
     };
-    const i64 routes = routes_where([](const Kind&) INLINE { return true; });
+    const i64 routes = routes_where([](i32) INLINE { return true; });
     i64 total = excess_over(tables.min_routes, routes) + excess_over(routes, tables.max_routes);
     ROLLED
     for (i32 pool = 0; pool < tables.counted_pools; ++pool) {
-      const i64 used = routes_where([&](const Kind& kind) INLINE { return kind.pool == pool; });
+      const i64 used =
+          routes_where([&](i32 kind) INLINE { return tables.kinds[kind].pool == pool; });
       total += excess_over(used, tables.pool_limits[pool]);
+    }
+    ROLLED
+    for (i32 day = 0; tables.daily_routes && day < tables.days; ++day) {
+      const i64 used =
+          routes_where([&](i32 kind) INLINE { return tables.shifts[kind].day == day; });
+      total += excess_over(used, tables.daily_routes);
     }
     return total;
   }

@@ -10,6 +10,7 @@ from gpusolve.backends import clock
 from gpusolve.engine.algorithm import Finding, Job
 from gpusolve.evaluation.describing import Describer
 from gpusolve.evaluation.dominance import covers
+from gpusolve.evaluation.fresh_draws import note_fresh_values
 from gpusolve.model.objectives.limits import FLEET, LIMITS, WRITTEN
 from gpusolve.model.problem.former import former_record
 from gpusolve.model.problem.modes import WAY_BITS
@@ -38,6 +39,7 @@ def result_of(job: Job, finding: Finding) -> Result:
         history=finding.history,
         statistics=finding.statistics,
     )
+    note_fresh_values(problem, result, finding.plans)
     if result.unsearched and not finding.cause:
         result.notes.append(
             f"setting up took all of the {job.budget.seconds:g} s, so nothing was searched: "

@@ -91,17 +91,10 @@ struct Removal : LinkedPlan {
     });
   }
 
+  // With the rest of its group.
   DEVICE void take(i32 task) {
-    if (is_taken(task)) return;
-    const i32 k = places[task];
-    const i32 before = previous[k];
-    if (before != ABSENT) next[before] = next[k];
-    if (next[k] != ABSENT) previous[next[k]] = before;
-    if (before != ABSENT && tally.keeps_calls && tables.numbering.unloads(ways[k])) {
-      ways[before] = tables.numbering.with_unloading(ways[before], true);
-    }
-    previous[k] = TAKEN;
-    order[tally.taken++] = task;
+    ROLLED
+    for (; !is_taken(task); task = next_in_group(tables, task)) unlink(task);
   }
 
   // Of those that are not taken.
@@ -192,6 +185,18 @@ struct Removal : LinkedPlan {
   DEVICE i32 task_at(i32 k) const { return tables.numbering.task_of(ways[k]); }
   DEVICE bool is_taken(i32 task) const { return previous[places[task]] == TAKEN; }
   DEVICE Table<i32> near_to(i32 task) const { return tables.near + task * tables.near_count; }
+
+  DEVICE void unlink(i32 task) {
+    const i32 k = places[task];
+    const i32 before = previous[k];
+    if (before != ABSENT) next[before] = next[k];
+    if (next[k] != ABSENT) previous[next[k]] = before;
+    if (before != ABSENT && tally.keeps_calls && tables.numbering.unloads(ways[k])) {
+      ways[before] = tables.numbering.with_unloading(ways[before], true);
+    }
+    previous[k] = TAKEN;
+    order[tally.taken++] = task;
+  }
 
   DEVICE i32 skewed_rank(i32 power, i32 count) {
     const double y = 1 - tally.random.unit();

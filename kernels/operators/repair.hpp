@@ -82,8 +82,9 @@ DEVICE void ready_repair(const Team& team, const Chain<Model>& chain, i32* plan,
     const i32 last = left - 1;
     const i32 compared = routes && last ? minimum(left, REGRETS_COMPARED) : 0;
     // A task that has gone back with its group needs no probe, and its own step does nothing.
-    const auto is_placed = [&](i32 k)
-                               INLINE { return chain.stops[task_of(plan[last - k])].route != ABSENT; };
+    const auto is_placed = [&](i32 k) INLINE {
+      return chain.stops[task_of(plan[last - k])].route != ABSENT;
+    };
     ROLLED
     while (repair.compared && repair.compared < compared && is_placed(repair.compared)) {
       ++repair.compared;

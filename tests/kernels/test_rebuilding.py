@@ -6,7 +6,15 @@ import numpy as np
 import pytest
 from oracle.checks import Oracle
 from oracle.device import CheckingCpu
-from samples import ROUND_SWITCHES, SWITCHES, host, random_problem, solutions
+from samples import (
+    NEW_RULES,
+    ROUND_SWITCHES,
+    SWITCHES,
+    USUAL_MEASURES,
+    host,
+    random_problem,
+    solutions,
+)
 from twins import aims
 from twins.removal import Removal
 from twins.states import state_of
@@ -16,18 +24,18 @@ from gpusolve.backends.cpu import Cpu
 from gpusolve.engine.random import Random
 from gpusolve.evaluation.evaluator import Evaluator
 from gpusolve.generate import generate
-from gpusolve.model.objectives.measures import MEASURES
 from gpusolve.population import arguments, rebuilding
 from gpusolve.population.chain_states import as_states
 from gpusolve.population.rebuilding import INSERTIONS, REMOVALS
 from gpusolve.tables.host_tables import HostTables
 
-FEATURES = [*ROUND_SWITCHES, "windows", "speeds", "types", "all"]
+FEATURES = [*NEW_RULES, *ROUND_SWITCHES, "windows", "speeds", "types", "all"]
+MEASURES = [*USUAL_MEASURES, "overlap"]
 
 
 def any_problem(seed, tasks):
     always = [FEATURES[seed % len(FEATURES)]]
-    return random_problem(seed, tasks, [*SWITCHES, *ROUND_SWITCHES], list(MEASURES), always)
+    return random_problem(seed, tasks, [*SWITCHES, *ROUND_SWITCHES, *NEW_RULES], MEASURES, always)
 
 
 def rebuilt(problem, device, seed):
@@ -44,7 +52,8 @@ def few_on_the_emulator(backend, seed):
 @pytest.mark.parametrize("seed", range(8))
 def test_removals_match_their_twin(backend, seed):
     few_on_the_emulator(backend, seed)
-    problem = any_problem(seed, 1 + 3 * seed) if seed % 4 else generate("mixed")
+    tasks = [12, 12, 1, 9, 0, 20, 0, 15][seed]
+    problem = any_problem(seed if seed < 2 else seed + 5, tasks) if tasks else generate("mixed")
     problem = untabled(problem) if seed == 4 else problem
     drawn = Population.random(problem, 8, seed, backend)
     methods, counts = 2 * list(REMOVALS), [5, 5, 5, 5, 0, 999, 12, 1]

@@ -1,5 +1,7 @@
 """kernels/remove.cu, on lists of routes."""
 
+from itertools import chain
+
 from gpusolve.evaluation.plans import left_out, plan_of, routes_of
 from gpusolve.tables.host_tables import host_tables
 
@@ -18,14 +20,21 @@ class Removal:
         self.undrawn = list(range(len(plan)))
         self.drawn = 0
         self.taken = []
+        self.following = {}  # in a group
+        for visits, deliveries, _ in problem.groups:
+            ring = [*chain(*zip(visits, deliveries, strict=True))] if deliveries else [*visits]
+            self.following |= zip(ring, ring[1:] + ring[:1], strict=True)
 
     def plan(self):
         waiting = self.taken[::-1] + [task for task in self.left_out if task not in self.taken]
         return plan_of(self.routes, waiting)
 
     def take(self, task):
-        if task in self.taken:
-            return
+        while task not in self.taken:
+            self._unlink(task)
+            task = self.following.get(task, task)
+
+    def _unlink(self, task):
         self.taken.append(task)
         for _, ways in self.routes:
             for k in [k for k, way in enumerate(ways) if self.numbering.place(way) == task]:
