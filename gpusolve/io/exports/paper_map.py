@@ -2,7 +2,8 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from itertools import chain, islice
 from typing import cast
 
 import numpy as np
@@ -92,7 +93,9 @@ class Frame:
         middle = (points.min(axis=0) + points.max(axis=0)) / 2
         self.corner = middle - np.array([WIDTH, HEIGHT]) / 2 / self.zoom
         low, high = self.on_paper(ground.boxes).transpose(1, 0, 2)
-        self.links = np.flatnonzero(((high > 0) & (low < (WIDTH, HEIGHT))).all(axis=1)).tolist()
+        self.links = defaultdict[str, list[int]](list)  # those in sight, by their names
+        for link in np.flatnonzero(((high > 0) & (low < (WIDTH, HEIGHT))).all(axis=1)).tolist():
+            self.links[ground.names[link]].append(link)
         self.room = Room(WIDTH, HEIGHT)
         self.room.take([(x, HEIGHT - 30) for x in range(30, 340, 50)], 30, by_force=True)
 
@@ -111,25 +114,28 @@ class Frame:
         bar = max(k * power for k in (1, 2, 5) if k * power <= longest * (1 + 1e-9))
         return {
             "size": (WIDTH, HEIGHT),
-            "streets": path_of(self.on_paper(self.ground.lines[k]) for k in self.links),
+            "streets": path_of(
+                self.on_paper(self.ground.lines[k]) for k in chain(*self.links.values())
+            ),
             "yards": [(kind, *place) for kind, place in zip(yards.values(), places, strict=True)],
             "bar": round(bar * self.zoom),
             "bar_text": length_text(problem, bar, "m" if problem.network.geographic else ""),
         }
 
-    def street_names(self, first: Mapping[str, list[Line]]) -> list[Name]:
-        """Those of the `first` streets, along these lines, and then of others that have room."""
-        links = defaultdict[str, list[int]](list)
-        for link in self.links:
-            links[self.ground.names[link]].append(link)
-        found = []
-        others = sorted(links.keys() - first.keys(), key=lambda text: (-len(links[text]), text))
-        for text in filter(None, [*first, *others[:MOST_NAMES]]):
-            lines = [*first.get(text, ()), *self._joined(links[text])]
-            names = (self.room.name_along(text, line, text in first) for line in lines)
-            if name := next(filter(None, names), None):
-                found.append(name)
-        return found
+    def street_names(self, driven: Mapping[str, list[Line]]) -> Iterator[Name]:
+        """Along these lines if there is room, and otherwise anywhere on their streets."""
+        for text in filter(None, driven):
+            lines = [*driven[text], *self._joined(self.links.get(text, ()))]
+            names = (self.room.name_along(text, line, overhangs=True) for line in lines)
+            yield from islice(filter(None, names), 1)
+
+    def other_names(self, named: Collection[str]) -> Iterator[Name]:
+        """Of the other streets, as far as they have room."""
+        others = sorted(self.links.keys() - {"", *named}, key=lambda x: (-len(self.links[x]), x))
+        for text in others[:MOST_NAMES]:
+            lines = self._joined(self.links[text])
+            names = (self.room.name_along(text, line, overhangs=False) for line in lines)
+            yield from islice(filter(None, names), 1)
 
     def _joined(self, links: Sequence[int]) -> list[Line]:
         """The parts of a street that follow each other, longest first."""
@@ -156,15 +162,20 @@ def steps_map(ground: Ground, lines: Mapping[int, Direction], depots: Iterable[i
     record = frame.background(depots)
     kerb = KERB * (not ground.problem.network.direct) * (-1 if ground.keeps_left else 1)
     drawn = {number: Line(_beside(frame.on_paper(own), kerb)) for number, own in tracks.items()}
-    by_weight = sorted(drawn, key=lambda number: lines[number].action == "pass")
     stops = {k: drawn[k].points[-1] for k in drawn if lines[k].is_a_stop}
     frame.room.take(stops.values(), ARROW, by_force=True)
-    marks = [_number(frame.room, k, lines[k], drawn[k]) for k in by_weight]
-    named = defaultdict[str, list[Line]](list)
-    for number in by_weight:
-        if (arc := lines[number].steps[0].arc) is not None:
-            named[ground.names[arc // 2]].append(Line(frame.on_paper(tracks[number])))
-    names = frame.street_names(named)
+    marks: list[Record | None] = []
+    names: list[Name] = []
+    for is_passed in False, True:  # the work gets room first
+        own_numbers = [k for k in drawn if (lines[k].action == "pass") == is_passed]
+        marks += [_number(frame.room, k, lines[k], drawn[k]) for k in own_numbers]
+        driven = defaultdict[str, list[Line]](list)
+        for number in own_numbers:
+            arc = lines[number].steps[0].arc
+            if arc is not None and all(name.text != ground.names[arc // 2] for name in names):
+                driven[ground.names[arc // 2]].append(Line(frame.on_paper(tracks[number])))
+        names += frame.street_names(driven)
+    names += frame.other_names({name.text for name in names})
     if ground.problem.network.direct:
         texts = {k: stop_name(ground.problem, lines[k].steps[-1]) for k in stops}
         names += filter(None, (_stop_name(frame.room, texts[k], stops[k]) for k in stops))

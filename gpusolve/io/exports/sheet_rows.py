@@ -29,6 +29,7 @@ TURNS = {
     "u": "↶ turn round",
     "round": "",
 }
+HEAVY = 100  # from this load on, a sheet shows no decimals
 SHORTEST_WAIT = 0.5  # minutes, that is worth telling
 
 
@@ -61,13 +62,14 @@ def rows_of(
     """One for leaving, one for each line, and one for arriving."""
     has_loads = any(task.demand or task.pickup for task in problem.tasks)
     first, *loads = _loads(problem, lines)
+    is_heavy = max(first, *loads) >= HEAVY
     node = problem.network.node
 
     def clock(time: float | None) -> str:
         return "" if time is None else time_text(problem, time)
 
     def shown(load: float) -> str:
-        return number_text(load) * has_loads
+        return number_text(round(load) if is_heavy else load) * has_loads
 
     depot = yard_name(problem, node(route.start), "Depot")
     yield Row("depot", depot, "leave", time=clock(route.departure), load=shown(first))

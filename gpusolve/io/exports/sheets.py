@@ -105,7 +105,9 @@ def _page_breaks(
         own = own if line.action == "serve" else own[:0]
         wider = np.concatenate([work, own])
         is_crowded = len(work) and len(own) and not ground.is_legible(wider, lines[first:place])
-        if used + height > LINES_ON_A_PAGE or (is_crowded and place - first > FEWEST_STEPS):
+        is_long = place - first > FEWEST_STEPS
+        is_wide = is_crowded and not ground.is_legible(wider, ())
+        if used + height > LINES_ON_A_PAGE or (is_crowded and (is_long or is_wide)):
             yield place
             used, work, first = 0, work[:0], place - 1
         used += height
