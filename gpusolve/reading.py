@@ -17,6 +17,7 @@ from gpusolve.stored.copies import draft_in, hash_of_files
 from gpusolve.stored.readings import earlier_readers, warn_if_stricter
 from gpusolve.support.errors import InputError, Notice, fault, warn
 from gpusolve.support.files import PathLike
+from gpusolve.support.option_forms import is_a_count
 from gpusolve.support.records import Record
 from gpusolve.support.revisions import substituting
 
@@ -41,6 +42,7 @@ def read(
     durations: PathLike | None = None,
     stops: PathLike | None = None,
     bins: PathLike | None = None,
+    scenario_table: PathLike | None = None,
     driving_side: str | None = None,
     area: PathLike | None = None,
     tolerance: float | None = None,
@@ -74,6 +76,7 @@ def read(
         durations: A matrix of times, beside the distances.
         stops: A table of stops. Each is a task where it meets the road, or on a matrix by its name.
         bins: A table of points. Each adds its demand to the nearest street, which is served whole.
+        scenario_table: A table with a column for each draw of the demands. `scenarios` takes it too.
         driving_side: `left` or `right`, for `bins` with `both_sides`.
         area: A polygon. Only what lies inside it is served.
         tolerance: The metres within which the ends of lines are joined.
@@ -97,6 +100,8 @@ def origin_of(path: PathLike, keywords: Record) -> Origin:
     """With the content of all the files. The keywords are those of `read`."""
     keywords = dict(keywords)
     keywords["as_"] = keywords.pop("as", None) or keywords.get("as_")
+    if not is_a_count(keywords.get("scenarios")):
+        keywords["scenario_table"] = keywords.pop("scenarios")
     options = {name: value for name, value in keywords.items() if name not in READING}
     Options.of(options, READING)
     reading = stated_options({name: keywords[name] for name in READING if name in keywords})

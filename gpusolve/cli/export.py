@@ -5,7 +5,8 @@ from pathlib import Path
 
 from gpusolve.cli.stored import ensure_holds, opened
 from gpusolve.io.registry import WRITERS, writer
-from gpusolve.model.result.numbering import by_number
+from gpusolve.model.problem.former import number_of_key
+from gpusolve.model.result.numbering import by_key, route_name
 from gpusolve.support.errors import counted, unknown
 from gpusolve.support.files import ensure_writable, write_atomically
 from gpusolve.support.validation import whole
@@ -22,14 +23,16 @@ def run(arguments: Namespace) -> int:
         row = result.compromise() if result.front else 0
     row = whole(row, "--solution, which counts from 0,", 0, max(len(result) - 1, 0))
     ensure_holds(arguments, problem, result, slice(row, row + 1))
-    routes = by_number(result[row].routes)
+    routes = by_key(result[row].routes)
     if arguments.route is not None:
-        if arguments.route not in routes:
-            raise unknown("route", arguments.route, routes, "--route")
-        routes = {arguments.route: routes[arguments.route]}
+        numbers = dict.fromkeys(map(number_of_key, routes))
+        if arguments.route not in numbers:
+            raise unknown("route", arguments.route, numbers, "--route")
+        routes = {key: x for key, x in routes.items() if number_of_key(key) == arguments.route}
     files = {out: routes}
     if arguments.split:
-        files = {out.with_stem(f"{out.stem}-{k}"): {k: route} for k, route in routes.items()}
+        names = {k: route_name(problem, k).replace("route ", "").replace(" ", "-") for k in routes}
+        files = {out.with_stem(f"{out.stem}-{names[k]}"): {k: x} for k, x in routes.items()}
     ensure_writable(*files)
     text_of = writer(out.suffix.lower())
     for path, own in files.items():

@@ -8,8 +8,9 @@ from itertools import islice
 import numpy as np
 
 from gpusolve.cli.display import cell, printable, table
+from gpusolve.model.problem.former import number_of_key
 from gpusolve.model.problem.problem import Problem
-from gpusolve.model.result.numbering import by_number
+from gpusolve.model.result.numbering import by_key
 from gpusolve.model.result.result import Result
 from gpusolve.model.result.solution import Route, Solution
 from gpusolve.model.result.visits import Visit
@@ -79,13 +80,13 @@ def route_table(solution: Solution, names: Sequence[str] = ()) -> str:
     """A row for each route, by its name or else its number."""
     routes = solution.routes
     held = routes[0].totals() if routes else {}
-    extras = [name for name in ("vehicle_type", "departure", "duration") if name in held]
+    extras = [name for name in ("day", "vehicle_type", "departure", "duration") if name in held]
     body: list[list[object]] = []
-    for k, route in islice(by_number(routes).items(), ROUTES_SHOWN):
+    for k, route in islice(by_key(routes).items(), ROUTES_SHOWN):
         figures = [round(getattr(route, name), 2) for name in extras]
         body.append(
             [
-                printable(names[len(body)]) if names else k,
+                printable(names[len(body)]) if names else number_of_key(k),
                 route.cost,
                 route.load,
                 *figures,

@@ -9,7 +9,7 @@ from gpusolve.cli.endings import HTML, JSON, MARKDOWN, REPORT, checkpoint_path
 from gpusolve.cli.problem_flags import add_flags, pair
 from gpusolve.io.reading_options import ReadingOptions
 from gpusolve.model.problem.options import Options
-from gpusolve.support.option_forms import Form, declared_options
+from gpusolve.support.option_forms import Form, declared_options, flag_of
 from gpusolve.support.version import __version__
 
 RESULT = "RESULT.json"
@@ -155,7 +155,7 @@ def _stored_result(parser: ArgumentParser) -> None:
         if declared.form is not Form.PATH or name == "nodes":
             continue
         parser.add_argument(
-            f"--{name}", metavar="FILE", help="where that file is now, if it has moved"
+            flag_of(name, declared), metavar="FILE", help="where that file is now, if it has moved"
         )
 
 

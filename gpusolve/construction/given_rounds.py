@@ -8,7 +8,8 @@ from itertools import count
 from gpusolve.io.benchmarks.sol import ListedRoute
 from gpusolve.io.tables.names import spelling_aside
 from gpusolve.io.tables.plan_table import Entry, Round, Rounds
-from gpusolve.model.problem.former import MOST_NUMBERED
+from gpusolve.model.problem.days import checked_patterns
+from gpusolve.model.problem.former import MOST_NUMBERED, route_key
 from gpusolve.model.problem.problem import Problem
 from gpusolve.model.problem.tasks import Task
 from gpusolve.model.result.walks import place_of
@@ -31,7 +32,7 @@ class Matcher:
         self.between = defaultdict[Ends, list[Task]](list)
         self.named = defaultdict[str, list[Task]](list)
         self.stops = defaultdict[str, list[Task]](list)
-        for task in problem.tasks:
+        for task in {task.number: task for task in problem.tasks}.values():
             for way in task.ways:
                 self.between[way.tail, way.head].append(task)
             if task.name:
@@ -48,10 +49,18 @@ class Matcher:
     def routes(self, rounds: Rounds) -> dict[str, ListedRoute]:
         """By their names."""
         routes = {
-            name: self._route(name, rounds[name])._replace(number=number)
-            for name, number in _numbers(rounds).items()
+            name: self._route(name, rounds[name])._replace(key=key)
+            for name, key in self._keys(rounds).items()
         }
         return {name: x for name, x in routes.items() if x.tasks or self.drops_unknown}
+
+    def _keys(self, rounds: Rounds) -> dict[str, int]:
+        numbers = _numbers(dict.fromkeys(own.name for own in rounds.values()))
+        keys = {}
+        for name, own in rounds.items():
+            days = checked_patterns(own.day or "0", own.entries[0].where)[0]
+            keys[name] = route_key(days[0], numbers[own.name])
+        return keys
 
     def _route(self, name: str, given: Round) -> ListedRoute:
         served: list[tuple[Task, tuple[int, ...]]] = []

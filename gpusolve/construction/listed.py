@@ -5,8 +5,10 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 
 from gpusolve.evaluation.evaluator import Evaluator
+from gpusolve.evaluation.groups import with_own_places
 from gpusolve.evaluation.plans import PlannedRoute
 from gpusolve.io.benchmarks.sol import ListedRoute
+from gpusolve.model.problem.former import day_of_key, number_of_key
 from gpusolve.model.problem.problem import Problem
 from gpusolve.model.result.solution import Route
 from gpusolve.model.result.walks import way_number
@@ -20,7 +22,7 @@ def completed(problem: Problem, routes: Sequence[ListedRoute]) -> list[PlannedRo
 
 
 def listed_route(problem: Problem, route: Route) -> ListedRoute:
-    """All that a route of this problem says, but for its number."""
+    """All that a route of this problem says, but for its day and number."""
     start = problem.network.node(route.start)
     end = None if problem.ends_anywhere else problem.network.node(route.end)
     listed = ListedRoute(
@@ -59,11 +61,11 @@ def with_ways(problem: Problem, routes: Sequence[ListedRoute]) -> list[PlannedRo
             each_kind = (_best(evaluator, k, tasks, route) for k in _kinds_for(problem, route))
             planned[place] = min(each_kind, key=price)
             in_use[evaluator.kinds[planned[place].kind].pool] += 1
-    return [planned[place] for place in sorted(planned)]
+    return with_own_places(problem, [planned[place] for place in sorted(planned)])
 
 
 def _is_open(route: ListedRoute) -> tuple[bool, bool]:
-    return route.number is None, route.vehicle_type is None
+    return route.key is None, route.vehicle_type is None
 
 
 def _kinds_for(problem: Problem, route: ListedRoute) -> list[int]:
@@ -74,12 +76,21 @@ def _kinds_for(problem: Problem, route: ListedRoute) -> list[int]:
         if route.vehicle_type in (None, pair.type)
         and route.start in (None, pair.start)
         and (pair.end is None or route.end in (None, pair.end))
+        and (route.key is None or problem.pools[pair.pool].day == day_of_key(route.key))
     ]
     if not kinds:
-        raise InputError("a route has a vehicle type or a depot that the fleet does not allow")
+        raise InputError(
+            "a route has a vehicle type, a depot or a day that the fleet does not allow"
+        )
+    if route.key is None:
+        return kinds
     pools = (problem.pools[problem.depot_pairs[kind].pool] for kind in kinds)
-    own = [kind for kind, pool in zip(kinds, pools, strict=True) if pool.number == route.number]
-    return kinds if route.number is None else own or kinds
+    own = [
+        kind
+        for kind, pool in zip(kinds, pools, strict=True)
+        if pool.number == number_of_key(route.key)
+    ]
+    return own or kinds
 
 
 def ensure_each_once(problem: Problem, numbers: list[int]) -> None:
@@ -88,7 +99,7 @@ def ensure_each_once(problem: Problem, numbers: list[int]) -> None:
     for number in sorted(served.keys() - {task.number for task in problem.tasks}):
         raise InputError(f"there is no task {number}; tasks count from 0")
     for task in problem.tasks:
-        if served[task.number] > 1 or (not served[task.number] and task.prize is None):
+        if served[task.number] > task.frequency or (not served[task.number] and task.prize is None):
             raise InputError(f"task {task.number} is served {served[task.number]} times, not once")
 
 

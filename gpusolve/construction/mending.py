@@ -7,6 +7,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
 from gpusolve.io.benchmarks.sol import ListedRoute
+from gpusolve.model.problem.former import day_of_key, number_of_key
 from gpusolve.model.problem.origin import RULES
 from gpusolve.model.problem.problem import Problem
 from gpusolve.model.problem.tasks import Task
@@ -22,10 +23,18 @@ def mended(
 
     Where there are too many routes, there is a plan for each of a few choices of those that go.
     """
-    routes = _with_pins(problem, routes, fixed)
+    routes = _with_pins(problem, [x for x in routes if _day(x) < problem.days], fixed)
     choices = dict.fromkeys(_choices(problem, routes, fixed))
     plans = (_whole(problem, [routes[k] for k in kept], fixed) for kept in choices)
     return [[*fixed, *_spread(plan, problem.min_routes - len(fixed))] for plan in plans]
+
+
+def _day(route: ListedRoute) -> int:
+    return day_of_key(route.key or 0)
+
+
+def _number(route: ListedRoute) -> int | None:
+    return None if route.key is None else number_of_key(route.key)
 
 
 def _serving(route: ListedRoute, tasks: list[int]) -> ListedRoute:
@@ -38,11 +47,12 @@ def _with_pins(
 ) -> list[ListedRoute]:
     """With each pinned task on its route, and without the routes that serve nothing."""
     pins = {task.number: task.assigned_to for task in problem.tasks if task.assigned_to is not None}
-    absent = set(pins.values()) - {route.number for route in (*routes, *fixed)}
+    absent = set(pins.values()) - set(map(_number, [*routes, *fixed]))
     pinned = []
-    for route in [*routes, *(ListedRoute([], number=number) for number in sorted(absent))]:
-        staying = [x for x in route.tasks if pins.get(x, route.number) == route.number]
-        coming = [x for x, number in pins.items() if number == route.number and x not in staying]
+    for route in [*routes, *(ListedRoute([], key=number) for number in sorted(absent))]:
+        staying = [x for x in route.tasks if pins.get(x, _number(route)) == _number(route)]
+        coming = [x for x, number in pins.items() if number == route.key and x not in staying]
+        coming *= problem.days == 1  # with days, it may well be on another of them
         pinned.append(_serving(route, staying + coming))
     return [route for route in pinned if route.tasks]
 
@@ -52,16 +62,18 @@ def _choices(
 ) -> Iterator[tuple[int, ...]]:
     """The places of the routes that stay. The smallest go first, and then each other in its turn."""
     pinned = {task.assigned_to for task in problem.tasks} - {None}
+    daily = min(problem.vehicles or problem.max_routes, problem.max_routes)
     by_size = sorted(range(len(routes)), key=lambda k: -len(routes[k].tasks))
     for first_to_go in by_size[::-1][:MOST_CHOICES] or [-1]:
-        order = sorted(by_size, key=lambda k: (routes[k].number not in pinned, k == first_to_go))
-        in_use = Counter(route.vehicle_type for route in fixed)
+        order = sorted(by_size, key=lambda k: (_number(routes[k]) not in pinned, k == first_to_go))
+        in_use = [Counter(route.vehicle_type for route in fixed) for _ in range(problem.days)]
         kept = []
         for k in order:
             own = routes[k].vehicle_type
             most = None if own is None else problem.fleet[own].count
-            if in_use.total() < problem.max_routes and in_use[own] < (most or problem.max_routes):
-                in_use[own] += 1
+            today = in_use[_day(routes[k])]
+            if today.total() < daily and today[own] < (most or daily):
+                today[own] += 1
                 kept.append(k)
         yield tuple(sorted(kept))
 
@@ -69,22 +81,23 @@ def _choices(
 def _whole(
     problem: Problem, routes: Sequence[ListedRoute], fixed: Sequence[ListedRoute]
 ) -> list[ListedRoute]:
-    """Each task comes once. One that lacks follows a task that it touches, or else a near one."""
+    """No task comes too often. One that lacks follows a task that it touches, or else a near one."""
     listed = {number for route in (*fixed, *routes) for number in route.tasks}
-    lacking = [x for x in problem.tasks if x.number not in listed and x.prize is None]
+    tasks = {task.number: task for task in problem.tasks}
+    lacking = [x for x in tasks.values() if x.number not in listed and x.prize is None]
     at_junction = defaultdict[int, list[Task]](list)
     for task in lacking:
         for node in {*task.ways[0][:2]}:
             at_junction[node].append(task)
-    tasks = {task.number: task for task in problem.tasks}
-    placed = {number for route in fixed for number in route.tasks}
+    placed = Counter(number for route in fixed for number in route.tasks)
     orders: list[list[int]] = []
     for route in routes:
         orders.append([])
         waiting = route.tasks[::-1]
         while waiting:
-            if (number := waiting.pop()) not in placed:
-                placed.add(number)
+            number = waiting.pop()
+            if placed[number] < (tasks[number].frequency if number in listed else 1):
+                placed[number] += 1
                 orders[-1].append(number)
                 ends = tasks[number].ways[0][:2]
                 waiting += [x.number for node in ends for x in at_junction.pop(node, ())]

@@ -11,7 +11,7 @@ from gpusolve.model.network.network import Network
 from gpusolve.model.problem.instance import Instance
 from gpusolve.model.problem.problem import Problem
 from gpusolve.model.problem.tasks import Task, Way
-from gpusolve.model.result.numbering import by_number
+from gpusolve.model.result.numbering import by_key
 from gpusolve.model.result.solution import Route, Solution
 from gpusolve.model.result.visits import Visit
 from gpusolve.model.result.walks import place_of
@@ -39,14 +39,14 @@ def matched(problem: Problem, solution: Solution, then: Instance | None) -> list
     marks = {number: _mark_of_visit(visit, then) for number, visit in visits.items()}
     found = _matches(problem, marks, then)
     routes = []
-    for number, route in by_number(solution.routes).items():
+    for key, route in by_key(solution.routes).items():
         kept = [visit for visit in route.tasks if visit.task in found]
         dropped = [_name_of(visit, then) for visit in route.tasks if visit.task not in found]
         listed = ListedRoute(
             [found[visit.task] for visit in kept],
             unloads=tuple(unload.after for unload in route.unloads if not dropped),
             modes=tuple(_modes(problem, found[visit.task], visit) for visit in kept),
-            number=number,
+            key=key,
             dropped=tuple(dropped),
         )
         routes.append(_with_vehicle(problem, listed, route))

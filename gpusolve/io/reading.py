@@ -54,8 +54,8 @@ def read_draft(path: str, files: Files, reading: Record, origin: Origin) -> Draf
 
 
 def _last_opening(tasks: Iterable[Task]) -> float:
-    timed = (checked_task(task, 0) for task in tasks if task.window or task.release)
-    return max((max(x.release, x.window[0] if x.window else 0) for x in timed), default=0)
+    timed = (checked_task(task, 0) for task in tasks if task.windows or task.release)
+    return max((max([x.release, *(opens for opens, _ in x.windows)]) for x in timed), default=0)
 
 
 class _Steps:

@@ -74,6 +74,9 @@ class ReadingOptions:
         "a table of points: each adds its demand to the nearest street, which is served whole",
         "FILE",
     )
+    scenario_table: str | None = option(
+        None, Form.PATH, "a table with a column for each draw, which --scenarios takes too", "FILE"
+    )
     driving_side: str | None = option(
         None,
         Form.TEXT,

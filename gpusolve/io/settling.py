@@ -104,9 +104,14 @@ def _within(task: Task, shift: Window) -> Task:
         task = task._replace(release=task.release + MINUTES_PER_DAY)
     if not task.window:
         return task
-    opens, closes = task.window
-    if closes < start and opens + MINUTES_PER_DAY <= end:
-        return task._replace(window=(opens + MINUTES_PER_DAY, closes + MINUTES_PER_DAY))
-    if home < opens < MINUTES_PER_DAY and start <= closes - MINUTES_PER_DAY < MINUTES_PER_DAY:
-        return task._replace(window=(0, closes - MINUTES_PER_DAY))  # it opened the evening before
-    return task
+
+    def met(window: Window) -> Window:
+        opens, closes = window
+        if closes < start and opens + MINUTES_PER_DAY <= end:
+            return opens + MINUTES_PER_DAY, closes + MINUTES_PER_DAY
+        if home < opens < MINUTES_PER_DAY and start <= closes - MINUTES_PER_DAY < MINUTES_PER_DAY:
+            return 0, closes - MINUTES_PER_DAY  # it opened the evening before
+        return window
+
+    first, *others = sorted(map(met, task.windows))
+    return task._replace(window=first, other_windows=tuple(others))

@@ -8,6 +8,7 @@ import numpy as np
 from gpusolve.io.maps.area import within_area
 from gpusolve.io.maps.classes import with_classes
 from gpusolve.io.maps.points import with_bins, with_stops
+from gpusolve.io.tables.draws import with_draws
 from gpusolve.io.tables.matrices import matrix_of, timed, with_listed_stops
 from gpusolve.io.tables.stops import stops_of
 from gpusolve.io.tables.street_columns import ENDS
@@ -84,5 +85,6 @@ SIDE_FILES: dict[str, Callable[..., Instance]] = {
     "durations": _with_times,
     "bins": _with_bins,
     "stops": _with_stops,
+    "scenario_table": with_draws,
     "area": within_area,
 }

@@ -7,7 +7,7 @@ const nodeNumbers = new Map(ground.ids.map((id, k) => [id, k]));
 const DOWNLOADS = { download: "json", "download-gpx": "gpx", "download-sheets": "html" };
 let chosen = data.compromise;
 let details = null; // of the chosen plan
-let focused = null; // the number of the one route that is shown, if not all
+let focused = null; // the key of the one route that is shown, if not all
 
 // A large value is shown in a larger unit.
 const LARGER = { m: ["km", 1000], min: ["h", 60] };
@@ -40,13 +40,13 @@ function list(id, heading, items) {
 function fillRouteTable(routes) {
   const titles = [...new Set(routes.flatMap((route) => Object.keys(route.figures)))];
   const cost = (route) => (data.costUnit === "m" ? Math.round(route.cost) : route.cost);
-  const cells = routes.map((route) => [`\u25A0 ${route.number}`, cost(route), ...titles.map((title) => route.figures[title])]);
+  const cells = routes.map((route) => [`\u25A0 ${route.name.replace(/route /i, "")}`, cost(route), ...titles.map((title) => route.figures[title])]);
   fill(byId("routes"), ["Route", titled("Cost", data.costUnit), ...titles], cells).forEach((row, k) => {
-    const { number } = routes[k];
+    const { key, number } = routes[k];
     row.cells[0].style.color = colour(number);
-    row.className = number === focused ? "chosen" : "";
+    row.className = key === focused ? "chosen" : "";
     row.onclick = () => {
-      focused = focused === number ? null : number;
+      focused = focused === key ? null : key;
       drawRoutes();
     };
   });
@@ -55,8 +55,8 @@ function fillRouteTable(routes) {
 function drawRoutes() {
   const day = byId("day").value;
   const ofTheDay = details.routes.filter((route) => day === "" || route.day === Number(day));
-  const isShown = (number) => focused === null || number === focused;
-  const routes = ofTheDay.filter((route) => isShown(route.number)).map((route) => ({
+  const isShown = (key) => focused === null || key === focused;
+  const routes = ofTheDay.filter((route) => isShown(route.key)).map((route) => ({
     ...route,
     stroke: colour(route.number),
     start: nodeNumbers.get(String(route.start)),
@@ -65,9 +65,9 @@ function drawRoutes() {
   }));
   showRoutes(routes, [...ground.skipped, ...details.unserved]);
   fillRouteTable(ofTheDay);
-  const stops = shownRoutes.flatMap(({ steps, number }) => steps.filter(isStop).map((step) => `Route ${number}: ${stopName(step)}`));
+  const stops = shownRoutes.flatMap(({ steps, name }) => steps.filter(isStop).map((step) => `${name}: ${stopName(step)}`));
   list("stops", "Stops, in order", Object.keys(ground.stops).length ? stops : []);
-  list("changes", "Changes from the last plan", details.changes.filter(([number]) => isShown(number)).map(([, text]) => text));
+  list("changes", "Changes from the last plan", details.changes.filter(([key]) => isShown(key)).map(([, text]) => text));
   byId("changed-key").hidden = !details.changes.length;
 }
 
@@ -160,6 +160,7 @@ byId("axes").style.display = names.length > 2 ? "" : "none";
 byId("across").onchange = byId("up").onchange = drawFront;
 byId("day").hidden = !data.days.length;
 byId("day").append(new Option("All days", ""), ...data.days.map((name, k) => new Option(name, k)));
+byId("day").value = data.days.length ? 0 : "";
 byId("day").onchange = () => {
   focused = null;
   drawRoutes();

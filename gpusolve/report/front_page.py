@@ -24,11 +24,14 @@ from gpusolve.io.exports.wording import (
     objective_divisor,
     objective_unit,
     objective_words,
+    route_title,
     yard_name,
 )
+from gpusolve.model.problem.days import day_name
+from gpusolve.model.problem.former import number_of_key
 from gpusolve.model.problem.problem import Problem
 from gpusolve.model.result.as_solved import copy_of
-from gpusolve.model.result.numbering import by_number
+from gpusolve.model.result.numbering import by_key
 from gpusolve.model.result.result import Result
 from gpusolve.model.result.solution import Route, Solution
 from gpusolve.report.layout import drawing
@@ -60,7 +63,7 @@ def _details(
     problem: Problem, result: Result, solution: Solution, endings: Collection[str]
 ) -> Record:
     """What the page needs of a solution once it is chosen."""
-    routes = by_number(solution.routes)
+    routes = by_key(solution.routes)
     alone = Result(result.objectives, result.settings, [solution], skipped=result.skipped)
     files = {"json": alone.to_json(with_problem=False)}
     if "html" in endings:
@@ -71,11 +74,8 @@ def _details(
     return {
         "routes": [_route(problem, number, route, changes) for number, route in routes.items()],
         "changes": [
-            (
-                number,
-                f"Route {number}{', not driven' * (number in changes.idle)} · {heading}: {', '.join(names)}",
-            )
-            for number, own in changes.by_route().items()
+            (key, f"{title} · {heading}: {', '.join(names)}")
+            for key, (title, own) in changes.by_route().items()
             for heading, names in own.items()
         ],
         "unservedNames": listed(problem, solution.unserved),
@@ -87,7 +87,9 @@ def _details(
 def _route(problem: Problem, number: int, route: Route, changes: Changes) -> Record:
     rests = [own for own in pairwise(moments(problem, route)) if not own[0].step]
     return route.totals() | {
-        "number": number,
+        "key": number,
+        "number": number_of_key(number),
+        "name": route_title(problem, number),
         "steps": [[x.tail, x.head, x.arc, x.task] for x in route.steps],
         "figures": figures(problem, [route]),
         "breaks": [after.step.tail for _, after in rests if after.step],
@@ -186,7 +188,7 @@ def front_page(
         "objectives": [objective_words(problem, each) for each in problem.objectives],
         "units": [objective_unit(problem, each) for each in problem.objectives],
         "costUnit": cost_unit(problem),
-        "days": [],
+        "days": [day_name(day, problem.days) for day in range(problem.options.days or 0)],
         "colours": COLOURS,
         "front": [_summary(problem, solution) for solution in result],
         "compromise": result.compromise(),

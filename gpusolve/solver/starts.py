@@ -10,6 +10,7 @@ from typing import NamedTuple, TypeAlias, cast
 import numpy as np
 
 from gpusolve.construction.given_rounds import Matcher
+from gpusolve.construction.groups import with_whole_groups
 from gpusolve.construction.listed import completed, ensure_each_once, listed_route, with_ways
 from gpusolve.construction.mending import mended
 from gpusolve.construction.other_days import matched
@@ -22,7 +23,7 @@ from gpusolve.io.text import Source
 from gpusolve.model.problem.former import FormerRoute
 from gpusolve.model.problem.instance import Instance
 from gpusolve.model.problem.problem import Problem
-from gpusolve.model.result.numbering import by_number
+from gpusolve.model.result.numbering import by_key
 from gpusolve.model.result.result import Result
 from gpusolve.model.result.solution import Solution
 from gpusolve.stored.copies import instance_in
@@ -61,6 +62,8 @@ def read_start(
         if locks or solution is not None:
             raise InputError("--lock and --solution speak of a start: give --start")
         return GivenStart(problem, [])
+    if locks and problem.days > 1:
+        raise InputError("--lock cannot be combined with --days; pin tasks with assigned_to")
     name = str(start) if isinstance(start, str | os.PathLike) else ""
     source = plan_file(name)
     given = source or (Result.load(name) if name else start)
@@ -78,7 +81,7 @@ def read_start(
         rounds = _of_solution(problem, given, _input_of(given))
     elif (routes := _as_routes(given)) is not None:
         _checked(problem, routes)
-        rounds = {str(k): route._replace(number=k) for k, route in enumerate(routes)}
+        rounds = _keyed(problem, routes, name)
     else:
         return _of_several(problem, given, locks)
     if not any(route.tasks for route in rounds.values()):
@@ -88,7 +91,8 @@ def read_start(
 
 def start_plans(problem: Problem, solutions: Iterable[list[PlannedRoute]], name: str) -> Indices:
     """The solutions that suit the fleet. They may pass the other limits."""
-    suitable = [routes for routes in solutions if _within_fleet(problem, routes)]
+    mendings = (with_whole_groups(problem, routes) for routes in solutions)
+    suitable = [routes for routes in mendings if _within_fleet(problem, routes)]
     if not suitable:
         cause = "none of its solutions suits this number of vehicles; see --vehicles"
         raise fault(name, f"cannot be a start: {cause}")
@@ -106,12 +110,21 @@ def plan_file(path: str) -> Source | None:
 
 def _of_file(problem: Problem, source: Source, locks: list[str]) -> Rounds:
     if not is_sol(source):
-        rounds = Matcher(problem, drops_unknown=True).routes(read_plan_table(source))
+        rounds = Matcher(problem, drops_unknown=True).routes(
+            read_plan_table(source, problem.days > 1)
+        )
         return {own: rounds[own] for own in locks if own in rounds} | rounds
     routes = list(read_sol(problem, source).values())
     _checked(problem, routes, source.name)  # it names no task, so it cannot be another day's
-    numbered = [x if x.number is not None else x._replace(number=k) for k, x in enumerate(routes)]
-    return {str(route.number): route for route in numbered}
+    return _keyed(problem, routes, source.name)
+
+
+def _keyed(problem: Problem, routes: list[ListedRoute], name: str) -> Rounds:
+    """A route that has no number gets its place."""
+    if problem.days > 1 and any(route.key is None for route in routes):
+        raise fault(name, "with --days, a start must say the day of each route, as a result does")
+    keyed = [x._replace(key=k) if x.key is None else x for k, x in enumerate(routes)]
+    return {str(route.key): route for route in keyed}
 
 
 def _whole_front(problem: Problem, result: Result) -> list[list[PlannedRoute]]:
@@ -140,9 +153,9 @@ def _input_of(solution: Solution) -> Instance | None:
 def _of_solution(problem: Problem, solution: Solution, then: Instance | None) -> Rounds:
     if then and then.hash == problem.instance.hash:
         with suppress(InputError):  # then its depots, or the streets that it can reach, differ
-            routes = by_number(solution.routes).items()
-            return {str(k): listed_route(problem, route)._replace(number=k) for k, route in routes}
-    return {str(route.number): route for route in matched(problem, solution, then)}
+            routes = by_key(solution.routes).items()
+            return {str(k): listed_route(problem, route)._replace(key=k) for k, route in routes}
+    return {str(route.key): route for route in matched(problem, solution, then)}
 
 
 def _ensure_same_input(problem: Problem, start: object, name: str) -> None:
@@ -175,19 +188,21 @@ def _former_routes(problem: Problem, routes: list[ListedRoute]) -> Iterable[Form
     """A route whose vehicle is not known is taken to have had the one that suits it best."""
     types = [route.vehicle_type or 0 for route in routes]
     if len(problem.fleet) > 1 and any(route.vehicle_type is None for route in routes):
-        kinds = iter(problem.depot_pairs[x.kind].type for x in with_ways(problem, routes))
+        chosen = with_ways(problem, [route._replace(key=None) for route in routes])
+        kinds = iter(problem.depot_pairs[route.kind].type for route in chosen)
         types = [next(kinds) if route.tasks else 0 for route in routes]
     for route, own in zip(routes, types, strict=True):
-        yield FormerRoute(route.number or 0, own, tuple(route.tasks), route.dropped)
+        yield FormerRoute(route.key or 0, own, tuple(route.tasks), route.dropped)
 
 
 def _say_what_differs(problem: Problem, routes: list[ListedRoute], name: str) -> None:
     listed = Counter(number for route in routes for number in route.tasks)
-    new = [x for x in problem.tasks if x.number not in listed and x.prize is None]
+    tasks = {task.number: task for task in problem.tasks}.values()
+    new = [x for x in tasks if x.number not in listed and x.prize is None]
     differences = {
         "added": [task.label(problem.network) for task in new],
         "dropped": [own for route in routes for own in route.dropped],
-        "repeated": [x.label(problem.network) for x in problem.tasks if listed[x.number] > 1],
+        "repeated": [x.label(problem.network) for x in tasks if listed[x.number] > x.frequency],
     }
     said = [f"{len(own)} {how} ({_some(own)})" for how, own in differences.items() if own]
     if said:
@@ -248,4 +263,6 @@ def _planned(problem: Problem, solution: Solution) -> list[PlannedRoute]:
 def _within_fleet(problem: Problem, routes: list[PlannedRoute]) -> bool:
     pools = Counter(problem.units.kinds[route.kind].pool for route in routes)
     enough = (count <= (problem.pools[pool].size or count) for pool, count in pools.items())
-    return problem.min_routes <= len(routes) <= problem.max_routes and all(enough)
+    daily = Counter(problem.pools[pool].day for pool in pools.elements()).values()
+    is_spread = max(daily, default=0) <= (problem.vehicles or len(routes))
+    return problem.min_routes <= len(routes) <= problem.max_routes and is_spread and all(enough)

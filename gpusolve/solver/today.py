@@ -48,14 +48,18 @@ def evaluate(problem: Problem, plan: PathLike) -> Result:
     problem = problem.with_former(())
     matcher = Matcher(problem)
     is_listing = is_sol(source)
-    listed = read_sol(problem, source) if is_listing else matcher.routes(read_plan_table(source))
+    listed = (
+        read_sol(problem, source)
+        if is_listing
+        else matcher.routes(read_plan_table(source, problem.days > 1))
+    )
     if not listed and any(task.prize is None for task in problem.tasks):
         raise fault(source.name, "none of its rounds serves anything")
     is_fleet_assumed = not problem.options.vehicles and not any(x.count for x in problem.fleet)
-    if is_fleet_assumed and len(listed) > (problem.vehicles or len(listed)):
+    if is_fleet_assumed and len(listed) > (problem.vehicles or len(listed)) * problem.days:
         problem = problem.with_options(vehicles=len(listed))
     named = list(zip(listed, with_ways(problem, list(listed.values())), strict=True))
-    if problem.has_numbers:  # as a solution lists them
+    if problem.has_numbers or problem.days > 1:  # as a solution lists them
         named.sort(key=lambda own: problem.depot_pairs[own[1].kind].pool)
     names, routes = [name for name, _ in named], [route for _, route in named]
     solution = described(problem, routes)
@@ -136,9 +140,9 @@ def _coverage_faults(problem: Problem, names: Sequence[str], solution: Solution)
     for name, route in zip(names, solution.routes, strict=True):
         for visit in route.tasks:
             serving[visit.task].append(name)
-    for task in problem.tasks:
+    for task in {task.number: task for task in problem.tasks}.values():
         rounds = serving[task.number]
-        if len(rounds) > 1:
+        if len(rounds) > task.frequency:
             yield f"{task.describe(problem.network)} is served {len(rounds)} times, by the rounds {', '.join(rounds)}"
         elif not rounds and task.prize is None:
             yield f"{task.describe(problem.network)} is not served by any round"

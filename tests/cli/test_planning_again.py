@@ -8,6 +8,7 @@ from samples import INSTANCES
 
 import gpusolve
 from gpusolve import InputError, Problem, Result, VehicleType, check, solve
+from gpusolve.model.result.numbering import by_key
 from gpusolve.support.errors import Notice
 
 QUICK = {"generations": 12, "population": 8, "steps": 300, "device": "cpu"}
@@ -169,3 +170,26 @@ def test_a_mixed_fleet_may_shrink_and_grow(objectives):
     for counts in (1, 2), (3, 3):
         problem = day(stops, fleet=fleet(*counts), use_all_vehicles=True, objectives=objectives)
         assert check(problem, solve(problem, start=former, **QUICK)) == []
+
+
+@pytest.mark.parametrize("start", ["m.json", "m.csv"])
+def test_a_week_keeps_its_days_and_its_crews(cli, start):
+    def week(text):
+        return text.replace("demand", "demand,frequency").replace("-10,1,1", "-10,1,1,2")
+
+    def places(name):
+        routes = by_key(Result.load(name)[0].routes).items()
+        return {(key, visit.from_node.title()) for key, x in routes for visit in x.tasks}
+
+    Path("monday.csv").write_text(week(MONDAY))
+    Path("tuesday.csv").write_text(week(TUESDAY))
+    flags = "--capacity", 2, "--days", 2, "--vehicles", 2, "--objectives", "cost"
+    cli("solve", "monday.csv", *flags, *FLAGS, "--out", "m.json")
+    for ending in "csv", "sol":
+        cli("export", "monday.csv", "m.json", "--out", f"m.{ending}")
+        assert cli("check", "monday.csv", f"m.{ending}", *flags).status == 0
+    again = "solve", "tuesday.csv", *flags, "--start", start, "--generations", 0
+    assert "5 tasks kept, 1 added (Gum), 1 dropped (Ash)" in cli(*again, "--out", "t.json").err
+    assert {name for _, name in places("m.json") ^ places("t.json")} == {"Ash", "Gum"}
+    assert cli("check", "tuesday.csv", "t.json").status == 0
+    cli(*again, "--lock", 0).refused("--lock", "--days")

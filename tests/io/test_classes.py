@@ -98,6 +98,7 @@ def test_the_search_times_classed_roads_as_the_reference_does(tmp_path, seed):
         ("highway,both_side\nprimary,yes", "both_sides"),
         ("highway,window_close\nprimary,07:00", "--speed"),
         ("highway,serve", "no kinds"),
+        ("highway,frequency\nprimary,2", "--days"),
     ],
 )
 def test_a_faulty_table_of_classes_is_refused(tmp_path, table, words):
@@ -142,3 +143,25 @@ def test_what_an_earlier_release_began_keeps_its_defaults(cli):
     resumed = gpusolve.solve(problem, generations=2, population=2, checkpoint="run.checkpoint")
     assert resumed.objectives == ["cost", "longest"]
     assert resumed.values.tolist() == gpusolve.Result.load(stored).values.tolist()
+
+
+def test_a_class_has_its_frequency_and_a_street_the_most_of_its_bins(tmp_path):
+    problem = classed(tmp_path, "highway,frequency,days\nprimary,2,\ntertiary,,Tue or Wed", days=5)
+    visits = {(kind(problem, x), x.frequency, len(x.days)) for x in problem.tasks}
+    assert visits >= {("primary", 2, 5), ("tertiary", 1, 2), ("residential", 1, 5)}
+    (tmp_path / "bins.csv").write_text(
+        "lat,lon,demand,demand_sd,frequency\n52,3.0005,9,3,1\n52,3.0015,9,4,2"
+    )
+    task = gpusolve.read(BLOCK, bins=tmp_path / "bins.csv", days=4, scenarios=5, capacity=50).tasks[
+        0
+    ]
+    assert (task.demand, task.demand_sd, task.frequency) == (18, 5, 2)
+
+
+def test_scenarios_may_be_a_table_and_the_result_finds_it_again(cli):
+    Path("stops.csv").write_text("id,x,y,demand\nyard,0,0,0\na,3,4,5")
+    Path("draws.csv").write_text("id,dry,wet\na,2,8")
+    flags = "--capacity", 6, "--objectives", "cost", "--generations", 1, "--out", "r.json"
+    assert cli("solve", "stops.csv", "--scenarios", "draws.csv", *flags).status == 0
+    assert gpusolve.Result.load("r.json")[0].values == (15,)
+    assert cli("check", "stops.csv", "r.json").status == 0

@@ -99,9 +99,7 @@ def test_files_starts_checkpoints_and_bounds_keep_the_rules(rules, tmp_path):
     assert fronts(stored) == fronts(result)
     assert check(problem, stored) == []
     restarted = solve(problem, start=stored[0], bound=True, **RUN | {"generations": 0})
-    assert "days" in rules or any(
-        all(map(float.__le__, map(float, x.values), stored[0].values)) for x in restarted
-    )
+    assert any(all(map(float.__le__, map(float, x.values), stored[0].values)) for x in restarted)
     assert all(
         bound <= least
         for bound, least in zip(restarted.bound, result.values.min(axis=0), strict=True)

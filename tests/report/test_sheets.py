@@ -144,3 +144,20 @@ def test_two_stops_at_one_place_keep_their_names_everywhere(cli):
     for plan in text, f"round,stop\n1,{names[1]}\n1,{names[0]}":
         Path("plan.csv").write_text(plan, "utf-8")
         assert gpusolve.evaluate(problem, "plan.csv").notes == []
+
+
+def test_each_crew_has_a_sheet_for_each_day_with_its_break(cli):
+    Path("stops.csv").write_text("id,x,y,frequency,window_close\nyard,0,0\nfar,15000,0,2,11:35")
+    flags = "--speed", 30, "--leave", "10:45", "--days", 2, "--break", "20min@11:00-11:10"
+    page = exported(cli, "stops.csv", "html", *flags)
+    assert re.findall('class="sheet"><h1>(.*?) <', page) == ["Mon route 0", "Tue route 0"]
+    assert rows_in(page)[:5] == [
+        "10:45 | Depot yard | leave",
+        "1 | 11:00 | Break | 20 min",
+        "2 | 11:35 | far | serve | by 11:35 | 15.0 km",
+        "3 | 11:35 | to yard | drive | 15.0 km",
+        "12:05 | Depot yard | arrive",
+    ]
+    assert rows_in(page, "")[2] == "Tue 0 | 10:45 | 12:05 | 1 h 20 | 11:00 | 30.0 km | 1"
+    cli("export", "stops.csv", "r.json", "--split", "--out", "round.csv")
+    assert sorted(map(str, Path().glob("round-*"))) == ["round-Mon-0.csv", "round-Tue-0.csv"]

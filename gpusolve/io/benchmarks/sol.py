@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from gpusolve.io.exports.sol import EXTRAS, has_a_line_for_each_vehicle, words_of
 from gpusolve.io.text import Source
-from gpusolve.model.problem.former import MOST_NUMBERED
+from gpusolve.model.problem.former import MOST_NUMBERED, route_key
 from gpusolve.model.problem.problem import Problem
 from gpusolve.support.errors import fault
 
@@ -28,7 +28,7 @@ class ListedRoute(NamedTuple):
     modes: tuple[tuple[int, ...], ...] = ()
     start: int | None = None
     end: int | None = None
-    number: int | None = None
+    key: int | None = None  # its day and number; see model/problem/former.py
     dropped: tuple[str, ...] = ()  # the names of its tasks that the problem no longer has
 
 
@@ -83,7 +83,7 @@ def _told(route: ListedRoute, extras: dict[str, list[str]], where: str) -> Liste
         "Vehicle": (2, 3),
         "Ways": (len(route.tasks),),
         "Tips": range(len(route.tasks) + 1),
-        "Number": (1,),
+        "Number": (1, 2),
     }
     for key, words in extras.items():
         if len(words) not in lengths[key] or not all(re.fullmatch("[0-9]{1,9}", x) for x in words):
@@ -93,6 +93,7 @@ def _told(route: ListedRoute, extras: dict[str, list[str]], where: str) -> Liste
         vehicle_type, start, *end = given["Vehicle"]
         route = route._replace(vehicle_type=vehicle_type, start=start, end=end[0] if end else None)
     if "Number" in given:
-        route = route._replace(number=min(given["Number"][0], MOST_NUMBERED - 1))
+        number, day, *_ = *given["Number"], 0
+        route = route._replace(key=route_key(day, min(number, MOST_NUMBERED - 1)))
     modes = tuple((mode,) for mode in given.get("Ways", ()))
     return route._replace(unloads=given.get("Tips", route.unloads), modes=modes)

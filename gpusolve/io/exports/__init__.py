@@ -4,4 +4,4 @@ from collections.abc import Mapping
 
 from gpusolve.model.result.solution import Route
 
-Routes = Mapping[int, Route]  # by their numbers in the solution
+Routes = Mapping[int, Route]  # by their keys; see model/problem/former.py

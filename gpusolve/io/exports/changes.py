@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 from gpusolve.io.exports import Routes
-from gpusolve.io.exports.wording import task_name
-from gpusolve.model.problem.former import former_routes
+from gpusolve.io.exports.wording import route_title, task_name
 from gpusolve.model.problem.problem import Problem
+from gpusolve.model.result.numbering import route_name
 
 NEW = "New"
 DROPPED = "No longer served"
@@ -18,41 +18,47 @@ class Changes:
     def __init__(self, problem: Problem, routes: Routes) -> None:
         self.problem = problem
         self.routes = routes
-        self.then = former_routes(problem.former)
-        self.now = {visit.task: number for number, x in routes.items() for visit in x.tasks}
+        self.then = _keys_by_task((route.key, route.tasks) for route in problem.former)
+        self.now = _keys_by_task((k, [x.task for x in own.tasks]) for k, own in routes.items())
 
-    def origin(self, task: int, number: int) -> str:
+    def origin(self, task: int, key: int) -> str:
         """Where a task of a route comes from, unless it was on that route before."""
-        if not self.problem.former or self.then.get(task) == number:
+        if not self.problem.former or key in self.then[task]:
             return ""
-        return f"From route {self.then[task]}" if task in self.then else NEW
+        left = self.then[task] - self.now[task]
+        return f"From {route_name(self.problem, min(left))}" if left else NEW
 
-    def of_route(self, number: int) -> dict[str, list[str]]:
+    def of_route(self, key: int) -> dict[str, list[str]]:
         """The names of the tasks that come and go, under a heading for each kind of change."""
         found = defaultdict[str, list[str]](list)
-        route = self.routes.get(number)
+        route = self.routes.get(key)
         for visit in route.tasks if route else ():
-            if heading := self.origin(visit.task, number):
+            if heading := self.origin(visit.task, key):
                 found[heading].append(task_name(self.problem, visit.task))
-        for former in self.problem.former:
-            for task in former.tasks if former.number == number else ():
-                if (own := self.now.get(task)) != number:
-                    heading = "Off this route" if own is None else f"To route {own}"
-                    found[heading].append(task_name(self.problem, task))
-            if former.number == number and former.dropped:
-                found[DROPPED] += former.dropped
-        return {heading: _distinct(names) for heading, names in found.items()}
+        for former in (each for each in self.problem.former if each.key == key):
+            for task in (each for each in former.tasks if key not in self.now[each]):
+                taken = self.now[task] - self.then[task]
+                heading = (
+                    f"To {route_name(self.problem, min(taken))}" if taken else "Off this route"
+                )
+                found[heading].append(task_name(self.problem, task))
+            found[DROPPED] += former.dropped
+        return {heading: list(dict.fromkeys(names)) for heading, names in found.items() if names}
 
-    @property
-    def idle(self) -> list[int]:
-        """The numbers of the former routes that are no longer driven."""
-        return [route.number for route in self.problem.former if route.number not in self.routes]
+    def by_route(self) -> dict[int, tuple[str, dict[str, list[str]]]]:
+        """The title and the changes of each route that has any, also if it is no longer driven."""
+        keys = sorted({*self.routes, *(route.key for route in self.problem.former)})
+        return {
+            key: (route_title(self.problem, key) + ", not driven" * (key not in self.routes), own)
+            for key in keys
+            if self.problem.former and (own := self.of_route(key))
+        }
 
-    def by_route(self) -> dict[int, dict[str, list[str]]]:
-        """For each route that has any."""
-        numbers = sorted([*self.routes, *self.idle]) if self.problem.former else []
-        return {number: own for number in numbers if (own := self.of_route(number))}
 
-
-def _distinct(names: Iterable[str]) -> list[str]:
-    return list(dict.fromkeys(names))
+def _keys_by_task(routes: Iterable[tuple[int, Iterable[int]]]) -> defaultdict[int, set[int]]:
+    """With days, a task may be on several routes."""
+    keys = defaultdict[int, set[int]](set)
+    for key, tasks in routes:
+        for task in tasks:
+            keys[task].add(key)
+    return keys

@@ -71,7 +71,7 @@ def moments(problem: Problem, route: Route) -> Iterator[Moment]:
         if step and step.task is None:
             drive.append(step)
             continue
-        rests = [(x.start, x.end) for x in getattr(route, "breaks", ()) if x.after == done]
+        rests = [(x.start, x.end or x.start) for x in route.breaks if x.after == done]
         if step is None:
             yield from _driven(problem, drive, rests, now, route.departure + (route.duration or 0))
             return
@@ -189,4 +189,4 @@ def serves_one_side(problem: Problem, task: Task) -> bool:
 
 
 def _rules(problem: Problem, task: Task) -> tuple[object, ...]:
-    return task.window, serves_one_side(problem, task)
+    return tuple(task.windows), serves_one_side(problem, task)

@@ -4,6 +4,7 @@ import json
 
 from gpusolve.io.exports import Routes
 from gpusolve.io.exports.geography import track_of
+from gpusolve.model.problem.former import number_of_key
 from gpusolve.model.problem.problem import Problem
 from gpusolve.model.result.solution import Route
 from gpusolve.support.records import Record
@@ -20,10 +21,10 @@ def geojson(problem: Problem, routes: Routes) -> str:
     features = [
         {
             "type": "Feature",
-            "properties": {"route": number} | _properties(problem, route),
+            "properties": {"route": number_of_key(key)} | _properties(problem, route),
             "geometry": {"type": "LineString", "coordinates": track_of(problem, route)},
         }
-        for number, route in routes.items()
+        for key, route in routes.items()
     ]
     collection = {"type": "FeatureCollection", "features": features}
     return json.dumps(collection, ensure_ascii=False) + "\n"

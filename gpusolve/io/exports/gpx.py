@@ -8,7 +8,7 @@ from gpxpy.gpx import GPX, GPXTrack, GPXTrackPoint, GPXTrackSegment, GPXWaypoint
 
 from gpusolve.io.exports import Routes
 from gpusolve.io.exports.geography import place_of_node, stop_name, street_name, track_of
-from gpusolve.io.exports.wording import is_from_openstreetmap
+from gpusolve.io.exports.wording import is_from_openstreetmap, route_title
 from gpusolve.model.network.network import Point
 from gpusolve.model.problem.problem import Problem
 from gpusolve.model.result.solution import Route
@@ -40,7 +40,7 @@ def gpx(problem: Problem, routes: Routes) -> str:
         place = _degrees(place_of_node(problem, node))
         file.waypoints.append(GPXWaypoint(*place, name=_text(name), description=remark, type=kind))
     for number, route in routes.items():
-        track = GPXTrack(f"Route {number}", _text(_description(problem, route)))
+        track = GPXTrack(route_title(problem, number), _text(_description(problem, route)))
         points = [GPXTrackPoint(*_degrees(point)) for point in track_of(problem, route)]
         track.segments.append(GPXTrackSegment(points))
         file.tracks.append(track)
@@ -62,7 +62,12 @@ def _marks(problem: Problem, number: int, route: Route) -> Iterator[_Mark]:
         yield _Mark(network.node(depot), "depot", f"Depot {depot}")
     stops = [step for step in route.steps if step.task is not None and step.arc is None]
     for place, step in enumerate(stops, 1):
-        yield _Mark(step.tail, "stop", stop_name(problem, step), f"Route {number}, stop {place}")
+        yield _Mark(
+            step.tail,
+            "stop",
+            stop_name(problem, step),
+            f"{route_title(problem, number)}, stop {place}",
+        )
     for unload in route.unloads:
         yield _Mark(network.node(unload.node), "tip", f"Tip {unload.node}")
 

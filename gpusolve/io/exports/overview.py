@@ -1,7 +1,7 @@
 """The first page of the sheets, which sums up all the rounds for the supervisor."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -16,7 +16,10 @@ from gpusolve.io.exports.wording import (
     task_name,
     time_text,
 )
+from gpusolve.model.problem.days import day_name
+from gpusolve.model.problem.former import number_of_key
 from gpusolve.model.problem.problem import Problem
+from gpusolve.model.result.numbering import route_name
 from gpusolve.model.result.solution import Route
 from gpusolve.model.result.walks import Step
 from gpusolve.support.records import Record
@@ -26,25 +29,32 @@ def overview(problem: Problem, routes: Routes) -> Record | None:
     """None for one route out of several."""
     served = {visit.task for route in routes.values() for visit in route.tasks}
     left = {task.number: task for task in problem.tasks if task.number not in served}
-    if len(routes) == 1 and any(task.prize is None for task in left.values()):
+    if len(set(map(number_of_key, routes))) == 1 and any(
+        task.prize is None for task in left.values()
+    ):
         return None
     skipped = [task.number for task in problem.skipped]
-    rows = [{"Route": str(number)} | figures(problem, [route]) for number, route in routes.items()]
+    names = {key: route_name(problem, key).replace("route ", "") for key in routes}
+    rows = [{"Route": names[key]} | figures(problem, [route]) for key, route in routes.items()]
     rows += [{"Route": "All"} | figures(problem, list(routes.values()))] * (len(routes) > 1)
     changes = Changes(problem, routes)
     ground = Ground.of(problem)
     return {
-        "titles": list(dict.fromkeys(title for row in rows for title in row)),
+        "titles": _titles(rows),
         "rows": rows,
-        "map": ground and routes and _territories(ground, routes, [*skipped, *left]),
+        "maps": list(_maps(ground, routes, [*skipped, *left])) if ground else [],
         "changes": changes.by_route() if problem.former else None,
-        "idle": changes.idle,
         "unserved": {
             "Closed to the vehicle, or out of its reach": listed(problem, skipped),
             "Left out of this plan": listed(problem, left),
         },
         "unserved_count": len(skipped) + len(left),
     }
+
+
+def _titles(rows: Sequence[Record]) -> list[str]:
+    """In the order of the fullest row, since only some routes may have a break."""
+    return list(dict.fromkeys(x for row in sorted(rows, key=lambda x: -len(x)) for x in row))
 
 
 def figures(problem: Problem, routes: Sequence[Route]) -> dict[str, str]:
@@ -58,6 +68,8 @@ def figures(problem: Problem, routes: Sequence[Route]) -> dict[str, str]:
         found["Leaves"] = time_text(problem, min(leaving))
         found["Back"] = time_text(problem, max(map(float.__add__, map(float, leaving), hours)))
         found["Hours"] = duration_text(problem, sum(hours))
+    if len(routes) == 1 and routes[0].breaks:
+        found["Break"] = ", ".join(time_text(problem, rest.start) for rest in routes[0].breaks)
     found["Distance"] = length_text(problem, sum(step.length for step in steps))
     if any(task.ways[0].arc is not None for task in problem.tasks):
         found["Served"] = length_text(problem, sum(step.length for step in served))
@@ -81,7 +93,16 @@ def listed(problem: Problem, numbers: Iterable[int]) -> list[str]:
     return [name + f" ({count} parts)" * (count > 1) for name, count in sorted(parts.items())]
 
 
-def _territories(ground: Ground, routes: Routes, unserved: Sequence[int]) -> Record:
+def _maps(ground: Ground, routes: Routes, unserved: Sequence[int]) -> Iterator[Record]:
+    """One for each day, all of the same ground."""
+    for day in dict.fromkeys(route.day for route in routes.values()):
+        title = "" if day is None else day_name(day, ground.problem.days)
+        yield _territories(ground, routes, day, unserved) | {"title": title}
+
+
+def _territories(
+    ground: Ground, routes: Routes, day: int | None, unserved: Sequence[int]
+) -> Record:
     problem = ground.problem
     ways = (problem.instance.tasks[number].ways[0] for number in unserved)
     missed = [ground.track([Step(way.tail, way.head, 0, way.arc, None)]) for way in ways]
@@ -95,7 +116,10 @@ def _territories(ground: Ground, routes: Routes, unserved: Sequence[int]) -> Rec
     frame = Frame(ground, np.concatenate([*tracks, *missed, yards]))
     record = frame.background(depots)
     rounds = []
-    for number, own in served.items():
+    for key, own in served.items():
+        if routes[key].day != day:
+            continue
+        number = number_of_key(key)
         lines = list(map(frame.on_paper, own))
         points = np.concatenate(lines)
         middle = points[np.argmin(np.hypot(*(points - np.median(points, axis=0)).T))]

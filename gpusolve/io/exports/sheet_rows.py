@@ -1,5 +1,6 @@
 """The rows of a driver's sheet: what to do at each step, by when, and with what load."""
 
+import math
 from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from typing import NamedTuple
@@ -80,6 +81,9 @@ def rows_of(
         notes = [note for task in tasks for note in notes_of(task)]
         if tasks and line.pause >= SHORTEST_WAIT:
             notes.insert(0, f"Early: wait {duration_text(problem, line.pause)}")
+        closes = max((window[1] for task in tasks[:1] for window in task.windows), default=math.inf)
+        if (late := (line.time or 0) - closes) >= SHORTEST_WAIT:
+            notes.insert(0, f"Late by {duration_text(problem, late)}")
         origins = filter(None, (changes.origin(task.number, number) for task in tasks))
         yield Row(
             line.action,
@@ -88,7 +92,7 @@ def rows_of(
             step,
             clock(line.time),
             TURNS.get(line.turn or "", line.turn or ""),
-            " or ".join(_window(problem, x) for task in tasks[:1] for x in _windows(task)),
+            " or ".join(_window(problem, x) for task in tasks[:1] for x in task.windows),
             length_text(problem, line.length) if line.length else "",
             shown(load) * (line.action in ("serve", "unload")),
             " · ".join(dict.fromkeys(notes)),
@@ -97,10 +101,6 @@ def rows_of(
     end = None if route.departure is None else route.departure + (route.duration or 0)
     last = yard_name(problem, node(route.end), "End" if problem.ends_anywhere else "Depot")
     yield Row("depot", last, "arrive", time=clock(end))
-
-
-def _windows(task: Task) -> list[Window]:
-    return [task.window] if task.window else []
 
 
 def _loads(problem: Problem, lines: Sequence[Direction]) -> list[float]:
@@ -114,7 +114,9 @@ def _loads(problem: Problem, lines: Sequence[Direction]) -> list[float]:
     sign = -1 if leaves_loaded(problem) else 1
     loads: list[float] = []
     for trip in trips:
-        first = sum(task.demand for tasks in trip for task in tasks) * (sign < 0)
+        first = sum(task.demand for tasks in trip for task in tasks if not task.shipment) * (
+            sign < 0
+        )
         added = (sum(task.pickup + sign * task.demand for task in tasks) for tasks in trip)
         loads += (max(load, 0.0) for load in accumulate(added, initial=first))
     return loads

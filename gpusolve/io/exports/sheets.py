@@ -13,7 +13,7 @@ from gpusolve.io.exports.directions import Direction, directions
 from gpusolve.io.exports.overview import figures, overview
 from gpusolve.io.exports.paper_map import Ground, steps_map
 from gpusolve.io.exports.sheet_rows import Row, rows_of
-from gpusolve.io.exports.wording import MAP_CREDIT, has_minutes, is_from_openstreetmap
+from gpusolve.io.exports.wording import MAP_CREDIT, has_minutes, is_from_openstreetmap, route_title
 from gpusolve.model.problem.problem import Problem
 from gpusolve.model.result.solution import Route
 from gpusolve.support.records import Record
@@ -72,7 +72,7 @@ def _sheet(problem: Problem, number: int, route: Route, changes: Changes) -> Rec
         drawn = steps_map(ground, own, depots) if ground and is_drawn else None
         pages.append({"rows": rows[first:end], "map": drawn})
     return {
-        "number": number,
+        "name": route_title(problem, number),
         "figures": figures(problem, [route]),
         "changes": changed if problem.former else None,
         "columns": {key: x for key, x in COLUMNS.items() if any(getattr(row, key) for row in rows)},

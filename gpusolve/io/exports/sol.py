@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from gpusolve.io.exports import Routes
+from gpusolve.model.problem.former import number_of_key
 from gpusolve.model.problem.problem import Problem
 from gpusolve.model.result.solution import Route
 from gpusolve.model.result.walks import kind_number, mode_of
@@ -41,12 +42,16 @@ def sol(problem: Problem, routes: Routes) -> str:
     task_words, tip_words = words_of(problem)
     lines = []
     extras = []
+    numbers = {id(route): number_of_key(key) for key, route in routes.items()}
     for number, route in enumerate(_in_lines(problem, routes), 1):
         words = [task_words[visit.task] for visit in route.tasks] if route else []
         for after, tip in reversed(route.unloads[:-1]) if route else ():
             if (node := problem.network.node(tip)) in tip_words:
                 words.insert(after, tip_words[node])
         lines.append(_line("Route", number, words))
+        if route and (route.number, route.day) != (None, None):
+            days = [] if route.day is None else [route.day]
+            extras.append(_line("Number", number, [numbers[id(route)], *days]))
         if route:
             extras += [_line(key, number, own) for key, own in _extras(problem, route)]
     cost = f"Cost {total_cost(problem, list(routes.values())):.15g}\n"
@@ -67,10 +72,10 @@ def _in_lines(problem: Problem, routes: Routes) -> Iterator[Route | None]:
 
 def _extras(problem: Problem, route: Route) -> Iterator[tuple[str, list[int]]]:
     told_apart = len(problem.fleet) if has_a_line_for_each_vehicle(problem) else 1
-    if route.number is not None:
-        yield "Number", [route.number]
     if len({(x.type, x.start, x.end) for x in problem.depot_pairs}) > told_apart:
-        kind = kind_number(problem, route.vehicle_type or 0, route.start, route.end, route.number)
+        kind = kind_number(
+            problem, route.vehicle_type or 0, route.start, route.end, route.number, route.day
+        )
         pair = problem.depot_pairs[kind]
         yield "Vehicle", [each for each in (pair.type, pair.start, pair.end) if each is not None]
     modes = [mode_of(problem, visit) for visit in route.tasks]

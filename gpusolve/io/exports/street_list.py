@@ -8,13 +8,15 @@ from gpusolve.io.exports.directions import action_of, step_times
 from gpusolve.io.exports.geography import attributes_of, stop_name
 from gpusolve.io.tables.spreadsheet import csv_text
 from gpusolve.io.tables.titles import key_of
+from gpusolve.model.problem.days import day_name
+from gpusolve.model.problem.former import number_of_key
 from gpusolve.model.problem.problem import Problem
 from gpusolve.model.result.solution import Route
 from gpusolve.model.result.walks import mode_of
 from gpusolve.support.records import Record
 
 TITLES = ("route", "step", "from", "to", "action", "task", "length")
-LAST_TITLES = ("stop", "approach", "vehicle_type", "start_depot", "end_depot", "time")
+LAST_TITLES = ("day", "stop", "approach", "vehicle_type", "start_depot", "end_depot", "time")
 
 
 def street_list(problem: Problem, routes: Routes) -> str:
@@ -38,6 +40,7 @@ def _last_titles(problem: Problem) -> list[str]:
     pairs = problem.depot_pairs
     stops = [own for own in problem.modes if own[0].way.arc is None]
     is_needed = {
+        "day": bool(problem.options.days),
         "stop": any(task.name for task in problem.tasks),
         "approach": any(len(own) > 1 for own in stops),
         "vehicle_type": len(problem.fleet) > 1,
@@ -55,7 +58,8 @@ def _rows(problem: Problem, number: int, route: Route) -> Iterator[Record]:
     for place, (step, time) in enumerate(zip(steps, step_times(problem, route), strict=True)):
         row: Record = {_street_title(key): x for key, x in attributes_of(network, step).items()}
         row |= {
-            "route": number,
+            "route": number_of_key(number),
+            "day": route.day is not None and day_name(route.day, problem.days),
             "step": place,
             "from": network.ids[step.tail],
             "to": network.ids[step.head],

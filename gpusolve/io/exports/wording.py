@@ -5,6 +5,7 @@ from gpusolve.model.network.network import Link
 from gpusolve.model.objectives.measures import MEASURES
 from gpusolve.model.objectives.objectives import Objective
 from gpusolve.model.problem.problem import Problem
+from gpusolve.model.result.numbering import route_name
 from gpusolve.support.times import METRES_PER_KILOMETRE, MINUTES_PER_HOUR, clock_text
 
 MAP_CREDIT = "Map data © OpenStreetMap contributors, openstreetmap.org/copyright"
@@ -32,6 +33,9 @@ _PLAIN_WORDS = {
     "range(load)": "Heaviest round less the lightest",
     "changes": "Tasks moved to another route",
     "latency": "Mean {cost} until a task is served, by urgency",
+    "tardiness": "Total lateness",
+    "spread": "Spread of the rounds",
+    "busiest-day": "Busiest day's {cost}",
     "overlap": "Junctions that rounds share",
 }
 _KINDS = {
@@ -41,7 +45,13 @@ _KINDS = {
     "track": "track",
 }
 _TIMES = ("duration", "max(duration)", "range(duration)", "tardiness")
-_LENGTHS = {"cost", "longest", "imbalance", "overtime"}  # the measures that are in units of cost
+_LENGTHS = {
+    "cost",
+    "longest",
+    "imbalance",
+    "overtime",
+    "busiest-day",
+}  # the measures that are in units of cost
 
 
 def length_unit(problem: Problem) -> str:
@@ -127,6 +137,12 @@ def road_name(problem: Problem, link: int) -> str:
         return own.name
     kind = (own.attributes or {}).get("highway", "")
     return "(slip road)" if kind.endswith("_link") else f"({_KINDS.get(kind, 'unnamed road')})"
+
+
+def route_title(problem: Problem, key: int) -> str:
+    """Such as `Route 2`, or with days `Mon route 2`."""
+    name = route_name(problem, key)
+    return name[0].upper() + name[1:]
 
 
 def task_name(problem: Problem, number: int) -> str:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from gpusolve.io.tables.rows import Row
 from gpusolve.io.tables.street_columns import TICKS
 from gpusolve.io.tables.tables import Table, Wanted, read_table
-from gpusolve.io.tables.titles import bracketed
+from gpusolve.io.tables.titles import bracketed, key_of
 from gpusolve.io.tables.unused_columns import column_note
 from gpusolve.io.tables.work_columns import WORK, Work, numbers_of
 from gpusolve.io.text import Source
@@ -34,7 +34,7 @@ COLUMNS = Wanted(
         "serve": ("served", "required"),
         "both_sides": (),
         "speed": tuple(f"speed{unit}" for unit in SPEED_UNITS),
-        **{name: WORK[name] for name in OF_THE_WORK if name in WORK},
+        **{name: WORK[name] for name in OF_THE_WORK},
     },
     ("highway",),
     last_resorts={"highway": ("road", "name")},
@@ -60,6 +60,10 @@ def read_classes(source: Source) -> tuple[Classes, str]:
     table = read_table(source, COLUMNS)
     if not table.rows:
         raise fault(source.name, "has a header, but no kinds of highway")
+    periodic = [title for title in table.titles if key_of(title) in ("frequency", "days")]
+    if not source.asked.days and not all(map(table.ignores, periodic)):
+        cause = f"the column {periodic[0]!r} needs a period: give --days, or --ignore-column"
+        raise fault(source.name, cause)
     for k in table.unused:  # a rule that is misspelt would be lost
         title = table.titles[k]
         if not table.ignores(title) and any(_is_a_rule(row.cells[k]) for row in table.rows):

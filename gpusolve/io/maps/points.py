@@ -1,5 +1,6 @@
 """Work at points beside the streets: stops, which are tasks, and bins, which add to a street's."""
 
+import math
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import replace
@@ -10,6 +11,7 @@ from gpusolve.io.tables.notes import is_for_the_driver
 from gpusolve.io.tables.stops import Stops, yards_of
 from gpusolve.model.network.cutting import Spot, nearest_spots
 from gpusolve.model.network.network import Link, Network
+from gpusolve.model.problem.days import checked_patterns
 from gpusolve.model.problem.instance import Instance
 from gpusolve.model.problem.placing import junction_at, road_spots, with_kerbs, with_nodes
 from gpusolve.model.problem.tasks import Task, node_ways
@@ -24,6 +26,10 @@ FAR = 200  # metres from the road
 WALK = 50  # metres that a crew walks further, rather than leave out a stop on a closed street
 SAME_PLACE = 9  # decimals of the share of a street
 _SUMMED = ("demand", "service", "pickup", "urgency")
+_AGREED = {
+    **dict.fromkeys(("assigned_to", "vehicle_types"), "are assigned to different vehicles"),
+    "days": "have different days",
+}
 
 
 @revised
@@ -188,17 +194,22 @@ def _with_all(task: Task, stops: Sequence[Record]) -> Task:
         prize=sum(prizes) if len(prizes) == len(stops) else None,
         release=max(task.release, *(stop.get("release", 0) for stop in stops)),
         attributes=tuple(row for stop in stops for row in stop.get("attributes", ())),
-        **_assignment(task, stops),
+        demand_sd=round(math.hypot(task.demand_sd, *(x.get("demand_sd", 0) for x in stops)), 6),
+        frequency=max(task.frequency, *(stop.get("frequency", 1) for stop in stops)),
+        **_agreed(task, stops),
     )
 
 
-def _assignment(task: Task, stops: Sequence[Record]) -> Record:
-    """One vehicle serves the whole street, so its bins must agree on which."""
+def _agreed(task: Task, stops: Sequence[Record]) -> Record:
+    """One vehicle serves the whole street at once, so its bins must agree on which, and when."""
+    if any(stop.get("shipment") or stop.get("other_windows") for stop in stops):
+        raise fault(task.where, "a bin cannot have a shipment or a second window: use --stops")
+    stops = [x | {"days": checked_patterns(x.get("days"), task.where)} for x in stops]
     found = {}
-    for name in "assigned_to", "vehicle_types":
+    for name, words in _AGREED.items():
         values = {getattr(task, name), *(stop.get(name) for stop in stops)} - {None, ()}
         if len(values) > 1:
-            raise fault(task.where, "the bins of this street are assigned to different vehicles")
+            raise fault(task.where, f"the bins of this street {words}")
         if values:
             found[name] = values.pop()
     return found

@@ -17,7 +17,7 @@ COLUMNS = {
     "round": ("route",),
     **ENDS,
     "name": ("street", "streetname", "road", "stop"),
-    **dict.fromkeys(("action", "task", "approach", *OF_THE_VEHICLE), ()),
+    **dict.fromkeys(("action", "day", "task", "approach", *OF_THE_VEHICLE), ()),
 }
 LAST_RESORTS = {
     "round": ("vehicle", "tour", "crew", "driver", "truck", "lorry"),
@@ -41,6 +41,8 @@ class Round(NamedTuple):
 
     entries: list[Entry]
     vehicle: dict[str, str]
+    name: str  # without its day
+    day: str
 
 
 Rounds = dict[str, Round]  # by their names
@@ -65,7 +67,7 @@ def _number(text: str) -> int | None:
     return int(found[1]) if found else None
 
 
-def read_plan_table(source: Source) -> Rounds:
+def read_plan_table(source: Source, has_days: bool = False) -> Rounds:
     """It also reads gpusolve's own CSV export, whose rows of passing are left out."""
     table = read_table(source, _wanted(source))
     # Otherwise any word of the user's own, such as "collect", stands for serving.
@@ -79,7 +81,11 @@ def read_plan_table(source: Source) -> Rounds:
         if not (cells["from"] or cells["name"]):
             raise fault(row.where, "names no street or stop")
         name = first_spellings.setdefault(spelling_aside(cells["round"]), cells["round"])
-        entries, vehicle = rounds.setdefault(name, Round([], {}))
+        day = spelling_aside(cells["day"]) * has_days
+        if has_days and not day:
+            raise fault(row.where, "the day is missing: with --days, give a column `day`")
+        own = Round([], {}, name, day)
+        entries, vehicle, *_ = rounds.setdefault(f"{name} on {day.title()}" if day else name, own)
         action = spelling_aside(cells["action"])
         if uses_our_actions and action and action not in ACTIONS:
             raise unknown("action", cells["action"], ACTIONS, row.where)

@@ -275,8 +275,7 @@ def ways_of(rows: StreetRows, row: Row) -> list[Tags]:
 def _shared(work: Record, share: float) -> Record:
     if share == 1:
         return work
-    parts = {
-        x: round(work[x] * share, 6) for x in ("demand", "service", "pickup", "prize") if x in work
-    }
+    amounts = work.keys() & {"demand", "demand_sd", "service", "pickup", "prize"}
+    parts = {name: round(work[name] * share, 6) for name in amounts}
     others = tuple(round(own * share, 6) for own in work.get("other_demands", ()))
     return work | parts | {"other_demands": others}

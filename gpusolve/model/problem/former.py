@@ -1,43 +1,51 @@
 """The plan that drivers know, from which a new one starts and against which its changes count."""
 
 from collections.abc import Sequence
-from types import NoneType
 from typing import NamedTuple
 
 from gpusolve.model.problem.tasks import Task
 from gpusolve.support.errors import InputError
 from gpusolve.support.records import Json, Record, typed
 
-MOST_NUMBERED = 4000  # routes
+MOST_NUMBERED = 4000  # routes on one day
+
+
+def route_key(day: int | None, number: int) -> int:
+    """Tells a route from all others of its plan. Without days, it is the route's number."""
+    return (day or 0) * MOST_NUMBERED + number
+
+
+def day_of_key(key: int) -> int:
+    """The day that `route_key` was given."""
+    return key // MOST_NUMBERED
+
+
+def number_of_key(key: int) -> int:
+    """The number that `route_key` was given."""
+    return key % MOST_NUMBERED
 
 
 class FormerRoute(NamedTuple):
     """A route of that plan."""
 
-    number: int
+    key: int
     vehicle_type: int
     tasks: tuple[int, ...]  # those that today's input still has, by today's numbers
     dropped: tuple[str, ...] = ()  # the names of the others
-    day: int | None = None
 
 
 Former = tuple[FormerRoute, ...]
 
 
-def former_routes(former: Former) -> dict[int, int]:
-    """The number of each task's route. A task that is new has none."""
-    return {task: route.number for route in reversed(former) for task in route.tasks}
-
-
 def with_former_routes(tasks: Sequence[Task], former: Former) -> list[Task]:
     """The tasks, each with its `former_route`."""
-    numbers = former_routes(former)
+    numbers = {task: number_of_key(x.key) for x in reversed(former) for task in x.tasks}
     return [task._replace(former_route=numbers.get(task.number)) for task in tasks]
 
 
 def former_types(former: Former) -> list[int | None]:
     """The vehicle type for each number up to the highest, or None where no route had it."""
-    types = {route.number: route.vehicle_type for route in former}
+    types = {number_of_key(route.key): route.vehicle_type for route in former}
     return list(map(types.get, range(1 + max(types, default=-1))))
 
 
@@ -60,12 +68,11 @@ def read_former(records: Json) -> Former:
 
 def _read_route(record: Json) -> FormerRoute:
     route = FormerRoute(
-        typed(record["number"], int),
+        typed(record["key"], int),
         typed(record["vehicle_type"], int),
         tuple(typed(number, int) for number in record["tasks"]),
         tuple(typed(name, str) for name in record["dropped"]),
-        typed(record["day"], int, NoneType),
     )
-    if not 0 <= route.number < MOST_NUMBERED or route.vehicle_type < 0:
+    if min(route.key, route.vehicle_type) < 0:
         raise TypeError("no such route")
     return route

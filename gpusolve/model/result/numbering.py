@@ -3,17 +3,32 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import count
+from itertools import count, filterfalse, groupby
 
+from gpusolve.model.problem.days import day_name
+from gpusolve.model.problem.former import day_of_key, number_of_key, route_key
 from gpusolve.model.problem.problem import Problem
 from gpusolve.model.result.solution import Route
 
 
-def by_number(routes: Sequence[Route]) -> dict[int, Route]:
-    """A route that has no number gets the lowest that is free, so usually its place."""
-    taken = {route.number for route in routes}
-    free = (number for number in count() if number not in taken)
-    return {next(free) if route.number is None else route.number: route for route in routes}
+def by_key(routes: Sequence[Route]) -> dict[int, Route]:
+    """A route that has no number gets the lowest that is free on its day, so usually its place."""
+    taken = {route_key(x.day, x.number) for x in routes if x.number is not None}
+    free = {x.day: filterfalse(taken.__contains__, count(route_key(x.day, 0))) for x in routes}
+    return {
+        next(free[x.day]) if x.number is None else route_key(x.day, x.number): x for x in routes
+    }
+
+
+def route_name(problem: Problem, key: int) -> str:
+    """Such as `route 2`, or with days `Mon route 2`."""
+    name = f"route {number_of_key(key)}"
+    has_day = problem.options.days or day_of_key(key)
+    return (
+        f"{day_name(day_of_key(key), max(problem.days, day_of_key(key) + 1))} {name}"
+        if has_day
+        else name
+    )
 
 
 def with_former_numbers(problem: Problem, routes: Sequence[Route]) -> list[Route]:
@@ -21,16 +36,22 @@ def with_former_numbers(problem: Problem, routes: Sequence[Route]) -> list[Route
     gets that of the former one with which it has most in common, as far as no task is pinned to it."""
     if not problem.former or problem.counts_changes:
         return list(routes)
+    days = groupby(routes, lambda route: route.day or 0)
+    return [route for day, own in days for route in _numbered(problem, day, list(own))]
+
+
+def _numbered(problem: Problem, day: int, routes: Sequence[Route]) -> list[Route]:
+    formers = {number_of_key(x.key): x.tasks for x in problem.former if day_of_key(x.key) == day}
     pinned = {task.number for task in problem.tasks if task.assigned_to is not None}
     served = [{visit.task for visit in route.tasks} for route in routes]
     numbers = {k: route.number for k, route in enumerate(routes) if served[k] & pinned}
     pools = {(pool.number, pool.type) for pool in problem.pools}
     shared = Counter(
         {
-            (k, former.number): len(served[k].intersection(former.tasks))
+            (k, number): len(served[k].intersection(tasks))
             for k, route in enumerate(routes)
-            for former in problem.former
-            if not problem.has_numbers or (former.number, route.vehicle_type or 0) in pools
+            for number, tasks in formers.items()
+            if not problem.has_numbers or (number, route.vehicle_type or 0) in pools
         }
     )
     for (k, number), _ in shared.most_common():
