@@ -118,7 +118,8 @@ def test_every_step_passes_the_oracle(seed):
     problem = any_problem(seed, 7)
     device = CheckingCpu(problem)
     rebuilt(problem, device, seed)
-    assert device.oracle.seen["INSERTED"]
+    seen = device.oracle.seen
+    assert seen["REMOVED"] and (seen["INSERTED"] or problem.groups)  # which have no such event
 
 
 class Probes(Oracle):
