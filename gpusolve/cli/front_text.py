@@ -8,6 +8,7 @@ from itertools import islice
 import numpy as np
 
 from gpusolve.cli.display import cell, printable, table
+from gpusolve.io.exports.wording import tasks_text
 from gpusolve.model.problem.former import number_of_key
 from gpusolve.model.problem.problem import Problem
 from gpusolve.model.result.numbering import by_key
@@ -27,7 +28,7 @@ def summary(problem: Problem) -> str:
     """What lets a user see that the file was read as they meant."""
     network = problem.network
     nodes = f"{len(network.ids):,} nodes"
-    tasks = f"{len(problem.tasks):,} task{'s' * (len(problem.tasks) != 1)}"
+    tasks = tasks_text(problem)
     count = problem.vehicles
     fleet = "an unlimited fleet" if count is None else counted(count, "vehicle")
     parts = [nodes, tasks, fleet]

@@ -25,6 +25,7 @@ from gpusolve.io.exports.wording import (
     objective_unit,
     objective_words,
     route_title,
+    tasks_text,
     yard_name,
 )
 from gpusolve.model.problem.days import day_name
@@ -165,7 +166,7 @@ def _tile_origin(tiles: str) -> str:
 
 def _facts(problem: Problem, result: Result) -> list[str]:
     settings = result.settings
-    facts = [f"{len(problem.tasks):,} tasks", counted(len(result), "solution")]
+    facts = [tasks_text(problem), counted(len(result), "solution")]
     facts += [f"{key} {settings[key]}" for key in ("algorithm", "seed") if key in settings]
     if result.skipped:
         facts.append(f"{counted(len(result.skipped), 'task')} skipped, as listed under the routes")

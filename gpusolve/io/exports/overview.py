@@ -113,7 +113,7 @@ def _territories(
     depots = [problem.network.node(route.start) for route in routes.values()]
     tracks = [track for own in served.values() for track in own]
     yards = ground.places[[*depots, *problem.tips]]
-    frame = Frame(ground, np.concatenate([*tracks, *missed, yards]))
+    frame = Frame(ground, np.concatenate([*tracks, *missed * (day is None), yards]))
     record = frame.background(depots)
     rounds = []
     for key, own in served.items():

@@ -81,7 +81,8 @@ def _sheet(problem: Problem, number: int, route: Route, changes: Changes) -> Rec
 
 
 def _height(row: Row) -> float:
-    lines = math.ceil((len(row.place) + len(row.change)) / LETTERS_IN_A_CELL)
+    room = LETTERS_IN_A_CELL * (1.2 if row.kind == "pass" else 1)  # those are not bold
+    lines = math.ceil((len(row.place) + len(row.change)) / room)
     return max(lines, 1) + math.ceil(len(row.note) / LETTERS_IN_A_NOTE)
 
 

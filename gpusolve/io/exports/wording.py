@@ -145,6 +145,13 @@ def route_title(problem: Problem, key: int) -> str:
     return name[0].upper() + name[1:]
 
 
+def tasks_text(problem: Problem) -> str:
+    """How many there are. With days, one may have several visits."""
+    count = len({task.number for task in problem.tasks})
+    visits = f" in {len(problem.tasks):,} visits" * (len(problem.tasks) > count)
+    return f"{count:,} task{'s' * (count != 1)}{visits}"
+
+
 def task_name(problem: Problem, number: int) -> str:
     """A stop's name, or a street's."""
     if not 0 <= number < len(problem.instance.tasks):
