@@ -35,10 +35,6 @@ def subproblem_of(
     has_former = problem.former or any(task.former_route is not None for task in problem.tasks)
     if problem.counts_changes and not has_former:
         raise fault(problem.name, "changes are counted against one plan: give it with --start")
-    if problem.counts_changes and problem.days > 1:
-        raise fault(
-            problem.name, "changes cannot be counted with --days; --start alone keeps the days"
-        )
     if start is None:
         return Subproblem(problem)
     if not locked:

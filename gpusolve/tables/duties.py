@@ -4,8 +4,10 @@ import numpy as np
 
 from gpusolve.backends.declarations import dtype
 from gpusolve.model.objectives.dimensions.own import SLOTS
+from gpusolve.model.problem.former import day_of_key, number_of_key
 from gpusolve.model.problem.problem import Problem
 from gpusolve.model.problem.tasks import Task
+from gpusolve.model.result.walks import place_of
 from gpusolve.support.arrays import HostArray
 from gpusolve.support.scaling import scale
 from gpusolve.tables.sharing import barred_types
@@ -45,6 +47,8 @@ def _duty(problem: Problem, task: Task, modes: int, origin: float) -> tuple[obje
         task = task._replace(demand=0, other_demands=(), pickup=0)
     demands = [scale(demand, units.load) if demand else 0 for demand in task.demands]
     pickup = scale(task.pickup, units.load)
+    former = task.former_route
+    first = place_of(problem, task.number)
     return (
         (demands, pickup, max(demands[0], pickup)),
         REQUIRED if task.prize is None else units.prize(task),
@@ -54,5 +58,8 @@ def _duty(problem: Problem, task: Task, modes: int, origin: float) -> tuple[obje
         modes,
         problem.is_backhaul(task),
         task.ways[0][:2],
-        *(-1 if number is None else number for number in (task.assigned_to, task.former_route)),
+        -1 if task.assigned_to is None else task.assigned_to,
+        -1 if former is None else number_of_key(former),
+        day_of_key(former or 0),
+        (first, first + task.frequency - 1),
     )

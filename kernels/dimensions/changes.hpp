@@ -1,4 +1,4 @@
-// The tasks that the former plan had on another route.
+// The tasks that the former plan had on another route, or another day.
 // Twin: gpusolve/model/objectives/dimensions/changes.py
 #pragma once
 #include "dimensions/sums.hpp"
@@ -9,13 +9,23 @@ struct Changes : Sums<Changes, Quantity::CHANGES> {
 
   const Tables& tables;
   i32 number;
+  i32 day;
 
   INLINED Changes(const Tables& tables, i32 kind)
-      : tables(tables), number(i32(tables.kinds[kind].number)) {}
+      : tables(tables),
+        number(i32(tables.kinds[kind].number)),
+        day(tables.days == 1 ? 0 : in_global_memory(tables.shifts.items)[kind].day) {}
 
+  // Any of a task's visits may take the place of another.
   INLINED i64 at_stop(const Way& way) const {
-    const i32 former = duty_of(tables, way).former_route;
-    return former != ABSENT && former != number;
+    const Duty& own = duty_of(tables, way);
+    bool has_moved = own.former_route != ABSENT;
+    ROLLED
+    for (i32 place = own.visits[0]; place <= own.visits[1]; ++place) {
+      const Duty& visit = in_global_memory(tables.duties.items)[place];
+      has_moved &= visit.former_route != number || visit.former_day != day;
+    }
+    return has_moved;
   }
 
   INLINED i64 on_drive(const Drive&) const { return 0; }

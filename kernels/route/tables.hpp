@@ -79,8 +79,10 @@ struct Duty {
   i32 junctions[2];  // the second is the first again, for a stop or a loop
   i32 assigned_to;   // these two are routes' numbers, or ABSENT
   i32 former_route;
+  i32 former_day;
+  i32 visits[2];  // the places from the first of its task's up to the last
   FIELDS(cargo, prize, barred, release, rough_release, modes, backhaul, junctions, assigned_to,
-         former_route)
+         former_route, former_day, visits)
 };
 
 // What a vehicle type carries on one trip.

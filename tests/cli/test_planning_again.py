@@ -4,6 +4,7 @@ import random
 from pathlib import Path
 
 import pytest
+from oracle.running import assert_sound
 from samples import INSTANCES
 
 import gpusolve
@@ -192,4 +193,18 @@ def test_a_week_keeps_its_days_and_its_crews(cli, start):
     assert "5 tasks kept, 1 added (Gum), 1 dropped (Ash)" in cli(*again, "--out", "t.json").err
     assert {name for _, name in places("m.json") ^ places("t.json")} == {"Ash", "Gum"}
     assert cli("check", "tuesday.csv", "t.json").status == 0
+    front = "--objectives", "changes,cost", "--vehicles", 3, *FLAGS, "--out", "t.json"
+    assert cli(*again, *front).status == cli("check", "tuesday.csv", "t.json").status == 0
+    assert {name for _, name in places("m.json") - places("t.json")} == {"Ash"}
     cli(*again, "--lock", 0).refused("--lock", "--days")
+
+
+def test_a_visit_on_another_day_is_a_change(cli):
+    Path("stops.csv").write_text("id,x,y,frequency\nyard,0,0,\na,10,0,2\nb,11,0,2\nc,0,10,1")
+    rows = "0,Mon,a\n0,Wed,a\n0,Wed,c\n0,Tue,b\n0,Thu,b"
+    Path("week.csv").write_text("round,day,stop\n" + rows)
+    problem = gpusolve.read("stops.csv", days=4, vehicles=1, objectives="changes,cost")
+    result = solve(problem, start="week.csv", **QUICK)
+    assert result.values[:, 0].tolist() == [0, 1, 2]  # c joins b; or both visits of b join a
+    assert check(problem, result) == []
+    assert_sound(result[0].routes[0].problem)

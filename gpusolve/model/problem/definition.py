@@ -29,7 +29,13 @@ from gpusolve.model.problem.days import MAX_DAYS
 from gpusolve.model.problem.features import ensure_measurable, ensure_sensible
 from gpusolve.model.problem.fitting import ANYWHERE, fitted_fleet, fitted_tips, fleet_size
 from gpusolve.model.problem.fleet import bounds_of
-from gpusolve.model.problem.former import Former, former_types, with_former_routes
+from gpusolve.model.problem.former import (
+    Former,
+    former_places,
+    former_types,
+    with_former_days,
+    with_former_routes,
+)
 from gpusolve.model.problem.groups import (
     Group,
     groups_of,
@@ -128,6 +134,8 @@ class Definition:
             raise fault(self.name, f"{what} must be at most {MAX_KINDS}")
         self.graph = self._state_graph()
         self._keep_reachable(ranked or tasks)
+        if former and self.heeds_former_plan:
+            self.tasks: list[Task] = with_former_days(self.tasks, former)
         self.numbering = self._numbering()
         written: list[Objective | WrittenLimit] = [*self.objectives, *self.limits]
         self.own = OwnQuantities(
@@ -232,6 +240,11 @@ class Definition:
         """Whether an objective or a limit reads `changes`."""
         written = (names_in(formula.term) for formula in self.formulas.values())
         return self.uses("changes") or any("changes" in names for names in written)
+
+    @cached_property
+    def former_places(self) -> dict[int, set[tuple[int, int]]]:
+        """By each task's number, the day and the number of each route that it was on."""
+        return former_places(self.tasks)
 
     @property
     def heeds_former_plan(self) -> bool:

@@ -1,6 +1,8 @@
 """The plan that drivers know, from which a new one starts and against which its changes count."""
 
+from collections import defaultdict
 from collections.abc import Sequence
+from itertools import cycle
 from typing import NamedTuple
 
 from gpusolve.model.problem.tasks import Task
@@ -41,6 +43,27 @@ def with_former_routes(tasks: Sequence[Task], former: Former) -> list[Task]:
     """The tasks, each with its `former_route`."""
     numbers = {task: number_of_key(x.key) for x in reversed(former) for task in x.tasks}
     return [task._replace(former_route=numbers.get(task.number)) for task in tasks]
+
+
+def with_former_days(visits: Sequence[Task], former: Former) -> list[Task]:
+    """Each visit's `former_route` is then the key of one of its task's former routes."""
+    keys = defaultdict[int, list[int]](list)
+    for route in former:
+        for task in route.tasks:
+            keys[task].append(route.key)
+    turns = {task: cycle(own) for task, own in keys.items()}
+    return [
+        x._replace(former_route=next(turns[x.number])) if x.number in turns else x for x in visits
+    ]
+
+
+def former_places(visits: Sequence[Task]) -> dict[int, set[tuple[int, int]]]:
+    """For each task, the day and the number of each route that it was on."""
+    places: dict[int, set[tuple[int, int]]] = {visit.number: set() for visit in visits}
+    for visit in visits:
+        if (key := visit.former_route) is not None:
+            places[visit.number].add((day_of_key(key), number_of_key(key)))
+    return places
 
 
 def former_types(former: Former) -> list[int | None]:

@@ -10,8 +10,10 @@ CHANGES = Quantity(
 
 def changes(route: Route) -> int:
     """A task that is new counts nowhere."""
-    former = [route.problem.tasks[way.place].former_route for way in route.ways]
-    return sum(number not in (None, route.kind.number) for number in former)
+    problem = route.problem
+    own = problem.pools[route.kind.pool].day, route.kind.number
+    former = [problem.former_places[problem.tasks[way.place].number] for way in route.ways]
+    return sum(own not in places for places in former if places)
 
 
 DIMENSION = Dimension(
