@@ -5,10 +5,11 @@ from pathlib import Path
 
 import pytest
 from oracle.running import assert_sound
-from samples import INSTANCES
+from samples import INSTANCES, NEW_RULES, ROUND_SWITCHES, SWITCHES, random_problem
 
 import gpusolve
 from gpusolve import InputError, Problem, Result, VehicleType, check, solve
+from gpusolve.io.exports.sheets import sheets
 from gpusolve.model.result.numbering import by_key
 from gpusolve.support.errors import Notice
 
@@ -208,3 +209,17 @@ def test_a_visit_on_another_day_is_a_change(cli):
     assert result.values[:, 0].tolist() == [0, 1, 2]  # c joins b; or both visits of b join a
     assert check(problem, result) == []
     assert_sound(result[0].routes[0].problem)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_with_any_rules_a_plan_is_its_own_first_point(seed):
+    switches = [*SWITCHES, *ROUND_SWITCHES, "pins", "refill", *NEW_RULES]
+    problem = random_problem(seed, 7, switches, ["cost"]).with_options(objectives="cost")
+    (former,) = gpusolve.solve_many(problem, generations=2, steps=60, population=2)
+    for objectives in ["changes,cost", "cost"] if former.front else ():
+        again = problem.with_options(objectives=objectives)
+        result = solve(again, start=former, solution=0, generations=1, steps=20, population=2)
+        assert result[0].values <= (0, *former[0].values)[-len(result.objectives) :]
+        assert check(again, Result.from_json(result.to_json())) == []
+        page = sheets(result._as_solved(again), by_key(result[0].routes))
+        assert page.count('<p class="facts">') == len(result[0].routes)

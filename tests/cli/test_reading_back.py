@@ -11,7 +11,7 @@ from gpusolve import Problem
 from gpusolve.evaluation.describing import described
 from gpusolve.evaluation.plans import PlannedRoute
 from gpusolve.io.registry import writer
-from gpusolve.solver.starts import read_start
+from gpusolve.solver.starts import _within_fleet, read_start
 
 AWKWARD = ["=a", "'=a", "''=a", "+b", "-c", "@d", "'e", "-1", "007", "#f", "Total", 'g,"h"', "é"]
 
@@ -35,7 +35,8 @@ def assert_reads_back(problem, routes, folder):
         path = folder / f"plan{ending}"
         path.write_text(writer(ending)(problem, dict(enumerate(solution.routes))), "utf-8")
         assert gpusolve.evaluate(problem, path)[0].values == solution.values
-        assert sorted(read_start(problem, path).solutions[0]) == sorted(routes)
+        if _within_fleet(problem, routes):  # or else a start is mended
+            assert sorted(read_start(problem, path).plans[0]) == sorted(routes)
 
 
 @pytest.mark.parametrize("seed", range(60))
