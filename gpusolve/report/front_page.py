@@ -25,6 +25,7 @@ from gpusolve.io.exports.wording import (
     objective_unit,
     objective_words,
     route_title,
+    task_name,
     tasks_text,
     yard_name,
 )
@@ -134,7 +135,7 @@ def _map(problem: Problem, tiles: str) -> Record:
         "places": (drawn.places * flip).round().astype(int).tolist(),
         "lines": [(line * flip).round().astype(int).tolist() for line in drawn.lines],
         "streets": [link.name for link in network.links],
-        "stops": {task.number: task.name for task in problem.tasks if task.name},
+        "stops": {x.number: task_name(problem, x.number) for x in problem.tasks if x.name},
         "tips": problem.tips,
         "yards": {node: yard_name(problem, node, role) for node, role in yards.items()},
         "skippedNames": listed(problem, (task.number for task in problem.skipped)),
