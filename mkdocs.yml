@@ -58,6 +58,7 @@ nav:
       - Commands: commands.md
       - Options: options.md
       - Algorithms: algorithms.md
+      - Baselines and fair budgets: baselines.md
       - Settings: settings.md
       - File formats: formats.md
       - Python API: api.md

@@ -1,6 +1,7 @@
 // Every kernel, for the builds that hold them all in one program.
 #include "aim.cu"
 #include "archive.cu"
+#include "divide.cu"
 #include "evaluate.cu"
 #include "improve.cu"
 #include "keys.cu"

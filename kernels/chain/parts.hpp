@@ -3,6 +3,7 @@
 // Twin: tests/twins/parts.py
 #pragma once
 #include "chain/plans.hpp"
+#include "numeric/order.hpp"
 
 // The routes that a chain, or a part, may gain in one launch. Its scratch is sized by this.
 constexpr i32 SPARE_ROUTES = 16;
@@ -19,6 +20,11 @@ struct Part {
   i32 left_out;        // tasks, which come first
   FIELDS(offset, tasks, first, routes, max_routes, nodes, first_by_a_tip, left_out)
 };
+
+// The part that holds a place of the dealt plan.
+DEVICE i32 part_at(const Part* parts, i32 count, i32 place) {
+  return bisect(count, [&](i32 k) INLINE { return parts[k].offset + parts[k].tasks > place; });
+}
 
 // A part sees a stretch as a route between two pinned nodes. The length and load that it begins
 // with stand for the rest of the real route, and leave it a share of that route's slack.

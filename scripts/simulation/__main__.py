@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 import gpusolve
+from gpusolve.backends import variants
 from gpusolve.backends.compiler import compile_kernel, device_kernels, side_by_side
 from gpusolve.backends.occupancy import WARPS_PER_BLOCK
 from gpusolve.diagnostics.trials import Scale, workloads
@@ -46,8 +47,9 @@ def recorded_launches(recorder: Recorder) -> list[Recorded]:
 
 def replayed(simulator: Simulator, launches: list[Recorded], kernel: str) -> bool:
     """Print whether the simulator leaves the bytes that the CPU left, for a kernel's launches."""
-    ptx = compile_kernel(kernel, ARCHITECTURE).ptx
-    verdicts = [_agrees(simulator, each, ptx) for each in launches if each.kernel == kernel]
+    own = [each for each in launches if variants.general(each.kernel) == kernel]
+    ptx = {name: compile_kernel(name, ARCHITECTURE).ptx for name in {each.kernel for each in own}}
+    verdicts = [_agrees(simulator, each, ptx[each.kernel]) for each in own]
     return bool(verdicts) and all(verdicts)
 
 
@@ -55,7 +57,7 @@ def _agrees(simulator: Simulator, launch: Recorded, ptx: str) -> bool:
     """Runs that share a launch also share one block, so that a warp goes from one run to another."""
     blocks = 1 if launch.runs > 1 else min(_blocks_for(launch), MOST_BLOCKS)
     changed = _changed_bytes(launch)
-    row = f"{launch.kernel:<24}{launch.runs:>5}{launch.places:>7}{changed:>15}"
+    row = f"{launch.kernel:<30}{launch.runs:>5}{launch.places:>7}{changed:>15}"
     try:
         simulated = simulator.run(launch, ptx, blocks)
     except SimulatorError as error:
@@ -133,7 +135,7 @@ def main() -> int:
         print(f"{'kernel':<24}chains  cycles for a step  for each chain")
         timed = partial(step_cycles, simulator, recorder, arguments.cycles)
         return int(not all([timed(shared=True), timed(shared=False)]))
-    print(f"{'kernel':<24} runs  teams  bytes changed  tickets  on the simulator")
+    print(f"{'kernel':<30} runs  teams  bytes changed  tickets  on the simulator")
     replay = partial(replayed, simulator, recorded_launches(recorder))
     return int(not all(side_by_side(replay, arguments.kernels or device_kernels()).values()))
 

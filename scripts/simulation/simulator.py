@@ -11,6 +11,7 @@ import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
+from gpusolve.backends import variants
 from gpusolve.backends.cpu import scratch_bytes
 from gpusolve.backends.declarations import is_heavy, packer
 from gpusolve.backends.occupancy import MULTIPROCESSORS, WARPS_PER_BLOCK
@@ -84,7 +85,7 @@ class Simulator:
         }
         parameters = launch.packed, packer("Launch").pack(fields, id)
         all_bytes = len(memory) + warps * slow
-        given = launch.kernel, blocks, parameters, memory, HEAP, all_bytes
+        given = variants.general(launch.kernel), blocks, parameters, memory, HEAP, all_bytes
         with tempfile.TemporaryDirectory() as name:
             folder = Path(name)
             shutil.copytree(self._model, folder, dirs_exist_ok=True)

@@ -6,6 +6,7 @@ import sys
 import pytest
 from samples import ROOT
 
+from gpusolve.backends import variants
 from gpusolve.backends.compiler import device_kernels
 from gpusolve.backends.occupancy import WARPS_PER_BLOCK
 
@@ -26,7 +27,7 @@ def test_the_simulator_is_given_every_kernel_and_shared_launches_and_all_change_
     command = [sys.executable, "-c", LAUNCHES]
     launches = json.loads(subprocess.check_output(command, env=environment))
     assert [kernel for kernel, _, _, changes in launches if not changes] == []
-    assert {kernel for kernel, *_ in launches} >= set(device_kernels())
+    assert {variants.general(kernel) for kernel, *_ in launches} >= set(device_kernels())
     beyond_one_block = {
         kernel for kernel, runs, places, _ in launches if runs > 1 and places > WARPS_PER_BLOCK
     }

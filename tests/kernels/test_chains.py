@@ -1,5 +1,7 @@
 """The kernels around the search, which have one right answer: selection, dividing and stitching."""
 
+from unittest import mock
+
 import numpy as np
 import pytest
 from samples import INSTANCES, random_problem
@@ -190,10 +192,9 @@ def divide_and_check(rig, division):
     """Launches divide, and returns its arrays and the twin's parts of each chain."""
     batch = rig.batch
     arrays = kernels.division_arrays(batch, SIZE, division)
-    given = {"tables": batch.tables.packed, "stretch": division.stretch}
-    launched = batch.kernel("divide")
-    batch.backend.launch(launched, SIZE, division=arrays, **given, **rig.chains, **batch.random())
-    batch.backend.launch("renumber", SIZE * batch.tasks, tables=given["tables"], division=arrays)
+    with mock.patch.object(kernels, "TILE", [5, 16, 99][rig.seed % 3]):
+        kernels.divide(batch, rig.chains, division.stretch, arrays)
+    batch.launch("renumber", SIZE * batch.tasks, tables=batch.tables.packed, division=arrays)
     tour = batch.tables.host.tour.tolist()
     divided = []
     for chain, (state, solution) in enumerate(zip(rig.states(), rig.solutions(), strict=True)):

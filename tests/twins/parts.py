@@ -1,4 +1,4 @@
-"""Twin of kernels/parts.cu: dividing a solution into parts, and stitching them together again."""
+"""Twin of kernels/divide.cu and parts.cu: dividing a solution into parts, and stitching it again."""
 
 from itertools import accumulate, pairwise
 from typing import NamedTuple

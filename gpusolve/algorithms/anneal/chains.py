@@ -24,6 +24,8 @@ from gpusolve.tables.host_tables import host_tables
 # A chain keeps from 2 to 32 finds in a generation, within these totals.
 FINDS_PER_RUN = 1024
 VISITS_PER_CHAIN = 200_000
+TILE = 2048  # visits of a plan that one team divides
+STAGES = 9  # of kernels/divide.cu
 NO_SOLUTIONS = (None, None, 0)
 
 
@@ -110,19 +112,32 @@ def division_arrays(batch: Batch, size: int, division: Division) -> dict[str, ob
     }
 
 
+def divide(batch: Batch, chains: Arrays, stretch: int, arrays: Mapping[str, object]) -> None:
+    """Fills a Division. The tiles of a large plan each get a team, and each stage then a launch."""
+    size = chains["plans"].shape[1]
+    tiles = -(-batch.tasks // TILE)
+    arguments = {
+        "tables": batch.packed,
+        "stretch": stretch,
+        "division": arrays,
+        "tiles": tiles,
+        "lists": batch.empty(size, 7, batch.tasks + 1),
+        "sums": batch.empty(size, 2, batch.tasks + 1, dtype=np.int64) if stretch else None,
+        "counts": batch.empty(size, tiles + 1, 3, dtype=np.int64),
+        **chains,
+        **batch.random(),
+    }
+    at_once = STAGES if most(tiles) == 1 else 1
+    for first in range(0, STAGES, at_once):
+        stages = {"first_stage": first, "last_stage": first + at_once - 1}
+        batch.launch(batch.kernel("divide"), size * tiles, **arguments, **stages)
+
+
 def deal_out(batch: Batch, chains: Arrays, division: Division) -> dict[str, object]:
     """Divides each chain's plan, and returns the kernels' Division."""
     size = chains["plans"].shape[1]
     arrays = division_arrays(batch, size, division)
-    batch.launch(
-        batch.kernel("divide"),
-        size,
-        tables=batch.packed,
-        stretch=division.stretch,
-        division=arrays,
-        **chains,
-        **batch.random(),
-    )
+    divide(batch, chains, division.stretch, arrays)
     visits = size * batch.tasks
     batch.launch("renumber", visits, tables=batch.packed, division=arrays)
     return arrays
