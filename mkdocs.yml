@@ -36,13 +36,17 @@ markdown_extensions:
 nav:
   - Start here: index.md
   - Tutorials:
-      - A planner's first map: first-map.md
+      - A week of refuse collection: first-map.md
+      - Gritting, main roads first: gritting.md
+      - Deliveries, and the next morning: deliveries.md
       - From an idea to a paper: first-study.md
   - Guides:
       - Read tables and export routes: streets.md
       - Read a map or a GIS layer: maps.md
       - Turns, tips and shifts: rounds.md
-      - Score and keep today's rounds: today.md
+      - Breaks, shipments, days and more: rules.md
+      - Today's rounds, and planning again: today.md
+      - The sheets and the page: sheets.md
       - Solve from Python: python.md
       - Write your own objectives: own-objectives.md
       - Write your own algorithm: own-algorithm.md
