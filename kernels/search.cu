@@ -7,6 +7,7 @@
 // other in global memory. Scratch is sized for a usual chain. A launch passes over those that do
 // not fit, and leaves them to a second launch with few teams and room for any chain.
 #include "chain/parts.hpp"
+#include "chain/shedding.hpp"
 #include "dimensions/models.hpp"
 #include "operators/repair.hpp"
 #include "search/step.hpp"
@@ -157,9 +158,8 @@ struct Search : Kernel {
 
   // That this launch may give a whole chain.
   DEVICE i64 most_routes(const Team& team, i64 number) const {
-    const i32* const plan = plans + number * tasks;
-    const i64 routes =
-        sum(team, i32(tasks), [&](i32 k) INLINE { return i32(opens_route(plan[k])); });
+    const i64 routes = routes_in(team, plans + number * tasks, i32(tasks));
+    if (const i64 own = states[number].most_routes) return maximum(routes, own);
     const i64 spare = maximum(i64(SPARE_ROUTES), i64(waiting_in(number)));
     return minimum(tables.max_routes, maximum(routes, tables.min_routes) + spare);
   }

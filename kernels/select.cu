@@ -4,6 +4,7 @@
 // Twin: tests/twins/selection.py
 #include "chain/caps.hpp"
 #include "chain/sensitivity.hpp"
+#include "chain/shedding.hpp"
 #include "numeric/random.hpp"
 #include "team/kernel.hpp"
 
@@ -56,6 +57,7 @@ struct Select : Kernel {
   i64 size;
   i64 lead;  // the objective that the first chains, the leaders, minimise alone; or -1
   Capping capping;
+  i64 sheds;  // whether chains may shed routes
   VaryingReal progress;
   Global<const i32> plans;
   Global<const ChainState> states;
@@ -63,7 +65,7 @@ struct Select : Kernel {
   Global<i32> next_plans;
   Global<ChainState> next_states;
   Global<Kind> kinds;  // for each chain that gets a cap
-  FIELDS(tables, settings, seed, draw, size, lead, capping, progress, plans, states, archive,
+  FIELDS(tables, settings, seed, draw, size, lead, capping, sheds, progress, plans, states, archive,
          next_plans, next_states, kinds)
 
   template <class Model>
@@ -83,7 +85,7 @@ struct Select : Kernel {
     });
     team.once([&]() INLINE {
       next.prize_markup = prize_markup(chain);
-      next.epsilon = next.cap = next.episode = 0;
+      next.epsilon = next.cap = next.episode = next.most_routes = 0;
     });
 
     const i32 pushers = leads ? -1 : pusher_count(team, own);
@@ -92,9 +94,12 @@ struct Select : Kernel {
     const bool is_fleet_out = own.measured[Measure::VEHICLES] >= tables.max_routes;
     const bool weighs = chain >= size - pushers &&
                         (progress < PUSHING_FROM || is_fleet_out || capping.is_epsilon());
-    const Choice start = pushers < 0 || weighs
-                             ? aim_by_weights(team, next, chain, leaders, random)
-                             : aim_by_cap(team, next, chain, leaders, pushers, random);
+    Choice start = pushers < 0 || weighs ? aim_by_weights(team, next, chain, leaders, random)
+                                         : aim_by_cap(team, next, chain, leaders, pushers, random);
+
+    if (sheds && !next.cap && archive.values[0] != VACANT && prefers_fewer_routes(tables, next)) {
+      start = aim_at_fewer_routes(team, next, own, start);
+    }
 
     // Other points that no weights favour are found by chance. A tiny problem has few enough
     // solutions for a chain that accepts nearly everything to come by them all.
@@ -108,10 +113,14 @@ struct Select : Kernel {
 
     const i32* plan =
         start.made() ? archive.plans + start.tag * tables.tasks : plans + source * tables.tasks;
-    copy(team, next_plans + index * tables.tasks, plan, tables.tasks);
+    i32* const next_plan = next_plans + index * tables.tasks;
+    copy(team, next_plan, plan, tables.tasks);
+    if (next.most_routes && routes_in(team, plan, i32(tables.tasks)) > next.most_routes) {
+      team.once([&]() INLINE { join_routes(next_plan, i32(tables.tasks)); });
+    }
   }
 
-  // These two return the archive's row that the chain restarts from, if any.
+  // These three return the archive's row that the chain restarts from, if any.
   DEVICE Choice aim_by_weights(const Team& team, ChainState& next, i32 chain, i32 leaders,
                                Random& random) const {
     const Annealing& annealing = *settings;
@@ -182,6 +191,23 @@ struct Select : Kernel {
     team.once([&]() INLINE { next.episode = episode; });
     impose(team, next, chain, cap);
     return start;
+  }
+
+  DEVICE Choice aim_at_fewer_routes(const Team& team, ChainState& next, const ChainState& own,
+                                    Choice start) const {
+    const Choice best = Staircase{team, archive, next, tables.objectives, 0}.best_under(SATURATED);
+    const i64 routes = routes_in(team, archive.plans + best.tag * tables.tasks, i32(tables.tasks));
+    const i64 most =
+        maximum(routes - (progress < SHEDDING_UNTIL), maximum(tables.min_routes, i64(1)));
+    const double cooled = maximum(progress - SHEDDING_UNTIL, 0.0) / (1 - SHEDDING_UNTIL);
+    const bool is_new = most != own.most_routes;
+    team.once([&]() INLINE {
+      weigh_cost_by_one(next);
+      next.temperature = temperature(next, *settings, cooled);
+      next.most_routes = most;
+      if (is_new || most < routes) next.age = 0;  // so that its penalties adapt quickly
+    });
+    return is_new ? best : start;
   }
 
   DEVICE void impose(const Team& team, ChainState& next, i32 chain, i64 cap) const {

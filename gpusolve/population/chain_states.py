@@ -7,7 +7,7 @@ import numpy as np
 from gpusolve.backends.declarations import dtype
 from gpusolve.model.objectives.declarations import Unit
 from gpusolve.model.objectives.formulas import FORMULA_SLOTS, value_of
-from gpusolve.model.objectives.limits import LIMIT_SLOTS, LIMITS
+from gpusolve.model.objectives.limits import FLEET, LIMIT_SLOTS, LIMITS
 from gpusolve.model.objectives.measures import MEASURE_SLOTS, MEASURES
 from gpusolve.model.objectives.objectives import MAX_OBJECTIVES
 from gpusolve.model.objectives.quantities import DERIVED, QUANTITIES, READABLE
@@ -135,7 +135,9 @@ def restored_words(first: HostArray, stored: Mapping[str, HostArray]) -> HostArr
     return words
 
 
-def passed_limits(states: HostArray) -> frozenset[str]:
-    """The limits that any of these chains passes."""
+def passed_limits(states: HostArray, min_routes: int = 0) -> frozenset[str]:
+    """The limits that any of these chains passes. Patterns of days may leave it too few routes."""
     passed = states["excess"].max(axis=0) > 0
-    return frozenset(name for name, found in zip(LIMIT_SLOTS, passed, strict=True) if found)
+    names = frozenset(name for name, found in zip(LIMIT_SLOTS, passed, strict=True) if found)
+    has_too_few = states["measured"][:, MEASURE_SLOTS.index("vehicles")].min() < min_routes
+    return names | {FLEET} if has_too_few else names

@@ -21,10 +21,11 @@ struct ChainState {
   i64 epsilon;         // as in an ε-constraint: a value of it below this earns nothing more
   i64 cap;             // see chain/caps.hpp; 0 for none
   i64 episode;         // in which it got that cap
+  i64 most_routes;     // see chain/shedding.hpp; 0 for no limit of its own
   i64 age;             // the steps that it has taken
   double slopes[MAX_FORMULAS];  // see find_slopes
   FIELDS(weights, penalties, floors, ceiling, temperature, prize_markup, preferences, measured,
-         excess, route_costs, fair_objective, epsilon, cap, episode, age, slopes)
+         excess, route_costs, fair_objective, epsilon, cap, episode, most_routes, age, slopes)
 
   // Whether the chain weighs the longest route or the imbalance.
   DEVICE bool balances() const {

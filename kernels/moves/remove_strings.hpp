@@ -53,16 +53,19 @@ DEVICE bool is_overloaded(const Chain<Model>& chain) {
   return chain.work.state.excess[Limit::CAPACITY];
 }
 
-// The task at which the removal begins.
+// The task at which the removal begins. A chain that sheds routes is late, and not overloaded.
 template <class Model>
 DEVICE i32 seed_task(const Team& team, const Chain<Model>& chain, i32 around, Random& random) {
   const i32 usual = chain.task_around(around, random);
   const i32 slots = chain.counts.slots;
-  if (!Weight::OverloadedSeed::drawn(random) || !is_overloaded(chain)) return usual;
+  const bool sheds = HAS<Model, DimensionId::GROUPS> && chain.work.state.most_routes;
+  const i32 limit = sheds ? Limit::WINDOWS : Limit::CAPACITY;
+  if (!Weight::OverloadedSeed::drawn(random) || !chain.work.state.excess[limit]) return usual;
   const i32 start = random.below(slots);
   const i32 found = team.first(slots, [&](i32 k) INLINE {
-    return excess<Model>(chain.tables, chain.slot(wrapped(start + k, slots)), Limit::CAPACITY) > 0;
+    return excess<Model>(chain.tables, chain.slot(wrapped(start + k, slots)), limit) > 0;
   });
+  if (sheds && found == slots) return usual;
   const i32 overloaded = wrapped(start + found, slots);
   i32 stop = chain.depot(overloaded);
   ROLLED

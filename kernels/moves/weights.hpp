@@ -36,7 +36,7 @@ struct Weight {
   // The dimensions' own. With prizes, wake_tasks goes with every rebuild. With approaches,
   // choose_modes takes the place of orient.
   using KeepUnloading   = Odds< 7,   8>;  // move_unloading follows the removal
-  using AllVisits       = Odds< 1,   2>;  // with days: a task's other visits are removed too
+  using AllVisits       = Odds< 1,   2>;  // with days: remove_groups takes all visits
   using Generous        = Odds< 1,   2>;  // the step takes prizes to be greater than they are
   using DropTasks       = Odds< 1,  32>;  // with prizes, in place of a rebuild
   using DropFromHead    = Odds< 1,   4>;  // of the route, and not from the seed

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from samples import INSTANCES, random_problem
 from twins import parts as twin
-from twins.selection import Selection
+from twins.selection import Selection, joined
 from twins.states import state_of
 
 from gpusolve import Problem, VehicleType, check, read, solve
@@ -67,11 +67,12 @@ class Rig:
             kernels.aims_of(self.batch),
             progress,
         )
-        keys = self.seed, self.batch.draws
+        keys = self.seed, self.batch.draws, [len(routes_of(plan)) for plan in plans]
         expected = Selection(self.problem, self.settings, states, values.tolist(), progress, *keys)
         for chain, found in enumerate(zip(self.states(), self.solutions(), strict=True)):
             state, source = expected.next_of(chain)
-            assert found == (state, sources[source])
+            is_over = 0 < state.most_routes < len(sources[source])
+            assert found == (state, joined(sources[source]) if is_over else sources[source])
 
     def search_and_check(self, steps):
         """The state that selection reads describes the plan that the search leaves."""
@@ -91,6 +92,36 @@ def test_selection_equals_its_twin(backend, seed):
     for progress in 0.0, 0.3, 0.95:
         rig.select_and_check(progress)
         rig.search_and_check(10)
+
+
+@pytest.mark.parametrize("rule", ["soft", "scenarios", "days", "spread"])
+def test_the_weights_on_further_rules_equal_their_twin(backend, rule):
+    for seed in range(3):
+        Rig(
+            random_problem(seed, 5, ["capacity"], ["cost"], [rule]), backend, seed
+        ).select_and_check(0.3)
+
+
+@pytest.mark.parametrize("objectives", ["1000*vehicles+cost", "vehicles,cost"])
+def test_shedding_equals_its_twin_and_opens_no_route(backend, objectives):
+    points = np.random.default_rng(1).integers(0, 99, (17, 2))
+    problem = Problem.from_coordinates(
+        points,
+        shipments=["", *"aabbccddeeffgghh"],
+        max_length=330,
+        objectives=objectives,
+    )
+    rig = Rig(problem, backend, 1, size=4)
+    caps = set()
+    for progress in 0.0, 0.1, 0.3, 0.5, 0.95:
+        rig.select_and_check(progress)
+        before = list(map(len, rig.solutions()))
+        rig.search_and_check(20)
+        for state, routes in zip(rig.states(), before, strict=True):
+            if state.most_routes:
+                assert state.measured["vehicles"] <= max(state.most_routes, routes)
+                caps.add(state.most_routes)
+    assert len(caps) > 1
 
 
 @pytest.mark.parametrize(("progress", "markup"), [(0.0, 1), (0.3, 0.5), (0.6, 0), (1.0, 0)])

@@ -3,19 +3,20 @@
 from copy import deepcopy
 from typing import NamedTuple
 
-from gpusolve.algorithms.anneal.caps import capping
+from gpusolve.algorithms.anneal.caps import can_shed, capping
 from gpusolve.engine.random import Random
 from gpusolve.model.objectives.formulas import FORMULA_SLOTS
 from gpusolve.model.objectives.limits import LIMIT_SLOTS
 from gpusolve.model.objectives.measures import MEASURE_SLOTS
 from gpusolve.model.problem.problem import Problem
 from gpusolve.population.chain_states import lead_objective
+from gpusolve.support.scaling import TICKS
 from gpusolve.tables.host_tables import host_tables
 from twins.caps import Staircase
 from twins.numeric import geometric
 from twins.states import ChainState
 
-IN_COST_UNITS = ("cost", "longest", "imbalance", "absolute-deviation", "overtime")
+IN_COST_UNITS = ("cost", "longest", "imbalance", "absolute-deviation", "overtime", "busiest-day")
 
 
 def _dot(weights, amounts):
@@ -40,6 +41,14 @@ def _energy(other, judge):
     return _dot(weights, [*measured, *other.excess.values()])
 
 
+def joined(routes):
+    """The route with the fewest tasks is joined to the one before it, or the first to the second."""
+    fewest = min(range(len(routes)), key=lambda k: len(routes[k].ways))
+    first, second = routes[max(fewest - 1, 0) :][:2]
+    both = first._replace(ways=[*first.ways, *second.ways])
+    return [both if route is first else route for route in routes if route is not second]
+
+
 class Selection(NamedTuple):
     """What all chains of one generation see."""
 
@@ -50,6 +59,7 @@ class Selection(NamedTuple):
     progress: float
     seed: int
     draw: int
+    archived_routes: list[int]
 
     @property
     def leaders(self):
@@ -75,13 +85,15 @@ class Selection(NamedTuple):
             state.penalties = dict(own.penalties)
         marks_up = chain % 4 != 3
         state.prize_markup = max(1 - self.progress / 0.6, 0.0) if marks_up else 0.0
-        state.epsilon = state.cap = state.episode = 0
+        state.epsilon = state.cap = state.episode = state.most_routes = 0
 
         has_cap = not leads and self.capping.objective >= 0 and self.archive
         if has_cap and chain >= size - self._pushers():
             has_cap = self.progress >= 0.25 and own.measured["vehicles"] < self.problem.max_routes
             has_cap &= self.capping.limit >= 0
         row = (self._aim_by_cap if has_cap else self._aim_by_weights)(state, chain, random)
+        if can_shed(self.problem) and not state.cap and self.archive and self._sheds(state):
+            row = self._aim_at_fewer_routes(state, own, row)
         if len(self.problem.tasks) <= 12 and random.fork(-1).below(4) == 0:
             state.temperature = (state.route_costs + 1) * self.settings["most_weight"]
             state.cap = 0
@@ -100,6 +112,25 @@ class Selection(NamedTuple):
             sums = [_weighted_sum(state, values) for values in self.archive]
             return sums.index(min(sums))
         return None
+
+    def _sheds(self, state):
+        weight = state.weights["cost"]
+        price = state.weights["vehicles"] + weight * self.problem.units.kinds[0].fixed_cost
+        return weight > 0 and price * state.measured["vehicles"] > weight * state.route_costs
+
+    def _aim_at_fewer_routes(self, state, own, row):
+        sums = [_weighted_sum(state, values) for values in self.archive]
+        best = sums.index(min(sums))
+        routes = self.archived_routes[best]
+        state.most_routes = max(routes - (self.progress < 0.4), self.problem.min_routes, 1)
+        unit = state.weights["cost"]
+        state.weights = {name: weight / unit for name, weight in state.weights.items()}
+        state.preferences = [preference / unit for preference in state.preferences]
+        state.temperature = self._temperature(state, max(self.progress - 0.4, 0) / (1 - 0.4))
+        is_new = state.most_routes != own.most_routes
+        if is_new or state.most_routes < routes:
+            state.age = 0
+        return best if is_new else row
 
     def _pushers(self):
         if len(self.problem.objectives) == 1:
@@ -191,6 +222,9 @@ class Selection(NamedTuple):
         slopes |= dict.fromkeys(IN_COST_UNITS, 1.0)
         slopes["overlap"] = 2 * len(self.problem.tasks) / total
         slopes["changes"] = len(self.problem.tasks) / total
+        slopes["overflow"] = 3e5 * len(self.problem.tasks) / total
+        kind = self.problem.units.kinds[0]
+        slopes["tardiness"] = max(2 * (TICKS * kind.pace / max(kind.rate, 1)), slopes["tardiness"])
         slopes["squares"] = 2 * total / routes
         deviation = geometric(1, max(state.measured["squared-deviation"], 1) / routes, 0.5)
         slopes["squared-deviation"] = 2 * max(deviation, total / len(self.problem.tasks))

@@ -30,6 +30,7 @@ class ChainState:
     epsilon: int
     cap: int
     episode: int
+    most_routes: int
     age: int
     slopes: list[float]
 

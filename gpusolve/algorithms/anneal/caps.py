@@ -50,6 +50,11 @@ def capping(problem: Problem, host: HostTables) -> Capping:
     return Capping(fair_objective(problem), MEASURE_SLOTS.index("imbalance"))
 
 
+def can_shed(problem: Problem) -> bool:
+    """Whether chains may join routes, as kernels/chain/shedding.hpp says. Two days' cannot be."""
+    return problem.has_shipments and problem.days == 1
+
+
 def first_cap(problem: Problem, host: HostTables) -> int:
     """With vehicles to spare, one first plan is built under the least cap there could be. So a front
     has its fair end from the start. Otherwise this is 0."""

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from gpusolve.algorithms.anneal import local_tables
-from gpusolve.algorithms.anneal.caps import Capping, capping
+from gpusolve.algorithms.anneal.caps import Capping, can_shed, capping
 from gpusolve.backends.arrays import Arrays, DeviceArray, PerRun, most
 from gpusolve.backends.declarations import dtype
 from gpusolve.population.archive import SolutionSet, new_solution_set
@@ -180,11 +180,12 @@ def join_parts(
         batch.launch("stitch", chains, tasks=batch.tasks, plans=plans, **shared)
 
 
-def aims_of(batch: Batch) -> Record:
+def aims_of(batch: Batch, division: Division = WHOLE) -> Record:
     """The objective that each run's leaders minimise, and the one that its other chains cap."""
     each = batch.for_each(lambda problem: capping(problem, host_tables(problem)))
     fields = dict(zip(Capping._fields, map(per_run, zip(*each, strict=True)), strict=True))
-    return {"lead": batch.each(lead_objective), "capping": fields}
+    sheds = batch.each(lambda problem: int(can_shed(problem) and division == WHOLE))
+    return {"lead": batch.each(lead_objective), "capping": fields, "sheds": sheds}
 
 
 def room_for_kinds(batch: Batch, size: int, aims: Record) -> DeviceArray:

@@ -20,6 +20,7 @@ LEAST_PASSING_SHARE = 0.02
 OVERLAP_HEAT = 2.0  # a border between two routes moves only across states that share more junctions
 FLEET_HEAT = 2.0  # with several vehicle types or depots
 FEASIBLE = 0.4
+REMOVED = 10.0
 PLACES = 16.0
 PLACES_IN_ONE_LOOK = 24.0  # under windows
 
@@ -29,6 +30,10 @@ RIGID_FRONT_HEAT = 1.2
 RIGID_HEAT_FACTOR = 4  # on the heat that a budget can afford
 RIGID_LAST_HEAT = 0.03  # at least, since the nearest tasks can seldom follow each other
 RIGID_FEASIBLE = 0.7  # several penalties swing at once, and all must be kept together
+
+# With shipments, every move takes pairs of tasks, so it is dearer and needs more room.
+PAIRED_HEAT = 6.0
+PAIRED_REMOVED = 15.0
 
 
 def _weights(problem: Problem) -> tuple[float, float]:
@@ -76,6 +81,8 @@ def _hottest(run: Outlook, rigid: bool) -> float:
     """The first heat of a run with steps to spare. Which vehicle takes which ground is settled
     early in a run, and only a hot chain can still change that."""
     problem = run.problem
+    if rigid and run.objectives == 1 and problem.has_shipments:
+        return PAIRED_HEAT
     if rigid:
         return RIGID_HEAT if run.objectives == 1 else RIGID_FRONT_HEAT
     if run.objectives == 1 and len(problem.depot_pairs) > 1:
@@ -120,6 +127,7 @@ def schedule(run: Outlook, size: int, own: Settings) -> dict[str, float]:
     return {
         "heat": round(heat * (1 + 2.5 * selection) * scale, 3),
         "final_heat": round(_last_heat(run, rigid) * (1 + selection / 2) * scale, 5),
+        "removed": PAIRED_REMOVED if run.problem.has_shipments else REMOVED,
         "places": _places(run),
         "relink": 0.1 if _relinks_blindly(run) else 0.2,
         "feasible": RIGID_FEASIBLE if rigid else FEASIBLE,

@@ -40,7 +40,7 @@ class Anneal(Search):
             self.worthwhile_steps = STEPS_PER_DEALT_TASK * most(batch.tasks)
         self._division, self._route_sets = preparing.divisions(batch.problem, shared)
         self._chains = size // shared["tries"]
-        self._aims = kernels.aims_of(batch)
+        self._aims = kernels.aims_of(batch, self._division)
         self._settings = kernels.packed_settings(batch, settings)
 
     def start(self, archive: SolutionSet, plans: Sequence[Indices] | None) -> Outcome:
@@ -95,7 +95,8 @@ class Anneal(Search):
 
     def broken_limits(self, arrays: Arrays) -> list[frozenset[str]]:
         # A chain that passes no limit and still offers nothing has an objective out of range.
-        passed = map(chain_states.passed_limits, self._states(arrays))
+        fewest = self.batch.for_each(lambda problem: problem.min_routes)
+        passed = map(chain_states.passed_limits, self._states(arrays), fewest)
         return [names or frozenset({"range"}) for names in passed]
 
     def stored(self, arrays: Arrays) -> list[Stored]:

@@ -25,7 +25,7 @@ SETTINGS = {
     ),
     "final_heat": _number(AUTO, "last temperature, as a share of the cost per task", 1e-6, 1e3),
     "relink": _number(AUTO, "share of steps that relink; the others ruin and recreate", 0, 1),
-    "removed": _number(10, "tasks that a ruin removes, on average", 1, 30),
+    "removed": _number(AUTO, "tasks that a ruin removes, on average", 1, 30),
     "string": _number(10, "the longest string that a ruin cuts", 1, 40),
     "places": _number(AUTO, "near tasks beside which an insertion looks first", 1, 64),
     "feasible": _number(

@@ -12,7 +12,7 @@ from gpusolve.tables.route_counts import FEWEST_ROUTES, LARGE, PART, can_stretch
 
 # Nominal steps a second on one CPU thread. They only choose defaults, which the result records.
 SPEEDS = {"plain": 250_000, "mixed": 150_000, "slow": 30_000}
-SLOW_DIMENSIONS = {"duration", "latency", "priority"}
+SLOW_DIMENSIONS = {"duration", "latency", "priority", "schedule", "shipments"}
 COARSE_PART = 12_000
 STRETCH = 60  # tasks in a stretch
 WIDE = 128  # members, from which a population may work on the parts of one chain
