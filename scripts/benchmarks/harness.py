@@ -89,6 +89,9 @@ class Bench:
         if recheck.exists() and path.parent.name in ("turns", "tips"):
             rounds = recheck.with_name("recheck_rounds.py")
             checks.append([sys.executable, str(rounds), str(path), str(out)])
+        if recheck.exists() and path.parent.name in ("shipments", "periodic", "scenarios"):
+            stops = recheck.with_name("recheck_stops.py")
+            checks.append([sys.executable, str(stops), str(path), str(out)])
         for check in checks:
             subprocess.run(check, check=True, stdout=subprocess.DEVNULL)
 

@@ -7,11 +7,12 @@ import pyvrp
 from pyvrp.stop import MaxRuntime
 
 import gpusolve
-from benchmarks import aimed
+from benchmarks import aimed, further_rules
 from benchmarks.harness import Bench, gap, show
 from benchmarks.quality import best_known
 from gpusolve.evaluation.evaluator import Evaluator
 from gpusolve.evaluation.plans import PlannedRoute
+from gpusolve.model.problem.groups import shipments_of
 from gpusolve.support.records import Json
 from gpusolve.tables.host_tables import host_tables
 
@@ -179,3 +180,50 @@ def variants(bench: Bench) -> None:
         bench.target(
             f"{folder}: our mean gap less PyVRP's", mean(a - b for _, a, b in rows), high=0
         )
+
+
+def _pyvrp_shipments(problem: gpusolve.Problem, seed: int, seconds: float) -> tuple[float, float]:
+    """PyVRP's vehicles and cost. Its drives are rounded up to thousandths, so its plans hold."""
+    grain = 1000
+    points = np.asarray(problem.network.coordinates)
+    lengths = np.linalg.norm(points[:, None] - points, axis=2)
+    model = pyvrp.Model()
+    places = [model.add_location(x, y) for x, y in points]
+    for (a, b), length in np.ndenumerate(np.ceil(lengths * grain).astype(int)):
+        model.add_edge(places[a], places[b], int(length), int(length))
+    model.add_depot(places[0])
+    (vehicle,) = problem.fleet
+    closes = int(grain * (vehicle.window or (0, 0))[1])
+    room, price = int(vehicle.capacity or 0), grain * further_rules.VEHICLE_COST
+    model.add_vehicle_type(problem.max_routes, room, fixed_cost=price, tw_late=closes)
+    pairs = list(shipments_of(problem.tasks))
+    for pair in pairs:
+        times = [int(grain * x) for task in pair for x in (*task.windows[0], task.service)]
+        model.add_shipment(*(places[x.ways[0].tail] for x in pair), *times, int(pair[0].pickup))
+    result = model.solve(MaxRuntime(seconds), seed=seed, display=False)
+    if not result.is_feasible():
+        return np.inf, np.inf
+    found = [
+        PlannedRoute(
+            0, [2 * pairs[x.idx][x.is_delivery()].number for x in route if x.is_shipment()]
+        )
+        for route in result.best.routes()
+    ]
+    score = Evaluator(problem).evaluate(found)
+    if score.violation or sum(len(route.ways) for route in found) != len(problem.tasks):
+        raise SystemExit(f"PyVRP's answer for {problem.name} does not hold")
+    return len(found), problem.units.values(score.values)[0]
+
+
+def shipments(bench: Bench) -> None:
+    """Li and Lim's files at 20 s, fewest vehicles first, against PyVRP with a fixed cost for each"""
+    rows = []
+    for row, problem in further_rules.shipment_files(bench):
+        for seed in bench.seeds:
+            ours = further_rules.fewest_vehicles(bench, row["instance"], seed)
+            rows.append(
+                (row["instance"], seed, ours, _pyvrp_shipments(problem, seed, 20 * bench.scale))
+            )
+    titles = ["file", "seed", "our vehicles", "cost", "PyVRP's vehicles", "cost"]
+    show(titles, [(name, seed, *ours, *theirs) for name, seed, ours, theirs in rows])
+    bench.target("share no worse than PyVRP", mean(x[2] <= x[3] for x in rows), low=0.5)

@@ -130,6 +130,7 @@ if __name__ == "__main__":
             peer_routing.nodes,
             peer_routing.caps,
             peer_routing.variants,
+            peer_routing.shipments,
             filo.filo_x,
             filo.filo_belgium,
             filo.filo_italy,
