@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from gpusolve.backends import variants
 from gpusolve.backends.compiler import Compiled, compile_kernel, side_by_side
 from gpusolve.backends.occupancy import MULTIPROCESSORS, WARPS_PER_BLOCK
 
@@ -32,7 +33,8 @@ def compile_all(architecture: str, kernels: Iterable[str]) -> dict[str, Compiled
 def needs_of(kernel: str, log: str, architecture: str) -> Needs:
     """From the log of its compile. An architecture that is not listed counts as the smallest."""
     multiprocessor = MULTIPROCESSORS.get(int(architecture.removeprefix("sm_")), MULTIPROCESSORS[75])
-    (numbers,) = _REPORT.findall(log.partition(f"Function properties for {kernel}\n")[2])[:1]
+    heading = f"Function properties for {variants.general(kernel)}\n"
+    (numbers,) = _REPORT.findall(log.partition(heading)[2])[:1]
     stack, stores, loads, registers = map(int, numbers)
     warps = multiprocessor.warps(registers, multiprocessor.room_for(kernel) * WARPS_PER_BLOCK)
     return Needs(kernel, registers, stack, stores + loads, warps)

@@ -14,16 +14,13 @@ from gpusolve.backends.resources import warnings_in
 pytestmark = pytest.mark.slow
 pytest.importorskip("cuda.bindings", reason="needs a CUDA extra")
 SMALL = "fittest"
-# Optimising these takes three minutes, so only scripts/compile does it and looks for their spills.
-UNOPTIMISED = [
-    *(f"search_{model}" for model in ("mixed", "timed", "general", "untabled", "planar")),
-    "search_shared_general",
-    *(
-        f"{kernel}_{model}"
-        for kernel in ("evaluate", "improve", "educate")
-        for model in ("general", "untabled")
-    ),
-]
+# These hold all the code of every dimension, and of every source of distances. No job compiles so
+# much at once, and optimising it would take many minutes.
+UNOPTIMISED = ["search_general", "improve_general", "search_planar", "search_untabled@0"]
+# Only scripts/compile optimises these, and looks for their spills.
+LONG = re.compile(
+    r"search_(?!plain|shared_(plain|mixed|timed))|(improve|educate)_(general|untabled)"
+)
 
 
 def cached_cubin(kernel, architecture):
@@ -35,7 +32,7 @@ def assert_ptx_is_sound(ptx):
     entries = dict(re.findall(r"\.entry (\w+)\(([^)]*)\)", ptx))
     assert entries
     for kernel, parameters in entries.items():
-        arguments = declarations.dtype(declarations.kernels()[kernel].struct).itemsize
+        arguments = declarations.dtype(declarations.declared(kernel).struct).itemsize
         sizes = [str(2 * arguments), str(declarations.dtype("Launch").itemsize)]
         assert re.findall(r"\.align 8 \.b8 \w+\[(\d+)\]", parameters) == sizes
     assert not re.search(r"\b(fma|mad)\.[\w.]*f(32|64)|\.approx|\.ftz", ptx)
@@ -49,7 +46,7 @@ def test_the_largest_kernels_compile_to_sound_ptx_with_no_warning():
 
 
 def test_the_others_do_with_no_spill_either(cli, monkeypatch):
-    others = sorted(set(compiler.device_kernels()) - {*UNOPTIMISED, *searches()})
+    others = sorted({x for x in compiler.usual_kernels() if not LONG.match(x)} - set(searches()))
     compiled = searches() | compiled_with(others)
     for each in compiled.values():
         assert_ptx_is_sound(each.ptx)
@@ -59,7 +56,7 @@ def test_the_others_do_with_no_spill_either(cli, monkeypatch):
     ran = cli("doctor", "--compile", "sm_80")  # .ci/run compiles for the others
     assert ran.status == 0, ran.out
     rows = {line.split()[0]: line.split()[1:] for line in ran.out.split("\n\n")[0].splitlines()[1:]}
-    assert sorted([*rows, *UNOPTIMISED]) == sorted(compiler.device_kernels())
+    assert sorted(rows) == sorted(compiled)
     warps = [int(rows[f"search_shared_{model}"][-1]) for model in ("plain", "mixed", "timed")]
     assert warps[0] >= 16 and min(warps) >= 12
 
