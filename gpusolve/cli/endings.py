@@ -39,7 +39,7 @@ class Output:
         ending = Path(path).suffix.lower()
         if ending in FORMATS and ending not in self.endings:
             raise ArgumentTypeError(
-                f"{path}: this writes {self.format}, so end its name in {self.endings[0]}"
+                f"{path}: this writes {self.format}, so end its name in {' or '.join(self.endings)}"
                 + "; gpusolve export writes routes in other formats" * (self is JSON)
             )
         return path

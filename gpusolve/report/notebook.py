@@ -1,4 +1,4 @@
-"""How a notebook shows a problem, a result or a study."""
+"""How a notebook shows a problem, a result, a solution or a study."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -40,6 +40,8 @@ def html_of(shown: object) -> str:
         document = _of_problem(shown)
     elif isinstance(shown, Result):
         document = _of_result(shown)
+    elif isinstance(shown, Solution):
+        document = _of_solution(shown)
     elif isinstance(shown, Study):
         document = _of_study(shown)
     else:
@@ -105,8 +107,10 @@ def _of_result(result: Result) -> Document:
     blocks: list[Block] = [*map(Paragraph, [*result.notes, *result.gaps()])]
     if result.front:
         best = result.compromise()
-        blocks += [_front_table(result, best), *_result_figures(result, best)]
-        blocks.append(_routes_table(result[best], best))
+        blocks.append(_front_table(result, best))
+        if len(result.objectives) > 1:
+            blocks.append(Figure("front", "The front", "", partial(_draw_front, result, best)))
+        blocks += _routes(result[best], f"The routes of solution {best}")
     return Document(
         f"Result for {settings.get('instance') or 'a problem'}", facts, [Section("", blocks)]
     )
@@ -124,15 +128,16 @@ def _front_table(result: Result, best: int) -> Table:
     return Table("The front", ["solution", *result.objectives, "routes"], rows, note=note)
 
 
-def _result_figures(result: Result, best: int) -> list[Block]:
-    figures: list[Block] = []
-    if len(result.objectives) > 1:
-        figures.append(Figure("front", "The front", "", lambda on: _draw_front(result, best, on)))
-    routes = result[best].routes
-    if routes and (problem := routes[0].problem):
-        heading = f"The routes of solution {best}"
-        figures += _map(problem, heading, "", partial(plot_routes, result[best]))
-    return figures
+def _of_solution(solution: Solution) -> Document:
+    values = ", ".join(Cell.of(value).text for value in solution.values)
+    facts = [f"values: {values}", counted(len(solution.routes), "route")]
+    return Document("Solution", facts, [Section("", _routes(solution, "The routes"))])
+
+
+def _routes(solution: Solution, heading: str) -> list[Block]:
+    problem = solution.routes[0].problem if solution.routes else None
+    drawn = _map(problem, heading, "", partial(plot_routes, solution)) if problem else []
+    return [*drawn, _routes_table(solution, heading)]
 
 
 def _draw_front(result: Result, best: int, canvas: Canvas) -> None:
@@ -141,14 +146,13 @@ def _draw_front(result: Result, best: int, canvas: Canvas) -> None:
     canvas.axes.plot(*result[best].values[:2], "o", **ring)
 
 
-def _routes_table(solution: Solution, number: int) -> Table:
+def _routes_table(solution: Solution, heading: str) -> Table:
     held = solution.routes[0].totals() if solution.routes else {}
     columns = [x for x in ("cost", "load", "vehicle_type", "departure", "duration") if x in held]
     rows: list[list[object]] = [
         [k, len(route.tasks), *(round(getattr(route, name), 3) for name in columns)]
         for k, route in enumerate(solution.routes)
     ]
-    heading = f"The routes of solution {number}"
     return Table(heading, ["route", "tasks", *columns], rows[:ROWS_SHOWN], note=_cut(rows))
 
 

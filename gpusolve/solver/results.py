@@ -10,7 +10,9 @@ from gpusolve.backends import clock
 from gpusolve.engine.algorithm import Finding, Job
 from gpusolve.evaluation.describing import Describer
 from gpusolve.evaluation.dominance import covers
+from gpusolve.evaluation.evaluator import Evaluator
 from gpusolve.evaluation.fresh_draws import note_fresh_values
+from gpusolve.evaluation.plans import routes_of
 from gpusolve.model.objectives.limits import FLEET, LIMITS, WRITTEN
 from gpusolve.model.problem.former import former_record
 from gpusolve.model.problem.modes import WAY_BITS
@@ -23,10 +25,13 @@ from gpusolve.support.records import Record
 from gpusolve.support.scaling import EXACT_IN_A_DOUBLE
 from gpusolve.support.version import __version__
 
+NONE_FOUND = "no feasible solution was found"
+
 
 def result_of(job: Job, finding: Finding) -> Result:
     """The result of a job."""
     problem = job.problem
+    _ensure_sound_dimensions(problem, finding)
     result = Result(
         objectives=problem.objective_names,
         settings=_record(job, finding),
@@ -85,14 +90,22 @@ def binding_limits(problem: Problem, broken: Set[str]) -> str:
         words["length"] = "the lack of paths between tasks"
     limits = " and ".join(words[name] for name in words if name in broken) or "the problem's limits"
     fleet = f" with at most {problem.vehicles} vehicles" if problem.vehicles else ""
-    fleet += " (--vehicles)" * bool(problem.options.vehicles)
-    message = f"no feasible solution was found{fleet}; what binds is {limits}"
+    fleet += " (--vehicles)" * bool(problem.options.vehicles or problem.vehicles == 1)
+    message = f"{NONE_FOUND}{fleet}; what binds is {limits}"
     if "range" in broken and problem.uses("priority"):
         message += (
             ". The priority cost doubles at each street, and overflows near 60 of them on a route: "
             "shorten the routes, or use the latency objective, which works at any size"
         )
     return message
+
+
+def _ensure_sound_dimensions(problem: Problem, finding: Finding) -> None:
+    """A search seeks out a user's arithmetic that overflows. Measuring a route refuses that."""
+    if problem.own.dimensions:
+        evaluator = Evaluator(problem)
+        for plan in finding.plans:
+            evaluator.evaluate(routes_of(plan))
 
 
 def _record(job: Job, finding: Finding) -> Record:

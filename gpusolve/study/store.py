@@ -2,6 +2,7 @@
 
 import json
 import os
+import sys
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
@@ -17,7 +18,7 @@ from gpusolve.model.result.solution import Number
 from gpusolve.stored.settings import upgrade_study
 from gpusolve.stored.studies import EarlierStudy
 from gpusolve.study.own import CODE
-from gpusolve.study.plan import BUDGETS, UNREAD, Plan, Run, options_in
+from gpusolve.study.plan import BUDGETS, OPTIONS, UNREAD, Plan, Run, options_in
 from gpusolve.support.arrays import HostArray
 from gpusolve.support.errors import InputError, fault, warn
 from gpusolve.support.files import PathLike, read_bytes, write_atomically
@@ -43,11 +44,13 @@ class Digest(NamedTuple):
     bound: Sequence[Number] | None
     version: str | None  # of gpusolve
     machine: str | None
+    options: str  # of its problem, as text
 
     @staticmethod
     def of(result: Result) -> "Digest":
         """The digest of a result."""
         history = np.array([[row[0], row[2]] for row in result.history], float).reshape(-1, 2)
+        given = result.settings.get("problem", {})
         return Digest(
             values=result.values,
             seconds=result.seconds,
@@ -58,6 +61,7 @@ class Digest(NamedTuple):
             bound=result.bound,
             version=result.settings.get("version"),
             machine=result.settings.get("machine"),
+            options=sys.intern("; ".join(f"{x}={given[x]}" for x in OPTIONS if x in given)),
         )
 
 

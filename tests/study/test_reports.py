@@ -20,7 +20,7 @@ from samples import INSTANCES, RELEASES
 from gpusolve import Problem, Study
 from gpusolve.report import study_report
 from gpusolve.report.document import drawing, tex
-from gpusolve.report.document.content import Document, Figure, Paragraph, Section, Table
+from gpusolve.report.document.content import Cell, Document, Figure, Paragraph, Section, Table
 from gpusolve.report.document.fitting import parts_of
 from gpusolve.report.document.writing import write
 
@@ -216,6 +216,28 @@ def test_one_algorithm_with_three_objectives_while_it_is_unfinished(tmp_path):
     assert [x for x in figures if "fronts-1" in x] == ["fronts-1-12", "fronts-1-13", "fronts-1-23"]
     assert "ranks" not in figures
     assert_legible(figures["attainment-1-23"])
+
+
+def test_runs_without_a_solution_are_ranked_and_the_options_are_told(tmp_path):
+    def mending(rows, now):
+        return rows.anneal(50)
+
+    algorithms = {"algorithm": [mending, named("idle")]}
+    line = Problem.from_coordinates(
+        [(k, 0) for k in range(9)], objectives="cost", limits="sum(cost) <= 16"
+    )
+    Study(instances=[line], seeds=2, factors=algorithms, **TINY).run(tmp_path, workers=1)
+    tables = blocks_of(tmp_path, Table)
+    results = tables["The least cost on each problem"]
+    assert [x.text for x in results.rows[0][1:]] == ["16.000 ± 0.000", "none found"]
+    assert [x.text for x in results.totals[0]] == ["mean rank", "1.00", "2.00"]
+    assert "sum(cost) <= 16" in tables["The problems' options"].rows[0][0].text
+    assert_legible(blocks_of(tmp_path, Figure)["boxes-1"])
+
+
+def test_one_method_and_five_baselines_fit_one_table():
+    cells = [Cell("0.1234 ± 0.0123", True, "+")] * 6
+    assert len(parts_of(Table("", "abcdefg", [["a-long-name.csv", *cells]]))) == 1
 
 
 def test_levels_that_the_tests_cannot_separate_are_not_recommended(awkward):

@@ -66,6 +66,21 @@ def test_ranks_are_over_the_problems_that_every_entrant_finished(seed):
     assert (ranking.blocks, ranking.p) == (6, pytest.approx(stats.chi2.sf(statistic, 3)))
 
 
+def test_an_entrant_gains_nothing_by_finding_no_solution():
+    values = {"easy": ([5] * 4, [6] * 4), "hard": ([None] * 4, [9] * 4)}
+    values["lucky"] = [1, None, None, None], [2] * 4
+    runs = [
+        Observation(problem, entrant, seed, value, found_none=value is None)
+        for problem, both in values.items()
+        for entrant, own in zip("ab", both, strict=True)
+        for seed, value in enumerate(own)
+    ]
+    comparison = Comparison(runs, larger_is_better=False, most=9)
+    assert comparison.ranking.mean_ranks == pytest.approx({"b": 4 / 3, "a": 5 / 3})
+    assert [own["b"].is_best for own in comparison.scores.values()] == [False, True, True]
+    assert [comparison.scores[x]["b"].verdict.value for x in values] == ["−", "+", "≈"]
+
+
 def test_one_problem_is_ranked_by_its_seeds_and_two_entrants_by_the_sign_test():
     ranking = compared([[[1, 1, 1, 1], [2, 2, 2, 2], [np.nan] * 4]]).ranking
     assert (ranking.mean_ranks, ranking.is_by_seed, ranking.p) == ({"a": 1, "b": 2}, True, 2 / 16)

@@ -18,6 +18,7 @@ from gpusolve.model.result.visits import (
 )
 from gpusolve.model.result.walks import Step, kind_number, steps_of, walk_of, way_numbers
 from gpusolve.support.errors import InputError
+from gpusolve.support.notebooks import Shown
 from gpusolve.support.records import Json, Record, typed
 from gpusolve.support.validation import NodeId
 
@@ -126,7 +127,7 @@ class Route:
 
 
 @dataclass(frozen=True)
-class Solution:
+class Solution(Shown):
     """A set of routes that serves every required task.
 
     Attributes:

@@ -21,16 +21,18 @@
   words(of.note)
 })
 
-#let entry((given, is-bold, mark), is-words) = {
-  let shown = if is-words { words(given) } else { given }
+#let entry((given, is-bold, mark), is-words, wraps) = {
+  let shown = if is-words { words(given) } else if wraps { given.replace(" ±", "\n±") } else { given }
   if is-bold { strong(shown) } else { shown }
   if mark != none { box(width: 1.3em, align(left, h(0.25em) + text(font: "DejaVu Sans", size: 0.9em, mark))) }
 }
 
 #let set-table(of) = {
-  let cells(rows) = rows.map(row => row.enumerate().map(((k, cell)) => entry(cell, k in of.left))).flatten()
+  let cells(rows) = rows.map(row => row.enumerate().map(((k, cell)) => entry(cell, k in of.left, of.shares.at(k) != none))).flatten()
   block(sticky: true, above: 1.6em, below: 0.8em, caption("Table", of))
   set text(size: 8.5pt)
+  // A short table stays on one page.
+  show table: block.with(breakable: of.rows.len() > 10)
   table(
     columns: of.shares.map(share => if share == none { auto } else { share * 100% + 8pt }),
     align: (k, row) => (if k in of.left { left } else { right }) + (if row == 0 { bottom } else { top }),

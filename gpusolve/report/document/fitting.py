@@ -1,6 +1,7 @@
 """Fits a table to the width of a printed page: long entries wrap, and many columns are split."""
 
 import math
+import re
 import unicodedata
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -76,16 +77,19 @@ def _width(text: str) -> float:
 
 
 def _needs(table: Table, column: int, spelled: Spelling) -> _Needs:
-    """A title may wrap, and so may a long entry among words. A number may not."""
+    """A title may wrap, and so may a long entry among words. A number may not, but its deviation
+    may go below it."""
 
-    def of_cell(cell: Cell) -> float:
+    def of_cell(cell: Cell, text: str) -> float:
         boldness = 1.15 if cell.is_bold else 1
-        return boldness * _width(spelled(cell.text)) + MARK * (cell.mark is not None)
+        return boldness * _width(spelled(text)) + MARK * (cell.mark is not None)
 
-    entries = max(of_cell(row[column]) for row in table.rows + table.totals)
+    cells = [row[column] for row in table.rows + table.totals]
+    entries = max(of_cell(cell, cell.text) for cell in cells)
+    numbers = max(of_cell(x, line) for x in cells for line in re.split(" (?=±)", x.text))
     title = spelled(table.titles[column])
     longest_word = max(map(_width, title.split()), default=0)
-    least = min(entries, UNBROKEN) if column in table.left else entries
+    least = min(entries, UNBROKEN) if column in table.left else numbers
     return _Needs(max(least, min(longest_word, UNBROKEN)), max(entries, _width(title)))
 
 

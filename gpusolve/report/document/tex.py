@@ -84,7 +84,9 @@ def _column(is_words: bool, share: float | None) -> str:
 
 
 def _entry(cell: Cell) -> str:
-    text = rf"\textbf{{\boldmath {escaped(cell.text)}}}" if cell.is_bold else escaped(cell.text)
+    text = escaped(cell.text).replace(r"$\pm$ ", r"$\pm$~")
+    if cell.is_bold:
+        text = rf"\textbf{{\boldmath {text}}}"
     return text if cell.mark is None else rf"{text}\sign{{{escaped(cell.mark)}}}"
 
 

@@ -24,6 +24,8 @@ DASHES = (
     (0, (2, 2)),
     (0, (8, 2, 1, 2)),
 )
+# The first entrant, whom the others are held against, has the only blue.
+INKS = [colour for colour in COLOURS if colour != "#56b4e9"]
 REFERENCE = {"color": "black", "marker": "+", "linestyle": "-", "linewidth": 0.6}
 GRID = {"color": "0.9", "linewidth": 0.5}
 MARKS_ON_A_CURVE = 5
@@ -35,7 +37,7 @@ ROW_GAP = 0.08
 AXIS_HEIGHT = 0.5
 ROWS_HEIGHT = 7.5  # at most, so that a figure fits on a page
 ELBOW = 0.1
-BAR_GAP = 0.07
+BAR_GAP = 0.1
 TICK_ROOM = 0.55  # for a number of seven digits
 LEGEND_KEY = 0.5  # a legend's sample of a line, with its gaps
 # The room for a name.
@@ -50,7 +52,7 @@ Styled = Mapping[str, tuple[Record, Floats]]  # for each name, a style and point
 def style_of(place: int) -> Record:
     """Of the entrant at this place."""
     return {
-        "color": COLOURS[place % len(COLOURS)],
+        "color": INKS[place % len(INKS)],
         "marker": MARKERS[place % len(MARKERS)],
         "linestyle": DASHES[place % len(DASHES)],
         "markerfacecolor": "none",

@@ -68,8 +68,10 @@ def _unfinished(found: Findings) -> Table:
         f"{counted(groups.total(), 'run')} failed or did not finish",
         ["status", "runs", "problem", "algorithm", "cause"],
         [[status, count, *rest] for (status, *rest), count in commonest[:GROUPS_SHOWN]],
-        note="They are in no mean, test or figure."
-        + f" Only the first {GROUPS_SHOWN} groups are listed." * (len(groups) > GROUPS_SHOWN),
+        note="They are in no mean or curve. One that found no feasible solution ranks last in the "
+        "comparison's tests, and any other is in no test."
+        + f" Only the first {GROUPS_SHOWN} groups are listed."
+        * (len(groups) > GROUPS_SHOWN),
         left=[0, 2, 3, 4],
     )
 
@@ -103,7 +105,7 @@ def _tally(verdicts: list[Verdict | None]) -> Cell:
 
 def _cells(found: Findings, scores: Sequence[Score | None]) -> Iterator[Cell]:
     """Those of one problem have the same decimals."""
-    largest = max((abs(score.mean) for score in scores if score), default=0) or 1
+    largest = max((abs(score.mean or 0) for score in scores if score), default=0) or 1
     decimals = max(SIGNIFICANT_DIGITS - 1 - math.floor(math.log10(largest)), 1)
     if found.is_scaled:
         decimals = INDICATOR_DECIMALS
@@ -112,10 +114,10 @@ def _cells(found: Findings, scores: Sequence[Score | None]) -> Iterator[Cell]:
         if not score:
             yield Cell("–", mark=no_mark)
             continue
-        text = f"{score.mean:.{decimals}f}"
+        text = "none found" if score.mean is None else f"{score.mean:.{decimals}f}"
         if score.deviation is not None:
             text += f" ± {score.deviation:.{decimals}f}"
-        if len(score.values) < found.comparison.seeds:
+        if 0 < len(score.values) < found.comparison.seeds:
             text += f" ({len(score.values)})"
         yield Cell(text, score.is_best, score.verdict.value if score.verdict else no_mark)
 
@@ -128,10 +130,10 @@ def _results_note(found: Findings) -> str:
     said = [f"Mean ± standard deviation of {seeds} runs." if seeds > 1 else "One run each."]
     said.append("More is better." if found.compared in LARGER_IS_BETTER else "Less is better.")
     if any(len(score.values) < seeds for score in scores):
-        said.append("Where there are fewer runs, their number is in brackets.")
+        said.append("Where fewer runs have a solution, their number is in brackets.")
     if rivals:
         said.append(
-            f"The best mean is in bold. Against {comparison.control}, + is better, − is worse and "
+            f"The best is in bold. Against {comparison.control}, + is better, − is worse and "
             f"≈ is not told apart, by Wilcoxon's rank-sum test at {LEVEL}"
             + (", with Holm's correction on each problem." if rivals > 1 else ".")
         )
@@ -163,8 +165,8 @@ def _all_boxes(found: Findings) -> Figure | None:
     """An objective's values are put on one scale as per cent above each problem's best."""
     is_relative = found.compared.startswith("least_")
     samples = defaultdict(list)
-    for scores in filter(None, found.comparison.scores.values()):
-        best = min(score.values.min() for score in scores.values())
+    for scores in found.comparison.scores.values():
+        best = min((value for score in scores.values() for value in score.values), default=0)
         for entrant, (values, *_) in scores.items():
             samples[entrant].append(
                 100 * (values - best) / (abs(best) or 1) if is_relative else values

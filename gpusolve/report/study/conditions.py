@@ -29,7 +29,22 @@ def conditions_section(found: Findings) -> Section:
         ],
         left=[0, 2],
     )
-    return Section("How the runs were made", [_budgets(found), made_by, Paragraph(_method(found))])
+    tables = _budgets(found), _options(found), made_by
+    return Section("How the runs were made", [*tables, Paragraph(_method(found))])
+
+
+def _options(found: Findings) -> Table:
+    problems: dict[str, dict[str, None]] = defaultdict(dict)
+    for run in found.finished:
+        problems[run.digest.options][run.problem] = None
+    rows = [[options, len(own), ", ".join(own)] for options, own in problems.items() if options]
+    return Table(
+        "The problems' options",
+        ["options", "problems", "names"],
+        rows,
+        note="Any other is the instance's own.",
+        left=[0, 2],
+    )
 
 
 def _budgets(found: Findings) -> Table:

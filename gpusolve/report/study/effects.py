@@ -36,12 +36,15 @@ def effects_section(found: Findings) -> Section:
                 each.levels, each.means, each.margins, each.ratios, strict=True
             )
         ],
+        note="The hypervolume puts all problems on one scale." * (found.compared != found.response),
         left=[0, 1],
     )
+    # A race samples its levels, each beside other levels and on only a few problems.
+    tested = [] if found.is_a_race else effects
     tests = Table(
         "Wilcoxon signed-rank tests",
         ["factor", "level", "against", "p"],
-        [[each.factor, a, b, _p_value(p)] for each in effects for a, b, p in each.pairs],
+        [[each.factor, a, b, _p_value(p)] for each in tested for a, b, p in each.pairs],
         note="With Holm's correction within each factor.",
         left=[0, 1, 2],
     )

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpusolve.report.document.content import Cell
+from gpusolve.solver.results import NONE_FOUND
 from gpusolve.study.analysis.comparison import Comparison, Observation
 from gpusolve.study.analysis.effects import LARGER_IS_BETTER, effects
 from gpusolve.study.plan import OPTIONS, Plan, Run, problem_of
@@ -93,7 +94,8 @@ class Findings:
         problem = self.name_of(" ".join(problem_of(run)))
         entrant = _entrant_of(row, self.plan)
         entrant = self._short_names.get(entrant, entrant)
-        self.planned.append(Observation(problem, entrant, run.seed, row[self.compared]))
+        found_none = NONE_FOUND in (row["cause"] or "")
+        self.planned.append(Observation(problem, entrant, run.seed, row[self.compared], found_none))
         if row["status"] == "finished" and (digest := store.digest(self.plan, run)):
             self.finished.append(Finished(problem, entrant, row, digest))
         else:

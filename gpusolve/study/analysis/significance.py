@@ -29,7 +29,7 @@ def rank_sum(ours: Floats, theirs: Floats) -> tuple[float, bool]:
     from scipy import stats
 
     least = least_p(len(ours), len(theirs))
-    if least >= SIGNIFICANCE or not np.ptp(np.r_[ours, theirs]):
+    if least >= SIGNIFICANCE or len({*ours, *theirs}) == 1:
         return 1.0, False
     test = stats.mannwhitneyu(ours, theirs)
     # With ties SciPy approximates, and for a few runs that can be below any exact value.
