@@ -24,6 +24,7 @@ from gpusolve.population.decoding import DECODERS
 from gpusolve.population.each import Each
 from gpusolve.population.population import Population
 from gpusolve.support.callables import fingerprint_of, name_of
+from gpusolve.support.errors import InputError
 
 
 def evolving(
@@ -68,7 +69,13 @@ def evolving(
 
 def users_own(step: Step) -> Algorithm:
     """A function's keyword-only parameters are its settings, and their defaults say their types."""
-    parameters = inspect.signature(step).parameters.values()
+    signature = inspect.signature(step)
+    try:
+        signature.bind("population", "now")
+    except TypeError as error:
+        usage = f"{name_of(step)}(population, now, *, setting=default)"
+        raise InputError(f"an algorithm must have the form {usage}: {error}") from error
+    parameters = signature.parameters.values()
     defaults = {x.name: plain_value(x.default) for x in parameters if x.kind is x.KEYWORD_ONLY}
     settings = {
         name: OwnSetting(

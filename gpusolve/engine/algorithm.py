@@ -118,7 +118,8 @@ class Algorithm:
         """Every setting's value: the given one once it is checked, or else the default."""
         for name in given:
             if name not in self.settings:
-                raise unknown(f"setting of {self.name}", name, [*self.settings, "population"])
+                hint = " (its settings are its parameters after a *)" * bool(self.function)
+                raise unknown(f"setting of {self.name}{hint}", name, [*self.settings, "population"])
         return {
             name: setting.parse(name, given.get(name, setting.default))
             for name, setting in self.settings.items()

@@ -202,6 +202,8 @@ class Evolution(Search):
         population = step(population, now)
         if not isinstance(population, Population) or population._batch is not self.batch:
             raise InputError("an algorithm must return a Population made from the one it was given")
+        if not len(population):
+            raise InputError("an algorithm must return at least one chromosome")
         if "state" not in self._given:
             memory = vars(now).get("state", memory)  # the step may have put another in its place
         if self.is_saved and was_empty and memory:

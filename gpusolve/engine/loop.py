@@ -21,6 +21,7 @@ from gpusolve.population.batch import Batch, per_run
 from gpusolve.population.decoding import scored
 from gpusolve.population.each import uniform
 from gpusolve.support.collecting import making_many_objects
+from gpusolve.support.errors import InputError
 
 SAVE_EVERY = 2.0  # seconds at least
 FILE_SECONDS = 0.005  # that writing a file is taken to need, until a save has been timed
@@ -154,6 +155,7 @@ class Engine:
             outcome = self.search.step(state.arrays, state.archive, generation, self._ended)
             self.batch.count_evaluations(generation.steps * self.search.size)
             if self._spent() > (self.job.budget.evaluations or 0):
+                self._ensure_some_search()
                 return  # this generation has passed the budget, so nothing of it is kept
             pacer.record(generation)
             self._advance(outcome)
@@ -162,6 +164,14 @@ class Engine:
                 return
             if self.watch.backlog > self._backlog_allowed():
                 self.watch.look(self.state.archive)
+
+    def _ensure_some_search(self) -> None:
+        """Or a random start would pass for the algorithm's work."""
+        if not self.state.generations:
+            raise InputError(
+                f"{self.job.algorithm.name} needs {self._spent():,} evaluations for its start and "
+                f"one generation, not {self.job.budget.evaluations:,}: give more, or a smaller population"
+            )
 
     def _have_all_ended(self) -> bool:
         return all(stall.ended for stall in self.state.stalls)

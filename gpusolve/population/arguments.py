@@ -94,9 +94,9 @@ def picks_of(runs: int, size: PerRun, rows: object) -> tuple[Indices, PerRun]:
 def _picked(size: int, rows: object) -> Indices:
     every = np.arange(size, dtype=np.int32)
     indices = np.atleast_1d(every[rows] if isinstance(rows, slice) else np.asarray(rows))
-    if not indices.size or indices.dtype.kind not in "iub":
-        raise IndexError("choose at least one chromosome, by whole numbers")
-    return every[indices]
+    if indices.size and indices.dtype.kind not in "iub":
+        raise IndexError("choose chromosomes by whole numbers")
+    return every[indices] if indices.size else every[:0]
 
 
 def task_rows(given: Any, size: int, tasks: int) -> Indices:
@@ -105,7 +105,7 @@ def task_rows(given: Any, size: int, tasks: int) -> Indices:
     rows = listed if listed and all(map(np.iterable, listed)) else [listed] * size
     if len(rows) != size:
         raise InputError(f"give one list of tasks, or one for each of {size} rows, not {len(rows)}")
-    table = np.full((size, max(1, *map(len, rows))), -1, np.int32)
+    table = np.full((size, max([1, *map(len, rows)])), -1, np.int32)
     for row, own in zip(table, rows, strict=True):
         numbers = _amounts(list(own), "a task", is_whole=True)
         if numbers.ndim != 1 or (numbers >= tasks).any():

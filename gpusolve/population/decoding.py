@@ -64,8 +64,6 @@ def _routes_wanted(problem: Problem) -> int:
 def decoder_refusal(problem: Problem, decoder: str) -> str | None:
     """Why a decoder cannot make the problem's plans."""
     for feature in problem.round_features[:1]:
-        if problem.functions:
-            return f"it has {feature}, and the function {problem.functions[0].name} as an objective"
         if not encoding_of(problem, decoder).inserts:
             return f"it has {feature}, which needs decoder=insertion and not {decoder}"
     return None
@@ -143,6 +141,15 @@ def evaluated(batch: Batch, size: PerRun, encoding: Encoding, arrays: Arrays) ->
 
 def _decoded(batch: Batch, size: PerRun, encoding: Encoding, arrays: Arrays) -> Arrays:
     """The same by cutting the chromosomes. With none, the plans are scored."""
+    outputs, figures = _cut(batch, size, encoding, arrays)
+    _apply_functions(batch, figures, outputs["values"])
+    return outputs
+
+
+def _cut(
+    batch: Batch, size: PerRun, encoding: Encoding, arrays: Arrays
+) -> tuple[Arrays, DeviceArray | None]:
+    """What the kernel gives, with the routes' figures if an objective is a function."""
     problem = batch.problem
     chromosomes = arrays.get("chromosomes")
     counted = ((batch.max_routes < batch.tasks) | (batch.min_routes > 0)) * 1
@@ -171,14 +178,14 @@ def _decoded(batch: Batch, size: PerRun, encoding: Encoding, arrays: Arrays) -> 
         figures=figures,
         **outputs,
     )
-    if figures is not None:
-        _apply_functions(batch, figures, outputs["values"])
-    return outputs
+    return outputs, figures
 
 
-def _apply_functions(batch: Batch, figures: DeviceArray, values: DeviceArray) -> None:
+def _apply_functions(batch: Batch, figures: DeviceArray | None, values: DeviceArray) -> None:
     """Fill the columns of the objectives that are functions, with one call of each.
     Such a run shares its batch with no other."""
+    if figures is None:
+        return
     backend = batch.backend
     problem = batch.problem
     with backend.current():
@@ -194,9 +201,14 @@ def _apply_functions(batch: Batch, figures: DeviceArray, values: DeviceArray) ->
 def scored(batch: Batch, plans: DeviceArray, size: PerRun | None = None) -> Arrays:
     """Plans on the device, evaluated as they stand."""
     size = plans.shape[1] if size is None else size
-    if batch.problem.round_features:  # such as left-out tasks, of which the decoders know nothing
-        return rebuilding.measured(batch, size, plans)
-    return _decoded(batch, size, Encoding(), {"plans": plans})
+    if not batch.problem.round_features:
+        return _decoded(batch, size, Encoding(), {"plans": plans})
+    # Only the search knows the worth of such things as left-out tasks. Functions see only routes.
+    outputs = rebuilding.measured(batch, size, plans)
+    if batch.problem.functions:
+        _, figures = _cut(batch, size, Encoding(), {"plans": plans})
+        _apply_functions(batch, figures, outputs["values"])
+    return outputs
 
 
 def broken_names(broken: int) -> frozenset[str]:

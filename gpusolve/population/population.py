@@ -151,8 +151,7 @@ class Population(Rows):
     def solution(self, index: int) -> Solution:
         """One chromosome's routes, on the host."""
         self._ensure_one_run()
-        index = on_host(index)
-        arrays = self[index : index + 1 or None]._scored()
+        arrays = self[index]._scored()
         values = self._batch.backend.download(arrays["values"])
         plans = self._batch.backend.download(arrays["plans"])
         return Describer(self.problem).solution(values[0, 0], plans[0, 0])
@@ -240,7 +239,8 @@ class Population(Rows):
         of relative gains.
         """
         self._ensure_plain_routes("improve")
-        uniform(self._size)
+        if not len(self):
+            return self
         self._genes()
         plans = self._own_plans()
         decoding.improve(self._batch, plans)
@@ -285,6 +285,8 @@ class Population(Rows):
     def tournament(self, count: int | None = None) -> "Population":
         """The winners of binary tournaments by rank and crowding."""
         winners = self._size if count is None else count_of(count, "count")
+        if count is not None and not np.all(self._size):
+            raise InputError("an empty population has no winners")
         picks = picking.tournament_winners(self._batch, self._size, *self._standing, winners)
         return self._taken(picks, winners)
 

@@ -94,6 +94,7 @@ class Rows:
     def _genes(self) -> DeviceArray:
         """The chromosomes, once they are known to be permutations."""
         if self._is_lent:
+            self._scored()  # so that values which the check leaves behind are counted
             self._rescore()
         return self._whole()["chromosomes"]
 

@@ -5,7 +5,7 @@ from pkgutil import resolve_name
 from gpusolve.algorithms.operators import users_own
 from gpusolve.engine.algorithm import Algorithm
 from gpusolve.engine.evolution import Step
-from gpusolve.support.errors import unknown
+from gpusolve.support.errors import InputError, unknown
 
 # A new algorithm needs one line here. Each names an Algorithm, or a list of them.
 REGISTERED = [
@@ -40,6 +40,8 @@ def algorithm_of(name: str | Step) -> Algorithm:
     """By its name, or from a user's function."""
     if callable(name):
         return users_own(name)
+    if ":" in str(name):
+        raise InputError(f"only a study imports {name}; in Python, give solve the function itself")
     if str(name) not in ALGORITHMS:
         raise unknown("algorithm", name, ALGORITHMS)
     return ALGORITHMS[name]

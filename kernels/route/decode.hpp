@@ -22,10 +22,12 @@ struct Decoder {
   double* figures = nullptr;  // if not null, each route's Figures go here, this far apart:
   i64 figure_stride = 0;
 
-  // Tallies the plan as it stands.
+  // Tallies the plan's routes as they stand. The tasks that are left out come before those.
   DEVICE void read() {
+    i32 first = 0;
+    while (first < tables.tasks && !opens_route(plan[first])) ++first;
     ROLLED
-    for (i32 begin = 0, end = 1; begin < tables.tasks; begin = end++) {
+    for (i32 begin = first, end = first + 1; begin < tables.tasks; begin = end++) {
       while (end < tables.tasks && !opens_route(plan[end])) ++end;
       count(measure_ways<Model>(tables, kind_opened(plan[begin]), visits(begin, end)));
     }

@@ -145,12 +145,27 @@ def test_a_budget_of_evaluations_holds_in_batches_checkpoints_and_replays(
         solve(problem, **options | {"evaluations": 76})
 
 
+@pytest.mark.parametrize(
+    ("step", "words"),
+    [
+        (lambda rows: rows, "must have the form"),
+        (lambda rows, now, removed=3: rows, r"after a \*"),
+        (lambda rows, now, *, removed=3: rows[[]], "at least one chromosome"),
+    ],
+)
+def test_a_function_that_is_no_algorithm_is_told_why(step, words):
+    with pytest.raises(InputError, match=words):
+        solve(points(1, 4), algorithm=step, generations=1, removed=5)
+
+
 def test_the_flag_and_its_refusals(cli):
     solving = partial(cli, "solve", INSTANCES / "mixed.json", "--evaluations")
     assert solving(1000, "--out", "front.json").status == 0
     assert Result.load("front.json").settings["evaluations"] == 1000
     solving(0).refused("at least 1")
     solving(9, "--algorithm", "nsga2").refused("population of 100")
+    solving(150, "--algorithm", "moead").refused("needs 200 evaluations")
+    solving(150, "--algorithm", "mine:step").refused("only a study")
     with pytest.raises(InputError, match="a time or a number of evaluations"):
         solve(points(1, 4), time=1, evaluations=9)
     idle = solve(points(1, 4), algorithm=lambda rows, now: rows, evaluations=9, population=2)

@@ -94,6 +94,24 @@ def test_so_they_are_with_expressions_and_functions(options):
     assert_scores_hold(generate("mixed").with_options(**options), Cpu(1), 1)
 
 
+def busiest(routes):
+    figures = routes.cost + routes.duration + routes.load + routes.deadhead + routes.tasks
+    return figures.max(axis=-1)
+
+
+@pytest.mark.parametrize("feature", [*NEW_RULES, *ROUND_SWITCHES])
+def test_a_function_sees_the_routes_under_every_rule(feature):
+    problem = random_problem(1, 7, [], ["cost"], [feature])
+    assert_scores_hold(problem.with_options(objectives=["cost", busiest]), Cpu(1), 1)
+
+
+def test_a_choice_of_no_rows_can_be_joined(backend):
+    rows = Population.random(generate("mixed", "tiny"), 3, device=backend)
+    rebuilt = rows[[]].remove_tasks([1]).insert().improve()
+    for none in rebuilt, rows[:0], rows[np.zeros(3, bool)].mutate():
+        assert host(none + rows + none, "plans") == host(rows, "plans")
+
+
 def test_and_without_a_table_of_distances():
     points = np.random.default_rng(1).integers(0, 999, (30, 2))
     for problem in (
@@ -231,6 +249,7 @@ def test_a_removal_may_take_every_task_of_many_routes():
         (lambda rows: rows.remove(3).evaluate(), "insert first"),
         (lambda rows: rows.remove(3) + rows, "insert first"),
         (lambda rows: rows.remove(3).mutate(), "insert first"),
+        (lambda rows: rows[[]].tournament(4), "no winners"),
         (lambda rows: rows.remove(-1), "count must be a whole number"),
         (lambda rows: rows.remove(2.5), "count must be a whole number"),
         (lambda rows: rows.remove([1, 2]), "each of the 3 rows"),

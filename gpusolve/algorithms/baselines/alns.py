@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from gpusolve.algorithms.baselines.common import one_for_each_row
+from gpusolve.algorithms.baselines.common import one_for_each_row, spans
 from gpusolve.algorithms.operators import evolving
 from gpusolve.engine.algorithm import Sharing
 from gpusolve.engine.now import Now
@@ -32,10 +32,9 @@ def step(current: Population, now: Now) -> Population:
     """Draw a removal and an insertion by roulette, judge by annealing, and reward them."""
     random, state, size = now.random, now.state, len(current)
     values, violations, _ = current.scores()
-    if not state:  # so each weighted sum begins at about 1
-        state["aims"] = one_for_each_row(values.shape[1], size) / np.maximum(
-            abs(values).mean(axis=0), 1
-        )
+    if not state:
+        usual = spans(abs(values).mean(axis=0), np.zeros(1))  # so that each sum begins at about 1
+        state["aims"] = one_for_each_row(values.shape[1], size) / usual
         state["best"] = np.where(violations, np.inf, (values * state["aims"]).sum(axis=1))
         state["seen"] = np.zeros(REMEMBERED, np.int64)
         state["weights"] = {kind: np.ones(len(names)) for kind, names in OPERATORS.items()}

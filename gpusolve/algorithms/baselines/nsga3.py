@@ -10,6 +10,7 @@ from gpusolve.population.population import Population, Scores
 from gpusolve.support.arrays import Floats, Integers
 
 OFF_AXIS = 1e-6  # the weight of the other objectives, where an axis's extreme point is sought
+POINTS_AT_ONCE = 256  # so that memory does not grow by the population's square
 
 
 def normalised(values: Floats, memory: Memory) -> Floats:
@@ -17,11 +18,11 @@ def normalised(values: Floats, memory: Memory) -> Floats:
     ideal = memory["ideal"] = np.minimum(values.min(axis=0), memory.get("ideal", np.inf))
     known = np.vstack([memory.get("extremes", values[:0]), values])
     axes = np.maximum(np.eye(len(ideal)), OFF_AXIS)
-    extremes = memory["extremes"] = known[
-        ((known - ideal) / axes[:, None]).max(axis=2).argmin(axis=1)
-    ]
+    achievements = ((known - ideal) / axes[:, None]).max(axis=2)
+    extremes = memory["extremes"] = known[achievements.argmin(axis=1)]
     if np.linalg.matrix_rank(extremes - ideal) == len(ideal):
-        slopes = np.linalg.solve(extremes - ideal, np.ones(len(ideal)))
+        # The last bits of a solution differ from one processor to another.
+        slopes = np.linalg.solve(extremes - ideal, np.ones(len(ideal))).astype(np.float32)
         if (slopes > 0).all():
             return (values - ideal) * slopes
     return (values - ideal) / spans(values.max(axis=0), ideal)
@@ -29,9 +30,14 @@ def normalised(values: Floats, memory: Memory) -> Floats:
 
 def associated(points: Floats, lines: Floats) -> tuple[Integers, Floats]:
     """Each point's nearest line, and the square of its distance from that."""
-    along = (points[:, None] * lines).sum(axis=2)
-    apart = np.square(points).sum(axis=1)[:, None] - along**2 / np.square(lines).sum(axis=1)
-    return apart.argmin(axis=1), apart.min(axis=1)
+    nearest = []
+    distances = []
+    for some in np.split(points, range(POINTS_AT_ONCE, len(points), POINTS_AT_ONCE)):
+        along = (some[:, None] * lines).sum(axis=2)
+        apart = np.square(some).sum(axis=1)[:, None] - along**2 / np.square(lines).sum(axis=1)
+        nearest.append(apart.argmin(axis=1))
+        distances.append(apart.min(axis=1))
+    return np.concatenate(nearest), np.concatenate(distances)
 
 
 def survivors(pool: Scores, size: int, memory: Memory, random: np.random.Generator) -> Integers:
