@@ -16,7 +16,7 @@ from gpusolve.backends.declarations import declared, shipped, sources
 from gpusolve.support.errors import DeviceError, InputError
 
 # As in kernels/CMakeLists.txt.
-OPTIONS = ["-std=c++20", "-O2", "-DNDEBUG", "-DGPUSOLVE_COMPACT", "-shared", "-fPIC", "-w"]
+OPTIONS = ["-std=c++20", "-O2", "-DNDEBUG", "-DGPUSOLVE_COMPACT", "-fPIC", "-w"]
 OPTIONS += ["-ffp-contract=off", "-fno-math-errno", "-fno-trapping-math", "-fopenmp-simd"]
 OPTIONS += ["-mavx2", "-mbmi", "-mbmi2"] * (_cpu.instruction_set == "avx2")
 LINES_SHOWN = 24  # of the compiler's message
@@ -30,6 +30,18 @@ namespace {{
 extern "C" const Entry entry{{
     sizeof({struct}), measure_scratch<{struct}, {model}>, run_teams<{struct}, {model}>}};
 """
+# The probe notices an overflow in the user's arithmetic. It needs no library, as it has the
+# functions that the compiler's checks call. Unoptimised, no check moves past its reading of them.
+PROBE = "probe"
+CHECKING = ["-O0", "-fsanitize=signed-integer-overflow"]
+HANDLER = """extern "C" __attribute__((visibility("hidden"))) void __ubsan_handle_{}({}) {{
+  has_overflowed = true;
+}}
+"""
+HANDLERS = "".join(
+    HANDLER.format(f"{operation}_overflow", ", ".join(["void*"] * (1 + operands)))
+    for operation, operands in {"add": 2, "sub": 2, "mul": 2, "divrem": 2, "negate": 1}.items()
+)
 
 
 @cache
@@ -42,32 +54,37 @@ def on_the_cpu(kernel: str) -> str:
     text = SOURCE.format(
         preamble=variants.preamble_of(kernel), file=file, struct=struct, model=model
     )
+    name = variants.general(kernel)
+    text, options = (text + HANDLERS, OPTIONS + CHECKING) if name == PROBE else (text, OPTIONS)
     with clock.paused():
-        library = _library(text, variants.general(kernel))
+        library = _library(text, options, name)
     _cpu.add_entry(kernel, ctypes.addressof(ctypes.c_char.in_dll(library, "entry")))
     return kernel
 
 
-def _library(text: str, name: str) -> ctypes.CDLL:
+def _library(text: str, options: list[str], name: str) -> ctypes.CDLL:
     """From the cache, or else compiled and kept there if that can be written."""
-    inputs = text, OPTIONS, sources(), os.uname().machine, sys.platform
-    kept = (
-        cache_folder() / f"{name}-cpu-{hashlib.sha256(repr(inputs).encode()).hexdigest()[:32]}.so"
-    )
+    inputs = text, options, sources(), os.uname().machine, sys.platform
+    digest = hashlib.sha256(repr(inputs).encode()).hexdigest()[:32]
+    kept = cache_folder().absolute() / f"{name}-cpu-{digest}.so"
     try:
         return ctypes.CDLL(str(kept))
     except OSError:
         print(f"compiling {name} with your dimensions", file=sys.stderr, flush=True)
     with tempfile.TemporaryDirectory() as folder:
         made = Path(folder, kept.name)
-        _compile(text, made)
+        unlinked = str(made.with_suffix(".o"))
+        _compile(
+            [*options, f"-I{shipped('kernels')}", "-c", "-x", "c++", "-", "-o", unlinked], text
+        )
+        _compile(["-shared", unlinked, "-o", str(made)])
         keep(kept, made.read_bytes())
         return ctypes.CDLL(str(made))
 
 
-def _compile(text: str, target: Path) -> None:
+def _compile(arguments: list[str], text: str = "") -> None:
     compiler = shlex.split(os.environ.get("CXX") or "c++")
-    command = [*compiler, *OPTIONS, f"-I{shipped('kernels')}", "-x", "c++", "-", "-o", str(target)]
+    command = [*compiler, *arguments]
     try:
         done = subprocess.run(command, input=text, capture_output=True, encoding="utf-8")
     except OSError as error:

@@ -1,5 +1,6 @@
 """A dimension that a user writes in C++, and its test against a Python function."""
 
+import math
 import random
 import re
 from collections.abc import Callable, Iterator
@@ -24,7 +25,13 @@ _COLUMN = re.compile(r"\bColumn::([A-Z_][A-Z0-9_]*)\b")
 _SPARE_LINES = re.compile(
     r'^[ \t]*#\s*(pragma once|include "dimensions/(sums|segments)\.hpp")', re.M
 )
+_COMMENT = re.compile(r"//.*|/\*(?s:.*?)\*/")
 LONGEST_TESTED = 8  # tasks on a route
+FLAWS = (  # as in kernels/host/probe.hpp
+    "",
+    "overflows. Its numbers are whole, with up to six decimals each: round the lengths or the columns",
+    "gets a term below zero, which it may not",
+)
 
 
 class Dimension:
@@ -44,15 +51,17 @@ class Dimension:
             raise InputError(f"a dimension's name has small letters, digits and _, unlike {name!r}")
         if name in (*READABLE, *SLOTS):
             raise InputError(f"{name} is a built-in quantity: give your dimension another name")
-        structs = _STRUCT.findall(source) if isinstance(source, str) else []
+        code = _COMMENT.sub(" ", source) if isinstance(source, str) else ""
+        structs = _STRUCT.findall(code)
         if len(structs) != 1:
             cause = "its source must be text, with one struct that derives from Sums or Segments"
             raise InputError(f"the dimension {name}: {cause}")
+        _ensure_complete(name, structs[0], code)
         self.name = name
         self.source = _SPARE_LINES.sub("", source)
         self.unit = unit
         self.struct: str = structs[0]
-        self.columns = [title.lower() for title in dict.fromkeys(_COLUMN.findall(source))]
+        self.columns = [title.lower() for title in dict.fromkeys(_COLUMN.findall(code))]
 
     def test(
         self, problem: Problem, function: Callable[[SimpleNamespace], float], routes: int = 200
@@ -70,6 +79,7 @@ class Dimension:
 
         Raises:
             AssertionError: With the shortest route on which the two differ.
+            InputError: If the C++ overflows, or gives a term below zero.
         """
         objectives = [f"sum({self.name})"]
         problem = problem.with_options(objectives=objectives, limits=None, dimensions=[self])
@@ -83,7 +93,8 @@ class Dimension:
             if abs(whole * worth - wanted) > worth / 2 + 1e-9 * abs(wanted):
                 shown = self._shown(evaluator.itinerary(route))
                 sides = f"{whole * worth:.15g} in C++, but {wanted:.15g} in Python"
-                raise AssertionError(f"{self.name}: {what} {sides}, for {vars(shown)}")
+                hint = ". Is its `unit` right?" * _differ_by_tens(whole * worth, wanted)
+                raise AssertionError(f"{self.name}: {what} {sides}, for {vars(shown)}{hint}")
 
         for route in _random_routes(problem, routes):
             total, *prices = self._probed(evaluator.itinerary(route), prices=True)
@@ -103,7 +114,7 @@ class Dimension:
             problem.cache["probe"] = Tables(problem, Cpu(1)), "probe" + ending_for(problem)
         tables, kernel = cast(tuple[Tables, str], problem.cache["probe"])
         skipping = map(problem.paths.length, route.sources, route.targets[1:]) if prices else ()
-        found = np.zeros(1 + len(route.ways), np.int64)
+        found = np.zeros(2 + len(route.ways), np.int64)
         Cpu(1).launch(
             kernel,
             1,
@@ -116,7 +127,11 @@ class Dimension:
             found=found,
             prices=prices,
         )
-        return found.tolist()
+        flaw, *amounts = found.tolist()
+        if flaw:
+            shown = str(vars(self._shown(route)))[:400]
+            raise InputError(f"the dimension {self.name} {FLAWS[flaw]}. The route has {shown}")
+        return amounts
 
     def _shown(self, route: Itinerary) -> SimpleNamespace:
         problem = route.problem
@@ -134,6 +149,23 @@ class Dimension:
 
     def __repr__(self) -> str:
         return f"<Dimension {self.name}>"
+
+
+def _ensure_complete(name: str, struct: str, code: str) -> None:
+    """The compiler would tell of these in pages of our own templates."""
+    needed = {
+        rf"Quantity::{name.upper()}\b": f"Quantity::{name.upper()} in its base",
+        rf"DimensionId::{name.upper()}\b": f"static constexpr i32 ID = DimensionId::{name.upper()};",
+        rf"\b{struct}\s*\(": f"a constructor, such as INLINED {struct}(const Tables&, i32) {{}}",
+    }
+    for pattern, words in needed.items():
+        if not re.search(pattern, code):
+            raise InputError(f"the dimension {name}: its struct needs {words}")
+
+
+def _differ_by_tens(ours: float, theirs: float) -> bool:
+    powers = math.log10(abs(ours / theirs)) if ours and theirs else 0
+    return round(powers) != 0 and math.isclose(powers, round(powers), abs_tol=1e-4)
 
 
 def _random_routes(problem: Problem, count: int) -> Iterator[PlannedRoute]:

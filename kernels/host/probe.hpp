@@ -5,14 +5,19 @@
 #include "dimensions/models.hpp"
 #include "team/kernel.hpp"
 
+// The compiler's checks of signed arithmetic set it. See gpusolve/backends/host_compiler.py.
+inline thread_local volatile bool has_overflowed = false;
+
 struct Probe : Kernel {
+  enum Flaw { NONE, OVERFLOWS, IS_NEGATIVE };
+
   Tables tables;
   i64 slot;
   i64 kind;
   i64 count;
   Global<const i32> ways;     // their numbers
   Global<const i64> lengths;  // [2][count + 1]: of the drive to each stop, and of one that skips it
-  Global<i64> found;          // the route's quantity, and then what each stop is said to add
+  Global<i64> found;          // a Flaw, the route's quantity, and what each stop is said to add
   i64 prices;                 // whether those are wanted
   FIELDS(tables, slot, kind, count, ways, lengths, found, prices)
 
@@ -44,9 +49,31 @@ struct Probe : Kernel {
 
   template <class Own, i32 quantity>
   DEVICE void probe() const {
+    has_overflowed = false;
     auto totals = measure_route<Model<Tabled<i64>, AnyKinds, Own>>(tables, i32(kind), *this);
-    found[0] = amount_of<quantity>(totals);
-    for (i64 k = 0; prices && k < count; ++k) found[1 + k] = price(Own(tables, i32(kind)), k);
+    const Own own(tables, i32(kind));
+    const i64 amount = found[1] = amount_of<quantity>(totals);
+    const bool is_negative = !Own::MAY_BE_NEGATIVE && least_term(own) < 0;
+    for (i64 k = 0; prices && k < count; ++k) found[2 + k] = price(own, k);
+    found[0] = has_overflowed || amount == SATURATED ? OVERFLOWS : is_negative ? IS_NEGATIVE : NONE;
+  }
+
+  // Of those that make up the route's quantity.
+  template <class Own>
+  DEVICE i64 least_term(const Own& own) const {
+    i64 least = 0;
+    if constexpr (requires { own.end(); }) {
+      auto head = own.start();
+      const Drive home = forward([&](const Drive& drive, const Way& way) {
+        least = minimum<i64>(least, own.extend(head, drive, Own::visit_of(tables, way)));
+      });
+      return minimum<i64>(least, own.join(head, home, own.end()));
+    } else {
+      const Drive home = forward([&](const Drive& drive, const Way& way) {
+        least = minimum<i64>(least, minimum<i64>(own.on_drive(drive), own.at_stop(way)));
+      });
+      return minimum<i64>(least, own.on_drive(home));
+    }
   }
 
   template <class Own>

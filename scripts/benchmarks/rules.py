@@ -33,11 +33,13 @@ def _stops(count: int, **options: object) -> Problem:
 def _slack_rules(count: int, capacity: int) -> dict[str, Record]:
     plain: Record = {"capacity": capacity}
     types = [VehicleType(capacity=capacity), VehicleType(capacity=capacity, fixed_cost=1000)]
+    risks = {"attributes": {"risk": [k % 10 / 2 for k in range(count + 1)]}}
     return {
         "none": plain,
         "a second vehicle type": {"fleet": types},
         "wide windows": plain | {"windows": [None, *[(0, 10**7)] * count]},
         "max(tasks) <= 1000": plain | {"limits": ["max(tasks) <= 1000"]},
+        "max(risk) <= 10000, on a column": plain | risks | {"limits": ["max(risk) <= 10000"]},
         "a single prize": plain | {"prizes": [*[None] * count, 10**6]},
     }
 

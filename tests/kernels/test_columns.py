@@ -4,13 +4,25 @@ import random
 from dataclasses import replace
 from itertools import accumulate, pairwise
 
+import networkx
 import pytest
 from oracle.running import all_that_is_stored, assert_sound
 from samples import ROUND_SWITCHES, SWITCHES, random_problem
 
-from gpusolve import DeviceError, Dimension, InputError, Problem, Result, check, read, solve
+from gpusolve import (
+    DeviceError,
+    Dimension,
+    InputError,
+    Problem,
+    Result,
+    check,
+    read,
+    solve,
+    solve_many,
+)
 from gpusolve.backends.cpu import Cpu
 from gpusolve.reading import read_with_result
+from gpusolve.support.errors import Notice
 from gpusolve.tables.host_tables import HostTables
 
 QUICK = {"generations": 10, "steps": 100, "population": 8, "device": "cpu"}
@@ -97,6 +109,8 @@ def test_a_column_of_a_table_is_read_stored_and_checked(tmp_path):
         ("sum(phone)", "stops.csv.*3.*must be a number, not '555 1'"),
         ("sum(driven(fire_risk))", "no street has such a column"),
         ("sum(fire_risk+pickup+prize+demand+urgency)", "may name 4 columns"),
+        ("sum(Fire risk)", "write a column such as"),
+        ("sum(1,5*fire_risk)", "the decimal mark is a point"),
         ("fire_risk", r"write sum\(fire_risk\)"),
     ],
 )
@@ -104,6 +118,63 @@ def test_a_column_that_cannot_be_used_is_named(objective, words, tmp_path):
     (tmp_path / "stops.csv").write_text(STOPS)
     with pytest.raises(InputError, match=words):
         read(tmp_path / "stops.csv", objectives=objective)
+
+
+def two_stops(objectives, attributes, **options):
+    points = [(0, 0), (3, 4), (6, 8)]
+    columns = {title: [0, *own] for title, own in attributes.items()}
+    return Problem.from_coordinates(points, attributes=columns, objectives=objectives, **options)
+
+
+@pytest.mark.parametrize(
+    ("objective", "expected"),
+    [
+        ("sum(p)", 1.812e-6),
+        ("sum(1e9*p)", 1812),
+        ("sum(p/tasks)", 9.06e-7),
+        ("cost + 1e6*sum(p)", 21.812),
+    ],
+)
+def test_small_chances_keep_their_digits(objective, expected):
+    problem = two_stops(objective, {"p": [4.12e-7, 1.4e-6]})
+    assert solve(problem, **QUICK)[0].values == (expected,)
+    assert not solve_many(problem.with_options(limits="max(1e6*p) <= 1.2"), **QUICK)[0].front
+
+
+def test_a_large_cost_leaves_small_chances_what_room_there_is():
+    problem = Problem.from_coordinates(
+        [(0, 0), (10**8, 0)], attributes={"p": [0, 1.23456e-7]}, objectives="cost + sum(p)"
+    )
+    assert solve(problem, **QUICK)[0].values == pytest.approx((2e8,))
+
+
+@pytest.mark.parametrize(
+    ("title", "name"),
+    [("Yield", "yield"), ("class", "Class"), ("CO₂ (kg)", "co2"), ("2030 risk", "_2030_risk")],
+)
+def test_any_title_has_a_name(title, name):
+    assert solve(two_stops(f"sum({name})", {title: [3, 4]}), **QUICK)[0].values == (7,)
+
+
+def test_the_columns_that_readers_take_can_be_named_and_none_is_hidden_in_silence():
+    problem = two_stops(
+        "sum(demand),sum(demand_sd),sum(frequency),sum(window_close)",
+        {"demand (m3)": [50, 60], "spread": [3, 4]},
+        demands=[0, 1, 2],
+        demand_sds=[0, 0.5, 0.25],
+        scenarios=2,
+        capacity=9,
+        windows=[None, (0, 100), None],
+    )
+    assert solve(problem, **QUICK)[0].values == (3, 0.75, 2, 100)
+    with pytest.warns(Notice, match="rename your column spread"):
+        problem.with_options(objectives="sum(2*spread)")
+
+
+def test_a_graphs_cell_that_is_no_number_is_not_taken_for_zero():
+    graph = networkx.Graph([(1, 2, {"cost": 1, "risk": 5}), (2, 3, {"cost": 1, "risk": "high"})])
+    with pytest.raises(InputError, match="must be a number, not 'high'"):
+        Problem.from_networkx(graph, objectives="sum(risk)")
 
 
 def test_a_chance_constraint_needs_no_code():
@@ -170,6 +241,17 @@ def test_a_users_dimension_does_what_the_built_in_one_does(cache, tmp_path):
     assert check(problem, Result.from_json(result.to_json(), problem=problem)) == []
     with pytest.raises(AssertionError, match="the route has"):
         own.test(risky(), lambda route: exposure(route) + 0.001)
+    with pytest.raises(AssertionError, match="`unit`"):
+        own.test(risky(), lambda route: exposure(route) / 100)
+    for risk, words in (1e6 / 3, "overflows"), (-2, "gets a term below zero"):
+        unsound = Problem.from_coordinates(
+            [(0, 0), (30000.5, 40000.5)],
+            attributes={"risk": [0, risk]},
+            objectives="cost,sum(exposure)",
+            dimensions=[own],
+        )
+        with pytest.raises(InputError, match=words):
+            solve(unsound, **QUICK)
     with pytest.raises(InputError, match="cannot hold the dimension exposure"):
         problem.save(tmp_path / "problem.json")
     with pytest.raises(InputError, match="say what it counts"):
@@ -190,6 +272,13 @@ def test_a_mistake_in_a_users_dimension_is_shown(cache, monkeypatch):
     monkeypatch.setenv("CXX", "no-such-compiler")
     with pytest.raises(DeviceError, match="no-such-compiler was not found"):
         tested("return 0", "return  0")
+
+
+def test_what_a_struct_lacks_is_named():
+    with pytest.raises(InputError, match="needs Quantity::BURN"):
+        Dimension("burn", EXPOSURE)
+    with pytest.raises(InputError, match="needs a constructor"):
+        Dimension("exposure", EXPOSURE.replace("INLINED Exposure(", "// Exposure("))
 
 
 @pytest.mark.slow

@@ -9,7 +9,7 @@ from gpusolve.io.tables.clock import time_of_day
 from gpusolve.io.tables.lookalikes import Column, durations, lookalikes, numbers
 from gpusolve.io.tables.tables import Table
 from gpusolve.model.problem.building.tagged_streets import is_tag
-from gpusolve.support.numbers import rough_number
+from gpusolve.support.numbers import is_number, rough_number
 from gpusolve.support.revisions import refuse
 from gpusolve.support.times import clock_minutes
 
@@ -55,7 +55,11 @@ def column_note(table: Table, what: str) -> str:
     note = f"{table.name} was read as {what}: {', '.join(used)}"
     if unused:
         note += f"; not used: {', '.join(unused[:MOST_LISTED])}"
-    return note + (", …" if len(unused) > MOST_LISTED else "")
+    note += ", …" * (len(unused) > MOST_LISTED)
+    first_cells = (row.cells[k] for row in table.rows[:ROWS_SAMPLED] for k in table.unused)
+    if unused and any(map(is_number, first_cells)):
+        note += " (but for those that an expression names)"
+    return note
 
 
 def ensure_no_work_is_left(table: Table) -> None:

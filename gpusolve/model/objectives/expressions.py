@@ -5,6 +5,7 @@ Python's parser gives the tree, and nothing in it is ever run. Every aggregate b
 """
 
 import ast
+import keyword
 import re
 from collections.abc import Iterable
 from decimal import Decimal
@@ -24,6 +25,7 @@ MOST_DECIMALS = 9
 _OPERATORS = {ast.Add: "add", ast.Sub: "subtract", ast.Mult: "multiply", ast.Div: "divide"}
 _ALLOWED = "numbers, + - * / **2, sqrt(x), abs(x), min(x, y) and max(x, y)"
 _HYPHENATED = [name for name in MEASURES if "-" in name]
+_KEYWORD = re.compile(rf"\b({'|'.join(keyword.kwlist)})\b")
 
 # The weight of each formula and named measure. The key None holds a plain number.
 Weights: TypeAlias = dict[Formula | str | None, Decimal]
@@ -58,10 +60,15 @@ class Expression:
         self._source = self._source.lower()
         for name in _HYPHENATED:
             self._source = self._source.replace(name, name.replace("-", "_"))
+        # A column may be called `class` or `yield`, which Python takes for names only in capitals.
+        self._source = _KEYWORD.sub(lambda found: found[0].upper(), self._source)
         try:
             self.tree = ast.parse(self._source, mode="eval").body
         except SyntaxError as error:
             self._refuse_at((error.offset or len(self.text) + 1) - 1, _syntax_cause(self._source))
+        for node in ast.walk(self.tree):
+            if isinstance(node, ast.Name):
+                node.id = node.id.lower()
 
     def refuse(self, node: ast.expr, cause: str) -> NoReturn:
         """Raise an error that shows a part of the text."""
@@ -93,7 +100,10 @@ class Expression:
             case ast.Call(ast.Name(name), [inner], []) if name in AGGREGATES:
                 return _aggregate(name, self._term(inner))
             case ast.Call(ast.Name(name)) if name in AGGREGATES:
-                self.refuse(node, f"outside an aggregate, {name} takes one term, such as load")
+                hint = "; the decimal mark is a point" * bool(re.search(r"\d,\d", self.text))
+                self.refuse(
+                    node, f"outside an aggregate, {name} takes one term, such as load{hint}"
+                )
             case ast.Call(ast.Name(name) as called):
                 self.refuse(called, str(unknown("aggregate", name, AGGREGATES)))
             case ast.Name(name):
@@ -174,14 +184,16 @@ class Expression:
 
 
 def _aggregate(name: str, term: Term) -> Weights:
-    highest: Weights = {Formula("max", term): Decimal(1)}
-    lowest: Weights = {Formula("max", operation("negate", term)): Decimal(-1)}
-    if name == "sum":
-        return {Formula("sum", term): Decimal(1)}
-    return added([(int(name != "min"), highest), ({"min": 1, "range": -1}.get(name, 0), lowest)])
+    if name == "min":
+        return {Formula("max", operation("negate", term)): Decimal(-1)}
+    if name == "range":
+        return added([(1, _aggregate("max", term)), (-1, _aggregate("min", term))])
+    return {Formula(name, term): Decimal(1)}
 
 
 def _syntax_cause(source: str) -> str:
     if source.count("(") != source.count(")"):
         return "the brackets do not match"
+    if re.search(r"[a-z]\w* +\w|(?<![\w.])\d+_?[^\W\d_e]", source):
+        return "an operator is missing; or write a column such as `2030 Risk` as _2030_risk"
     return "a number, a name or an operator is missing or misplaced"

@@ -19,7 +19,7 @@ AGGREGATES: dict[str, Callable[[list[int]], int]] = {
     "range": lambda terms: max(terms, default=0) - min(terms, default=0),
 }
 HUGE = 1e30  # past the range of any term, and yet finite when a few are multiplied
-INEXACT_DECIMALS = 6  # of a quotient or a root
+INEXACT_DECIMALS = 6  # that a quotient or a root has, beyond those of its first operand
 
 
 def quotient(top: float, bottom: float) -> float:
@@ -189,7 +189,7 @@ def decimals_of(term: Term, places: Mapping[str, int]) -> int:
     """The decimals that write a term's value exactly, given those of each name."""
     if not isinstance(term, Operation):
         return places[term] if isinstance(term, str) else decimals([abs(term)])
-    if term.operator in ("divide", "sqrt"):
-        return INEXACT_DECIMALS
     own = [decimals_of(operand, places) for operand in term.operands]
+    if term.operator in ("divide", "sqrt"):
+        return own[0] + INEXACT_DECIMALS
     return own[0] + own[-1] if term.operator in ("square", "multiply") else max(own)

@@ -33,6 +33,7 @@ class Objective:
         """Read an objective. Spaces and letter case make no difference."""
         if callable(text):
             return Objective(name_of(text), {}, function=text)
+        text = getattr(text, "name", text)  # of a dimension, for the message
         if re.search(r"[()/]", str(text)):
             return _from_expression(Expression(text, "objective"))
         name = "".join(str(text).split()).lower()

@@ -1,22 +1,38 @@
 """The user's own numeric columns, in whole numbers: at each task, and on each street."""
 
+import math
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+import unicodedata
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from operator import attrgetter
 from typing import NamedTuple
 
 from gpusolve.model.network.network import Network
 from gpusolve.model.problem.fleet import MAX_CAPACITIES
-from gpusolve.model.problem.tasks import SHARE_DECIMALS, Task
+from gpusolve.model.problem.tasks import Task
 from gpusolve.support.errors import fault
 from gpusolve.support.numbers import Notation, Numbers, is_blank, is_number
 from gpusolve.support.scaling import decimals, scale
 
 LARGEST_SUM = 2**50  # of a column, at its scale
-DEMANDS = ("demand", *(f"demand_{k}" for k in range(2, MAX_CAPACITIES + 1)))
-# The columns that became fields of a task, with the fields' names.
-FIELDS = {"service_time": "service"} | {x: x for x in ("pickup", "prize", "priority", "urgency")}
+USUAL_DECIMALS = 6  # a column of small numbers keeps so many digits of its largest
 LENGTH = "length"
 _UNIT = re.compile(r"[(\[].*[)\]]\s*$")
+
+
+def _further_demand(place: int) -> Callable[[Task], float]:
+    return lambda task: task.demands[place]
+
+
+# The columns that readers give a meaning, and how each is had from a task.
+FIELDS: dict[str, Callable[[Task], float | None]] = {
+    **{x: attrgetter(x) for x in ("demand", "pickup", "prize", "priority", "urgency")},
+    **{x: attrgetter(x) for x in ("release", "frequency", "demand_sd")},
+    **{f"demand_{k + 1}": _further_demand(k) for k in range(1, MAX_CAPACITIES)},
+    "service_time": attrgetter("service"),
+    "window_open": lambda task: task.window and task.window[0],
+    "window_close": lambda task: task.window and task.window[1],
+}
 
 
 class Column(NamedTuple):
@@ -44,8 +60,13 @@ class Column(NamedTuple):
 
 def names_of(title: str) -> tuple[str, str]:
     """What an expression may call a column: `Fire risk (kg)` is `fire_risk_kg` or `fire_risk`."""
-    whole, bare = (re.sub(r"\W+", "_", x.lower()).strip("_") for x in (title, _UNIT.sub("", title)))
-    return whole, bare
+    return _as_a_name(title), _as_a_name(_UNIT.sub("", title))
+
+
+def _as_a_name(text: str) -> str:
+    """Python's parser reads CO₂ as CO2, and takes no name that begins with a digit."""
+    name = re.sub(r"\W+", "_", unicodedata.normalize("NFKC", text).lower()).strip("_")
+    return f"_{name}" if name[:1].isdigit() else name
 
 
 class Cells:
@@ -58,13 +79,15 @@ class Cells:
         self._titles = {title for row in self._rows() for title in row}
 
     def titles(self, name: str) -> list[str]:
-        """Those that a name stands for."""
-        exact = [title for title in self._titles if names_of(title)[0] == name]
-        return exact or [title for title in self._titles if names_of(title)[1] == name]
+        """Those that a name stands for. A spare `demand (m3)` does not hide the demand."""
+        if exact := [title for title in self._titles if names_of(title)[0] == name]:
+            return exact
+        bare = [title for title in self._titles if names_of(title)[1] == name]
+        return bare if bare and not self._is_given(name) else []
 
     def has(self, name: str) -> bool:
         """Whether an expression may use the name."""
-        return bool(self.titles(name)) or name in (*DEMANDS, *FIELDS) or self.is_on_streets(name)
+        return bool(self.titles(name)) or name in FIELDS or self.is_on_streets(name)
 
     def is_on_streets(self, name: str) -> bool:
         """Whether streets have such a column, and not only tasks."""
@@ -77,7 +100,8 @@ class Cells:
     def numeric_names(self) -> list[str]:
         """Those of the columns that hold some number, for a message."""
         titles = {title for row in self._rows() for title, cell in row.items() if is_number(cell)}
-        return sorted(names_of(title)[1] for title in titles)
+        names = list(map(names_of, titles))
+        return sorted({bare if len(self.titles(bare)) == 1 else whole for whole, bare in names})
 
     def column(self, name: str, is_driven: bool) -> Column:
         """An empty cell counts as 0."""
@@ -89,7 +113,8 @@ class Cells:
             at_tasks, on_links = self._numbers(name, titles, tasks, {x.number // 2 for x in arcs})
             on_arcs = {arc.number: on_links[arc.number // 2] for arc in arcs}
         else:
-            at_tasks = [_field(task, name) for task in tasks]
+            field = FIELDS.get(name, lambda _: 0)
+            at_tasks = [field(task) or 0 for task in tasks]
             on_arcs = {arc.number: self._of_a_street(arc.number, arc.cost, name) for arc in arcs}
         values = [*at_tasks, *on_arcs.values()]
         if is_driven and min(values, default=0) < 0:
@@ -101,6 +126,11 @@ class Cells:
             {arc: scale(value, places) for arc, value in on_arcs.items()},
             is_driven,
         )
+
+    def _is_given(self, name: str) -> bool:
+        """Whether a reader has set such a field of some task."""
+        field = FIELDS.get(name)
+        return field is not None and any(field(task) != field(Task(())) for task in self.tasks)
 
     def _rows(self) -> Iterator[Mapping[str, str]]:
         yield from (row for task in self.tasks for row in task.attributes)
@@ -122,16 +152,15 @@ class Cells:
                 raise fault(where, f"{name} could be the columns {rivals}: rename one")
             return [(where, own[0]) for own in found if own and not is_blank(own[0])]
 
-        def total(own: list[tuple[str, str]], share: float = 1) -> float:
-            whole = sum(numbers.read(cell, name, where) for where, cell in own)
-            return whole if share == 1 and len(own) < 2 else round(whole * share, SHARE_DECIMALS)
+        def total(own: list[tuple[str, str]]) -> float:
+            return math.fsum(numbers.read(cell, name, where) for where, cell in own)
 
         streets = self.network.links
         at_tasks = [cells(task.where, task.attributes) for task in tasks]
         on_links = {k: cells(self._street(k), [streets[k].attributes or {}]) for k in sorted(links)}
         every_cell = (cell for own in (*at_tasks, *on_links.values()) for cell in own)
         numbers = Numbers(every_cell, *self.notation)
-        shared = {k: total(own, streets[k].share) for k, own in on_links.items()}
+        shared = {k: total(own) * streets[k].share for k, own in on_links.items()}
         return list(map(total, at_tasks)), shared
 
     def _street(self, number: int) -> str:
@@ -139,19 +168,14 @@ class Cells:
         return f"the street from {self.network.ids[link.tail]} to {self.network.ids[link.head]}"
 
 
-def _field(task: Task, name: str) -> float:
-    if name in DEMANDS:
-        return task.demands[DEMANDS.index(name)]
-    return getattr(task, FIELDS[name]) or 0 if name in FIELDS else 0
-
-
 def _fitting_decimals(name: str, values: Sequence[float], repeats: int) -> int:
-    """As many as its numbers have, up to six, while their sum fits so many times."""
+    """As many as its numbers have, up to a bound, while their sum fits so many times."""
     sizes = [abs(value) for value in values]
     largest = sum(sizes) * repeats
     if not largest < LARGEST_SUM:
         raise fault("", f"the numbers in the column {name} are too large to add up exactly")
-    places = min(decimals(sizes), SHARE_DECIMALS)
+    leading_zeros = max(-math.floor(math.log10(max(sizes))) - 1, 0) if largest else 0
+    places = min(decimals(sizes), USUAL_DECIMALS + leading_zeros)
     while largest * 10**places >= LARGEST_SUM:
         places -= 1
     return places

@@ -9,13 +9,13 @@ from gpusolve.model.network.network import Network
 from gpusolve.model.objectives.dimensions.dimension import UsersDimension
 from gpusolve.model.objectives.dimensions.own import SLOTS
 from gpusolve.model.objectives.expressions import Expression
-from gpusolve.model.objectives.formulas import names_in
+from gpusolve.model.objectives.formulas import Term, names_in
 from gpusolve.model.objectives.objectives import Objective
 from gpusolve.model.objectives.quantities import READABLE
 from gpusolve.model.objectives.written_limits import WrittenLimit
-from gpusolve.model.problem.columns import Cells, Column, names_of
+from gpusolve.model.problem.columns import USUAL_DECIMALS, Cells, Column, names_of
 from gpusolve.model.problem.tasks import Task
-from gpusolve.support.errors import InputError, unknown
+from gpusolve.support.errors import InputError, unknown, warn
 from gpusolve.support.numbers import Notation
 
 DRIVEN = "driven("
@@ -42,12 +42,16 @@ class OwnQuantities:
     ) -> None:
         self._data = tasks, network, notation
         self._given = {each.name: each for each in dimensions}
-        texts = {
+        named = {
             name: holder
             for holder in written
             for formula in holder.formulas
-            for name in sorted(names_in(formula.term) - set(READABLE))
+            for name in sorted(names_in(formula.term))
         }
+        texts = {name: holder for name, holder in named.items() if name not in READABLE}
+        for name in named:
+            if name in READABLE and self._cells.titles(name):
+                warn(f"{name} is the built-in quantity: rename your column {name} to use that")
         for name, holder in texts.items():
             self._ensure_known(name, holder)
         if len(texts) > len(SLOTS):
@@ -74,7 +78,16 @@ class OwnQuantities:
 
     def may_fall(self, name: str) -> bool:
         """Whether a name in a term is one of these, and one more task may lessen it."""
-        return name in self.by_name and (name not in self.columns or self.columns[name].may_fall)
+        own = self.by_name.get(name)
+        return own is not None and (bool(own.dimension) or self.columns[name].may_fall)
+
+    def reads_small_numbers(self, term: Term) -> bool:
+        """Whether a term rests on a column, such as one of chances, that needs further decimals."""
+        named = [self.by_name[name] for name in names_in(term) & self.by_name.keys()]
+        read = (
+            x for own in named for x in (own.dimension.columns if own.dimension else [own.name])
+        )
+        return any(self.columns[name].decimals > USUAL_DECIMALS for name in read)
 
     def without_notes(self, task: Task) -> Task:
         """The task with only those other cells that an expression reads."""
@@ -107,8 +120,11 @@ class OwnQuantities:
         column = _column_in(name)
         cause = ""
         if not cells.has(column):
-            choices = [*READABLE, *self._given] * (column == name) + cells.numeric_names()
+            choices = [x for x in cells.numeric_names() if x not in READABLE]
+            if column == name:  # and so is not driven
+                choices = [*READABLE, *self._given, *choices]
             cause = str(unknown("route quantity or column", column, choices))
+            cause += ". If it is a dimension in C++, only Python can give that" * (column == name)
         elif column != name and not cells.is_on_streets(column):
             cause = f"no street has such a column; {column} alone adds it up over a route's tasks"
         if cause:

@@ -237,7 +237,15 @@ class Units:
             size = max(size_of(formula.term, defaultdict(lambda: usual.cost, sizes)), 1)
             fitting = math.log10(min(EXACT_TERM, self.largest_term) / min(size, UNLIMITED))
             wanted = decimals_of(formula.term, self._named_places())
-            self.formula_decimals[slot] = max(min(wanted, FACTOR_DECIMALS, math.floor(fitting)), 0)
+            if not problem.own.reads_small_numbers(formula.term):
+                wanted = min(wanted, FACTOR_DECIMALS)
+            self.formula_decimals[slot] = max(min(wanted, math.floor(fitting)), 0)
+        for objective in problem.objectives:  # in which a cost may be added to small numbers
+            for slot in self._by_slot(objective.formulas):
+                while self.formula_decimals[slot] > FACTOR_DECIMALS and not self._fits(
+                    objective, usual
+                ):
+                    self.formula_decimals[slot] -= 1
 
     def _fits(self, objective: Objective, sizes: Sizes) -> bool:
         weights = objective.weights.items()

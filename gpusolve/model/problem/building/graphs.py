@@ -51,10 +51,15 @@ class Edge(NamedTuple):
     work: Mapping[str, Json] = {}  # more keywords for its task, where a table gave them
 
 
-def _kept_attributes(data: Record) -> dict[str, str]:
-    """What names a street, and the user's own numbers, which expressions may read."""
-    others = {key: own for key, own in data.items() if key not in READ_ATTRIBUTES}
-    numbers = {key: own for key, own in as_cells(others).items() if is_number(own)}
+def _numeric_attributes(edges: Sequence[Edge]) -> set[str]:
+    """The user's own that are a number on some edge. Expressions may read them."""
+    cells = (cell for edge in edges for cell in edge.data.items() if cell[0] not in READ_ATTRIBUTES)
+    return {key for key, own in cells if is_number(str(own))}
+
+
+def _kept_attributes(data: Record, numeric: set[str]) -> dict[str, str]:
+    """A cell such as `30 mph` stays among the numbers, so that it is refused and never taken for 0."""
+    numbers = as_cells({key: own for key, own in data.items() if key in numeric})
     return numbers | {key: str(data[key]) for key in KEPT_ATTRIBUTES if key in data}
 
 
@@ -202,6 +207,7 @@ def graph_instance(
     attribute = _cost_attribute(edges)
     places, geographic = _places(graph)
     on_map = attribute == "length" and (geographic or bool(graph.crs) or "osmid" in edges[0].data)
+    numeric = _numeric_attributes(edges)
     streets = Streets()
     records = []
     for street in _paired([_direction(edge, attribute, on_map) for edge in edges]):
@@ -212,7 +218,7 @@ def graph_instance(
             head,
             _street_costs(street, on_map),
             priority=amount(data["priority"], "a priority", where) if "priority" in data else None,
-            attributes=_kept_attributes(data),
+            attributes=_kept_attributes(data, numeric),
             shape=street[0].shape,
         )
         if serve and not _kinds_of(edge) & set(serve):
