@@ -8,6 +8,7 @@ import numpy as np
 
 import gpusolve
 from benchmarks.harness import Bench, gap, show
+from benchmarks.quality import best_known, customers
 from gpusolve.support.records import Json, Record
 
 FRONT_SECONDS = 10
@@ -192,3 +193,17 @@ def width(bench: Bench) -> None:
         costs = [mean(cost_within(result, own) for own in caps) for result in found]
         rows.append([str(case), *(gap(cost, costs[0]) for cost in costs)])
     show(["% over the fewest chains; a front's is its mean under caps", *map(str, WIDTHS)], rows)
+
+
+def wide(bench: Bench) -> None:
+    """1,024 chains with 60 generations of 1,000 steps, on the X instances of about 800 customers"""
+    budget: Record = {"generations": 60, "steps": max(round(1000 * bench.scale), 1)}
+    rows = []
+    for path in sorted((bench.data / "vrplib").glob("X-*.vrp")):
+        if 700 <= customers(path) <= 900:
+            problem = gpusolve.read(path, objectives="cost")
+            result = gpusolve.solve(problem, population=1024, **budget)
+            bench.missed += bool(gpusolve.check(problem, result))
+            rows.append((path.stem, gap(result[0].values[0], best_known(path))))
+    show(["file", "gap %"], rows)
+    bench.target("mean gap, %", mean(row[1] for row in rows), high=0.3)

@@ -83,3 +83,15 @@ def batch_studies(bench: Bench) -> None:
         show(["file", "cost", "gap %"], rows)
         print(f"mean gap {np.mean([row[2] for row in rows]):.3f}%; the study took {seconds:.1f} s,")
         print(f"and solve_many {shared_seconds:.1f} s on the {together[0].settings['device']}")
+
+
+def hundred_customers(bench: Bench) -> None:
+    """the 100 batch instances at 1 s each on one thread, against their optima"""
+    gaps = []
+    for row in bench.reference("batch.csv"):
+        problem = gpusolve.read(bench.data / "batch" / f"{row['instance']}.vrp", objectives="cost")
+        for seed in bench.seeds:
+            result = gpusolve.solve(problem, time=bench.scale, seed=seed, device="cpu", threads=1)
+            bench.missed += bool(gpusolve.check(problem, result))
+            gaps.append(gap(result[0].values[0], float(row["optimum"])))
+    bench.target("mean gap, %", float(np.mean(gaps)), high=0.05)

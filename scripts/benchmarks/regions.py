@@ -10,15 +10,15 @@ from gpusolve.generate import generate
 
 
 def large_carp(bench: Bench) -> None:
-    """Hefei and Beijing in 15 s, against our first version's costs at 60 s"""
+    """Hefei and Beijing in 15 s, against the listed bests"""
     rows = []
     for row in bench.reference("large-carp.csv"):
         path = bench.data / row["file"]
         runs = [bench.solve(path, 15, "--objectives", "cost", seed=seed) for seed in bench.seeds]
-        earlier = float(row["gpusolve_34112e9_60s"])
-        rows.append((path.stem, gap(mean(run.least for run in runs), earlier)))
+        listed = float(row["listed_best"])
+        rows.append((path.stem, gap(mean(run.least for run in runs), listed)))
     show(["file", "gap %"], rows)
-    bench.target("mean gap, %", mean(row[1] for row in rows), high=0)
+    bench.target("mean gap, %", mean(row[1] for row in rows), high=-0.5)
 
 
 def windows(bench: Bench) -> None:
@@ -28,7 +28,7 @@ def windows(bench: Bench) -> None:
         runs = [bench.solve(path, 30, "--objectives", "cost", seed=seed) for seed in bench.seeds]
         rows.append((path.stem, gap(mean(run.least for run in runs), best_known(path))))
     show(["file", "gap %"], rows)
-    bench.target("mean gap, %", mean(row[1] for row in rows), high=1)
+    bench.target("mean gap, %", mean(row[1] for row in rows), high=0.6)
 
 
 def _city(bench: Bench, size: str, seconds: float) -> tuple[Run, float]:
