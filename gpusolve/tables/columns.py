@@ -31,7 +31,8 @@ def on_drives(problem: Problem, ends: Indices, tips: Tips | None, cpu: Cpu) -> I
     ensure_room(problem, count, needed, cpu.free_bytes())
     states = list(map(graph.plain, ends.tolist()))
     homes = list(map(graph.home, problem.tips))
-    sums = sums_along_paths(problem, [*states, *problem.tips], [*states, *homes], cpu)[..., 1:]
+    tails, rows = np.unique([*states, *problem.tips], return_inverse=True)
+    sums = sums_along_paths(problem, list(tails), [*states, *homes], cpu)[rows, :, 1:]
     found = sums[:count, :count].copy()
     if tips:
         has_call = ends > graph.anywhere

@@ -11,6 +11,7 @@ from gpusolve.backends.base import Backend
 from gpusolve.backends.cpu import Cpu
 from gpusolve.backends.declarations import dtype
 from gpusolve.model.network.network import NEARLY_ONE
+from gpusolve.model.problem.paths import is_paced
 from gpusolve.model.problem.problem import Problem
 from gpusolve.support.arrays import Floats, HostArray, Indices, Integers
 from gpusolve.tables.distances import NARROW, NEAR, ensure_room, is_symmetric, scaled_arcs
@@ -338,7 +339,7 @@ def traces_paths(problem: Problem) -> bool:
     network = problem.network
     if "priority" in problem.dimensions and not network.direct:
         return True
-    speeds = network.speeds
+    speeds = None if is_paced(network) else network.speeds
     return bool(speeds and (len(speeds.profiles) > 1 or problem.tips or problem.ends_anywhere))
 
 

@@ -20,7 +20,7 @@ from gpusolve.tables.distances import NARROW, Table, ensure_room, table_for, wit
 from gpusolve.tables.geometry import Geometry, geometry_for
 from gpusolve.tables.hops import hop_table
 from gpusolve.tables.models import Models
-from gpusolve.tables.paces import paced_legs
+from gpusolve.tables.paces import Paces, paces_of
 from gpusolve.tables.route_counts import routes_needed
 from gpusolve.tables.screening import screen
 from gpusolve.tables.sharing import companions_first
@@ -49,6 +49,7 @@ class HostTables:
     speeds: Floats | None = None
     first_legs: Integers | None = None
     legs: Integers | None = None
+    paces: Paces | None = None
     doublings: Integers | None = None
     tips: Tips | None = None
 
@@ -96,6 +97,12 @@ class HostTables:
         """The table of distances, of a problem that is known to have one."""
         assert isinstance(self.distances, Table)
         return self.distances
+
+    @property
+    def square_bytes(self) -> int:
+        """The memory of those tables that may grow by the square of the nodes."""
+        others = self.first_legs, self.legs, self.driven, self.paces.lengths if self.paces else None
+        return self.distances.nbytes + sum(each.nbytes for each in others if each is not None)
 
     def between(self, tails: ArrayLike, heads: ArrayLike) -> Integers:
         """The distances between end points, which broadcast against each other."""
@@ -199,19 +206,14 @@ class HostTables:
         )
         return np.clip(times, 0, FOREVER) * (usual / problem.units.kinds[0].pace)
 
-    def _drives(self) -> tuple[Indices, Indices]:
-        """The nodes at which a drive may begin, and those at which one may end."""
-        sources = np.union1d(self.all_ways["to"], self.kinds["start"])
-        return sources, np.union1d(self.all_ways["from"], self.kinds["end"])
-
     def _trace(self, problem: Problem, cpu: Cpu) -> None:
         """Fills the tables that tell what lies along each shortest path."""
         network = problem.network
         ends = self.ends.tolist()
         if is_paced(network):
-            self.first_legs, self.legs = paced_legs(
-                problem, self.ends, self._drives(), self.tips, cpu
-            )
+            sources = np.union1d(self.all_ways["to"], self.kinds["start"])
+            targets = np.union1d(self.all_ways["from"], self.kinds["end"])
+            self.paces = paces_of(problem, self.ends, sources, targets, cpu)
         speeds = None if is_paced(network) else network.speeds
         profiled = speeds is not None and len(speeds.profiles) > 1
         prioritised = "priority" in problem.tracked and not network.direct

@@ -1,49 +1,45 @@
 """The times of drives on roads that have steady speeds of their own.
 
-Each drive is one leg of its paced length (see model/problem/paths.py), or two with a call at a tip
-between them. Only pairs of nodes that a route can drive between have legs.
+A drive's time is one number, its paced length (see model/problem/paths.py). The table has a row for
+each state in which a drive can begin, and a column for each in which one can end.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
 from gpusolve.backends.cpu import Cpu
-from gpusolve.model.problem.paths import AT_A_TIP
 from gpusolve.model.problem.problem import Problem
 from gpusolve.support.arrays import Indices, Integers
 from gpusolve.support.scaling import scale
 from gpusolve.tables.distances import ensure_room
 from gpusolve.tables.path_sums import sums_along_paths
-from gpusolve.tables.tips import Tips
-
-LEGS_BY_A_TIP = 3  # to it, the stay, and on from it
-BYTES_PER_DRIVE = 100  # with the arrays that its legs are made from
 
 
-def paced_legs(
-    problem: Problem, ends: Indices, drives: tuple[Indices, Indices], tips: Tips | None, cpu: Cpu
-) -> tuple[Integers, Integers]:
-    """Where each pair's legs begin, and all the legs. `drives` has the places in `ends` at which a
-    drive may begin, and those at which one may end."""
+class Paces(NamedTuple):
+    """The first rows and columns are those of the tips, and the latter hold the cost of a call."""
+
+    lengths: Integers
+    places: Integers  # for each node, where its row begins, and its column
+
+
+def paces_of(
+    problem: Problem, ends: Indices, sources: Indices, targets: Indices, cpu: Cpu
+) -> Paces:
+    """A drive may begin at the places `sources` in `ends`, and end at the `targets`."""
     graph = problem.graph
-    sources, targets = drives
-    needed = 8 * len(ends) ** 2 + BYTES_PER_DRIVE * len(sources) * len(targets)
+    tips = problem.tips
+    states = np.array([graph.plain(end) for end in ends.tolist()])
+    tails, rows = np.unique(states[sources], return_inverse=True)
+    heads, columns = np.unique(states[targets], return_inverse=True)
+    width = len(tips) + len(heads)
+    entry_bytes = 8 * (1 + len(problem.own.driven))
+    needed = entry_bytes * (len(tips) + len(tails)) * width
     ensure_room(problem, len(ends), needed, cpu.free_bytes())
-    tails, heads = (list(map(graph.plain, ends[own].tolist())) for own in drives)
-    homes = list(map(graph.home, problem.tips))
-    paced = sums_along_paths(problem, [*tails, *problem.tips], [*heads, *homes], cpu)[..., 0]
-    calls = (ends[sources, None] > graph.anywhere) | (ends[targets] > graph.anywhere)
-    firsts = np.zeros(len(ends) ** 2 + 1, np.int64)
-    pairs = sources[:, None].astype(np.int64) * len(ends) + targets
-    firsts[pairs + 1] = np.where(calls, LEGS_BY_A_TIP, 1)
-    np.cumsum(firsts, out=firsts)
-    legs = np.zeros((firsts[-1], 2), np.int64)
-    legs[firsts[pairs], 0] = paced[: len(tails), : len(heads)]
-    if tips:
-        rows, columns = np.nonzero(calls)
-        tip = (tips.to[sources[rows]] + tips.onward[targets[columns]]).argmin(axis=1)
-        first = firsts[pairs[calls]]
-        tip_cost = scale(problem.instance.tip_cost, problem.units.length)
-        legs[first, 0] = paced[rows, len(heads) + tip] + tip_cost
-        legs[first + 1, 1] = AT_A_TIP
-        legs[first + 2, 0] = paced[len(tails) + tip, columns]
-    return firsts, legs
+    sums = sums_along_paths(problem, [*tips, *tails], [*map(graph.home, tips), *heads], cpu)
+    lengths = np.ascontiguousarray(sums[..., 0])
+    lengths[:, : len(tips)] += scale(problem.instance.tip_cost, problem.units.length)
+    places = np.zeros((len(ends), 2), np.int64)
+    places[sources, 0] = (len(tips) + rows) * width
+    places[targets, 1] = len(tips) + columns
+    return Paces(lengths, places)

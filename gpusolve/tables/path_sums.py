@@ -15,8 +15,7 @@ def sums_along_paths(problem: Problem, tails: list[int], heads: list[int], cpu: 
     arcs = np.ascontiguousarray(scaled_arcs(problem))
     lengths = zip(graph.arcs, arcs[:, 2].tolist(), strict=True)
     terms = np.array([further_terms(problem, x.number, own) for x, own in lengths], np.int64)
-    distinct, rows = np.unique(np.array(tails, np.int32), return_inverse=True)
-    table = np.empty((len(distinct), len(heads), terms.shape[1]), np.int64)
-    targets = np.array(heads, np.int32)
-    cpu.pool.sums_along_paths(graph.anywhere + 1, arcs, terms, distinct, targets, table)
-    return table[rows]
+    table = np.empty((len(tails), len(heads), terms.shape[1]), np.int64)
+    sources, targets = np.array(tails, np.int32), np.array(heads, np.int32)
+    cpu.pool.sums_along_paths(graph.anywhere + 1, arcs, terms, sources, targets, table)
+    return table

@@ -37,9 +37,9 @@ class Tables:
         self.problem = problem
         self._backend = backend
         self.host = host = host_tables(problem, backend if isinstance(backend, Cpu) else None)
-        if backend.wide and host.distances.nbytes > ALWAYS_FITS:
+        if backend.wide and host.square_bytes > ALWAYS_FITS:
             free = backend.free_bytes()
-            ensure_room(problem, len(host.ends), host.distances.nbytes, free, "device ")
+            ensure_room(problem, len(host.ends), host.square_bytes, free, "device ")
         self.arrays: dict[str, DeviceArray | None] = {}
         rough = rough_times(problem, host)
         duties = duty_tables(problem, rough.origin)
@@ -89,7 +89,7 @@ def table_bytes(problem: Problem) -> int:
     """About what a problem's tables take on a device."""
     if not problem.tasks:
         return 0
-    return needed_bytes(problem, host_tables(problem).distances.nbytes) + problem.units.draws.nbytes
+    return needed_bytes(problem, host_tables(problem).square_bytes) + problem.units.draws.nbytes
 
 
 def _limits_durations(problem: Problem) -> bool:
@@ -135,6 +135,8 @@ def _plain_arrays(problem: Problem, host: HostTables) -> dict[str, HostArray | N
         "bounds": np.array([bound for _, bound in limits], np.int64) if limits else None,
         "zone_ends": np.array([end for _, end in speeds.zones], float) if speeds else None,
         "first_legs": host.first_legs,
+        "paces": host.paces.lengths if host.paces else None,
+        "pace_places": host.paces.places if host.paces else None,
         "columns": host.columns,
         "driven": host.driven,
     }
@@ -184,6 +186,7 @@ def _numbers(problem: Problem, host: HostTables) -> dict[str, object]:
         "has_releases": is_timed and any(task.release for task in problem.tasks),
         "tight_windows": host.tight_windows,
         "horizon": horizon(problem),
+        "pace_columns": host.paces.lengths.shape[1] if host.paces else 0,
         "zones": len(speeds.zones) if speeds else 0,
     }
 

@@ -115,7 +115,7 @@ struct Clock {
     const Legs legs = legs_of(path);
     ROLLED
     for (i64 k = legs.begin; k < legs.end; ++k) {
-      const Leg leg = leg_at(k, path.length);
+      const Leg leg = leg_at(k, path);
       time = leg.profile < 0 ? released(time + Times::tip_time(tables, kind), release, follower)
                              : drive(time, leg.length, leg.profile, follower);
     }
@@ -133,7 +133,7 @@ struct Clock {
       const Legs legs = legs_of(path);
       ROLLED
       for (i64 k = legs.end; k-- > legs.begin;) {
-        const Leg leg = leg_at(k, path.length);
+        const Leg leg = leg_at(k, path);
         time = leg.profile < 0 ? maximum(time, release) - Times::tip_time(tables, kind)
                                : drive_back(time, leg.length, leg.profile);
       }
@@ -160,18 +160,13 @@ struct Clock {
   // Calls visit(leg) for each part of a drive that has one speed profile, and for a stay at a tip.
   template <class Visit>
   DEVICE void for_each_leg(const Drive& path, Visit visit) const {
-    constexpr Leg STAY{0, -1};
-    const bool is_cut = !tables.first_legs && calls_at_tip(path);
-    const i64 onward = is_cut ? from_the_tip(path) : 0;
-    const Legs legs = is_cut ? Legs{0, 3} : legs_of(path);
+    const Legs legs = legs_of(path);
     ROLLED
-    for (i64 k = legs.begin; k < legs.end; ++k) {
-      visit(!is_cut || k == 0 ? leg_at(k, path.length - onward) : k == 1 ? STAY : Leg{onward, 0});
-    }
+    for (i64 k = legs.begin; k < legs.end; ++k) visit(leg_at(k, path));
   }
 
  private:
-  // Places in the table of legs. Without that table, a path is one leg.
+  // Places in the table of legs. Without that table, a path is one leg, or three by a tip.
   struct Legs {
     i64 begin;
     i64 end;
@@ -191,21 +186,41 @@ struct Clock {
     return release + Real(from_the_tip(path)) * hours().pace;
   }
 
+  DEVICE i64 in_problem(i64 node) const {
+    return tables.node_numbers ? tables.node_numbers[node] : node;
+  }
+
   DEVICE i64 from_the_tip(const Drive& path) const {
     const Tips& tips = tables.geometry.tips;
-    const i64 from = tables.node_numbers ? tables.node_numbers[path.from] : path.from;
-    const i64 to = tables.node_numbers ? tables.node_numbers[path.to] : path.to;
-    return tips.from[to * tips.count + tips.best(from, to)];
+    const i64 to = in_problem(path.to);
+    return tips.from[to * tips.count + tips.best(in_problem(path.from), to)];
   }
 
   DEVICE Legs legs_of(const Drive& path) const {
-    if (!tables.first_legs) return {0, 1};
+    if (!tables.first_legs) return {0, calls_at_tip(path) ? 3 : 1};
     const auto firsts = tables.first_legs + (path.from * tables.nodes + path.to);
     return {firsts[0], firsts[1]};
   }
 
-  DEVICE Leg leg_at(i64 place, i64 path_length) const {
-    return tables.first_legs ? tables.legs[place] : Leg{path_length, 0};
+  DEVICE Leg leg_at(i64 place, const Drive& path) const {
+    constexpr Leg STAY{0, -1};
+    if (tables.first_legs) return tables.legs[place];
+    if (place == 1) return STAY;
+    const bool is_onward = place == 2;
+    if (tables.paces) return {paced_length(path, is_onward), 0};
+    const i64 onward = calls_at_tip(path) ? from_the_tip(path) : 0;
+    return {is_onward ? onward : path.length - onward, 0};
+  }
+
+  // Of a drive as far as its tip, if it has one, or else onward from there.
+  DEVICE i64 paced_length(const Drive& path, bool is_onward) const {
+    const i64 from = in_problem(path.from);
+    const i64 to = in_problem(path.to);
+    const i64 row = tables.pace_places[2 * from];
+    const i64 column = tables.pace_places[2 * to + 1];
+    if (!calls_at_tip(path)) return tables.paces[row + column];
+    const i64 tip = tables.geometry.tips.best(from, to);
+    return tables.paces[is_onward ? tip * tables.pace_columns + column : row + tip];
   }
 
   DEVICE i32 zone_at(Real time) const {

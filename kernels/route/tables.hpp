@@ -227,6 +227,9 @@ struct Tables {
   Table<Speed> speeds;      // [profile][zone]
   Table<i64> first_legs;    // [from][to], or null if every link has profile 0
   Table<Leg> legs;
+  Table<i64> paces;        // in their place, on roads with steady speeds: see tables/paces.py
+  Table<i64> pace_places;  // [node in the problem][the start of its row, its column]
+  i64 pace_columns;
   Table<Doubling> doublings;  // [from][to], or null
   Table<RoughService> rough_services;
   Table<RoughHours> rough_hours;  // of each kind
@@ -272,11 +275,11 @@ struct Tables {
          dimensions, eager, activated, weighed, node_numbers, task_places, first_place, duties,
          capacities, tip_nodes, tip_time, has_backhauls, first_incident, incident, services, steady,
          may_wait, has_releases, tight_windows, horizon, zones, zone_ends, speeds, first_legs, legs,
-         doublings, rough_services, rough_hours, rough_zone_ends, rough_speeds, shifts, members,
-         patterns, days, daily_kinds, daily_routes, kinds_of_load, windows, first_windows, breaks,
-         soft_windows, walks_trials, scenarios, draws, uncertain, round_trips, centres, odometer,
-         columns, column_count, driven, driven_count, driven_nodes, formulas, formula_count,
-         instructions, largest_term, bounds, bound_count)
+         paces, pace_places, pace_columns, doublings, rough_services, rough_hours, rough_zone_ends,
+         rough_speeds, shifts, members, patterns, days, daily_kinds, daily_routes, kinds_of_load,
+         windows, first_windows, breaks, soft_windows, walks_trials, scenarios, draws, uncertain,
+         round_trips, centres, odometer, columns, column_count, driven, driven_count, driven_nodes,
+         formulas, formula_count, instructions, largest_term, bounds, bound_count)
 };
 
 DEVICE bool uses(const Tables& tables, i32 measure) { return has_bit(tables.measured, measure); }

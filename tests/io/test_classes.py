@@ -11,6 +11,8 @@ from samples import DATA, INSTANCES
 import gpusolve
 from gpusolve import InputError, Problem
 from gpusolve.io.maps.classes import kind_of
+from gpusolve.tables import geometry
+from gpusolve.tables.host_tables import host_tables
 
 TOWN = INSTANCES / "town" / "town.osm"
 BLOCK = DATA / "format-2" / "block.osm"  # a street from the depot, and a service road round a block
@@ -84,7 +86,20 @@ def test_the_search_times_classed_roads_as_the_reference_does(tmp_path, seed):
     options |= {"end": "anywhere"} if seed > 1 else {}
     problem = classed(tmp_path, table, **options)
     assert_sound(problem, seed)
-    assert gpusolve.check(problem, gpusolve.solve(problem, generations=2, population=2)) == []
+    result = gpusolve.solve(problem, generations=2, population=2, steps=100)
+    assert gpusolve.check(problem, result) == []
+
+
+def test_speeds_by_class_need_only_the_drives_that_a_route_can_hold(tmp_path, monkeypatch):
+    monkeypatch.setattr(geometry, "MOST_TABLED_STATES", 0)
+    table = "highway,speed\nresidential,17\nprimary,53"
+    work = {"demand_per_km": 10, "capacity": 20, "tip": [5, 30], "tip_time": 3, "vehicles": 4}
+    problem = classed(tmp_path, table, **work)
+    for parts in 1, 2:  # which have tables of their own
+        result = gpusolve.solve(problem, generations=2, population=2, steps=100, parts=parts)
+        assert gpusolve.check(problem, result) == []
+    pairs_of_ways = (2 * len(problem.tasks)) ** 2
+    assert host_tables(problem).square_bytes < 16 * pairs_of_ways
 
 
 @pytest.mark.parametrize(
