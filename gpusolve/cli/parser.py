@@ -83,7 +83,7 @@ def _solve(parser: ArgumentParser) -> None:
         help="change a setting of the algorithm; repeatable",
     )
     budget = search.add_mutually_exclusive_group().add_argument
-    budget("--time", type=float, metavar="SECONDS", help="how long to search (default: 10)")
+    budget("--time", type=float, metavar="SECONDS", help="the time to take in all (default: 10)")
     budget("--generations", type=int, metavar="N", help="a budget that is the same on every device")
     budget(
         "--evaluations", type=int, metavar="N", help="a budget that is the same for every algorithm"

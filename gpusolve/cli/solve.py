@@ -5,6 +5,7 @@ from argparse import Namespace
 from dataclasses import replace
 from functools import cache
 
+from gpusolve.backends import clock
 from gpusolve.backends.choice import choose
 from gpusolve.backends.declarations import shipped
 from gpusolve.cli.check import FAULTS_SHOWN
@@ -13,9 +14,11 @@ from gpusolve.cli.front_text import front_text, spread_rows, summary
 from gpusolve.cli.launches import launches_text, planned_gpu
 from gpusolve.cli.problem_flags import problem_options
 from gpusolve.engine.algorithm import Job, Progress
+from gpusolve.engine.closing import leaving_time_to_write
 from gpusolve.engine.signals import stopping_on_signals
 from gpusolve.evaluation.check import check
 from gpusolve.model.problem.problem import Problem, made_from
+from gpusolve.model.result.numbering import vehicles_used
 from gpusolve.model.result.result import Result
 from gpusolve.reading import origin_of, read_with_result
 from gpusolve.solver.devices import backend_for
@@ -29,6 +32,7 @@ from gpusolve.support.files import PathLike, Rescued, ensure_writable
 from gpusolve.support.records import Record
 
 CHECKED_VISITS = 100_000  # about a second's work; `gpusolve check` has no such limit
+CHECKED_TIMED_VISITS = 10_000
 UNSEARCHED = 3  # the exit status when setting up took all of the time
 EXAMPLE_OPTIONS = {"vehicles": 4, "capacity": 900}
 PASSED_ON = (
@@ -49,6 +53,7 @@ PASSED_ON = (
 
 def run(arguments: Namespace) -> int:
     """Solve, check a sample of the front, and show it."""
+    began = clock.now()
     request = _request(arguments)
     path = arguments.file or shipped("instances") / "example.csv"
     ensure_writable(arguments.out, arguments.checkpoint)
@@ -68,7 +73,7 @@ def run(arguments: Namespace) -> int:
     backend = backend_for(jobs, arguments.device, arguments.threads)
     # It waits for the search to begin, so that a refusal is the only message.
     introduce = cache(lambda: say(f"{summary(problem)}\ndevice: {backend.description}"))
-    with progress_bar() as show, stopping_on_signals():
+    with progress_bar() as show, stopping_on_signals(), leaving_time_to_write(began):
 
         def report(now: Progress) -> None:
             introduce()
@@ -93,7 +98,7 @@ def run(arguments: Namespace) -> int:
 
 
 def _mention_idle_vehicles(problem: Problem, result: Result) -> None:
-    used = len(result[result.compromise()].routes)
+    used = vehicles_used(result[result.compromise()].routes)
     if used < (problem.options.vehicles or 0):
         say(
             f"note: that solution uses {used} of the {problem.vehicles} vehicles; --use-all-vehicles gives each a route"
@@ -131,7 +136,8 @@ def _problem(path: PathLike, arguments: Namespace) -> Problem:
 
 
 def _checked(problem: Problem, result: Result) -> bool:
-    rows = spread_rows(result, max(CHECKED_VISITS // max(len(problem.tasks), 1), 2))
+    visits = CHECKED_TIMED_VISITS if problem.timed else CHECKED_VISITS
+    rows = spread_rows(result, max(visits // max(len(problem.tasks), 1), 2))
     faults = check(problem, replace(result, front=[result[k] for k in rows]))
     for fault in faults[:FAULTS_SHOWN]:
         say(f"gpusolve: the result fails its own check, which is a bug: {fault}")

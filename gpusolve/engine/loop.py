@@ -7,6 +7,7 @@ import numpy as np
 from gpusolve.backends.arrays import PerRun, most
 from gpusolve.engine.algorithm import Finding, Progress, Standing
 from gpusolve.engine.checkpoint import DAMAGE, damaged
+from gpusolve.engine.closing import Closing
 from gpusolve.engine.history import History
 from gpusolve.engine.pacing import Pacer, Stage
 from gpusolve.engine.preparing import Prepared
@@ -64,6 +65,7 @@ class Engine:
         if saved:
             self.pacer.began -= saved[0].counts["seconds"]
             self.pacer.schedule = [Stage(*row) for row in saved[0].counts["schedule"]]
+        self._closing = Closing(self.batch, job.problem, job.budget.seconds)
         self._patience = [run.settings.get("patience") or 0 for run in runs]
         self._least_patience = min(filter(None, self._patience), default=0)
         self._ended = self._ended_runs()
@@ -230,8 +232,11 @@ class Engine:
         done = self.state.generations
         if for_history:
             self.history.note(seconds, self.state.generations_of, now, is_last=share == 1)
+        size = int(now.sizes[0])
+        if share < 1:  # it only grows, so that the progress never goes back
+            needed = self._closing.seconds(self.state.archive, size)
+            self.pacer.reserved = max(self.pacer.reserved, needed)
         if self.job.report:
-            size = int(now.sizes[0])
             lowest = self.job.problem.units.values(now.least[0].tolist()) if size else ()
             self.job.report(Progress(share, seconds, done, size, lowest))
 

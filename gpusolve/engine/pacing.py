@@ -53,6 +53,7 @@ class Pacer:
     done: int = 0
     worthwhile_steps: int = 0  # see Search
     chains: int = 1  # each of whose steps is an evaluation
+    reserved: float = 0  # seconds of the budget, for what follows the search
 
     def __post_init__(self) -> None:
         self._set_up = self.elapsed
@@ -81,7 +82,7 @@ class Pacer:
         progress = self.done / max(generations - 1, 1) if generations else 0.0
         if seconds is None:
             return Generation(self.done, progress, self.steps)
-        return self._next_in_time(seconds, progress)
+        return self._next_in_time(seconds - self.reserved, progress)
 
     def record(self, generation: Generation) -> None:
         """Count a generation as done."""

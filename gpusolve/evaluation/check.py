@@ -7,11 +7,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from gpusolve.evaluation.describing import Describer, planned, unserved_tasks
+from gpusolve.evaluation.describing import (
+    end_of,
+    further_figures,
+    planned,
+    unloads_of,
+    unserved_tasks,
+)
 from gpusolve.evaluation.dominance import covers
 from gpusolve.evaluation.evaluator import Evaluator, Totals
 from gpusolve.evaluation.groups import day_of, group_faults, with_own_places
-from gpusolve.evaluation.plans import PlannedRoute
 from gpusolve.evaluation.schedule_faults import Replay
 from gpusolve.evaluation.ways import Itinerary
 from gpusolve.evaluation.written import limits_excess
@@ -96,9 +101,14 @@ def _solution_faults(evaluator: Evaluator, solution: Solution) -> Iterator[str]:
     yield from _coverage_faults(problem, places)
     if sorted(solution.unserved) != list(unserved_tasks(problem, places)):
         yield "its list of unserved tasks is wrong"
-    totals = [evaluator.totals(route) for route in routes]
-    for k, reported_route in enumerate(solution.routes):
-        for fault in _route_faults(evaluator, reported_route, routes[k], totals[k]):
+    totals = []
+    for k, (reported_route, route) in enumerate(zip(solution.routes, routes, strict=True)):
+        if not route.ways:
+            yield f"route {k} serves nothing"
+            continue
+        itinerary = evaluator.itinerary(route)
+        totals.append(evaluator.totals_along(route.kind, itinerary))
+        for fault in _route_faults(evaluator, reported_route, itinerary, totals[-1]):
             yield f"route {k} {fault}"
     score = evaluator.score(totals)
     yield from group_faults(
@@ -137,12 +147,9 @@ def _complaint(evaluator: Evaluator, kind: int, limit: Limit, amount: Number) ->
 
 
 def _route_faults(
-    evaluator: Evaluator, reported: Route, route: PlannedRoute, totals: Totals
+    evaluator: Evaluator, reported: Route, itinerary: Itinerary, totals: Totals
 ) -> Iterator[str]:
     units = evaluator.problem.units
-    if not route.ways:
-        yield "serves nothing"
-        return
     if totals.length >= units.far:
         yield "drives between nodes that no path joins"
         return
@@ -157,7 +164,7 @@ def _route_faults(
         # The duration that counts is the one from the reported departure.
         if limit.name in excess and limit.quantity != "duration":
             amount = unscale(getattr(totals, limit.quantity), units.places(limit.unit))
-            yield _complaint(evaluator, route.kind, limit, amount)
+            yield _complaint(evaluator, totals.kind, limit, amount)
     for limit in LIMITS.values():
         if limit.name in excess and limit.complaint and not limit.bound:
             yield limit.complaint.format(
@@ -165,43 +172,41 @@ def _route_faults(
             )
     problem = evaluator.problem
     if problem.tips or problem.ends_anywhere or reported.unloads:
-        real = Describer(problem, evaluator).route(route)
-        if [(k, str(node)) for k, node in reported.unloads] != [
-            (k, str(x)) for k, x in real.unloads
-        ]:
+        unloads = unloads_of(itinerary)
+        if [(k, str(x)) for k, x in reported.unloads] != [(k, str(x)) for k, x in unloads]:
             yield "does not call at the nearest tip each time, or comes home loaded"
-        if str(reported.end) != str(real.end):
-            yield f"ends at {real.end}, but is reported to end at {reported.end}"
+        end = end_of(problem, totals.kind, reported.tasks, unloads)
+        if str(reported.end) != str(end):
+            yield f"ends at {end}, but is reported to end at {reported.end}"
     if reported._walk:
         real_walk = replace(reported, problem=problem).walk
         if list(map(str, reported._walk)) != list(map(str, real_walk)):
             yield "has a walk that is not the shortest way through its tasks"
     if problem.scenarios:
-        real = Describer(problem, evaluator).route(route)
+        figures = further_figures(itinerary)
         for name in "recourse", "overflow":
-            stated, own = getattr(reported, name), getattr(real, name)
+            stated, own = getattr(reported, name), figures[name]
             if stated is not None and _differs(stated, own):
                 yield f"has the {name} {own}, but is reported to have {stated}"
     if reported.breaks and not problem.has_schedules:
         yield "has breaks, but its vehicle takes none"
     if problem.timed:
-        yield from _timing_faults(evaluator, reported, route, totals)
+        yield from _timing_faults(evaluator, reported, itinerary, totals)
 
 
 def _timing_faults(
-    evaluator: Evaluator, reported: Route, route: PlannedRoute, totals: Totals
+    evaluator: Evaluator, reported: Route, itinerary: Itinerary, totals: Totals
 ) -> Iterator[str]:
     departure = reported.departure
     if departure is None or not math.isfinite(departure):
         yield "has no departure"
         return
-    clock = evaluator.clocks[route.kind]
-    itinerary = evaluator.itinerary(route)
+    clock = itinerary.clock
     slack = SLACK
     if evaluator.problem.has_schedules:
         replay = Replay(itinerary, reported, departure)
         yield from replay.faults()
-        slack *= len(route.ways) + 1  # each start that it follows is rounded
+        slack *= len(itinerary.ways) + 1  # each start that it follows is rounded
         for stated in totals.tardiness / TICKS, reported.tardiness:
             if stated is not None and _differs(stated, replay.tardiness, slack):
                 yield f"is late by {replay.tardiness:.4f} in all, and not by {stated}"
@@ -210,7 +215,7 @@ def _timing_faults(
         yield from _window_faults(itinerary, reported, departure)
         duration = clock.duration(departure, itinerary.events)
     if duration > clock.kind.max_duration / TICKS + slack:
-        yield _complaint(evaluator, route.kind, BOUNDS["max_duration"], duration)
+        yield _complaint(evaluator, totals.kind, BOUNDS["max_duration"], duration)
     if reported.duration is not None and _differs(reported.duration, duration, slack):
         yield f"lasts {duration:.4f}, but is reported to last {reported.duration}"
     if evaluator.problem.uses("duration") and _differs(duration, totals.duration / TICKS, slack):

@@ -12,12 +12,13 @@ from gpusolve.evaluation.quantities import RULES
 from gpusolve.evaluation.ways import Itinerary
 from gpusolve.model.objectives.quantities import QUANTITIES
 from gpusolve.model.problem.problem import Problem
-from gpusolve.model.result.numbering import with_former_numbers
+from gpusolve.model.result.numbering import with_numbers
 from gpusolve.model.result.solution import Route, Solution
 from gpusolve.model.result.visits import TIMES, Rest, Unload, Visit, detailed, details_of
 from gpusolve.model.result.walks import kind_number, way_numbers
 from gpusolve.support.records import Record
 from gpusolve.support.scaling import TIME_DECIMALS, unscale
+from gpusolve.support.validation import NodeId
 
 
 def planned(problem: Problem, route: Route) -> PlannedRoute:
@@ -74,7 +75,7 @@ class Describer:
         """Where routes have days or numbers, they come in that order."""
         if self.problem.has_numbers or self.problem.days > 1:
             routes = sorted(routes, key=lambda route: self.problem.depot_pairs[route.kind].pool)
-        return with_former_numbers(self.problem, list(map(self.route, routes)))
+        return with_numbers(self.problem, list(map(self.route, routes)))
 
     def route(self, route: PlannedRoute) -> Route:
         """A route in the user's ids and units."""
@@ -103,25 +104,15 @@ class Describer:
             return visit
         return detailed(visit, {"approach": list(problem.graph.history_of(state) or ())})
 
-    def _unloads(self, itinerary: Itinerary) -> tuple[Unload, ...]:
-        problem = self.problem
-        drives = zip(itinerary.sources, itinerary.targets, strict=True) if problem.tips else ()
-        stages = enumerate(starmap(problem.paths.stages, drives))
-        return tuple(Unload(k, problem.network.ids[own[1][0]]) for k, own in stages if own[1:])
-
     def _described(self, route: PlannedRoute) -> Route:
         problem = self.problem
         evaluator = self._evaluator
         pair = problem.depot_pairs[route.kind]
-        totals = evaluator.totals(route)
+        itinerary = evaluator.itinerary(route)
+        totals = evaluator.totals_along(route.kind, itinerary)
         visits = list(map(self._visit, route.ways))
         departure = duration = None
-        unloads: tuple[Unload, ...] = ()
-        further: Record = {}
-        if problem.timed or problem.tips or problem.scenarios:
-            itinerary = evaluator.itinerary(route)
-            unloads = self._unloads(itinerary)
-            further = _further_figures(itinerary)
+        unloads = unloads_of(itinerary)
         if problem.has_schedules:
             schedule = itinerary.schedule
             departure = float(schedule.departure)
@@ -132,11 +123,9 @@ class Describer:
             departure = float(clock.best_departure(itinerary.events))
             duration = round(clock.duration(departure, itinerary.events), TIME_DECIMALS)
             visits = list(map(_timed, visits, itinerary.times(departure)))
-        ends_with_a_call = unloads and unloads[-1].after == len(visits)
-        last_node = unloads[-1].node if ends_with_a_call else visits[-1].to_node
         return Route(
             start=problem.network.ids[pair.start],
-            end=last_node if pair.end is None else problem.network.ids[pair.end],
+            end=end_of(problem, route.kind, visits, unloads),
             cost=unscale(evaluator.cost(totals), problem.units.cost),
             tasks=visits,
             load=unscale(totals.load, problem.units.load),
@@ -147,11 +136,29 @@ class Describer:
             unloads=unloads,
             number=problem.pools[pair.pool].number,
             day=problem.pools[pair.pool].day if problem.options.days else None,
-            **further,
+            **further_figures(itinerary),
         )
 
 
-def _further_figures(itinerary: Itinerary) -> Record:
+def unloads_of(itinerary: Itinerary) -> tuple[Unload, ...]:
+    """Its calls, each at the best tip."""
+    problem = itinerary.problem
+    drives = zip(itinerary.sources, itinerary.targets, strict=True) if problem.tips else ()
+    stages = enumerate(starmap(problem.paths.stages, drives))
+    return tuple(Unload(k, problem.network.ids[own[1][0]]) for k, own in stages if own[1:])
+
+
+def end_of(
+    problem: Problem, kind: int, visits: Sequence[Visit], unloads: Sequence[Unload]
+) -> NodeId:
+    """Its depot, or for a route that ends anywhere, the place of its last task or call."""
+    if (depot := problem.depot_pairs[kind].end) is not None:
+        return problem.network.ids[depot]
+    ends_with_a_call = unloads and unloads[-1].after == len(visits)
+    return unloads[-1].node if ends_with_a_call else visits[-1].to_node
+
+
+def further_figures(itinerary: Itinerary) -> Record:
     """The fields of a Route that only some rules give it."""
     problem = itinerary.problem
     names = ["recourse", "overflow"] * bool(problem.scenarios)

@@ -91,7 +91,10 @@ class Evaluator:
         """The route's quantities. Those that the problem does not track are 0."""
         if not route.ways:
             return Totals(route.kind)
-        itinerary = self.itinerary(route)
+        return self.totals_along(route.kind, self.itinerary(route))
+
+    def totals_along(self, kind: int, itinerary: Itinerary) -> Totals:
+        """The same, for a caller that reads the itinerary too, and so shares its schedule."""
         found: Record = {name: rule(itinerary) for name, rule in self._rules}
         if self._all_prizes or self._has_overlap:
             tasks = [self.problem.tasks[way.place] for way in itinerary.ways]
@@ -100,7 +103,7 @@ class Evaluator:
             found["junctions"] = frozenset(node for task in ground for node in task.ways[0][:2])
         if self.problem.groups:
             found["places"] = tuple(way.place for way in itinerary.ways)
-        return Totals(route.kind, **found)
+        return Totals(kind, **found)
 
     def cost(self, route: Totals) -> int:
         """A route's cost, without its vehicle's fixed cost."""

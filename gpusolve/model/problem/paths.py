@@ -84,6 +84,7 @@ class Paths:
         self._search = lru_cache(maxsize=searches)(self._begin)
         self._lengths_to = lru_cache(maxsize=searches)(self._search_back)
         self.length = lru_cache(maxsize=CACHED_LENGTHS)(self._length)
+        self.legs = lru_cache(maxsize=CACHED_PATHS)(self._legs)
         self._plain_path = lru_cache(maxsize=CACHED_PATHS)(self._traced)
 
     def stages(self, source: int, target: int) -> list[tuple[int, int]]:
@@ -191,7 +192,7 @@ class Paths:
             target = label.tail
         return last, driven[::-1]
 
-    def legs(self, source: int, target: int) -> list[tuple[int, int]]:
+    def _legs(self, source: int, target: int) -> list[tuple[int, int]]:
         """The path as lengths that each have one speed profile, with that profile."""
         first, *later = (self._plain_legs(*stage) for stage in self.stages(source, target))
         return [*first, (self.tip_cost, 0), (0, AT_A_TIP), *later[0]] if later else first

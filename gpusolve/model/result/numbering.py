@@ -1,7 +1,7 @@
 """The numbers by which drivers know their routes."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import count, filterfalse, groupby
 
@@ -23,46 +23,72 @@ def by_key(routes: Sequence[Route]) -> dict[int, Route]:
 def route_name(problem: Problem, key: int) -> str:
     """Such as `route 2`, or with days `Mon route 2`."""
     name = f"route {number_of_key(key)}"
-    has_day = problem.options.days or day_of_key(key)
-    return (
-        f"{day_name(day_of_key(key), max(problem.days, day_of_key(key) + 1))} {name}"
-        if has_day
-        else name
-    )
+    day = day_of_key(key)
+    if not (problem.options.days or day):
+        return name
+    return f"{day_name(day, max(problem.days, day + 1))} {name}"  # a former period may be longer
 
 
-def with_former_numbers(problem: Problem, routes: Sequence[Route]) -> list[Route]:
-    """Unless `changes` counts, the search pays no heed to the former plan's numbers. So each route
-    gets that of the former one with which it has most in common, as far as no task is pinned to it."""
-    if not problem.former or problem.counts_changes:
+def vehicles_used(routes: Sequence[Route]) -> int:
+    """On the busiest day."""
+    return max(Counter(route.day for route in routes).values(), default=0)
+
+
+def with_numbers(problem: Problem, routes: Sequence[Route]) -> list[Route]:
+    """After a start or with `assigned_to`, each route has a number, and they come in that order."""
+    if not (problem.former or problem.has_numbers):
         return list(routes)
     days = groupby(routes, lambda route: route.day or 0)
     return [route for day, own in days for route in _numbered(problem, day, list(own))]
 
 
 def _numbered(problem: Problem, day: int, routes: Sequence[Route]) -> list[Route]:
-    formers = {number_of_key(x.key): x.tasks for x in problem.former if day_of_key(x.key) == day}
-    pinned = {task.number for task in problem.tasks if task.assigned_to is not None}
-    served = [{visit.task for visit in route.tasks} for route in routes]
-    numbers = {k: route.number for k, route in enumerate(routes) if served[k] & pinned}
-    pools = {(pool.number, pool.type) for pool in problem.pools}
-    shared = Counter(
-        {
-            (k, number): len(served[k].intersection(tasks))
-            for k, route in enumerate(routes)
-            for number, tasks in formers.items()
-            if not problem.has_numbers or (number, route.vehicle_type or 0) in pools
-        }
-    )
-    for (k, number), _ in shared.most_common():
-        if k not in numbers and number not in numbers.values():
-            numbers[k] = number
+    numbers = _former_numbers(problem, day, routes)
+    taken = set(numbers.values())
+    numbered = []
     for k, route in enumerate(routes):
         if k not in numbers:
-            own = (x.number for x in problem.pools if x.type == (route.vehicle_type or 0))
-            free = (
-                x for x in (own if problem.has_numbers else count()) if x not in numbers.values()
-            )
-            numbers[k] = next(free, None)
-    numbered = [replace(route, number=numbers[k]) for k, route in enumerate(routes)]
-    return sorted(numbered, key=lambda route: (route.number is None, route.number))
+            numbers[k] = next(x for x in _free_numbers(problem, day, route) if x not in taken)
+            taken.add(numbers[k])
+        numbered.append(route if route.number == numbers[k] else replace(route, number=numbers[k]))
+    return sorted(numbered, key=lambda route: route.number or 0)
+
+
+def _is_settled(problem: Problem) -> bool:
+    """Whether the search has chosen which route is which."""
+    return problem.counts_changes or not problem.former
+
+
+def _former_numbers(problem: Problem, day: int, routes: Sequence[Route]) -> dict[int, int]:
+    """By the routes' places. Unless `changes` counts, the search pays no heed to the former plan. So
+    each route that no task is pinned to gets the number of the one that it has most in common with."""
+    numbers = {k: route.number for k, route in enumerate(routes) if route.number is not None}
+    if _is_settled(problem):
+        return numbers
+    pinned = {task.number for task in problem.tasks if task.assigned_to is not None}
+    numbers = {k: x for k, x in numbers.items() if any(v.task in pinned for v in routes[k].tasks)}
+    formers = (route for route in problem.former if day_of_key(route.key) == day)
+    then = {task: number_of_key(route.key) for route in formers for task in route.tasks}
+    visits = ((k, visit.task) for k, route in enumerate(routes) for visit in route.tasks)
+    shared = Counter((k, then[task]) for k, task in visits if task in then)
+    pools = {(pool.number, pool.type) for pool in problem.pools}
+    taken = set(numbers.values())
+    for (k, number), _ in shared.most_common():
+        suits = not problem.has_numbers or (number, routes[k].vehicle_type or 0) in pools
+        if suits and k not in numbers and number not in taken:
+            numbers[k] = number
+            taken.add(number)
+    return numbers
+
+
+def _free_numbers(problem: Problem, day: int, route: Route) -> Iterator[int]:
+    """Those that a route may have, the best first. An added route's comes after all the known ones."""
+    if not problem.has_numbers:
+        yield from (number_of_key(x.key) for x in problem.former if day_of_key(x.key) == day)
+        yield from count()
+    own_type = route.vehicle_type or 0
+    pools = [(pool.number, pool.type) for pool in problem.pools if pool.number is not None]
+    if not _is_settled(problem):
+        yield from (number for number, each in pools if each == own_type)
+    known = [*(number for number, _ in pools), *(number_of_key(x.key) for x in problem.former)]
+    yield from count(max(known) + 1)

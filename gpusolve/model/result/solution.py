@@ -40,7 +40,7 @@ class Route:
         duration: In a timed problem, the time from then until the return.
         vehicle_type: With a mixed fleet, the vehicle's place in `Problem.fleet`.
         unloads: Its calls at tips, each with `after`, a number of its tasks, and `node`.
-        number: Its number, if it is one that `assigned_to` or a start gives.
+        number: Its number, after a start of one plan or with `assigned_to`.
         day: With several days, its own, from 0.
         breaks: Those that it takes, each with `after`, a number of its tasks, `start` and `end`.
         tardiness: With soft windows, the time by which its tasks are late.

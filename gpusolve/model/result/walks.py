@@ -81,9 +81,10 @@ def kind_number(
     if (day is None and problem.days > 1) or (day or 0) not in range(problem.days):
         raise InputError(f"a route's day must be from 0 to {problem.days - 1}, not {day}")
     ids = problem.network.ids
+    is_added = all(pool.number != route for pool in problem.pools)  # so no pool has its number
     for number, pair in enumerate(problem.depot_pairs):
         ends_there = pair.end is None or str(ids[pair.end]) == str(end)
-        is_its_own = problem.pools[pair.pool].number == route or not problem.has_numbers
+        is_its_own = problem.pools[pair.pool].number == (None if is_added else route)
         is_alike = (pair.type, str(ids[pair.start])) == (vehicle_type, str(start))
         if is_alike and ends_there and is_its_own and problem.pools[pair.pool].day == (day or 0):
             return number
