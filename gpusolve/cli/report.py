@@ -4,14 +4,13 @@ from argparse import Namespace
 from dataclasses import replace
 
 from gpusolve.cli.stored import ensure_holds, opened
-from gpusolve.construction.listed import listed_route, with_ways
-from gpusolve.evaluation.describing import described
+from gpusolve.construction.listed import listed_route
 from gpusolve.model.problem.problem import Problem
 from gpusolve.model.result.numbering import by_key
 from gpusolve.model.result.result import Result
 from gpusolve.report.front_page import front_page
 from gpusolve.solver.starts import plan_file
-from gpusolve.solver.today import evaluate
+from gpusolve.solver.today import as_listed, evaluate
 from gpusolve.support.errors import fault
 from gpusolve.support.files import write_atomically
 
@@ -34,9 +33,7 @@ def _today(problem: Problem, path: str) -> Result:
     if not stored.front:
         raise fault(path, "holds no rounds")
     problem = problem.with_former(())
-    listed = [
-        listed_route(problem, x)._replace(key=key)
-        for key, x in by_key(stored[stored.compromise()].routes).items()
-    ]
-    routes = with_ways(problem, listed)
-    return replace(stored, objectives=problem.objective_names, front=[described(problem, routes)])
+    routes = by_key(stored[stored.compromise()].routes).items()
+    listed = {str(key): listed_route(problem, route)._replace(key=key) for key, route in routes}
+    *_, solution = as_listed(problem, listed)
+    return replace(stored, objectives=problem.objective_names, front=[solution])

@@ -36,10 +36,10 @@ class Matcher:
             for way in task.ways:
                 self.between[way.tail, way.head].append(task)
             if task.name:
-                self.stops[task.name.casefold()].append(task)
+                self.stops[spelling_aside(task.name)].append(task)
             if (arc := task.ways[0].arc) is not None:
                 self.named[network.links[arc // 2].name.casefold()].append(task)
-        self.spellings = {spelling_aside(str(x)): str(x) for x in network.ids if drops_unknown}
+        self.spellings = {spelling_aside(str(x)): str(x) for x in network.ids}
         self.joined = {frozenset(link[:2]) for link in network.links}
         self.open = {(arc.tail, arc.head) for arc in network.arcs}
         self.uses = Counter[int]()
@@ -111,24 +111,30 @@ class Matcher:
         modes = self.problem.modes[place_of(self.problem, task.number)]
         return tuple(k for k, mode in enumerate(modes) if ends and mode.way.tail == ends[0])
 
+    def _spelt(self, name: str) -> str:
+        """As the input spells that node, if it has one."""
+        if self.network.has_node(name):
+            return name
+        return self.spellings.get(spelling_aside(name), name)
+
     def _node(self, name: str, role: str, where: str) -> int:
         """A spreadsheet may have added decimals to a number."""
-        if self.drops_unknown and not self.network.has_node(name):
-            name = self.spellings.get(spelling_aside(name), name)
+        name = self._spelt(name)
         whole = re.sub(r"(?<=\d)[.,]0+$", "", name)
         return self.network.node(name if self.network.has_node(name) else whole, role, where)
 
     def _ends(self, entry: Entry) -> Ends | None:
         network = self.network
-        if self.drops_unknown and entry.name.casefold() in self.stops:
+        if self.drops_unknown and spelling_aside(entry.name) in self.stops:
             return None  # a stop's name is surer than its node's
         if entry.ends:
             tail, head = (self._node(name, "junction", entry.where) for name in entry.ends)
             return tail, head
-        key = entry.name.casefold()
-        if key in self.stops or key in self.named or not network.has_node(entry.name):
+        is_known = spelling_aside(entry.name) in self.stops or entry.name.casefold() in self.named
+        name = self._spelt(entry.name)
+        if is_known or not network.has_node(name):
             return None
-        return network.node(entry.name), network.node(entry.name)
+        return network.node(name), network.node(name)
 
     def _is_tip(self, ends: Ends) -> bool:
         return ends[0] == ends[1] and ends[0] in self.problem.tips and ends not in self.between
@@ -148,19 +154,22 @@ class Matcher:
                 f"round {name} drives from {ids[tail]} to {ids[head]} against a one-way sign"
             )
             own = self.between.get((head, tail))
+        if self.drops_unknown and entry.name:  # a stop of another name has taken that one's place
+            own = [task for task in own or () if task.ways[0].arc is not None or not task.name]
         return self._likeliest(own or [], entry)
 
     def _likeliest(self, tasks: list[Task], entry: Entry) -> list[Task]:
         """Of parallel streets or stops at one place, the one named, or else the one listed least."""
 
-        def doubt(task: Task) -> tuple[bool, bool, int]:
-            is_named = task.name.casefold() == entry.name.casefold()
-            return task.number != entry.task, not is_named, self.uses[task.number]
+        def doubt(task: Task) -> tuple[bool, bool, bool, int]:
+            is_named = spelling_aside(task.name) == spelling_aside(entry.name)
+            is_numbered = task.number == entry.task
+            return not is_numbered, not is_named, task.name != entry.name, self.uses[task.number]
 
         return sorted(tasks, key=doubt)[:1]
 
     def _by_name(self, entry: Entry) -> list[Task]:
-        stops = self.stops.get(entry.name.casefold(), [])
+        stops = self.stops.get(spelling_aside(entry.name), [])
         return self._likeliest(stops, entry) or self._along_street(entry)
 
     def _along_street(self, entry: Entry) -> list[Task]:

@@ -84,13 +84,9 @@ def _kinds_for(problem: Problem, route: ListedRoute) -> list[int]:
         )
     if route.key is None:
         return kinds
-    pools = (problem.pools[problem.depot_pairs[kind].pool] for kind in kinds)
-    own = [
-        kind
-        for kind, pool in zip(kinds, pools, strict=True)
-        if pool.number == number_of_key(route.key)
-    ]
-    return own or kinds
+    numbers = {kind: problem.pools[problem.depot_pairs[kind].pool].number for kind in kinds}
+    own = [kind for kind in kinds if numbers[kind] == number_of_key(route.key)]
+    return own or [kind for kind in kinds if numbers[kind] is None] or kinds
 
 
 def ensure_each_once(problem: Problem, numbers: list[int]) -> None:

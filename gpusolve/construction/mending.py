@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from gpusolve.io.benchmarks.sol import ListedRoute
 from gpusolve.model.problem.former import day_of_key, number_of_key
 from gpusolve.model.problem.origin import RULES
+from gpusolve.model.problem.pools import most_in_use
 from gpusolve.model.problem.problem import Problem
 from gpusolve.model.problem.tasks import Task
 from gpusolve.tables.host_tables import host_tables
@@ -63,10 +64,11 @@ def _choices(
     """The places of the routes that stay. The smallest go first, and then each other in its turn."""
     pinned = {task.assigned_to for task in problem.tasks} - {None}
     daily = min(problem.vehicles or problem.max_routes, problem.max_routes)
+    withheld = most_in_use((_day(route), route.vehicle_type) for route in fixed)
     by_size = sorted(range(len(routes)), key=lambda k: -len(routes[k].tasks))
     for first_to_go in by_size[::-1][:MOST_CHOICES] or [-1]:
         order = sorted(by_size, key=lambda k: (_number(routes[k]) not in pinned, k == first_to_go))
-        in_use = [Counter(route.vehicle_type for route in fixed) for _ in range(problem.days)]
+        in_use = [withheld.copy() for _ in range(problem.days)]
         kept = []
         for k in order:
             own = routes[k].vehicle_type

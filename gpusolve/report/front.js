@@ -115,8 +115,8 @@ function comparison(cost, other, what) {
 function remarks(plan) {
   const said = [plan.cost === cheapest.cost ? "This is the cheapest plan." : comparison(plan.cost, cheapest, "the cheapest plan")];
   if (data.today && plan !== data.today) said.push(comparison(plan.cost, data.today, "today's rounds"));
-  if (plan.routes < data.vehicles && plan !== data.today) {
-    said.push(`It uses ${plan.routes} of the ${data.vehicles} vehicles; --use-all-vehicles gives each a route.`);
+  if (plan.vehicles < data.vehicles && plan !== data.today) {
+    said.push(`It uses ${plan.vehicles} of the ${data.vehicles} vehicles; --use-all-vehicles gives each a route.`);
   }
   return said.join(" ");
 }
@@ -125,10 +125,14 @@ async function choose(row) {
   chosen = row;
   const own = await unpacked(row);
   if (chosen !== row) return; // another was chosen meanwhile
+  const isFirst = !details;
   details = own;
   focused = null;
   const plan = plans[row];
   byId("solution").value = row;
+  // The first plan opens on its first day with a round, and a later one never on an empty day.
+  const days = details.routes.map((route) => String(route.day ?? ""));
+  if (isFirst || ![...days, ""].includes(byId("day").value)) byId("day").value = days[0] ?? "";
   drawRoutes();
   byId("heading").textContent = `${[planName(row), ...valuesOf(plan), routeCount(plan)].join(" · ")}`;
   byId("premium").textContent = remarks(plan);
@@ -160,7 +164,6 @@ byId("axes").style.display = names.length > 2 ? "" : "none";
 byId("across").onchange = byId("up").onchange = drawFront;
 byId("day").hidden = !data.days.length;
 byId("day").append(new Option("All days", ""), ...data.days.map((name, k) => new Option(name, k)));
-byId("day").value = data.days.length ? 0 : "";
 byId("day").onchange = () => {
   focused = null;
   drawRoutes();

@@ -33,7 +33,7 @@ from gpusolve.model.problem.days import day_name
 from gpusolve.model.problem.former import number_of_key
 from gpusolve.model.problem.problem import Problem
 from gpusolve.model.result.as_solved import copy_of
-from gpusolve.model.result.numbering import by_key
+from gpusolve.model.result.numbering import by_key, vehicles_used
 from gpusolve.model.result.result import Result
 from gpusolve.model.result.solution import Route, Solution
 from gpusolve.report.layout import drawing
@@ -58,6 +58,7 @@ def _summary(problem: Problem, solution: Solution) -> Record:
         "values": _shown_values(problem, solution.values),
         "cost": round(total_cost(problem, solution.routes), 9),
         "routes": len(solution.routes),
+        "vehicles": vehicles_used(solution.routes),
     }
 
 

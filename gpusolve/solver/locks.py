@@ -2,16 +2,21 @@
 
 import warnings
 from bisect import bisect_left
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
 from gpusolve.evaluation.describing import described, planned
 from gpusolve.evaluation.evaluator import Evaluator
+from gpusolve.evaluation.groups import day_of, with_own_places
 from gpusolve.evaluation.plans import PlannedRoute, plan_of
 from gpusolve.model.objectives.limits import LIMITS
 from gpusolve.model.objectives.written_limits import WrittenLimit
+from gpusolve.model.problem.days import Pattern
+from gpusolve.model.problem.former import Former, FormerRoute, day_of_key, number_of_key, route_key
+from gpusolve.model.problem.groups import ONE_DAY
 from gpusolve.model.problem.modes import Mode
+from gpusolve.model.problem.pools import most_in_use
 from gpusolve.model.problem.problem import Problem
 from gpusolve.model.problem.tasks import Task
 from gpusolve.model.result.result import Result
@@ -28,18 +33,24 @@ class Locks:
 
     def __init__(self, problem: Problem, routes: Sequence[PlannedRoute]) -> None:
         self.problem = problem
-        self.routes = list(routes)
+        self.routes = routes = with_own_places(problem, routes)
         self.evaluator = Evaluator(problem)
         self._totals = list(map(self.evaluator.totals, routes))
         self._ensure_feasible()
-        locked = {problem.numbering.place(way) for route in routes for way in route.ways}
-        self.numbers = [task.number for k, task in enumerate(problem.tasks) if k not in locked]
-        in_use = Counter(problem.depot_pairs[route.kind].type for route in routes)
+        self._days = defaultdict[int, list[int]](list)  # on which they serve each task
+        for route in routes:
+            for way in route.ways:
+                task = problem.tasks[problem.numbering.place(way)]
+                self._days[task.number].append(day_of(problem, route.kind))
+        self._patterns = {task.number: self._patterns_left(task) for task in problem.tasks}
+        self.numbers = [number for number, own in self._patterns.items() if own != ((),)]
+        pools = [problem.pools[problem.depot_pairs[route.kind].pool] for route in routes]
+        self._in_use = in_use = most_in_use((pool.day, pool.type) for pool in pools)
         self.counts = {k: x.count and x.count - in_use[k] for k, x in enumerate(problem.fleet)}
         self.types = [k for k, count in self.counts.items() if count is None or count > 0]
-        pools = {problem.depot_pairs[route.kind].pool for route in routes}
-        free = [x for k, x in enumerate(problem.pools) if k not in pools and x.type in self.types]
-        self.numbered = [pool for pool in free if pool.number is not None]  # the rest's, from 0
+        taken = {None, *(pool.number for pool in pools)}
+        free = (x for x in problem.pools if x.number not in taken and x.type in self.types)
+        self.numbered = [pool for pool in free if not pool.day]  # the rest's, from 0
         self.rest = self._rest()
 
     def _ensure_feasible(self) -> None:
@@ -50,9 +61,18 @@ class Locks:
                     f"a locked round breaks {words}; gpusolve evaluate says by how much"
                 )
 
+    def _patterns_left(self, task: Task) -> tuple[Pattern, ...]:
+        """The choices of days for its visits that are not locked."""
+        locked = Counter(self._days.get(task.number, ()))
+        fitting = [Counter(own) for own in task.days or ONE_DAY if locked <= Counter(own)]
+        if not fitting:
+            what = task.describe(self.problem.network)
+            raise InputError(f"the locked rounds serve {what} too often, or on the wrong days")
+        return tuple(tuple(own - locked) for own in fitting)
+
     def _rest(self) -> Problem:
         problem, instance = self.problem, self.problem.instance
-        left = problem.vehicles and problem.vehicles - len(self.routes)
+        left = problem.vehicles and problem.vehicles - self._in_use.total()
         if self.numbers and (not self.types or (left is not None and left < 1)):
             raise NoSolutionError(
                 "the locked rounds leave no vehicle for the other tasks; give more with --vehicles"
@@ -74,9 +94,21 @@ class Locks:
             use_all_vehicles=problem.options.use_all_vehicles and bool(left),
         )
         with warnings.catch_warnings(action="ignore", category=Notice):
-            return Problem(
-                replace(instance, tasks=tasks, fleet=fleet, former_types=former_types), options
-            )
+            rest = replace(instance, tasks=tasks, fleet=fleet, former_types=former_types)
+            return Problem(rest, options).with_former(self._former_in_rest(former_types))
+
+    def _former_in_rest(self, types: list[int]) -> Former:
+        """It is needed only for `changes` with days. Otherwise each task says where it was."""
+        if not (self.problem.days > 1 and self.problem.counts_changes):
+            return ()
+        places = {number: place for place, number in enumerate(self.numbers)}
+        former = [FormerRoute(number, own, ()) for number, own in enumerate(types)]
+        for route in self.problem.former:
+            if (number := self._number_in_rest(number_of_key(route.key))) is not None:
+                tasks = tuple(places[task] for task in route.tasks if task in places)
+                key = route_key(day_of_key(route.key), number)
+                former.append(FormerRoute(key, types[number], tasks))
+        return tuple(former)
 
     def _number_in_rest(self, number: int | None) -> int | None:
         return next((k for k, pool in enumerate(self.numbered) if pool.number == number), None)
@@ -90,7 +122,11 @@ class Locks:
             raise NoSolutionError(
                 f"the locked rounds leave no vehicle for {task.describe(problem.network)}"
             )
-        return problem.instance.tasks[number]._replace(
+        given = problem.instance.tasks[number]
+        if number in self._days:
+            days = self._patterns[number]
+            given = given._replace(frequency=len(days[0]), days=days, prize=None)
+        return given._replace(
             urgency=task.urgency,
             vehicle_types=able,
             assigned_to=pin,
@@ -106,8 +142,9 @@ class Locks:
             )
         ids = self.problem.network.ids
         ends = ids[pair.start], ids[pair.start if pair.end is None else pair.end]
-        number = self._number_in_rest(self.problem.pools[pair.pool].number)
-        kind = kind_number(self.rest, self.types.index(pair.type), *ends, number)
+        pool = self.problem.pools[pair.pool]
+        number = self._number_in_rest(pool.number)
+        kind = kind_number(self.rest, self.types.index(pair.type), *ends, number, pool.day)
         return PlannedRoute(kind, list(map(self._way_in_rest, route.ways)))
 
     def _way_in_rest(self, way: int) -> int:
@@ -130,8 +167,10 @@ class Locks:
         solutions = []
         for solution in result:
             free = [planned(self.problem, self._in_whole(x)) for x in solution.routes]
-            if not self.evaluator.score([*self._totals, *map(self.evaluator.totals, free)]).excess:
-                solutions.append(self._locked_first(described(self.problem, [*self.routes, *free])))
+            routes = with_own_places(self.problem, [*self.routes, *free])
+            totals = map(self.evaluator.totals, routes[len(self.routes) :])
+            if not self.evaluator.score([*self._totals, *totals]).excess:
+                solutions.append(self._locked_first(described(self.problem, routes)))
         front = uncovered(solutions)
         notes = [*result.notes, f"each solution keeps {counted(len(self.routes), 'locked round')}"]
         if result.front and not front:
@@ -150,13 +189,13 @@ class Locks:
         visits = [
             detailed(x._replace(task=self.numbers[x.task]), details_of(x)) for x in route.tasks
         ]
-        number = None if route.number is None else self.numbered[route.number].number
+        number = next((x.number for k, x in enumerate(self.numbered) if k == route.number), None)
         own = self.types[route.vehicle_type or 0]
         return replace(route, tasks=visits, vehicle_type=own, number=number)
 
     def _locked_first(self, solution: Solution) -> Solution:
-        """Unless the search has told the routes apart, which puts them in their numbers' order."""
-        if self.problem.has_numbers:
+        """Unless routes come in the order of their days, or of numbers that the search has heeded."""
+        if self.problem.has_numbers or self.problem.days > 1:
             return solution
         free = set(self.numbers)
         routes = sorted(solution.routes, key=lambda route: route.tasks[0].task in free)

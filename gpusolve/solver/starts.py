@@ -4,15 +4,15 @@ import os
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from itertools import count, filterfalse
 from numbers import Integral
-from typing import NamedTuple, TypeAlias, cast
+from typing import TypeAlias, cast
 
 import numpy as np
 
 from gpusolve.construction.given_rounds import Matcher
 from gpusolve.construction.groups import with_whole_groups
-from gpusolve.construction.listed import completed, ensure_each_once, listed_route, with_ways
-from gpusolve.construction.mending import mended
+from gpusolve.construction.listed import completed, ensure_each_once, listed_route
 from gpusolve.construction.other_days import matched
 from gpusolve.evaluation.describing import planned, unserved_places
 from gpusolve.evaluation.plans import PlannedRoute, plan_of
@@ -20,73 +20,57 @@ from gpusolve.io.benchmarks.sol import ListedRoute, is_sol, read_sol
 from gpusolve.io.inputs import MAX_BYTES
 from gpusolve.io.tables.plan_table import read_plan_table
 from gpusolve.io.text import Source
-from gpusolve.model.problem.former import FormerRoute
+from gpusolve.model.problem.former import number_of_key
 from gpusolve.model.problem.instance import Instance
 from gpusolve.model.problem.problem import Problem
 from gpusolve.model.result.numbering import by_key
 from gpusolve.model.result.result import Result
 from gpusolve.model.result.solution import Solution
+from gpusolve.solver.replanning import GivenStart, Rounds, as_a_start, planned_again
 from gpusolve.stored.copies import instance_in
 from gpusolve.support.arrays import Indices
-from gpusolve.support.errors import InputError, counted, fault, unknown, warn
+from gpusolve.support.errors import InputError, fault, unknown, warn
 from gpusolve.support.files import PathLike
 from gpusolve.support.validation import as_ids, whole
 
 Routes: TypeAlias = Sequence[Sequence[int]]
 Start: TypeAlias = Result | PathLike | Solution | Routes | Sequence[Solution | Routes]
 Lock: TypeAlias = str | int | Sequence[str | int]
-Rounds: TypeAlias = dict[str, ListedRoute]  # by the names that a lock knows them by
 
-NAMED = 12  # tasks, in the message on those that were added or dropped
 FORMS = (
     "a start is a result, a solution, a file of either, "
     "or routes of task numbers such as [[3, 0, 2], [1, 4]]"
 )
 
 
-class GivenStart(NamedTuple):
-    """The routes of each plan of a start, with the locked ones first in each."""
-
-    problem: Problem  # which knows its former plan, if the start is one plan
-    plans: list[list[PlannedRoute]]
-    locked: Sequence[int] = ()  # the places that those had in the start
-    name: str = ""  # its file, if it has one
-
-
 def read_start(
     problem: Problem, start: Start | None, lock: Lock | None = None, solution: int | None = None
 ) -> GivenStart:
-    """A front of the same problem goes on whole. Any other start is one plan, which is mended."""
+    """Several plans of the same problem go on as they are. Any other start is one plan, which is mended."""
     locks = list(dict.fromkeys(map(str, () if lock is None else as_ids(lock))))
     if start is None:
         if locks or solution is not None:
             raise InputError("--lock and --solution speak of a start: give --start")
         return GivenStart(problem, [])
-    if locks and problem.days > 1:
-        raise InputError("--lock cannot be combined with --days; pin tasks with assigned_to")
     name = str(start) if isinstance(start, str | os.PathLike) else ""
-    source = plan_file(name)
-    given = source or (Result.load(name) if name else start)
+    given = plan_file(name) or (Result.load(name) if name else start)
     if solution is not None and not isinstance(given, Result):
         raise fault(name, "--solution chooses among a result's plans, but this start is no result")
     if isinstance(given, Source):
         rounds = _of_file(problem, given, locks)
     elif isinstance(given, Result):
-        if not given.front:
-            raise fault(name, "cannot be a start: it holds no plan")
         if not locks and solution is None and (plans := _whole_front(problem, given)):
             return GivenStart(problem, plans, (), name)
-        rounds = _of_result(problem, given, solution)
+        rounds = _of_result(problem, given, solution, name)
     elif isinstance(given, Solution):
         rounds = _of_solution(problem, given, _input_of(given))
     elif (routes := _as_routes(given)) is not None:
-        _checked(problem, routes)
-        rounds = _keyed(problem, routes, name)
+        rounds = _of_numbers(problem, routes, name)
     else:
         return _of_several(problem, given, locks)
-    if not any(route.tasks for route in rounds.values()):
+    if not any(route.tasks for _, route in rounds):
         _ensure_same_input(problem, given, name)
-    return _of_rounds(problem, rounds, locks, name)
+    return planned_again(problem, rounds, locks, name)
 
 
 def start_plans(problem: Problem, solutions: Iterable[list[PlannedRoute]], name: str) -> Indices:
@@ -109,36 +93,47 @@ def plan_file(path: str) -> Source | None:
 
 
 def _of_file(problem: Problem, source: Source, locks: list[str]) -> Rounds:
-    if not is_sol(source):
-        rounds = Matcher(problem, drops_unknown=True).routes(
-            read_plan_table(source, problem.days > 1)
-        )
-        return {own: rounds[own] for own in locks if own in rounds} | rounds
-    routes = list(read_sol(problem, source).values())
-    _checked(problem, routes, source.name)  # it names no task, so it cannot be another day's
-    return _keyed(problem, routes, source.name)
+    if is_sol(source):
+        return _of_numbers(problem, list(read_sol(problem, source).values()), source.name)
+    table = read_plan_table(source, problem.days > 1)
+    routes = Matcher(problem, drops_unknown=True).routes(table)
+    rounds = [(table[title].name, route) for title, route in routes.items()]
+    return sorted(rounds, key=lambda own: [*locks, own[0]].index(own[0]))
 
 
-def _keyed(problem: Problem, routes: list[ListedRoute], name: str) -> Rounds:
-    """A route that has no number gets its place."""
-    if problem.days > 1 and any(route.key is None for route in routes):
-        raise fault(name, "with --days, a start must say the day of each route, as a result does")
-    keyed = [x._replace(key=k) if x.key is None else x for k, x in enumerate(routes)]
-    return {str(route.key): route for route in keyed}
+def _of_numbers(problem: Problem, routes: list[ListedRoute], name: str) -> Rounds:
+    """They name no task, so they cannot be another day's. A route without a number gets a free one."""
+    with as_a_start(name):
+        ensure_each_once(problem, [number for route in routes for number in route.tasks])
+        if problem.days > 1 and any(route.key is None for route in routes):
+            raise InputError("with --days, it must say the day of each route, as a result does")
+    free = filterfalse({route.key for route in routes}.__contains__, count())
+    return _named(x._replace(key=next(free)) if x.key is None else x for x in routes)
+
+
+def _named(routes: Iterable[ListedRoute]) -> Rounds:
+    return [(str(number_of_key(route.key or 0)), route) for route in routes]
 
 
 def _whole_front(problem: Problem, result: Result) -> list[list[PlannedRoute]]:
-    """Those of its plans that suit the fleet, if there is nothing to plan again."""
+    """Those of its plans that suit the fleet, if there is nothing to plan again and no number to keep."""
     is_alike = result.settings.get("instance_hash") in (None, problem.instance.hash)
-    if is_alike and "rounds" not in result.statistics and not problem.counts_changes:
+    has_numbers = "rounds" in result.statistics or "former" in result.settings
+    if is_alike and not has_numbers and not problem.counts_changes:
         with suppress(InputError):  # then its depots, or the streets that it can reach, differ
             plans = [_planned(problem, solution) for solution in result]
             return [routes for routes in plans if _within_fleet(problem, routes)]
     return []
 
 
-def _of_result(problem: Problem, result: Result, row: int | None) -> Rounds:
-    row = result.compromise() if row is None else row
+def _of_result(problem: Problem, result: Result, row: int | None, name: str) -> Rounds:
+    if not result.front:
+        raise fault(name, "cannot be a start: it holds no plan")
+    if row is None:
+        row = result.compromise()
+        if len(result) > 1:
+            advice = "If the drivers have another, give it with --solution"
+            warn(f"{name or 'the start'}: taking solution {row}, its best compromise. {advice}")
     solution = result[whole(row, "--solution, which counts from 0,", 0, len(result) - 1)]
     if result.settings.get("instance_hash") == problem.instance.hash:
         return _of_solution(problem, solution, problem.instance)
@@ -154,8 +149,8 @@ def _of_solution(problem: Problem, solution: Solution, then: Instance | None) ->
     if then and then.hash == problem.instance.hash:
         with suppress(InputError):  # then its depots, or the streets that it can reach, differ
             routes = by_key(solution.routes).items()
-            return {str(k): listed_route(problem, route)._replace(key=k) for k, route in routes}
-    return {str(route.key): route for route in matched(problem, solution, then)}
+            return _named(listed_route(problem, route)._replace(key=k) for k, route in routes)
+    return _named(matched(problem, solution, then))
 
 
 def _ensure_same_input(problem: Problem, start: object, name: str) -> None:
@@ -167,53 +162,6 @@ def _ensure_same_input(problem: Problem, start: object, name: str) -> None:
         raise fault(name, f"this start belongs to another file: {cause}")
 
 
-def _of_rounds(problem: Problem, rounds: Rounds, locks: list[str], name: str) -> GivenStart:
-    routes = list(rounds.values())
-    for missing in set(locks) - {own for own, route in rounds.items() if route.tasks}:
-        raise unknown("route to lock", missing, rounds, name)
-    locked = [rounds[own] for own in locks]
-    if any(count > 1 for count in Counter(x for route in locked for x in route.tasks).values()):
-        raise fault(name, "the locked rounds serve some task twice")
-    _say_what_differs(problem, routes, name)
-    problem = problem.with_former(tuple(_former_routes(problem, routes)))
-    free = [route for own, route in rounds.items() if own not in locks]
-    try:
-        plans = [with_ways(problem, plan) for plan in mended(problem, free, locked)]
-    except InputError as error:
-        raise fault(name or "start", f"cannot be a start: {error}") from error
-    return GivenStart(problem, plans, list(map(list(rounds).index, locks)), name)
-
-
-def _former_routes(problem: Problem, routes: list[ListedRoute]) -> Iterable[FormerRoute]:
-    """A route whose vehicle is not known is taken to have had the one that suits it best."""
-    types = [route.vehicle_type or 0 for route in routes]
-    if len(problem.fleet) > 1 and any(route.vehicle_type is None for route in routes):
-        chosen = with_ways(problem, [route._replace(key=None) for route in routes])
-        kinds = iter(problem.depot_pairs[route.kind].type for route in chosen)
-        types = [next(kinds) if route.tasks else 0 for route in routes]
-    for route, own in zip(routes, types, strict=True):
-        yield FormerRoute(route.key or 0, own, tuple(route.tasks), route.dropped)
-
-
-def _say_what_differs(problem: Problem, routes: list[ListedRoute], name: str) -> None:
-    listed = Counter(number for route in routes for number in route.tasks)
-    tasks = {task.number: task for task in problem.tasks}.values()
-    new = [x for x in tasks if x.number not in listed and x.prize is None]
-    differences = {
-        "added": [task.label(problem.network) for task in new],
-        "dropped": [own for route in routes for own in route.dropped],
-        "repeated": [x.label(problem.network) for x in tasks if listed[x.number] > x.frequency],
-    }
-    said = [f"{len(own)} {how} ({_some(own)})" for how, own in differences.items() if own]
-    if said:
-        warn(f"{name or 'the start'}: {counted(len(listed), 'task')} kept, {', '.join(said)}")
-
-
-def _some(names: list[str]) -> str:
-    distinct = list(dict.fromkeys(names))
-    return "; ".join(distinct[:NAMED]) + "; …" * (len(distinct) > NAMED)
-
-
 def _of_several(problem: Problem, start: object, locks: list[str]) -> GivenStart:
     """They are of this very problem. Locks are places among the routes of the first."""
     given = start if isinstance(start, list | tuple) else [None]
@@ -221,13 +169,11 @@ def _of_several(problem: Problem, start: object, locks: list[str]) -> GivenStart
     if any(each is None for each in solutions):
         raise InputError(FORMS)
     listed = cast(list[Solution | list[ListedRoute]], solutions)
-    try:
+    with as_a_start():
         plans = [
             _planned(problem, x) if isinstance(x, Solution) else completed(problem, x)
             for x in listed
         ]
-    except InputError as error:
-        raise fault("start", f"cannot be a start: {error}") from error
     if not locks:
         return GivenStart(problem, plans)
     routes = {str(place): route for place, route in enumerate(plans[0] if plans else ())}
@@ -247,13 +193,6 @@ def _as_routes(given: object) -> list[ListedRoute] | None:
     return [ListedRoute(list(map(int, row))) for row in rows]
 
 
-def _checked(problem: Problem, routes: list[ListedRoute], name: str = "start") -> None:
-    try:
-        ensure_each_once(problem, [number for route in routes for number in route.tasks])
-    except InputError as error:
-        raise fault(name, f"cannot be a start: {error}") from error
-
-
 def _planned(problem: Problem, solution: Solution) -> list[PlannedRoute]:
     routes = [planned(problem, route) for route in solution.routes if route.tasks]
     ensure_each_once(problem, [visit.task for route in solution.routes for visit in route.tasks])
@@ -262,7 +201,7 @@ def _planned(problem: Problem, solution: Solution) -> list[PlannedRoute]:
 
 def _within_fleet(problem: Problem, routes: list[PlannedRoute]) -> bool:
     pools = Counter(problem.units.kinds[route.kind].pool for route in routes)
-    enough = (count <= (problem.pools[pool].size or count) for pool, count in pools.items())
+    enough = (used <= (problem.pools[pool].size or used) for pool, used in pools.items())
     daily = Counter(problem.pools[pool].day for pool in pools.elements()).values()
     is_spread = max(daily, default=0) <= (problem.vehicles or len(routes))
     return problem.min_routes <= len(routes) <= problem.max_routes and is_spread and all(enough)

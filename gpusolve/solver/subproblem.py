@@ -6,6 +6,8 @@ The way is start -> routes -> the problem that the locks leave -> plans, and eac
 from typing import NamedTuple
 
 from gpusolve.evaluation.describing import Describer
+from gpusolve.model.problem.former import former_types
+from gpusolve.model.problem.pools import ensure_pins_exist
 from gpusolve.model.problem.problem import Problem
 from gpusolve.model.result.result import Result
 from gpusolve.model.result.solution import Solution
@@ -35,6 +37,8 @@ def subproblem_of(
     has_former = problem.former or any(task.former_route is not None for task in problem.tasks)
     if problem.counts_changes and not has_former:
         raise fault(problem.name, "changes are counted against one plan: give it with --start")
+    known = former_types(problem.former) or problem.instance.former_types
+    ensure_pins_exist(problem.tasks, problem.vehicles and max(problem.vehicles, len(known)))
     if start is None:
         return Subproblem(problem)
     if not locked:

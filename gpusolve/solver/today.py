@@ -4,6 +4,7 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from itertools import pairwise
 from typing import cast
@@ -13,12 +14,14 @@ from gpusolve.construction.listed import with_ways
 from gpusolve.evaluation.check import check
 from gpusolve.evaluation.describing import described
 from gpusolve.evaluation.plans import PlannedRoute
-from gpusolve.io.benchmarks.sol import is_sol, read_sol, stated_cost
+from gpusolve.io.benchmarks.sol import ListedRoute, is_sol, read_sol, stated_cost
 from gpusolve.io.exports.geography import street_name
 from gpusolve.io.exports.sol import total_cost
 from gpusolve.io.tables.plan_table import Entry, read_plan_table
 from gpusolve.io.text import Source
+from gpusolve.model.problem.former import number_of_key
 from gpusolve.model.problem.problem import Problem
+from gpusolve.model.result.numbering import by_key
 from gpusolve.model.result.result import Result
 from gpusolve.model.result.solution import Route, Solution
 from gpusolve.solver.results import problem_record, skipped_visits
@@ -58,11 +61,7 @@ def evaluate(problem: Problem, plan: PathLike) -> Result:
     is_fleet_assumed = not problem.options.vehicles and not any(x.count for x in problem.fleet)
     if is_fleet_assumed and len(listed) > (problem.vehicles or len(listed)) * problem.days:
         problem = problem.with_options(vehicles=len(listed))
-    named = list(zip(listed, with_ways(problem, list(listed.values())), strict=True))
-    if problem.has_numbers or problem.days > 1:  # as a solution lists them
-        named.sort(key=lambda own: problem.depot_pairs[own[1].kind].pool)
-    names, routes = [name for name, _ in named], [route for _, route in named]
-    solution = described(problem, routes)
+    names, routes, solution = as_listed(problem, listed)
     broken = [
         *matcher.broken,
         *_detours(problem, matcher.passed, dict(zip(names, solution.routes, strict=True))),
@@ -83,6 +82,24 @@ def evaluate(problem: Problem, plan: PathLike) -> Result:
         notes=broken,
         statistics={"rounds": names},
     )
+
+
+def as_listed(
+    problem: Problem, listed: Mapping[str, ListedRoute]
+) -> tuple[list[str], list[PlannedRoute], Solution]:
+    """The rounds' names and routes in a solution's order, and that solution. They keep their numbers."""
+    routes = dict(zip(listed, with_ways(problem, list(listed.values())), strict=True))
+    names = list(routes)
+    if problem.has_numbers or problem.days > 1:
+        names.sort(key=lambda name: problem.depot_pairs[routes[name].kind].pool)
+    planned = [routes[name] for name in names]
+    solution = described(problem, planned)
+    keys = [listed[name].key for name in names]
+    if not problem.has_numbers and None not in keys and keys != list(by_key(solution.routes)):
+        both = zip(solution.routes, keys, strict=True)
+        numbered = [replace(route, number=number_of_key(key or 0)) for route, key in both]
+        solution = replace(solution, routes=numbered)
+    return names, planned, solution
 
 
 def _with_round_names(cause: str, names: Sequence[str]) -> str:

@@ -155,6 +155,8 @@ def test_the_start_is_the_compromise_unless_a_solution_is_chosen():
     assert former.compromise() != 0
     for row, given in (former.compromise(), None), (0, 0):
         assert moved(former[row], solve(again, start=former, solution=given, **QUICK)[0]) == set()
+    with pytest.warns(Notice, match=f"taking solution {former.compromise()}.*--solution"):
+        solve(again, start=former, generations=0)
     with pytest.raises(InputError, match="--solution"):
         solve(again, start=former, solution=len(former))
     with pytest.raises(InputError, match="--start"):
@@ -197,7 +199,73 @@ def test_a_week_keeps_its_days_and_its_crews(cli, start):
     front = "--objectives", "changes,cost", "--vehicles", 3, *FLAGS, "--out", "t.json"
     assert cli(*again, *front).status == cli("check", "tuesday.csv", "t.json").status == 0
     assert {name for _, name in places("m.json") - places("t.json")} == {"Ash"}
-    cli(*again, "--lock", 0).refused("--lock", "--days")
+
+
+@pytest.mark.parametrize("objectives", ["changes,cost", "cost"])
+def test_a_lock_keeps_a_crews_whole_period_and_leaves_the_other_visits(cli, objectives):
+    stops = "id,x,y,frequency\nyard,0,0,\na,10,0,2\nb,11,0,2\nc,0,10,1\nd,9,1,1"
+    rows = "3,Mon,a\n3,Mon,c\n3,Tue,b\n3,Thu,b\n1,Wed,a\n1,Thu,d"
+    Path("stops.csv").write_text(stops)
+    Path("week.csv").write_text("round,day,stop\n" + rows)
+    flags = "--days", 4, "--vehicles", 2, "--objectives", objectives, *FLAGS
+    again = "solve", "stops.csv", *flags, "--start", "week.csv", "--lock", 3
+    assert cli(*again, "--out", "r.json").status == cli("check", "stops.csv", "r.json").status == 0
+    result = Result.load("r.json")
+    for solution in result:
+        routes = {(x.day, x.number): [v.from_node for v in x.tasks] for x in solution.routes}
+        assert routes.items() >= {(0, 3): ["a", "c"], (1, 3): ["b"], (3, 3): ["b"]}.items()
+        assert "a" in routes[2, 1]
+    assert len(result[-1].routes) == 4  # d has joined a
+    assert result.values[0, 0] == 0 or objectives == "cost"
+    assert cli("solve", "stops.csv", "--replay", "r.json", "--out", "again.json").status == 0
+    assert Result.load("again.json").front == result.front
+    Path("week.csv").write_text("round,day,stop\n" + rows.replace("3,Thu", "3,Wed"))
+    cli(*again).refused("locked", "wrong days")
+
+
+def test_numbers_with_gaps_hold_in_pins_in_scoring_and_in_the_next_start(cli):
+    def numbers(name):
+        return [route.number for route in Result.load(name)[0].routes]
+
+    Path("stops.csv").write_text(MONDAY)
+    rows = "1,Ash\n1,Birch\n4,Cedar\n4,Dog wood\n7,Elm\n7,Fir"
+    Path("plan.csv").write_text("round,stop\n" + rows)
+    flags = "--capacity", 2, "--vehicles", 3, "--objectives", "cost"
+    assert cli("evaluate", "stops.csv", "plan.csv", *flags, "--out", "0.json").status == 0
+    for k in range(2):
+        cli("solve", "stops.csv", *flags, *FLAGS, "--start", f"{k}.json", "--out", f"{k + 1}.json")
+    assert numbers("0.json") == numbers("1.json") == numbers("2.json") == [1, 4, 7]
+    pinned = MONDAY.replace("demand", "demand,assigned_to").replace("10,1,1", "10,1,1,7", 1)
+    Path("stops.csv").write_text(pinned)
+    cli("solve", "stops.csv", *flags, *FLAGS, "--start", "2.json", "--out", "3.json")
+    assert routes_of(Result.load("3.json")[0])["Ash"] == 7
+    cli("solve", "stops.csv", *flags, *FLAGS).refused("no route 7")
+
+
+@pytest.mark.parametrize("objectives", ["changes,cost", "cost"])
+def test_an_added_route_has_one_number_in_the_result_and_on_the_sheets(cli, monday, objectives):
+    Path("tuesday.csv").write_text(TUESDAY + "Hazel,0,-20,2\n")
+    flags = "--capacity", 2, "--objectives", objectives, "--start", "m.json", *FLAGS
+    cli("solve", "tuesday.csv", *flags, "--out", "t.json")
+    solution = Result.load("t.json")[0]
+    assert (
+        [route.number for route in solution.routes] == list(by_key(solution.routes)) == [0, 1, 2, 3]
+    )
+    assert cli("check", "tuesday.csv", "t.json").status == 0
+
+
+def test_a_new_customer_at_a_former_ones_place_is_not_taken_for_it(cli):
+    def stops(name):
+        rows = f"name,lat,lon\n{name},52.00253,3.00664\nCafe,52.0022,3.003"
+        Path("stops.csv").write_text(rows)
+        return "--stops", "stops.csv", "--depot", "52.0022,2.9985", "--generations", 1
+
+    town = INSTANCES / "town" / "town.osm"
+    cli("solve", town, *stops("Baker"), "--objectives", "cost", "--out", "m.json")
+    cli("export", town, "m.json", "--out", "m.csv")
+    for start in "m.json", "m.csv":
+        said = cli("solve", town, *stops("Butcher"), "--start", start).err
+        assert "1 task kept, 1 added (Butcher), 1 dropped (Baker)" in said
 
 
 def test_a_visit_on_another_day_is_a_change(cli):

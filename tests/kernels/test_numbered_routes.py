@@ -51,7 +51,8 @@ def test_a_pinned_stop_is_on_its_route_and_routes_come_in_order(tmp_path):
     assert (first.number, second.number) == (0, 1)
     assert ({x.from_node for x in first.tasks}, second.tasks[0].from_node) == ({"b", "c"}, "a")
     with pytest.raises(InputError, match=r"stops.csv.*3.*there is no route 1"):
-        problem.with_options(vehicles=1)
+        (tmp_path / "stops.csv").write_text(rows.replace("1,0\n", "1,\n"))
+        solve(read(tmp_path / "stops.csv", vehicles=1), **QUICK)
 
 
 def test_numbers_take_the_vehicles_of_a_mixed_fleet_in_its_order():

@@ -59,7 +59,7 @@ def test_a_sheet_says_where_to_turn_what_to_do_and_when(cli):
     ]
     assert rows_in(page, "")[:2] == [
         "Route | Leaves | Back | Hours | Distance | Served | Load | Calls at the tip",
-        "0 | 06:30 | 07:41 | 1 h 11 | 12.0 km | 4.0 km | 10 | 1",
+        "1 | 06:30 | 07:41 | 1 h 11 | 12.0 km | 4.0 km | 10 | 1",
     ]
 
 

@@ -1,5 +1,6 @@
 """The first page of the sheets, which sums up all the rounds for the supervisor."""
 
+import operator
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -66,7 +67,7 @@ def figures(problem: Problem, routes: Sequence[Route]) -> dict[str, str]:
         leaving = [route.departure or 0 for route in routes]
         hours = [route.duration or 0 for route in routes]
         found["Leaves"] = time_text(problem, min(leaving))
-        found["Back"] = time_text(problem, max(map(float.__add__, map(float, leaving), hours)))
+        found["Back"] = time_text(problem, max(map(operator.add, leaving, hours)))
         found["Hours"] = duration_text(problem, sum(hours))
     if len(routes) == 1 and routes[0].breaks:
         found["Break"] = ", ".join(time_text(problem, rest.start) for rest in routes[0].breaks)

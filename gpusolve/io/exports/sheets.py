@@ -98,17 +98,23 @@ def _page_breaks(
         LINES_OF_THE_HEAD + sum(math.ceil(len(x) / LETTERS_ACROSS) for x in texts) + bool(changed)
     )
     used = min(head, LINES_ON_A_PAGE - 5) + _height(rows[0])
+    heights = [_height(row) for row in rows[1:-1]]
     work = np.empty((0, 2))
     first = 0
     for place, line in enumerate(lines, 1):
-        height = _height(rows[place]) + (place == len(lines)) * _height(rows[-1])
+        height = heights[place - 1] + (place == len(lines)) * _height(rows[-1])
         own = ground.track(line.steps[-1:] if line.is_a_stop else line.steps)
         own = own if line.action == "serve" else own[:0]
         wider = np.concatenate([work, own])
         is_crowded = len(work) and len(own) and not ground.is_legible(wider, lines[first:place])
         is_long = place - first > FEWEST_STEPS
         is_wide = is_crowded and not ground.is_legible(wider, ())
-        if used + height > LINES_ON_A_PAGE or (is_crowded and (is_long or is_wide)):
+        is_full = used + height > LINES_ON_A_PAGE
+        if is_long and len(lines) - place == FEWEST_STEPS - 1:
+            # Rather than leave only a line or two for the last page.
+            is_full = used + sum(heights[place - 1 :]) + _height(rows[-1]) > LINES_ON_A_PAGE
+        is_near_the_end = len(lines) - place < FEWEST_STEPS - 1
+        if is_full or is_wide or (is_crowded and is_long and not is_near_the_end):
             yield place
             used, work, first = 0, work[:0], place - 1
         used += height

@@ -3,7 +3,7 @@ numbers.
 """
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from gpusolve.model.problem.fleet import VehicleType
@@ -38,27 +38,45 @@ def pools_of(
         where = pinned[count - 1].where if count - 1 in pinned else ""
         raise fault(where, f"at most {MOST_NUMBERED:,} routes can have numbers")
     types = _route_types(fleet, former_types, count)
-    for number, task in pinned.items():
-        if number < len(former_types) and former_types[number] is None:
-            types[number] = next(iter(task.vehicle_types), 0)
     left = [each.count for each in fleet]
     numbered = {}
-    # With one type, the number of routes is limit enough, and the search chooses which ones go.
-    for number in sorted(range(count), key=lambda k: (k not in pinned, -former[k])):
+    for number in sorted(
+        range(count), key=lambda k: (k not in pinned, types[k] is None, -former[k])
+    ):
         own = types[number]
+        if own is None and number in pinned:
+            able = pinned[number].vehicle_types or range(len(fleet))
+            own = max(able, key=lambda k: left[k] != 0)
+        # With one type, the number of routes is limit enough, and the search chooses which ones go.
         if own is not None and (left[own] != 0 or len(fleet) == 1):
             numbered[number] = Pool(own, 1, number)
             left[own] = left[own] and (left[own] or 0) - 1
-    last = max(len(former_types), 1 + max(former, default=-1), vehicles or count) - 1
-    for number, task in pinned.items():
-        if number > last or number not in numbered:
-            raise fault(task.where, f"assigned_to: there is no route {number}; they count from 0")
+        elif number in pinned:
+            cause = f"assigned_to: no vehicle of its type is left for route {number}"
+            raise fault(pinned[number].where, cause)
     if vehicles and len(pinned) > vehicles:
         cause = f"tasks are assigned to {len(pinned)} routes, but there are {vehicles} vehicles"
         raise fault("", cause)
     is_enough = len(fleet) == 1 and vehicles and len(numbered) >= vehicles
     rest = [Pool(k, size) for k, size in enumerate(left) if size != 0 and not is_enough]
     return [numbered[number] for number in sorted(numbered)] + rest
+
+
+def ensure_pins_exist(tasks: Sequence[Task], routes: int | None) -> None:
+    """Refuse a pin to a route past so many. A start may have more routes than there are vehicles, so
+    this must wait until that is known."""
+    for task in tasks:
+        if routes and task.assigned_to is not None and task.assigned_to >= routes:
+            cause = f"assigned_to: there is no route {task.assigned_to}; they count from 0"
+            raise fault(task.where, cause)
+
+
+def most_in_use(routes: Iterable[tuple[int, int | None]]) -> Counter[int | None]:
+    """The vehicles of each type that some routes need. Each is given as its day and its type."""
+    most = Counter[int | None]()
+    for (_, own), count in Counter(routes).items():
+        most[own] = max(most[own], count)
+    return most
 
 
 def on_each_day(pools: list[Pool], days: int, vehicles: int | None) -> list[Pool]:
