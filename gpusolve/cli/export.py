@@ -1,9 +1,11 @@
 """gpusolve export"""
 
 from argparse import Namespace
+from functools import partial
 from pathlib import Path
 
 from gpusolve.cli.stored import ensure_holds, opened
+from gpusolve.io.exports.sheets import sheets
 from gpusolve.io.registry import WRITERS, writer
 from gpusolve.model.problem.former import number_of_key
 from gpusolve.model.result.numbering import by_key, route_name
@@ -35,6 +37,8 @@ def run(arguments: Namespace) -> int:
         files = {out.with_stem(f"{out.stem}-{names[k]}"): {k: x} for k, x in routes.items()}
     ensure_writable(*files)
     text_of = writer(out.suffix.lower())
+    if text_of is sheets:
+        text_of = partial(sheets, plan=f"solution {row} of {Path(arguments.result).name}")
     for path, own in files.items():
         write_atomically(path, text_of(problem, own))
         print(f"{path}: {counted(len(own), 'route')} of solution {row}")

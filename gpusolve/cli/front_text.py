@@ -8,7 +8,8 @@ from itertools import islice
 import numpy as np
 
 from gpusolve.cli.display import cell, printable, table
-from gpusolve.io.exports.wording import tasks_text
+from gpusolve.io.exports.wording import has_minutes, tasks_text
+from gpusolve.model.problem.days import day_name
 from gpusolve.model.problem.former import number_of_key
 from gpusolve.model.problem.problem import Problem
 from gpusolve.model.result.numbering import by_key
@@ -17,6 +18,7 @@ from gpusolve.model.result.solution import Route, Solution
 from gpusolve.model.result.visits import Visit
 from gpusolve.support.errors import counted
 from gpusolve.support.scaling import unscale
+from gpusolve.support.times import clock_text
 
 ROWS_SHOWN = 12
 ROUTES_SHOWN = 40
@@ -84,7 +86,7 @@ def route_table(solution: Solution, names: Sequence[str] = ()) -> str:
     extras = [name for name in ("day", "vehicle_type", "departure", "duration") if name in held]
     body: list[list[object]] = []
     for k, route in islice(by_key(routes).items(), ROUTES_SHOWN):
-        figures = [round(getattr(route, name), 2) for name in extras]
+        figures = [_figure(route, name) for name in extras]
         body.append(
             [
                 printable(names[len(body)]) if names else number_of_key(k),
@@ -100,6 +102,16 @@ def route_table(solution: Solution, names: Sequence[str] = ()) -> str:
     if len(routes) > ROUTES_SHOWN:
         text += f"\nand {len(routes) - ROUTES_SHOWN} more"
     return text
+
+
+def _figure(route: Route, name: str) -> object:
+    """Days and clock times are as the sheets have them."""
+    value = getattr(route, name)
+    if route.problem and name == "day":
+        return day_name(value, route.problem.days)
+    if route.problem and name == "departure" and has_minutes(route.problem):
+        return clock_text(value)
+    return round(value, 2)
 
 
 def _stops(route: Route) -> str:

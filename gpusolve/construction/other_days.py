@@ -48,6 +48,9 @@ def matched(problem: Problem, solution: Solution, then: Instance | None) -> list
             modes=tuple(_modes(problem, found[visit.task], visit) for visit in kept),
             key=key,
             dropped=tuple(dropped),
+            altered=tuple(
+                found[x.task] for x in kept if _is_altered(problem, found[x.task], x, then)
+            ),
         )
         routes.append(_with_vehicle(problem, listed, route))
     return routes
@@ -82,6 +85,7 @@ def _matches(problem: Problem, marks: dict[int, Mark], then: Instance | None) ->
 
 
 def _only_counts(instance: Instance) -> bool:
+    """Whether its names are no more than the numbers of its rows."""
     names: Sequence[object] = [task.name for task in instance.tasks if task.name]
     texts = list(map(str, names or instance.network.ids))
     numbers = [int(text) for text in texts if re.fullmatch("[0-9]{1,9}", text)]
@@ -115,6 +119,17 @@ def _mark_of_visit(visit: Visit, then: Instance | None) -> Mark:
     mark = _mark(then.network, task, task.ways[0])
     is_as_listed = str(then.network.ids[task.ways[0].tail]) == str(visit.from_node)
     return mark if is_as_listed else mark.turned
+
+
+def _is_altered(problem: Problem, number: int, visit: Visit, then: Instance | None) -> bool:
+    """Whether a driver who knows the task would come at the wrong time, or to the wrong place."""
+    if not then or not (former := _former_task(visit, then)):
+        return False
+    task = problem.instance.tasks[number]
+    before = _mark(then.network, former, former.ways[0]).place
+    now = _mark(problem.network, task, task.ways[0]).place
+    has_moved = task.ways[0].arc is None and before and now and before != now
+    return bool(has_moved) or list(former.windows) != list(task.windows)
 
 
 def _name_of(visit: Visit, then: Instance | None) -> str:

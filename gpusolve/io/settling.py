@@ -38,6 +38,8 @@ def _ensure_named_columns_exist(source: Source) -> None:
         if findings.titles and column not in findings.named:
             have = ", ".join(repr(x[:30]) for x in findings.titles[:MOST_LISTED])
             cause = f"no table has a column {title!r} that could be a {column!r}"
+            if title.strip().lower() in map(str.lower, findings.titles):
+                cause += f", as that of {title!r} reads nothing called {column!r}"
             raise fault(source.name, f"--column: {cause}; the columns are {have}")
 
 

@@ -33,7 +33,7 @@ async function unpacked(row) {
 
 function list(id, heading, items) {
   byId(id).hidden = !items.length;
-  byId(id).firstChild.textContent = `${heading} (${items.length})`;
+  byId(id).firstChild.textContent = heading;
   byId(id).lastChild.replaceChildren(...items.map((textContent) => Object.assign(document.createElement("li"), { textContent })));
 }
 

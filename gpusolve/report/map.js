@@ -9,6 +9,7 @@ const TILE_PIXELS = 256;
 const DEEPEST_TILES = 19;
 const view = { x: 0, y: 0, scale: 1 }; // the top left corner, and pixels for each unit of the drawing
 let shownRoutes = [];
+let missedStops = [];
 
 function pointsOf([tail, head, arc]) {
   if (arc === null) return [ground.places[tail], ground.places[head]];
@@ -85,7 +86,7 @@ function showRoutes(routes, leftOut) {
   }
   const steps = leftOut.map((task) => task.step);
   drawSteps(steps.filter((step) => step[2] !== null), { class: "left-out" });
-  drawSteps(steps.filter((step) => step[2] === null), { class: "left-out stop" });
+  missedStops = steps.filter(isStop).map(([node]) => node);
   drawMarks();
 }
 
@@ -123,6 +124,7 @@ function drawMarks() {
     const d = [...nodes].map((node) => `M${onScreen(ground.places[node])}${shape}`).join("");
     if (d) svg(markLayer, "path", { d, class: kind });
   };
+  mark(missedStops, "m-5-5l10 10m-10 0l10-10", "cross");
   mark(ground.tips, "m0-10l9 16h-18z", "tip");
   mark(depotsShown(), "m-6-6h12v12h-12z", "depot");
   mark(shownRoutes.flatMap((route) => route.breaks), "m-6 0a6 6 0 1 0 12 0a6 6 0 1 0-12 0", "break");
@@ -186,7 +188,7 @@ function drawView() {
 
 // Shows the routes whole, or else all the places.
 function fitView() {
-  const steps = shownRoutes.flatMap((route) => route.steps);
+  const steps = [...shownRoutes.flatMap((route) => route.steps), ...missedStops.map((node) => [node, node, null])];
   const points = steps.length ? steps.flatMap(pointsOf) : ground.places;
   const low = [0, 1].map((k) => points.reduce((least, point) => Math.min(least, point[k]), Infinity));
   const high = [0, 1].map((k) => points.reduce((most, point) => Math.max(most, point[k]), -Infinity));

@@ -5,7 +5,8 @@ const colour = (k) => data.colours[k % data.colours.length];
 const shown = (value) => (typeof value === "number" ? value.toLocaleString("en", { maximumFractionDigits: 4 }) : (value ?? ""));
 // Plotly reads some tags in its labels.
 const inert = (text) => String(text).replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
-const axis = (title, more) => ({ title: { text: inert(title), standoff: 10 }, automargin: true, zeroline: false, gridcolor: "#e6e9ed", ...more });
+const wrapped = (title) => title.match(/\S.{0,40}(?=\s|$)|\S+/g) ?? []; // or else an upright one is cut off
+const axis = (title, more) => ({ title: { text: wrapped(title).map(inert).join("<br>"), standoff: 10 }, automargin: true, zeroline: false, gridcolor: "#e6e9ed", ...more });
 
 function plot(element, traces, layout) {
   const frame = { margin: { l: 8, r: 8, t: 8, b: 8 }, showlegend: false, hovermode: "closest", font: { family: "system-ui, sans-serif" } };

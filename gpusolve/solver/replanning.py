@@ -9,7 +9,8 @@ from gpusolve.construction.listed import with_ways
 from gpusolve.construction.mending import mended
 from gpusolve.evaluation.plans import PlannedRoute
 from gpusolve.io.benchmarks.sol import ListedRoute
-from gpusolve.model.problem.former import FormerRoute
+from gpusolve.io.exports.wording import task_name
+from gpusolve.model.problem.former import FormerRoute, day_of_key
 from gpusolve.model.problem.problem import Problem
 from gpusolve.support.errors import InputError, counted, fault, unknown, warn
 
@@ -42,7 +43,7 @@ def planned_again(problem: Problem, rounds: Rounds, locks: list[str], name: str)
     serving = dict.fromkeys(own for own, route in rounds if route.tasks)
     for missing in set(locks) - serving.keys():
         raise unknown("route to lock", missing, serving, name)
-    routes = [route for _, route in rounds]
+    routes = [_with_causes(problem, route) for _, route in rounds]
     places = [k for lock in locks for k, (own, x) in enumerate(rounds) if own == lock and x.tasks]
     _say_what_differs(problem, routes, name)
     problem = problem.with_former(tuple(_former_routes(problem, routes)))
@@ -53,6 +54,13 @@ def planned_again(problem: Problem, rounds: Rounds, locks: list[str], name: str)
     return GivenStart(problem, plans, places, name)
 
 
+def _with_causes(problem: Problem, route: ListedRoute) -> ListedRoute:
+    """A stop that cannot be reached today must not pass for a cancelled one."""
+    stops = (task for task in problem.skipped if task.ways[0].arc is None)
+    lost = {task.label(problem.network) for task in stops} if route.dropped else set()
+    return route._replace(dropped=tuple(x + " (out of reach)" * (x in lost) for x in route.dropped))
+
+
 def _former_routes(problem: Problem, routes: list[ListedRoute]) -> Iterable[FormerRoute]:
     """A route whose vehicle is not known is taken to have had the one that suits it best."""
     types = [route.vehicle_type or 0 for route in routes]
@@ -61,7 +69,7 @@ def _former_routes(problem: Problem, routes: list[ListedRoute]) -> Iterable[Form
         kinds = iter(problem.depot_pairs[route.kind].type for route in chosen)
         types = [next(kinds) if route.tasks else 0 for route in routes]
     for route, own in zip(routes, types, strict=True):
-        yield FormerRoute(route.key or 0, own, tuple(route.tasks), route.dropped)
+        yield FormerRoute(route.key or 0, own, tuple(route.tasks), route.dropped, route.altered)
 
 
 def _say_what_differs(problem: Problem, routes: list[ListedRoute], name: str) -> None:
@@ -69,9 +77,18 @@ def _say_what_differs(problem: Problem, routes: list[ListedRoute], name: str) ->
     tasks = {task.number: task for task in problem.tasks}.values()
     new = [x for x in tasks if x.number not in listed and x.prize is None]
     differences = {
-        "added": [task.label(problem.network) for task in new],
+        "added": [task_name(problem, task.number) for task in new],
         "dropped": [own for route in routes for own in route.dropped],
-        "repeated": [x.label(problem.network) for x in tasks if listed[x.number] > x.frequency],
+        "with a new place or window": [
+            task_name(problem, x) for own in routes for x in own.altered
+        ],
+        "on days past the period": [
+            task_name(problem, number)
+            for route in routes
+            if day_of_key(route.key or 0) >= problem.days
+            for number in route.tasks
+        ],
+        "repeated": [task_name(problem, x.number) for x in tasks if listed[x.number] > x.frequency],
     }
     said = [f"{len(own)} {how} ({_some(own)})" for how, own in differences.items() if own]
     if said:

@@ -156,10 +156,17 @@ def _of_solution(problem: Problem, solution: Solution, then: Instance | None) ->
 def _ensure_same_input(problem: Problem, start: object, name: str) -> None:
     """A start with none of today's tasks is a mistake, unless its file is only read otherwise now."""
     if isinstance(start, Result):
-        start.ensure_belongs_to(problem, name)
-    elif any(task.prize is None for task in problem.tasks) and isinstance(start, Source | Solution):
+        with suppress(InputError):
+            start.ensure_belongs_to(problem, name)
+            return
+    elif all(task.prize is not None for task in problem.tasks):
+        return
+    if isinstance(start, Result | Source | Solution):
         cause = f"it has no task in common with {problem.name or 'this problem'}"
-        raise fault(name, f"this start belongs to another file: {cause}")
+        advice = (
+            "A stop is known by its id: if those change daily, give --column id=NAME on both days"
+        )
+        raise fault(name, f"this start belongs to another file: {cause}. {advice}")
 
 
 def _of_several(problem: Problem, start: object, locks: list[str]) -> GivenStart:

@@ -8,13 +8,15 @@ from gpusolve.model.problem.problem import Problem
 from gpusolve.support.arrays import Floats, HostArray, Integers, Truths
 from gpusolve.support.errors import NoSolutionError, fault
 from gpusolve.support.scaling import FOREVER, TICKS, UNLIMITED, unscale
+from gpusolve.support.times import clock_text
 from gpusolve.tables.tips import Between
 
 TOO_LONG = "a route to it is longer than the length limit (--max-length)"
+TOO_LATE = "no vehicle can reach it within its time window"
 CAUSES = (
     "no vehicle that reaches it can carry it and may serve it",
     TOO_LONG,
-    "no vehicle can reach it within its time window",
+    TOO_LATE,
     "no vehicle can serve it and be back before the depot closes",
     "a route to it lasts longer than the duration limit (--shift)",
 )
@@ -58,6 +60,9 @@ def screen(
     for place in np.flatnonzero(tests < len(CAUSES))[:1]:
         task = problem.tasks[place]
         cause = CAUSES[tests[place]]
+        if cause == TOO_LATE and task.window and problem.options.leave is not None:
+            closes, leaves = clock_text(task.windows[-1][1]), clock_text(kinds["open"].min())
+            cause += f", which closes at {closes} while vehicles leave from {leaves}"
         error = fault(task.where, f"{task.describe(problem.network)}: {cause}")
         raise NoSolutionError(f"no feasible solution: {error}") if cause == TOO_LONG else error
     required = [2 * k for k, task in enumerate(problem.tasks) if task.prize is None]

@@ -76,6 +76,17 @@ def test_a_problem_and_a_result_of_format_2_open_whole(cli):
     assert (solution.unserved, solution.routes[0].unloads[-1].node) == ((2,), "tip")
 
 
+def test_a_problem_and_a_result_of_format_3_open_whole(cli):
+    problem, result = (DATA / "format-3" / f"week{x}.json" for x in ("", ".result"))
+    assert [json.loads(path.read_text())["format"] for path in (problem, result)] == [3, 3]
+    assert cli("check", problem, result).status == 0
+    assert cli("export", problem, result, "--out", "sheets.html").status == 0
+    assert "<b>No longer served:</b> gone" in Path("sheets.html").read_text()
+    routes = gpusolve.Result.load(result)[0].routes
+    assert [(x.day, x.number, len(x.breaks)) for x in routes] == [(0, 1, 1), (1, 0, 1), (1, 1, 1)]
+    assert cli("solve", problem, "--start", result, "--generations", 0).status == 0
+
+
 @pytest.mark.parametrize("name", CHECKPOINTS)
 def test_a_checkpoint_resumes_from_where_it_stopped(cli, name, monkeypatch):
     shutil.copy(DATA / name, "saved")

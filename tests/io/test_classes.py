@@ -121,6 +121,19 @@ def test_a_faulty_table_of_classes_is_refused(tmp_path, table, words):
         classed(tmp_path, table)
 
 
+@pytest.mark.parametrize(
+    ("table", "options", "words"),
+    [
+        ("highway,days\nprimary,Mo+Do", {"days": 5}, "classes.csv, line 2.*'do' is no day"),
+        ("highway,frequency\nprimary,6", {"days": 5}, "classes.csv, line 2.*5 days"),
+        ("highway,window_close\nprimary,8", {"leave": "04:00", "speed": 30}, "line 2.*an hour"),
+    ],
+)
+def test_a_class_is_blamed_for_its_own_days_and_hours(tmp_path, table, options, words):
+    with pytest.raises(InputError, match=words):
+        classed(tmp_path, table, **options)
+
+
 def test_speeds_make_the_default_objectives_even_out_hours():
     links = [("a", "b", 100)]
     plain = Problem.from_links(links)

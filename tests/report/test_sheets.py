@@ -6,10 +6,11 @@ from html import unescape
 from pathlib import Path
 
 import gpxpy
+import pytest
 from samples import CASES, INSTANCES
 
 import gpusolve
-from gpusolve.io.exports.sheets import LINES_ON_A_PAGE
+from gpusolve.io.exports.sheets import FEWEST_STEPS, LINES_ON_A_PAGE
 from gpusolve.io.registry import writer
 from gpusolve.model.problem.tasks import Task, node_ways
 
@@ -69,7 +70,7 @@ def test_a_gritter_leaves_loaded_and_refills(cli):
     rows = rows_in(exported(cli, "streets.csv", "html", *flags))
     assert rows[0] == "Depot yard | leave | 6"
     assert [row.partition(" | ")[2] for row in rows if "refill" in row] == [
-        "Depot yard | refill 6 | 6"
+        "Depot yard | refill to at least 6 | 6"
     ]
 
 
@@ -161,3 +162,37 @@ def test_each_crew_has_a_sheet_for_each_day_with_its_break(cli):
     assert rows_in(page, "")[2] == "Tue 0 | 10:45 | 12:05 | 1 h 20 | 11:00 | 30.0 km | 1"
     cli("export", "stops.csv", "r.json", "--split", "--out", "round.csv")
     assert sorted(map(str, Path().glob("round-*"))) == ["round-Mon-0.csv", "round-Tue-0.csv"]
+
+
+def test_a_driver_is_told_of_a_known_stop_that_has_moved_or_has_a_new_window(cli):
+    head = "name,x,y,window_open,window_close\nyard,0,0,,\n"
+    Path("stops.csv").write_text(head + "Ann,900,0,09:00,10:00\nBo,0,900,,\nCy,9,900,,")
+    flags = "--speed", 30, "--vehicles", 1, "--objectives", "cost"
+    cli("solve", "stops.csv", *flags, "--generations", 1, "--out", "m.json")
+    Path("stops.csv").write_text(head + "Ann,900,0,13:00,14:00\nBo,500,900,,\nCy,9,900,,")
+    page = exported(cli, "stops.csv", "html", *flags, "--start", "m.json")
+    assert set(re.findall(r"(\w+) <mark>New place or window", page)) == {"Ann", "Bo"}
+    assert "solution 0 of r.json" in page
+
+
+def test_columns_under_other_titles_reach_the_driver_and_the_supervisor(cli):
+    rows = "Hof;0;0;;;;\nAnn;9;0;107,5;;Tor 2;geheim\nBo;0;900;12,5;1;Tel 55;geheim"
+    Path("stops.csv").write_text("Firma;x;y;demand;prize;Info;Preis\n" + rows)
+    named = "--column", "name=Firma", "--column", "notes=Info", "--objectives", "cost"
+    page = exported(cli, "stops.csv", "html", *named, "--capacity", 200)
+    assert rows_in(page)[:3] == [
+        "Depot Hof | leave | 107.5",
+        "1 | Ann | deliver 107.5 | 9 | 0",
+        "Tor 2",
+    ]
+    assert re.findall("<li>(.*)</li>", page) == ["Bo · Tel 55"]
+    assert re.search('class="cross" d="(M[^M"]+){2}"', page) and "geheim" not in page
+    assert "Tor 2" not in Path("r.json").read_text()
+
+
+@pytest.mark.parametrize("stops", range(20, 27))
+def test_a_last_page_holds_more_than_a_line_or_two(stops):
+    problem = gpusolve.Problem.from_coordinates([(k, k * k) for k in range(stops + 1)])
+    solution = gpusolve.solve(problem, generations=0)[0]
+    pages = writer(".html")(problem, dict(enumerate(solution.routes))).split('class="sheet"')[1:]
+    assert all(FEWEST_STEPS <= len(rows_in(page)) <= LINES_ON_A_PAGE for page in pages)

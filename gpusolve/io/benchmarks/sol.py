@@ -30,6 +30,7 @@ class ListedRoute(NamedTuple):
     end: int | None = None
     key: int | None = None  # its day and number; see model/problem/former.py
     dropped: tuple[str, ...] = ()  # the names of its tasks that the problem no longer has
+    altered: tuple[int, ...] = ()  # those of its tasks whose place or windows were others
 
 
 def is_sol(source: Source) -> bool:

@@ -9,6 +9,7 @@ from gpusolve.model.problem.problem import Problem
 from gpusolve.model.result.numbering import route_name
 
 NEW = "New"
+ALTERED = "New place or window"
 DROPPED = "No longer served"
 
 
@@ -19,21 +20,23 @@ class Changes:
         self.problem = problem
         self.routes = routes
         self.then = _keys_by_task((route.key, route.tasks) for route in problem.former)
+        self.altered = {task for route in problem.former for task in route.altered}
         self.now = _keys_by_task((k, [x.task for x in own.tasks]) for k, own in routes.items())
 
-    def origin(self, task: int, key: int) -> str:
-        """Where a task of a route comes from, unless it was on that route before."""
+    def marks(self, task: int, key: int) -> list[str]:
+        """What a route's driver must be told of one of its tasks."""
+        marks = [ALTERED] * (task in self.altered)
         if not self.problem.former or key in self.then[task]:
-            return ""
+            return marks
         left = self.then[task] - self.now[task]
-        return f"From {route_name(self.problem, min(left))}" if left else NEW
+        return [f"From {route_name(self.problem, min(left))}" if left else NEW, *marks]
 
     def of_route(self, key: int) -> dict[str, list[str]]:
         """The names of the tasks that come and go, under a heading for each kind of change."""
         found = defaultdict[str, list[str]](list)
         route = self.routes.get(key)
         for visit in route.tasks if route else ():
-            if heading := self.origin(visit.task, key):
+            for heading in self.marks(visit.task, key):
                 found[heading].append(task_name(self.problem, visit.task))
         for former in (each for each in self.problem.former if each.key == key):
             for task in (each for each in former.tasks if key not in self.now[each]):

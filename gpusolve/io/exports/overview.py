@@ -17,13 +17,17 @@ from gpusolve.io.exports.wording import (
     task_name,
     time_text,
 )
+from gpusolve.io.tables.notes import notes_of
 from gpusolve.model.problem.days import day_name
 from gpusolve.model.problem.former import number_of_key
 from gpusolve.model.problem.problem import Problem
 from gpusolve.model.result.numbering import route_name
 from gpusolve.model.result.solution import Route
 from gpusolve.model.result.walks import Step
+from gpusolve.support.arrays import Floats
 from gpusolve.support.records import Record
+
+CROSS = 13 * np.array([[(-1, -1), (1, 1)], [(-1, 1), (1, -1)]])  # on a stop that is not served
 
 
 def overview(problem: Problem, routes: Routes) -> Record | None:
@@ -46,8 +50,8 @@ def overview(problem: Problem, routes: Routes) -> Record | None:
         "maps": list(_maps(ground, routes, [*skipped, *left])) if ground else [],
         "changes": changes.by_route() if problem.former else None,
         "unserved": {
-            "Closed to the vehicle, or out of its reach": listed(problem, skipped),
-            "Left out of this plan": listed(problem, left),
+            "Closed to the vehicle, or out of its reach": listed(problem, skipped, with_notes=True),
+            "Left out of this plan": listed(problem, left, with_notes=True),
         },
         "unserved_count": len(skipped) + len(left),
     }
@@ -86,11 +90,13 @@ def figures(problem: Problem, routes: Sequence[Route]) -> dict[str, str]:
     return found
 
 
-def listed(problem: Problem, numbers: Iterable[int]) -> list[str]:
-    """Tasks by their names. The parts of a street come together."""
+def listed(problem: Problem, numbers: Iterable[int], with_notes: bool = False) -> list[str]:
+    """Tasks by their names. The parts of a street come together. Notes say how to reach a customer."""
     parts = defaultdict[str, int](int)
     for number in numbers:
-        parts[task_name(problem, number)] += 1
+        task = problem.instance.tasks[number]
+        notes = notes_of(task) if with_notes and task.ways[0].arc is None else []
+        parts[" · ".join([task_name(problem, number), *notes])] += 1
     return [name + f" ({count} parts)" * (count > 1) for name, count in sorted(parts.items())]
 
 
@@ -128,9 +134,15 @@ def _territories(
             {
                 "number": number,
                 "colour": COLOURS[number % len(COLOURS)],
-                "streets": path_of(line for line in lines if np.ptp(line, axis=0).any()),
-                "stops": path_of(line for line in lines if not np.ptp(line, axis=0).any()),
+                "streets": path_of(line for line in lines if not _is_a_point(line)),
+                "stops": path_of(filter(_is_a_point, lines)),
                 "at": frame.room.near(middle, NUMBER + 4) or tuple(middle.round().tolist()),
             }
         )
-    return record | {"rounds": rounds, "missed": path_of(map(frame.on_paper, missed))}
+    lines = list(map(frame.on_paper, missed))
+    crosses = (line[0] + stroke for line in lines if _is_a_point(line) for stroke in CROSS)
+    return record | {"rounds": rounds, "missed": path_of(lines), "crosses": path_of(crosses)}
+
+
+def _is_a_point(line: Floats) -> bool:
+    return not np.ptp(line, axis=0).any()

@@ -11,6 +11,7 @@ from gpusolve.io.exports.geography import stop_name
 from gpusolve.io.exports.wording import (
     duration_text,
     length_text,
+    load_text,
     number_text,
     road_name,
     task_name,
@@ -30,7 +31,7 @@ TURNS = {
     "u": "↶ turn round",
     "round": "",
 }
-HEAVY = 100  # from this load on, a sheet shows no decimals
+HEAVY = 100  # from this load on, a sheet of streets shows no decimals
 SHORTEST_WAIT = 0.5  # minutes, that is worth telling
 
 
@@ -63,14 +64,15 @@ def rows_of(
     """One for leaving, one for each line, and one for arriving."""
     has_loads = any(task.demand or task.pickup for task in problem.tasks)
     first, *loads = _loads(problem, lines)
-    is_heavy = max(first, *loads) >= HEAVY
+    has_stops = any(line.is_a_stop for line in lines)
+    is_rounded = max(first, *loads) >= HEAVY and not has_stops
     node = problem.network.node
 
     def clock(time: float | None) -> str:
         return "" if time is None else time_text(problem, time)
 
     def shown(load: float) -> str:
-        return number_text(round(load) if is_heavy else load) * has_loads
+        return load_text(round(load) if is_rounded else load) * has_loads
 
     depot = yard_name(problem, node(route.start), "Depot")
     yield Row("depot", depot, "leave", time=clock(route.departure), load=shown(first))
@@ -84,7 +86,7 @@ def rows_of(
         closes = max((window[1] for task in tasks[:1] for window in task.windows), default=math.inf)
         if (late := (line.time or 0) - closes) >= SHORTEST_WAIT:
             notes.insert(0, f"Late by {duration_text(problem, late)}")
-        origins = filter(None, (changes.origin(task.number, number) for task in tasks))
+        marks = [mark for task in tasks for mark in changes.marks(task.number, number)]
         yield Row(
             line.action,
             _place(problem, line),
@@ -96,7 +98,7 @@ def rows_of(
             length_text(problem, line.length) if line.length else "",
             shown(load) * (line.action in ("serve", "unload")),
             " · ".join(dict.fromkeys(notes)),
-            ", ".join(dict.fromkeys(origins)),
+            ", ".join(dict.fromkeys(marks)),
         )
     end = None if route.departure is None else route.departure + (route.duration or 0)
     last = yard_name(problem, node(route.end), "End" if problem.ends_anywhere else "Depot")
@@ -147,12 +149,13 @@ def _action(
         return duration_text(problem, line.pause)
     if line.action == "unload":
         verb, load = ("refill", after) if after > 0 else ("unload", before)
-        return f"{verb} {number_text(load)}" if load else verb
+        is_spread = after > 0 and problem.tasks[0].ways[0].arc is not None  # so it is an estimate
+        return f"{verb}{' to at least' * is_spread} {number_text(load)}" if load else verb
     if line.is_a_stop:
         (task,) = tasks
         verb = "deliver" if leaves_loaded(problem) else "collect"
-        work = [f"{verb} {number_text(task.demand)}"] * bool(task.demand)
-        work += [f"collect {number_text(task.pickup)}"] * bool(task.pickup)
+        work = [f"{verb} {load_text(task.demand)}"] * bool(task.demand)
+        work += [f"collect {load_text(task.pickup)}"] * bool(task.pickup)
         return ", ".join(work) or "serve"
     if not tasks:
         return "drive"

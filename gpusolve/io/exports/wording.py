@@ -175,9 +175,12 @@ def yard_name(problem: Problem, node: int, role: str) -> str:
 
 def number_text(number: float) -> str:
     """With at most two decimals, and from 100 on with none."""
-    if abs(number) >= 100:
-        return f"{number:,.0f}"
-    return f"{number:,.2f}".rstrip("0").rstrip(".")
+    return f"{number:,.0f}" if abs(number) >= 100 else load_text(number)
+
+
+def load_text(load: float) -> str:
+    """With at most two decimals at any size, so that a stop's load and what is left add up."""
+    return f"{load:,.2f}".rstrip("0").rstrip(".")
 
 
 def is_from_openstreetmap(problem: Problem) -> bool:

@@ -18,13 +18,14 @@ from gpusolve.model.network.network import Link
 from gpusolve.model.network.speeds import Speeds
 from gpusolve.model.problem.attributes import truth_of
 from gpusolve.model.problem.building.tagged_streets import ways_in
+from gpusolve.model.problem.days import allowed_patterns, checked_patterns
 from gpusolve.model.problem.instance import METRES_IN, Instance
 from gpusolve.model.problem.tasks import Task, checked_task, link_ways
 from gpusolve.model.roads.vehicles import HIGHWAYS
 from gpusolve.support.errors import fault, unknown, warn
 from gpusolve.support.numbers import Numbers, is_blank
 from gpusolve.support.records import Json
-from gpusolve.support.validation import amount
+from gpusolve.support.validation import amount, whole
 
 OF_THE_WORK = ("window_open", "window_close", "urgency", "frequency", "days")
 SPEED_UNITS = {"": 1.0, "kmh": 1.0, "kph": 1.0, "mph": METRES_IN["mi"] / METRES_IN["km"]}  # in km/h
@@ -78,7 +79,12 @@ def read_classes(source: Source) -> tuple[Classes, str]:
             raise fault(row.where, cause)
         serve, both_sides = (_answer(table, row, x) for x in ("serve", "both_sides"))
         speed = _speed(table, row, numbers)
-        classes[kind] = RoadClass(row.where, serve, both_sides, speed, work.of(row))
+        rules = work.of(row)
+        if "days" in rules or "frequency" in rules:  # or else a fault would be laid to a street
+            days = checked_patterns(rules.get("days"), row.where)
+            frequency = whole(rules.get("frequency", 1), "a frequency", 1, where=row.where)
+            allowed_patterns(frequency, days, source.asked.days, row.where)
+        classes[kind] = RoadClass(row.where, serve, both_sides, speed, rules)
     return classes, column_note(table, "classes of road")
 
 
@@ -127,7 +133,8 @@ def with_classes(instance: Instance, source: Source) -> Instance:
         served = Counter(kinds[arc // 2] for x in tasks if (arc := x.ways[0].arc) is not None)
         if not tasks:
             raise fault(source.name, "leaves no street to serve")
-        notes.append("tasks: " + ", ".join(f"{count} {x}" for x, count in served.most_common()))
+        what = "tasks on the whole map" if "area" in source.given else "tasks"
+        notes.append(f"{what}: " + ", ".join(f"{count} {x}" for x, count in served.most_common()))
     is_urgent = any("urgency" in own.work for own in classes.values())
     if is_urgent and "latency" not in str(source.asked.objectives).lower():
         warn(f"{source.name}: urgencies count only in latency: give --objectives cost,latency")

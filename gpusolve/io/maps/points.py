@@ -7,7 +7,6 @@ from dataclasses import replace
 from itertools import zip_longest
 
 from gpusolve.io.building import Stop
-from gpusolve.io.tables.notes import is_for_the_driver
 from gpusolve.io.tables.stops import Stops, yards_of
 from gpusolve.model.network.cutting import Spot, nearest_spots
 from gpusolve.model.network.network import Link, Network
@@ -54,9 +53,6 @@ def with_stops(instance: Instance, stops: Stops) -> Instance:
     if own := [stop for stop in stops.records if stop.name in yards and stop.name in depots]:
         instance = _with_depots(instance, own)
     note = f"{counted(len(tasks), 'stop')} on the road, at most {_farthest(spots):.0f} m away"
-    titles = [stops.table.titles[k] for k in stops.table.unused]
-    if shown := ", ".join(map(repr, filter(is_for_the_driver, titles))):
-        note += f"; the sheets show {shown}"
     return replace(
         instance, tasks=[*instance.tasks, *tasks], notes=[*instance.notes, stops.note, note]
     )

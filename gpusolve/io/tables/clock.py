@@ -134,9 +134,10 @@ class Times:
             return opens, next_day
         if self.has_clock and closes < opens:
             times = f"closes at {clock_text(closes)}, before it opens at {clock_text(opens)}"
-            refuse(
-                where, f"a window {times}. If that is on the next day, write {clock_text(next_day)}"
-            )
+            advice = f"If that is on the next day, write {clock_text(next_day)}"
+            if opens < closes + NOON < MINUTES_PER_DAY:
+                advice += f", and if in the afternoon, {clock_text(closes + NOON)}"
+            refuse(where, f"a window {times}. {advice}")
         return opens, closes
 
 
@@ -194,7 +195,11 @@ def _ensure_minutes(table: Table, plain: Sequence[Plain], has_clock: bool) -> No
     if services and max(x.number for x in services) < SHORTEST_SERVICE:
         doubts.append((services[0], "a share of a day, as Excel holds times"))
     if filled := [x for x in moments if x.number]:
-        reading = "an hour, beside the clock times" if has_clock else _other_reading(moments)
+        reading = (
+            "an hour, beside the clock times"
+            if has_clock
+            else _other_reading(moments, source.asked.leave)
+        )
         doubts += [(filled[0], reading)] * bool(reading)
     for (where, column, text, _), reading in doubts[:1]:
         refuse(
@@ -204,16 +209,14 @@ def _ensure_minutes(table: Table, plain: Sequence[Plain], has_clock: bool) -> No
         )
 
 
-def _other_reading(moments: Sequence[Plain]) -> str:
+def _other_reading(moments: Sequence[Plain], leave: float | None) -> str:
     numbers = [x.number for x in moments]
     filled = [x for x in moments if x.number]
     if max(numbers) <= 1:
         return "a share of a day, as Excel holds times"
-    if (
-        max(numbers) <= 24
-        and min(numbers) >= EARLIEST_HOUR
-        and len({x.column for x in moments}) > 1
-    ):
+    are_hours = EARLIEST_HOUR <= min(numbers) <= max(numbers) <= 24
+    has_passed = leave is not None and max(numbers) < leave  # if they were minutes
+    if are_hours and (len({x.column for x in moments}) > 1 or has_passed):
         return "an hour"
     if max(numbers) > 7 * MINUTES_PER_DAY and min(x.number for x in filled) > MINUTES_PER_DAY:
         return "seconds, or the number of a day"

@@ -203,7 +203,10 @@ SIGNS = [
         _is_timed,
     ),
     Sign(
-        "duration", durations, "service_time", lambda table: _of_stops(table) and _is_timed(table)
+        "duration|dauer|(stand|service)zeit|durée|duración|durata|duur",
+        durations,
+        "service_time",
+        lambda table: _of_stops(table) and _is_timed(table),
     ),
     Sign(
         "deadline|due(by|time)?", durations, "window_close", lambda x: _of_stops(x) and _is_timed(x)

@@ -2,15 +2,25 @@
 
 import re
 
+from gpusolve.io.tables.tables import Table
 from gpusolve.io.tables.titles import key_of
 from gpusolve.model.problem.tasks import Task
 from gpusolve.support.numbers import is_blank
 
-_NAME = re.compile(r"(customer|client|recipient|company|stop)(name)?|name")
+NAMEABLE = ("name", "address", "contact", "phone", "notes")  # by --column
+_NAME = re.compile(r"(customer|client|recipient|company|stop)(name)?|name|kunde|klant")
 _NOTE = re.compile(
     r"(street|delivery)?address\d?|contact(name)?|(contact|customer)?(tele)?phone(number)?|tel"
     r"|mobile|description|(?!internal|private|office)\w*(note|comment|remark|instruction)s?"
+    r"|adres(se)?|telefoo?n|téléphone|(bemerkung|opmerking)(en)?|hinweise?|remarques?"
 )
+
+
+def titled_for_the_driver(table: Table, place: int) -> str:
+    """A column's title, or what `--column` says that it is."""
+    named = table.source.given.get("columns", {})
+    title = table.titles[place]
+    return next((x for x in NAMEABLE if named.get(x, "").strip().lower() == title.lower()), title)
 
 
 def is_for_the_driver(title: str) -> bool:

@@ -8,6 +8,7 @@ import numpy as np
 
 from gpusolve.io.building import Stop, stops_instance
 from gpusolve.io.tables.names import ensure_first_is_depot, says_depot
+from gpusolve.io.tables.notes import NAMEABLE, titled_for_the_driver
 from gpusolve.io.tables.places import (
     FAR,
     MAX_STOPS_IN_DEGREES,
@@ -83,6 +84,8 @@ def stops_of(
 ) -> Stops:
     """A stop with no name is called by its row's number, from 1."""
     wanted = STOP_COLUMNS
+    if name := source.given.get("columns", {}).get("name"):
+        wanted = wanted._replace(last_resorts={**wanted.last_resorts, "id": (key_of(name),)})
     found = find_header(source, wanted, sheet).found
     if "geometry" in found:
         wanted = wanted._replace(needed=("geometry",))
@@ -104,6 +107,11 @@ def stops_of(
         [x for x, name in zip(table.rows, names, strict=True) if name not in yards]
     )
     points, geographic, unit = (None, False, "") if "id" in wanted.needed else table_places(table)
+    named = source.given.get("columns", {})
+    have = set(map(str.lower, table.titles))
+    source.findings.named |= {
+        x for x in NAMEABLE if named.get(x, " ").strip().lower() in have - {""}
+    }
     note = column_note(table, "stops")
     records = list(map(work.of, table.rows))
     _keep_other_cells(table, records)
@@ -112,9 +120,10 @@ def stops_of(
 
 def _keep_other_cells(table: Table, records: Sequence[Record]) -> None:
     """Expressions may read them, and sheets show them."""
-    if unused := table.unused:
+    titles = {k: titled_for_the_driver(table, k) for k in table.unused}
+    if titles:
         for (_, cells), record in zip(table.rows, records, strict=True):
-            record["attributes"] = ({table.titles[k]: cells[k] for k in unused},)
+            record["attributes"] = ({title: cells[k] for k, title in titles.items()},)
 
 
 @revised

@@ -7,6 +7,7 @@ from itertools import permutations
 
 from gpusolve.io.tables.clock import time_of_day
 from gpusolve.io.tables.lookalikes import Column, durations, lookalikes, numbers
+from gpusolve.io.tables.notes import is_for_the_driver, titled_for_the_driver
 from gpusolve.io.tables.tables import Table
 from gpusolve.model.problem.building.tagged_streets import is_tag
 from gpusolve.support.numbers import is_number, rough_number
@@ -51,8 +52,14 @@ def column_note(table: Table, what: str) -> str:
         x for x in others if "oneway" in table.wanted.names and is_tag(x) and not table.ignores(x)
     ]
     used += [f"the tag {title!r}" for title in tags[:MOST_LISTED]]
-    unused = [repr(title) for title in others if title not in tags]
+    of_stops = table.unused if "x" in table.wanted.names else ()
+    shown = [
+        table.titles[k] for k in of_stops if is_for_the_driver(titled_for_the_driver(table, k))
+    ]
+    unused = [repr(title) for title in others if title not in tags and title not in shown]
     note = f"{table.name} was read as {what}: {', '.join(used)}"
+    if shown:
+        note += f"; the sheets show {', '.join(map(repr, shown[:MOST_LISTED]))}"
     if unused:
         note += f"; not used: {', '.join(unused[:MOST_LISTED])}"
     note += ", …" * (len(unused) > MOST_LISTED)

@@ -6,7 +6,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from gpusolve.support.errors import InputError
-from gpusolve.support.times import MINUTES_PER_DAY, checked_window, checked_windows, time_of
+from gpusolve.support.times import (
+    MINUTES_PER_DAY,
+    checked_window,
+    checked_windows,
+    clock_text,
+    time_of,
+)
 from gpusolve.support.validation import Window
 
 MAX_BREAKS = 7  # of one vehicle, as in kernels/route/schedule.hpp
@@ -76,7 +82,7 @@ def within_shift(text: str, hours: Window, longest: float | None) -> Break:
 def misfit(own: Break, hours: Window, longest: float | None) -> str | None:
     """Why a vehicle with these hours and this limit on its duration cannot take a break."""
     if own.closes < hours[0]:
-        return "its window ends before the vehicles leave"
+        return f"its window ends before the vehicles leave, at {clock_text(own.closes)}"
     if max(own.opens, hours[0]) + own.length > hours[1]:
         return "it would end after the vehicles must be home"
     if longest is not None and own.length >= longest:

@@ -34,6 +34,7 @@ class FormerRoute(NamedTuple):
     vehicle_type: int
     tasks: tuple[int, ...]  # those that today's input still has, by today's numbers
     dropped: tuple[str, ...] = ()  # the names of the others
+    altered: tuple[int, ...] = ()  # those of its tasks whose place or windows were others
 
 
 Former = tuple[FormerRoute, ...]
@@ -75,7 +76,14 @@ def former_types(former: Former) -> list[int | None]:
 def former_record(former: Former) -> list[Record]:
     """As a result's settings hold it."""
     return [
-        route._asdict() | {"tasks": list(route.tasks), "dropped": list(route.dropped)}
+        {
+            "day": day_of_key(route.key),
+            "number": number_of_key(route.key),
+            "vehicle_type": route.vehicle_type,
+            "tasks": list(route.tasks),
+            "dropped": list(route.dropped),
+            "altered": list(route.altered),
+        }
         for route in former
     ]
 
@@ -91,11 +99,12 @@ def read_former(records: Json) -> Former:
 
 def _read_route(record: Json) -> FormerRoute:
     route = FormerRoute(
-        typed(record["key"], int),
+        route_key(typed(record["day"], int), typed(record["number"], int)),
         typed(record["vehicle_type"], int),
         tuple(typed(number, int) for number in record["tasks"]),
         tuple(typed(name, str) for name in record["dropped"]),
+        tuple(typed(number, int) for number in record["altered"]),
     )
-    if min(route.key, route.vehicle_type) < 0:
+    if min(route.key, route.vehicle_type) < 0 or record["number"] not in range(MOST_NUMBERED):
         raise TypeError("no such route")
     return route

@@ -86,7 +86,8 @@ def _of_different_streets(graph: StateGraph, tasks: Sequence[Task]) -> list[Task
 
 def report_lost(graph: StateGraph, lost: Sequence[Task], in_all: int, skip: bool) -> None:
     """Name the unreachable tasks: in a warning if they may be skipped, and otherwise in an error."""
-    named = _of_different_streets(graph, lost)[:TASKS_NAMED]
+    named = _of_different_streets(graph, lost)
+    named = named if len(lost) == TASKS_NAMED + 1 else named[:TASKS_NAMED]
     names = "; ".join(
         task.describe(graph.network) + ", which is closed" * _is_closed(graph, task)
         for task in named

@@ -181,11 +181,12 @@ class Result(Shown):
         if self.settings.get("instance_hash", problem.instance.hash) != problem.instance.hash:
             stored = self.settings.get("problem", {})
             options = ", ".join(f"{key} = {json.dumps(value)}" for key, value in stored.items())
+            beside = "".join(f" or of {path}" for path in problem.origin.paths[1:])
             made_for = self.settings.get("instance") or "another problem"
             raise fault(
                 name,
                 f"this result belongs to another file: it was made for {made_for}, whose "
-                f"content differs from that of {problem.name or 'this problem'}, or was read with other options"
+                f"content differs from that of {problem.name or 'this problem'}{beside}, or was read with other options"
                 + f". It had {options}"
                 * bool(options),
             )
