@@ -22,6 +22,10 @@ struct Divide : Kernel {
     DEAL,
   };
 
+  static constexpr i64 LISTS = 7;  // of 32-bit numbers in Lists
+  static constexpr i64 SUMS = 2;
+  static constexpr i64 TOTALS = 3;  // and as many rows of counts
+
   Tables tables;
   i64 seed;
   Varying draw;
@@ -32,11 +36,12 @@ struct Divide : Kernel {
   Division division;
   i64 first_stage;
   i64 last_stage;
-  i64 tiles;  // of each chain
-  Global<i32> lists;   // [chain][7][tasks + 1]
-  Global<i64> sums;    // [chain][2][tasks + 1], if there are stretches
-  Global<i64> counts;  // [chain][tiles + 1][3]
-  FIELDS(tables, seed, draw, stretch, plans, states, kinds, division, first_stage, last_stage, tiles, lists, sums, counts)
+  i64 tiles;           // of each chain
+  Global<i32> lists;   // [chain][LISTS][tasks + 1]
+  Global<i64> sums;    // [chain][SUMS][tasks + 1], if there are stretches
+  Global<i64> counts;  // for each chain, its totals and then [TOTALS][tiles]
+  FIELDS(tables, seed, draw, stretch, plans, states, kinds, division, first_stage, last_stage,
+         tiles, lists, sums, counts)
 
   // What the stages hand on, for one chain.
   struct Lists {
@@ -58,11 +63,23 @@ struct Divide : Kernel {
 
   DEVICE Lists lists_of(i64 chain) const {
     const i64 n = tables.tasks + 1;
-    i32* const own = lists + chain * 7 * n;
-    i64* const lengths = stretch ? sums + chain * 2 * n : nullptr;
-    i64* const totals = counts + chain * 3 * (tiles + 1);
-    return {plans + chain * tables.tasks, own, own + n, own + 2 * n, own + 3 * n, own + 4 * n, own + 5 * n, own + 6 * n,
-            lengths, stretch ? lengths + n : nullptr, totals + 3, totals, totals + 1, totals + 2};
+    const auto list = [&](i64 which) INLINE { return lists + (chain * LISTS + which) * n; };
+    i64* const lengths = stretch ? sums + chain * SUMS * n : nullptr;
+    i64* const totals = counts + chain * TOTALS * (tiles + 1);
+    return {.plan = plans + chain * tables.tasks,
+            .route_starts = list(0),
+            .route_of = list(1),
+            .piece_starts = list(2),
+            .piece_at = list(3),
+            .dealt = list(4),
+            .offsets = list(5),
+            .left_out = list(6),
+            .lengths = lengths,
+            .loads = stretch ? lengths + n : nullptr,
+            .counts = totals + TOTALS,
+            .routes = totals,
+            .pieces = totals + 1,
+            .centre = totals + 2};
   }
 
   template <class Model>
@@ -72,7 +89,8 @@ struct Divide : Kernel {
     const Lists room = lists_of(chain);
     Random random = Random::of(seed, draw, chain);
     const i32 start = random.below(i32(tables.tasks));
-    const i32 favoured = random.below(i32(division.parts));  // shifts which parts get the odd spare routes
+    // It shifts which parts get the odd spare routes.
+    const i32 favoured = random.below(i32(division.parts));
     ROLLED
     for (i64 stage = first_stage; stage <= last_stage; ++stage) {
       if (stage <= LIST_ROUTES) {
@@ -103,10 +121,14 @@ struct Divide : Kernel {
       room.piece_at[k] = ABSENT;
       if (own) room.route_starts[before] = k;
     };
-    tile.scan(room.counts, tasks, opens, store, [&](i64 routes) INLINE { room.route_starts[*room.routes = routes] = tasks; });
+    tile.scan(room.counts, tasks, opens, store, [&](i64 routes) INLINE {
+      *room.routes = routes;
+      room.route_starts[routes] = tasks;
+    });
   }
 
-  DEVICE void list_pieces(const Tile& tile, bool counting, const Random& random, const Lists& room) const {
+  DEVICE void list_pieces(const Tile& tile, bool counting, const Random& random,
+                          const Lists& room) const {
     const i32 tasks = i32(tables.tasks);
     const auto begins = [&](i32 k) INLINE {
       const i32 r = room.route_of[k];
@@ -119,7 +141,10 @@ struct Divide : Kernel {
     const auto store = [&](i32 k, i64 before, i64 own) INLINE {
       if (own) room.piece_starts[before] = k;
     };
-    tile.scan(room.counts, tasks, begins, store, [&](i64 pieces) INLINE { room.piece_starts[*room.pieces = pieces] = tasks; });
+    tile.scan(room.counts, tasks, begins, store, [&](i64 pieces) INLINE {
+      *room.pieces = pieces;
+      room.piece_starts[pieces] = tasks;
+    });
   }
 
   DEVICE void place_pieces(const Tile& tile, const Random& random, const Lists& room) const {
@@ -162,7 +187,9 @@ struct Divide : Kernel {
     Part* const bounds = division.bounds + chain * parts;
     const i32 spare = stretch ? 0 : i32(tables.max_routes - *room.routes);
     const auto first_of = [&](i32 part) INLINE {
-      return bisect(i32(*room.pieces), [&](i32 k) INLINE { return i64(room.offsets[k]) * parts >= part * tables.tasks; });
+      return bisect(i32(*room.pieces), [&](i32 k) INLINE {
+        return i64(room.offsets[k]) * parts >= part * tables.tasks;
+      });
     };
     team.for_each(parts, [&](i32 part) INLINE {
       const i32 first = first_of(part);
@@ -240,7 +267,9 @@ struct Divide : Kernel {
     });
   }
 
-  DEVICE const Kind& kind_of_chain(i64 chain) const { return states[chain].cap ? kinds[chain] : tables.kind; }
+  DEVICE const Kind& kind_of_chain(i64 chain) const {
+    return states[chain].cap ? kinds[chain] : tables.kind;
+  }
 
   // Fills the running sums of lengths and loads.
   template <class Model>
@@ -270,7 +299,9 @@ struct Divide : Kernel {
     const i64 longest = greatest(team, routes, i64(0), [&](i32 r) INLINE {
       return room.lengths[room.route_starts[r + 1]] - room.lengths[room.route_starts[r]];
     });
-    team.once([&]() INLINE { *room.centre = centre_for(chain, longest, room.lengths[tables.tasks] / routes); });
+    team.once([&]() INLINE {
+      *room.centre = centre_for(chain, longest, room.lengths[tables.tasks] / routes);
+    });
   }
 
   DEVICE i64 centre_for(i64 chain, i64 longest, i64 mean) const {

@@ -32,9 +32,8 @@ constexpr double PUSHING_FROM = 0.25;       // progress
 constexpr double FIRST_CAP_PENALTY = 5000;  // over its floor
 
 constexpr double GOLDEN_RATIO = 0.618;  // staggers the episodes' caps
-constexpr double SLIDE =
-    0.5;  // of the way to the next chain's cap, so that no stretch is left bare
-constexpr double FAR_OVER = 1.25;  // times a cap. Routes merge more easily than they split
+constexpr double SLIDE = 0.5;           // of the way to the next chain's cap, to leave no gap
+constexpr double FAR_OVER = 1.25;       // times a cap. Routes merge more easily than they split
 
 // Where a cap is an epsilon, its weight is its penalty.
 constexpr double WEIGHT_RISE = 1.3;  // in a generation that ends over the cap

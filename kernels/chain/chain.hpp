@@ -75,9 +75,10 @@ struct Chain : ChainArrays<Model> {
   i32 stamp = 0;          // of this step
   i32 used_at_first = 0;  // as the step began
 
-  // These share a register.
-  i32 active : 24 = 0;  // a bit for each dimension that steps heed; see dimensions/dimension.hpp
-  static_assert(Model::DIMENSIONS < 1 << 23);
+  // These share a register. Only a model with more than 23 dimensions needs a second.
+  static constexpr i32 ACTIVE_BITS = BIT_WIDTH<Model::DIMENSIONS | 1 << 22> + 1;  // with a sign
+  static_assert(DimensionId::COUNT < 32, "sets of dimensions are held in an i32");
+  i32 active : ACTIVE_BITS = 0;  // a bit for each dimension that steps heed; see dimension.hpp
   Outdated outdated : 3 = Outdated::NONE;
   bool convex : 1 = false;    // state.is_convex()
   bool balances : 1 = false;  // state.balances()

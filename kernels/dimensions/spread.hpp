@@ -1,6 +1,7 @@
 // The sum of the squared distances from a route's tasks to their centre. It follows from the sums
-// of their coordinates and of the squares of those. A team holds one chain; lanes fetch a stop
-// each. Twin: gpusolve/model/objectives/dimensions/spread.py
+// of their coordinates and of the squares of those.
+// A team holds one chain; lanes fetch a stop each.
+// Twin: gpusolve/model/objectives/dimensions/spread.py
 #pragma once
 #include "dimensions/dimension.hpp"
 
