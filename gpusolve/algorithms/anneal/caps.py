@@ -51,8 +51,16 @@ def capping(problem: Problem, host: HostTables) -> Capping:
 
 
 def can_shed(problem: Problem) -> bool:
-    """Whether chains may join routes, as kernels/chain/shedding.hpp says. Two days' cannot be."""
-    return problem.has_shipments and problem.days == 1
+    """Whether chains may join routes, as kernels/chain/shedding.hpp says. Two days' cannot be.
+
+    A chain that sheds opens no route again. So nothing may be gained by one: no prize, no cheaper
+    vehicle, and no objective but cost and vehicles.
+    """
+    if not problem.has_shipments or problem.days > 1 or problem.has_prizes:
+        return False
+    prices = {(each.fixed_cost, each.distance_cost) for each in problem.fleet}
+    rows = problem.units.coefficients
+    return len(prices) == 1 and all(row and row.keys() <= {"cost", "vehicles"} for row in rows)
 
 
 def first_cap(problem: Problem, host: HostTables) -> int:
