@@ -15,7 +15,7 @@ from gpusolve.support.times import (
 )
 from gpusolve.support.validation import Window
 
-MAX_BREAKS = 7  # of one vehicle, as in kernels/route/schedule.hpp
+MAX_BREAKS = 7  # of one vehicle, as in kernels/route/labels.hpp
 USUAL_SHIFT = 12 * 60  # minutes, where nothing says how long one lasts
 _WRITTEN = re.compile(r"([^@]+)@([^@]+?)(?:(?:-|–|\bto\b)([^@]+))?")
 

@@ -59,6 +59,17 @@ def _day(given: object, where: str) -> int:
     raise fault(where, cause)
 
 
+def ensure_no_weekdays(given: object, where: str) -> None:
+    """For a period of more than a week, in which `Mon` could be the first Monday, any or every one."""
+    if isinstance(given, str):
+        if any(word not in ("day", "or", "and") for word in re.findall("[a-z]+", given.lower())):
+            cause = f"in a period of more than a week, {given!r} does not say which week"
+            raise fault(where, f"{cause}: number the days from 0, as in 0+7 or 3+10")
+    elif isinstance(given, Iterable):
+        for each in given:
+            ensure_no_weekdays(each, where)
+
+
 @cache
 def even_patterns(frequency: int, days: int) -> tuple[Pattern, ...]:
     """Those whose visits are spaced as evenly as they can be, in a period that repeats."""

@@ -3,29 +3,24 @@
 import hashlib
 import json
 from collections.abc import Collection, Sequence
-from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
 from gpusolve.model.network.turns import turn_rules
 from gpusolve.model.objectives.aliases import Aliases
-from gpusolve.model.objectives.declarations import Limit, Measure
+from gpusolve.model.objectives.declarations import Limit
 from gpusolve.model.objectives.dimensions import DIMENSIONS
 from gpusolve.model.objectives.formulas import (
-    FORMULA_SLOTS,
-    STACK,
-    Formula,
     Term,
     names_in,
     rises,
-    stack_needed,
 )
 from gpusolve.model.objectives.limits import BOUNDS
-from gpusolve.model.objectives.measures import MEASURES
-from gpusolve.model.objectives.objectives import Objective, ensure_distinct, parse_objectives
+from gpusolve.model.objectives.objectives import Objective, parse_objectives
 from gpusolve.model.objectives.quantities import QUANTITIES, SUMMED_QUANTITIES
-from gpusolve.model.objectives.written_limits import MAX_WRITTEN_LIMITS, WrittenLimit
-from gpusolve.model.problem.days import MAX_DAYS
+from gpusolve.model.objectives.written_limits import WrittenLimit
+from gpusolve.model.problem.aims import Aims
+from gpusolve.model.problem.days import MAX_DAYS, WEEKDAYS, ensure_no_weekdays
 from gpusolve.model.problem.features import ensure_measurable, ensure_sensible
 from gpusolve.model.problem.fitting import ANYWHERE, fitted_fleet, fitted_tips, fleet_size
 from gpusolve.model.problem.fleet import bounds_of
@@ -44,7 +39,10 @@ from gpusolve.model.problem.groups import (
     with_whole_shipments,
 )
 from gpusolve.model.problem.instance import Instance
-from gpusolve.model.problem.modes import EARLY_KINDS, MAX_MODES, SHORT_WAY_BITS, WAY_BITS, Numbering
+from gpusolve.model.problem.modes import (
+    MAX_MODES,
+    numbering_of,
+)
 from gpusolve.model.problem.options import Options
 from gpusolve.model.problem.own_quantities import OwnQuantities
 from gpusolve.model.problem.pools import on_each_day, pools_of
@@ -55,7 +53,7 @@ from gpusolve.model.problem.rounds import (
     with_street_work,
     without_oneway,
 )
-from gpusolve.model.problem.scenarios import scenario_count
+from gpusolve.model.problem.scenarios import scenario_count, with_recourse
 from gpusolve.model.problem.states import StateGraph
 from gpusolve.model.problem.tasks import Task, checked_tasks, ensure_few_enough
 from gpusolve.model.problem.urgencies import by_priority
@@ -65,7 +63,6 @@ from gpusolve.support.scaling import FOREVER
 from gpusolve.support.validation import NodeId, Window, whole
 
 MAX_KINDS = 4096
-SOFT_OBJECTIVES = ("cost", "tardiness")  # the default with soft windows
 
 
 class DepotPair(NamedTuple):
@@ -77,7 +74,7 @@ class DepotPair(NamedTuple):
     pool: int
 
 
-class Definition:
+class Definition(Aims):
     """The part of a `Problem` that needs no arithmetic."""
 
     def __init__(self, instance: Instance, options: Options, former: Former = ()) -> None:
@@ -88,16 +85,14 @@ class Definition:
         if options.ignore_oneway:
             instance = without_oneway(instance)
         self.network = instance.network
-        is_soft = options.soft_windows and options.objectives is None
-        objectives = parse_objectives(
-            SOFT_OBJECTIVES if is_soft else objectives_of(instance, options)
-        )
-        self.limits = [WrittenLimit.parse(text) for text in options.limits or ()]
+        objectives = parse_objectives(objectives_of(instance, options))
         ensure_few_enough(len(instance.tasks), self.name)
         tasks = checked_tasks(instance.tasks)
         tasks = with_street_work(tasks, instance, options)
         self.has_shipments: bool = any(task.shipment for task in tasks)
         self.days: int = whole(options.days or 1, "the number of days", 1, MAX_DAYS)
+        for task in instance.tasks if self.days > len(WEEKDAYS) else ():
+            ensure_no_weekdays(task.days, task.where)
         tasks = with_patterns(with_whole_shipments(tasks), options.days)
         self.scenarios = scenario_count(tasks, options.scenarios, self.name)
         self.fleet = fitted_fleet(instance, options)
@@ -106,15 +101,16 @@ class Definition:
         self.has_prizes: bool = any(task.prize is not None for task in tasks)
         has_fixed_costs = any(each.fixed_cost for each in self.fleet)
         aliases = Aliases(options.target, self.has_prizes or has_fixed_costs or self.scenarios > 0)
-        self.objectives: tuple[Objective, ...] = tuple(
-            self._with_recourse(aliases.applied(each)) for each in objectives
-        )
         self.target = aliases.target
-        ensure_distinct(self.objectives)
+        meant = map(aliases.applied, objectives)
+        super().__init__(
+            tuple(map(with_recourse, meant) if self.scenarios else meant),
+            [WrittenLimit.parse(text) for text in options.limits or ()],
+            self.name,
+        )
         is_ranked = self.uses("latency") and not options.equal_urgency
         ranked = by_priority(tasks, self.network) if is_ranked else None
         self.has_derived_urgencies = ranked is not None
-        self.formulas: dict[str, Formula] = self._placed_formulas()
         self.vehicles = fleet_size(instance, options, self.fleet)
         types: Sequence[int | None] = instance.former_types
         if former and self.heeds_former_plan:
@@ -136,25 +132,14 @@ class Definition:
         self._keep_reachable(ranked or tasks)
         if former and self.heeds_former_plan:
             self.tasks: list[Task] = with_former_days(self.tasks, former)
-        self.numbering = self._numbering()
+        self.numbering = numbering_of(self.modes, bool(self.tips), len(self.depot_pairs), self.name)
         written: list[Objective | WrittenLimit] = [*self.objectives, *self.limits]
         self.own = OwnQuantities(
             written, options.dimensions, self.tasks, self.network, instance.notation
         )
         ensure_carried(self.network, self.tasks, self.fleet)
-        self._check_times()
-        if options.use_all_vehicles and self.vehicles is None:
-            raise fault(self.name, "--use-all-vehicles needs a number of vehicles: give --vehicles")
         ensure_measurable(self, objectives)
         ensure_sensible(self)
-
-    def _with_recourse(self, objective: Objective) -> Objective:
-        """With scenarios, `cost` includes the extra drives."""
-        weights = objective.weights
-        if not self.scenarios or "cost" not in weights:
-            return objective
-        recourse = weights["cost"] + weights.get("recourse", 0)
-        return replace(objective, weights=weights | {"recourse": recourse})
 
     def _end_node(self, name: NodeId) -> int | None:
         is_open = name == ANYWHERE and not self.network.has_node(name)
@@ -194,37 +179,6 @@ class Definition:
             if own
         ]
 
-    def _numbering(self) -> Numbering:
-        most_modes = max(map(len, self.modes), default=1)
-        numbering = Numbering.of(len(self.tasks), most_modes, bool(self.tips))
-        if numbering.size > 1 << WAY_BITS:
-            cause = "tasks are too many for a problem with tips, or with stops under turn rules"
-            raise fault(self.name, f"{len(self.tasks):,} {cause}")
-        if numbering.size > 1 << SHORT_WAY_BITS and len(self.depot_pairs) > EARLY_KINDS:
-            cause = f"tasks allow at most {EARLY_KINDS} vehicle types times depot pairs"
-            raise fault(self.name, f"{len(self.tasks):,} {cause}")
-        return numbering
-
-    def _check_times(self) -> None:
-        has_speed = self.options.speed or any(each.speed != 1 for each in self.fleet)
-        if self.instance.needs_speed and self.timed and not (has_speed or self.network.speeds):
-            cause = "it has times, but nothing says how long its lengths take: give --speed in km/h"
-            raise fault(self.name, cause)
-
-    def _placed_formulas(self) -> dict[str, Formula]:
-        """The formulas of the objectives and the limits that have no name, each in a slot."""
-        holders: list[Objective | WrittenLimit] = [*self.objectives, *self.limits]
-        formulas = list(dict.fromkeys(formula for each in holders for formula in each.formulas))
-        if len(formulas) > len(FORMULA_SLOTS) or len(self.limits) > MAX_WRITTEN_LIMITS:
-            cause = (
-                f"there may be {MAX_WRITTEN_LIMITS} limits, and {len(FORMULA_SLOTS)} different "
-                "aggregates in them and the objectives together; a range counts as two"
-            )
-            raise fault(self.name, cause)
-        if any(stack_needed(formula.term) > STACK for formula in formulas):
-            raise fault(self.name, "an expression is nested too deeply: simplify it")
-        return dict(zip(FORMULA_SLOTS, formulas, strict=False))
-
     @property
     def calls_last(self) -> bool:
         """Whether a vehicle must call at a tip before it goes home."""
@@ -234,12 +188,6 @@ class Definition:
     def has_numbers(self) -> bool:
         """Whether some routes are told apart by their numbers."""
         return self.pools[0].number is not None
-
-    @property
-    def counts_changes(self) -> bool:
-        """Whether an objective or a limit reads `changes`."""
-        written = (names_in(formula.term) for formula in self.formulas.values())
-        return self.uses("changes") or any("changes" in names for names in written)
 
     @cached_property
     def former_places(self) -> dict[int, set[tuple[int, int]]]:
@@ -307,72 +255,6 @@ class Definition:
         """Whether the turns after some stop depend on how it was reached."""
         pairs = zip(self.modes, self.tasks, strict=True)
         return bool(self.graph.rules) and any(len(own) > len(task.ways) for own, task in pairs)
-
-    @cached_property
-    def round_features(self) -> list[str]:
-        """In words, what only the default search can solve."""
-        tasks = self.tasks
-        holds = {
-            "shipments": self.has_shipments,
-            "several days": bool(self.options.days),
-            "breaks": self.has_breaks,
-            "soft windows": self.options.soft_windows,
-            "several windows for a task": any(task.other_windows for task in tasks),
-            "uncertain demand": self.scenarios > 0,
-            "a limit on distance beside its times": "odometer" in self.dimensions,
-            "the spread of routes": "spread" in self.dimensions,
-            "tips": bool(self.tips),
-            "several capacities": self.capacities > 1,
-            "pickups": any(task.pickup for task in tasks),
-            "backhauls": self.options.backhauls,
-            "optional tasks": self.has_prizes,
-            "tasks for only some vehicle types": any(task.vehicle_types for task in tasks),
-            "routes with numbers": self.has_numbers,
-            "release times": any(task.release for task in tasks),
-            "the overlap objective": self.uses("overlap"),
-            "stops on junctions with turn rules": self.has_approaches,
-        }
-        return [name for name in holds if holds[name]]
-
-    @cached_property
-    def street_features(self) -> list[str]:
-        """In words, what lies in the table of distances, and so not on the bare streets."""
-        holds = {
-            "banned turns or turn costs (see --u-turns)": bool(self.graph.rules),
-            "roads that are open only for access": bool(self.network.access_arcs),
-            "routes that end anywhere": self.ends_anywhere,
-            "streets that cost more to serve than to pass": self.instance.has_serving_costs,
-        }
-        return [name for name in holds if holds[name]]
-
-    @property
-    def objective_names(self) -> list[str]:
-        """The objectives as text, in the order of a result's values."""
-        return [objective.name for objective in self.objectives]
-
-    def uses(self, *measures: str) -> bool:
-        """Whether an objective holds any of these measures."""
-        return any(name in objective.weights for objective in self.objectives for name in measures)
-
-    @cached_property
-    def _measure_names(self) -> list[str]:
-        return [name for name in MEASURES if self.uses(name)]
-
-    @property
-    def measures(self) -> list[Measure]:
-        """The measures that the objectives hold."""
-        return [MEASURES[name] for name in self._measure_names]
-
-    @property
-    def functions(self) -> list[Objective]:
-        """The objectives that are Python functions."""
-        return [objective for objective in self.objectives if objective.function]
-
-    @cached_property
-    def route_excesses(self) -> list[str]:
-        """The slots of the formulas that add up the excess over a limit on each route."""
-        own = [formula for each in self.limits if each.on_each_route for formula in each.formulas]
-        return [slot for slot, formula in self.formulas.items() if formula in own]
 
     def rises(self, term: Term) -> bool:
         """Whether a term is sure not to fall as a route grows."""

@@ -1,4 +1,4 @@
-"""What objectives and rules need of a problem, and the few pairs of rules that mean nothing together."""
+"""A problem's features in words: those that it has, those that it lacks, and those that clash."""
 
 from collections.abc import Iterator
 
@@ -7,6 +7,43 @@ from gpusolve.model.objectives.formulas import names_in
 from gpusolve.model.objectives.measures import MEASURES
 from gpusolve.model.objectives.objectives import Objective
 from gpusolve.support.errors import fault, warn
+
+
+def round_features(problem: Problem) -> list[str]:
+    """In words, what only the default search can solve."""
+    tasks = problem.tasks
+    holds = {
+        "shipments": problem.has_shipments,
+        "several days": bool(problem.options.days),
+        "breaks": problem.has_breaks,
+        "soft windows": problem.options.soft_windows,
+        "several windows for a task": any(task.other_windows for task in tasks),
+        "uncertain demand": problem.scenarios > 0,
+        "a limit on distance beside its times": "odometer" in problem.dimensions,
+        "the spread of routes": "spread" in problem.dimensions,
+        "tips": bool(problem.tips),
+        "several capacities": problem.capacities > 1,
+        "pickups": any(task.pickup for task in tasks),
+        "backhauls": problem.options.backhauls,
+        "optional tasks": problem.has_prizes,
+        "tasks for only some vehicle types": any(task.vehicle_types for task in tasks),
+        "routes with numbers": problem.has_numbers,
+        "release times": any(task.release for task in tasks),
+        "the overlap objective": problem.uses("overlap"),
+        "stops on junctions with turn rules": problem.has_approaches,
+    }
+    return [name for name in holds if holds[name]]
+
+
+def street_features(problem: Problem) -> list[str]:
+    """In words, what lies in the table of distances, and so not on the bare streets."""
+    holds = {
+        "banned turns or turn costs (see --u-turns)": bool(problem.graph.rules),
+        "roads that are open only for access": bool(problem.network.access_arcs),
+        "routes that end anywhere": problem.ends_anywhere,
+        "streets that cost more to serve than to pass": problem.instance.has_serving_costs,
+    }
+    return [name for name in holds if holds[name]]
 
 
 def ensure_sensible(problem: Problem) -> None:
@@ -22,6 +59,11 @@ def ensure_sensible(problem: Problem) -> None:
 
 
 def _clashes(problem: Problem) -> Iterator[str]:
+    has_speed = problem.options.speed or any(each.speed != 1 for each in problem.fleet)
+    if problem.instance.needs_speed and problem.timed and not (has_speed or problem.network.speeds):
+        yield "it has times, but nothing says how long its lengths take: give --speed in km/h"
+    if problem.options.use_all_vehicles and problem.vehicles is None:
+        yield "--use-all-vehicles needs a number of vehicles: give --vehicles"
     if problem.has_shipments and problem.options.backhauls:
         yield "shipments cannot go with backhauls, which put every delivery before every pickup"
     if "odometer" in problem.dimensions and problem.network.odometer is None:

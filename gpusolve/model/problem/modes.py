@@ -7,9 +7,11 @@ bits hold those, as kernels/route/tables.hpp reads them:
     | mode ÷ 2 | unloads | task | mode mod 2 |
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from gpusolve.model.problem.tasks import Way
+from gpusolve.support.errors import fault
 
 # What a plan has room for, as kernels/route/plan.hpp lays a visit out.
 WAY_BITS = 21
@@ -59,3 +61,17 @@ class Numbering(NamedTuple):
     def unloads(self, number: int) -> bool:
         """Whether a call at a tip follows."""
         return bool(number & self.unload_bit)
+
+
+def numbering_of(
+    modes: Sequence[Sequence[Mode]], has_tips: bool, kinds: int, name: str
+) -> Numbering:
+    """From each task's modes. A visit's bits must hold a way's number and a kind of vehicle."""
+    numbering = Numbering.of(len(modes), max(map(len, modes), default=1), has_tips)
+    if numbering.size > 1 << WAY_BITS:
+        cause = "tasks are too many for a problem with tips, or with stops under turn rules"
+        raise fault(name, f"{len(modes):,} {cause}")
+    if numbering.size > 1 << SHORT_WAY_BITS and kinds > EARLY_KINDS:
+        cause = f"tasks allow at most {EARLY_KINDS} vehicle types times depot pairs"
+        raise fault(name, f"{len(modes):,} {cause}")
+    return numbering

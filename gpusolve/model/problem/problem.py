@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
 
+from gpusolve.model.problem import features
 from gpusolve.model.problem.building import batches, builders
 from gpusolve.model.problem.building.from_networkx import graph_origin
 from gpusolve.model.problem.definition import Definition
@@ -67,6 +68,16 @@ class Problem(Definition, Shown):
     def rules(self) -> int:
         """The edition of the rules by which its input was read."""
         return self.origin.rules
+
+    @cached_property
+    def round_features(self) -> list[str]:
+        """In words, what only the default search can solve."""
+        return features.round_features(self)
+
+    @cached_property
+    def street_features(self) -> list[str]:
+        """In words, what lies in the table of distances, and so not on the bare streets."""
+        return features.street_features(self)
 
     @classmethod
     def from_links(cls, links: Iterable[builders.LinkLike], **keywords: object) -> "Problem":

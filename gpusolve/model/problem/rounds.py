@@ -18,12 +18,15 @@ DEMAND_DECIMALS = 6  # of a demand that follows from a length
 MAX_NAMED_TYPES = 63  # a task has a bit for each
 BY_LENGTHS = ("cost", "longest")
 BY_HOURS = ("cost", "max(duration)")
+BY_TARDINESS = ("cost", "tardiness")
 
 
 def objectives_of(instance: Instance, options: Options) -> str | Sequence[str | ObjectiveFunction]:
     """Crews compare hours, so those are evened out by default, wherever speeds tell them."""
     if options.objectives is not None:
         return options.objectives
+    if options.soft_windows:
+        return BY_TARDINESS
     has_speeds = options.speed or instance.network.speeds
     return BY_HOURS if has_speeds or any(x.speed != 1 for x in instance.fleet) else BY_LENGTHS
 

@@ -1,9 +1,11 @@
 """Uncertain demand, as scenarios that are given or drawn."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
+from gpusolve.model.objectives.objectives import Objective
 from gpusolve.model.problem.tasks import Task
 from gpusolve.support.arrays import Floats, floats
 from gpusolve.support.errors import fault, warn
@@ -38,6 +40,15 @@ def scenario_count(tasks: Sequence[Task], asked: int | None, name: str) -> int:
     if varying and not count:
         warn("demand_sd has no effect without --scenarios")
     return count
+
+
+def with_recourse(objective: Objective) -> Objective:
+    """With scenarios, `cost` includes the extra drives."""
+    weights = objective.weights
+    if "cost" not in weights:
+        return objective
+    recourse = weights["cost"] + weights.get("recourse", 0)
+    return replace(objective, weights=weights | {"recourse": recourse})
 
 
 def mean_of(draws: Sequence[float]) -> float:
