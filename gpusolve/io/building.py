@@ -56,6 +56,8 @@ def depot_hours(
     hours = first.work.get("window") if first else None
     for other in filter(None, (homes.get(str(name)) for name in (*starts, *yards))):
         own = other.work.get("window")
+        if other.work.get("other_windows"):
+            refuse(other.where, f"{other.name} is a depot or a tip, which may have only one window")
         if own and not (hours and own[0] <= hours[0] and hours[1] <= own[1]):
             cause = f"{other.name} is not open whenever the depot {starts[0]} is"
             refuse(other.where, f"{cause}, which is not modelled: give both the same window")

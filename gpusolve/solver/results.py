@@ -44,7 +44,7 @@ def result_of(job: Job, finding: Finding) -> Result:
         history=finding.history,
         statistics=finding.statistics,
     )
-    note_fresh_values(problem, result, finding.plans)
+    note_fresh_values(problem, result, zip(finding.values, finding.plans, strict=True))
     if result.unsearched and not finding.cause:
         result.notes.append(
             f"setting up took all of the {job.budget.seconds:g} s, so nothing was searched: "

@@ -7,6 +7,7 @@ import pytest
 
 import gpusolve
 from gpusolve import InputError, check
+from gpusolve.algorithms.anneal.caps import can_shed
 from gpusolve.construction.groups import with_whole_groups
 from gpusolve.evaluation.evaluator import Evaluator
 from gpusolve.evaluation.fresh_draws import on_fresh_draws
@@ -17,6 +18,7 @@ from gpusolve.io.text import Source
 SHIPPED = "id,x,y,shipment,pickup,demand / d,0,0 / to,0,3,s,,6 / from,4,3,s,6,"
 WEEKLY = "id,x,y,frequency,days / d,0,0 / a,0,3,2, / b,4,3,,Tue+Fri or Wed+Thu"
 UNCERTAIN = "id,x,y,demand,demand_sd / d,0,0 / a,0,3,4,1 / b,4,3,5,2"
+TWO_WINDOWS = "id,x,y,window_open,window_close,Window open 2,Window close 2"
 DRAWN = {"scenarios": 50, "capacity": 10}
 
 
@@ -48,12 +50,34 @@ def test_a_shipment_is_picked_up_first_wherever_its_row_is(read):
     assert any("delivered before" in fault for fault in check(problem, wrong))
 
 
+def test_a_dear_vehicle_is_used_where_it_saves_more_than_it_costs():
+    """Four shipments lie in four directions, and are due as soon as a vehicle can bring them."""
+    ends = [(x * far, y * far) for x, y in [(1, 0), (0, 1), (-1, 0), (0, -1)] for far in (10, 20)]
+    problem = gpusolve.Problem.from_coordinates(
+        [(0, 0), *ends],
+        shipments=[None, *"aabbccdd"],
+        pickups=[0, *[1, 0] * 4],
+        demands=[0, *[0, 1] * 4],
+        windows=[None, *[(0, 20)] * 8],
+        soft_windows=True,
+        objectives="1000*vehicles + cost + 100*tardiness",
+    )
+    assert not can_shed(problem)
+    assert can_shed(problem.with_options(objectives="1000*vehicles + cost"))
+    assert best(problem).values == (4160,)
+
+
 def test_the_search_chooses_the_days_on_which_tasks_share_a_route(read):
     problem = read(WEEKLY, days=5)
     solution = best(problem)
     assert ([route.day for route in solution.routes], solution.values) == ([1, 4], (24,))
     wrong = replace(solution, routes=[replace(x, day=x.day - 1) for x in solution.routes])
     assert any("Mon+Thu, which is none of its patterns" in x for x in check(problem, wrong))
+
+
+def test_a_long_period_takes_numbered_days(read):
+    problem = read("id,x,y,days / d,0,0 / a,0,3,day 0 and day 7 or 3+10", days=14)
+    assert problem.tasks[0].days == ((0, 7), (3, 10))
 
 
 def test_a_street_has_its_frequency(read):
@@ -69,8 +93,7 @@ def test_a_start_that_breaks_a_pattern_is_mended(read):
 
 
 def test_a_second_window_is_met_when_the_first_is_missed(read):
-    titles = "id,x,y,window_open,window_close,Window open 2,Window close 2"
-    (route,) = best(read(f"{titles} / d,0,0 / a,0,500,10,20,50,60", speed=1)).routes
+    (route,) = best(read(f"{TWO_WINDOWS} / d,0,0 / a,0,500,10,20,50,60", speed=1)).routes
     assert route.tasks[0].start == 50
 
 
@@ -87,6 +110,8 @@ def test_a_second_window_is_met_when_the_first_is_missed(read):
         (WEEKLY.replace("Tue+", "Tux+"), {"days": 5}, "line 4.*'tux' is no day"),
         (WEEKLY.replace("Wed+", ""), {"days": 5}, "line 4.*same number of visits"),
         (WEEKLY, {"days": 32}, "31"),
+        (WEEKLY, {"days": 14}, "line 4.*does not say which week"),
+        (f"{TWO_WINDOWS} / d,0,0,0,20,50,90 / a,0,5", {"speed": 1}, "line 2.*only one window"),
         (UNCERTAIN.replace("5,2", "5,-2"), DRAWN, "line 4.*negative"),
         (UNCERTAIN, {"scenarios": 50}, "need a capacity"),
         (UNCERTAIN, DRAWN | {"scenarios": 10**6}, "10,?000"),
@@ -112,6 +137,24 @@ def test_a_table_of_draws_gives_the_scenarios(read, tmp_path):
     (tmp_path / "draws.csv").write_text("id,1,2\nc,4,7")
     with pytest.raises(InputError, match=r"line 2.*c is no task"):
         with_draws(instance, Source.open(tmp_path / "draws.csv"))
+
+
+def test_a_column_that_is_no_draw_is_refused_and_a_task_without_a_row_is_noted(read, tmp_path):
+    stops = "id,x,y,demand / d,0,0 / a,0,3,4 / b,4,3,5"
+    (tmp_path / "draws.csv").write_text("id,week 1,week 2,Total\na,3,5,8")
+    options = {"capacity": 10, "scenarios": str(tmp_path / "draws.csv")}
+    with pytest.raises(InputError, match="--ignore-column Total"):
+        read(stops, **options)
+    problem = read(stops, ignore_column=["Total"], **options)
+    assert problem.tasks[0].demand_draws == (3, 5)
+    assert any("none for 1 task" in note for note in problem.instance.notes)
+
+
+def test_a_limit_that_holds_only_in_the_searched_scenarios_is_told(read):
+    problem = read(UNCERTAIN, scenarios=1, capacity=12, limits=["max(overflow) <= 0.01"])
+    result = gpusolve.solve(problem, generations=2, population=2, device="cpu")
+    assert len(result[0].routes) == 1
+    assert "breaks the limit max(overflow) <= 0.01" in result.notes[-1]
 
 
 def test_fresh_draws_are_others_from_the_same_demands(read):

@@ -15,6 +15,15 @@ from gpusolve.evaluation.dominance import covers
 from gpusolve.model.objectives.measures import MEASURES, SUMMED_MEASURES
 
 SUMMED = list(SUMMED_MEASURES)
+NEEDED_SWITCHES = {
+    "duration": ["shift"],
+    "changes": ["former"],
+    "tardiness": ["soft"],
+    "busiest-day": ["days"],
+    "recourse": ["scenarios"],
+    "overflow": ["scenarios"],
+    "spread": ["spread"],
+}
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -24,10 +33,9 @@ def test_every_step_agrees_with_the_reference_code(seed):
 
 @pytest.mark.parametrize("measure", MEASURES)
 def test_each_measure_is_priced_rightly(measure):
-    switches = ["capacity", "shift"] if measure == "duration" else ["capacity"]
-    switches += ["former"] * (measure == "changes")
-    problem = random_problem(1, 12, [], ["cost"], always=switches)
-    _, oracle = assert_sound(problem.with_options(objectives=measure))
+    switches = ["capacity", *NEEDED_SWITCHES.get(measure, [])]
+    problem = random_problem(1, 8, [], ["cost"], always=switches)
+    _, oracle = assert_sound(problem.with_options(objectives=measure), generations=2)
     assert oracle.seen["JUDGED"]
 
 

@@ -1,5 +1,7 @@
 """A table of scenarios: a row for each stop or street, and a column for each draw of its demand."""
 
+import re
+import shlex
 from collections import defaultdict
 from dataclasses import replace
 
@@ -7,6 +9,7 @@ from gpusolve.io.tables.rows import Row
 from gpusolve.io.tables.stops import NAMES
 from gpusolve.io.tables.street_columns import ENDS
 from gpusolve.io.tables.tables import Table, Wanted, find_header, read_table
+from gpusolve.io.tables.titles import key_of
 from gpusolve.io.text import Source
 from gpusolve.model.problem.instance import Instance
 from gpusolve.model.problem.scenarios import mean_of
@@ -16,6 +19,11 @@ from gpusolve.support.validation import amount
 
 OF_STOPS = Wanted({"id": ()}, ("id",), last_resorts={"id": NAMES})
 OF_STREETS = Wanted(ENDS, tuple(ENDS))
+# Titles of what a table of measurements may hold beside them.
+NO_DRAWS = re.compile(
+    r"x|y|lat(itude)?|lon(gitude)?|lng|capacity"
+    r"|(demand)?(sd|std|stdev)|total|sum|mean|average|avg|median|min|max|capacity"
+)
 
 
 def with_draws(instance: Instance, source: Source) -> Instance:
@@ -25,6 +33,12 @@ def with_draws(instance: Instance, source: Source) -> Instance:
     columns = [k for k in table.unused if not table.ignores(table.titles[k])]
     if not columns or not table.rows:
         raise fault(source.name, "needs a row for each task, and a column for each draw")
+    for title in (table.titles[k] for k in columns):
+        if NO_DRAWS.fullmatch(key_of(title)):
+            cause = f"each column is a scenario, but {title!r} does not look like one"
+            raise fault(
+                source.name, f"{cause}: give --ignore-column {shlex.quote(title)}, or rename it"
+            )
     cells = ((row.where, row.cells[k]) for row in table.rows for k in columns)
     numbers = Numbers(cells, table.separator, source.given.get("decimal"))
     places = _places_by_name(instance)
@@ -44,6 +58,8 @@ def with_draws(instance: Instance, source: Source) -> Instance:
             demand = tasks[place].demand or mean_of(draws)
             tasks[place] = tasks[place]._replace(demand=demand, demand_draws=tuple(draws))
     note = f"{source.name} gives {counted(len(columns), 'scenario')}"
+    if certain := sum(x.demand > 0 and not x.demand_draws and not x.demand_sd for x in tasks):
+        note += f", but none for {counted(certain, 'task')}, whose demand then never varies"
     return replace(instance, tasks=tasks, notes=[*instance.notes, note])
 
 
