@@ -38,7 +38,7 @@ def run(arguments: Namespace) -> int:
     ensure_writable(*files)
     text_of = writer(out.suffix.lower())
     if text_of is sheets:
-        text_of = partial(sheets, plan=f"solution {row} of {Path(arguments.result).name}")
+        text_of = partial(sheets, row=row)
     for path, own in files.items():
         write_atomically(path, text_of(problem, own))
         print(f"{path}: {counted(len(own), 'route')} of solution {row}")

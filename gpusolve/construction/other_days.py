@@ -10,7 +10,7 @@ from gpusolve.io.tables.names import spelling_aside
 from gpusolve.model.network.network import Network
 from gpusolve.model.problem.instance import Instance
 from gpusolve.model.problem.problem import Problem
-from gpusolve.model.problem.tasks import Task, Way
+from gpusolve.model.problem.tasks import Task, Way, checked_task
 from gpusolve.model.result.numbering import by_key
 from gpusolve.model.result.solution import Route, Solution
 from gpusolve.model.result.visits import Visit
@@ -129,7 +129,8 @@ def _is_altered(problem: Problem, number: int, visit: Visit, then: Instance | No
     before = _mark(then.network, former, former.ways[0]).place
     now = _mark(problem.network, task, task.ways[0]).place
     has_moved = task.ways[0].arc is None and before and now and before != now
-    return bool(has_moved) or list(former.windows) != list(task.windows)
+    windows = {checked_task(own, number).windows for own in (former, task)}
+    return bool(has_moved) or len(windows) > 1
 
 
 def _name_of(visit: Visit, then: Instance | None) -> str:

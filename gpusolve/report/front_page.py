@@ -63,14 +63,14 @@ def _summary(problem: Problem, solution: Solution) -> Record:
 
 
 def _details(
-    problem: Problem, result: Result, solution: Solution, endings: Collection[str], name: str
+    problem: Problem, result: Result, solution: Solution, endings: Collection[str], row: int | None
 ) -> Record:
     """What the page needs of a solution once it is chosen."""
     routes = by_key(solution.routes)
     alone = Result(result.objectives, result.settings, [solution], skipped=result.skipped)
     files = {"json": alone.to_json(with_problem=False)}
     if "html" in endings:
-        files["html"] = sheets(problem, routes, name)
+        files["html"] = sheets(problem, routes, row)
     if "gpx" in endings and _is_on_a_map(problem):
         files["gpx"] = gpx(problem, routes)
     changes = Changes(problem, routes)
@@ -184,7 +184,7 @@ def front_page(
     tiles = tiles or TILES
     origin = _tile_origin(tiles)
     details = [
-        _packed(_details(problem, result, x, _packed_endings(problem, result, k), f"solution {k}"))
+        _packed(_details(problem, result, x, _packed_endings(problem, result, k), k))
         for k, x in enumerate(result)
     ]
     data = {
@@ -203,7 +203,7 @@ def front_page(
     if today:
         data["today"] = _summary(problem, today[0]) | {"broken": today.notes}
         details.append(
-            _packed(_details(problem.with_former(()), today, today[0], MOST_PACKED, "today"))
+            _packed(_details(problem.with_former(()), today, today[0], MOST_PACKED, None))
         )
     return rendered(
         Path(__file__).with_name("front.html"),

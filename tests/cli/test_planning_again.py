@@ -13,8 +13,8 @@ from gpusolve.io.exports.sheets import sheets
 from gpusolve.model.result.numbering import by_key
 from gpusolve.support.errors import Notice
 
-QUICK = {"generations": 12, "population": 8, "steps": 300, "device": "cpu"}
-FLAGS = "--generations", 8, "--population", 6, "--set", "steps=200"
+QUICK = {"generations": 12, "population": 8, "steps": 150, "device": "cpu"}
+FLAGS = "--generations", 4, "--population", 4, "--set", "steps=50"
 MONDAY = """name,x,y,demand
 yard,0,0,0
 Ash,10,1,1

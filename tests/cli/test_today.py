@@ -166,7 +166,7 @@ def test_the_search_counts_a_locked_round_in_ranges_and_limits(objectives, limit
         ways = [[problem.numbering.number(task, 0, False) for task in route] for route in routes]
         scores.append(evaluator.evaluate(PlannedRoute(0, each) for each in ways))
     best = uncovered_points(score.values for score in scores if not score.violation)
-    result = gpusolve.solve(problem, start=[[0, 1], [2, 3, 4, 5]], lock=0, generations=30)
+    result = gpusolve.solve(problem, start=[[0, 1], [2, 3, 4, 5]], lock=0, generations=30, steps=60)
     assert [each.values for each in result] == list(map(problem.units.values, best))
     assert gpusolve.check(problem, result) == []
     assert gpusolve.solve(problem, replay=result).front == result.front

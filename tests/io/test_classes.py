@@ -70,7 +70,7 @@ def test_a_class_gives_its_streets_their_deadline_and_urgency(tmp_path):
 def test_each_road_is_driven_at_the_speed_of_its_class(cli, tmp_path, table, options, minutes):
     Path("streets.csv").write_text(STREETS)
     problem = classed(tmp_path, table, "streets.csv", **options)
-    result = gpusolve.solve(problem, generations=2)
+    result = gpusolve.solve(problem, generations=2, population=2, steps=50)
     assert result.objectives == ["cost", "max(duration)"]
     assert result[0].values == (3000, pytest.approx(minutes, abs=0.002))
     result.save("r.json")
@@ -147,7 +147,7 @@ def test_speeds_make_the_default_objectives_even_out_hours():
 def test_a_truck_goes_round_the_block_and_turns_freely_only_where_it_must():
     def walk(**options):
         problem = gpusolve.read(BLOCK, **{"depot": 1, "objectives": "cost"} | options)
-        route = gpusolve.solve(problem, generations=2)[0].routes[0]
+        route = gpusolve.solve(problem, generations=2, population=2, steps=50)[0].routes[0]
         return len(route.walk), round(route.cost - sum(step.length for step in route.steps), 6)
 
     turning, going_round = (3, 0), (4, 0)

@@ -220,6 +220,18 @@ def test_pages_cope_with_any_objectives_no_coordinates_and_hostile_names(cli, vi
 
 
 @pytest.mark.slow
+def test_a_weeks_page_opens_on_a_day_with_work_and_crosses_out_what_is_left(cli, visit):
+    with open("stops.csv", "w") as file:
+        file.write("id,x,y,days,prize\nyard,0,0,,\na,10,0,Wed,\nfar,0,90,,1")
+    cli("solve", "stops.csv", "--days", 3, "--objectives", "cost", *QUICK, "--out", "r.json")
+    cli("report", "stops.csv", "r.json", "--out", "page.html")
+    page = visit("page.html")
+    assert (page.input_value("#day"), page.locator("#routes tbody tr").count()) == ("2", 1)
+    cross, ground = (page.locator(x).bounding_box() for x in ("#map .cross", "#ground"))
+    assert cross["width"] >= 10 and 0 < cross["y"] - ground["y"] < ground["height"]
+
+
+@pytest.mark.slow
 def test_the_page_shows_territories_and_changes_and_each_sheet_prints_on_one_page(
     cli, visit, tmp_path
 ):

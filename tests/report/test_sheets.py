@@ -26,7 +26,8 @@ FLAGS = "--speed 30 --service-speed 6 --leave 06:30 --tip tip --tip-time 15min -
 
 
 def exported(cli, path, ending, *flags):
-    assert cli("solve", path, "--generations", 4, "--out", "r.json", *flags).status == 0
+    budget = "--generations", 2, "--population", 2, "--set", "steps=100"
+    assert cli("solve", path, *budget, "--out", "r.json", *flags).status == 0
     assert cli("export", path, "r.json", "--out", f"out.{ending}").status == 0
     return Path(f"out.{ending}").read_text()
 
@@ -165,14 +166,14 @@ def test_each_crew_has_a_sheet_for_each_day_with_its_break(cli):
 
 
 def test_a_driver_is_told_of_a_known_stop_that_has_moved_or_has_a_new_window(cli):
-    head = "name,x,y,window_open,window_close\nyard,0,0,,\n"
+    head = "name,x,y,window_open,window_close\nyard,0,0,,\nDi,5,5,08:00,15:00\nEd,7,5,08:00,\n"
     Path("stops.csv").write_text(head + "Ann,900,0,09:00,10:00\nBo,0,900,,\nCy,9,900,,")
     flags = "--speed", 30, "--vehicles", 1, "--objectives", "cost"
     cli("solve", "stops.csv", *flags, "--generations", 1, "--out", "m.json")
     Path("stops.csv").write_text(head + "Ann,900,0,13:00,14:00\nBo,500,900,,\nCy,9,900,,")
     page = exported(cli, "stops.csv", "html", *flags, "--start", "m.json")
     assert set(re.findall(r"(\w+) <mark>New place or window", page)) == {"Ann", "Bo"}
-    assert "solution 0 of r.json" in page
+    assert "solution 0 · stops.csv" in page
 
 
 def test_columns_under_other_titles_reach_the_driver_and_the_supervisor(cli):

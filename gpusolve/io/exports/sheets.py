@@ -39,12 +39,12 @@ LETTERS_IN_A_NOTE = 80
 LETTERS_ACROSS = 95
 
 
-def sheets(problem: Problem, routes: Routes, plan: str = "") -> str:
-    """The file's text. It has no script. Each page names the `plan`, for planning again from it."""
+def sheets(problem: Problem, routes: Routes, row: int | None = None) -> str:
+    """The file's text. It has no script. Each page names the solution's `row`, to plan again from."""
     changes = Changes(problem, routes)
     return rendered(
         TEMPLATE,
-        title=plan or Path(problem.name).name or "Routes",
+        title=f"solution {row} · " * (row is not None) + (Path(problem.name).name or "Routes"),
         overview=overview(problem, routes),
         sheets=[_sheet(problem, number, route, changes) for number, route in routes.items()],
         skipped=len(problem.skipped),

@@ -1,6 +1,7 @@
 """What a column's title says: the name that it goes by, and its unit."""
 
 import re
+from functools import lru_cache
 
 from gpusolve.support.revisions import revised
 from gpusolve.support.units import METRES, TONNES, Measure
@@ -16,8 +17,10 @@ _LENGTH_WORD = re.compile(r"len|dist|met(er|re)|mile|km")
 _ONLY_IN_BRACKETS = ("d", "in")  # as a title's last word, these are seldom units
 _LITRES = ("l", "litres", "liters")
 LONGEST_TITLE = 200  # characters that are looked at
+REMEMBERED_KEYS = 1024  # seeking a header asks for the same few, for each row and each separator
 
 
+@lru_cache(maxsize=REMEMBERED_KEYS)
 def key_of(title: str) -> str:
     """A title without its case, spacing and unit."""
     return re.sub(r"[\W_]+", "", _UNIT.sub("", title[:LONGEST_TITLE].strip().lower()))
