@@ -9,9 +9,11 @@ struct FormulaSurvey {
   TopThree top;
   i64 sum = 0;  // of those that are not SATURATED
 
+  INLINED static i64 summed(i64 term) { return term == SATURATED ? 0 : term; }
+
   INLINED void add(i64 term) {
     top.add(term);
-    sum += term == SATURATED ? 0 : term;
+    sum += summed(term);
   }
 
   INLINED static FormulaSurvey joined(const FormulaSurvey& a, const FormulaSurvey& b) {
@@ -25,14 +27,15 @@ struct FormulaSurvey {
 
   // Once two routes are replaced. Any of the four may be empty.
   DEVICE i64 value_after(const Tables& tables, const Formula& formula, const auto& replaced) const {
-    if (top.first == SATURATED) return SATURATED;
     i64 terms[4];
     UNROLL
     for (i32 k = 0; k < 4; ++k) {
       const auto& route = replaced.routes[k];
       terms[k] = route.tasks ? formula_term(tables, formula, route) : empty_aggregate(formula);
     }
-    const i64 rest = formula.is_max ? top.without(terms[0], terms[1]) : sum - terms[0] - terms[1];
+    const i64 highest = top.without(terms[0], terms[1]);
+    const i64 others = sum - summed(terms[0]) - summed(terms[1]);
+    const i64 rest = formula.is_max || highest == SATURATED ? highest : others;
     return aggregated(formula, aggregated(formula, rest, terms[2]), terms[3]);
   }
 };

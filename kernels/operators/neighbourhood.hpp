@@ -127,6 +127,12 @@ DEVICE double judge(const Chain<Model>& chain, const Move& move, i64* values = n
   if (formula_count<Model>(tables)) {
     violation +=
         written_excess(tables, tables.bounds, measure_after) - work.state.excess[Limit::WRITTEN];
+    // A quotient may pass its range, or come back into it, with any move.
+    ROLLED
+    for (i64 objective = 0; objective < tables.objectives; ++objective) {
+      violation += combined<Model>(tables, objective, measure_after) == SATURATED;
+      violation -= work.values[objective] == SATURATED;
+    }
     if (violation > 0) return 0;
   }
   double gain = 0;
