@@ -206,14 +206,17 @@ class HostTables:
         )
         return np.clip(times, 0, FOREVER) * (usual / problem.units.kinds[0].pace)
 
+    def drive_ends(self) -> tuple[Indices, Indices]:
+        """The nodes at which a drive may begin, and those at which one may end."""
+        sources = np.union1d(self.all_ways["to"], self.kinds["start"])
+        return sources, np.union1d(self.all_ways["from"], self.kinds["end"])
+
     def _trace(self, problem: Problem, cpu: Cpu) -> None:
         """Fills the tables that tell what lies along each shortest path."""
         network = problem.network
         ends = self.ends.tolist()
         if is_paced(network):
-            sources = np.union1d(self.all_ways["to"], self.kinds["start"])
-            targets = np.union1d(self.all_ways["from"], self.kinds["end"])
-            self.paces = paces_of(problem, self.ends, sources, targets, cpu)
+            self.paces = paces_of(problem, self.ends, *self.drive_ends(), cpu)
         speeds = None if is_paced(network) else network.speeds
         profiled = speeds is not None and len(speeds.profiles) > 1
         prioritised = "priority" in problem.tracked and not network.direct

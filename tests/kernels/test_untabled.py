@@ -158,7 +158,7 @@ def test_under_turn_rules_a_table_holds_only_the_drives_that_routes_can_have(see
     problem = streets(seed, u_turn_cost=5, vehicles=3, **options)
     host = host_tables(problem)
     assert isinstance(host.geometry, geometry.Drives)
-    sources, targets = host._drives()
+    sources, targets = host.drive_ends()
     ends = host.ends.tolist()
     expected = [[problem.paths.length(ends[a], ends[b]) for b in targets] for a in sources]
     assert host.between(sources[:, None], targets).tolist() == expected
