@@ -24,6 +24,7 @@ ROWS_SHOWN = 12
 ROUTES_SHOWN = 40
 STOPS_SHOWN = 40
 ORDER_WIDTH = 70  # characters
+FIGURES = ("day", "vehicle_type", "departure", "duration", "tardiness", "recourse", "overflow")
 
 
 def summary(problem: Problem) -> str:
@@ -83,7 +84,8 @@ def route_table(solution: Solution, names: Sequence[str] = ()) -> str:
     """A row for each route, by its name or else its number."""
     routes = solution.routes
     held = routes[0].totals() if routes else {}
-    extras = [name for name in ("day", "vehicle_type", "departure", "duration") if name in held]
+    extras = [name for name in FIGURES if name in held]
+    extras += ["breaks"] * any(route.breaks for route in routes)
     body: list[list[object]] = []
     for k, route in islice(by_key(routes).items(), ROUTES_SHOWN):
         figures = [_figure(route, name) for name in extras]
@@ -109,9 +111,12 @@ def _figure(route: Route, name: str) -> object:
     value = getattr(route, name)
     if route.problem and name == "day":
         return day_name(value, route.problem.days)
-    if route.problem and name == "departure" and has_minutes(route.problem):
+    is_clock = route.problem is not None and has_minutes(route.problem)
+    if name == "breaks":
+        return " ".join(clock_text(x.start) if is_clock else f"{x.start:g}" for x in value)
+    if name == "departure" and is_clock:
         return clock_text(value)
-    return round(value, 2)
+    return round(value, 4 if name == "overflow" else 2)
 
 
 def _stops(route: Route) -> str:

@@ -159,14 +159,17 @@ class Scheduler:
 
     def best(self) -> Schedule:
         """It is the least late, and then the shortest. It waits for a break's window to pass only if
-        it is then less late, or home no later."""
+        it is then less late, or would have spent that time waiting anyway."""
         first = self.clock.kind.open
         best = Schedule(first, self.walk(first))
         for own in () if self.takes_all else self.breaks:
             departure = own.closes + TICK
             if first < departure <= best.home.time:
                 home = self.walk(departure)
-                best = Schedule(departure, home) if home.ends_better(best.home, TOLERANCE) else best
+                sooner, later = sorted((home.time, best.home.time))
+                is_alike = home.faults == best.home.faults and later <= sooner + TOLERANCE
+                if is_alike or home.faults < best.home.faults:
+                    best = Schedule(departure, home)
         return self._shortest(best)
 
     def _shortest(self, best: Schedule) -> Schedule:

@@ -65,7 +65,7 @@ def decoder_refusal(problem: Problem, decoder: str) -> str | None:
     """Why a decoder cannot make the problem's plans."""
     for feature in problem.round_features[:1]:
         if not encoding_of(problem, decoder).inserts:
-            return f"it has {feature}, which needs decoder=insertion and not {decoder}"
+            return f"it has {feature}, which needs decoder=insertion and not {decoder} (--set decoder=insertion)"
     return None
 
 

@@ -89,6 +89,8 @@ def binding_limits(problem: Problem, broken: Set[str]) -> str:
     if problem.has_gaps and all(each.max_length is None for each in problem.fleet):
         words["length"] = "the lack of paths between tasks"
     limits = " and ".join(words[name] for name in words if name in broken) or "the problem's limits"
+    if problem.has_breaks and broken & {"lateness", "duration"}:
+        limits += ", with the breaks, which cannot interrupt a task"
     fleet = f" with at most {problem.vehicles} vehicles" if problem.vehicles else ""
     fleet += " (--vehicles)" * bool(problem.options.vehicles or problem.vehicles == 1)
     message = f"{NONE_FOUND}{fleet}; what binds is {limits}"

@@ -12,7 +12,7 @@ from os import PathLike
 from typing import NamedTuple, TypeVar, cast
 
 from gpusolve.support.errors import InputError, unknown
-from gpusolve.support.times import time_of
+from gpusolve.support.times import time_of, with_its_colon
 from gpusolve.support.validation import amount, as_ids, truth, whole
 
 Default = TypeVar("Default")
@@ -142,7 +142,7 @@ _CHECKS: dict[Form, Callable[[object, str], object]] = {
     Form.AMOUNT: lambda value, name: amount(value, name.replace("_", " ")),
     Form.AMOUNTS: _amounts,
     Form.SPEED: lambda value, name: amount(value, name.replace("_", " "), positive=True),
-    Form.TIME: lambda value, name: time_of(value, name.replace("_", " ")),
+    Form.TIME: lambda value, name: time_of(with_its_colon(value), name.replace("_", " ")),
     Form.RATES: _rates,
     Form.TEXT: lambda value, name: value,
     Form.PATH: lambda value, name: str(value),

@@ -49,6 +49,12 @@ def time_of(value: object, what: str, where: str = "") -> float:
     return amount(value, what, where)
 
 
+def with_its_colon(value: object) -> object:
+    """Nobody writes 800 minutes as `0800`."""
+    found = isinstance(value, str) and re.fullmatch(r"0[0-9][0-5][0-9]", value.strip())
+    return f"{found[0][:2]}:{found[0][2:]}" if found else value
+
+
 def metres_a_minute(kilometres_an_hour: float) -> float:
     """A speed in the units of a problem on a map."""
     return kilometres_an_hour * METRES_PER_KILOMETRE / MINUTES_PER_HOUR

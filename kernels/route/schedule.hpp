@@ -32,7 +32,7 @@ class Scheduler {
   };
 
   // The least late, and then if that is asked, the shortest. A vehicle waits for a break's window
-  // to pass only if it is then less late, or home no later.
+  // to pass only if it is then less late, or would have spent that time waiting anyway.
   template <class Route>
   DEVICE Outcome best(const Route& route, bool shortest) {
     const double first = clock.hours().open;
@@ -43,7 +43,10 @@ class Scheduler {
       const double departure = last_start(k) + TICK;
       if (departure <= first || departure > found.home.time) continue;
       const TimeLabel home = walk(route, departure);
-      if (home.ends_better(found.home, Exactly::TOLERANCE)) found = {departure, home};
+      const bool is_worth_it = home.is_as_late_as(found.home) ? !home.is_after(found.home.time) &&
+                                                                    !found.home.is_after(home.time)
+                                                              : home.ends_better(found.home, 0);
+      if (is_worth_it) found = {departure, home};
     }
     return shortest ? shortened(route, found) : found;
   }

@@ -102,14 +102,22 @@ def test_a_break_may_interrupt_a_drive():
     assert the_route(lunch(leave="10:30")).breaks == (Rest(0, 660, 690),)
 
 
-@pytest.mark.parametrize("leave", ["08:00", "12:00"])
-def test_a_route_that_is_home_by_the_window_s_end_or_leaves_after_it_takes_none(leave):
-    route = the_route(lunch(leave=leave))
+def test_a_route_that_is_home_by_the_window_s_end_takes_none():
+    route = the_route(lunch(leave="08:00"))
     assert (route.breaks, route.duration) == ((), 240)
 
 
-def test_a_route_does_not_leave_late_only_to_miss_its_break():
-    assert the_route(lunch(leave="09:00", shift="8h")).departure == 540
+@pytest.mark.parametrize(
+    ("leave", "minute"), [("09:00", 540), ("0900", 540), ("11:50", 710), ("12:00", 720)]
+)
+def test_a_route_does_not_leave_late_only_to_miss_its_break(leave, minute):
+    route = the_route(lunch(leave=leave, shift="8h"))
+    assert (route.departure, len(route.breaks)) == (minute, 1)
+
+
+def test_a_route_that_would_wait_for_a_task_leaves_after_its_break_s_window():
+    route = the_route(lunch(windows=[None, (790, 790), (850, 850)]))
+    assert (route.departure, route.breaks, route.duration) == (730, (), 240)
 
 
 def test_a_break_after_midnight_belongs_to_a_night_shift():
@@ -123,7 +131,9 @@ def test_a_break_after_midnight_belongs_to_a_night_shift():
         ({"leave": "14:00"}, "its window ends before the vehicles leave"),
         ({"windows": [(0, 670), None, None]}, "after the vehicles must be home"),
         ({"breaks": "30min"}, "as in 45min@11:00-13:00"),
-        ({"breaks": "30min@13:00-11:00"}, "before it opens"),
+        ({"breaks": "30min@13:00-11:00"}, "closes at 11:00, before it opens"),
+        ({"breaks": "30min@11-13"}, "as clock times"),
+        ({"breaks": "30min@1100-1300"}, "as clock times"),
     ],
 )
 def test_a_break_that_cannot_be_is_refused(options, words):

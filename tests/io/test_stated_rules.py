@@ -109,6 +109,16 @@ def test_a_second_window_is_met_when_the_first_is_missed(read):
         (WEEKLY.replace("3,2,", "3,6,"), {"days": 5}, "line 3.*does not fit in 5 days"),
         (WEEKLY.replace("Tue+", "Tux+"), {"days": 5}, "line 4.*'tux' is no day"),
         (WEEKLY.replace("Wed+", ""), {"days": 5}, "line 4.*same number of visits"),
+        (WEEKLY.replace("Tue+", "Tue;"), {"days": 5}, "line 4.*'tue;fri' is no day"),
+        (WEEKLY.replace("days", "day"), {"days": 5}, "--column days=day"),
+        (WEEKLY.replace("frequency", "visits per week"), {"days": 5}, "--column frequency="),
+        ("id,x,y,shipment,demand / d,0,0 / a,0,3,s,6 / b,4,3,s,6", {}, "a column 'pickup'"),
+        (
+            "id,x,y,shipment,pickup,demand,window_open,window_close / d,0,0"
+            " / to,0,3,s,,6,08:00,09:00 / from,4,3,s,6,,12:00,13:00",
+            {"speed": 30},
+            "line 3.*delivered before its pickup",
+        ),
         (WEEKLY, {"days": 32}, "31"),
         (WEEKLY, {"days": 14}, "line 4.*does not say which week"),
         (f"{TWO_WINDOWS} / d,0,0,0,20,50,90 / a,0,5", {"speed": 1}, "line 2.*only one window"),
@@ -148,6 +158,22 @@ def test_a_column_that_is_no_draw_is_refused_and_a_task_without_a_row_is_noted(r
     problem = read(stops, ignore_column=["Total"], **options)
     assert problem.tasks[0].demand_draws == (3, 5)
     assert any("none for 1 task" in note for note in problem.instance.notes)
+
+
+def test_draws_are_in_the_unit_of_the_demands(read, tmp_path):
+    stops = "id,x,y,demand (kg) / d,0,0 / a,0,3,4000"
+    options = {"capacity": 9000, "scenarios": str(tmp_path / "draws.csv")}
+    (tmp_path / "draws.csv").write_text("id,w1 (kg),w2 (t)\na,3000,5")
+    assert read(stops, **options).tasks[0].demand_draws == (3000, 5000)
+    (tmp_path / "draws.csv").write_text("id,w1 (t),w2 (t)\na,3,5")
+    with pytest.raises(InputError, match="one unit"):
+        read(stops, **options)
+
+
+@pytest.mark.parametrize("days", [["Mon", "Thu"], [0, 3]])
+def test_a_flat_list_of_days_is_ambiguous(days):
+    with pytest.raises(InputError, match="all of these days or any one"):
+        gpusolve.Problem.from_coordinates([(0, 0), (1, 1)], patterns=[None, days], days=5)
 
 
 def test_a_limit_that_holds_only_in_the_searched_scenarios_is_told(read):

@@ -98,6 +98,14 @@ def _pairs(own: Column) -> bool:
     return 2 in Counter(cell for cell in own.cells if not is_blank(cell)).values()
 
 
+def _only_pairs(own: Column) -> bool:
+    return set(Counter(cell for cell in own.cells if not is_blank(cell)).values()) == {2}
+
+
+def _has_days(table: Table) -> bool:
+    return table.source.asked.days is not None
+
+
 def _some_frequency(own: Column) -> bool:
     return own.holds(lambda cell: rough_number(cell) in range(1, MAX_DAYS + 1)) and any(
         rough_number(cell) != 1 for cell in own.words
@@ -241,6 +249,14 @@ SIGNS = [
         "shipment",
         lambda x: "pickup" in x.columns,
     ),
+    Sign(
+        "shipment",
+        _only_pairs,
+        matters=lambda table: "pickup" not in table.columns,
+        advice="If it pairs pickups with deliveries, put each pickup's load in a column 'pickup'",
+    ),
+    Sign("freq|(visits|times)((per|a)(week|period))?", _some_frequency, "frequency", _has_days),
+    Sign("(week|visit|service|collection|delivery)?days?|patterns?", _weekdays, "days", _has_days),
     Sign("frequency", _some_frequency, advice="If it counts visits in a period, give --days"),
     Sign("days", _weekdays, advice="If it holds the days to visit on, give --days"),
 ]

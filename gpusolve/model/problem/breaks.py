@@ -8,10 +8,10 @@ from typing import NamedTuple
 from gpusolve.support.errors import InputError
 from gpusolve.support.times import (
     MINUTES_PER_DAY,
-    checked_window,
     checked_windows,
     clock_text,
     time_of,
+    written_minutes,
 )
 from gpusolve.support.validation import Window
 
@@ -54,11 +54,16 @@ def _written(text: str) -> Break:
     if not (found := _WRITTEN.fullmatch(text)):
         raise InputError(f"{where}: give its length and when it may begin, as in 45min@11:00-13:00")
     length, first, last = (part.strip() for part in found.groups(found[2]))
+    has_plain_moment = any(written_minutes(own) is None for own in (first, last))
+    if has_plain_moment and (written_minutes(length) is not None or re.match("0[0-9]", first)):
+        cause = "write when it may begin as clock times, as in 45min@11:00-13:00"
+        raise InputError(f"{where}: {cause}, or all three in the problem's unit, as in 45@660-780")
     opens = time_of(first, "its earliest start", where)
     closes = time_of(last, "its latest start", where)
     is_past_midnight = ":" in last and opens - closes >= MINUTES_PER_DAY - USUAL_SHIFT
-    window = checked_window((opens, closes + MINUTES_PER_DAY * is_past_midnight), where)
-    assert window
+    if closes < opens and not is_past_midnight:
+        raise InputError(f"{where}: its window closes at {last}, before it opens at {first}")
+    window = opens, closes + MINUTES_PER_DAY * is_past_midnight
     return Break(time_of(length, "its length", where), (window,))
 
 

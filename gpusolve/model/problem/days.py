@@ -13,7 +13,7 @@ SHORTEST_NAME = 2  # letters
 
 Pattern = tuple[int, ...]  # days, from 0 and in order
 
-_BETWEEN_PATTERNS = re.compile(r"\bor\b|[|;]")
+_BETWEEN_PATTERNS = re.compile(r"\bor\b|\|")
 _BETWEEN_DAYS = re.compile(r"\band\b|[+&]")
 
 
@@ -31,10 +31,20 @@ def checked_patterns(given: object, where: str) -> tuple[Pattern, ...]:
         return ()
     if not isinstance(given, Iterable):
         raise fault(where, "days must be a text such as Mon+Thu or Tue+Fri, or lists of days")
-    patterns = sorted({_pattern(each, where) for each in given})
+    listed = list(given)
+    if len(listed) > 1 and all(map(_is_one_day, listed)):
+        cause = f"{listed!r} could mean all of these days or any one"
+        raise fault(where, f"{cause}: write Mon+Thu or [[0, 3]] for all, and [[0], [3]] for one")
+    patterns = sorted({_pattern(each, where) for each in listed})
     if len(set(map(len, patterns))) > 1:
         raise fault(where, "each pattern of days must have the same number of visits")
     return tuple(patterns)
+
+
+def _is_one_day(given: object) -> bool:
+    if isinstance(given, str):
+        return not _BETWEEN_DAYS.search(given.lower())
+    return not isinstance(given, Iterable)
 
 
 def _pattern(given: object, where: str) -> Pattern:

@@ -7,6 +7,7 @@ from gpusolve.model.objectives.formulas import names_in
 from gpusolve.model.objectives.measures import MEASURES
 from gpusolve.model.objectives.objectives import Objective
 from gpusolve.support.errors import fault, warn
+from gpusolve.support.scaling import TOLERANCE
 
 
 def round_features(problem: Problem) -> list[str]:
@@ -50,12 +51,23 @@ def ensure_sensible(problem: Problem) -> None:
     """Refuses rules that cannot go together, and one that would do nothing."""
     for cause in _clashes(problem):
         raise fault(problem.name, cause)
+    _ensure_time_to_deliver(problem)
     if not problem.options.soft_windows:
         return
     if not any(task.window for task in problem.tasks):
         warn("no task has a window, so --soft-windows has no effect")
     elif not problem.uses("tardiness") and "tardiness" not in problem.written_quantities:
         warn("no objective or limit counts tardiness, so with --soft-windows no window closes")
+
+
+def _ensure_time_to_deliver(problem: Problem) -> None:
+    for group in problem.groups if problem.has_shipments else ():
+        for places in zip(group.visits[:1], group.deliveries, strict=False):
+            pickup, delivery = (problem.tasks[place] for place in places)
+            ready = problem.hard_window(pickup)[0] + pickup.service
+            if pickup.prize is None and ready > problem.hard_window(delivery)[1] + TOLERANCE:
+                cause = "must be delivered before its pickup can be done: see their windows"
+                raise fault(delivery.where, f"the shipment {pickup.shipment!r} {cause}")
 
 
 def _clashes(problem: Problem) -> Iterator[str]:

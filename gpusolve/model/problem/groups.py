@@ -31,9 +31,8 @@ def shipments_of(tasks: Sequence[Task]) -> Iterator[tuple[Task, Task]]:
     for name, own in named.items():
         what = f"the shipment {name!r}"
         if len(own) == 1:
-            raise fault(
-                own[0].where, f"{what} has only this half: it needs a pickup and a delivery"
-            )
+            cause = "has only this half: a pickup and its delivery need just the same text"
+            raise fault(own[0].where, f"{what} {cause}")
         if len(own) > 2:
             raise fault(own[2].where, f"{what} has {len(own)} tasks, but it needs just two")
         yield _in_order(own, what)
@@ -44,6 +43,7 @@ def _in_order(halves: Sequence[Task], what: str) -> tuple[Task, Task]:
     pickup, delivery = sorted(halves, key=lambda task: task.demand - task.pickup)
     if pickup.demand or delivery.pickup or pickup.pickup != delivery.demand:
         cause = f"{what} needs a pickup on one task, and as large a demand on the other"
+        cause += f", but has the pickup {pickup.pickup:g} and the demand {delivery.demand:g}"
         raise fault(halves[1].where, cause)
     loads = {task.demands[1:] for task in halves if any(task.other_demands)}
     if len(loads) > 1:
