@@ -115,9 +115,19 @@ def _calls_when_full(problem: Problem, kind: int, tasks: list[int]) -> set[int]:
 
 def _best(evaluator: Evaluator, kind: int, tasks: list[int], route: ListedRoute) -> PlannedRoute:
     problem = evaluator.problem
-    calls: Collection[int] = ()
-    if problem.tips:
-        calls = route.unloads or _calls_when_full(problem, kind, tasks)
+    if route.unloads or not problem.tips:
+        return _with_calls(evaluator, kind, tasks, route, route.unloads)
+    if problem.options.refill:  # so a route that lists no call may need none
+        direct = _with_calls(evaluator, kind, tasks, route, ())
+        if not evaluator.excess(evaluator.totals(direct)):
+            return direct
+    return _with_calls(evaluator, kind, tasks, route, _calls_when_full(problem, kind, tasks))
+
+
+def _with_calls(
+    evaluator: Evaluator, kind: int, tasks: list[int], route: ListedRoute, calls: Collection[int]
+) -> PlannedRoute:
+    problem = evaluator.problem
     choices = []
     told = route.modes or [()] * len(tasks)
     for done, (task, given) in enumerate(zip(tasks, told, strict=True), 1):

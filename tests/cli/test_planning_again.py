@@ -268,6 +268,13 @@ def test_a_new_customer_at_a_former_ones_place_is_not_taken_for_it(cli):
         assert "1 task kept, 1 added (Butcher), 1 dropped (Baker)" in said
 
 
+def test_a_start_gets_no_refill_that_it_does_not_need():
+    work = {"demands": [0, 2, 0], "pickups": [0, 0, 2], "capacity": 2, "refill": True}
+    problem = Problem.from_coordinates([(0, 0), (1, 0), (2, 0)], objectives="cost", **work)
+    (route,) = solve(problem, start=[[0, 1]], lock=0, generations=0)[0].routes
+    assert (route.cost, route.unloads) == (4, ())
+
+
 def test_a_visit_on_another_day_is_a_change(cli):
     Path("stops.csv").write_text("id,x,y,frequency\nyard,0,0,\na,10,0,2\nb,11,0,2\nc,0,10,1")
     rows = "0,Mon,a\n0,Wed,a\n0,Wed,c\n0,Tue,b\n0,Thu,b"
