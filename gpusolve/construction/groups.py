@@ -1,12 +1,12 @@
-"""Mends a start so that it keeps what no step of the search ever breaks: see model/problem/groups.py."""
+"""Mends a start so that it keeps what no step of the search ever breaks: see model/problem/rules/groups.py."""
 
 from collections import defaultdict
 from collections.abc import Sequence
 
 from gpusolve.evaluation.groups import day_of, with_own_places
 from gpusolve.evaluation.plans import PlannedRoute
-from gpusolve.model.problem.groups import Group
 from gpusolve.model.problem.problem import Problem
+from gpusolve.model.problem.rules.groups import Group
 from gpusolve.support.errors import counted, warn
 
 Spot = tuple[int, int]  # a route, and a position in it

@@ -8,7 +8,7 @@ from gpusolve.evaluation.plans import routes_of
 from gpusolve.evaluation.written import limits_excess
 from gpusolve.model.objectives.declarations import Unit
 from gpusolve.model.problem.problem import Problem
-from gpusolve.model.problem.scenarios import FRESH, scenario_demands
+from gpusolve.model.problem.rules.scenarios import FRESH, scenario_demands
 from gpusolve.model.result.result import Result
 from gpusolve.support.scaling import unscale
 

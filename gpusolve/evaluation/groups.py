@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 
 from gpusolve.evaluation.plans import PlannedRoute
 from gpusolve.model.problem.days import day_name
-from gpusolve.model.problem.groups import Group
 from gpusolve.model.problem.problem import Problem
+from gpusolve.model.problem.rules.groups import Group
 
 GROUPS = "groups"  # as a limit that a solution passes
 

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from itertools import takewhile
 from typing import NamedTuple, TypeVar
 
-from gpusolve.model.problem.modes import EARLY_KINDS, FORM_BIT, SHORT_WAY_BITS, WAY_BITS
+from gpusolve.model.problem.driving.modes import EARLY_KINDS, FORM_BIT, SHORT_WAY_BITS, WAY_BITS
 from gpusolve.support.arrays import HostArray
 
 Visits = TypeVar("Visits", int, HostArray)  # one, or an array of them
@@ -19,7 +19,7 @@ class PlannedRoute(NamedTuple):
     """A route as the search sees it."""
 
     kind: int
-    ways: Sequence[int]  # see model/problem/modes.py
+    ways: Sequence[int]  # see model/problem/driving/modes.py
 
 
 def way_of(visit: Visits) -> Visits:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from gpusolve.evaluation.schedule import ANY_TIME, Schedule, Scheduler, Stage
 from gpusolve.evaluation.timing import Clock, Event
 from gpusolve.model.objectives.dimensions.priority import NO_PRIORITY
-from gpusolve.model.problem.modes import Mode
+from gpusolve.model.problem.driving.modes import Mode
 from gpusolve.model.problem.paths import AT_A_TIP
 from gpusolve.model.problem.problem import Problem
 from gpusolve.model.problem.tasks import Task, Way
@@ -28,7 +28,7 @@ class ScaledWay(NamedTuple):
     place: int  # of its task in the problem
     unloads: bool  # whether a call at a tip follows
     arc: int | None
-    number: int = 0  # see model/problem/modes.py
+    number: int = 0  # see model/problem/driving/modes.py
 
 
 def _priority(problem: Problem, task: Task, way: Way) -> int:
@@ -59,7 +59,7 @@ def _scaled(problem: Problem, place: int, mode: Mode) -> ScaledWay:
 
 
 def scaled_ways(problem: Problem) -> list[ScaledWay]:
-    """One for each number of model/problem/modes.py. A task's last mode fills in for those that it lacks."""
+    """One for each number of model/problem/driving/modes.py. A task's last mode fills in for those that it lacks."""
     numbering = problem.numbering
     modes = [[_scaled(problem, k, mode) for mode in own] for k, own in enumerate(problem.modes)]
     ways = [way for own in modes for way in (own[0], own[:2][-1])]

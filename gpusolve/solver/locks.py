@@ -13,11 +13,11 @@ from gpusolve.evaluation.plans import PlannedRoute, plan_of
 from gpusolve.model.objectives.limits import LIMITS
 from gpusolve.model.objectives.written_limits import WrittenLimit
 from gpusolve.model.problem.days import Pattern
+from gpusolve.model.problem.driving.modes import Mode
 from gpusolve.model.problem.former import Former, FormerRoute, day_of_key, number_of_key, route_key
-from gpusolve.model.problem.groups import ONE_DAY
-from gpusolve.model.problem.modes import Mode
 from gpusolve.model.problem.pools import most_in_use
 from gpusolve.model.problem.problem import Problem
+from gpusolve.model.problem.rules.groups import ONE_DAY
 from gpusolve.model.problem.tasks import Task
 from gpusolve.model.result.result import Result
 from gpusolve.model.result.solution import Route, Solution

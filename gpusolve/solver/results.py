@@ -14,8 +14,8 @@ from gpusolve.evaluation.evaluator import Evaluator
 from gpusolve.evaluation.fresh_draws import note_fresh_values
 from gpusolve.evaluation.plans import routes_of
 from gpusolve.model.objectives.limits import FLEET, LIMITS, WRITTEN
+from gpusolve.model.problem.driving.modes import WAY_BITS
 from gpusolve.model.problem.former import former_record
-from gpusolve.model.problem.modes import WAY_BITS
 from gpusolve.model.problem.origin import FIRST_RULES
 from gpusolve.model.problem.problem import Problem
 from gpusolve.model.result.result import Result

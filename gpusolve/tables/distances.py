@@ -120,7 +120,7 @@ def _transposed(table: HostArray) -> HostArray:
 
 
 def with_tips(problem: Problem, plain: Table, tips: Tips) -> Table:
-    """The table with the nodes that stand for a call at a tip, as model/problem/states.py has them."""
+    """The table with the nodes that stand for a call at a tip, as model/problem/driving/states.py has them."""
     outward = tips.widened(plain.outward, problem.units.far)
     return Table(outward, _transposed(outward))
 

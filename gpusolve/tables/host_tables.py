@@ -241,7 +241,7 @@ class HostTables:
 
 
 def _ways(problem: Problem) -> tuple[HostArray, Integers]:
-    """A Way for each number of model/problem/modes.py, and the place of its task. A task's last mode
+    """A Way for each number of model/problem/driving/modes.py, and the place of its task. A task's last mode
     fills in for those that it lacks."""
     numbering = problem.numbering
     numbers = np.arange(numbering.size)

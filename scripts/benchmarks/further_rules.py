@@ -9,7 +9,7 @@ from scipy.spatial import Delaunay, QhullError
 import gpusolve
 from benchmarks.harness import Bench, gap, show
 from gpusolve import Problem
-from gpusolve.model.problem.centres import centres_of
+from gpusolve.model.problem.rules.centres import centres_of
 from gpusolve.model.result.solution import Solution
 from gpusolve.support.records import Record
 

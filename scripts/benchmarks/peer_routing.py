@@ -12,7 +12,7 @@ from benchmarks.harness import Bench, gap, show
 from benchmarks.quality import best_known
 from gpusolve.evaluation.evaluator import Evaluator
 from gpusolve.evaluation.plans import PlannedRoute
-from gpusolve.model.problem.groups import shipments_of
+from gpusolve.model.problem.rules.groups import shipments_of
 from gpusolve.support.records import Json
 from gpusolve.tables.host_tables import host_tables
 

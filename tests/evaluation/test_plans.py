@@ -10,7 +10,7 @@ import gpusolve
 from gpusolve import InputError, Problem, VehicleType
 from gpusolve.evaluation.plans import PlannedRoute, opening, plan_of, routes_of
 from gpusolve.model.problem.definition import MAX_KINDS
-from gpusolve.model.problem.modes import EARLY_KINDS, SHORT_WAY_BITS
+from gpusolve.model.problem.driving.modes import EARLY_KINDS, SHORT_WAY_BITS
 from gpusolve.model.problem.tasks import MAX_TASKS
 from gpusolve.stored.plans import current_visit
 

@@ -15,7 +15,7 @@ from gpusolve.io.tables.tables import Table, Wanted, find_header, read_table
 from gpusolve.io.tables.titles import key_of
 from gpusolve.io.text import Source
 from gpusolve.model.problem.instance import Instance
-from gpusolve.model.problem.scenarios import mean_of
+from gpusolve.model.problem.rules.scenarios import mean_of
 from gpusolve.model.problem.tasks import Task
 from gpusolve.support.errors import counted, fault
 from gpusolve.support.numbers import Numbers

@@ -21,7 +21,17 @@ from gpusolve.model.objectives.quantities import QUANTITIES, SUMMED_QUANTITIES
 from gpusolve.model.objectives.written_limits import WrittenLimit
 from gpusolve.model.problem.aims import Aims
 from gpusolve.model.problem.days import MAX_DAYS, WEEKDAYS, ensure_no_weekdays
-from gpusolve.model.problem.features import ensure_measurable, ensure_sensible
+from gpusolve.model.problem.driving.modes import (
+    MAX_MODES,
+    numbering_of,
+)
+from gpusolve.model.problem.driving.reach import (
+    has_gaps,
+    report_lost,
+    usable_modes,
+    with_optional_modes,
+)
+from gpusolve.model.problem.driving.states import StateGraph
 from gpusolve.model.problem.fitting import ANYWHERE, fitted_fleet, fitted_tips, fleet_size
 from gpusolve.model.problem.fleet import bounds_of
 from gpusolve.model.problem.former import (
@@ -31,32 +41,27 @@ from gpusolve.model.problem.former import (
     with_former_days,
     with_former_routes,
 )
-from gpusolve.model.problem.groups import (
+from gpusolve.model.problem.instance import Instance
+from gpusolve.model.problem.options import Options
+from gpusolve.model.problem.own_quantities import OwnQuantities
+from gpusolve.model.problem.pools import on_each_day, pools_of
+from gpusolve.model.problem.rules.features import ensure_measurable, ensure_sensible
+from gpusolve.model.problem.rules.groups import (
     Group,
     groups_of,
     visits_of,
     with_patterns,
     with_whole_shipments,
 )
-from gpusolve.model.problem.instance import Instance
-from gpusolve.model.problem.modes import (
-    MAX_MODES,
-    numbering_of,
-)
-from gpusolve.model.problem.options import Options
-from gpusolve.model.problem.own_quantities import OwnQuantities
-from gpusolve.model.problem.pools import on_each_day, pools_of
-from gpusolve.model.problem.reach import has_gaps, report_lost, usable_modes, with_optional_modes
-from gpusolve.model.problem.rounds import (
+from gpusolve.model.problem.rules.rounds import (
     ensure_carried,
     objectives_of,
     with_street_work,
     without_oneway,
 )
-from gpusolve.model.problem.scenarios import scenario_count, with_recourse
-from gpusolve.model.problem.states import StateGraph
+from gpusolve.model.problem.rules.scenarios import scenario_count, with_recourse
+from gpusolve.model.problem.rules.urgencies import by_priority
 from gpusolve.model.problem.tasks import Task, checked_tasks, ensure_few_enough
-from gpusolve.model.problem.urgencies import by_priority
 from gpusolve.support.callables import fingerprint_of
 from gpusolve.support.errors import fault
 from gpusolve.support.scaling import FOREVER

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
 
-from gpusolve.model.problem import features
 from gpusolve.model.problem.building import batches, builders
 from gpusolve.model.problem.building.from_networkx import graph_origin
 from gpusolve.model.problem.definition import Definition
@@ -19,7 +18,8 @@ from gpusolve.model.problem.origin import RULES, Origin, unchanged
 from gpusolve.model.problem.paths import Paths
 from gpusolve.model.problem.placing import with_yards
 from gpusolve.model.problem.problem_text import problem_text
-from gpusolve.model.problem.rounds import BY_LENGTHS
+from gpusolve.model.problem.rules import features
+from gpusolve.model.problem.rules.rounds import BY_LENGTHS
 from gpusolve.model.problem.units import Units
 from gpusolve.support.collecting import making_many_objects
 from gpusolve.support.errors import InputError, Notice

@@ -21,10 +21,10 @@ from gpusolve.model.objectives.measures import MEASURE_SLOTS, MEASURES
 from gpusolve.model.objectives.objectives import Objective
 from gpusolve.model.objectives.quantities import DERIVED, QUANTITIES
 from gpusolve.model.objectives.written_limits import WrittenLimit
-from gpusolve.model.problem.centres import centres_of
 from gpusolve.model.problem.definition import Definition, DepotPair
 from gpusolve.model.problem.instance import serving_costs
-from gpusolve.model.problem.scenarios import scenario_demands
+from gpusolve.model.problem.rules.centres import centres_of
+from gpusolve.model.problem.rules.scenarios import scenario_demands
 from gpusolve.model.problem.tasks import Task
 from gpusolve.support.arrays import Integers
 from gpusolve.support.errors import InputError, fault, unknown, warn

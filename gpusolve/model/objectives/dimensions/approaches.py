@@ -1,4 +1,4 @@
-"""Stops on junctions with turn rules, which have a mode for each approach. See problem/modes.py."""
+"""Stops on junctions with turn rules, which have a mode for each approach. See problem/driving/modes.py."""
 
 from gpusolve.model.objectives.dimensions.dimension import Dimension, always
 

@@ -1,4 +1,4 @@
-"""Stops that are placed together: see problem/groups.py. No step parts a group, so there is no limit."""
+"""Stops that are placed together: see problem/rules/groups.py. No step parts a group, so there is no limit."""
 
 from gpusolve.model.objectives.declarations import Measure
 from gpusolve.model.objectives.dimensions.dimension import Dimension, always

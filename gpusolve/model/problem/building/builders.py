@@ -16,8 +16,14 @@ from gpusolve.model.problem.fitting import ANYWHERE
 from gpusolve.model.problem.fleet import VehicleType
 from gpusolve.model.problem.instance import Instance
 from gpusolve.model.problem.options import Options
-from gpusolve.model.problem.scenarios import mean_of
-from gpusolve.model.problem.streets import BACKWARDS, BOTH_WAYS, FORWARDS, Streets, directed_costs
+from gpusolve.model.problem.rules.scenarios import mean_of
+from gpusolve.model.problem.streets import (
+    BACKWARDS,
+    BOTH_WAYS,
+    FORWARDS,
+    Streets,
+    directed_costs,
+)
 from gpusolve.model.problem.tasks import DUTIES, NEWER_FIELDS, Task, ensure_few_enough, node_ways
 from gpusolve.support.arrays import Floats, floats
 from gpusolve.support.errors import InputError, fault, unknown

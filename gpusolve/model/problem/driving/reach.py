@@ -5,8 +5,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from gpusolve.model.problem.modes import Mode
-from gpusolve.model.problem.states import StateGraph
+from gpusolve.model.problem.driving.modes import Mode
+from gpusolve.model.problem.driving.states import StateGraph
 from gpusolve.model.problem.tasks import SHARED_NODES, Task, Way
 from gpusolve.support.arrays import Truths
 from gpusolve.support.errors import fault, warn

@@ -17,7 +17,7 @@ from functools import cached_property
 
 from gpusolve.model.network.network import TURN, Arc, Network, reached_by_arcs
 from gpusolve.model.network.turns import Rules, leaving_arcs
-from gpusolve.model.problem.local_roads import layered
+from gpusolve.model.problem.driving.local_roads import layered
 from gpusolve.model.problem.tasks import Way
 from gpusolve.support.arrays import Truths
 
