@@ -106,8 +106,8 @@ class Definition(Aims):
         self.has_prizes: bool = any(task.prize is not None for task in tasks)
         has_fixed_costs = any(each.fixed_cost for each in self.fleet)
         aliases = Aliases(options.target, self.has_prizes or has_fixed_costs or self.scenarios > 0)
-        self.target = aliases.target
-        meant = map(aliases.applied, objectives)
+        meant = tuple(map(aliases.applied, objectives))
+        self.target = aliases.target  # which an objective may just have named
         super().__init__(
             tuple(map(with_recourse, meant) if self.scenarios else meant),
             [WrittenLimit.parse(text) for text in options.limits or ()],
