@@ -4,6 +4,7 @@
 // Twin: tests/twins/selection.py
 #pragma once
 #include "chain/state.hpp"
+#include "chain/stops.hpp"
 #include "route/plan.hpp"
 #include "team/team.hpp"
 
