@@ -59,7 +59,7 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND NOT GPUSOLVE_QUICK)
   # GCC would clear small records with `rep stos`, which takes long to start.
   add_instruction_set(AVX2 -mavx2 -mbmi -mbmi2
                       $<$<CXX_COMPILER_ID:GNU>:-mmemset-strategy=vector_loop:512:noalign$<COMMA>libcall:-1:noalign>)
-  add_instruction_set(BASELINE -O2 -DGPUSOLVE_COMPACT)
+  add_instruction_set(BASELINE -O1 -DGPUSOLVE_COMPACT)
   target_compile_definitions(_cpu PRIVATE WITH_AVX2)
 else()
   add_instruction_set(BASELINE)

@@ -17,9 +17,10 @@ SMALL = "fittest"
 # These hold all the code of every dimension, and of every source of distances. No job compiles so
 # much at once, and optimising it would take many minutes.
 UNOPTIMISED = ["search_general", "improve_general", "search_planar", "search_untabled@0"]
+UNOPTIMISED += ["evaluate_general", "divide_general"]
 # Only scripts/compile optimises these, and looks for their spills.
 LONG = re.compile(
-    r"search_(?!plain|shared_(plain|mixed|timed))|(improve|educate)_(general|untabled)"
+    r"search_(?!shared_(plain|mixed|timed))|(improve|educate)_(?!plain)|\w+_(general|untabled)"
 )
 
 
