@@ -193,6 +193,7 @@ def _operator_workloads(backend: Backend, size: int, problem: Problem) -> dict[s
         "tournament": lambda: _state(first.tournament()),
         "dominators and acceptance": accepted,
         "crossover": lambda: _state(first.crossover(second, CROSSOVERS)),
+        "edge crossover": lambda: _state(first.crossover(second, "edge")),
         "mutation and clones": lambda: _state((first + first).without_clones()),
         "random keys": varied_keys,
     }

@@ -33,7 +33,7 @@ def test_it_has_every_contest_and_algorithm_and_tells_of_a_difference(report, tm
     assert (text.count("| cost "), text.count("runs a second |"), text.count("| identical |")) == (
         8,
         2,
-        12,
+        22,
     )
     assert all(words in text for words in ("with tips", "with windows", "| memetic-nsga2 |"))
     assert "cut short" not in text

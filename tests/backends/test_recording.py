@@ -92,4 +92,4 @@ def test_the_shipped_taguchi_studies_each_run_as_one_wave():
     for path in (INSTANCES / "studies").glob("*.toml"):
         study = gpusolve.Study.load(path)
         (wave,) = Queue(list(study._plan.runs()), study._parcels, GPUS["a100"]).waves
-        assert len(wave.batches) == 9
+        assert len(wave.batches) == (3 if path.stem == "afshar2014" else 9)  # rates share a batch

@@ -8,7 +8,7 @@ import numpy as np
 import gpusolve
 from counts.count import Count
 from gpusolve.algorithms.anneal.search import ANNEAL, Anneal
-from gpusolve.backends.declarations import dtype, kernels
+from gpusolve.backends.declarations import declared, dtype
 from gpusolve.backends.grid import GridBackend, Scope
 from gpusolve.backends.occupancy import MULTIPROCESSORS, WARPS_PER_BLOCK
 from gpusolve.engine.pacing import Budget, Generation
@@ -50,7 +50,7 @@ class Unplugged(GridBackend):
             teams = np.frombuffer(shape.launch, dtype("Launch"))["count"][0]
             warps = min(shape.blocks * WARPS_PER_BLOCK, int(teams))
             room = A100.warps(REGISTERS, shape.shared_bytes) * A100_MULTIPROCESSORS
-            arguments = np.frombuffer(packed, dtype(kernels()[kernel].struct))[0]
+            arguments = np.frombuffer(packed, dtype(declared(kernel).struct))[0]
             self.launched.append(Launched(kernel, warps, min(warps, room), arguments))
 
     def copy_in(self, address, array):

@@ -50,7 +50,7 @@ def test_the_kernels_read_and_write_both_forms(backend):
 
 
 def test_many_kinds_are_refused_where_ways_need_the_bits(monkeypatch):
-    monkeypatch.setattr("gpusolve.model.problem.definition.SHORT_WAY_BITS", 2)
+    monkeypatch.setattr("gpusolve.model.problem.driving.modes.SHORT_WAY_BITS", 2)
     with pytest.raises(InputError, match="3 tasks allow at most 511 vehicle types"):
         with_many_kinds([(0, 0), (1, 0), (2, 0), (0, 1)])
 

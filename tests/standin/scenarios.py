@@ -17,6 +17,7 @@ import gpusolve
 from gpusolve.backends.choice import choose
 from gpusolve.backends.driver import gpu_at
 from gpusolve.cli import main
+from gpusolve.engine.algorithm import Sharing
 from gpusolve.generate import generate
 from gpusolve.solver.registry import ALGORITHMS
 from gpusolve.study.workers import local_workers
@@ -54,7 +55,11 @@ def calls_in_each_generation(algorithm, generations, **settings):
 
 def warm_calls():
     """The most in a generation, for each algorithm that runs on the device."""
-    cases = {name: (name, {}) for name, each in ALGORITHMS.items() if each.search}
+    cases = {
+        name: (name, {})
+        for name, each in ALGORITHMS.items()
+        if each.search and each.sharing is Sharing.LAUNCHES  # the others select on the host
+    }
     cases["anneal"] = "anneal", {"steps": 2}
     cases["anneal in stretches"] = "anneal", {"steps": 4, "parts": 2, "tries": 2, "stretch": 3}
     cases["a user's own"] = own_algorithm, {}

@@ -178,7 +178,8 @@ def test_a_budget_of_evaluations_is_that_of_solve_and_is_reported(cli, undrawn):
 
 
 def test_only_python_gives_a_study_dimensions(cli):
-    source = "struct Own : Sums<Own, Quantity::OWN> {};"
+    source = "struct Own : Sums<Own, Quantity::OWN> { INLINED Own(const Tables&, i32) {} "
+    source += "static constexpr i32 ID = DimensionId::OWN; };"
     entries = {"objectives": "sum(own)", "dimensions": [Dimension("own", source)]}
     (parcel,) = Study(instances=MIXED, generations=1, **entries)._parcels.values()
     assert pickle.loads(parcel.packed()).problem.options.dimensions[0].source == source
