@@ -9,6 +9,7 @@ from gpusolve.backends.cpu import Cpu
 from gpusolve.cli import gpu_report
 from gpusolve.diagnostics import contests, timings
 from gpusolve.diagnostics.trials import Trial
+from gpusolve.solver.registry import ALGORITHMS
 
 
 @pytest.fixture
@@ -30,11 +31,9 @@ def test_it_has_every_contest_and_algorithm_and_tells_of_a_difference(report, tm
     assert not report().completed([Trial("ranks", False, 2.0)])
     text = (tmp_path / "gpu.md").read_text()
     assert text.count("DIFFERENT") == 1 and "| ranks | 2.00 | **DIFFERENT** |" in text
-    assert (text.count("| cost "), text.count("runs a second |"), text.count("| identical |")) == (
-        8,
-        2,
-        22,
-    )
+    assert (text.count("| cost "), text.count("runs a second |")) == (8, 2)
+    timed = [each for each in ALGORITHMS.values() if each.search and each.population]
+    assert text.count("| identical |") == 2 * len(timed)
     assert all(words in text for words in ("with tips", "with windows", "| memetic-nsga2 |"))
     assert "cut short" not in text
 

@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from gpusolve.io.benchmarks.keyed import Header, number
-from gpusolve.io.benchmarks.vrplib_sections import Parts
+from gpusolve.io.benchmarks.keyed import number
+from gpusolve.io.benchmarks.vrplib_sections import Parts, split
 from gpusolve.io.building import Stop, stops_instance
 from gpusolve.io.fields import CHECKED, LABEL, USED, Fields
 from gpusolve.io.format import Format, has_line
-from gpusolve.io.tables.rows import Row
 from gpusolve.io.text import Source
 from gpusolve.model.network.network import ROUNDING_DECIMALS, Network
 from gpusolve.model.problem.fleet import VehicleType
@@ -56,24 +55,11 @@ def read_svrp(source: Source, round: str | None = None) -> Instance:
 
 
 def _split(source: Source) -> Parts:
-    header = Header(source.name, FIELDS)
-    sections: dict[str, list[Row]] = {}
-    rows: list[Row] | None = None
-    where = source.name
-    for where, line in source.lines():
-        title = line.upper().rstrip(": ")
-        if rows is not None and line[0] in "0123456789+-.":
-            rows.append(Row(where, line.split()))
-        elif title in SECTIONS:
-            rows = [Row(where, [])]
-            if sections.setdefault(title.removesuffix("_SECTION"), rows) is not rows:
-                raise fault(where, f"{title} is given twice")
-        elif title != "EOF" and not header.take(line, where):
-            header.pass_over(line, where)
+    parts = split(source, FIELDS, SECTIONS)
     for title in SECTIONS:
-        if len(sections.get(title.removesuffix("_SECTION"), ())) < 2:
-            raise fault(where, f"{title} is missing or empty; is the file cut short?")
-    return Parts(header, sections, where)
+        if len(parts.sections.get(title.removesuffix("_SECTION"), ())) < 2:
+            raise fault(parts.end, f"{title} is missing or empty; is the file cut short?")
+    return parts
 
 
 def _table(parts: Parts, name: str, width: int) -> Floats:

@@ -1,7 +1,7 @@
 """The header and the sections of a VRPLIB file, as TSPLIB, PyVRP and LKH-3 write them."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from gpusolve.io.benchmarks.keyed import Header, node_number, number, row_of
@@ -110,9 +110,10 @@ class Parts(NamedTuple):
         return [node_number(number(word, "a node", where), size, where) for where, word in words]
 
 
-def split(source: Source) -> Parts:
-    """Refuses entries and sections that are unknown, or that gpusolve does not model."""
-    header = Header(source.name, FIELDS)
+def split(source: Source, fields: Fields = FIELDS, titles: Collection[str] = ()) -> Parts:
+    """Refuses entries and sections that are unknown, or that gpusolve does not model. A section's
+    title ends in _SECTION, or is one of `titles`."""
+    header = Header(source.name, fields)
     sections: dict[str, list[Row]] = {}
     rows: list[Row] | None = None
     where = source.name
@@ -123,10 +124,10 @@ def split(source: Source) -> Parts:
         word, *rest = re.split(r"[\s:]+", line.upper().rstrip(": "))
         if word == "EOF":
             break
-        if word.endswith("_SECTION"):
+        if word.endswith("_SECTION") or word in titles:
             rows = [Row(where, []), *([Row(where, rest)] if rest else [])]
             name = word.removesuffix("_SECTION")
-            if FIELDS.admits(word, where) and sections.setdefault(name, rows) is not rows:
+            if fields.admits(word, where) and sections.setdefault(name, rows) is not rows:
                 raise fault(where, f"{word} is given twice")
         elif key := header.take(line, where):
             if key == "DIMENSION":

@@ -1,5 +1,6 @@
 """Finds the named measures in an expression, since the search has faster code for those."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from decimal import Decimal
 
@@ -11,15 +12,22 @@ _LONGEST = Formula("max", "cost")
 _SHORTEST = Formula("max", operation("negate", "cost"))
 
 
-class Aliases:
-    """Without `--target`, the first workload that an expression names becomes the target."""
+def with_names(
+    objectives: Iterable[Objective], target: float | None, has_other_costs: bool
+) -> tuple[tuple[Objective, ...], float | None]:
+    """The objectives with a name for each formula that has one, and the target. Without
+    `--target`, the first workload that an expression names becomes the target."""
+    aliases = _Aliases(target, has_other_costs)
+    named = tuple(map(aliases.applied, objectives))
+    return named, aliases.target
 
+
+class _Aliases:
     def __init__(self, target: float | None, has_other_costs: bool) -> None:
         self.target = target
         self._has_other_costs = has_other_costs  # fixed costs or prizes
 
     def applied(self, objective: Objective) -> Objective:
-        """The same objective, with a name for each formula that has one."""
         weights = dict(objective.weights)
         formulas = dict(objective.formulas)
 

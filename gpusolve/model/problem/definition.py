@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from gpusolve.model.network.turns import turn_rules
-from gpusolve.model.objectives.aliases import Aliases
+from gpusolve.model.objectives.aliases import with_names
 from gpusolve.model.objectives.declarations import Limit
 from gpusolve.model.objectives.dimensions import DIMENSIONS
 from gpusolve.model.objectives.formulas import (
@@ -105,9 +105,8 @@ class Definition(Aims):
         self.tip_time = instance.tip_time if options.tip_time is None else options.tip_time
         self.has_prizes: bool = any(task.prize is not None for task in tasks)
         has_fixed_costs = any(each.fixed_cost for each in self.fleet)
-        aliases = Aliases(options.target, self.has_prizes or has_fixed_costs or self.scenarios > 0)
-        meant = tuple(map(aliases.applied, objectives))
-        self.target = aliases.target  # which an objective may just have named
+        has_other_costs = self.has_prizes or has_fixed_costs or self.scenarios > 0
+        meant, self.target = with_names(objectives, options.target, has_other_costs)
         super().__init__(
             tuple(map(with_recourse, meant) if self.scenarios else meant),
             [WrittenLimit.parse(text) for text in options.limits or ()],
