@@ -10,8 +10,12 @@ from gpusolve.backends import declarations, variants
 from gpusolve.backends.cpu import core_count
 from gpusolve.support.errors import DeviceError, install_command
 
-# Fused multiply-add would round differently from the CPU.
-OPTIONS = ["--std=c++20", "--fmad=false", "--ptxas-options=-v"]
+OPTIONS = [
+    "--std=c++20",
+    "--fmad=false",  # a fused multiply-add would round differently from the CPU
+    "--device-as-default-execution-space",  # or NVRTC 13.0 takes some lambdas for the host's
+    "--ptxas-options=-v",
+]
 OLDEST_IN_CUDA_12 = 70  # the kernels need Volta's warp intrinsics
 MOST_AT_ONCE = 8  # compiles, as each takes a few hundred megabytes
 
