@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from gpusolve.backends import declarations, variants
 from gpusolve.backends.cpu import core_count
+from gpusolve.backends.variants import Trait
 from gpusolve.support.errors import DeviceError, install_command
 
 OPTIONS = [
@@ -17,7 +18,7 @@ OPTIONS = [
     "--ptxas-options=-v",
 ]
 OLDEST_IN_CUDA_12 = 70  # the kernels need Volta's warp intrinsics
-MOST_AT_ONCE = 8  # compiles, as each takes a few hundred megabytes
+MOST_AT_ONCE = 16  # compiles, as each takes a few hundred megabytes
 
 Made = TypeVar("Made")
 
@@ -40,10 +41,10 @@ def usual_kernels() -> list[str]:
 
     def usual(kernel: str) -> str:
         _, file, model, _ = declarations.declared(kernel)
-        if model.endswith("General"):
-            return kernel + variants.ending(
-                ("windows", "duration", *["trips"] * (file == "search.cu"))
-            )
+        if model.endswith("General") and file == "search.cu":
+            return kernel + variants.ending(("windows", "duration", "trips"), Trait.TIPS)
+        if model.endswith(("General", "Timed")):
+            return kernel + variants.ending(["windows"], Trait.WAITING)
         return kernel + variants.ending(()) * (model == "Untabled")
 
     return list(map(usual, device_kernels()))

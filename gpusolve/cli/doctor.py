@@ -16,8 +16,9 @@ from gpusolve.backends.cuda import Cuda
 from gpusolve.backends.memory import in_words
 from gpusolve.backends.resources import compile_all, needs_of, warnings_in
 from gpusolve.cli.display import table
-from gpusolve.cli.gpu_report import GpuReport
-from gpusolve.diagnostics.trials import Scale, Trial, compared
+from gpusolve.cli.gpu_report import SIZES, GpuReport
+from gpusolve.diagnostics.contests import contest_problems
+from gpusolve.diagnostics.trials import Scale, Trial, compared, kernels_for, trial_problems
 from gpusolve.support.errors import DeviceError, InputError, counted, install_command, unknown
 from gpusolve.support.files import ensure_writable
 from gpusolve.support.version import __version__
@@ -61,7 +62,8 @@ def run(arguments: Namespace) -> int:
             raise DeviceError("there is no GPU that can be used, so nothing to report")
         report = GpuReport(arguments.report, gpus[0], cpu, _parts(cpu) + found, began)
     for gpu in gpus[:1] if report else gpus:
-        gpu.gpu.load(usual_kernels())  # all at once, on all cores
+        problems = [*trial_problems(TRIALS).values(), *(contest_problems(SIZES) if report else ())]
+        gpu.gpu.load(kernels_for(problems))  # all at once, on all cores
     if report:
         return int(not report.completed(tried(gpus[0], cpu, TRIALS)))
     trials = [trial for gpu in gpus for trial in tried(gpu, cpu, TRIALS)]

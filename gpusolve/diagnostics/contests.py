@@ -66,6 +66,11 @@ def contests(gpu: Backend, cpu: Backend, sizes: Sizes) -> list[Callable[[float],
     ]
 
 
+def contest_problems(sizes: Sizes) -> list[Problem]:
+    """Those that need kernels of their own."""
+    return [*_with_tips(sizes.with_tips), *_with_windows(sizes.with_windows)]
+
+
 def _plain(count: int, customers: int, **more: object) -> list[Problem]:
     dice = np.random.default_rng(1)
     points = dice.integers(0, SIDE, (count, customers + 1, 2))

@@ -2,7 +2,7 @@
 
 import copy
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from typing import NamedTuple
 
@@ -10,7 +10,9 @@ import numpy as np
 
 from gpusolve.backends.arrays import DeviceArray
 from gpusolve.backends.base import Backend
+from gpusolve.backends.compiler import device_kernels
 from gpusolve.backends.cpu import Cpu
+from gpusolve.backends.declarations import declared
 from gpusolve.generate import generate
 from gpusolve.model.problem.problem import Problem
 from gpusolve.population.population import Population
@@ -19,9 +21,10 @@ from gpusolve.population.rebuilding import REMOVALS
 from gpusolve.population.variation import CROSSOVERS
 from gpusolve.solver.solve import solve, solve_many
 from gpusolve.support.records import Record
-from gpusolve.tables.host_tables import HostTables
+from gpusolve.tables.host_tables import HostTables, host_tables
 from gpusolve.tables.tables import Tables
 
+ROUTE_KERNELS = "evaluate", "improve", "educate", "divide"  # besides the search
 BATCHED_NODES = 9, 40, 23
 
 Output = list[DeviceArray]
@@ -45,17 +48,38 @@ class Trial(NamedTuple):
     speed_up: float  # the CPU's time over the device's
 
 
-def workloads(backend: Backend, scale: Scale) -> dict[str, Work]:
-    """Each workload by its name."""
+def trial_problems(scale: Scale) -> dict[str, Problem]:
+    """One for each model of the kernels."""
     plain = generate("mixed", scale.size).with_options(objectives="cost,0.5*imbalance")
     timed = generate("time-dependent", "small" if scale.size == "small" else "medium")
+    points = np.random.default_rng(1).integers(0, 1000, (len(plain.tasks), 2))
     problems = {
         "plain": plain,
         "mixed": plain.with_options(depot=[1, 2]),
         "timed": timed.with_options(objectives="cost,duration"),
+        "untabled": plain.with_options(),
+        "planar": Problem.from_coordinates(points, demands=[1] * len(points), capacity=9),
+        "general": plain.with_options(tip=[2, 3], objectives="cost,overlap", u_turns="junctions"),
     }
-    problems["untabled"] = plain.with_options()
-    problems["untabled"].cache["tables"] = HostTables(plain, Cpu(), untabled=True)
+    for problem in problems["untabled"], problems["planar"]:
+        problem.cache["tables"] = HostTables(problem, Cpu(), untabled=True)
+    return problems
+
+
+def kernels_for(problems: Iterable[Problem]) -> set[str]:
+    """All that work on these problems may launch, so that they can be compiled side by side."""
+    kernels = {name for name in device_kernels() if declared(name).model == "void"}
+    for problem in problems:
+        tabled, search, others = host_tables(problem).models
+        kernels |= {f"search_{search}", f"search_{tabled}", f"search_shared_{tabled}"}
+        kernels |= {f"{name}_{others}" for name in ROUTE_KERNELS}
+    return kernels
+
+
+def workloads(backend: Backend, scale: Scale) -> dict[str, Work]:
+    """Each workload by its name."""
+    problems = trial_problems(scale)
+    plain, planar, general = problems["plain"], problems.pop("planar"), problems.pop("general")
     work: dict[str, Work] = {}
     for model, problem in problems.items():
         for name, each in _route_workloads(backend, scale, problem).items():
@@ -68,10 +92,6 @@ def workloads(backend: Backend, scale: Scale) -> dict[str, Work]:
         divided = partial(_searched, backend, scale, problem, division)
         work[f"divide and stitch, {model}"] = divided
     work["distances without a table"] = partial(_looked_up, backend, problems["untabled"])
-    points = np.random.default_rng(1).integers(0, 1000, (len(plain.tasks), 2))
-    planar = Problem.from_coordinates(points, demands=[1] * len(points), capacity=9)
-    planar.cache["tables"] = HostTables(planar, Cpu(), untabled=True)
-    general = plain.with_options(tip=[2, 3], objectives="cost,overlap", u_turns="junctions")
     for model, problem in ("planar", planar), ("general", general):
         work[f"search, {model}"] = partial(_searched, backend, scale, problem, {})
     work["search in global memory, general"] = partial(

@@ -85,6 +85,7 @@ class Finding:
     proven: bool | None = None
     bound: list[int] | None = None
     stopped_by: int | None = None  # a signal
+    seconds: float = 0
 
 
 class Sharing(Enum):

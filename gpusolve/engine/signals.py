@@ -14,11 +14,6 @@ class Stopped(KeyboardInterrupt):
         super().__init__(number)
         self.number = number
 
-    @staticmethod
-    def named(name: str) -> "Stopped":
-        """From a name such as SIGTERM."""
-        return Stopped(signal.Signals[name])
-
 
 def signal_of(interrupt: KeyboardInterrupt) -> int:
     """The number of the signal behind an interruption."""

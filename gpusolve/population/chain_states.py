@@ -91,6 +91,8 @@ def first_state(problem: Problem, host: HostTables) -> HostArray:
 
 def _usual_written_excess(problem: Problem, usual: Mapping[Unit, float]) -> float:
     """About the most that one more task adds to the left side of a written limit."""
+    if not problem.limits:
+        return 1.0
     units = problem.units
     named = QUANTITIES | DERIVED
     one = {name: usual.get(named[name].unit, 1) * units.worth(name) for name in READABLE}

@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from gpusolve.backends import clock
 from gpusolve.engine.algorithm import Finding, Job
 from gpusolve.evaluation.describing import Describer
 from gpusolve.evaluation.dominance import covers
@@ -40,7 +39,7 @@ def result_of(job: Job, finding: Finding) -> Result:
         bound=None if finding.bound is None else list(problem.units.values(finding.bound)),
         skipped=skipped_visits(problem),
         notes=_notes(problem, finding),
-        seconds=round(clock.now() - job.began, 4),
+        seconds=round(finding.seconds, 4),
         history=finding.history,
         statistics=finding.statistics,
     )

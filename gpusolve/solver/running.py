@@ -1,6 +1,5 @@
 """Takes the jobs of one call through the planner, and runs its waves one after another."""
 
-import signal
 from collections.abc import Sequence
 from functools import partial
 
@@ -34,7 +33,7 @@ class Schedule:
         self._seconds = jobs[0].budget.seconds
         self._report = jobs[0].report
         self._file = CheckpointFile(jobs) if jobs[0].checkpoint else None
-        self._ends: dict[int, End] = {}
+        self._ends: dict[int, Result | Exception] = {}
         self._runs: list[Prepared] = []
         for place, run in enumerate(Preparer(device, len(jobs)).each(jobs, self._file)):
             if isinstance(run, Prepared):
@@ -71,13 +70,15 @@ class Schedule:
     def _run(self, began: float) -> int | None:
         """Returns the signal that has stopped a search, if any."""
         for ends in ends_of(self._runs, self.waves, partial(self._share_out, began)):
-            self._ends |= {self._runs[place].place: end for place, end in ends.items()}
+            for place, end in ends.items():
+                run = self._runs[place]
+                self._ends[run.place] = _result_or_error(run.job, end)
             for end in ends.values():
                 if isinstance(end, Exception) and not isinstance(end, REFUSALS):
                     raise end
             for end in ends.values():
-                if isinstance(end, Result) and (name := end.settings.get("stopped_by")):
-                    return signal.Signals[name]
+                if isinstance(end, Finding) and end.stopped_by:
+                    return end.stopped_by
         return None
 
     def _share_out(self, began: float, wave: Wave) -> float:
@@ -105,10 +106,18 @@ def _report_within(report: Report, first: float, span: float, spent: float, now:
     report(now._replace(share=min(first + span * now.share, 1), seconds=spent + now.seconds))
 
 
-def _as_result(job: Job, end: End | None, stopped_by: int | None) -> Result:
+def _result_or_error(job: Job, end: End) -> Result | Exception:
+    try:
+        return result_of(job, end) if isinstance(end, Finding) else end
+    except REFUSALS as refusal:
+        return refusal
+
+
+def _as_result(job: Job, end: Result | Exception | None, stopped_by: int | None) -> Result:
     if isinstance(end, Result):
         return end
     finding = Finding([], [], job.settings, job.population or 1, cause=str(end))
+    finding.seconds = clock.now() - job.began
     if end is None:
         finding.cause = "this run had not begun"
         finding.stopped_by = stopped_by

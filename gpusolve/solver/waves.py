@@ -11,13 +11,11 @@ from gpusolve.engine.loop import Engine
 from gpusolve.engine.planner import Wave, parted
 from gpusolve.engine.preparing import Prepared
 from gpusolve.engine.signals import Stopped, signal_of, stopping_on_signals
-from gpusolve.model.result.result import Result
 from gpusolve.population.each import Diverged
-from gpusolve.solver.results import result_of
 from gpusolve.support.errors import DeviceError, InputError, NoSolutionError
 
 Report = Callable[[Progress], None]
-End = Result | Exception
+End = Finding | Exception
 Attempt = Sequence[End] | Diverged
 # What one run can bring on all that share its launches.
 ONE_RUNS_FAULTS = (InputError, NoSolutionError, MemoryError)
@@ -40,7 +38,7 @@ class Halt:
         return reporting
 
 
-def batch_results(runs: Sequence[Prepared], spent: float = 0.0) -> list[Result]:
+def batch_findings(runs: Sequence[Prepared], spent: float = 0.0) -> list[Finding]:
     """One for each run of a batch, of whose time so many seconds are spent already."""
     began = clock.now() - spent
     for run in runs:
@@ -53,7 +51,9 @@ def batch_results(runs: Sequence[Prepared], spent: float = 0.0) -> list[Result]:
         findings = [job.algorithm.procedure(job)]
     else:
         findings = Engine(runs).run()
-    return [result_of(run.job, finding) for run, finding in zip(runs, findings, strict=True)]
+    for finding in findings:
+        finding.seconds = clock.now() - began
+    return findings
 
 
 def ends_of(
@@ -92,7 +92,7 @@ def ends_of(
 
 def _attempted(runs: Sequence[Prepared], spent: float) -> Attempt:
     try:
-        return batch_results(runs, spent)
+        return batch_findings(runs, spent)
     except Diverged as diverged:
         return Diverged(diverged.answers)  # without the frames, which hold the batch's arrays
     except Exception as error:  # the other batches go on

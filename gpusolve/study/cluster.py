@@ -8,7 +8,7 @@ from typing import Any
 from gpusolve.study.local import Outcomes, lost
 from gpusolve.study.parcel import Parcel
 from gpusolve.study.plan import Run
-from gpusolve.study.work import Outcome, perform
+from gpusolve.study.work import Instances, Outcome, perform
 from gpusolve.study.workers import local_workers, queued
 from gpusolve.support.errors import InputError, optional, warn
 
@@ -45,7 +45,7 @@ def on_cluster(
 def _performed(
     runs: list[Run], names: list[str], pickled: list[bytes], device: str
 ) -> list[Outcome]:
-    return perform(dict(zip(names, pickled, strict=True)), runs, device, None)
+    return perform(Instances(dict(zip(names, pickled, strict=True)), runs), runs, device, None)
 
 
 class _Cluster:

@@ -1,93 +1,30 @@
 """Runs a study's queue on this machine, in this process or in several."""
 
-import multiprocessing
-import os
 import signal
-import sys
-import threading
-import time
 from collections.abc import Generator, Mapping, Sequence
-from concurrent.futures import (
-    FIRST_COMPLETED,
-    BrokenExecutor,
-    Executor,
-    Future,
-    ProcessPoolExecutor,
-    ThreadPoolExecutor,
-    wait,
-)
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ThreadPoolExecutor, wait
 from contextlib import closing
+from typing import Any
 
 from gpusolve.solver.waves import Halt
 from gpusolve.study.plan import Run
+from gpusolve.study.pools import WAVES_AT_ONCE, Pools
 from gpusolve.study.queue import Queue
-from gpusolve.study.work import Outcome, perform
+from gpusolve.study.work import Found, Instances, Outcome, perform, searched, written_up
 from gpusolve.study.workers import Workers
 from gpusolve.support.errors import DeviceError, warn
 
-WATCH_SECONDS = 0.2  # between a worker's looks for its parent
-WAVES_AT_ONCE = 2  # on a lone GPU, whose worker is a thread for each
+RUNS_FOR_A_SCRIBE = 32  # at a time
 STORED_SHARE = 8  # this part of the waiting outcomes is stored between two looks at the workers
 LEAST_STORED = 16
 
+Ended = Sequence[Found | Outcome]
 Outcomes = Generator[list[Outcome], None, None]
-
-
-def _follow(parent: int) -> None:
-    """A worker leaves Ctrl-C to its parent, and ends when that does."""
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(WATCH_SECONDS)
-        os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    for number in signal.SIGTERM, signal.SIGUSR1:
-        signal.signal(number, signal.SIG_DFL)
-    threading.Thread(target=watch, daemon=True).start()
 
 
 def lost(runs: Sequence[Run], error: BaseException) -> list[Outcome]:
     """The outcomes of runs whose worker died."""
     return [Outcome(run.name, None, f"its worker died: {error}") for run in runs]
-
-
-class Pools:
-    """A process or threads for each worker. They start when first needed, and last until they are
-    closed, which is through all the steps of a race."""
-
-    def __init__(self) -> None:
-        self._others = set(multiprocessing.active_children())
-        self._open: dict[tuple[bool, int], Executor] = {}
-
-    def of(self, worker: int, workers: Workers) -> Executor:
-        """Workers are numbered with the GPUs first."""
-        key = self._key(worker, workers)
-        if key not in self._open:
-            self._open[key] = _pool_for(worker, workers)
-        return self._open[key]
-
-    def drop(self, worker: int, workers: Workers) -> None:
-        """It gets a new process when it is next needed."""
-        if pool := self._open.pop(self._key(worker, workers), None):
-            pool.shutdown()
-
-    def terminate(self) -> None:
-        """Workers that are busy save their checkpoints."""
-        for child in set(multiprocessing.active_children()) - self._others:
-            child.terminate()
-        self.close()
-
-    def close(self) -> None:
-        """Waits for the workers to end."""
-        while self._open:
-            self._open.popitem()[1].shutdown(cancel_futures=True)
-
-    @staticmethod
-    def _key(worker: int, workers: Workers) -> tuple[bool, int]:
-        """One step may have GPUs and the next none, so the cores are counted by themselves."""
-        is_a_gpu = worker < len(workers.gpus)
-        return is_a_gpu, worker if is_a_gpu else worker - len(workers.gpus)
 
 
 def locally(
@@ -97,7 +34,7 @@ def locally(
     runs that it had."""
     if not workers.gpus and len(workers.cores) == 1:
         while runs := queue.for_a_core():
-            yield perform(parcels, runs, workers.cores[0], checkpoints)
+            yield perform(Instances(parcels, runs), runs, workers.cores[0], checkpoints)
         return
     with closing(_Crew(parcels, queue, workers, pools, checkpoints)) as crew:
         crew.feed()
@@ -132,7 +69,11 @@ class _Crew:
         self._devices = [*workers.gpus, *workers.cores]
         self._halt = Halt()
         self._pools = pools
-        self._running: dict[Future[list[Outcome]], tuple[int, list[Run]]] = {}
+        self._running: dict[Future[Ended], tuple[int, list[Run]]] = {}
+        self._writing: dict[Future[list[Outcome]], list[Found]] = {}
+        self._has_scribes = bool(workers.gpus and workers.cores)
+        if self._has_scribes:
+            pools.scribes(workers)  # they too must fork before a thread is busy with CUDA
         self._idle = list(range(len(self._devices)))
         if len(workers.gpus) == 1 and queue.may_overlap:
             self._idle += [0] * (WAVES_AT_ONCE - 1)
@@ -142,7 +83,7 @@ class _Crew:
     @property
     def is_busy(self) -> bool:
         """Whether any worker has runs."""
-        return bool(self._running)
+        return bool(self._running or self._writing)
 
     def feed(self) -> None:
         """Offer runs to each idle worker."""
@@ -155,28 +96,58 @@ class _Crew:
 
     def outcomes(self, patience: float | None) -> list[Outcome]:
         """Of the workers that finish within so many seconds, or of the first."""
+        awaited: list[Future[Any]] = [*self._running, *self._writing]
         found = []
-        for future in wait(self._running, patience, FIRST_COMPLETED).done:
-            worker, runs = self._running.pop(future)
-            try:
-                own = future.result()
-            except BrokenExecutor as error:
-                own = lost(runs, error)
-                self._pools.drop(worker, self._workers)
-            for cause in [each.cause for each in own if each.is_the_devices][:1]:
-                self._retire(worker, cause)
-            self._idle.append(worker)
-            found += own
+        for future in wait(awaited, patience, FIRST_COMPLETED).done:
+            found += self._written(future) if future in self._writing else self._searched(future)
         self.feed()
         return found
 
     def close(self) -> None:
         """Stops any workers that are still busy. The processes of failed GPUs are of no more use."""
-        if self._running:
+        if self.is_busy:
             self._halt.signal = signal.SIGTERM
             self._pools.terminate()
         for worker in self._failed:
             self._pools.drop(worker, self._workers)
+
+    def _searched(self, future: Future[Ended]) -> list[Outcome]:
+        worker, runs = self._running.pop(future)
+        try:
+            ended = future.result()
+        except BrokenExecutor as error:
+            ended = lost(runs, error)
+            self._pools.drop(worker, self._workers)
+        self._idle.append(worker)
+        outcomes = [each for each in ended if isinstance(each, Outcome)]
+        for cause in [each.cause for each in outcomes if each.is_the_devices][:1]:
+            self._retire(worker, cause)
+        found = [each for each in ended if isinstance(each, Found)]
+        for first in range(0, len(found), RUNS_FOR_A_SCRIBE):
+            own = found[first : first + RUNS_FOR_A_SCRIBE]
+            self._writing[self._to_a_scribe(own)] = own
+        return outcomes
+
+    def _to_a_scribe(self, found: list[Found]) -> Future[list[Outcome]]:
+        try:
+            return self._pools.scribes(self._workers).submit(
+                written_up, self._instances_of(found), found
+            )
+        except BrokenExecutor as error:
+            failed = Future[list[Outcome]]()
+            failed.set_exception(error)
+            return failed
+
+    def _written(self, future: Future[list[Outcome]]) -> list[Outcome]:
+        """If the scribes have died, this process does their work, so that no search is lost."""
+        found = self._writing.pop(future)
+        try:
+            return future.result()
+        except BrokenExecutor:
+            return written_up(self._instances_of(found), found)
+
+    def _instances_of(self, found: list[Found]) -> Instances:
+        return Instances(self._parcels, (each.run for each in found))
 
     def _taken_by(self, worker: int) -> list[Run]:
         if worker >= len(self._workers.gpus):
@@ -191,11 +162,12 @@ class _Crew:
             future = self._submitted(worker, runs)
         self._running[future] = worker, runs
 
-    def _submitted(self, worker: int, runs: list[Run]) -> Future[list[Outcome]]:
+    def _submitted(self, worker: int, runs: list[Run]) -> Future[Ended]:
         pool = self._pools.of(worker, self._workers)
-        own = {run.instance: self._parcels[run.instance] for run in runs}
+        instances = Instances(self._parcels, runs)
+        work = searched if self._has_scribes and worker < len(self._workers.gpus) else perform
         halt = self._halt if isinstance(pool, ThreadPoolExecutor) else None
-        return pool.submit(perform, own, runs, self._devices[worker], self._checkpoints, halt)
+        return pool.submit(work, instances, runs, self._devices[worker], self._checkpoints, halt)
 
     def _retire(self, worker: int, cause: str) -> None:
         """Most of CUDA's errors last as long as the process, so that GPU would fail every wave."""
@@ -204,14 +176,3 @@ class _Crew:
             self._queue.lose_a_gpu()
             self.fault = cause
             warn(f"a GPU has failed, and takes no more runs: {cause}")
-
-
-def _pool_for(worker: int, workers: Workers) -> Executor:
-    """CUDA does not survive a fork, and a process that is spawned needs a guard in the user's
-    script. So cores fork, and a lone GPU stays in this process."""
-    is_a_gpu = worker < len(workers.gpus)
-    if is_a_gpu and len(workers.gpus) == 1:
-        return ThreadPoolExecutor(WAVES_AT_ONCE)
-    forks = not is_a_gpu and sys.platform == "linux"
-    context = multiprocessing.get_context("fork" if forks else "spawn")
-    return ProcessPoolExecutor(1, context, _follow, (os.getpid(),))

@@ -17,14 +17,15 @@ from gpusolve.io.text import Source
 from gpusolve.stored.studies import EarlierStudy
 from gpusolve.study.cluster import on_cluster
 from gpusolve.study.description import planned
-from gpusolve.study.local import Outcomes, Pools, locally
+from gpusolve.study.local import Outcomes, locally
 from gpusolve.study.plan import Plan, Run
 from gpusolve.study.pooling import Pooled, pool
+from gpusolve.study.pools import Pools
 from gpusolve.study.queue import Queue
 from gpusolve.study.references import references_for
 from gpusolve.study.store import Store
 from gpusolve.study.summary import summary_rows, write_summary
-from gpusolve.study.work import Outcome, perform
+from gpusolve.study.work import Instances, Outcome, perform
 from gpusolve.study.workers import Workers, local_workers, queued
 from gpusolve.support.arrays import Floats
 from gpusolve.support.errors import DeviceError, InputError, counted, fault, optional, warn
@@ -316,7 +317,7 @@ def _seconds_for(run: Run, problem: bytes, device: str) -> float:
         """The seconds, and what they spent of the budget."""
         shortened = run._replace(cell=unlimited | {"generations": generations})
         began = time.perf_counter()
-        (outcome,) = perform({run.instance: problem}, [shortened], device, None)
+        (outcome,) = perform(Instances({run.instance: problem}, [run]), [shortened], device, None)
         seconds = time.perf_counter() - began
         if budget == "generations":
             return seconds, generations

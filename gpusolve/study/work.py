@@ -3,7 +3,7 @@
 import hashlib
 import json
 import pickle
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache, lru_cache
 from pathlib import Path
 from typing import NamedTuple
@@ -11,7 +11,7 @@ from typing import NamedTuple
 from gpusolve.backends import clock
 from gpusolve.backends.base import Backend
 from gpusolve.backends.choice import choose
-from gpusolve.engine.algorithm import Job
+from gpusolve.engine.algorithm import Finding, Job
 from gpusolve.engine.checkpoint import CheckpointError
 from gpusolve.engine.pacing import Budget
 from gpusolve.engine.planner import planned
@@ -20,7 +20,7 @@ from gpusolve.engine.saving import CheckpointFile
 from gpusolve.engine.signals import Stopped
 from gpusolve.model.result.result import Result
 from gpusolve.solver.bounding import Bounded, bounds_first
-from gpusolve.solver.results import with_bounds
+from gpusolve.solver.results import result_of, with_bounds
 from gpusolve.solver.subproblem import Subproblem, subproblem_of
 from gpusolve.solver.waves import End, Halt, ends_of
 from gpusolve.study.own import algorithm_in, settings_in
@@ -28,6 +28,7 @@ from gpusolve.study.parcel import Parcel
 from gpusolve.study.plan import Run, options_in, problem_of
 from gpusolve.study.store import Digest
 from gpusolve.support.errors import DeviceError
+from gpusolve.support.files import PathLike
 from gpusolve.support.machine import machine_text
 
 Device = str | Backend
@@ -43,27 +44,62 @@ class Outcome(NamedTuple):
     is_the_devices: bool = False  # whether the cause is a fault of the device
 
 
+class Found(NamedTuple):
+    """A run whose search has ended, as plain data that any process can write up."""
+
+    run: Run
+    finding: Finding
+    bounded: Bounded | None
+    device: str
+    machine: str
+    checkpoint: PathLike | None
+
+
+class Instances:
+    """The pickled instances of some runs. Each is opened once for each set of options."""
+
+    def __init__(self, parcels: Mapping[str, bytes], runs: Iterable[Run]) -> None:
+        self._parcels = {run.instance: parcels[run.instance] for run in runs}
+        self._opened: dict[tuple[str, ...], Opened] = {}
+
+    def of(self, run: Run) -> Opened:
+        """With the options of the run's cell."""
+        if problem_of(run) not in self._opened:
+            options = json.dumps(options_in(run.cell))
+            self._opened[problem_of(run)] = _opened(self._parcels[run.instance], options)
+        return self._opened[problem_of(run)]
+
+
 class _Ready(NamedTuple):
     run: Run
-    subproblem: Subproblem
     bounded: Bounded | None
     prepared: Prepared
 
 
 def perform(
-    parcels: Mapping[str, bytes],
+    instances: Instances,
     runs: Sequence[Run],
     device: Device,
     checkpoints: str | None,
     halt: Halt | None = None,
 ) -> list[Outcome]:
-    """Do runs on their pickled instances, with their checkpoints in the given folder.
+    """Do runs, with their checkpoints in the given folder.
 
     One run's failure ends no other run, unless it is the device that fails.
     """
-    outcomes = []
+    return written_up(instances, searched(instances, runs, device, checkpoints, halt))
+
+
+def searched(
+    instances: Instances,
+    runs: Sequence[Run],
+    device: Device,
+    checkpoints: str | None,
+    halt: Halt | None = None,
+) -> list[Found | Outcome]:
+    """The half of `perform` that needs the device. Only a run that fails has an outcome yet."""
+    ended: list[Found | Outcome] = []
     ready = []
-    opened: dict[tuple[str, ...], Opened] = {}
     began = clock.now()
     try:
         backend = backend_on(device)
@@ -73,13 +109,9 @@ def perform(
     preparer = Preparer(facts, len(runs))
     for run in runs:
         try:
-            if problem_of(run) not in opened:
-                opened[problem_of(run)] = _opened(
-                    parcels[run.instance], json.dumps(options_in(run.cell))
-                )
-            ready.append(_readied(run, opened[problem_of(run)], backend, preparer, checkpoints))
+            ready.append(_readied(run, instances.of(run), backend, preparer, checkpoints))
         except Exception as error:
-            outcomes.append(_failure(run, error))
+            ended.append(_failure(run, error))
     # A run's time covers its own set-up, and not that of all the others.
     spent = (
         clock.now() - began - sum(each.bounded.seconds for each in ready if each.bounded)
@@ -88,10 +120,15 @@ def perform(
     waves = planned([each.demand for each in prepared], facts)
     for ends in ends_of(prepared, waves, lambda _: spent, halt):
         for end in ends.values():
-            if isinstance(end, Result) and (stopped := end.settings.get("stopped_by")):
-                raise Stopped.named(stopped)
-        outcomes += [_outcome(ready[place], end) for place, end in ends.items()]
-    return outcomes
+            if isinstance(end, Finding) and end.stopped_by:
+                raise Stopped(end.stopped_by)
+        ended += [_found(ready[place], end) for place, end in ends.items()]
+    return ended
+
+
+def written_up(instances: Instances, ended: Sequence[Found | Outcome]) -> list[Outcome]:
+    """The other half. Describing a small run's routes takes longer than a GPU's search for them."""
+    return [_outcome(instances, end) if isinstance(end, Found) else end for end in ended]
 
 
 @cache
@@ -137,7 +174,7 @@ def _readied(
     run: Run, opened: Opened, backend: Backend, preparer: Preparer, checkpoints: str | None
 ) -> _Ready:
     """Each run has a checkpoint of its own, so it resumes beside any others and on any device."""
-    parcel, subproblem = opened
+    parcel, _ = opened
     job = job_of(run, opened, backend)
     if job.algorithm.procedure:
         job.backend = backend_on("cpu")
@@ -149,7 +186,7 @@ def _readied(
         is_fixed = bool(job.checkpoint) or backend.wide  # runs share launches only on one budget
         bounded = bounds_first([parcel.problem], job.budget, clock.now(), is_fixed)
         job.budget = bounded.budget
-    return _Ready(run, subproblem, bounded, preparer.prepared(job, _checkpoint_of(job)))
+    return _Ready(run, bounded, preparer.prepared(job, _checkpoint_of(job)))
 
 
 def _checkpoint_of(job: Job) -> CheckpointFile | None:
@@ -163,29 +200,42 @@ def _checkpoint_of(job: Job) -> CheckpointFile | None:
         return CheckpointFile([job])
 
 
-def _outcome(ready: _Ready, end: End) -> Outcome:
-    checkpoint = ready.prepared.job.checkpoint
-    if checkpoint and isinstance(end, Result | CheckpointError):
-        Path(checkpoint).unlink(missing_ok=True)
-    if isinstance(end, Exception):
-        return _failure(ready.run, end)
-    try:
-        result = ready.subproblem.whole(end)
-        if ready.bounded:
-            result = with_bounds(result, ready.bounded.bounds[0], ready.bounded.seconds)
+def _found(ready: _Ready, end: End) -> Found | Outcome:
+    job = ready.prepared.job
+    if isinstance(end, Finding):
         # The report may be made on another machine.
-        result.settings["machine"] = f"{ready.prepared.job.backend.description}; {machine_text()}"
+        machine = f"{job.backend.description}; {machine_text()}"
+        return Found(ready.run, end, ready.bounded, job.backend.name, machine, job.checkpoint)
+    if job.checkpoint and isinstance(end, CheckpointError):
+        Path(job.checkpoint).unlink(missing_ok=True)
+    return _failure(ready.run, end)
+
+
+def _outcome(instances: Instances, found: Found) -> Outcome:
+    try:
+        opened = instances.of(found.run)
+        result = _result(opened, found)
         counts = result.front and not result.unsearched
         # Only walks along streets need the problem, and a study has many small results.
-        text = (
-            result.to_json(with_problem=not ready.subproblem.problem.network.direct)
-            if counts
-            else ""
-        )
-        finished = (text, Digest.of(result)) if counts else None
+        has_walks = not opened[1].problem.network.direct
+        finished = (result.to_json(with_problem=has_walks), Digest.of(result)) if counts else None
     except Exception as error:
-        return _failure(ready.run, error)
-    return Outcome(ready.run.name, finished, "; ".join(result.notes))
+        return _failure(found.run, error)
+    if found.checkpoint:
+        Path(found.checkpoint).unlink(missing_ok=True)
+    return Outcome(found.run.name, finished, "; ".join(result.notes))
+
+
+def _result(opened: Opened, found: Found) -> Result:
+    _, subproblem = opened
+    job = job_of(found.run, opened, backend_on("cpu"))
+    if found.bounded:
+        job.budget = found.bounded.budget
+    result = subproblem.whole(result_of(job, found.finding))
+    if found.bounded:
+        result = with_bounds(result, found.bounded.bounds[0], found.bounded.seconds)
+    result.settings |= {"device": found.device, "machine": found.machine}
+    return result
 
 
 def _failure(run: Run, error: Exception) -> Outcome:

@@ -1,9 +1,13 @@
 """Which builds of the kernels a problem gets. kernels/dimensions/models.hpp has their models."""
 
+from functools import reduce
+from operator import or_
 from typing import NamedTuple
 
 from gpusolve.backends import variants
+from gpusolve.backends.variants import NO_TRAITS, Trait
 from gpusolve.model.objectives.dimensions import DIMENSIONS
+from gpusolve.model.objectives.dimensions.duration import may_wait
 from gpusolve.model.objectives.dimensions.own import SLOTS
 from gpusolve.model.objectives.limits import LIMIT_SLOTS, WRITTEN
 from gpusolve.model.objectives.measures import MEASURE_SLOTS
@@ -27,7 +31,7 @@ class Models(NamedTuple):
         tabled = others = "plain" if is_plain else "mixed"
         if problem.dimensions:
             others = "general" + ending
-            tabled = "timed" if problem.dimensions <= TIMED else others
+            tabled = "timed" + ending if problem.dimensions <= TIMED else others
         if has_table:
             return Models(tabled, tabled, others)
         untabled = "untabled" + ending
@@ -36,7 +40,28 @@ class Models(NamedTuple):
 
 def ending_for(problem: Problem) -> str:
     """Of the names of the general kernels, as they are compiled for this problem alone."""
-    return variants.ending(problem.dimensions, _preamble(problem))
+    return variants.ending(problem.dimensions, traits_of(problem), _preamble(problem))
+
+
+def traits_of(problem: Problem) -> Trait:
+    """The tables' flags are set from these too, so the two cannot disagree."""
+    tasks = problem.tasks
+    is_timed = "windows" in problem.dimensions
+    has_trips = "trips" in problem.dimensions
+    holds = {
+        Trait.KINDS: len(problem.depot_pairs) > 1,
+        Trait.TIPS: bool(problem.tips),
+        Trait.CARGOES: has_trips and any(task.pickup or task.other_demands for task in tasks),
+        Trait.SPEEDS: not is_steady(problem),
+        Trait.RELEASES: is_timed and any(task.release for task in tasks),
+        Trait.WAITING: is_timed and may_wait(problem),
+    }
+    return reduce(or_, (trait for trait in holds if holds[trait]), NO_TRAITS)
+
+
+def is_steady(problem: Problem) -> bool:
+    """Whether all vehicles keep one and the same speed."""
+    return problem.network.speeds is None and len({each.speed for each in problem.fleet}) == 1
 
 
 def _preamble(problem: Problem) -> str:

@@ -5,7 +5,7 @@ import math
 from gpusolve.model.problem.problem import Problem
 
 LARGE = 1500  # tasks from which a chain is divided
-PART = 300  # tasks in a part
+PART = 270  # tasks in a part; four blocks of such parts fit an A100's shared memory
 FEWEST_ROUTES = 4  # in a part
 
 

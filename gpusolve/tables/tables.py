@@ -9,8 +9,8 @@ from gpusolve.backends.arrays import DeviceArray
 from gpusolve.backends.base import Backend
 from gpusolve.backends.cpu import Cpu
 from gpusolve.backends.declarations import dtype
+from gpusolve.backends.variants import Trait
 from gpusolve.model.objectives.dimensions import mask_of
-from gpusolve.model.objectives.dimensions.duration import may_wait
 from gpusolve.model.objectives.measures import MEASURE_SLOTS
 from gpusolve.model.problem.problem import Problem
 from gpusolve.support.arrays import HostArray
@@ -20,7 +20,12 @@ from gpusolve.tables.distances import ALWAYS_FITS, ensure_room, needed_bytes
 from gpusolve.tables.duties import duty_tables
 from gpusolve.tables.geometry import tips_alone
 from gpusolve.tables.host_tables import HostTables, host_tables
-from gpusolve.tables.models import activated_dimensions, eager_dimensions, weighed_dimensions
+from gpusolve.tables.models import (
+    activated_dimensions,
+    eager_dimensions,
+    traits_of,
+    weighed_dimensions,
+)
 from gpusolve.tables.programmes import programmes
 from gpusolve.tables.timetable import horizon, rough_times
 
@@ -145,7 +150,7 @@ def _plain_arrays(problem: Problem, host: HostTables) -> dict[str, HostArray | N
 def _numbers(problem: Problem, host: HostTables) -> dict[str, object]:
     speeds = problem.network.speeds
     numbering = problem.numbering
-    is_timed = "windows" in problem.dimensions
+    traits = traits_of(problem)
     return {
         "tasks": len(problem.tasks),
         "nodes": len(host.ends),
@@ -181,9 +186,9 @@ def _numbers(problem: Problem, host: HostTables) -> dict[str, object]:
         "tip_nodes": host.tip_nodes._asdict(),
         "tip_time": problem.tip_time,
         "has_backhauls": problem.options.backhauls,
-        "steady": is_steady(problem),
-        "may_wait": is_timed and may_wait(problem),
-        "has_releases": is_timed and any(task.release for task in problem.tasks),
+        "steady": Trait.SPEEDS not in traits,
+        "may_wait": Trait.WAITING in traits,
+        "has_releases": Trait.RELEASES in traits,
         "tight_windows": host.tight_windows,
         "horizon": horizon(problem),
         "pace_columns": host.paces.lengths.shape[1] if host.paces else 0,
@@ -195,11 +200,6 @@ def counted_pools(problem: Problem) -> int:
     """All the pools, or none if none can run out. With one, max_routes holds its size."""
     pools = problem.pools
     return len(pools) if len(pools) > 1 and any(each.size for each in pools) else 0
-
-
-def is_steady(problem: Problem) -> bool:
-    """Whether all vehicles keep one and the same speed."""
-    return problem.network.speeds is None and len({each.speed for each in problem.fleet}) == 1
 
 
 def _mask(declared: Iterable[str], chosen: Container[str]) -> int:

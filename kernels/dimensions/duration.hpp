@@ -31,11 +31,11 @@ struct Duration : Sums<Duration, Quantity::DURATION> {
   INLINED static void arrive(const Tables& tables, auto& builder, const Drive&) {
     const Windows::Progress& home = kept_for<Windows>(builder.progress);
     const double departure = tables.kinds[builder.totals.kind].open;
-    builder.totals.duration = to_ticks(home.time + home.warp - departure) + tables.may_wait;
+    builder.totals.duration = to_ticks(home.time + home.warp - departure) + may_wait(tables);
   }
 
   DEVICE static void complete(const Tables& tables, const auto& route, auto& totals) {
-    if (!tables.may_wait) return;
+    if (!may_wait(tables)) return;
     const Clock<Exactly> clock{tables, totals.kind};
     totals.duration = shortest_duration(clock, route, latest_departure(clock, route));
   }
@@ -59,17 +59,17 @@ struct Duration : Sums<Duration, Quantity::DURATION> {
   INLINED static Arrays cut_from(const Room& room) { return {room.hot.take<Span>(room.routes)}; }
 
   DEVICE static void renew(const Team& team, const auto& chain, i32 route, bool measured) {
-    if (!chain.tables.may_wait) return Sum::renew(team, chain, route, measured);
+    if (!may_wait(chain.tables)) return Sum::renew(team, chain, route, measured);
     renew_span(team, chain, route, measured);
   }
 
   DEVICE static void inserted(const Team& team, const auto& chain, const Trial& trial) {
-    if (!chain.tables.may_wait) return Sum::inserted(team, chain, trial);
+    if (!may_wait(chain.tables)) return Sum::inserted(team, chain, trial);
     renew_span(team, chain, trial.route, false);
   }
 
   APART static float price(const auto& chain, const Trial& trial, auto& quote) {
-    if (!chain.tables.may_wait) return Sum::price(chain, trial, quote);
+    if (!may_wait(chain.tables)) return Sum::price(chain, trial, quote);
     const float added = added_time(chain, trial, kept_for<Windows>(quote));
     return charge(chain, trial, to_ticks(added), quote);
   }
@@ -101,7 +101,7 @@ struct Duration : Sums<Duration, Quantity::DURATION> {
       const float latest = maximum(span.latest_departure, own.hours.open);
       if (!totals.tasks) {
         totals.duration = 0;
-      } else if (!chain.tables.zones) {
+      } else if (!zone_count(chain.tables)) {
         totals.duration = to_ticks(maximum(span.busy, home - latest));
       } else if (totals.tasks <= MANY_CORNERS_FROM) {
         // A longer route's takes so long to find that it stays as it was, until it is measured.

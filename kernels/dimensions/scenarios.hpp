@@ -101,12 +101,12 @@ struct Scenarios : Segments<Scenarios, Quantity::OVERFLOW> {
 
   // A new call may take away all of a route's risk.
   INLINED static float floor(const auto& chain, const Insertion& insertion, i32 route) {
-    if (!chain.tables.numbering.unload_bit) return 0;
+    if (!chain.tables.numbering.has_tips()) return 0;
     return -float(CERTAIN) * price_of_risk(chain, insertion.forward, route);
   }
 
   INLINED static i32 most_calls(const auto& chain, const Insertion& insertion, i32 before) {
-    if (!chain.tables.numbering.unload_bit) return 0;
+    if (!chain.tables.numbering.has_tips()) return 0;
     const auto& stop = chain.stops[before];
     const Scenarios own(chain.tables, chain.routes[stop.route].kind);
     const Uncertain around = both(ends(chain)[before].head, ends(chain)[stop.next].tail);
@@ -179,7 +179,7 @@ struct Scenarios : Segments<Scenarios, Quantity::OVERFLOW> {
   // For each unit of it. Without tips, a vehicle overflows near the end of its route.
   INLINED static float price_of_risk(const auto& chain, const Way& way, i32 route) {
     const i32 last = chain.previous(chain.depot(route));
-    const bool is_last = chain.tables.numbering.unload_bit || !chain.is_task(last);
+    const bool is_last = chain.tables.numbering.has_tips() || !chain.is_task(last);
     const Way& likeliest = is_last ? way : chain.ways[2 * last];
     return chain.work.rough.weights[Measure::OVERFLOW] +
            price_of_recourse(chain, likeliest, chain.routes[route].kind);

@@ -72,7 +72,7 @@ struct Shipments : Walks<Shipments, i64(1) << Quantity::ABOARD> {
     }
   };
 
-  INLINED static bool has_tips(const auto& chain) { return chain.tables.numbering.unload_bit; }
+  INLINED static bool has_tips(const auto& chain) { return chain.tables.numbering.has_tips(); }
 
   // It takes a route for one trip. With tips, a pair is measured anyway.
   DEVICE static void find_spare(const auto& chain, i32 route) {

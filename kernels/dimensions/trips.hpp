@@ -6,7 +6,14 @@
 #include "moves/move_unloading.hpp"
 #include "moves/weights.hpp"
 
+constexpr bool ONLY_ONE_LOAD = !MAY_HAVE<Trait::CARGOES>;
+
+INLINED Cargo of_one_load(i64 demand) {
+  return {.demands = {demand}, .pickups = 0, .peak = demand};
+}
+
 INLINED Cargo joined(const Cargo& earlier, const Cargo& later) {
+  if constexpr (ONLY_ONE_LOAD) return of_one_load(earlier.demands[0] + later.demands[0]);
   Cargo both;
   UNROLL
   for (i32 k = 0; k < MAX_CAPACITIES; ++k) both.demands[k] = earlier.demands[k] + later.demands[k];
@@ -32,7 +39,8 @@ struct Trips : Segments<Trips, Quantity::CARGO> {
       : tips(tables.tip_nodes), capacities(tables.capacities[tables.kinds[kind].type]) {}
 
   INLINED static Cargo visit_of(const Tables& tables, const Way& way) {
-    return whole(duty_of(tables, way).cargo);
+    const Cargo& cargo = duty_of(tables, way).cargo;
+    return ONLY_ONE_LOAD ? of_one_load(cargo.demands[0]) : whole(cargo);
   }
 
   INLINED Cargo start() const { return {}; }
@@ -70,7 +78,7 @@ struct Trips : Segments<Trips, Quantity::CARGO> {
   INLINED static i32 most_calls(const auto& chain, const Insertion& insertion, i32 before) {
     const Tables& tables = chain.tables;
     if (!has_tips(chain)) return 0;
-    if (tables.has_releases || tables.has_backhauls) return 2;
+    if (has_releases(tables) || tables.has_backhauls) return 2;
     const auto& stop = chain.stops[before];
     const Trips own(tables, chain.routes[stop.route].kind);
     const Cargo visit = visit_of(tables, insertion.forward);
@@ -85,9 +93,10 @@ struct Trips : Segments<Trips, Quantity::CARGO> {
   }
 
  private:
-  INLINED static bool has_tips(const auto& chain) { return chain.tables.numbering.unload_bit; }
+  INLINED static bool has_tips(const auto& chain) { return chain.tables.numbering.has_tips(); }
 
   INLINED i64 excess_load(const Cargo& cargo) const {
+    if constexpr (ONLY_ONE_LOAD) return excess_over(cargo.demands[0], capacities.of[0]);
     i64 total = excess_over(cargo.peak, capacities.of[0]);
     UNROLL
     for (i32 k = 1; k < MAX_CAPACITIES; ++k)

@@ -42,7 +42,7 @@ struct Windows : Segments<Windows, Quantity::LATENESS> {
         hours(tables.rough_hours[kind]),
         tips(tables.tip_nodes),
         stay(Roughly::tip_time(tables, kind)),
-        simple(!tables.zones && !tables.has_releases),
+        simple(!zone_count(tables) && !has_releases(tables)),
         is_busy(is_busy) {}
 
   INLINED static Visit visit_of(const Tables& tables, const Way& way) {
@@ -54,7 +54,7 @@ struct Windows : Segments<Windows, Quantity::LATENESS> {
     const Tables& tables = chain.tables;
     const Way& way = chain.ways[stop.way];
     const bool waits =
-        tables.has_releases &&
+        has_releases(tables) &&
         (!chain.is_task(stop.previous) || tables.numbering.unloads(chain.stops[stop.previous].way));
     const float release = waits ? ends(chain)[s].tail.release : NO_RELEASE;
     return {tables.rough_services[way.number], way.cost, release};
@@ -145,14 +145,14 @@ struct Windows : Segments<Windows, Quantity::LATENESS> {
   }
 
   DEVICE static void complete(const Tables& tables, const auto& route, auto& totals) {
-    if (tables.has_releases)
+    if (has_releases(tables))
       totals.lateness = lateness_of(Clock<Exactly>{tables, totals.kind}, route);
   }
 
   // The search.
 
   INLINED static Windows of(const auto& chain, i32 kind) {
-    return {chain.tables, kind, chain.tables.may_wait && chain.is_active(DimensionId::DURATION)};
+    return {chain.tables, kind, may_wait(chain.tables) && chain.is_active(DimensionId::DURATION)};
   }
 
   DEVICE static void renew(const Team& team, const auto& chain, i32 route, bool measured) {
@@ -165,7 +165,7 @@ struct Windows : Segments<Windows, Quantity::LATENESS> {
   DEVICE static void inserted(const Team& team, const auto& chain, const Trial& trial) {
     const Windows own = of(chain, trial.kind);
     const auto& route = chain.routes[trial.route];
-    const bool is_local = !route.lateness && !chain.tables.has_releases;
+    const bool is_local = !route.lateness && !has_releases(chain.tables);
     if (route.tasks == 1) set_depot(team, chain, own, trial.route);
     renew_tails(team, chain, own, trial.after, true);
     const i32 before = is_local ? trial.before : chain.depot(trial.route);
@@ -175,7 +175,7 @@ struct Windows : Segments<Windows, Quantity::LATENESS> {
   struct Estimate;
 
   INLINED static bool needs_trials(const auto& chain, const Insertion&) {
-    return !chain.tables.steady || chain.tables.has_releases;
+    return !is_steady(chain.tables) || has_releases(chain.tables);
   }
 
   INLINED static bool looks_far(const auto& chain) { return chain.tables.tight_windows; }
@@ -205,7 +205,7 @@ struct Windows : Segments<Windows, Quantity::LATENESS> {
       later = positive(later - rough_late_ticks(own.after(done, trial.direct), latest));
     }
     float ticks = here + later;
-    if (tables.has_releases && ticks == 0) {
+    if (has_releases(tables) && ticks == 0) {
       // A release holds up a whole trip, which only a walk shows.
       ticks = positive(float(lateness_of(own.clock, tried_route(chain, trial)) - was_late));
     }

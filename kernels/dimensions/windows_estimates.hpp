@@ -28,7 +28,7 @@ struct Windows::Estimate {
         penalty(chain.work.rough.penalties[Limit::WINDOWS] * TICKS<float>) {}
 
   INLINED static bool applies(const auto& chain) {
-    return chain.is_active(ID) && chain.tables.steady;
+    return chain.is_active(ID) && is_steady(chain.tables);
   }
 
   INLINED void fetch(Fetched& item, i32 s, const auto& stop) const {
@@ -76,7 +76,7 @@ DEVICE float drive_piece(const Chain<Model>& chain, const Piece& piece, i32& at,
 
 // It foresees nothing if a route is late already.
 DEVICE float Windows::foresee(const auto& chain, const auto& relink) {
-  if (!chain.tables.steady || chain.routes[relink.a].lateness) return 0;
+  if (!is_steady(chain.tables) || chain.routes[relink.a].lateness) return 0;
   if (relink.b >= 0 && chain.routes[relink.b].lateness) return 0;
   float late = 0;
   float time = 0;

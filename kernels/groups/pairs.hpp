@@ -216,7 +216,7 @@ class PairScorer {
     const bool is_task = chain.is_task(before);
     const bool has_call = is_task && tables.numbering.unloads(chain.stops[before].way);
     const bool may_call =
-        before != pickup.task && tables.numbering.unload_bit && (has_call || tables.has_releases);
+        before != pickup.task && tables.numbering.has_tips() && (has_call || has_releases(tables));
     ROLLED
     for (i32 calls = 0; calls < (!may_call ? 1 : is_task ? CALLS : CALL_BEFORE); ++calls) {
       ROLLED
@@ -290,7 +290,7 @@ class PairScorer {
     constexpr i32 ESCORTED = 1 << DimensionId::WINDOWS | 1 << DimensionId::SHIPMENTS;
     const Tables& tables = chain.tables;
     if (chain.active & (Model::MEASURED | 1 << DimensionId::FORMULAS) & ~ESCORTED) return true;
-    return tables.has_releases || tables.kinds_of_load > 1;
+    return has_releases(tables) || tables.kinds_of_load > 1;
   }
 
   SHARED_CODE Totals<Model> measured(const Offer& offer, i32 home, i32 kind) const {

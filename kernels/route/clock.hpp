@@ -42,15 +42,15 @@ struct Clock {
   template <class Follower>
   DEVICE Real drive(Real time, i64 length, i64 profile, Follower& follower) const {
     Real left = Real(length) * hours().pace;
-    if (!tables.zones) return time + left;
+    if (!zone_count(tables)) return time + left;
     if (!length) return time;
-    const auto speeds = Times::speeds(tables) + profile * tables.zones;
+    const auto speeds = Times::speeds(tables) + profile * zone_count(tables);
     const auto ends = Times::zone_ends(tables);
     i32 zone = zone_at(time);
     if (zone) follower.meets(time - ends[zone - 1]);
     follower.scales(speeds[zone].pace);
     ROLLED
-    while (zone + 1 < tables.zones && (ends[zone] - time) * speeds[zone].speed < left) {
+    while (zone + 1 < zone_count(tables) && (ends[zone] - time) * speeds[zone].speed < left) {
       left -= (ends[zone] - time) * speeds[zone].speed;
       time = ends[zone++];
     }
@@ -63,8 +63,8 @@ struct Clock {
   // The latest start of a drive that ends by `time`.
   DEVICE Real drive_back(Real time, i64 length, i64 profile) const {
     Real left = Real(length) * hours().pace;
-    if (!tables.zones) return time - left;
-    const auto speeds = Times::speeds(tables) + profile * tables.zones;
+    if (!zone_count(tables)) return time - left;
+    const auto speeds = Times::speeds(tables) + profile * zone_count(tables);
     const auto ends = Times::zone_ends(tables);
     i32 zone = zone_at(time);
     ROLLED
@@ -77,7 +77,7 @@ struct Clock {
 
   // When a task's trip may begin.
   DEVICE Real release_of(const Way& way) const {
-    return tables.has_releases ? Times::release(duty_of(tables, way)) : NO_RELEASE;
+    return has_releases(tables) ? Times::release(duty_of(tables, way)) : NO_RELEASE;
   }
 
   DEVICE bool calls_at_tip(const Drive& drive) const {
@@ -89,7 +89,7 @@ struct Clock {
   template <class Route>
   DEVICE Real release_ahead(const Route& route, i32 done, const Drive& drive) const {
     Real latest = NO_RELEASE;
-    if (!tables.has_releases || (done && !calls_at_tip(drive))) return latest;
+    if (!has_releases(tables) || (done && !calls_at_tip(drive))) return latest;
     bool ended = false;
     route.forward([&](const Drive&, const Way& way) INLINE {
       if (done-- > 0 || ended) return;
@@ -106,7 +106,7 @@ struct Clock {
                      Follower&& follower = {}) const {
     const bool calls = calls_at_tip(path);
     if (!calls) time = released(time, release, follower);
-    if (!tables.zones) {
+    if (!zone_count(tables)) {
       time += Real(path.length) * hours().pace;
       if (!calls) return time;
       time += Times::tip_time(tables, kind);
@@ -125,7 +125,7 @@ struct Clock {
   // The latest start of that drive. A release that makes it late is taken as early enough.
   DEVICE Real travel_back(Real time, const Drive& path, Real release = NO_RELEASE) const {
     const bool calls = calls_at_tip(path);
-    if (!tables.zones) {
+    if (!zone_count(tables)) {
       if (calls)
         time = maximum(time, earliest_arrival(path, release)) - Times::tip_time(tables, kind);
       time -= Real(path.length) * hours().pace;
@@ -226,7 +226,7 @@ struct Clock {
   DEVICE i32 zone_at(Real time) const {
     i32 zone = 0;
     ROLLED
-    while (zone + 1 < tables.zones && Times::zone_ends(tables)[zone] < time) ++zone;
+    while (zone + 1 < zone_count(tables) && Times::zone_ends(tables)[zone] < time) ++zone;
     return zone;
   }
 };

@@ -76,7 +76,7 @@ RARE i64 shortest_duration(const Clock<Times>& clock, const Route& route, Real l
     if (is_bound && time - corner >= shortest) corner = floor;
     if (is_bound && corner <= opens()) break;
     if (is_sample || is_bound) continue;
-    if (!tables.zones || lost > 0 || drift.reach < 0 || departure <= opens()) break;
+    if (!zone_count(tables) || lost > 0 || drift.reach < 0 || departure <= opens()) break;
     corner = maximum(departure - drift.reach - Times::nudge(departure, time), opens());
     if (tasks > MANY_CORNERS_FROM && span == 0) {
       span = maximum((departure - opens()) / DEPARTURE_SPANS, Times::nudge(departure, time));

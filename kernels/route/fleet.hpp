@@ -38,10 +38,20 @@ struct AnyKinds {
     INLINED i64 of(const Kind& kind) const { return kind.capacity; }
   };
 
-  INLINED static i32 kinds(const Tables& tables) { return i32(tables.kind_count); }
-  INLINED static i32 counted_pools(const Tables& tables) { return i32(tables.counted_pools); }
-  INLINED static const Kind& kind(const Tables& tables, i32 kind) { return tables.kinds[kind]; }
-  INLINED static i64 rate(const Tables& tables, i32 kind) { return tables.kinds[kind].rate; }
+  static constexpr bool SEVERAL = MAY_HAVE<Trait::KINDS>;
+
+  INLINED static i32 kinds(const Tables& tables) { return SEVERAL ? i32(tables.kind_count) : 1; }
+
+  INLINED static i32 counted_pools(const Tables& tables) {
+    return SEVERAL ? i32(tables.counted_pools) : 0;
+  }
+
+  INLINED static const Kind& kind(const Tables& tables, i32 kind) {
+    if constexpr (!SEVERAL) return tables.kind;
+    return tables.kinds[kind];
+  }
+
+  INLINED static i64 rate(const Tables& tables, i32 of) { return kind(tables, of).rate; }
 };
 
 template <class Model>

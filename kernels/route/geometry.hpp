@@ -3,6 +3,7 @@
 // Twin: gpusolve/model/problem/paths.py
 #pragma once
 #include "numeric/arithmetic.hpp"
+#include "route/traits.hpp"
 #include "team/memory.hpp"
 
 struct alignas(WIDE) Point {
@@ -34,7 +35,9 @@ struct TipNodes {
   i64 first;  // of those that follow a task
   FIELDS(ends, first)
 
-  DEVICE bool calls(i64 from, i64 to) const { return from >= first || to < ends; }
+  DEVICE bool calls(i64 from, i64 to) const {
+    return MAY_HAVE<Trait::TIPS> && (from >= first || to < ends);
+  }
 };
 
 // Such a drive goes by the best tip.

@@ -62,8 +62,8 @@ class Scheduler {
   // Tries each later departure at which the duration may bend, while none is any more late.
   template <class Route>
   DEVICE Outcome shortened(const Route& route, Outcome found) {
-    const bool seeks_speed = tables.zones > 1 && !shift.breaks;
-    const double last_change = seeks_speed ? tables.zone_ends[tables.zones - 2] : -FOREVER;
+    const bool seeks_speed = zone_count(tables) > 1 && !shift.breaks;
+    const double last_change = seeks_speed ? tables.zone_ends[zone_count(tables) - 2] : -FOREVER;
     Outcome latest = found;
     ROLLED
     for (i32 tried = 0; tried < MOST_DEPARTURES; ++tried) {
@@ -196,23 +196,24 @@ class Scheduler {
   }
 
   INLINED double zone_end(i32 zone) const {
-    return zone + 1 < tables.zones ? tables.zone_ends[zone] : FOREVER;
+    return zone + 1 < zone_count(tables) ? tables.zone_ends[zone] : FOREVER;
   }
 
   // After a drive that takes so long at the speed 1.
   INLINED TimeLabel driven(TimeLabel label, double left, i64 profile) const {
-    if (!tables.zones || left == 0) {
+    if (!zone_count(tables) || left == 0) {
       label.time += left;
       return label;
     }
-    const Table<Speed> speeds = tables.speeds + profile * tables.zones;
+    const Table<Speed> speeds = tables.speeds + profile * zone_count(tables);
     i32 zone = 0;
     ROLLED
-    while (zone + 1 < tables.zones && zone_end(zone) <= label.time) ++zone;
+    while (zone + 1 < zone_count(tables) && zone_end(zone) <= label.time) ++zone;
     const double first_pace = speeds[zone].pace;
     label.meet(zone_end(zone));
     ROLLED
-    while (zone + 1 < tables.zones && (zone_end(zone) - label.time) * speeds[zone].speed <= left) {
+    while (zone + 1 < zone_count(tables) &&
+           (zone_end(zone) - label.time) * speeds[zone].speed <= left) {
       left -= (zone_end(zone) - label.time) * speeds[zone].speed;
       label.time = zone_end(zone++);
     }
@@ -224,13 +225,13 @@ class Scheduler {
 
   // What is driven between two moments, as the time that it takes at the speed 1.
   DEVICE double ground(double time, double until, i64 profile) const {
-    if (!tables.zones) return until - time;
+    if (!zone_count(tables)) return until - time;
     double covered = 0;
     ROLLED
-    for (i32 zone = 0; zone < tables.zones; ++zone) {
+    for (i32 zone = 0; zone < zone_count(tables); ++zone) {
       const double reached = minimum(zone_end(zone), until);
       if (reached <= time) continue;
-      covered += (reached - time) * tables.speeds[profile * tables.zones + zone].speed;
+      covered += (reached - time) * tables.speeds[profile * zone_count(tables) + zone].speed;
       time = reached;
     }
     return covered;

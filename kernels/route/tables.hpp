@@ -31,7 +31,8 @@ struct Numbering {
   FIELDS(way_mask, unload_bit, mode_shift, layers)
 
   DEVICE i32 task_of(i32 way) const { return (way & i32(way_mask)) >> 1; }
-  DEVICE bool unloads(i32 way) const { return way & i32(unload_bit); }
+  DEVICE bool has_tips() const { return MAY_HAVE<Trait::TIPS> && unload_bit; }
+  DEVICE bool unloads(i32 way) const { return MAY_HAVE<Trait::TIPS> && way & i32(unload_bit); }
   DEVICE i32 mode_of(i32 way) const { return way >> mode_shift << 1 | (way & 1); }
   DEVICE i32 with_task(i32 way, i32 task) const { return way + 2 * (task - task_of(way)); }
 
@@ -281,6 +282,15 @@ struct Tables {
          round_trips, centres, odometer, columns, column_count, driven, driven_count, driven_nodes,
          formulas, formula_count, instructions, largest_term, bounds, bound_count)
 };
+
+// These are constants in a kernel that is compiled without their trait.
+DEVICE i64 zone_count(const Tables& tables) { return MAY_HAVE<Trait::SPEEDS> ? tables.zones : 0; }
+DEVICE bool is_steady(const Tables& tables) { return !MAY_HAVE<Trait::SPEEDS> || tables.steady; }
+DEVICE bool may_wait(const Tables& tables) { return MAY_HAVE<Trait::WAITING> && tables.may_wait; }
+
+DEVICE bool has_releases(const Tables& tables) {
+  return MAY_HAVE<Trait::RELEASES> && tables.has_releases;
+}
 
 DEVICE bool uses(const Tables& tables, i32 measure) { return has_bit(tables.measured, measure); }
 

@@ -4,7 +4,7 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from counts.machine_code import compiled_with, searches
+from counts.machine_code import SEARCHES, compiled_with, searches
 from samples import ROOT
 
 from gpusolve.backends import compiler, cubins, declarations
@@ -14,11 +14,16 @@ from gpusolve.backends.resources import warnings_in
 pytestmark = pytest.mark.slow
 pytest.importorskip("cuda.bindings", reason="needs a CUDA extra")
 SMALL = "fittest"
-KNOWN_SPILLS = {"search_shared_timed": 128}  # the most bytes, stored and loaded. The aim is none
 # These hold all the code of every dimension, and of every source of distances. No job compiles so
 # much at once, and optimising it would take many minutes.
-UNOPTIMISED = ["search_general", "improve_general", "search_planar", "search_untabled@0"]
-UNOPTIMISED += ["evaluate_general", "divide_general"]
+UNOPTIMISED = [
+    "search_general",
+    "improve_general",
+    "search_planar",
+    "search_untabled@0.0",
+    "evaluate_general",
+    "divide_general",
+]
 # Only scripts/compile optimises these, and looks for their spills.
 LONG = re.compile(
     r"search_(?!shared_(plain|mixed|timed))|(improve|educate)_(?!plain)|\w+_(general|untabled)"
@@ -47,7 +52,7 @@ def test_the_largest_kernels_compile_to_sound_ptx_with_no_warning():
         assert warnings_in(each.log) == []
 
 
-def test_the_others_do_with_no_new_spill_either(cli, monkeypatch):
+def test_the_others_do_with_no_spill_either(cli, monkeypatch):
     others = sorted({x for x in compiler.usual_kernels() if not LONG.match(x)} - set(searches()))
     compiled = searches() | compiled_with(others)
     for each in compiled.values():
@@ -59,8 +64,8 @@ def test_the_others_do_with_no_new_spill_either(cli, monkeypatch):
     ran = cli("doctor", "--compile", "sm_80")  # .ci/run compiles for the others
     rows = {line.split()[0]: line.split()[1:] for line in ran.out.split("\n\n")[0].splitlines()[1:]}
     assert sorted(rows) == sorted(compiled)
-    assert [x for x, row in rows.items() if int(row[-2]) > KNOWN_SPILLS.get(x, 0)] == [], ran.out
-    warps = [int(rows[f"search_shared_{model}"][-1]) for model in ("plain", "mixed", "timed")]
+    assert ran.status == 0, ran.out
+    warps = [int(rows[kernel][-1]) for kernel in SEARCHES.values()]
     assert warps[0] >= 16 and min(warps) >= 12
 
 

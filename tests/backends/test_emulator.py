@@ -4,12 +4,13 @@ from emulator.device import Emulator, EmulatorError
 from samples import fronts, random_problem
 
 import gpusolve
+from gpusolve.backends import variants
 from gpusolve.backends.compiler import device_kernels
 from gpusolve.backends.cpu import Cpu
 from gpusolve.backends.recording import Shape
 from gpusolve.cli.display import table
 from gpusolve.cli.doctor import tried
-from gpusolve.diagnostics.trials import Scale
+from gpusolve.diagnostics.trials import Scale, kernels_for, trial_problems
 from gpusolve.generate import generate
 from gpusolve.population import archive, ranking
 from gpusolve.population.batch import Batch
@@ -74,6 +75,8 @@ def test_doctor_covers_every_kernel_and_lanes_share_the_work(capsys):
         )
     )
     assert sorted(shares) == sorted(device_kernels())
+    compiled_first = kernels_for(trial_problems(Scale("medium", 33, 4, 10)).values())
+    assert set(map(variants.general, compiled_first)) == set(shares)
     least = {"select_chains": 0.5, "search_general": 0.6}  # one lane walks a route's trips
     assert [kernel for kernel, (share, _) in shares.items() if share < least.get(kernel, 0.7)] == []
 

@@ -115,8 +115,7 @@ def large_problems():
         first = next(each for each in device.launched if each.kernel.startswith("search"))
         assert first.kernel == "search_shared_plain"
         share = first.resident / device.teams
-        # The aim is 0.85. A part's scratch is a little too large for a fourth block to fit.
-        yield Count(f"the share of an A100's warps that search {name}", share, low=0.68)
+        yield Count(f"the share of an A100's warps that search {name}", share, low=0.85)
 
     batch = Batch([city], device := Unplugged(), [1])
     decoding.improve(batch, batch.empty(1, batch.tasks))

@@ -13,12 +13,13 @@ from pathlib import Path
 from building import built
 
 from counts.count import Count
-from gpusolve.backends import compiler, declarations, resources
+from gpusolve.backends import compiler, declarations, resources, variants
 
 # Whatever is inlined into these runs for each task, place or stop that a step handles.
 INNER_LOOPS = re.compile(r"(recreate|queue|remove_strings|orient|splice)\.hpp")
 DOUBLE = r"D(ADD|MUL|FMA|SETP|MNMX)\b|.*\.F64\b"
-SEARCHES = {model: f"search_shared_{model}" for model in ("plain", "mixed", "timed")}
+USUAL = {variants.general(kernel): kernel for kernel in compiler.usual_kernels()}
+SEARCHES = {model: USUAL[f"search_shared_{model}"] for model in ("plain", "mixed", "timed")}
 
 
 def _compile_into(target, kernels, options):

@@ -135,11 +135,11 @@ def test_only_what_is_missing_or_damaged_is_done_and_failures_are_retried(
     cli, study, left_alone, monkeypatch
 ):
     done = []
-    results = waves.batch_results
+    results = waves.batch_findings
     command = "study", "run", study, "--out", "out", "--workers", 1
     monkeypatch.setattr(
         waves,
-        "batch_results",
+        "batch_findings",
         lambda runs, spent: 1 / 0 if runs[0].job.seed == 2 else results(runs, spent),
     )
     cli(*command).refused("6 runs failed", status=1)
@@ -147,7 +147,7 @@ def test_only_what_is_missing_or_damaged_is_done_and_failures_are_retried(
     damaged = next(Path("out/runs").iterdir())
     damaged.write_bytes(damaged.read_bytes()[:99])
     monkeypatch.setattr(
-        waves, "batch_results", lambda runs, spent: done.extend(runs) or results(runs, spent)
+        waves, "batch_findings", lambda runs, spent: done.extend(runs) or results(runs, spent)
     )
     assert (cli(*command).status, len(done)) == (0, 7)
     assert_complete("out", left_alone)

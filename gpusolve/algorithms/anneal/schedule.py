@@ -8,7 +8,7 @@ from gpusolve.engine.settings import Settings
 from gpusolve.model.problem.problem import Problem
 from gpusolve.population.chain_states import lead_objective
 from gpusolve.tables.host_tables import has_many_choices
-from gpusolve.tables.tables import is_steady
+from gpusolve.tables.models import is_steady
 
 TINY = 12  # tasks, as in kernels/select.cu
 SMALL = 60  # tasks below which chains have steps to spare, and start hotter

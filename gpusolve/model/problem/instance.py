@@ -5,13 +5,21 @@ import json
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import astuple, dataclass, field
 from functools import cached_property
-from operator import attrgetter, is_
+from operator import attrgetter
 
 import numpy as np
 
 from gpusolve.model.network.network import Network
 from gpusolve.model.problem.fleet import VehicleType, bounds_of
-from gpusolve.model.problem.tasks import DUTIES, NEWER_FIELDS, Task, checked_task
+from gpusolve.model.problem.tasks import (
+    DUTIES,
+    NEWER_FIELDS,
+    Task,
+    checked_task,
+    checked_tasks,
+    columns_of,
+    is_unset,
+)
 from gpusolve.support.numbers import Notation
 from gpusolve.support.units import METRES
 from gpusolve.support.validation import NodeId
@@ -126,11 +134,10 @@ def newer_content(instance: Instance) -> dict[str, object]:
     content["breaks"] = {
         k: (x.breaks, x.takes_every_break) for k, x in enumerate(instance.fleet) if x.breaks
     }
-    newer = attrgetter(*NEWER_FIELDS)
     plain = Task(())
-    unset = newer(plain)
-    given = (k for k, x in enumerate(instance.tasks) if not all(map(is_, newer(x), unset)))
-    tasks = [checked_task(instance.tasks[k], k) for k in given]
+    columns = columns_of(instance.tasks)
+    is_newer = not all(is_unset(name, columns.get(name, ())) for name in NEWER_FIELDS)
+    tasks = checked_tasks(instance.tasks) if is_newer else []
     for name in NEWER_FIELDS:
         values = {task.number: getattr(task, name) for task in tasks}
         content[name] = {k: own for k, own in values.items() if own != getattr(plain, name)}

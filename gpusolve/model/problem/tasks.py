@@ -1,6 +1,6 @@
 """The work to be done."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from itertools import repeat
 from operator import is_
@@ -163,17 +163,15 @@ def checked_tasks(tasks: Sequence[Task]) -> list[Task]:
     if not tasks:
         return []
     columns: Record = columns_of(tasks) | {"number": range(len(tasks))}
-    has_other_windows = any(
-        own is not Task._field_defaults["other_windows"] for own in columns["other_windows"]
-    )
+    has_other_windows = not is_unset("other_windows", columns["other_windows"])
     for name, check in _CHECKS.items():
         column = columns[name]
         default = Task._field_defaults[name]
-        if all(map(is_, column, repeat(default))):
+        if is_unset(name, column):
             columns[name] = repeat(check(default, ""), len(tasks))
         else:
             columns[name] = map(check, column, columns["where"])
-    checked = map(Task._make, zip(*columns.values(), strict=True))
+    checked = tasks_of(zip(*columns.values(), strict=True))
     return list(map(_with_windows_in_order, checked) if has_other_windows else checked)
 
 
@@ -185,6 +183,16 @@ def _with_windows_in_order(task: Task) -> Task:
 def columns_of(tasks: Sequence[Task]) -> Record:
     """Each field's values by its name, with an entry for each task."""
     return dict(zip(Task._fields, zip(*tasks, strict=True), strict=False))
+
+
+def tasks_of(rows: Iterable[Iterable[object]]) -> Iterator[Task]:
+    """From rows that have every field. `Task._make` takes twice as long."""
+    return map(tuple.__new__, repeat(Task), rows)  # type: ignore[arg-type]
+
+
+def is_unset(name: str, column: Iterable[object]) -> bool:
+    """Whether no task was given this field."""
+    return all(map(is_, column, repeat(Task._field_defaults[name])))
 
 
 def _listed(values: object, where: str) -> Iterable[object]:

@@ -24,7 +24,14 @@ from gpusolve.model.problem.streets import (
     Streets,
     directed_costs,
 )
-from gpusolve.model.problem.tasks import DUTIES, NEWER_FIELDS, Task, ensure_few_enough, node_ways
+from gpusolve.model.problem.tasks import (
+    DUTIES,
+    NEWER_FIELDS,
+    Task,
+    ensure_few_enough,
+    node_ways,
+    tasks_of,
+)
 from gpusolve.support.arrays import Floats, floats
 from gpusolve.support.errors import InputError, fault, unknown
 from gpusolve.support.numbers import as_cells
@@ -227,7 +234,7 @@ def _on_nodes(
     fields = {name: repeat(default) for name, default in Task._field_defaults.items()} | columns
     fields["where"] = [f"node {name}" for name in names]
     rows = zip(map(node_ways, range(size)), *fields.values(), strict=False)
-    tasks = [Task._make(row) for node, row in enumerate(rows) if node not in depot_nodes]
+    tasks = [task for node, task in enumerate(tasks_of(rows)) if node not in depot_nodes]
     instance = _with_fleet(Instance(network, tasks, starts[0]), fleet)
     if windows is None:
         return instance
