@@ -293,7 +293,7 @@ class PairScorer {
     return has_releases(tables) || tables.kinds_of_load > 1;
   }
 
-  SHARED_CODE Totals<Model> measured(const Offer& offer, i32 home, i32 kind) const {
+  CALLED Totals<Model> measured(const Offer& offer, i32 home, i32 kind) const {
     const WithPair<Model> ways{chain, {pickup.task, delivery}, {offer.first, offer.delivery}, home};
     return measure_ways<Model>(chain.tables, kind, ways);
   }

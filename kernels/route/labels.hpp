@@ -5,9 +5,6 @@
 #pragma once
 #include "route/clock.hpp"
 
-// For a function that is long, and used in so many places that no build should copy it.
-#define SHARED_CODE CALLED __attribute__((noinline))
-
 constexpr i32 MAX_BREAKS = 7;  // of one vehicle
 constexpr i32 MOST_ALIKE = 4;  // labels with the same number of breaks
 constexpr double FOREVER = 1e18;

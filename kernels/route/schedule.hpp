@@ -81,7 +81,7 @@ class Scheduler {
   }
 
   template <class Route>
-  SHARED_CODE TimeLabel walk(const Route& route, double departure) {
+  CALLED TimeLabel walk(const Route& route, double departure) {
     i32 missed = 0;
     ROLLED
     for (i32 k = 0; k < shift.breaks && !shift.takes_all; ++k) {
@@ -125,7 +125,7 @@ class Scheduler {
     return last;
   }
 
-  SHARED_CODE void pass(const Stage& stage) {
+  CALLED void pass(const Stage& stage) {
     const TimeLabels& before = labels[now];
     now = 1 - now;
     labels[now].count = 0;

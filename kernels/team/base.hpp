@@ -10,7 +10,7 @@ using u64 = unsigned long long;
 // DEVICE is for every function, RARE for one that is seldom called, and INLINED for one that even
 // a compact build must inline. All that a VECTORISED one calls is inlined. The same
 // holds for one that is APART, which a CPU itself calls, so that its callers stay light. INLINE is
-// for lambdas, and UNROLL and ROLLED are for loops. Even a GPU calls one that is CALLED: it is
+// for lambdas, and UNROLL and ROLLED are for loops. Every build calls one that is CALLED: it is
 // long, and used in so many places that copies would take minutes to compile.
 #ifdef __CUDACC__
 #define DEVICE __device__ __forceinline__
@@ -25,7 +25,7 @@ using u64 = unsigned long long;
 #elif defined(GPUSOLVE_EMULATOR) || defined(GPUSOLVE_COMPACT)  // built for a short compile time
 #define DEVICE inline
 #define RARE inline
-#define CALLED
+#define CALLED __attribute__((noinline))
 #define INLINED inline __attribute__((always_inline))
 #define INLINE
 #define ROLLED

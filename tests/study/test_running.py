@@ -220,6 +220,7 @@ def test_the_stored_sample_still_opens(cli):
 @pytest.mark.slow
 def test_on_dask_with_a_worker_killed(cli, study, left_alone):
     """The first worker is a program in another folder. It dies with the only copy of the problems."""
+    import dask
     import distributed
 
     local = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": None}
@@ -238,7 +239,8 @@ def test_on_dask_with_a_worker_killed(cli, study, left_alone):
 
         try:
             own.wait_for_workers(1, timeout=120)
-            assert Study.load(study).run("out", scheduler=address, progress=replace_it) == {}
+            with dask.config.set({"distributed.comm.timeouts.connect": "3s"}):  # to the dead one
+                assert Study.load(study).run("out", scheduler=address, progress=replace_it) == {}
         finally:
             worker.kill(), worker.wait()
     assert_complete("out", left_alone)
