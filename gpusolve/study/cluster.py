@@ -3,6 +3,7 @@
 import time
 from collections.abc import Mapping, Sequence
 from concurrent.futures import CancelledError
+from functools import cached_property
 from typing import Any
 
 from gpusolve.study.local import Outcomes, lost
@@ -18,64 +19,66 @@ LOOK_SECONDS = 0.5
 QUEUED = 4  # waves or runs that the cluster is given for each of its threads
 
 
-def on_cluster(
-    parcels: Mapping[str, Parcel],
-    pickled: Mapping[str, bytes],
-    runs: Sequence[Run],
-    device: str,
-    address: str,
-) -> Outcomes:
-    """Problems go out and results come back through the scheduler, so no file system is shared."""
-    distributed = optional("distributed", "--scheduler")
-    try:
-        client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from error
-    try:
-        yield from _Cluster(distributed, client, address).outcomes(parcels, pickled, runs, device)
-    except (OSError, CancelledError, distributed.client.ClosedClientError) as error:
-        raise InputError(
-            f"lost the Dask scheduler at {address}. The finished runs are kept, and the next "
-            "start does the rest"
-        ) from error
-    finally:
-        client.close()
-
-
 def _performed(
     runs: list[Run], names: list[str], pickled: list[bytes], device: str
 ) -> list[Outcome]:
     return perform(Instances(dict(zip(names, pickled, strict=True)), runs), runs, device, None)
 
 
-class _Cluster:
-    def __init__(self, distributed: Any, client: Any, address: str) -> None:
-        self._distributed = distributed
-        self._client = client
-        self._address = address
+class Cluster:
+    """Problems go out and results come back through the scheduler, so no file system is shared. It
+    connects when first needed, and keeps its problems through all the steps of a race."""
 
-    def outcomes(
-        self,
-        parcels: Mapping[str, Parcel],
-        pickled: Mapping[str, bytes],
-        runs: Sequence[Run],
-        device: str,
-    ) -> Outcomes:
+    def __init__(
+        self, address: str, parcels: Mapping[str, Parcel], pickled: Mapping[str, bytes]
+    ) -> None:
+        self._distributed = optional("distributed", "--scheduler")
+        self._address = address
+        self._parcels = parcels
+        self._pickled = pickled
+
+    def outcomes(self, runs: Sequence[Run], device: str) -> Outcomes:
+        """Of the runs, as they finish."""
+        try:
+            yield from self._outcomes(runs, device)
+        except (OSError, CancelledError, self._distributed.client.ClosedClientError) as error:
+            raise InputError(
+                f"lost the Dask scheduler at {self._address}. The finished runs are kept, and the "
+                "next start does the rest"
+            ) from error
+
+    def close(self) -> None:
+        """The cluster then forgets the study."""
+        if "_client" in vars(self):
+            self._client.close()
+
+    @cached_property
+    def _client(self) -> Any:
+        address = self._address
+        try:
+            return self._distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from error
+
+    @cached_property
+    def _shared(self) -> dict[str, Any]:
+        """As tasks, which the scheduler can redo. Scattered data dies with its worker."""
+        return {name: self._client.submit(bytes, each) for name, each in self._pickled.items()}
+
+    def _outcomes(self, runs: Sequence[Run], device: str) -> Outcomes:
         """The workers are taken to be alike, so one of them is asked what it has."""
         client = self._client
         count = self._threads()
         own = client.submit(local_workers, device, 1, pure=False).result()
         alike = own._replace(gpus=own.gpus * count, cores=own.cores * count)
-        workers, queue = queued(runs, parcels, alike, may_choose=device == "auto")
+        workers, queue = queued(runs, self._parcels, alike, may_choose=device == "auto")
         device = device if workers.gpus else "cpu"
-        # As tasks, which the scheduler can redo. Scattered data dies with its worker.
-        shared = {name: client.submit(bytes, each) for name, each in pickled.items()}
         running: dict[Any, list[Run]] = {}
         while True:
             room = QUEUED * self._threads()
             while len(running) < room and (taken := queue.for_a_gpu(has_cores=False)):
                 names = list({run.instance for run in taken})
-                files = [shared[name] for name in names]
+                files = [self._shared[name] for name in names]
                 running[client.submit(_performed, taken, names, files, device, pure=False)] = taken
             if not running:
                 return

@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING
 from gpusolve.engine.signals import stopping_on_signals
 from gpusolve.io.text import Source
 from gpusolve.stored.studies import EarlierStudy
-from gpusolve.study.cluster import on_cluster
+from gpusolve.study.cluster import Cluster
 from gpusolve.study.description import planned
 from gpusolve.study.local import Outcomes, locally
 from gpusolve.study.plan import Plan, Run
@@ -166,6 +166,7 @@ class Study(Shown):
         # This refuses a device before anything is written.
         at_hand = None if scheduler else local_workers(device, workers)
         pickled = self._pickled(list(self._plan.runs()) if self._race else missing)
+        cluster = Cluster(scheduler, self._parcels, pickled) if scheduler else None
         store.ensure_continues(self._plan, races=bool(self._race))
         failures: dict[str, str] = {}
         counter = counting(1)
@@ -188,8 +189,8 @@ class Study(Shown):
             failures.update(_stored((each for each in [failed]), store, tell))
             if not (runs := self._readable(runs)):
                 return
-            if scheduler:
-                outcomes = on_cluster(self._parcels, pickled, runs, device, scheduler)
+            if cluster:
+                outcomes = cluster.outcomes(runs, device)
             else:
                 assert at_hand
                 chosen, queue = queued(runs, self._parcels, at_hand, may_choose=device == "auto")
@@ -199,7 +200,7 @@ class Study(Shown):
             failures.update(_stored(outcomes, store, tell))
 
         try:
-            with closing(pools), closing(bar):
+            with closing(cluster or pools), closing(bar):
                 if self._race:
                     self._run_race(store, do)
                 else:
