@@ -68,7 +68,7 @@ class FarTrips:
     def _drives(self) -> Floats:
         """From each task to each other, in their best directions."""
         rows = [self.graph.distances_from(heads) for heads in self.heads]
-        drives = np.min([own[:, tails] for own in rows for tails in self.tails], axis=0)
+        drives = np.array([own[:, tails] for own in rows for tails in self.tails]).min(axis=0)
         np.fill_diagonal(drives, np.inf)
         return drives
 

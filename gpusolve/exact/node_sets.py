@@ -7,7 +7,7 @@ import numpy as np
 
 from gpusolve.exact.bare_graph import BareGraph
 from gpusolve.model.network.components import components
-from gpusolve.support.arrays import Floats, Integers, Truths
+from gpusolve.support.arrays import Floats, HostArray, Integers, Truths
 
 MAX_DENSE = 1500  # nodes, up to which sets are grown
 GROWTH_WORK = 3e7  # seeds times nodes squared, in one round
@@ -138,7 +138,7 @@ class Growth:
             graph.task_tails, loads * (graph.task_tails == graph.task_heads), graph.size
         )
         tables = self.passes, shared / 2, self.required
-        alone = (
+        alone: tuple[HostArray, ...] = (
             self.passes.sum(axis=1),
             (shared.sum(axis=1) + at_nodes).astype(np.float32),
             self.required.sum(axis=1),

@@ -125,7 +125,7 @@ def relative_deviation(value: float, least: float) -> float | None:
 def normaliser(fronts: Sequence[Front]) -> Callable[[Front], Front]:
     """Maps the range of all the fronts to [0, 1] in each objective."""
     low = np.min([front.min(axis=0) for front in fronts], axis=0)
-    width = np.max([front.max(axis=0) for front in fronts], axis=0) - low
+    width: Front = np.max([front.max(axis=0) for front in fronts], axis=0) - low
     return lambda front: (front - low) / np.where(width > 0, width, 1)
 
 

@@ -140,6 +140,12 @@ struct Dimension {
     return 0;
   }
 
+  // The limit whose passing draws ruins to a route, if that is not the capacity.
+  INLINED static i32 troubling_limit(const auto&) { return Limit::CAPACITY; }
+
+  // Whether a rebuilding step that has put all its tasks back must still be undone.
+  INLINED static bool refuses_step(const auto&) { return false; }
+
   // Whether a later insertion may win back what a step has lost so far.
   INLINED static bool may_regain(const auto&) { return false; }
 

@@ -51,6 +51,16 @@ struct Groups : Dimension {
     return has_shipments(chain) ? MAX_REMOVED / 2 : MAX_REMOVED;
   }
 
+  // A chain that sheds routes is late, and not overloaded.
+  INLINED static i32 troubling_limit(const auto& chain) {
+    return chain.work.state.most_routes ? Limit::WINDOWS : Limit::CAPACITY;
+  }
+
+  // A group cannot open a route on any day, so too few may be left.
+  INLINED static bool refuses_step(const auto& chain) {
+    return chain.counts.used < minimum(i32(chain.tables.min_routes), chain.used_at_first);
+  }
+
   DEVICE static void after_ruin(const Team& team, auto& chain, Random& random) {
     const bool all_visits = chain.tables.days > 1 && Weight::AllVisits::drawn(random);
     remove_companions(team, chain, all_visits, first_days(chain));

@@ -209,6 +209,11 @@ struct Model {
     FOLD(chain.active, 0.0f, plus, place(team, chain, insertion, alone, is_counted));
   }
 
+  INLINED static i32 troubling_limit(CHAIN) {
+    FOLD(chain.active, i32(Limit::CAPACITY), maximum, troubling_limit(chain));
+  }
+
+  INLINED static bool refuses_step(CHAIN) { return ANY(chain.active, refuses_step(chain)); }
   INLINED static bool may_regain(CHAIN) { return ANY(chain.active, may_regain(chain)); }
   INLINED static bool seeks_fairness(CHAIN) { return ANY(chain.active, seeks_fairness(chain)); }
   INLINED static void adopt(TEAM, CHAIN) { TELL(chain.tables.dimensions, adopt(team, chain)); }

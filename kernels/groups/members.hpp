@@ -5,6 +5,10 @@
 #pragma once
 #include "chain/splice.hpp"
 
+// Whether a model has code for another dimension, whose arrays a group may then read.
+template <class Model, i32 dimension>
+constexpr bool HAS = Model::COMPILED >> dimension & 1;
+
 constexpr i32 MAX_DAYS = 31;
 
 // The stop of a task of the problem, or ABSENT if another part has it.

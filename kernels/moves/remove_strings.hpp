@@ -53,19 +53,18 @@ DEVICE bool is_overloaded(const Chain<Model>& chain) {
   return chain.work.state.excess[Limit::CAPACITY];
 }
 
-// The task at which the removal begins. A chain that sheds routes is late, and not overloaded.
+// The task at which the removal begins.
 template <class Model>
 DEVICE i32 seed_task(const Team& team, const Chain<Model>& chain, i32 around, Random& random) {
   const i32 usual = chain.task_around(around, random);
   const i32 slots = chain.counts.slots;
-  const bool sheds = HAS<Model, DimensionId::GROUPS> && chain.work.state.most_routes;
-  const i32 limit = sheds ? Limit::WINDOWS : Limit::CAPACITY;
+  const i32 limit = Model::troubling_limit(chain);
   if (!Weight::OverloadedSeed::drawn(random) || !chain.work.state.excess[limit]) return usual;
   const i32 start = random.below(slots);
   const i32 found = team.first(slots, [&](i32 k) INLINE {
     return excess<Model>(chain.tables, chain.slot(wrapped(start + k, slots)), limit) > 0;
   });
-  if (sheds && found == slots) return usual;
+  if (limit != Limit::CAPACITY && found == slots) return usual;
   const i32 overloaded = wrapped(start + found, slots);
   i32 stop = chain.depot(overloaded);
   ROLLED

@@ -70,23 +70,20 @@ INLINED i32 counted_pools(const Tables& tables) {
   return Model::Fleet::counted_pools(tables);
 }
 
-// Whether a model has code for a dimension.
-template <class Model, i32 dimension>
-constexpr bool HAS = Model::COMPILED >> dimension & 1;
-
 struct KindRange {
   i32 first;
   i32 count;
 };
 
+// With several days, the kinds are listed once for each.
 template <class Model>
 INLINED i32 daily_kinds(const Tables& tables) {
-  return HAS<Model, DimensionId::GROUPS> ? i32(tables.daily_kinds) : kind_count<Model>(tables);
+  return kind_count<Model>(tables) > 1 ? i32(tables.daily_kinds) : 1;
 }
 
 template <class Model>
 INLINED i32 day_of_kind(const Tables& tables, i32 kind) {
-  if (!HAS<Model, DimensionId::GROUPS> || tables.days == 1) return 0;
+  if (kind_count<Model>(tables) == 1 || tables.days == 1) return 0;
   return in_global_memory(tables.shifts.items)[kind].day;
 }
 

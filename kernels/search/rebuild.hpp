@@ -81,10 +81,8 @@ DEVICE bool rebuild(const Team& team, Chain<Model>& chain, const Ruin& ruin, i32
     if (gives_up && allowance < 0) return false;
     alone = false;
   }
-  if (HAS<Model, DimensionId::GROUPS> && !building) {  // a group cannot open a route on any day
-    return chain.counts.used >= minimum(prices.min_routes, chain.used_at_first);
-  }
-  if (!building || !work.repair.probes) return true;
+  if (!building) return !Model::refuses_step(chain);
+  if (!work.repair.probes) return true;
   team.once([&]() INLINE {
     work.repair.score = -allowance;
     work.repair.route = chain.stops[work.repair.task].route;

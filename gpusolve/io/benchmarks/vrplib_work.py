@@ -62,11 +62,11 @@ def _section(parts: Parts, name: str) -> Columns:
 def windows_bind(section: Columns, others: Columns, network: Network) -> bool:
     """LKH keeps to these windows whatever the type. Most files have ones that no route can miss."""
     if network.matrix is not None:
-        longest_drives = network.matrix.max(axis=1).sum()
+        longest_drives = float(network.matrix.max(axis=1).sum())
     else:
         assert network.coordinates is not None
         spans = network.coordinates.max(axis=0) - network.coordinates.min(axis=0)
-        longest_drives = len(network.ids) * (spans.sum() + 1)
+        longest_drives = len(network.ids) * (float(spans.sum()) + 1)
     service = sum((others | section).get("service", ()))
     return any(section["earliest"]) or min(section["latest"]) < longest_drives + service
 

@@ -187,7 +187,7 @@ def columns_of(tasks: Sequence[Task]) -> Record:
 
 def tasks_of(rows: Iterable[Iterable[object]]) -> Iterator[Task]:
     """From rows that have every field. `Task._make` takes twice as long."""
-    return map(tuple.__new__, repeat(Task), rows)  # type: ignore[arg-type]
+    return map(tuple.__new__, repeat(Task), rows)
 
 
 def is_unset(name: str, column: Iterable[object]) -> bool:
