@@ -1,7 +1,7 @@
 """Runs a study's queue on this machine, in this process or in several."""
 
 import signal
-from collections.abc import Generator, Mapping, Sequence
+from collections.abc import Collection, Generator, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ThreadPoolExecutor, wait
 from contextlib import closing
 from typing import Any
@@ -10,11 +10,13 @@ from gpusolve.solver.waves import Halt
 from gpusolve.study.plan import Run
 from gpusolve.study.pools import WAVES_AT_ONCE, Pools
 from gpusolve.study.queue import Queue
-from gpusolve.study.work import Found, Instances, Outcome, perform, searched, written_up
+from gpusolve.study.scribes import Scribes, Writing
+from gpusolve.study.store import Store
+from gpusolve.study.work import Found, Instances, Outcome, perform, searched
 from gpusolve.study.workers import Workers
 from gpusolve.support.errors import DeviceError, warn
 
-RUNS_FOR_A_SCRIBE = 32  # at a time
+WAVES_AHEAD = 2  # of the scribes, before the GPUs wait for them
 STORED_SHARE = 8  # this part of the waiting outcomes is stored between two looks at the workers
 LEAST_STORED = 16
 
@@ -28,15 +30,15 @@ def lost(runs: Sequence[Run], error: BaseException) -> list[Outcome]:
 
 
 def locally(
-    parcels: Mapping[str, bytes], queue: Queue, workers: Workers, pools: Pools, checkpoints: str
+    parcels: Mapping[str, bytes], queue: Queue, workers: Workers, pools: Pools, store: Store
 ) -> Outcomes:
     """Do the runs with a process for each worker. One that dies, or whose GPU fails, costs only the
     runs that it had."""
     if not workers.gpus and len(workers.cores) == 1:
         while runs := queue.for_a_core():
-            yield perform(Instances(parcels, runs), runs, workers.cores[0], checkpoints)
+            yield perform(Instances(parcels, runs), runs, workers.cores[0], store.checkpoints)
         return
-    with closing(_Crew(parcels, queue, workers, pools, checkpoints)) as crew:
+    with closing(_Crew(parcels, queue, workers, pools, store)) as crew:
         crew.feed()
         finished: list[Outcome] = []
         while crew.is_busy or finished:
@@ -60,25 +62,29 @@ class _Crew:
         queue: Queue,
         workers: Workers,
         pools: Pools,
-        checkpoints: str,
+        store: Store,
     ) -> None:
         self._parcels = parcels
         self._queue = queue
         self._workers = workers
-        self._checkpoints = checkpoints
+        self._checkpoints = store.checkpoints
         self._devices = [*workers.gpus, *workers.cores]
         self._halt = Halt()
         self._pools = pools
         self._running: dict[Future[Ended], tuple[int, list[Run]]] = {}
-        self._writing: dict[Future[list[Outcome]], list[Found]] = {}
-        self._has_scribes = bool(workers.gpus and workers.cores)
-        if self._has_scribes:
-            pools.scribes(workers)  # they too must fork before a thread is busy with CUDA
+        # These too must fork before a thread is busy with CUDA.
+        has_scribes = workers.gpus and workers.cores
+        self._scribes = Scribes(pools.scribes(workers), parcels, store) if has_scribes else None
+        self._wave_runs = 0  # in the largest wave so far
         self._idle = list(range(len(self._devices)))
         if len(workers.gpus) == 1 and queue.may_overlap:
             self._idle += [0] * (WAVES_AT_ONCE - 1)
         self._failed: set[int] = set()
         self.fault = ""  # of the last GPU that failed
+
+    @property
+    def _writing(self) -> Collection[Writing]:
+        return self._scribes.writing if self._scribes else ()
 
     @property
     def is_busy(self) -> bool:
@@ -99,7 +105,10 @@ class _Crew:
         awaited: list[Future[Any]] = [*self._running, *self._writing]
         found = []
         for future in wait(awaited, patience, FIRST_COMPLETED).done:
-            found += self._written(future) if future in self._writing else self._searched(future)
+            if self._scribes and future in self._writing:
+                found += self._scribes.outcomes(future)
+            else:
+                found += self._searched(future)
         self.feed()
         return found
 
@@ -122,37 +131,19 @@ class _Crew:
         outcomes = [each for each in ended if isinstance(each, Outcome)]
         for cause in [each.cause for each in outcomes if each.is_the_devices][:1]:
             self._retire(worker, cause)
-        found = [each for each in ended if isinstance(each, Found)]
-        for first in range(0, len(found), RUNS_FOR_A_SCRIBE):
-            own = found[first : first + RUNS_FOR_A_SCRIBE]
-            self._writing[self._to_a_scribe(own)] = own
+        if self._scribes:
+            self._scribes.take([each for each in ended if isinstance(each, Found)])
         return outcomes
-
-    def _to_a_scribe(self, found: list[Found]) -> Future[list[Outcome]]:
-        try:
-            return self._pools.scribes(self._workers).submit(
-                written_up, self._instances_of(found), found
-            )
-        except BrokenExecutor as error:
-            failed = Future[list[Outcome]]()
-            failed.set_exception(error)
-            return failed
-
-    def _written(self, future: Future[list[Outcome]]) -> list[Outcome]:
-        """If the scribes have died, this process does their work, so that no search is lost."""
-        found = self._writing.pop(future)
-        try:
-            return future.result()
-        except BrokenExecutor:
-            return written_up(self._instances_of(found), found)
-
-    def _instances_of(self, found: list[Found]) -> Instances:
-        return Instances(self._parcels, (each.run for each in found))
 
     def _taken_by(self, worker: int) -> list[Run]:
         if worker >= len(self._workers.gpus):
             return self._queue.for_a_core()
-        return [] if worker in self._failed else self._queue.for_a_gpu(bool(self._workers.cores))
+        is_ahead = self._scribes and self._scribes.backlog > WAVES_AHEAD * self._wave_runs
+        if is_ahead or worker in self._failed:
+            return []
+        runs = self._queue.for_a_gpu(bool(self._workers.cores))
+        self._wave_runs = max(self._wave_runs, len(runs))
+        return runs
 
     def _start(self, worker: int, runs: list[Run]) -> None:
         try:
@@ -165,7 +156,7 @@ class _Crew:
     def _submitted(self, worker: int, runs: list[Run]) -> Future[Ended]:
         pool = self._pools.of(worker, self._workers)
         instances = Instances(self._parcels, runs)
-        work = searched if self._has_scribes and worker < len(self._workers.gpus) else perform
+        work = searched if self._scribes and worker < len(self._workers.gpus) else perform
         halt = self._halt if isinstance(pool, ThreadPoolExecutor) else None
         return pool.submit(work, instances, runs, self._devices[worker], self._checkpoints, halt)
 

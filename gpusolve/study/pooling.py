@@ -54,7 +54,10 @@ def _improved(label: str, problem: Problem, files: Sequence[Path], folder: Path)
     settings = {"algorithm": POOLED, **problem_record(problem)}
     pooled = Result(problem.objective_names, settings, [], skipped=skipped_visits(problem))
     for file in files:
-        pooled.front = uncovered(pooled.front + _checked(file, problem).front)
+        result = _checked(file, problem)
+        pooled.front = uncovered(pooled.front + result.front)
+        if "locked" in result.settings:  # which is the same for all runs of a problem
+            settings["locked"] = result.settings["locked"]
     # Other options or objectives give another name, so no reference takes the place of another.
     path = folder / f"{stem_of(Path(problem.name).name, Identity.of(pooled))}.json"
     earlier = _checked(path, problem).front if path.exists() else []

@@ -6,7 +6,6 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Hashable
 from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
 
 from gpusolve.study.workers import Workers
@@ -14,7 +13,6 @@ from gpusolve.study.workers import Workers
 WATCH_SECONDS = 0.2  # between a worker's looks for its parent
 WAVES_AT_ONCE = 2  # on a lone GPU, whose worker is a thread for each
 SCRIBES_FOR_A_GPU = 4  # processes, which describe the routes that it has found
-SCRIBES = "scribes"
 
 
 class Pools:
@@ -23,7 +21,8 @@ class Pools:
 
     def __init__(self) -> None:
         self._others = set(multiprocessing.active_children())
-        self._open: dict[Hashable, Executor] = {}
+        self._scribes: Executor | None = None
+        self._open: dict[tuple[bool, int], Executor] = {}
 
     def of(self, worker: int, workers: Workers) -> Executor:
         """Workers are numbered with the GPUs first."""
@@ -34,11 +33,13 @@ class Pools:
 
     def scribes(self, workers: Workers) -> Executor:
         """They share the cores with those that search, so that no result waits for a long run."""
-        if SCRIBES not in self._open:
+        if not self._scribes:
+            before = set(multiprocessing.active_children())
             count = min(SCRIBES_FOR_A_GPU * len(workers.gpus), len(workers.cores))
-            self._open[SCRIBES] = _processes(count, uses_cuda=False)
-            self._open[SCRIBES].submit(int)  # which forks them all now
-        return self._open[SCRIBES]
+            self._scribes = _processes(count, uses_cuda=False)
+            self._scribes.submit(int)  # which forks them all now
+            self._others |= set(multiprocessing.active_children()) - before
+        return self._scribes
 
     def drop(self, worker: int, workers: Workers) -> None:
         """It gets a new process when it is next needed."""
@@ -46,7 +47,7 @@ class Pools:
             pool.shutdown()
 
     def terminate(self) -> None:
-        """Workers that are busy save their checkpoints."""
+        """Workers that are busy save their checkpoints, and the scribes store what has been found."""
         for child in set(multiprocessing.active_children()) - self._others:
             child.terminate()
         self.close()
@@ -55,6 +56,9 @@ class Pools:
         """Waits for the workers to end."""
         while self._open:
             self._open.popitem()[1].shutdown(cancel_futures=True)
+        if self._scribes:
+            self._scribes.shutdown()
+            self._scribes = None
 
     @staticmethod
     def _key(worker: int, workers: Workers) -> tuple[bool, int]:

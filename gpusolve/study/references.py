@@ -13,7 +13,7 @@ from gpusolve.io.text import Source
 from gpusolve.model.result.result import Result
 from gpusolve.solver.today import EVALUATED
 from gpusolve.study.indicators import Front, non_dominated
-from gpusolve.study.plan import Plan, problem_of
+from gpusolve.study.plan import Plan, hashed, problem_of
 from gpusolve.study.store import Store
 from gpusolve.support.errors import InputError, fault, warn
 from gpusolve.support.files import PathLike
@@ -21,6 +21,7 @@ from gpusolve.support.records import Record
 
 TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx")
 CAUSES_SHOWN = 3
+DIGEST_LETTERS = 8
 
 
 class Identity(NamedTuple):
@@ -35,6 +36,11 @@ class Identity(NamedTuple):
         """Where the way of reading changes the problem, it changes the instance's hash too."""
         given = result.settings.get("problem", {})
         options = {name: value for name, value in given.items() if name not in READING}
+        if locked := result.settings.get("locked"):
+            options["the locked rounds' digest"] = hashed(locked)[:DIGEST_LETTERS]
+        counts_changes = "changes" in f"{result.objectives} {given.get('limits')}"
+        if counts_changes and (former := result.settings.get("former")):
+            options["the former plan's digest"] = hashed(former)[:DIGEST_LETTERS]
         return Identity(result.settings.get("instance_hash"), options, result.objectives)
 
 

@@ -1,5 +1,6 @@
 """A study's folder. Every file is written atomically, and there is no database or lock."""
 
+import hashlib
 import json
 import os
 import sys
@@ -65,6 +66,11 @@ class Digest(NamedTuple):
         )
 
 
+def checkpoint_in(folder: PathLike, name: str) -> Path:
+    """A run's file in a folder of checkpoints."""
+    return Path(folder, hashlib.sha256(name.encode()).hexdigest()[:32] + ".npz")
+
+
 class Store:
     """study.json holds the plan. The folders runs, failed and checkpoints hold a file for each."""
 
@@ -72,6 +78,7 @@ class Store:
         self.folder = Path(folder)
         self._digests: dict[str, tuple[tuple[int, ...], Digest]] = {}
         self._manifest = self.folder / "study.json"
+        self.checkpoints = str(self.folder / "checkpoints")
 
     def path(self, kind: str, name: str) -> str:
         """The file of a run in the folder `kind`."""
@@ -188,9 +195,12 @@ class Store:
                 return self._digests[run.name][1]
         return None
 
-    def finish(self, name: str, text: str, digest: Digest) -> None:
-        """Keep a run's result, and forget any earlier failure."""
-        write_atomically(self.path("runs", name), text)
+    def finish(self, name: str, text: str | None, digest: Digest) -> None:
+        """Keep a run's result, and then forget its checkpoint and any earlier failure. With no text,
+        another process has written it."""
+        if text is not None:
+            write_atomically(self.path("runs", name), text)
+        checkpoint_in(self.checkpoints, name).unlink(missing_ok=True)
         self._digests[name] = self._stamp(name), digest
         Path(self.path("failed", name)).unlink(missing_ok=True)
 

@@ -196,7 +196,7 @@ class Study(Shown):
                 chosen, queue = queued(runs, self._parcels, at_hand, may_choose=device == "auto")
                 if announce:
                     announce(str(chosen))
-                outcomes = locally(pickled, queue, chosen, pools, str(store.folder / "checkpoints"))
+                outcomes = locally(pickled, queue, chosen, pools, store)
             failures.update(_stored(outcomes, store, tell))
 
         try:

@@ -1,6 +1,5 @@
 """What a worker does: some runs of a study, which share their launches where they can."""
 
-import hashlib
 import json
 import pickle
 from collections.abc import Iterable, Mapping, Sequence
@@ -26,7 +25,7 @@ from gpusolve.solver.waves import End, Halt, ends_of
 from gpusolve.study.own import algorithm_in, settings_in
 from gpusolve.study.parcel import Parcel
 from gpusolve.study.plan import Run, options_in, problem_of
-from gpusolve.study.store import Digest
+from gpusolve.study.store import Digest, checkpoint_in
 from gpusolve.support.errors import DeviceError
 from gpusolve.support.files import PathLike
 from gpusolve.support.machine import machine_text
@@ -39,7 +38,9 @@ class Outcome(NamedTuple):
     """How a run ended."""
 
     name: str
-    finished: tuple[str, Digest] | None  # the result file, and its digest
+    finished: (
+        tuple[str | None, Digest] | None
+    )  # the result file, unless it is stored, and its digest
     cause: str = ""
     is_the_devices: bool = False  # whether the cause is a fault of the device
 
@@ -179,8 +180,7 @@ def _readied(
     if job.algorithm.procedure:
         job.backend = backend_on("cpu")
     elif checkpoints:
-        digest = hashlib.sha256(run.name.encode()).hexdigest()
-        job.checkpoint = Path(checkpoints, digest[:32] + ".npz")
+        job.checkpoint = checkpoint_in(checkpoints, run.name)
     bounded = None
     if run.cell.get("bound"):
         is_fixed = bool(job.checkpoint) or backend.wide  # runs share launches only on one budget
@@ -221,7 +221,7 @@ def _outcome(instances: Instances, found: Found) -> Outcome:
         finished = (result.to_json(with_problem=has_walks), Digest.of(result)) if counts else None
     except Exception as error:
         return _failure(found.run, error)
-    if found.checkpoint:
+    if found.checkpoint and not finished:
         Path(found.checkpoint).unlink(missing_ok=True)
     return Outcome(found.run.name, finished, "; ".join(result.notes))
 

@@ -17,7 +17,7 @@ NARROW = 2**29  # four such distances add up within 32 bits
 NEAR = 64  # tasks listed for each
 OTHER_BYTES_PER_TASK = 2000
 ALWAYS_FITS = 1 << 20  # bytes; asking for the free memory takes longer than making such a table
-BLOCK = 1 << 14  # entries worked on at once, so that NumPy's temporaries stay in the cache
+BLOCK = 1 << 12  # entries worked on at once, so that NumPy's temporaries stay in the cache
 STRIP = 64  # rows that are transposed at once, for the same reason
 
 

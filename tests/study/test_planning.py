@@ -1,5 +1,6 @@
 """The planner, and the waves and shards that a study gets from it. None of it needs a GPU."""
 
+import os
 import re
 import shutil
 from pathlib import Path
@@ -14,7 +15,9 @@ from gpusolve import DeviceError, Problem, Result, Study
 from gpusolve.backends.cpu import Cpu
 from gpusolve.backends.facts import GPUS, Facts
 from gpusolve.engine.planner import MOST_STREAMS, Demand, busy_share, planned
+from gpusolve.study import scribes
 from gpusolve.study.queue import Queue
+from gpusolve.study.scribes import Scribes
 from gpusolve.support.errors import Notice
 
 H100 = GPUS["h100"]
@@ -111,6 +114,31 @@ def test_a_gpu_and_the_cores_beside_it_give_the_same_fronts(tmp_path):
         name: fronts(each) for name, each in cpu.items()
     }
     assert {each.settings["device"] for each in both.values()} == {"wide", "cpu"}
+
+
+def test_a_stop_loses_no_run_that_a_gpu_has_handed_over(tmp_path, monkeypatch):
+    handed = []
+    take = Scribes.take
+
+    def take_and_stop(scribes, found):
+        take(scribes, found)
+        handed.extend(each.run.name + ".json" for each in found)
+        if found:
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(Scribes, "take", take_and_stop)
+    study = Study(instances=points(2), seeds=40, generations=1, population=2, settings={"steps": 9})
+    with pytest.raises(KeyboardInterrupt):
+        study.run(tmp_path, device=Wide(1), workers=2)
+    assert handed and set(handed) <= {path.name for path in tmp_path.glob("runs/*")}
+
+
+def test_scribes_that_die_lose_nothing(tmp_path, monkeypatch):
+    monkeypatch.setattr(scribes, "Store", lambda _: os._exit(1))  # which only a scribe makes
+    study = Study(instances=points(2), seeds=20, generations=1, population=2, settings={"steps": 9})
+    with pytest.warns(Notice, match="stores results has died"):
+        assert study.run(tmp_path, device=Wide(1), workers=2) == {}
+    assert len(list(tmp_path.glob("runs/*"))) == 40
 
 
 class Dying(Wide):

@@ -221,3 +221,15 @@ def test_the_curves_are_drawn_against_the_reference(cli):
         [half, 9],
         [3 * half, 2],
     ]
+
+
+def test_a_study_with_locked_rounds_has_a_reference_of_its_own(cli):
+    free = studied("free")
+    start = next(Path("free/runs").iterdir())
+    locked = studied("locked", start=start, lock=[0])
+    (of_free,) = free.pool("free", "refs")
+    with pytest.raises(InputError, match="locked rounds"):
+        Study.summary("locked", "refs")
+    (of_locked,) = locked.pool("locked", "refs")
+    assert of_free.path != of_locked.path
+    assert len(Study.summary("locked", "refs")) == 2
