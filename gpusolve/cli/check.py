@@ -11,6 +11,7 @@ from gpusolve.solver.starts import plan_file
 from gpusolve.solver.today import evaluate
 
 FAULTS_SHOWN = 10
+from gpusolve.support.errors import counted
 
 
 def run(arguments: Namespace) -> int:
@@ -23,7 +24,7 @@ def run(arguments: Namespace) -> int:
     else:
         problem, result = read_with_result(arguments.file, arguments.result, **options)
         faults = check(problem, result)
-        verdict = f"all {len(result)} solutions are feasible, and their values are right"
+        verdict = f"no fault in the routes or the values of its {counted(len(result), 'solution')}"
     if not faults:
         print(f"{arguments.result} holds: {verdict}")
         return 0

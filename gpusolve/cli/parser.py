@@ -83,7 +83,12 @@ def _solve(parser: ArgumentParser) -> None:
         help="change a setting of the algorithm; repeatable",
     )
     budget = search.add_mutually_exclusive_group().add_argument
-    budget("--time", type=float, metavar="SECONDS", help="the time to take in all (default: 10)")
+    budget(
+        "--time",
+        type=float,
+        metavar="SECONDS",
+        help="the time to take in all, but for starting a GPU and compiling (default: 10)",
+    )
     budget("--generations", type=int, metavar="N", help="a budget that is the same on every device")
     budget(
         "--evaluations", type=int, metavar="N", help="a budget that is the same for every algorithm"
@@ -224,9 +229,11 @@ def _doctor(parser: ArgumentParser) -> None:
     purpose = "with --compile, only the kernels whose names match, such as 'search*'"
     parser.add_argument("--kernels", nargs="+", metavar="PATTERN", help=purpose)
     add = parser.add_mutually_exclusive_group().add_argument
-    purpose = "compile every kernel for this architecture; needs no GPU"
+    purpose = "compile the usual kernels for this architecture; needs no GPU"
     add("--compile", metavar="sm_80", help=purpose)
-    purpose = "compile every kernel into the cache, for these architectures or the visible GPUs'"
+    purpose = (
+        "compile the usual kernels into the cache, for these architectures or the visible GPUs'"
+    )
     add("--fill-cache", nargs="*", metavar="sm_80", help=purpose)
     purpose = "also time the GPU against all cores, in 8 minutes at most, and write the tables here"
     add("--report", type=MARKDOWN, metavar="FILE.md", help=purpose)

@@ -86,6 +86,8 @@ def references_for(store: Store, path: PathLike) -> References:
 def _files_at(path: Path) -> list[Path]:
     if not path.exists():
         raise fault(str(path), "there is no such folder or file of references")
+    if (path / "study.json").is_file():
+        raise fault(str(path), "is a study's folder: pool its runs first, or name its folder runs")
     files = sorted(path.glob("[!.]*")) if path.is_dir() else [path]
     return [file for file in files if file.is_file()]
 

@@ -272,7 +272,11 @@ class Study(Shown):
             For each `problem`, the `path` of its reference with its `points` and `new_points`,
             or else the `cause` for which it was left as it was.
         """
-        return list(pool(self._store(out), self._parcels, reference))
+        pooled = list(pool(self._store(out), self._parcels, reference))
+        for each in pooled:
+            if each.cause:
+                warn(f"the reference of {each.problem} is left as it was: {each.cause}")
+        return pooled
 
     def _missing(self, store: Store, shard: tuple[int, int]) -> Iterator[Run]:
         count = whole(shard[1], "the number of shards", 1)

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from gpusolve import Study
 from gpusolve.cli import reporting_faults
-from gpusolve.cli.display import say, table
+from gpusolve.cli.display import table
 from gpusolve.cli.parser import add_workers
 from gpusolve.cli.problem_flags import GROUPS, add_flags, problem_options
 from gpusolve.cli.study import run_study, shard_in
@@ -68,10 +68,7 @@ def _make(arguments: Namespace) -> int:
     pooled = study.pool(runs, arguments.out)
     rows = [[x.problem, x.points, x.new_points, x.path] for x in pooled if not x.cause]
     print(table(["problem", "points", "new", "reference"], rows, left=[0, 3]))
-    refused = [each for each in pooled if each.cause]
-    for each in refused:
-        say(f"gpusolve: the reference of {each.problem} is left as it was: {each.cause}")
-    return int(has_failures or bool(refused))
+    return int(has_failures or any(each.cause for each in pooled))
 
 
 def main(argv: list[str] | None = None) -> int:

@@ -56,7 +56,7 @@ def _beating(found: Findings) -> Table:
     beating.sort(key=lambda row: (row["points_beaten"], row["new_points"]), reverse=True)
     return Table(
         f"{counted(len(beating), 'run')} beat the reference somewhere",
-        ["problem", "run", "points that it lacks", "its points that are dominated"],
+        ["problem", "run", "points that the reference lacks", "reference points that it dominates"],
         [
             [found.name_of(row["problem"]), row["run"], row["new_points"], row["points_beaten"]]
             for row in beating[:RUNS_SHOWN]
