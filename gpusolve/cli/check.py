@@ -9,9 +9,9 @@ from gpusolve.evaluation.check import check
 from gpusolve.reading import read, read_with_result
 from gpusolve.solver.starts import plan_file
 from gpusolve.solver.today import evaluate
+from gpusolve.support.errors import counted
 
 FAULTS_SHOWN = 10
-from gpusolve.support.errors import counted
 
 
 def run(arguments: Namespace) -> int:
