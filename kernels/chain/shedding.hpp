@@ -4,7 +4,6 @@
 // Twin: tests/twins/selection.py
 #pragma once
 #include "chain/state.hpp"
-#include "chain/stops.hpp"
 #include "route/plan.hpp"
 #include "team/team.hpp"
 

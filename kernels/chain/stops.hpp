@@ -4,8 +4,6 @@
 #pragma once
 #include "route/tables.hpp"
 
-constexpr i32 ABSENT = -1;
-
 // Stop t is task t. Stop tasks + r is the depot of route r, which closes the route into a ring.
 template <class Distance>
 struct alignas(WIDE) LinkedStop {

@@ -6,6 +6,8 @@
 #include "route/geometry.hpp"
 #include "route/rules.hpp"
 
+constexpr i32 ABSENT = -1;  // in place of a stop, a route or a task
+
 // Way 2t and way 2t + 1 serve task t. A task with one way has it twice.
 struct alignas(WIDE) Way {
   i32 from;

@@ -17,6 +17,7 @@ _TEMPORARIES = """
 .reg .pred %q<2>;
 .reg .f64 %y<2>;"""
 _INSTRUCTION = re.compile(r"^[ \t]*([a-z][\w.]*)[ \t]+([^;{}\n]*);", re.MULTILINE)
+_FUNCTION = re.compile(r"^\{\n.*?^\}", re.MULTILINE | re.DOTALL)
 _lowerings: list[tuple[re.Pattern[str], Lowering]] = []
 
 
@@ -212,11 +213,14 @@ def _with_whole_operands(found: re.Match[str]) -> str:
     return "\n".join(f"\t{line};" for line in lines)
 
 
-def _with_vectors_defined(ptx: str) -> str:
+def _with_vectors_defined(function: re.Match[str]) -> str:
     """It stops at a register in a vector that was never written, such as a record's padding."""
+    ptx = function[0]
     vectors = re.findall(r", \{(%[^}]*)\};", ptx)
     registers = sorted({each for vector in vectors for each in re.findall(r"%\w+", vector)})
     clearing = "".join(f"\tmov.b64 {register}, 0;\n" for register in registers)
+    if not registers:
+        return ptx
     *_, last = re.finditer(r"^\t\.reg .*<\d+>;\n", ptx, flags=re.MULTILINE)
     return ptx[: last.end()] + clearing + ptx[last.end() :]
 
@@ -241,5 +245,5 @@ def translated(ptx: str, shared_bytes: int, arguments_at: int) -> str:
         (r"^\{", "{" + _TEMPORARIES),
     ]:
         ptx = re.sub(pattern, replacement, ptx, flags=re.MULTILINE)
-    ptx = _INSTRUCTION.sub(_lowered, _with_vectors_defined(ptx))
+    ptx = _INSTRUCTION.sub(_lowered, _FUNCTION.sub(_with_vectors_defined, ptx))
     return _INSTRUCTION.sub(_with_whole_operands, ptx)
