@@ -13,13 +13,12 @@ INLINED Cargo of_one_load(i64 demand) {
 }
 
 INLINED Cargo joined(const Cargo& earlier, const Cargo& later) {
-  if constexpr (ONLY_ONE_LOAD) return of_one_load(earlier.demands[0] + later.demands[0]);
   Cargo both;
   UNROLL
   for (i32 k = 0; k < MAX_CAPACITIES; ++k) both.demands[k] = earlier.demands[k] + later.demands[k];
   both.pickups = earlier.pickups + later.pickups;
   both.peak = maximum(earlier.peak + later.demands[0], earlier.pickups + later.peak);
-  return both;
+  return ONLY_ONE_LOAD ? of_one_load(both.demands[0]) : both;
 }
 
 // A head and a tail hold only the trip of their own stop.
@@ -96,11 +95,10 @@ struct Trips : Segments<Trips, Quantity::CARGO> {
   INLINED static bool has_tips(const auto& chain) { return chain.tables.numbering.has_tips(); }
 
   INLINED i64 excess_load(const Cargo& cargo) const {
-    if constexpr (ONLY_ONE_LOAD) return excess_over(cargo.demands[0], capacities.of[0]);
     i64 total = excess_over(cargo.peak, capacities.of[0]);
     UNROLL
     for (i32 k = 1; k < MAX_CAPACITIES; ++k)
       total += excess_over(cargo.demands[k], capacities.of[k]);
-    return total;
+    return ONLY_ONE_LOAD ? excess_over(cargo.demands[0], capacities.of[0]) : total;
   }
 };

@@ -47,8 +47,11 @@ struct AnyKinds {
   }
 
   INLINED static const Kind& kind(const Tables& tables, i32 kind) {
-    if constexpr (!SEVERAL) return tables.kind;
-    return tables.kinds[kind];
+    if constexpr (SEVERAL) {
+      return tables.kinds[kind];
+    } else {
+      return tables.kind;
+    }
   }
 
   INLINED static i64 rate(const Tables& tables, i32 of) { return kind(tables, of).rate; }

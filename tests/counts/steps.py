@@ -35,10 +35,10 @@ class Step(NamedTuple):
     global_bytes: float
 
 
-def step_of(problem, count=STEPS):
+def step_of(problem):
     start = gpusolve.solve(problem, generations=2, population=1, device="cpu")
     work = []
-    for steps in 1, count + 1:
+    for steps in 1, STEPS + 1:
         with mock.patch.dict(os.environ, COUNT_SECTORS="1"):
             device = Emulator()
         gpusolve.solve(
@@ -47,7 +47,7 @@ def step_of(problem, count=STEPS):
         work.append(
             device.work[f"search_shared_{variants.general(host_tables(problem).models.tabled)}"]
         )
-    by_lanes, shared, unshared, sectors = (work[1] - work[0]) / count
+    by_lanes, shared, unshared, sectors = (work[1] - work[0]) / STEPS
     return Step(shared + unshared, (by_lanes + unshared) / (shared + unshared), sectors * SECTOR)
 
 
@@ -81,6 +81,6 @@ def accesses():
         ("windows", _with_windows(), 1650, 600, 4),
         ("tips, on one route", _streets("large", tip=[2, 3]), 6300, 1200, 8),
     ]:
-        step = step_of(problem, STEPS // 4)  # each takes many times as long
+        step = step_of(problem)
         yield Count(f"accesses in a row with {name}", step.in_a_row, 1, most, aim)
         yield Count("  busy lanes in those", step.busy_lanes, low=lanes)

@@ -39,7 +39,7 @@ def assert_proves_the_front(problem, **options):
 def tiny_problem(seed, tasks):
     """Under changing speeds, exhaustive search takes far longer for each route."""
     problem = random_problem(seed, tasks)
-    return random_problem(seed, 2) if problem.network.speeds else problem
+    return random_problem(seed, min(tasks, 3)) if problem.network.speeds else problem
 
 
 @pytest.mark.parametrize("seed", range(40))

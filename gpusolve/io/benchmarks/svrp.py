@@ -55,7 +55,7 @@ def read_svrp(source: Source, round: str | None = None) -> Instance:
 
 
 def _split(source: Source) -> Parts:
-    parts = split(source, FIELDS, SECTIONS)
+    parts = split(source, FIELDS, SECTIONS, past_eof=True)
     for title in SECTIONS:
         if len(parts.sections.get(title.removesuffix("_SECTION"), ())) < 2:
             raise fault(parts.end, f"{title} is missing or empty; is the file cut short?")

@@ -110,14 +110,17 @@ class Parts(NamedTuple):
         return [node_number(number(word, "a node", where), size, where) for where, word in words]
 
 
-def split(source: Source, fields: Fields = FIELDS, titles: Collection[str] = ()) -> Parts:
+def split(
+    source: Source, fields: Fields = FIELDS, titles: Collection[str] = (), past_eof: bool = False
+) -> Parts:
     """Refuses entries and sections that are unknown, or that gpusolve does not model. A section's
-    title ends in _SECTION, or is one of `titles`."""
+    title ends in _SECTION, or is one of `titles`. Entries below EOF count only `past_eof`."""
     header = Header(source.name, fields)
     sections: dict[str, list[Row]] = {}
     rows: list[Row] | None = None
     where = source.name
-    for where, line in source.lines():
+    lines = iter(source.lines())
+    for where, line in lines:
         if rows is not None and line[0] in "0123456789+-.":
             rows.append(Row(where, line.split()))
             continue
@@ -138,4 +141,7 @@ def split(source: Source, fields: Fields = FIELDS, titles: Collection[str] = ())
                 rows.append(Row(where, line.split()))
             elif header.entries:
                 raise fault(where, f"expected KEY : VALUE or a section, but found {line[:40]!r}")
+    for below, line in lines if past_eof else ():
+        if not header.take(line, below):
+            header.pass_over(line, below, is_below_data=True)
     return Parts(header, sections, where)
