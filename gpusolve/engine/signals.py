@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NoReturn
 
+STOPPING = signal.SIGINT, signal.SIGTERM, signal.SIGUSR1
+
 
 class Stopped(KeyboardInterrupt):
     """A signal other than Ctrl-C has asked the run to end."""
@@ -39,3 +41,23 @@ def stopping_on_signals(active: bool = True) -> Iterator[None]:
     finally:
         for number, handler in zip(numbers, before, strict=True):
             signal.signal(number, handler or signal.SIG_DFL)
+
+
+@contextmanager
+def holding_signals() -> Iterator[None]:
+    """A signal that would stop the run takes effect at the end. Python drops an exception that is
+    raised during a fork. A process that starts meanwhile must unblock STOPPING itself."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    held: list[int] = []  # another thread may receive a signal that this one blocks
+    before = [signal.signal(each, lambda number, _: held.append(number)) for each in STOPPING]
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, STOPPING)
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+        for number, handler in zip(STOPPING, before, strict=True):
+            signal.signal(number, handler or signal.SIG_DFL)
+        for number in held[:1]:
+            signal.raise_signal(number)

@@ -6,6 +6,7 @@ from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ThreadPo
 from contextlib import closing
 from typing import Any
 
+from gpusolve.engine.signals import holding_signals
 from gpusolve.solver.waves import Halt
 from gpusolve.study.plan import Run
 from gpusolve.study.pools import WAVES_AT_ONCE, Pools
@@ -145,6 +146,7 @@ class _Crew:
         self._wave_runs = max(self._wave_runs, len(runs))
         return runs
 
+    @holding_signals()
     def _start(self, worker: int, runs: list[Run]) -> None:
         try:
             future = self._submitted(worker, runs)

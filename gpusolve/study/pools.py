@@ -8,6 +8,7 @@ import threading
 import time
 from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
 
+from gpusolve.engine.signals import STOPPING, holding_signals
 from gpusolve.study.workers import Workers
 
 WATCH_SECONDS = 0.2  # between a worker's looks for its parent
@@ -31,6 +32,7 @@ class Pools:
             self._open[key] = _pool_for(worker, workers)
         return self._open[key]
 
+    @holding_signals()
     def scribes(self, workers: Workers) -> Executor:
         """They share the cores with those that search, so that no result waits for a long run."""
         if not self._scribes:
@@ -93,4 +95,5 @@ def _follow(parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     for number in signal.SIGTERM, signal.SIGUSR1:
         signal.signal(number, signal.SIG_DFL)
+    signal.pthread_sigmask(signal.SIG_UNBLOCK, STOPPING)
     threading.Thread(target=watch, daemon=True).start()

@@ -131,6 +131,23 @@ def test_long_runs_save_on_sigterm(tmp_path, workers, monkeypatch):
         job.kill()
 
 
+def test_a_signal_that_comes_while_a_worker_is_forked_stops_the_study(tmp_path):
+    (tmp_path / "s.toml").write_text(
+        f"instances = '{INSTANCES}/mixed.json'\ngenerations = 1000000\nseeds = 2"
+    )
+
+    def stopped_in_a_fork():
+        os.register_at_fork(after_in_parent=lambda: signal.raise_signal(signal.SIGTERM))
+        flags = f"--out={tmp_path / 'out'}", "--workers=2", "--device=cpu"
+        sys.exit(main(["study", "run", str(tmp_path / "s.toml"), *flags]))
+
+    job = forked(stopped_in_a_fork)
+    try:
+        assert status_of(job) == 143
+    finally:
+        job.kill()
+
+
 def test_only_what_is_missing_or_damaged_is_done_and_failures_are_retried(
     cli, study, left_alone, monkeypatch
 ):
