@@ -46,6 +46,16 @@ class Standing(NamedTuple):
         return Standing(generation, seconds, np.array(rows).reshape(-1, len(problem.objectives)))
 
 
+class Request(NamedTuple):
+    """What a result records of its job, as plain data that can go to another process."""
+
+    algorithm: str
+    device: str
+    budget: Budget
+    seed: int
+    start: Indices | None
+
+
 @dataclass
 class Job:
     """One run."""
@@ -64,6 +74,11 @@ class Job:
     report: Callable[[Progress], None] | None = None
     callback: Callable[[Standing], object] | None = None
     began: float = field(default_factory=clock.now)
+
+    @property
+    def request(self) -> Request:
+        """As it stands."""
+        return Request(self.algorithm.name, self.backend.name, self.budget, self.seed, self.start)
 
 
 @dataclass

@@ -2,11 +2,12 @@
 
 import signal
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
 from typing import NoReturn
 
-STOPPING = signal.SIGINT, signal.SIGTERM, signal.SIGUSR1
+OF_SCHEDULERS = signal.SIGTERM, signal.SIGUSR1
+STOPPING = signal.SIGINT, *OF_SCHEDULERS
 
 
 class Stopped(KeyboardInterrupt):
@@ -23,41 +24,41 @@ def signal_of(interrupt: KeyboardInterrupt) -> int:
 
 
 @contextmanager
-def stopping_on_signals(active: bool = True) -> Iterator[None]:
-    """Raises Stopped on SIGTERM or SIGUSR1. Further signals are ignored while the state is saved."""
-    if not active or threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    numbers = signal.SIGTERM, signal.SIGUSR1
-
-    def stop(number: int, _: object) -> NoReturn:
-        for each in numbers:
-            signal.signal(each, signal.SIG_IGN)
-        raise Stopped(number)
-
-    before = [signal.signal(number, stop) for number in numbers]
+def _handled(numbers: Sequence[int], handler: Callable[[int, object], None]) -> Iterator[None]:
+    """Only the main thread can set handlers, and only it runs them."""
+    if threading.current_thread() is not threading.main_thread():
+        numbers = ()
+    before = [signal.signal(number, handler) for number in numbers]
     try:
         yield
     finally:
-        for number, handler in zip(numbers, before, strict=True):
-            signal.signal(number, handler or signal.SIG_DFL)
+        for number, own in zip(numbers, before, strict=True):
+            signal.signal(number, own or signal.SIG_DFL)
+
+
+def _stop(number: int, _: object) -> NoReturn:
+    for each in OF_SCHEDULERS:
+        signal.signal(each, signal.SIG_IGN)
+    raise Stopped(number)
+
+
+def stopping_on_signals(active: bool = True) -> AbstractContextManager[None]:
+    """Raises Stopped on SIGTERM or SIGUSR1. Further signals are ignored while the state is saved."""
+    return _handled(OF_SCHEDULERS if active else (), _stop)
 
 
 @contextmanager
 def holding_signals() -> Iterator[None]:
     """A signal that would stop the run takes effect at the end. Python drops an exception that is
     raised during a fork. A process that starts meanwhile must unblock STOPPING itself."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
     held: list[int] = []  # another thread may receive a signal that this one blocks
-    before = [signal.signal(each, lambda number, _: held.append(number)) for each in STOPPING]
-    mask = signal.pthread_sigmask(signal.SIG_BLOCK, STOPPING)
     try:
-        yield
+        with _handled(STOPPING, lambda number, _: held.append(number)):
+            mask = signal.pthread_sigmask(signal.SIG_BLOCK, STOPPING)
+            try:
+                yield
+            finally:
+                signal.pthread_sigmask(signal.SIG_SETMASK, mask)
     finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
-        for number, handler in zip(STOPPING, before, strict=True):
-            signal.signal(number, handler or signal.SIG_DFL)
         for first in held[:1]:
             signal.raise_signal(first)

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from gpusolve.engine.algorithm import Finding, Job
+from gpusolve.engine.algorithm import Finding, Request
 from gpusolve.evaluation.describing import Describer
 from gpusolve.evaluation.dominance import covers
 from gpusolve.evaluation.evaluator import Evaluator
@@ -27,13 +27,12 @@ from gpusolve.support.version import __version__
 NONE_FOUND = "no feasible solution was found"
 
 
-def result_of(job: Job, finding: Finding) -> Result:
+def result_of(problem: Problem, request: Request, finding: Finding) -> Result:
     """The result of a job."""
-    problem = job.problem
     _ensure_sound_dimensions(problem, finding)
     result = Result(
         objectives=problem.objective_names,
-        settings=_record(job, finding),
+        settings=_record(problem, request, finding),
         front=_front(problem, finding),
         proven=finding.proven,
         bound=None if finding.bound is None else list(problem.units.values(finding.bound)),
@@ -46,7 +45,7 @@ def result_of(job: Job, finding: Finding) -> Result:
     note_fresh_values(problem, result, zip(finding.values, finding.plans, strict=True))
     if result.unsearched and not finding.cause:
         result.notes.append(
-            f"setting up took all of the {job.budget.seconds:g} s, so nothing was searched: "
+            f"setting up took all of the {request.budget.seconds:g} s, so nothing was searched: "
             "give more time, or a number of generations"
         )
     return result
@@ -109,29 +108,28 @@ def _ensure_sound_dimensions(problem: Problem, finding: Finding) -> None:
             evaluator.evaluate(routes_of(plan))
 
 
-def _record(job: Job, finding: Finding) -> Record:
+def _record(problem: Problem, request: Request, finding: Finding) -> Record:
     """All that is needed to repeat the run."""
-    problem = job.problem
     record: Record = {
-        "algorithm": job.algorithm.name,
-        "seed": job.seed,
+        "algorithm": request.algorithm,
+        "seed": request.seed,
         "population": finding.population,
         "generations": finding.generations,
-        "device": job.backend.name,
-        "time": job.budget.seconds,
+        "device": request.device,
+        "time": request.budget.seconds,
         "parameters": dict(finding.settings),
         **problem_record(problem),
     }
     if finding.evaluations is not None:
         record["evaluations"] = finding.evaluations
-    if job.budget.evaluations:
-        record["evaluation_limit"] = job.budget.evaluations
+    if request.budget.evaluations:
+        record["evaluation_limit"] = request.budget.evaluations
     if finding.schedule is not None:
         record["schedule"] = [list(stage) for stage in finding.schedule]
-    elif job.budget.generations not in (None, finding.generations):
-        record["generation_limit"] = job.budget.generations
-    if job.start is not None:
-        record["start"] = job.start.tolist()
+    elif request.budget.generations not in (None, finding.generations):
+        record["generation_limit"] = request.budget.generations
+    if request.start is not None:
+        record["start"] = request.start.tolist()
         record["way_bits"] = WAY_BITS  # in those plans; see stored/plans.py
     if finding.stopped_by:
         record["stopped_by"] = signal.Signals(finding.stopped_by).name

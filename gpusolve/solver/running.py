@@ -108,7 +108,7 @@ def _report_within(report: Report, first: float, span: float, spent: float, now:
 
 def _result_or_error(job: Job, end: End) -> Result | Exception:
     try:
-        return result_of(job, end) if isinstance(end, Finding) else end
+        return result_of(job.problem, job.request, end) if isinstance(end, Finding) else end
     except REFUSALS as refusal:
         return refusal
 
@@ -121,4 +121,4 @@ def _as_result(job: Job, end: Result | Exception | None, stopped_by: int | None)
     if end is None:
         finding.cause = "this run had not begun"
         finding.stopped_by = stopped_by
-    return result_of(job, finding)
+    return result_of(job.problem, job.request, finding)

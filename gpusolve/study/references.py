@@ -38,7 +38,8 @@ class Identity(NamedTuple):
         options = {name: value for name, value in given.items() if name not in READING}
         if locked := result.settings.get("locked"):
             options["the locked rounds' digest"] = hashed(locked)[:DIGEST_LETTERS]
-        counts_changes = "changes" in f"{result.objectives} {given.get('limits')}"
+        written = " ".join([*result.objectives, *given.get("limits", ())])
+        counts_changes = "changes" in re.findall(r"\w+", written)  # no column may have that name
         if counts_changes and (former := result.settings.get("former")):
             options["the former plan's digest"] = hashed(former)[:DIGEST_LETTERS]
         return Identity(result.settings.get("instance_hash"), options, result.objectives)

@@ -56,8 +56,8 @@ def _stored(instances: Instances, found: Sequence[Found], folder: Path) -> list[
     store = Store(folder)
     outcomes = []
     for outcome in written_up(instances, found):
-        if outcome.finished:
-            store.finish(outcome.name, *outcome.finished)
+        if outcome.finished and (text := outcome.finished[0]):
+            store.write(outcome.name, text)
             outcome = outcome._replace(finished=(None, outcome.finished[1]))
         outcomes.append(outcome)
     return outcomes

@@ -195,14 +195,17 @@ class Store:
                 return self._digests[run.name][1]
         return None
 
-    def finish(self, name: str, text: str | None, digest: Digest) -> None:
-        """Keep a run's result, and then forget its checkpoint and any earlier failure. With no text,
-        another process has written it."""
-        if text is not None:
-            write_atomically(self.path("runs", name), text)
+    def write(self, name: str, text: str) -> None:
+        """Keep a run's result, and then forget its checkpoint and any earlier failure."""
+        write_atomically(self.path("runs", name), text)
         checkpoint_in(self.checkpoints, name).unlink(missing_ok=True)
-        self._digests[name] = self._stamp(name), digest
         Path(self.path("failed", name)).unlink(missing_ok=True)
+
+    def finish(self, name: str, text: str | None, digest: Digest) -> None:
+        """Count a run as done. With no text, another process has written its result."""
+        if text is not None:
+            self.write(name, text)
+        self._digests[name] = self._stamp(name), digest
 
     def fail(self, name: str, cause: str) -> None:
         """Keep the cause of a run's failure."""

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from gpusolve.backends import clock
 from gpusolve.backends.base import Backend
 from gpusolve.backends.choice import choose
-from gpusolve.engine.algorithm import Finding, Job
+from gpusolve.engine.algorithm import Finding, Job, Request
 from gpusolve.engine.checkpoint import CheckpointError
 from gpusolve.engine.pacing import Budget
 from gpusolve.engine.planner import planned
@@ -49,9 +49,9 @@ class Found(NamedTuple):
     """A run whose search has ended, as plain data that any process can write up."""
 
     run: Run
+    request: Request
     finding: Finding
     bounded: Bounded | None
-    device: str
     machine: str
     checkpoint: PathLike | None
 
@@ -205,7 +205,7 @@ def _found(ready: _Ready, end: End) -> Found | Outcome:
     if isinstance(end, Finding):
         # The report may be made on another machine.
         machine = f"{job.backend.description}; {machine_text()}"
-        return Found(ready.run, end, ready.bounded, job.backend.name, machine, job.checkpoint)
+        return Found(ready.run, job.request, end, ready.bounded, machine, job.checkpoint)
     if job.checkpoint and isinstance(end, CheckpointError):
         Path(job.checkpoint).unlink(missing_ok=True)
     return _failure(ready.run, end)
@@ -228,13 +228,10 @@ def _outcome(instances: Instances, found: Found) -> Outcome:
 
 def _result(opened: Opened, found: Found) -> Result:
     _, subproblem = opened
-    job = job_of(found.run, opened, backend_on("cpu"))
-    if found.bounded:
-        job.budget = found.bounded.budget
-    result = subproblem.whole(result_of(job, found.finding))
+    result = subproblem.whole(result_of(subproblem.problem, found.request, found.finding))
     if found.bounded:
         result = with_bounds(result, found.bounded.bounds[0], found.bounded.seconds)
-    result.settings |= {"device": found.device, "machine": found.machine}
+    result.settings["machine"] = found.machine
     return result
 
 

@@ -1,7 +1,9 @@
 """Shipments, days, windows, breaks and uncertain demand, as tables and VROOM's files state them."""
 
+import csv
 import json
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -12,6 +14,7 @@ from gpusolve.construction.groups import with_whole_groups
 from gpusolve.evaluation.evaluator import Evaluator
 from gpusolve.evaluation.fresh_draws import on_fresh_draws
 from gpusolve.evaluation.plans import PlannedRoute
+from gpusolve.io.exports.sol import total_cost
 from gpusolve.io.tables.draws import with_draws
 from gpusolve.io.text import Source
 
@@ -109,6 +112,8 @@ def test_a_second_window_is_met_when_the_first_is_missed(read):
         (WEEKLY.replace("3,2,", "3,6,"), {"days": 5}, "line 3.*does not fit in 5 days"),
         (WEEKLY.replace("Tue+", "Tux+"), {"days": 5}, "line 4.*'tux' is no day"),
         (WEEKLY.replace("Wed+", ""), {"days": 5}, "line 4.*same number of visits"),
+        (WEEKLY.replace("Tue+", "Tue - "), {"days": 5}, "line 4.*each of those days or any one"),
+        (WEEKLY.replace("Tue+Fri", "Daily"), {"days": 5}, "line 4.*each of those days or any one"),
         (WEEKLY.replace("Tue+", "Tue;"), {"days": 5}, "line 4.*'tue;fri' is no day"),
         (WEEKLY.replace("days", "day"), {"days": 5}, "--column days=day"),
         (WEEKLY.replace("frequency", "visits per week"), {"days": 5}, "--column frequency="),
@@ -137,6 +142,26 @@ def test_a_second_window_is_met_when_the_first_is_missed(read):
 def test_a_fault_is_named_with_its_row(read, text, options, words):
     with pytest.raises(InputError, match=words):
         read(text, **options)
+
+
+def test_the_table_of_a_plan_lists_its_breaks_and_reads_back(cli):
+    Path("calls.csv").write_text("id,x,y,service_time\nd,0,0,\na,0,30,10\nb,40,30,10\n")
+    flags = ["--objectives", "cost", "--speed", "0.06", "--break", "15@35-45"]
+    cli("solve", "calls.csv", *flags, "--generations", "2", "--out", "plan.json")
+    cli("export", "calls.csv", "plan.json", "--out", "plan.csv")
+    rows = list(csv.DictReader(Path("plan.csv").read_text("utf-8-sig").splitlines()))
+    (rest,) = gpusolve.Result.load("plan.json")[0].routes[0].breaks
+    listed = [(float(x["time"]), float(x["break"])) for x in rows if x["action"] == "break"]
+    assert listed == [(rest.start, 15)]
+    cli("evaluate", "calls.csv", "plan.csv", *flags, "--out", "again.json")
+    assert gpusolve.Result.load("again.json")[0].values == (120,)
+
+
+def test_the_cost_in_a_sol_file_includes_the_extra_drives(read):
+    problem = read(UNCERTAIN, vehicles=1, **DRAWN)
+    solution = best(problem)
+    (route,) = solution.routes
+    assert route.recourse and total_cost(problem, [route]) == pytest.approx(solution.values[0])
 
 
 def test_a_table_of_draws_gives_the_scenarios(read, tmp_path):

@@ -75,10 +75,10 @@ def test_every_device_leaves_the_same_bits(backend, rules, tmp_path):
     assert all_that_is_stored(problem, backend, tmp_path / "found", **settings) == expected
 
 
-def solved(rules):
+def solved(rules, tasks=6):
     """The first sample that has a solution."""
     for seed in range(20):
-        problem = with_rules(rules, 6, seed)
+        problem = with_rules(rules, tasks, seed)
         (result,) = solve_many(problem, [1], **RUN)
         if result.front:
             return problem, result
@@ -104,6 +104,17 @@ def test_files_starts_checkpoints_and_bounds_keep_the_rules(rules, tmp_path):
         bound <= least
         for bound, least in zip(restarted.bound, result.values.min(axis=0), strict=True)
     )
+
+
+@pytest.mark.parametrize("rule", NEW_RULES)
+def test_a_started_run_and_a_resumed_one_find_the_true_front(rule, tmp_path):
+    problem, _ = solved([rule], tasks=4)
+    run = RUN | {"generations": 30, "steps": 40, "population": 8}
+    first = solve(problem, **run | {"generations": 1})[-1]
+    solve(problem, checkpoint=tmp_path / "state", callback=lambda now: now.generation == 2, **run)
+    for how in {"start": first}, {"checkpoint": tmp_path / "state"}:
+        found = [solution.values for solution in solve(problem, **how, **run)]
+        assert found == exhaustive_front(problem)
 
 
 def test_a_run_gets_the_same_bits_in_a_batch():

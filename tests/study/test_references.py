@@ -14,6 +14,7 @@ from gpusolve.io.tables.front_table import read_front_table
 from gpusolve.io.text import Source
 from gpusolve.report import study_report
 from gpusolve.report.document.content import Figure
+from gpusolve.study.references import Identity
 
 SHORT = {"generations": 1, "population": 2, "seeds": 2, "objectives": "cost,longest"}
 pytestmark = pytest.mark.usefixtures("undrawn")
@@ -233,3 +234,17 @@ def test_a_study_with_locked_rounds_has_a_reference_of_its_own(cli):
     (of_locked,) = locked.pool("locked", "refs")
     assert of_free.path != of_locked.path
     assert len(Study.summary("locked", "refs")) == 2
+
+
+@pytest.mark.parametrize(
+    ("objective", "limit", "matters"),
+    [
+        ("changes", "max(tasks) <= 9", True),
+        ("longest", "sum(changes) <= 9", True),
+        ("sum(exchanges)", "max(gear_changes) <= 9", False),
+    ],
+)
+def test_the_former_plan_tells_problems_apart_only_where_changes_count(objective, limit, matters):
+    settings = ({"problem": {"limits": [limit]}, "former": [[k, 0, [1]]]} for k in range(2))
+    one, other = (Identity.of(Result(["cost", objective], own, [])) for own in settings)
+    assert (one != other) == matters

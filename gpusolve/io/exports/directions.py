@@ -53,11 +53,6 @@ def tasks_of(problem: Problem, steps: Sequence[Step]) -> list[Task]:
     return [problem.tasks[place_of(problem, step.task)] for step in steps if step.task is not None]
 
 
-def step_times(problem: Problem, route: Route) -> list[float | None]:
-    """When each step begins."""
-    return [moment.time for moment in moments(problem, route) if moment.step]
-
-
 def moments(problem: Problem, route: Route) -> Iterator[Moment]:
     """The route's steps with its breaks among them."""
     if route.departure is None or not all("start" in details_of(visit) for visit in route.tasks):

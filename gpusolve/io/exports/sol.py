@@ -31,10 +31,12 @@ def has_a_line_for_each_vehicle(problem: Problem) -> bool:
 
 
 def total_cost(problem: Problem, routes: Sequence[Route]) -> float:
-    """With the vehicles' fixed costs, and the prizes of the tasks that are left out."""
+    """As the objective `cost` has it: with fixed costs, recourse and the prizes that are left out."""
     driving = sum(x.cost + problem.fleet[x.vehicle_type or 0].fixed_cost for x in routes)
+    recourse = sum(route.recourse or 0 for route in routes)
     served = {visit.task for route in routes for visit in route.tasks}
-    return driving + sum(task.prize or 0 for task in problem.tasks if task.number not in served)
+    forgone = sum(task.prize or 0 for task in problem.tasks if task.number not in served)
+    return driving + recourse + forgone
 
 
 def sol(problem: Problem, routes: Routes) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import cache
 
 from gpusolve.io.exports import Routes
-from gpusolve.io.exports.directions import action_of, step_times
+from gpusolve.io.exports.directions import action_of, moments
 from gpusolve.io.exports.geography import attributes_of, stop_name
 from gpusolve.io.tables.spreadsheet import csv_text
 from gpusolve.io.tables.titles import key_of
@@ -16,7 +16,16 @@ from gpusolve.model.result.walks import mode_of
 from gpusolve.support.records import Record
 
 TITLES = ("route", "step", "from", "to", "action", "task", "length")
-LAST_TITLES = ("day", "stop", "approach", "vehicle_type", "start_depot", "end_depot", "time")
+LAST_TITLES = (
+    "day",
+    "stop",
+    "approach",
+    "vehicle_type",
+    "start_depot",
+    "end_depot",
+    "time",
+    "break",
+)
 
 
 def street_list(problem: Problem, routes: Routes) -> str:
@@ -47,29 +56,33 @@ def _last_titles(problem: Problem) -> list[str]:
         "start_depot": len(pairs) > len(problem.fleet),
         "end_depot": len(pairs) > len(problem.fleet),
         "time": problem.timed,
+        "break": problem.has_breaks,
     }
     return list(filter(is_needed.__getitem__, LAST_TITLES))
 
 
 def _rows(problem: Problem, number: int, route: Route) -> Iterator[Record]:
     network = problem.network
-    steps = route.steps
     visits = iter(route.tasks)
-    for place, (step, time) in enumerate(zip(steps, step_times(problem, route), strict=True)):
-        row: Record = {_street_title(key): x for key, x in attributes_of(network, step).items()}
+    of_the_route = {
+        "route": number_of_key(number),
+        "day": route.day is not None and day_name(route.day, problem.days),
+        "vehicle_type": route.vehicle_type,
+        "start_depot": route.start,
+        "end_depot": route.end,
+    }
+    for place, (step, time, pause) in enumerate(moments(problem, route)):
+        row: Record = of_the_route | {"step": place, "time": time and round(time, 2)}
+        if step is None:
+            yield row | {"action": "break", "break": round(pause, 2)}
+            continue
+        row |= {_street_title(key): x for key, x in attributes_of(network, step).items()}
         row |= {
-            "route": number_of_key(number),
-            "day": route.day is not None and day_name(route.day, problem.days),
-            "step": place,
             "from": network.ids[step.tail],
             "to": network.ids[step.head],
             "action": action_of(step),
             "task": step.task,
             "length": step.length,
-            "vehicle_type": route.vehicle_type,
-            "start_depot": route.start,
-            "end_depot": route.end,
-            "time": None if time is None else round(time, 2),
         }
         if step.task is not None:
             visit = next(visits)

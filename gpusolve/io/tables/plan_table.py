@@ -12,7 +12,7 @@ from gpusolve.io.text import Source
 from gpusolve.support.errors import fault, unknown
 
 OF_THE_VEHICLE = ("vehicle_type", "start_depot", "end_depot")  # the same on all of a round's rows
-ACTIONS = ("serve", "pass", "unload", "tip")
+ACTIONS = ("serve", "pass", "unload", "tip", "break")
 COLUMNS = {
     "round": ("route",),
     **ENDS,
@@ -68,7 +68,7 @@ def _number(text: str) -> int | None:
 
 
 def read_plan_table(source: Source, has_days: bool = False) -> Rounds:
-    """It also reads gpusolve's own CSV export, whose rows of passing are left out."""
+    """It also reads gpusolve's own CSV export, whose rows of passing and of breaks are left out."""
     table = read_table(source, _wanted(source))
     # Otherwise any word of the user's own, such as "collect", stands for serving.
     uses_our_actions = any(table.cell(row, "action").lower() == "serve" for row in table.rows)
@@ -78,6 +78,9 @@ def read_plan_table(source: Source, has_days: bool = False) -> Rounds:
         cells = {column: as_given(table.cell(row, column)) for column in COLUMNS}
         if not cells["round"]:
             raise fault(row.where, "the round is missing")
+        action = spelling_aside(cells["action"])
+        if action == "break":  # the timetable decides when breaks are taken
+            continue
         if not (cells["from"] or cells["name"]):
             raise fault(row.where, "names no street or stop")
         name = first_spellings.setdefault(spelling_aside(cells["round"]), cells["round"])
@@ -86,7 +89,6 @@ def read_plan_table(source: Source, has_days: bool = False) -> Rounds:
             raise fault(row.where, "the day is missing: with --days, give a column `day`")
         own = Round([], {}, name, day)
         entries, vehicle, *_ = rounds.setdefault(f"{name} on {day.title()}" if day else name, own)
-        action = spelling_aside(cells["action"])
         if uses_our_actions and action and action not in ACTIONS:
             raise unknown("action", cells["action"], ACTIONS, row.where)
         if action == "pass":

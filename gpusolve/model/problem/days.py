@@ -15,6 +15,7 @@ Pattern = tuple[int, ...]  # days, from 0 and in order
 
 _BETWEEN_PATTERNS = re.compile(r"\bor\b|\|")
 _BETWEEN_DAYS = re.compile(r"\band\b|[+&]")
+_RANGE = re.compile(r"\w+\.? *(-|–| to ) *\w+|daily|every ?day|weekdays?|weekends?")
 
 
 def day_name(day: int, days: int) -> str:
@@ -65,6 +66,9 @@ def _day(given: object, where: str) -> int:
     for day, name in enumerate(WEEKDAYS):
         if len(word) >= SHORTEST_NAME and name.startswith(word):
             return day
+    if _RANGE.fullmatch(word):
+        cause = f"{given.strip()!r} could mean each of those days or any one"
+        raise fault(where, f"{cause}: write Mon+Tue+Wed for each, and Mon or Tue or Wed for one")
     cause = f"{given.strip()!r} is no day: write patterns such as Mon+Thu or Tue+Fri, or 0+3 or 1+4"
     raise fault(where, cause)
 
