@@ -96,9 +96,7 @@ struct Select : Kernel {
     Choice start = pushers < 0 || weighs ? aim_by_weights(team, next, chain, leaders, random)
                                          : aim_by_cap(team, next, chain, leaders, pushers, random);
 
-    if (sheds && !next.cap && archive.values[0] != VACANT && prefers_fewer_routes(tables, next)) {
-      start = aim_at_fewer_routes(team, next, own, start);
-    }
+    if (sheds && archive.values[0] != VACANT) start = aim_in_a_tight_fleet(team, next, own, start);
 
     // Other points that no weights favour are found by chance. A tiny problem has few enough
     // solutions for a chain that accepts nearly everything to come by them all.
@@ -192,19 +190,28 @@ struct Select : Kernel {
     return start;
   }
 
-  DEVICE Choice aim_at_fewer_routes(const Team& team, ChainState& next, const ChainState& own,
-                                    Choice start) const {
+  DEVICE Choice aim_in_a_tight_fleet(const Team& team, ChainState& next, const ChainState& own,
+                                     Choice start) const {
     const Choice best = Staircase{team, archive, next, tables.objectives, 0}.best_under(SATURATED);
     const i64 routes = routes_in(team, archive.plans + best.tag * tables.tasks, i32(tables.tasks));
-    const i64 most =
-        maximum(routes - (progress < SHEDDING_UNTIL), maximum(tables.min_routes, i64(1)));
-    const double cooled = maximum(progress - SHEDDING_UNTIL, 0.0) / (1 - SHEDDING_UNTIL);
-    const bool is_new = most != own.most_routes;
+    const i64 episodes = i64(settings->episodes);
+    const bool wants_fewer = prefers_fewer_routes(tables, next);
+    if (!wants_fewer && !(episodes && routes >= tables.max_routes)) return start;
+
+    const double from = wants_fewer ? SHEDDING_UNTIL : 0;
+    const i64 most = maximum(routes - (progress < from), maximum(tables.min_routes, i64(1)));
+    const Episode episode = Episode::at(maximum(progress - from, 0.0) / (1 - from), episodes);
+    const bool is_new = most != own.most_routes || episode.number != own.episode;
     team.once([&]() INLINE {
       weigh_cost_by_one(next);
-      next.temperature = temperature(next, *settings, cooled);
+      next.temperature = temperature(next, *settings, episode.cooled);
       next.most_routes = most;
-      if (is_new || most < routes) next.age = 0;  // so that its penalties adapt quickly
+      next.episode = episode.number;
+      if (most < routes) {
+        go_on_shedding(tables, next);
+      } else if (is_new) {
+        begin_episode(tables, next, episode);
+      }
     });
     return is_new ? best : start;
   }

@@ -1,13 +1,64 @@
-// Shipments move in pairs, so a route of them seldom empties by itself. A chain to which a vehicle
-// is worth more than a route therefore sheds them: it joins two routes, may open no other, and
-// anneals until it keeps all limits again. Then it sheds the next. A team holds one chain.
-// Twin: tests/twins/selection.py
+// Shipments in a tight fleet. They move in pairs, so a route of them seldom empties by itself. A
+// chain to which a vehicle is worth more than a route therefore sheds them: it joins two routes,
+// may open no other, and anneals until it keeps all limits again. Then it sheds the next.
+//
+// With no vehicle to spare, the penalties that keep a chain feasible also freeze which shipments
+// share a route. So the run goes on in short episodes. Each melts the best plan under low
+// penalties, and lets it set again as they rise. The last one only cools the best. A team holds one
+// chain. Twin: tests/twins/selection.py
 #pragma once
 #include "chain/state.hpp"
 #include "route/plan.hpp"
 #include "team/team.hpp"
 
-constexpr double SHEDDING_UNTIL = 0.4;  // progress. The rest of the run anneals the best plan
+constexpr double SHEDDING_UNTIL = 0.35;  // progress
+
+constexpr double LAST_EPISODE = 3;  // times as long as another
+// How far down the run's temperatures an episode goes, and where the last begins.
+constexpr double EPISODE_COOLING = 0.25;
+constexpr double LAST_COOLING_FROM = 0.2;
+
+// Penalties, over their floors.
+constexpr double MOLTEN = 1e3;
+constexpr double SOLID = 3e5;
+constexpr double HOPELESS = 1e8;  // a chain that sheds and is still not feasible melts
+
+// Ages, for each task, at which penalties rise slowly enough.
+constexpr i64 EPISODE_AGE = 100;
+constexpr i64 SHEDDING_AGE = 300;
+
+struct Episode {
+  i64 number;
+  double cooled;
+  bool is_last;
+
+  // When this share has passed of the time for `count` episodes and the last.
+  DEVICE static Episode at(double share, i64 count) {
+    if (!count) return {0, share, true};
+    const double phase = share * (double(count) + LAST_EPISODE);
+    const i64 number = minimum(i64(phase), count);
+    const double done = phase - double(number);
+    if (number < count) return {number, done * EPISODE_COOLING, false};
+    return {number, LAST_COOLING_FROM + (1 - LAST_COOLING_FROM) * done / LAST_EPISODE, true};
+  }
+};
+
+DEVICE void begin_episode(const Tables& tables, ChainState& state, const Episode& episode) {
+  state.age = EPISODE_AGE * tables.tasks;
+  ROLLED
+  for (i32 limit = 0; limit < Limit::COUNT; ++limit) {
+    state.penalties[limit] = (episode.is_last ? SOLID : MOLTEN) * state.floors[limit];
+  }
+}
+
+DEVICE void go_on_shedding(const Tables& tables, ChainState& state) {
+  state.age = SHEDDING_AGE * tables.tasks;
+  ROLLED
+  for (i32 limit = 0; limit < Limit::COUNT; ++limit) {
+    const double floor = state.floors[limit];
+    if (state.penalties[limit] > HOPELESS * floor) state.penalties[limit] = MOLTEN * floor;
+  }
+}
 
 DEVICE bool prefers_fewer_routes(const Tables& tables, const ChainState& state) {
   const double* weights = state.weights;

@@ -20,9 +20,9 @@ struct ChainState {
   i64 fair_objective;  // the objective that is the imbalance alone, or -1
   i64 epsilon;         // as in an ε-constraint: a value of it below this earns nothing more
   i64 cap;             // see chain/caps.hpp; 0 for none
-  i64 episode;         // in which it got that cap
+  i64 episode;         // in which it got that cap, or its most routes
   i64 most_routes;     // see chain/shedding.hpp; 0 for no limit of its own
-  i64 age;             // the steps that it has taken
+  i64 age;  // about the steps that it has taken; the older, the slower its penalties adapt
   double slopes[MAX_FORMULAS];  // see find_slopes
   FIELDS(weights, penalties, floors, ceiling, temperature, prize_markup, preferences, measured,
          excess, route_costs, fair_objective, epsilon, cap, episode, most_routes, age, slopes)
@@ -66,8 +66,9 @@ struct Annealing {
   double lead;
   double least_weight;
   double most_weight;
+  double episodes;
   FIELDS(heat, final_heat, relink, removed, string, places, feasible, selection, restart, lead,
-         least_weight, most_weight)
+         least_weight, most_weight, episodes)
 };
 
 // The energy of `other`'s solution, by the weights and penalties of `judge`.

@@ -38,11 +38,11 @@ struct Shipments : Walks<Shipments, i64(1) << Quantity::ABOARD> {
 
   // A call may make room for the tasks that are no shipments.
   INLINED static i32 most_calls(const auto& chain, const Insertion&, i32) {
-    return has_tips(chain) ? 2 : 0;
+    return chain.tables.numbering.has_tips() ? 2 : 0;
   }
 
   INLINED static float least_price(const auto& chain, i32 route) {
-    if (!has_tips(chain)) return 0;
+    if (!chain.tables.numbering.has_tips()) return 0;
     return -chain.work.rough.penalties[Limit::ABOARD] * float(chain.routes[route].aboard);
   }
 
@@ -72,8 +72,6 @@ struct Shipments : Walks<Shipments, i64(1) << Quantity::ABOARD> {
     }
   };
 
-  INLINED static bool has_tips(const auto& chain) { return chain.tables.numbering.has_tips(); }
-
   // It takes a route for one trip. With tips, a pair is measured anyway.
   DEVICE static void find_spare(const auto& chain, i32 route) {
     const Tables& tables = chain.tables;
@@ -85,7 +83,8 @@ struct Shipments : Walks<Shipments, i64(1) << Quantity::ABOARD> {
       spare(chain)[s] = float(-hold.load());
     }
     const i64 capacity = tables.capacities[chain.kind(route).type].of[0];
-    const float at_first = has_tips(chain) ? ROUGHLY_INFINITE : float(capacity - hold.demands);
+    const float at_first =
+        chain.tables.numbering.has_tips() ? ROUGHLY_INFINITE : float(capacity - hold.demands);
     spare(chain)[home] = at_first;
     ROLLED
     for (i32 s = chain.stops[home].next; s != home; s = chain.stops[s].next) {

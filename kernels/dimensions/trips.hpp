@@ -65,18 +65,18 @@ struct Trips : Segments<Trips, Quantity::CARGO> {
   }
 
   INLINED static i32 way_mask(const Tables& tables) { return i32(tables.numbering.way_mask); }
-  INLINED static bool may_regain(const auto& chain) { return has_tips(chain); }
+  INLINED static bool may_regain(const auto& chain) { return chain.tables.numbering.has_tips(); }
 
   // A new call may mend the whole route.
   INLINED static float floor(const auto& chain, const Insertion&, i32 route) {
-    if (!has_tips(chain)) return 0;
+    if (!chain.tables.numbering.has_tips()) return 0;
     return -chain.work.rough.penalties[Limit::CARGO] * float(chain.routes[route].cargo);
   }
 
   // More calls than the load needs can help only with releases or backhauls.
   INLINED static i32 most_calls(const auto& chain, const Insertion& insertion, i32 before) {
     const Tables& tables = chain.tables;
-    if (!has_tips(chain)) return 0;
+    if (!chain.tables.numbering.has_tips()) return 0;
     if (has_releases(tables) || tables.has_backhauls) return 2;
     const auto& stop = chain.stops[before];
     const Trips own(tables, chain.routes[stop.route].kind);
@@ -88,12 +88,11 @@ struct Trips : Segments<Trips, Quantity::CARGO> {
   }
 
   DEVICE static void after_ruin(const Team& team, auto& chain, Random& random) {
-    if (has_tips(chain) && Weight::KeepUnloading::drawn(random)) move_unloading(team, chain);
+    if (chain.tables.numbering.has_tips() && Weight::KeepUnloading::drawn(random))
+      move_unloading(team, chain);
   }
 
  private:
-  INLINED static bool has_tips(const auto& chain) { return chain.tables.numbering.has_tips(); }
-
   INLINED i64 excess_load(const Cargo& cargo) const {
     i64 total = excess_over(cargo.peak, capacities.of[0]);
     UNROLL

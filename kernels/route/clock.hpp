@@ -231,7 +231,9 @@ struct Clock {
   }
 };
 
-// Clock::late_ticks for a score, and so not rounded to a whole number.
+// Clock::late_ticks for a score, and so not rounded to a whole number. A mask takes the place of a
+// branch, which a CPU could not foresee.
 INLINED float rough_late_ticks(float time, float close) {
-  return time > Roughly::about(close) ? (time - close) * TICKS<float> + 1 : 0;
+  const float ticks = (time - close) * TICKS<float> + 1;
+  return bit_cast<float>(bit_cast<i32>(ticks) & -i32(time > Roughly::about(close)));
 }

@@ -9,7 +9,7 @@ import pytest
 
 import gpusolve
 from gpusolve import InputError, check
-from gpusolve.algorithms.anneal.caps import can_shed
+from gpusolve.algorithms.anneal.shedding import can_shed
 from gpusolve.construction.groups import with_whole_groups
 from gpusolve.evaluation.evaluator import Evaluator
 from gpusolve.evaluation.fresh_draws import on_fresh_draws

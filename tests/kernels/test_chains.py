@@ -33,11 +33,11 @@ SETTINGS = {"selection": 1.5, "restart": 0.5, "places": 5, "first": "insertion"}
 class Rig:
     """One run's chains, taken through a generation a kernel at a time."""
 
-    def __init__(self, problem, backend, seed, size=SIZE):
+    def __init__(self, problem, backend, seed, size=SIZE, **settings):
         self.problem = problem
         self.seed = seed
         self.batch = Batch([problem], backend, [seed])
-        self.settings = ANNEAL.resolve(SETTINGS)
+        self.settings = ANNEAL.resolve(SETTINGS | settings)
         run = Outlook(problem, self.batch.tables.host, Budget(None, 10), backend.facts(), 1)
         Anneal.prepared(run, size, self.settings)
         search = Anneal(self.batch, size, [self.settings])
@@ -102,16 +102,40 @@ def test_the_weights_on_further_rules_equal_their_twin(backend, rule):
         ).select_and_check(0.3)
 
 
-@pytest.mark.parametrize("objectives", ["1000*vehicles+cost", "vehicles,cost"])
-def test_shedding_equals_its_twin_and_opens_no_route(backend, objectives):
+def paired(**options):
     points = np.random.default_rng(1).integers(0, 99, (17, 2))
-    problem = Problem.from_coordinates(
-        points,
-        shipments=["", *"aabbccddeeffgghh"],
-        max_length=330,
-        objectives=objectives,
-    )
-    rig = Rig(problem, backend, 1, size=4)
+    return Problem.from_coordinates(points, shipments=["", *"aabbccddeeffgghh"], **options)
+
+
+def test_a_fleet_that_is_out_melts_in_each_episode_but_the_last(backend):
+    rig = Rig(paired(vehicles=1, objectives="cost"), backend, 1, size=1, episodes=3)
+    starts = []
+    for progress in 0.0, 0.1, 0.2, 0.4, 0.5, 0.9:
+        rig.select_and_check(progress)
+        (state,) = rig.states()
+        if state.age == 100 * len(rig.problem.tasks):
+            starts.append(
+                (state.episode, round(state.penalties["length"] / state.floors["length"]))
+            )
+        rig.search_and_check(20)
+    assert starts == [(0, 1000), (1, 1000), (2, 1000), (3, 300_000)]
+
+
+def test_a_chain_that_sheds_in_vain_melts(backend):
+    rig = Rig(paired(max_length=330, objectives="1000*vehicles+cost"), backend, 1, size=1)
+    words = rig.host(rig.chains["states"])
+    as_states(words)["penalties"] = 1e9 * as_states(words)["floors"]
+    rig.chains["states"] = backend.upload(words)
+    rig.select_and_check(0.1)
+    (state,) = rig.states()
+    assert state.penalties["length"] == 1e3 * state.floors["length"]
+
+
+@pytest.mark.parametrize("objectives", ["1000*vehicles+cost", "vehicles,cost"])
+@pytest.mark.parametrize("episodes", [0, 4])
+def test_shedding_equals_its_twin_and_opens_no_route(backend, objectives, episodes):
+    problem = paired(max_length=330, objectives=objectives)
+    rig = Rig(problem, backend, 1, size=4, episodes=episodes)
     caps = set()
     for progress in 0.0, 0.1, 0.3, 0.5, 0.95:
         rig.select_and_check(progress)

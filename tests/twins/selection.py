@@ -3,7 +3,8 @@
 from copy import deepcopy
 from typing import NamedTuple
 
-from gpusolve.algorithms.anneal.caps import can_shed, capping
+from gpusolve.algorithms.anneal.caps import capping
+from gpusolve.algorithms.anneal.shedding import can_shed
 from gpusolve.engine.random import Random
 from gpusolve.model.objectives.formulas import FORMULA_SLOTS
 from gpusolve.model.objectives.limits import LIMIT_SLOTS
@@ -92,8 +93,8 @@ class Selection(NamedTuple):
             has_cap = self.progress >= 0.25 and own.measured["vehicles"] < self.problem.max_routes
             has_cap &= self.capping.limit >= 0
         row = (self._aim_by_cap if has_cap else self._aim_by_weights)(state, chain, random)
-        if can_shed(self.problem) and not state.cap and self.archive and self._sheds(state):
-            row = self._aim_at_fewer_routes(state, own, row)
+        if can_shed(self.problem) and self.archive:
+            row = self._aim_in_a_tight_fleet(state, own, row)
         if len(self.problem.tasks) <= 12 and random.fork(-1).below(4) == 0:
             state.temperature = (state.route_costs + 1) * self.settings["most_weight"]
             state.cap = 0
@@ -118,18 +119,36 @@ class Selection(NamedTuple):
         price = state.weights["vehicles"] + weight * self.problem.units.kinds[0].fixed_cost
         return weight > 0 and price * state.measured["vehicles"] > weight * state.route_costs
 
-    def _aim_at_fewer_routes(self, state, own, row):
+    def _episode(self, share):
+        """Its number, how far it has cooled, and its first penalties."""
+        count = self.settings["episodes"]
+        phase = share * (count + 3)
+        if phase < count:
+            return int(phase), (phase - int(phase)) * 0.25, 1e3
+        return count, 0.2 + (1 - 0.2) * (phase - count) / 3 if count else share, 3e5
+
+    def _aim_in_a_tight_fleet(self, state, own, row):
         sums = [_weighted_sum(state, values) for values in self.archive]
         best = sums.index(min(sums))
         routes = self.archived_routes[best]
-        state.most_routes = max(routes - (self.progress < 0.4), self.problem.min_routes, 1)
+        until = 0.35 * self._sheds(state)
+        if not until and (routes < self.problem.max_routes or not self.settings["episodes"]):
+            return row
+        state.most_routes = max(routes - (self.progress < until), self.problem.min_routes, 1)
         unit = state.weights["cost"]
         state.weights = {name: weight / unit for name, weight in state.weights.items()}
         state.preferences = [preference / unit for preference in state.preferences]
-        state.temperature = self._temperature(state, max(self.progress - 0.4, 0) / (1 - 0.4))
-        is_new = state.most_routes != own.most_routes
-        if is_new or state.most_routes < routes:
-            state.age = 0
+        state.episode, cooled, first = self._episode(max(self.progress - until, 0) / (1 - until))
+        state.temperature = self._temperature(state, cooled)
+        is_new = (state.most_routes, state.episode) != (own.most_routes, own.episode)
+        if state.most_routes < routes:
+            state.age = 300 * len(self.problem.tasks)
+            for name, floor in state.floors.items():
+                if state.penalties[name] > 1e8 * floor:
+                    state.penalties[name] = 1e3 * floor
+        elif is_new:
+            state.age = 100 * len(self.problem.tasks)
+            state.penalties = {name: first * floor for name, floor in state.floors.items()}
         return best if is_new else row
 
     def _pushers(self):

@@ -50,19 +50,6 @@ def capping(problem: Problem, host: HostTables) -> Capping:
     return Capping(fair_objective(problem), MEASURE_SLOTS.index("imbalance"))
 
 
-def can_shed(problem: Problem) -> bool:
-    """Whether chains may join routes, as kernels/chain/shedding.hpp says. Two days' cannot be.
-
-    A chain that sheds opens no route again. So nothing may be gained by one: no prize, no cheaper
-    vehicle, and no objective but cost and vehicles.
-    """
-    if not problem.has_shipments or problem.days > 1 or problem.has_prizes:
-        return False
-    prices = {(each.fixed_cost, each.distance_cost) for each in problem.fleet}
-    rows = problem.units.coefficients
-    return len(prices) == 1 and all(row and row.keys() <= {"cost", "vehicles"} for row in rows)
-
-
 def first_cap(problem: Problem, host: HostTables) -> int:
     """With vehicles to spare, one first plan is built under the least cap there could be. So a front
     has its fair end from the start. Otherwise this is 0."""

@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from gpusolve.algorithms.anneal import local_tables
-from gpusolve.algorithms.anneal.caps import Capping, can_shed, capping
+from gpusolve.algorithms.anneal.caps import Capping, capping
+from gpusolve.algorithms.anneal.shedding import can_shed
 from gpusolve.backends.arrays import Arrays, DeviceArray, PerRun, most
 from gpusolve.backends.declarations import dtype
 from gpusolve.population.archive import SolutionSet, new_solution_set

@@ -38,6 +38,14 @@ SETTINGS = {
         AUTO, "lowest weight of the other objectives against the leading one", 1e-6, 1e6
     ),
     "most_weight": _number(AUTO, "highest such weight", 1e-6, 1e6),
+    "episodes": Setting(
+        AUTO,
+        "fresh starts under low penalties, where shipments leave no vehicle to spare",
+        0,
+        1000,
+        whole=True,
+        per_run=True,
+    ),
     "parts": _count(
         AUTO,
         "teams that share one chain of a large problem, each with some of its routes or stretches",
