@@ -207,8 +207,9 @@ struct Select : Kernel {
       next.temperature = temperature(next, *settings, episode.cooled);
       next.most_routes = most;
       next.episode = episode.number;
+      thaw_if_stuck(next);
       if (most < routes) {
-        go_on_shedding(tables, next);
+        next.age = SHEDDING_AGE * tables.tasks;
       } else if (is_new) {
         begin_episode(tables, next, episode);
       }

@@ -21,7 +21,8 @@ constexpr double LAST_COOLING_FROM = 0.2;
 // Penalties, over their floors.
 constexpr double MOLTEN = 1e3;
 constexpr double SOLID = 3e5;
-constexpr double HOPELESS = 1e8;  // a chain that sheds and is still not feasible melts
+constexpr double STUCK = 1e7;
+constexpr double THAWED = 2e4;
 
 // Ages, for each task, at which penalties rise slowly enough.
 constexpr i64 EPISODE_AGE = 100;
@@ -51,12 +52,14 @@ DEVICE void begin_episode(const Tables& tables, ChainState& state, const Episode
   }
 }
 
-DEVICE void go_on_shedding(const Tables& tables, ChainState& state) {
-  state.age = SHEDDING_AGE * tables.tasks;
+// A limit that is still passed under so high a penalty stays so, until other routes may pass it
+// too.
+DEVICE void thaw_if_stuck(ChainState& state) {
   ROLLED
   for (i32 limit = 0; limit < Limit::COUNT; ++limit) {
     const double floor = state.floors[limit];
-    if (state.penalties[limit] > HOPELESS * floor) state.penalties[limit] = MOLTEN * floor;
+    const bool is_stuck = state.excess[limit] && state.penalties[limit] > STUCK * floor;
+    if (is_stuck) state.penalties[limit] = THAWED * floor;
   }
 }
 

@@ -167,7 +167,7 @@ class PairScorer {
     };
     const i32 candidates = pickup.candidate_count();
     find_floors(team, chain, pickup, modes[0]);
-    scan_places<EveryPlace>(team, chain, pickup);
+    scan_places<EveryPlace<1>>(team, chain, pickup);
     const auto refine = [&](i32 place, i32 key_to_beat) INLINE {
       Offer best{{score_of(key_to_beat + TAG_MASK + 1)}};
       try_pickup(pickup.candidate(place), best);

@@ -121,14 +121,16 @@ def test_a_fleet_that_is_out_melts_in_each_episode_but_the_last(backend):
     assert starts == [(0, 1000), (1, 1000), (2, 1000), (3, 300_000)]
 
 
-def test_a_chain_that_sheds_in_vain_melts(backend):
+def test_a_chain_that_is_stuck_thaws(backend):
     rig = Rig(paired(max_length=330, objectives="1000*vehicles+cost"), backend, 1, size=1)
     words = rig.host(rig.chains["states"])
     as_states(words)["penalties"] = 1e9 * as_states(words)["floors"]
+    as_states(words)["excess"][..., LIMIT_SLOTS.index("length")] = 1
     rig.chains["states"] = backend.upload(words)
     rig.select_and_check(0.1)
     (state,) = rig.states()
-    assert state.penalties["length"] == 1e3 * state.floors["length"]
+    assert state.penalties["length"] == 2e4 * state.floors["length"]
+    assert state.penalties["capacity"] == 1e9 * state.floors["capacity"]
 
 
 @pytest.mark.parametrize("objectives", ["1000*vehicles+cost", "vehicles,cost"])

@@ -141,11 +141,11 @@ class Selection(NamedTuple):
         state.episode, cooled, first = self._episode(max(self.progress - until, 0) / (1 - until))
         state.temperature = self._temperature(state, cooled)
         is_new = (state.most_routes, state.episode) != (own.most_routes, own.episode)
+        for name, floor in state.floors.items():
+            if state.excess[name] and state.penalties[name] > 1e7 * floor:
+                state.penalties[name] = 2e4 * floor
         if state.most_routes < routes:
             state.age = 300 * len(self.problem.tasks)
-            for name, floor in state.floors.items():
-                if state.penalties[name] > 1e8 * floor:
-                    state.penalties[name] = 1e3 * floor
         elif is_new:
             state.age = 100 * len(self.problem.tasks)
             state.penalties = {name: first * floor for name, floor in state.floors.items()}
