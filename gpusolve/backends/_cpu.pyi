@@ -70,6 +70,9 @@ class Pool:
         far: int,
         table: HostArray,
     ) -> None: ...
+    def straight_distances(
+        self, points: Floats, grain: float, lift: float, scale: float, far: int, table: HostArray
+    ) -> None: ...
     def sums_along_paths(
         self,
         nodes: int,

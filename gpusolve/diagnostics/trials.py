@@ -24,7 +24,6 @@ from gpusolve.support.records import Record
 from gpusolve.tables.host_tables import HostTables, host_tables
 from gpusolve.tables.tables import Tables
 
-ROUTE_KERNELS = "evaluate", "improve", "educate", "divide"  # besides the search
 BATCHED_NODES = 9, 40, 23
 
 Output = list[DeviceArray]
@@ -69,10 +68,12 @@ def trial_problems(scale: Scale) -> dict[str, Problem]:
 def kernels_for(problems: Iterable[Problem]) -> set[str]:
     """All that work on these problems may launch, so that they can be compiled side by side."""
     kernels = {name for name in device_kernels() if declared(name).model == "void"}
+    general = {name for name in device_kernels() if declared(name).model == "General"}
+    on_routes = {name.removesuffix("_general") for name in general} - {"search"}
     for problem in problems:
         tabled, search, others = host_tables(problem).models
         kernels |= {f"search_{search}", f"search_{tabled}", f"search_shared_{tabled}"}
-        kernels |= {f"{name}_{others}" for name in ROUTE_KERNELS}
+        kernels |= {f"{name}_{others}" for name in on_routes}
     return kernels
 
 

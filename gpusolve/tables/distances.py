@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from gpusolve.backends import _cpu
 from gpusolve.backends.cpu import Cpu
 from gpusolve.backends.memory import in_words
+from gpusolve.model.network.network import NEARLY_ONE
 from gpusolve.model.problem.problem import Problem
 from gpusolve.support.arrays import Floats, HostArray, Indices, Integers
 from gpusolve.support.errors import fault
@@ -19,6 +20,14 @@ OTHER_BYTES_PER_TASK = 2000
 ALWAYS_FITS = 1 << 20  # bytes; asking for the free memory takes longer than making such a table
 BLOCK = 1 << 12  # entries worked on at once, so that NumPy's temporaries stay in the cache
 STRIP = 64  # rows that are transposed at once, for the same reason
+# Each rounding's `grain` and `lift`, as kernels/route/geometry.hpp has them.
+ROUNDINGS = {
+    "up": (1, NEARLY_ONE),
+    "none": (0, 0),
+    "nearest": (1, 0.5),
+    "dimacs": (10, 0),
+    "exact": (1000, -1),
+}
 
 
 class Table(NamedTuple):
@@ -100,7 +109,11 @@ def _filled(problem: Problem, ends: Indices, narrow: bool, cpu: Cpu) -> HostArra
     table = np.empty((len(ends), len(ends)), np.int32 if narrow else np.int64)
     anywhere = ends == problem.graph.anywhere
     ends = np.where(anywhere, ends[0], ends)
-    if network.direct:
+    if network.rounding:
+        points = np.asarray(network.coordinates, float)[ends]
+        grain, lift = ROUNDINGS[network.rounding]
+        cpu.pool.straight_distances(points, grain, lift, 10.0**units.length, far, table)
+    elif network.direct:
         rows = max(BLOCK // len(ends), 1)
         for k in range(0, len(ends), rows):
             lengths = units.lengths(network.distances(ends[k : k + rows, None], ends))
@@ -108,7 +121,8 @@ def _filled(problem: Problem, ends: Indices, narrow: bool, cpu: Cpu) -> HostArra
     else:
         arcs = np.ascontiguousarray(scaled_arcs(problem))
         cpu.pool.shortest_paths(problem.graph.size, arcs, ends, ends, far, table)
-    table[anywhere] = table[:, anywhere] = 0
+    if anywhere.any():
+        table[anywhere] = table[:, anywhere] = 0
     return table
 
 

@@ -10,11 +10,17 @@ from gpusolve.backends import _cpu
 from gpusolve.backends.base import Backend
 from gpusolve.backends.cpu import Cpu
 from gpusolve.backends.declarations import dtype
-from gpusolve.model.network.network import NEARLY_ONE
 from gpusolve.model.problem.paths import is_paced
 from gpusolve.model.problem.problem import Problem
 from gpusolve.support.arrays import Floats, HostArray, Indices, Integers
-from gpusolve.tables.distances import NARROW, NEAR, ensure_room, is_symmetric, scaled_arcs
+from gpusolve.tables.distances import (
+    NARROW,
+    NEAR,
+    ROUNDINGS,
+    ensure_room,
+    is_symmetric,
+    scaled_arcs,
+)
 from gpusolve.tables.route_counts import can_stretch, route_sets
 from gpusolve.tables.tips import NO_TIP_NODES, Tips
 
@@ -26,14 +32,6 @@ MOST_NODES_OF_A_PART = 3000  # that gets a table; a larger one would take too lo
 PART_SPREAD = 2  # a part's nodes over its share of all, since routes meet at many
 TABLE_BYTES = 16  # for each pair of nodes, at most
 
-# Each rounding's `grain` and `lift`.
-ROUNDINGS = {
-    "up": (1, NEARLY_ONE),
-    "none": (0, 0),
-    "nearest": (1, 0.5),
-    "dimacs": (10, 0),
-    "exact": (1000, -1),
-}
 POINTS_AT_ONCE = 10_000
 PAIRS_AT_ONCE = 1 << 16
 SPARE_NEAR = 8  # more points that are looked up, as rounding may tie them with the last

@@ -127,24 +127,25 @@ class HostTables:
         end a route, and last where they follow a task."""
         graph = problem.graph
         points = self.all_ways["from"], self.all_ways["to"], self.kinds["start"], self.kinds["end"]
-        used = np.unique(np.concatenate(points[:2]))
-        route_ends = np.unique(self.kinds["end"]) if problem.calls_last else used[:0]
-        yards = [*self.kinds["start"], *map(graph.plain, self.kinds["end"])]
-        depots = np.unique([*yards, *problem.tips, *map(graph.home, problem.tips)])
-        others = _near_ones_together(
-            problem, np.setdiff1d(used[used < graph.anywhere], depots, True)
-        )
+        is_used = np.zeros(graph.via_tip(graph.anywhere) + 1, bool)
+        is_used[points[0]] = is_used[points[1]] = True
+        ends = self.kinds["end"].tolist()
+        route_ends = np.array(sorted(set(ends)) if problem.calls_last else [], np.int64)
+        yards = {*self.kinds["start"].tolist(), *map(graph.plain, ends)}
+        depots = np.array(sorted({*yards, *problem.tips, *map(graph.home, problem.tips)}))
+        is_used[depots] = False
+        used = np.flatnonzero(is_used)
+        others = _near_ones_together(problem, used[used < graph.anywhere])
         self.depots = len(route_ends) + len(depots)
         self.tip_nodes = TipNodes(len(route_ends), self.depots + len(others))
         blocks = [route_ends, depots, others, used[used > graph.anywhere]]
         self.ends: Indices = np.concatenate(blocks).astype(np.int32)
-        self.numbers = np.full(graph.via_tip(graph.anywhere) + 1, -1)  # each one's place in `ends`
+        self.numbers = np.full(len(is_used), -1)  # each one's place in `ends`
         self.numbers[self.ends[len(route_ends) :]] = np.arange(len(route_ends), len(self.ends))
-        by_tips = np.searchsorted(route_ends, self.kinds["end"])
         for column in points:
             column[:] = self.numbers[column]
         if problem.calls_last:
-            self.kinds["end"] = by_tips
+            self.kinds["end"] = np.searchsorted(route_ends, ends)
 
     def _table(self, problem: Problem, narrow: bool, cpu: Cpu) -> Table:
         if not problem.tips:
@@ -173,7 +174,7 @@ class HostTables:
     def _has_tight_windows(self, problem: Problem) -> bool:
         """Whether many tasks' windows open after the vehicles leave, or close before a route that
         is far longer than usual would be home."""
-        if self.services is None or not any(task.window for task in problem.tasks):
+        if self.services is None or not problem.tasks_have("window"):
             return False
         services = self.services[: len(self.ways) : 2]
         drive = self.ways["alone"].max() / max(self.kinds["rate"].min(), 1)
@@ -265,10 +266,9 @@ def _near_ones_together(problem: Problem, nodes: Integers) -> Integers:
     coordinates = problem.network.coordinates
     if coordinates is None or not len(nodes):
         return nodes
-    ranks = np.argsort(
-        np.argsort(coordinates[np.array(problem.graph.junctions)[nodes]], axis=0, kind="stable"),
-        axis=0,
-    )
+    graph = problem.graph
+    points = coordinates[nodes if graph.is_plain else np.array(graph.junctions)[nodes]]
+    ranks = points.argsort(axis=0, kind="stable").argsort(axis=0)
     x, y = ((ranks << CURVE_BITS) // len(nodes)).T
     return nodes[np.argsort(SPREAD_BITS[x] | SPREAD_BITS[y] << 1, kind="stable")]
 
@@ -301,6 +301,8 @@ def _doublings(problem: Problem, ends: list[int]) -> Integers:
 
 def has_many_choices(problem: Problem) -> bool:
     """Whether many tasks are optional, or only for some vehicle types."""
+    if not problem.tasks_have("vehicle_types", "assigned_to", "prize"):
+        return False
     count = sum(task.is_choosy or task.prize is not None for task in problem.tasks)
     return count >= MANY * len(problem.tasks)
 

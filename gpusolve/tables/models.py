@@ -27,8 +27,10 @@ class Models(NamedTuple):
     @staticmethod
     def of(problem: Problem, is_plain: bool, has_table: bool, is_planar: bool) -> "Models":
         """The smallest that serve. A plain problem has one kind, and distances that fit 32 bits."""
-        ending = ending_for(problem)
         tabled = others = "plain" if is_plain else "mixed"
+        if has_table and not problem.dimensions:
+            return Models(tabled, tabled, others)
+        ending = ending_for(problem)
         if problem.dimensions:
             others = "general" + ending
             tabled = "timed" + ending if problem.dimensions <= TIMED else others
@@ -44,16 +46,15 @@ def ending_for(problem: Problem) -> str:
 
 
 def traits_of(problem: Problem) -> Trait:
-    """The tables' flags are set from these too, so the two cannot disagree."""
-    tasks = problem.tasks
+    """The tables' flags for speeds, releases and waiting are set from these too."""
     is_timed = "windows" in problem.dimensions
     has_trips = "trips" in problem.dimensions
     holds = {
         Trait.KINDS: len(problem.depot_pairs) > 1,
         Trait.TIPS: bool(problem.tips),
-        Trait.CARGOES: has_trips and any(task.pickup or task.other_demands for task in tasks),
+        Trait.CARGOES: has_trips and problem.tasks_have("pickup", "other_demands"),
         Trait.SPEEDS: not is_steady(problem),
-        Trait.RELEASES: is_timed and any(task.release for task in tasks),
+        Trait.RELEASES: is_timed and problem.tasks_have("release"),
         Trait.WAITING: is_timed and may_wait(problem),
     }
     return reduce(or_, (trait for trait in holds if holds[trait]), NO_TRAITS)

@@ -36,6 +36,8 @@ def screen(
 ) -> None:
     """Raises if some task fails even on a route of its own, or the fleet cannot carry the demand."""
 
+    is_optional = np.array([task.prize is not None for task in problem.tasks])
+
     def leaving(node: int) -> Floats:
         return between(node, np.arange(nodes)).astype(float)
 
@@ -43,9 +45,9 @@ def screen(
         return between(np.arange(nodes), node).astype(float)
 
     def passed(lengths_from: Callable[[Rows, int], Floats]) -> Integers:
-        outward = {start: lengths_from(leaving, start) for start in set(kinds["start"])}
-        inward = {end: lengths_from(arriving, end) for end in set(kinds["end"])}
-        best = np.array([len(CAUSES) * (task.prize is not None) for task in problem.tasks])
+        outward = {start: lengths_from(leaving, start) for start in set(kinds["start"].tolist())}
+        inward = {end: lengths_from(arriving, end) for end in set(kinds["end"].tolist())}
+        best = len(CAUSES) * is_optional
         for kind in kinds:
             drives = outward[kind["start"]], inward[kind["end"]]
             np.maximum.at(best, places, _tests_passed(problem, ways, places, kind, *drives))
@@ -65,7 +67,7 @@ def screen(
             cause += f", which closes at {closes} while vehicles leave from {leaves}"
         error = fault(task.where, f"{task.describe(problem.network)}: {cause}")
         raise NoSolutionError(f"no feasible solution: {error}") if cause == TOO_LONG else error
-    required = [2 * k for k, task in enumerate(problem.tasks) if task.prize is None]
+    required = 2 * np.flatnonzero(~is_optional)
     _screen_fleet(problem, int(ways["demand"][required].sum()))
 
 
@@ -123,8 +125,10 @@ def _tests_passed(
             length * kind["pace"] / top_speed + service + stay
             <= (kind["max_duration"] + 1) / TICKS,
         ]
-    passed = np.cumprod(tests, axis=0).sum(axis=0)
-    return np.where(passed == len(tests), len(CAUSES), passed)
+    passed = np.full(len(ways), len(CAUSES))
+    for number in reversed(range(len(tests))):
+        passed[~tests[number]] = number
+    return passed
 
 
 def _screen_fleet(problem: Problem, demand: int) -> None:

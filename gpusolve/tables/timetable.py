@@ -48,10 +48,11 @@ def rough_times(problem: Problem, host: HostTables) -> RoughTimes:
 
 
 def _beginnings(problem: Problem) -> list[float]:
-    periods = [task.window for task in problem.tasks] + [each.window for each in problem.fleet]
+    tasks = problem.tasks if problem.tasks_have("window", "release") else ()
+    periods = [task.window for task in tasks] + [each.window for each in problem.fleet]
     if problem.network.speeds:
         periods += problem.network.speeds.zones
-    releases = [float(task.release) for task in problem.tasks if task.release]
+    releases = [float(task.release) for task in tasks if task.release]
     return [float(period[0]) for period in periods if period] + releases
 
 

@@ -20,6 +20,7 @@
 #include "host/packer.hpp"
 #include "host/paths.hpp"
 #include "host/pool.hpp"
+#include "route/geometry.hpp"
 
 namespace {
 template <class T>
@@ -112,6 +113,25 @@ void shortest_paths(Pool& pool, int nodes, Array<const std::int64_t> arcs,
       });
 }
 
+template <class T>
+void straight_distances(Pool& pool, Array<const double> points, double grain, double lift,
+                        double scale, T far, Array<T> table) {
+  const long long count = points.shape(0);
+  Geometry plane{};
+  plane.points = {reinterpret_cast<const Point*>(points.data())};
+  plane.grain = grain;
+  plane.lift = lift;
+  plane.scale = scale;
+  run(pool, count, false, [&](long long begin, long long end, std::vector<char>&) {
+    const Geometry own = plane;  // which no store can change
+    for (long long from = begin; from < end; ++from) {
+      T* const row = table.data() + from * count;
+      for (long long to = 0; to < count; ++to)
+        row[to] = T(std::min<i64>(straight_distance(own, from, to), far));
+    }
+  });
+}
+
 void sums_along_paths(Pool& pool, int nodes, Array<const std::int64_t> arcs,
                       Array<const std::int64_t> terms, Array<const std::int32_t> sources,
                       Array<const std::int32_t> targets, Array<std::int64_t> table) {
@@ -171,6 +191,8 @@ void define_tables(nb::module_& module, nb::class_<Pool>& pool) {
   using nb::arg;
   pool.def("shortest_paths", shortest_paths<T>, arg("nodes"), arg("arcs"), arg("sources"),
            arg("targets"), arg("far"), arg("table").noconvert());
+  pool.def("straight_distances", straight_distances<T>, arg("points"), arg("grain"), arg("lift"),
+           arg("scale"), arg("far"), arg("table").noconvert());
   pool.def("nearest", nearest<T>, arg("outward").noconvert(), arg("inward").noconvert(),
            arg("ends"), arg("windows").none(), arg("near").noconvert());
   module.def("fill_labels", fill_labels<T>, arg("arcs"), arg("depths"), arg("offsets"), arg("far"),

@@ -9,6 +9,7 @@ GROUPS = [
     launches.sorting_and_ranking,
     machine_code.the_search,
     steps.accesses,
+    steps.whole_chains,
     launches.large_problems,
 ]
 

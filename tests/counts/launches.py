@@ -88,7 +88,7 @@ def sorting_and_ranking():
     yield from _of_points("archiving", archiving)
 
 
-def _customers(count):
+def customers(count):
     """As in the Belgian instances, a route serves about 18."""
     dice = np.random.default_rng(1)
     demands = [0, *dice.integers(1, 4, count).tolist()]
@@ -100,7 +100,7 @@ def _customers(count):
 
 def large_problems():
     city = generate("city", "large")
-    for name, problem in ("6,000 customers", _customers(6000)), ("10,000 streets", city):
+    for name, problem in ("6,000 customers", customers(6000)), ("10,000 streets", city):
         device = Unplugged()
         batch = Batch([problem], device, [1])
         settings = ANNEAL.resolve({})

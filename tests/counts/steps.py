@@ -13,9 +13,17 @@ from standin.running import run_scenario
 
 import gpusolve
 from counts.count import Count
+from counts.launches import customers
+from gpusolve.algorithms.anneal.search import ANNEAL, Anneal
 from gpusolve.backends import variants
+from gpusolve.construction.starts import first_plans
+from gpusolve.engine.pacing import Budget
+from gpusolve.engine.search import Outlook
 from gpusolve.generate import generate
+from gpusolve.population.archive import empty_archive
+from gpusolve.population.batch import Batch
 from gpusolve.tables.host_tables import host_tables
+from gpusolve.tables.route_counts import LARGE
 
 STEPS = 400
 SECTOR = 32
@@ -84,3 +92,18 @@ def accesses():
         step = step_of(problem)
         yield Count(f"accesses in a row with {name}", step.in_a_row, 1, most, aim)
         yield Count("  busy lanes in those", step.busy_lanes, low=lanes)
+
+
+def whole_chains():
+    """Once in a generation, one warp loads, measures and offers the chain that parts have worked on."""
+    problem = customers(LARGE)
+    device = Emulator()
+    batch = Batch([problem], device, [1])
+    start = first_plans("savings", problem, host_tables(problem), 1)
+    settings = ANNEAL.resolve({"parts": 1})
+    Anneal.prepared(
+        Outlook(problem, batch.tables.host, Budget(None, 1), device.facts(), 1), 1, settings
+    )
+    Anneal(batch, 1, [settings]).start(empty_archive(batch, 1), [start])
+    in_a_row = sum(sum(work[1:3]) for name, work in device.work.items() if "search" in name)
+    yield Count("accesses in a row to measure a chain, for each task", in_a_row / LARGE, 1, 2.5)

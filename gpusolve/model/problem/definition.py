@@ -4,6 +4,8 @@ import hashlib
 import json
 from collections.abc import Collection, Sequence
 from functools import cached_property
+from itertools import compress
+from operator import not_
 from typing import NamedTuple
 
 from gpusolve.model.network.turns import turn_rules
@@ -23,6 +25,7 @@ from gpusolve.model.problem.aims import Aims
 from gpusolve.model.problem.days import MAX_DAYS, WEEKDAYS, ensure_no_weekdays
 from gpusolve.model.problem.driving.modes import (
     MAX_MODES,
+    Mode,
     numbering_of,
 )
 from gpusolve.model.problem.driving.reach import (
@@ -61,13 +64,15 @@ from gpusolve.model.problem.rules.rounds import (
 )
 from gpusolve.model.problem.rules.scenarios import scenario_count, with_recourse
 from gpusolve.model.problem.rules.urgencies import by_priority
-from gpusolve.model.problem.tasks import Task, checked_tasks, ensure_few_enough
+from gpusolve.model.problem.tasks import Task, checked_tasks, ensure_few_enough, stated_fields
 from gpusolve.support.callables import fingerprint_of
 from gpusolve.support.errors import fault
 from gpusolve.support.scaling import FOREVER
 from gpusolve.support.validation import NodeId, Window, whole
 
 MAX_KINDS = 4096
+
+Modes = list[tuple[Mode, ...]]  # of each task
 
 
 class DepotPair(NamedTuple):
@@ -92,18 +97,21 @@ class Definition(Aims):
         self.network = instance.network
         objectives = parse_objectives(objectives_of(instance, options))
         ensure_few_enough(len(instance.tasks), self.name)
-        tasks = checked_tasks(instance.tasks)
+        given = instance.given_fields
+        tasks = checked_tasks(instance.tasks, given)
         tasks = with_street_work(tasks, instance, options)
-        self.has_shipments: bool = any(task.shipment for task in tasks)
+        self.has_shipments: bool = "shipment" in given and any(task.shipment for task in tasks)
         self.days: int = whole(options.days or 1, "the number of days", 1, MAX_DAYS)
         for task in instance.tasks if self.days > len(WEEKDAYS) else ():
             ensure_no_weekdays(task.days, task.where)
-        tasks = with_patterns(with_whole_shipments(tasks), options.days)
+        if self.has_shipments:
+            tasks = with_whole_shipments(tasks)
+        tasks = with_patterns(tasks, options.days)
         self.scenarios = scenario_count(tasks, options.scenarios, self.name)
         self.fleet = fitted_fleet(instance, options)
         self.tips: list[int] = fitted_tips(instance, options, self.fleet)
         self.tip_time = instance.tip_time if options.tip_time is None else options.tip_time
-        self.has_prizes: bool = any(task.prize is not None for task in tasks)
+        self.has_prizes: bool = "prize" in given and any(x.prize is not None for x in tasks)
         has_fixed_costs = any(each.fixed_cost for each in self.fleet)
         has_other_costs = self.has_prizes or has_fixed_costs or self.scenarios > 0
         meant, self.target = with_names(objectives, options.target, has_other_costs)
@@ -136,6 +144,7 @@ class Definition(Aims):
         self._keep_reachable(ranked or tasks)
         if former and self.heeds_former_plan:
             self.tasks: list[Task] = with_former_days(self.tasks, former)
+        self._stated_fields = stated_fields(self.tasks)
         self.numbering = numbering_of(self.modes, bool(self.tips), len(self.depot_pairs), self.name)
         written: list[Objective | WrittenLimit] = [*self.objectives, *self.limits]
         self.own = OwnQuantities(
@@ -168,20 +177,31 @@ class Definition(Aims):
         if not self.options.skip_unreachable and not all(modes):
             kept = with_optional_modes(self.graph, tasks, modes)
             self._has_lost_prizes, modes = kept != modes, kept
-        lost = {task.shipment for task, own in zip(tasks, modes, strict=True) if not own} - {""}
-        both = [(x, [] if x.shipment in lost else own) for x, own in zip(tasks, modes, strict=True)]
-        self.skipped = [task for task, own in both if not own]
-        if self.skipped:
-            report_lost(self.graph, self.skipped, len(tasks), self.options.skip_unreachable)
+        self.skipped: list[Task] = []
+        if not all(modes):
+            tasks, modes = self._without_the_lost(tasks, modes)
         if self.days > 1:
             ensure_few_enough(sum(task.frequency for task in tasks), self.name)
-            both = [(visit, own) for task, own in both for visit in visits_of(task)]
-        self.modes = [own[:MAX_MODES] for _, own in both if own]
+            modes = [own for x, own in zip(tasks, modes, strict=True) for _ in range(x.frequency)]
+            tasks = [visit for task in tasks for visit in visits_of(task)]
+        self.modes = [own[:MAX_MODES] for own in modes]
         self.tasks = [
             task._replace(ways=(own[0].way,)) if len(own) < len(task.ways) else task
-            for task, own in both
-            if own
+            for task, own in zip(tasks, modes, strict=True)
         ]
+
+    def _without_the_lost(self, tasks: list[Task], modes: Modes) -> tuple[list[Task], Modes]:
+        """A shipment is lost with either half."""
+        both = list(zip(tasks, modes, strict=True))
+        shipments = {task.shipment for task, own in both if not own} - {""}
+        kept = [bool(own) and task.shipment not in shipments for task, own in both]
+        self.skipped = list(compress(tasks, map(not_, kept)))
+        report_lost(self.graph, self.skipped, len(tasks), self.options.skip_unreachable)
+        return list(compress(tasks, kept)), list(compress(modes, kept))
+
+    def tasks_have(self, *fields: str) -> bool:
+        """Whether some task has one of these fields, other than at its default."""
+        return not self._stated_fields.isdisjoint(fields)
 
     @property
     def calls_last(self) -> bool:
@@ -201,7 +221,7 @@ class Definition(Aims):
     @property
     def heeds_former_plan(self) -> bool:
         """Whether the search must know which route is which."""
-        return self.counts_changes or any(x.assigned_to is not None for x in self.instance.tasks)
+        return self.counts_changes or "assigned_to" in self.instance.given_fields
 
     @cached_property
     def groups(self) -> list[Group]:
@@ -221,7 +241,7 @@ class Definition(Aims):
     @cached_property
     def has_schedules(self) -> bool:
         """Whether routes have choices in time: breaks, several windows or soft ones."""
-        has_several = any(task.other_windows for task in self.tasks)
+        has_several = self.tasks_have("other_windows")
         return self.timed and (self.has_breaks or self.options.soft_windows or has_several)
 
     def hard_window(self, task: Task) -> Window:
@@ -307,7 +327,7 @@ class Definition(Aims):
     def priorities(self) -> list[float]:
         """All the priorities that streets and nodes are given."""
         given = [link.priority for link in self.network.links]
-        given += [task.priority for task in self.tasks]
+        given += [task.priority for task in self.tasks] if self.tasks_have("priority") else []
         return [priority for priority in given if priority is not None]
 
     @property
@@ -330,7 +350,7 @@ class Definition(Aims):
             or self.options.speed is not None
             or bool(self.tips and self.tip_time)
             or self.has_breaks
-            or any(task.window or task.service or task.release for task in self.tasks)
+            or self.tasks_have("window", "service", "release")
             or any(v.window or v.max_duration is not None or v.speed != 1 for v in self.fleet)
         )
 

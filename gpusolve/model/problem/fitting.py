@@ -80,7 +80,8 @@ def fitted_fleet(instance: Instance, options: Options) -> tuple[VehicleType, ...
     if not fleet or not all(each.starts for each in fleet):
         raise fault(instance.name, "a problem needs a vehicle type and a depot")
     _ensure_breaks_fit(fleet, instance, options)
-    demands = 1 + max((len(task.other_demands) for task in instance.tasks), default=0)
+    loaded = instance.tasks_with("other_demands")
+    demands = 1 + max((len(task.other_demands) for _, task in loaded), default=0)
     capacities = 1 + max(len(each.other_capacities) for each in fleet)
     if isinstance(options.capacity, list) and capacities > demands:
         cause = f"--capacity has {capacities} numbers, but no task has a demand_{capacities}"
@@ -153,6 +154,10 @@ def _ensure_breaks_fit(fleet: Sequence[VehicleType], instance: Instance, options
             if cause := misfit(own, _hours(vehicle), vehicle.max_duration):
                 what = f"vehicle type {number} cannot hold its break {place}"
                 raise fault(instance.name, f"the shift of {what}: {cause}")
-    has_clock = any(x.window for x in fleet) or any(x.window for x in instance.tasks)
-    if not has_clock and any(":" in text for text in options.breaks or ()):
+    names_a_time = any(":" in text for text in options.breaks or ())
+    if (
+        names_a_time
+        and not any(x.window for x in fleet)
+        and not any(x.window for x in instance.tasks)
+    ):
         warn("vehicles leave at 00:00, and may be home before any break: give --leave")

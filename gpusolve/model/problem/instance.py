@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import astuple, dataclass, field
 from functools import cached_property
 from operator import attrgetter
@@ -17,8 +17,7 @@ from gpusolve.model.problem.tasks import (
     Task,
     checked_task,
     checked_tasks,
-    columns_of,
-    is_unset,
+    given_fields,
 )
 from gpusolve.support.numbers import Notation
 from gpusolve.support.units import METRES
@@ -64,6 +63,15 @@ class Instance:
         return bool(serving_costs(self))
 
     @cached_property
+    def given_fields(self) -> frozenset[str]:
+        """Those that some task was given."""
+        return given_fields(self.tasks)
+
+    def tasks_with(self, *fields: str) -> Iterable[tuple[int, Task]]:
+        """All the tasks with their numbers, or none if no task was given any of these fields."""
+        return () if self.given_fields.isdisjoint(fields) else enumerate(self.tasks)
+
+    @cached_property
     def hash(self) -> str:
         """Depends on the content alone, so not on the file's name, encoding or layout.
 
@@ -73,9 +81,8 @@ class Instance:
         digest = hashlib.sha256()
         for part in _network_content(self.network):
             digest.update(part)
-        ways = [way for task in self.tasks for way in task.ways]
-        digest.update(_packed([number for way in ways for number in (way.tail, _known(way.arc))]))
-        digest.update(_packed([number for task in self.tasks for number in _task_numbers(task)]))
+        for part in _task_content(self):
+            digest.update(part)
         for vehicle in self.fleet:
             for part in _vehicle_content(vehicle, self.depots):
                 digest.update(part)
@@ -89,7 +96,7 @@ def serving_costs(instance: Instance) -> dict[int, float]:
     links = instance.network.links
     return {
         number: float(way.cost)
-        for number, task in enumerate(instance.tasks)
+        for number, task in enumerate(instance.tasks if links else ())
         for way in task.ways
         if way.arc is not None
         and not links[way.arc // 2].is_closed
@@ -106,7 +113,7 @@ def later_content(instance: Instance) -> dict[str, object]:
         "turns": [(turn.arcs, float(_known(turn.cost))) for turn in instance.network.turns],
         "for_access": sorted(instance.network.access_arcs),
         "turning_places": sorted(instance.network.turning_places),
-        "names": {number: task.name for number, task in enumerate(instance.tasks) if task.name},
+        "names": {number: task.name for number, task in instance.tasks_with("name") if task.name},
         "tips": list(map(str, instance.tips)),
         "tip_cost": float(instance.tip_cost),
         "tip_time": float(instance.tip_time),
@@ -119,7 +126,7 @@ def later_content(instance: Instance) -> dict[str, object]:
         },
         "duties": {
             number: duties(checked_task(task, number))
-            for number, task in enumerate(instance.tasks)
+            for number, task in instance.tasks_with(*DUTIES)
             if duties(task) != plain
         },
     }
@@ -135,10 +142,9 @@ def newer_content(instance: Instance) -> dict[str, object]:
         k: (x.breaks, x.takes_every_break) for k, x in enumerate(instance.fleet) if x.breaks
     }
     plain = Task(())
-    columns = columns_of(instance.tasks)
-    is_newer = not all(is_unset(name, columns.get(name, ())) for name in NEWER_FIELDS)
-    tasks = checked_tasks(instance.tasks) if is_newer else []
-    for name in NEWER_FIELDS:
+    names = instance.given_fields.intersection(NEWER_FIELDS)
+    tasks = checked_tasks(instance.tasks, instance.given_fields) if names else []
+    for name in names:
         values = {task.number: getattr(task, name) for task in tasks}
         content[name] = {k: own for k, own in values.items() if own != getattr(plain, name)}
     return {name: own for name, own in content.items() if own}
@@ -146,6 +152,10 @@ def newer_content(instance: Instance) -> dict[str, object]:
 
 def _packed(numbers: object) -> bytes:
     return np.asarray(numbers, "<f8").tobytes() + b"|"
+
+
+def _packed_by_rows(*columns: Sequence[float]) -> bytes:
+    return _packed(np.array(columns, float).T)
 
 
 def _joined(names: Sequence[object]) -> bytes:
@@ -166,11 +176,26 @@ def _network_content(network: Network) -> Iterator[bytes]:
         yield from map(_packed, astuple(network.speeds))
 
 
-def _task_numbers(task: Task) -> tuple[float, ...]:
-    window = task.window or (-1, -1)
-    if isinstance(task.service, str) or isinstance(window[0], str) or isinstance(window[1], str):
-        return _task_numbers(checked_task(task, 0))
-    return task.demand, task.service, *window, _known(task.priority), task.urgency
+def _task_content(instance: Instance) -> Iterator[bytes]:
+    tasks = instance.tasks
+    ways = [way for task in tasks for way in task.ways]
+    arcs = [-1 if way.arc is None else way.arc for way in ways]
+    yield _packed_by_rows([way.tail for way in ways], arcs)
+    if "service" in instance.given_fields or "window" in instance.given_fields:
+        tasks = list(map(_with_numbers_for_times, tasks))
+    yield _packed_by_rows(
+        [task.demand for task in tasks],
+        [task.service for task in tasks],
+        [task.window[0] if task.window else -1 for task in tasks],
+        [task.window[1] if task.window else -1 for task in tasks],
+        [-1 if task.priority is None else task.priority for task in tasks],
+        [task.urgency for task in tasks],
+    )
+
+
+def _with_numbers_for_times(task: Task) -> Task:
+    times = task.service, *(task.window or ())
+    return checked_task(task, 0) if any(isinstance(each, str) for each in times) else task
 
 
 def _vehicle_content(vehicle: VehicleType, depots: Sequence[NodeId]) -> Iterator[bytes]:

@@ -1,9 +1,9 @@
 """The work to be done."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
 from functools import lru_cache
 from itertools import repeat
-from operator import is_
+from operator import attrgetter, is_
 from typing import NamedTuple
 
 from gpusolve.model.network.network import Link, Network
@@ -13,9 +13,11 @@ from gpusolve.support.errors import fault
 from gpusolve.support.numbers import as_cells
 from gpusolve.support.records import Record
 from gpusolve.support.times import checked_window, checked_windows, time_of
-from gpusolve.support.validation import Window, amount, whole
+from gpusolve.support.validation import NodeId, Window, amount, whole
 
-SHARED_NODES = 4096  # whose ways all problems share, since a batch may have thousands of problems
+SHARED_NODES = (
+    4096  # whose ways and names all problems share, since a batch may have thousands of problems
+)
 MAX_TASKS = 1_000_000  # so that a way fits the bits that a plan gives it
 SHARE_DECIMALS = 6  # of the work on a part of a street
 # The fields of a Task that format 1 lacks.
@@ -46,19 +48,19 @@ class Task(NamedTuple):
     """A node, arc or edge to serve. Service must begin within the window."""
 
     ways: tuple[Way, ...]
-    demand: float = 0
-    service: float = 0
+    demand: float = 0.0
+    service: float = 0.0
     window: Window | None = None
     priority: float | None = None  # of a node; a street has its link's
-    urgency: float = 1
+    urgency: float = 1.0
     where: str = ""  # the file and line, for messages
     number: int = -1  # among the required items, skipped ones included
     name: str = ""  # of a stop on a street, which may share its node with others
     other_demands: tuple[float, ...] = ()  # for the second capacity and those after it
-    pickup: float = 0  # what the vehicle takes on here, while `demand` is what it leaves
+    pickup: float = 0.0  # what the vehicle takes on here, while `demand` is what it leaves
     prize: float | None = None  # the cost of leaving it out; None if it must be served
     vehicle_types: tuple[int, ...] = ()  # that may serve it, unless all may
-    release: float = 0  # the trip that serves it may not begin before this
+    release: float = 0.0  # the trip that serves it may not begin before this
     assigned_to: int | None = None  # the number of the route that must serve it
     former_route: int | None = (
         None  # the number of its route in the plan that `changes` counts from
@@ -67,7 +69,7 @@ class Task(NamedTuple):
     shipment: str = ""  # which its `pickup` begins or its `demand` ends, with one other task
     frequency: int = 1  # visits in the period
     days: tuple[Pattern, ...] = ()  # the patterns that it allows; by default the evenly spaced ones
-    demand_sd: float = 0  # the standard deviation of its demand
+    demand_sd: float = 0.0  # the standard deviation of its demand
     demand_draws: tuple[float, ...] = ()  # its demand in each scenario, if those are given
     # The other cells of each row of stops that it was made from. A street's are its link's.
     attributes: tuple[Mapping[str, str], ...] = ()
@@ -121,6 +123,12 @@ def node_ways(node: int) -> tuple[Way, ...]:
     return (Way(node, node, 0),)
 
 
+@lru_cache(maxsize=SHARED_NODES, typed=True)
+def node_place(name: NodeId) -> str:
+    """A task's `where`, if it comes from no file."""
+    return f"node {name}"
+
+
 def link_ways(number: int, link: Link) -> tuple[Way, ...]:
     """A way for each open direction of a link. A closed link has one to be named by."""
     if link.is_closed:
@@ -158,21 +166,24 @@ def checked_task(task: Task, number: int) -> Task:
     return checked_tasks([task])[0]._replace(number=number)
 
 
-def checked_tasks(tasks: Sequence[Task]) -> list[Task]:
-    """The same for all the tasks of a problem, a field at a time."""
-    if not tasks:
-        return []
-    columns: Record = columns_of(tasks) | {"number": range(len(tasks))}
-    has_other_windows = not is_unset("other_windows", columns["other_windows"])
-    for name, check in _CHECKS.items():
-        column = columns[name]
-        default = Task._field_defaults[name]
-        if is_unset(name, column):
-            columns[name] = repeat(check(default, ""), len(tasks))
-        else:
-            columns[name] = map(check, column, columns["where"])
-    checked = tasks_of(zip(*columns.values(), strict=True))
-    return list(map(_with_windows_in_order, checked) if has_other_windows else checked)
+def checked_tasks(tasks: Sequence[Task], given: Set[str] | None = None) -> list[Task]:
+    """The same for all the tasks of a problem, a field at a time. `given` is their given_fields.
+
+    If checking changes nothing, they are not copied, since a batch has hundreds of thousands.
+    """
+    given = given_fields(tasks) if given is None else given
+    places = [task.where for task in tasks]
+    changed: Record = {}
+    for name in filter(given.__contains__, _CHECKS):
+        column = list(map(attrgetter(name), tasks))
+        checked = list(map(_CHECKS[name], column, places))
+        if not all(map(is_, checked, column)):
+            changed[name] = checked
+    if not changed and [task.number for task in tasks] == list(range(len(tasks))):
+        return list(tasks)
+    columns = columns_of(tasks) | changed | {"number": range(len(tasks))}
+    copies = tasks_of(zip(*columns.values(), strict=True))
+    return list(map(_with_windows_in_order, copies) if "other_windows" in given else copies)
 
 
 def _with_windows_in_order(task: Task) -> Task:
@@ -190,9 +201,16 @@ def tasks_of(rows: Iterable[Iterable[object]]) -> Iterator[Task]:
     return map(tuple.__new__, repeat(Task), rows)
 
 
-def is_unset(name: str, column: Iterable[object]) -> bool:
-    """Whether no task was given this field."""
-    return all(map(is_, column, repeat(Task._field_defaults[name])))
+def given_fields(tasks: Sequence[Task]) -> frozenset[str]:
+    """The fields that some task was given. Their values are not compared, as none is checked yet."""
+    columns = zip(Task._fields, Task(()), zip(*tasks, strict=True), strict=False)
+    return frozenset(name for name, unset, own in columns if not all(map(is_, own, repeat(unset))))
+
+
+def stated_fields(tasks: Sequence[Task]) -> frozenset[str]:
+    """The fields in which some checked task differs from the default."""
+    columns = zip(Task._fields, Task(()), zip(*tasks, strict=True), strict=False)
+    return frozenset(name for name, default, own in columns if own.count(default) < len(own))
 
 
 def _listed(values: object, where: str) -> Iterable[object]:

@@ -2,9 +2,9 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from decimal import Decimal
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +14,7 @@ from gpusolve.model.network.network import ROUNDING_DECIMALS, TURN
 from gpusolve.model.objectives.declarations import Sizes, Unit
 from gpusolve.model.objectives.dimensions.odometer import DISTANCE_DECIMALS
 from gpusolve.model.objectives.dimensions.scenarios import SHARE_DECIMALS
-from gpusolve.model.objectives.formulas import Formula, decimals_of, size_of
+from gpusolve.model.objectives.formulas import Formula, Term, decimals_of, names_in, size_of
 from gpusolve.model.objectives.functions import FUNCTION_DECIMALS
 from gpusolve.model.objectives.limits import BOUNDS
 from gpusolve.model.objectives.measures import MEASURE_SLOTS, MEASURES
@@ -79,7 +79,9 @@ class Units:
 
     def __init__(self, problem: Definition) -> None:
         self._problem = problem
-        demands = [own for x in problem.tasks for own in (x.demand, x.pickup, *x.other_demands)]
+        demands = [task.demand for task in problem.tasks]
+        if problem.tasks_have("pickup", "other_demands"):
+            demands += [own for x in problem.tasks for own in (x.pickup, *x.other_demands)]
         draws = scenario_demands(problem.tasks, problem.scenarios)
         wanted = max(decimals(demands), decimals(draws)) if problem.scenarios else decimals(demands)
         largest = 2 * sum(demands) + (draws.max(axis=1).sum() if problem.scenarios else 0)
@@ -119,21 +121,7 @@ class Units:
 
     def places(self, unit: Unit) -> int:
         """The decimals of a unit."""
-        return self._places()[unit]
-
-    def _places(self) -> dict[Unit, int]:
-        return {
-            Unit.LENGTH: self.length,
-            Unit.COST: self.cost,
-            Unit.LOAD: self.load,
-            Unit.TIME: TIME_DECIMALS,
-            Unit.COUNT: 0,
-            Unit.DISTANCE: DISTANCE_DECIMALS,
-            Unit.SHARE: SHARE_DECIMALS,
-            Unit.AREA: 2 * self.centres.decimals,
-            Unit.PRIORITY: self.priority,
-            Unit.LATENCY: self.cost + self.urgency,
-        }
+        return _PLACES[unit](self)
 
     def worth(self, quantity: str) -> float:
         """One whole unit of a quantity, in the user's units."""
@@ -190,7 +178,8 @@ class Units:
         count = len(problem.tasks)
         lengths = _lengths_of(problem)
         other_costs = [each.fixed_cost for each in problem.fleet] + [problem.target or 0]
-        other_costs += [task.prize for task in problem.tasks if task.prize]
+        prizes = [x.prize for x in problem.tasks if x.prize] if problem.has_prizes else []
+        other_costs += prizes
         wanted = max(lengths.decimals, decimals(other_costs) - self.rate)
         wanted = max(wanted, MEAN_DECIMALS * bool(problem.scenarios))
 
@@ -204,9 +193,7 @@ class Units:
 
         dearest = max(each.distance_cost for each in problem.fleet)
         sizes = Sizes(
-            cost=lengths.usual_total * dearest
-            + max(other_costs)
-            + sum(x.prize or 0 for x in problem.tasks),
+            cost=lengths.usual_total * dearest + max(other_costs) + sum(prizes),
             routes=problem.max_routes,
             target=problem.target or 0,
             urgency=sum(task.urgency for task in problem.tasks),
@@ -221,6 +208,9 @@ class Units:
     def _choose_formula_decimals(self, usual_length: float, usual: Sizes) -> None:
         """Sets `formula_decimals`: as many as a formula needs, while a double holds it exactly."""
         problem = self._problem
+        self.formula_decimals: dict[str, int] = {}
+        if not problem.formulas:
+            return
         slowest = min(each.speed for each in problem.fleet)
         sizes = {
             "cost": usual.cost,
@@ -232,11 +222,10 @@ class Units:
             "spread": float((self.centres.points**2).sum()) / 10 ** self.places(Unit.AREA),
         }
         sizes |= {name: column.size for name, column in problem.own.columns.items()}
-        self.formula_decimals = {}
         for slot, formula in problem.formulas.items():
             size = max(size_of(formula.term, defaultdict(lambda: usual.cost, sizes)), 1)
             fitting = math.log10(min(EXACT_TERM, self.largest_term) / min(size, UNLIMITED))
-            wanted = decimals_of(formula.term, self._named_places())
+            wanted = decimals_of(formula.term, self._named_places(formula.term))
             if not problem.own.reads_small_numbers(formula.term):
                 wanted = min(wanted, FACTOR_DECIMALS)
             self.formula_decimals[slot] = max(min(wanted, math.floor(fitting)), 0)
@@ -252,15 +241,13 @@ class Units:
         size = sum(float(weight) * MEASURES[name].size(sizes) for name, weight in weights)
         return size * 10.0 ** self._objective_decimals(objective) < SATURATED
 
-    def _named_places(self) -> dict[str, int]:
-        places = self._places()
-        named = {each.name: places[each.unit] for each in (QUANTITIES | DERIVED).values()}
-        return named | {name: self._decimals_of(name) for name in self._problem.own.by_name}
+    def _named_places(self, term: Term) -> dict[str, int]:
+        return {name: self._decimals_of(name) for name in names_in(term)}
 
     def _decimals_of(self, quantity: str) -> int:
         own = self._problem.own
         if quantity not in own.by_name:
-            return self.places((QUANTITIES | DERIVED)[quantity].unit)
+            return self.places((QUANTITIES.get(quantity) or DERIVED[quantity]).unit)
         dimension = own.by_name[quantity].dimension
         if not dimension:
             return own.columns[quantity].decimals
@@ -277,7 +264,8 @@ class Units:
     def _measure_decimals(self, name: str) -> int:
         if name in self.formula_decimals:
             return self.formula_decimals[name]
-        return decimals_of(MEASURES[name].formula.term, self._named_places())
+        term = MEASURES[name].formula.term
+        return decimals_of(term, self._named_places(term))
 
     def _by_slot(self, formulas: Mapping[Formula, Decimal]) -> dict[str, Decimal]:
         placed = self._problem.formulas.items()
@@ -285,7 +273,7 @@ class Units:
 
     def _sum_decimals(self, weights: Mapping[str, Decimal]) -> int:
         return max(
-            self._measure_decimals(name) + decimals([abs(float(weight))])
+            self._measure_decimals(name) + _weight_decimals(weight)
             for name, weight in weights.items()
         )
 
@@ -341,6 +329,20 @@ class Units:
         )
 
 
+_PLACES: dict[Unit, Callable[[Units], int]] = {
+    Unit.LENGTH: lambda units: units.length,
+    Unit.COST: lambda units: units.cost,
+    Unit.LOAD: lambda units: units.load,
+    Unit.TIME: lambda units: TIME_DECIMALS,
+    Unit.COUNT: lambda units: 0,
+    Unit.DISTANCE: lambda units: DISTANCE_DECIMALS,
+    Unit.SHARE: lambda units: SHARE_DECIMALS,
+    Unit.AREA: lambda units: 2 * units.centres.decimals,
+    Unit.PRIORITY: lambda units: units.priority,
+    Unit.LATENCY: lambda units: units.cost + units.urgency,
+}
+
+
 def _lengths_of(problem: Definition) -> _Lengths:
     plain = _plain_lengths(problem)
     if not problem.tips:
@@ -367,6 +369,11 @@ def _plain_lengths(problem: Definition) -> _Lengths:
     pairs = ((link.cost, link.reverse_cost) for link in network.links)
     once = sum(min((cost for cost in pair if cost is not None), default=0) for pair in pairs)
     return _Lengths(decimals(costs), sum(costs), 4 * once + turning + sum(serving))
+
+
+@lru_cache
+def _weight_decimals(weight: Decimal) -> int:
+    return decimals([abs(float(weight))])
 
 
 def _factor_decimals(numbers: list[float], what: str) -> int:

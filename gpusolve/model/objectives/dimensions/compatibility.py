@@ -25,7 +25,7 @@ def misfits(route: Route) -> int:
 
 
 def _applies(problem: Problem) -> bool:
-    return problem.options.backhauls or any(task.is_choosy for task in problem.tasks)
+    return problem.options.backhauls or problem.tasks_have("vehicle_types", "assigned_to")
 
 
 DIMENSION = Dimension(

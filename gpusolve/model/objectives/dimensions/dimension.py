@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING, Protocol, TypeAlias
 
 from gpusolve.model.objectives.declarations import Limit, Measure, Quantity
@@ -45,7 +46,11 @@ class Dimension:
 
     def provides(self, names: Collection[str]) -> bool:
         """Whether it has one of these quantities."""
-        return any(quantity.name in names for quantity in self.rules)
+        return not self._names.isdisjoint(names)
+
+    @cached_property
+    def _names(self) -> frozenset[str]:
+        return frozenset(quantity.name for quantity in self.rules)
 
 
 class UsersDimension(Protocol):

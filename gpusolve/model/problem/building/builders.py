@@ -4,7 +4,7 @@ import inspect
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
-from itertools import repeat
+from itertools import accumulate, compress, repeat
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -29,6 +29,7 @@ from gpusolve.model.problem.tasks import (
     NEWER_FIELDS,
     Task,
     ensure_few_enough,
+    node_place,
     node_ways,
     tasks_of,
 )
@@ -147,6 +148,12 @@ def _listed(column: Iterable[object]) -> list[object]:
     return list(column)
 
 
+def _as_floats(column: Sequence[float] | None) -> Iterable[object] | None:
+    """An array of whole amounts, as checking would leave them."""
+    is_whole = isinstance(column, np.ndarray) and column.dtype.kind in "iu"
+    return np.asarray(column, float) if is_whole else column
+
+
 def _columns(size: int, /, **given: Iterable[object] | None) -> Record:
     """The columns that are given, each as a list with an entry for each node."""
     columns = {name: _listed(column) for name, column in given.items() if column is not None}
@@ -199,7 +206,7 @@ def _on_nodes(
     ensure_few_enough(size - 1, "")
     columns = _columns(
         size,
-        demand=demands,
+        demand=_as_floats(demands),
         service=service_times,
         window=list(map(tuple, windows)) if isinstance(windows, np.ndarray) else windows,
         priority=priorities,
@@ -232,9 +239,11 @@ def _on_nodes(
     depot_nodes = {network.node(name, "depot") for name in depots}
     depot_nodes |= {network.node(name, "tip") for name in options.tip or ()}
     fields = {name: repeat(default) for name, default in Task._field_defaults.items()} | columns
-    fields["where"] = [f"node {name}" for name in names]
+    fields["where"] = map(node_place, names)
+    is_task = [node not in depot_nodes for node in range(size)]
+    fields["number"] = accumulate(is_task, initial=0)
     rows = zip(map(node_ways, range(size)), *fields.values(), strict=False)
-    tasks = [task for node, task in enumerate(tasks_of(rows)) if node not in depot_nodes]
+    tasks = list(tasks_of(compress(rows, is_task)))
     instance = _with_fleet(Instance(network, tasks, starts[0]), fleet)
     if windows is None:
         return instance

@@ -12,24 +12,23 @@ from gpusolve.support.scaling import TOLERANCE
 
 def round_features(problem: Problem) -> list[str]:
     """In words, what only the default search can solve."""
-    tasks = problem.tasks
     holds = {
         "shipments": problem.has_shipments,
         "several days": bool(problem.options.days),
         "breaks": problem.has_breaks,
         "soft windows": problem.options.soft_windows,
-        "several windows for a task": any(task.other_windows for task in tasks),
+        "several windows for a task": problem.tasks_have("other_windows"),
         "uncertain demand": problem.scenarios > 0,
         "a limit on distance beside its times": "odometer" in problem.dimensions,
         "the spread of routes": "spread" in problem.dimensions,
         "tips": bool(problem.tips),
         "several capacities": problem.capacities > 1,
-        "pickups": any(task.pickup for task in tasks),
+        "pickups": problem.tasks_have("pickup"),
         "backhauls": problem.options.backhauls,
         "optional tasks": problem.has_prizes,
-        "tasks for only some vehicle types": any(task.vehicle_types for task in tasks),
+        "tasks for only some vehicle types": problem.tasks_have("vehicle_types"),
         "routes with numbers": problem.has_numbers,
-        "release times": any(task.release for task in tasks),
+        "release times": problem.tasks_have("release"),
         "the overlap objective": problem.uses("overlap"),
         "stops on junctions with turn rules": problem.has_approaches,
     }
@@ -54,7 +53,7 @@ def ensure_sensible(problem: Problem) -> None:
     _ensure_time_to_deliver(problem)
     if not problem.options.soft_windows:
         return
-    if not any(task.window for task in problem.tasks):
+    if not problem.tasks_have("window"):
         warn("no task has a window, so --soft-windows has no effect")
     elif not problem.uses("tardiness") and "tardiness" not in problem.written_quantities:
         warn("no objective or limit counts tardiness, so with --soft-windows no window closes")
@@ -84,7 +83,7 @@ def _clashes(problem: Problem) -> Iterator[str]:
         return
     if problem.has_shipments:
         yield "scenarios cannot go with shipments: a drive to the depot makes no room for a shipment"
-    if any(task.pickup for task in problem.tasks):
+    if problem.tasks_have("pickup"):
         yield "scenarios cannot go with pickups: a vehicle that leaves full has no room for them"
     if all(vehicle.capacity is None for vehicle in problem.fleet):
         yield "scenarios need a capacity that can overflow: give --capacity"

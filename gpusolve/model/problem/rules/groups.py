@@ -66,7 +66,7 @@ def with_whole_shipments(tasks: list[Task]) -> list[Task]:
         for task, prize in (pickup, sum(prizes)), (delivery, 0.0):
             own = prize if prizes else None
             joined[task.number] = task._replace(frequency=frequency, days=days, prize=own)
-    return [joined.get(task.number, task) for task in tasks] if joined else tasks
+    return [joined.get(task.number, task) for task in tasks]
 
 
 def with_patterns(tasks: list[Task], days: int | None) -> list[Task]:
