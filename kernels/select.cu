@@ -19,8 +19,8 @@ constexpr double LEADER_RESTART = 0.1;
 
 // A capped chain first anneals once, while its cap follows the front. Then it mends the front in
 // short episodes, each from the archive and under another cap.
-constexpr double EPISODES_FROM = 0.55;  // progress
-constexpr i32 EPISODES = 6;
+constexpr double CAP_EPISODES_FROM = 0.55;  // progress
+constexpr i32 CAP_EPISODES = 6;
 constexpr double FIRST_COOLING = 0.9;  // how far down the run's temperatures the first one goes
 constexpr double REHEATED_TO = 0.5;    // and where the episodes begin
 constexpr double FAIR_END = 0.1;  // further room for the lowest cap, among the episodes' shares
@@ -56,7 +56,7 @@ struct Select : Kernel {
   i64 size;
   i64 lead;  // the objective that the first chains, the leaders, minimise alone; or -1
   Capping capping;
-  i64 sheds;  // whether chains may shed routes
+  i64 sheds;  // whether chain/shedding.hpp applies
   VaryingReal progress;
   Global<const i32> plans;
   Global<const ChainState> states;
@@ -143,10 +143,10 @@ struct Select : Kernel {
                            Random& random) const {
     const Annealing& annealing = *settings;
     const ChainState& own = states[chain];
-    const double phase = (progress - EPISODES_FROM) / (1 - EPISODES_FROM) * EPISODES;
-    const i32 episode = phase < 0 ? 0 : 1 + minimum(i32(phase), EPISODES - 1);
+    const double phase = (progress - CAP_EPISODES_FROM) / (1 - CAP_EPISODES_FROM) * CAP_EPISODES;
+    const i32 episode = phase < 0 ? 0 : 1 + minimum(i32(phase), CAP_EPISODES - 1);
     const double cooled = episode ? 1 - (1 - REHEATED_TO) * (episode - phase)
-                                  : progress * (FIRST_COOLING / EPISODES_FROM);
+                                  : progress * (FIRST_COOLING / CAP_EPISODES_FROM);
     Random directions = Random::of(seed, -1 - episode, chain);
     const double drawn =
         geometric(annealing.least_weight, annealing.most_weight, directions.unit());

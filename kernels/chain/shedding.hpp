@@ -25,8 +25,8 @@ constexpr double STUCK = 1e7;
 constexpr double THAWED = 2e4;
 
 // Ages, for each task, at which penalties rise slowly enough.
-constexpr i64 EPISODE_AGE = 100;
-constexpr i64 SHEDDING_AGE = 300;
+constexpr i64 EPISODE_AGE = 80;
+constexpr i64 SHEDDING_AGE = 200;
 
 struct Episode {
   i64 number;
@@ -53,7 +53,7 @@ DEVICE void begin_episode(const Tables& tables, ChainState& state, const Episode
 }
 
 // A limit that is still passed under so high a penalty stays so, until other routes may pass it
-// too.
+// too. This is for times, whose ceiling is far higher. Loads may meet theirs first.
 DEVICE void thaw_if_stuck(ChainState& state) {
   ROLLED
   for (i32 limit = 0; limit < Limit::COUNT; ++limit) {

@@ -51,9 +51,10 @@ struct Groups : Dimension {
     return has_shipments(chain) ? MAX_REMOVED / 2 : MAX_REMOVED;
   }
 
-  // A chain that sheds routes is late, and not overloaded.
+  // A chain with no vehicle to spare is more often late than overloaded.
   INLINED static i32 troubling_limit(const auto& chain) {
-    return chain.work.state.most_routes ? Limit::WINDOWS : Limit::CAPACITY;
+    const ChainState& own = chain.work.state;
+    return own.most_routes && own.excess[Limit::WINDOWS] ? Limit::WINDOWS : Limit::CAPACITY;
   }
 
   // A group cannot open a route on any day, so too few may be left.

@@ -158,8 +158,8 @@ class PairScorer {
     modes[1] = Model::modes(chain, other, 1 + other.has_two_ways());
   }
 
-  // With the pickup just after one of its candidates. They are many, so the place before one is
-  // nearly always the place after another.
+  // In a route that has one of the pickup's candidates. They are many, so the place before one is
+  // mostly the place after another. It is tried only at a route's front.
   DEVICE Offer best_offer(const Team& team) const {
     struct Keyed {
       i32 key;
@@ -167,16 +167,22 @@ class PairScorer {
     };
     const i32 candidates = pickup.candidate_count();
     find_floors(team, chain, pickup, modes[0]);
-    scan_places<EveryPlace<1>>(team, chain, pickup);
+    team.for_each(candidates, [&](i32 index) INLINE {
+      const bool follows_a_task = chain.is_task(chain.previous(pickup.candidate(index)));
+      float& floor = chain.floors[candidates + index];
+      floor = follows_a_task ? ROUGHLY_INFINITE : floor;
+    });
+    scan_places<EveryPlace>(team, chain, pickup);
     const auto refine = [&](i32 place, i32 key_to_beat) INLINE {
+      const i32 s = pickup.candidate(place < candidates ? place : place - candidates);
       Offer best{{score_of(key_to_beat + TAG_MASK + 1)}};
-      try_pickup(pickup.candidate(place), best);
+      try_pickup(place < candidates ? s : chain.previous(s), best);
       const i32 key = maximum(key_for(best.first.score, place), chain.estimates[place]);
       return Keyed{best.is_made() ? key : NO_KEY, best};
     };
     const auto place_of = [](i32 key) INLINE { return key & TAG_MASK; };
     const Keyed none{key_for(ROUGHLY_INFINITE, 0), {}};
-    return team.least_refined(candidates, chain.estimates, none, refine, place_of).offer;
+    return team.least_refined(2 * candidates, chain.estimates, none, refine, place_of).offer;
   }
 
   // The best route for the two alone, if it scores below the bound.

@@ -139,8 +139,7 @@ struct LeastPlace {
 };
 
 // Leaves every place's first score and floor in chain.estimates, as a key whose tag is the place.
-// Place k is after candidate k, and place `candidates` + k before it, if there are two SIDES.
-template <i32 SIDES>
+// Place k is after candidate k, and place `candidates` + k before it.
 struct EveryPlace {
   template <class Estimate>
   static constexpr bool TAKES = Estimate::NEEDS_LEGS;
@@ -156,7 +155,7 @@ struct EveryPlace {
     const auto fetch = [&](i32 index) INLINE { return scores.fetch(index); };
     const auto estimate = [&](i32 index, const typename Scores::Item& item) INLINE {
       UNROLL
-      for (i32 side = 0; side < SIDES; ++side) {
+      for (i32 side = 0; side < 2; ++side) {
         const i32 place = side * candidates + index;
         float score = scores.score(item, side, 0);
         if constexpr (Detours::WAYS > 1) score = minimum(score, scores.score(item, side, 1));

@@ -82,7 +82,7 @@ DEVICE Place best_tried_place(const Team& team, const Chain<Model>& chain,
   };
   const i32 modes = Model::modes(chain, insertion, 1 + insertion.has_two_ways());
   find_floors(team, chain, insertion, modes);
-  scan_places<EveryPlace<2>>(team, chain, insertion);
+  scan_places<EveryPlace>(team, chain, insertion);
   const i32 candidates = insertion.candidate_count();
   const auto refine = [&](i32 place, i32 key_to_beat) INLINE {
     const i32 index = place < candidates ? place : place - candidates;

@@ -113,7 +113,7 @@ def test_a_fleet_that_is_out_melts_in_each_episode_but_the_last(backend):
     for progress in 0.0, 0.1, 0.2, 0.4, 0.5, 0.9:
         rig.select_and_check(progress)
         (state,) = rig.states()
-        if state.age == 100 * len(rig.problem.tasks):
+        if state.age == 80 * len(rig.problem.tasks):
             starts.append(
                 (state.episode, round(state.penalties["length"] / state.floors["length"]))
             )

@@ -145,9 +145,9 @@ class Selection(NamedTuple):
             if state.excess[name] and state.penalties[name] > 1e7 * floor:
                 state.penalties[name] = 2e4 * floor
         if state.most_routes < routes:
-            state.age = 300 * len(self.problem.tasks)
+            state.age = 200 * len(self.problem.tasks)
         elif is_new:
-            state.age = 100 * len(self.problem.tasks)
+            state.age = 80 * len(self.problem.tasks)
             state.penalties = {name: first * floor for name, floor in state.floors.items()}
         return best if is_new else row
 

@@ -35,7 +35,6 @@ RIGID_FEASIBLE = 0.7  # several penalties swing at once, and all must be kept to
 # With shipments, every move takes pairs of tasks, so it is dearer and needs more room.
 PAIRED_HEAT = 6.0
 PAIRED_REMOVED = 15.0
-EPISODE_FEASIBLE = 0.9  # so that a short episode meets many plans that count
 
 
 def _weights(problem: Problem) -> tuple[float, float]:
@@ -125,7 +124,6 @@ def schedule(run: Outlook, size: int, own: Settings) -> dict[str, float]:
     # Keeping only a part's best try cools it too.
     for_tries = 1 + HEAT_PER_DOUBLING * math.log2(tries_of_a_part(own))
     scale = for_tries * _passing_share(run)
-    episodes = episode_count(run, steps)
     least_weight, most_weight = _weights(run.problem)
     return {
         "heat": round(heat * (1 + 2.5 * selection) * scale, 3),
@@ -133,9 +131,9 @@ def schedule(run: Outlook, size: int, own: Settings) -> dict[str, float]:
         "removed": PAIRED_REMOVED if run.problem.has_shipments else REMOVED,
         "places": _places(run),
         "relink": 0.1 if _relinks_blindly(run) else 0.2,
-        "feasible": EPISODE_FEASIBLE if episodes else RIGID_FEASIBLE if rigid else FEASIBLE,
+        "feasible": RIGID_FEASIBLE if rigid else FEASIBLE,
         "selection": selection,
         "least_weight": least_weight,
         "most_weight": most_weight,
-        "episodes": episodes,
+        "episodes": episode_count(run, steps) if own["parts"] == 1 else 0,
     }

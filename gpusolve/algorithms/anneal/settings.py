@@ -40,7 +40,7 @@ SETTINGS = {
     "most_weight": _number(AUTO, "highest such weight", 1e-6, 1e6),
     "episodes": Setting(
         AUTO,
-        "fresh starts under low penalties, where shipments leave no vehicle to spare",
+        "times that the best plan is melted, where shipments leave no vehicle to spare",
         0,
         1000,
         whole=True,

@@ -9,7 +9,7 @@ EPISODE_GENERATIONS = 6  # likewise
 
 
 def can_shed(problem: Problem) -> bool:
-    """Whether chains may join routes, as kernels/chain/shedding.hpp says. Two days' cannot be.
+    """Whether chains may join routes, and keep to the fewest. Two days' cannot be joined.
 
     A chain that sheds opens no route again. So nothing may be gained by one: no prize, no cheaper
     vehicle, and no objective but cost and vehicles.
