@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from gpusolve import Problem, VehicleType, solve
+from gpusolve import InputError, Problem, VehicleType, check, solve
 from gpusolve.support.arrays import floats
 from gpusolve.support.validation import amount
 
@@ -31,3 +31,34 @@ def test_an_array_and_its_items_are_widened_alike():
     decimals = dice.integers(0, 10**6, 500) / 10.0 ** dice.integers(0, 9, 500)
     narrow = decimals.astype(np.float32)
     assert floats(narrow, "them").tolist() == [amount(x, "it") for x in narrow] == decimals.tolist()
+
+
+def routes_for(demands, **options):
+    points = [(0, 0), *[(10, k) for k in range(len(demands))]]
+    demands = np.insert(demands, 0, 0)
+    problem = Problem.from_coordinates(points, demands=demands, objectives="cost", **options)
+    result = solve(problem, generations=2, population=1, steps=50)
+    assert check(problem, result) == []
+    return len(result[0].routes)
+
+
+@pytest.mark.parametrize("kind", [np.float32, np.float64])
+@pytest.mark.parametrize("parts", [3, 30, 70, 512, 999])
+def test_fractions_that_just_fill_a_vehicle_fit_and_one_part_more_does_not(kind, parts):
+    dice = np.random.default_rng(parts)
+    for _ in range(5):
+        wholes = 1 + dice.multinomial(parts - 3, [0.2, 0.3, 0.5])
+        assert routes_for((wholes / parts).astype(kind), capacity=1) == 1
+        wholes[0] += 1
+        assert routes_for((wholes / parts).astype(kind), capacity=1) == 2
+
+
+@pytest.mark.parametrize("demands", [[0.5, 0.50000001], [0.1234567, 0.3141593, 0.5623841]])
+def test_long_decimals_that_are_no_fractions_get_no_room(demands):
+    assert routes_for(demands, capacity=1) == 2
+
+
+def test_a_masked_demand_is_refused():
+    demands = np.ma.array([0, 1, 2], mask=[0, 1, 0])
+    with pytest.raises(InputError, match="node 1: a demand must be a number"):
+        Problem.from_coordinates([(0, 0), (1, 0), (2, 0)], demands=demands)

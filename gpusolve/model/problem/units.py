@@ -24,6 +24,11 @@ from gpusolve.model.objectives.written_limits import WrittenLimit
 from gpusolve.model.problem.definition import Definition, DepotPair
 from gpusolve.model.problem.instance import serving_costs
 from gpusolve.model.problem.rules.centres import centres_of
+from gpusolve.model.problem.rules.fractions import (
+    SHORT_DECIMALS,
+    common_denominator,
+    with_room_for_rounding,
+)
 from gpusolve.model.problem.rules.scenarios import scenario_demands
 from gpusolve.model.problem.tasks import Task
 from gpusolve.support.arrays import Integers
@@ -87,6 +92,7 @@ class Units:
         largest = 2 * sum(demands) + (draws.max(axis=1).sum() if problem.scenarios else 0)
         self.load = self._fitting(wanted, largest, "demands")
         _warn_if_rounded(self.load, wanted, "demands")
+        self._denominator = common_denominator(demands) if wanted > SHORT_DECIMALS else None
         self.draws = self.loads(draws)  # [place][scenario]
         spreading = problem.tasks if "spread" in problem.tracked else ()
         self.centres = centres_of(spreading, problem.network, problem.name)
@@ -106,12 +112,7 @@ class Units:
         rows = [*self.coefficients, *(row for row, _ in self.limit_rows)]
         if any(abs(factor) >= UNLIMITED for row in rows for factor in row.values()):
             raise fault(problem.name, "an objective's weights are too far apart for 64 bits")
-        self.holds = [
-            tuple(
-                UNLIMITED if math.isinf(x) else scale_bound(x, self.load) for x in each.capacities
-            )
-            for each in problem.fleet
-        ]
+        self.holds = [tuple(map(self._capacity, each.capacities)) for each in problem.fleet]
         self.kinds = [self._kind(pair) for pair in problem.depot_pairs]
 
     @property
@@ -302,6 +303,11 @@ class Units:
         bound = math.floor(limit.bound.scaleb(self._sum_decimals(weights)))
         return self._whole_weights(weights), max(min(bound, UNLIMITED), -UNLIMITED)
 
+    def _capacity(self, capacity: float) -> int:
+        if math.isinf(capacity):
+            return UNLIMITED
+        return scale_bound(with_room_for_rounding(capacity, self._denominator), self.load)
+
     def _kind(self, pair: DepotPair) -> Kind:
         vehicle = self._problem.fleet[pair.type]
         bounds = {
@@ -310,8 +316,8 @@ class Units:
         }
         if self._problem.has_gaps:  # so that a drive with no path is infeasible
             bounds["max_length"] = min(bounds["max_length"], self.far - 1)
-        if self._problem.limits_each_trip:
-            bounds["capacity"] = UNLIMITED
+        is_for_trips = self._problem.limits_each_trip
+        bounds["capacity"] = UNLIMITED if is_for_trips else self.holds[pair.type][0]
         number = self._problem.pools[pair.pool].number
         opens, closes = vehicle.window or (0.0, FOREVER)
         return Kind(
