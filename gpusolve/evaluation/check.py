@@ -210,7 +210,7 @@ def _timing_faults(
         for stated in totals.tardiness / TICKS, reported.tardiness:
             if stated is not None and _differs(stated, replay.tardiness, slack):
                 yield f"is late by {replay.tardiness:.4f} in all, and not by {stated}"
-        duration = replay.time - departure
+        duration = replay.time + replay.warp - departure
     else:
         yield from _window_faults(itinerary, reported, departure)
         duration = clock.duration(departure, itinerary.events)

@@ -23,6 +23,7 @@ class Replay:
         self.reported = reported
         self.departure = self.time = departure
         self.tardiness = 0.0
+        self.warp = 0.0  # a timetable goes on from a missed window as if it had been met
         vehicle = itinerary.problem.fleet[itinerary.kind.type]
         self._takes_all = vehicle.takes_every_break
         self._ahead = [x for x in vehicle.breaks if self._takes_all or departure <= x.closes + 1e-6]
@@ -90,9 +91,16 @@ class Replay:
         )
         what = f"task {visit.task}" if visit else "its depot"
         opened = [closes for opens, closes in stage.windows if opens <= start + SLACK]
-        if start < arrival - SLACK or not opened:
+        is_soft = stage.is_task and self.itinerary.problem.options.soft_windows
+        if (
+            not is_soft
+            and arrival > (closes := stage.windows[-1][1]) + SLACK * self._amplification()
+        ):
+            self.warp += arrival - start
+            yield f"reaches {what} at {arrival:g}, but its window closes at {closes:g}"
+        elif start < arrival - SLACK or not opened:
             yield f"begins {what} at {start:g}, before it can"
-        elif stage.is_task and self.itinerary.problem.options.soft_windows:
+        elif is_soft:
             self.tardiness += max(start - opened[-1], 0)
         elif start > opened[-1] + SLACK:
             yield f"misses a time window of {what}"

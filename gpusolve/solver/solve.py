@@ -72,7 +72,7 @@ def jobs_of(
 ) -> list[Job]:
     """Each problem's runs together, as yet for the CPU. `shared` may hold a seed and a population."""
     cpu = choose("cpu", threads)
-    if isinstance(runs, Mapping):
+    if isinstance(runs, Mapping) or not isinstance(runs, Iterable | None):
         raise InputError("runs is a list, with a seed or a dictionary for each run")
     choices = [_choices(algorithm, shared, run) for run in ([{}] if runs is None else runs)]
     jobs = []

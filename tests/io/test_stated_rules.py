@@ -113,7 +113,11 @@ def test_a_second_window_is_met_when_the_first_is_missed(read):
         (WEEKLY.replace("Tue+", "Tux+"), {"days": 5}, "line 4.*'tux' is no day"),
         (WEEKLY.replace("Wed+", ""), {"days": 5}, "line 4.*same number of visits"),
         (WEEKLY.replace("Tue+", "Tue - "), {"days": 5}, "line 4.*each of those days or any one"),
-        (WEEKLY.replace("Tue+Fri", "Daily"), {"days": 5}, "line 4.*each of those days or any one"),
+        (WEEKLY.replace("Tue+Fri", "Daily"), {"days": 5}, "line 4.*as the frequency"),
+        (WEEKLY.replace("frequency", "Frequency (per week)"), {"days": 14}, "whole period of 14"),
+        (WEEKLY.replace("frequency", "frequency (days)"), {"days": 7}, "whole period of 7"),
+        (WEEKLY.replace("frequency", "collections per week"), {"days": 5}, "--column frequency"),
+        (WEEKLY.replace("days", "pickup day"), {"days": 5}, "--column days"),
         (WEEKLY.replace("Tue+", "Tue;"), {"days": 5}, "line 4.*'tue;fri' is no day"),
         (WEEKLY.replace("days", "day"), {"days": 5}, "--column days=day"),
         (WEEKLY.replace("frequency", "visits per week"), {"days": 5}, "--column frequency="),
@@ -155,6 +159,21 @@ def test_the_table_of_a_plan_lists_its_breaks_and_reads_back(cli):
     assert listed == [(rest.start, 15)]
     cli("evaluate", "calls.csv", "plan.csv", *flags, "--out", "again.json")
     assert gpusolve.Result.load("again.json")[0].values == (120,)
+
+
+def test_a_weekly_frequency_suits_a_period_of_one_week(read):
+    titled = read(WEEKLY.replace("frequency", "Frequency (per week)"), days=5)
+    assert titled.hash == read(WEEKLY, days=5).hash
+
+
+def test_a_round_that_is_late_is_told_so_beside_a_break(cli):
+    Path("calls.csv").write_text(
+        "id,x,y,window_open,window_close\nd,0,0,,\na,0,30,50,60\nb,40,30,0,70\n"
+    )
+    Path("plan.csv").write_text("route,stop\n0,a\n0,b\n")
+    ran = cli("evaluate", "calls.csv", "plan.csv", "--speed", "0.06", "--break", "15@300-400")
+    said = ran.out + ran.err
+    assert "reaches task 1 at 90, but its window closes at 70" in said and "lasts" not in said
 
 
 def test_the_cost_in_a_sol_file_includes_the_extra_drives(read):

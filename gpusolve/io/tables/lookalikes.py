@@ -255,8 +255,18 @@ SIGNS = [
         matters=lambda table: "pickup" not in table.columns,
         advice="If it pairs pickups with deliveries, put each pickup's load in a column 'pickup'",
     ),
-    Sign("freq|(visits|times)((per|a)(week|period))?", _some_frequency, "frequency", _has_days),
-    Sign("(week|visit|service|collection|delivery)?days?|patterns?", _weekdays, "days", _has_days),
+    Sign(
+        "freq|visits|times|(visits|times|collections|pickups|deliveries)(per|a)(week|period)",
+        _some_frequency,
+        "frequency",
+        _has_days,
+    ),
+    Sign(
+        "(week|visit|service|collection|pickup|delivery)?days?|patterns?",
+        _weekdays,
+        "days",
+        _has_days,
+    ),
     Sign("frequency", _some_frequency, advice="If it counts visits in a period, give --days"),
     Sign("days", _weekdays, advice="If it holds the days to visit on, give --days"),
 ]

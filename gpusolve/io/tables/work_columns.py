@@ -8,7 +8,9 @@ from gpusolve.io.tables.amounts import Amounts, without_unit
 from gpusolve.io.tables.clock import TIMES, WINDOWS, Times
 from gpusolve.io.tables.rows import Row
 from gpusolve.io.tables.tables import Table
+from gpusolve.io.tables.titles import bracketed
 from gpusolve.io.tables.unused_columns import ensure_no_work_is_left
+from gpusolve.model.problem.days import WEEKDAYS
 from gpusolve.model.problem.fleet import MAX_CAPACITIES
 from gpusolve.support.errors import fault
 from gpusolve.support.numbers import NOTHING, Numbers, is_blank, rough_number
@@ -35,6 +37,8 @@ TEXTS = ("assigned_to", "shipment", "days")
 _ASSIGNMENT = re.compile(
     r"(route|round|crew|vehicle|van|(?P<type>(vehicle[ _]?)?type))?[ #]*(?P<number>\d{1,9})"
 )
+_PER_WEEK = re.compile(r"(per|a|/)[ _]?(week|wk)|weekly", re.IGNORECASE)
+_OTHER_SPAN = re.compile(r"day|week|fortnight|month|year|interval")
 
 
 def _is_idle(table: Table, column: str) -> bool:
@@ -44,6 +48,21 @@ def _is_idle(table: Table, column: str) -> bool:
     if column == "demand_sd":
         return table.source.asked.scenarios is None and "scenario_table" not in table.source.given
     return column == "shipment" and "pickup" not in table.columns
+
+
+def _ensure_frequency_counts_visits(table: Table) -> None:
+    """Its title may say that it counts them in another period, or counts the days between them."""
+    days = table.source.asked.days
+    if not days or "frequency" not in table.columns:
+        return
+    title = table.title("frequency")
+    if _PER_WEEK.search(title):
+        is_other = days > len(WEEKDAYS)
+    else:
+        is_other = bool(_OTHER_SPAN.search(bracketed(title)))
+    if is_other:
+        cause = f"a frequency counts the visits in the whole period of {days} days"
+        refuse(table.name, f"{cause}, which {title!r} does not: convert it, and call it frequency")
 
 
 def numbers_of(table: Table, columns: Collection[str], mark: str | None = None) -> Numbers:
@@ -100,6 +119,7 @@ class Work:
         table.source.findings.has_clock |= self.times.has_clock and len(self.times.days) < 2
         table.source.findings.has_minutes |= self.times.has_minutes
         table.source.findings.has_demands |= any(table.cell(x, "demand") for x in table.rows)
+        _ensure_frequency_counts_visits(table)
         ensure_no_work_is_left(table)
 
     def of(self, row: Row) -> Record:

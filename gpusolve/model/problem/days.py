@@ -15,7 +15,8 @@ Pattern = tuple[int, ...]  # days, from 0 and in order
 
 _BETWEEN_PATTERNS = re.compile(r"\bor\b|\|")
 _BETWEEN_DAYS = re.compile(r"\band\b|[+&]")
-_RANGE = re.compile(r"\w+\.? *(-|–| to ) *\w+|daily|every ?day|weekdays?|weekends?")
+_ANY_DAY = "(?:[0-9]{1,2}|(?:mo|tu|we|th|fr|sa|su)[a-z]*[.]?)"
+_RANGE = re.compile(f"{_ANY_DAY} *(-|–|to) *{_ANY_DAY}|weekdays?|weekends?")
 
 
 def day_name(day: int, days: int) -> str:
@@ -69,6 +70,8 @@ def _day(given: object, where: str) -> int:
     if _RANGE.fullmatch(word):
         cause = f"{given.strip()!r} could mean each of those days or any one"
         raise fault(where, f"{cause}: write Mon+Tue+Wed for each, and Mon or Tue or Wed for one")
+    if word in ("daily", "every day"):
+        raise fault(where, f"for {given.strip()!r}, give the number of days as the frequency")
     cause = f"{given.strip()!r} is no day: write patterns such as Mon+Thu or Tue+Fri, or 0+3 or 1+4"
     raise fault(where, cause)
 

@@ -64,7 +64,7 @@ from gpusolve.model.problem.rules.rounds import (
 )
 from gpusolve.model.problem.rules.scenarios import scenario_count, with_recourse
 from gpusolve.model.problem.rules.urgencies import by_priority
-from gpusolve.model.problem.tasks import Task, checked_tasks, ensure_few_enough, stated_fields
+from gpusolve.model.problem.tasks import Task, checked_tasks, ensure_few_enough, fields_in_use
 from gpusolve.support.callables import fingerprint_of
 from gpusolve.support.errors import fault
 from gpusolve.support.scaling import FOREVER
@@ -144,7 +144,7 @@ class Definition(Aims):
         self._keep_reachable(ranked or tasks)
         if former and self.heeds_former_plan:
             self.tasks: list[Task] = with_former_days(self.tasks, former)
-        self._stated_fields = stated_fields(self.tasks)
+        self._fields_in_use = fields_in_use(self.tasks)
         self.numbering = numbering_of(self.modes, bool(self.tips), len(self.depot_pairs), self.name)
         written: list[Objective | WrittenLimit] = [*self.objectives, *self.limits]
         self.own = OwnQuantities(
@@ -201,7 +201,7 @@ class Definition(Aims):
 
     def tasks_have(self, *fields: str) -> bool:
         """Whether some task has one of these fields, other than at its default."""
-        return not self._stated_fields.isdisjoint(fields)
+        return not self._fields_in_use.isdisjoint(fields)
 
     @property
     def calls_last(self) -> bool:

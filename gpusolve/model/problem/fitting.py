@@ -80,7 +80,7 @@ def fitted_fleet(instance: Instance, options: Options) -> tuple[VehicleType, ...
     if not fleet or not all(each.starts for each in fleet):
         raise fault(instance.name, "a problem needs a vehicle type and a depot")
     _ensure_breaks_fit(fleet, instance, options)
-    loaded = instance.tasks_with("other_demands")
+    loaded = instance.tasks_if_given("other_demands")
     demands = 1 + max((len(task.other_demands) for _, task in loaded), default=0)
     capacities = 1 + max(len(each.other_capacities) for each in fleet)
     if isinstance(options.capacity, list) and capacities > demands:

@@ -67,7 +67,7 @@ class Instance:
         """Those that some task was given."""
         return given_fields(self.tasks)
 
-    def tasks_with(self, *fields: str) -> Iterable[tuple[int, Task]]:
+    def tasks_if_given(self, *fields: str) -> Iterable[tuple[int, Task]]:
         """All the tasks with their numbers, or none if no task was given any of these fields."""
         return () if self.given_fields.isdisjoint(fields) else enumerate(self.tasks)
 
@@ -113,7 +113,9 @@ def later_content(instance: Instance) -> dict[str, object]:
         "turns": [(turn.arcs, float(_known(turn.cost))) for turn in instance.network.turns],
         "for_access": sorted(instance.network.access_arcs),
         "turning_places": sorted(instance.network.turning_places),
-        "names": {number: task.name for number, task in instance.tasks_with("name") if task.name},
+        "names": {
+            number: task.name for number, task in instance.tasks_if_given("name") if task.name
+        },
         "tips": list(map(str, instance.tips)),
         "tip_cost": float(instance.tip_cost),
         "tip_time": float(instance.tip_time),
@@ -126,7 +128,7 @@ def later_content(instance: Instance) -> dict[str, object]:
         },
         "duties": {
             number: duties(checked_task(task, number))
-            for number, task in instance.tasks_with(*DUTIES)
+            for number, task in instance.tasks_if_given(*DUTIES)
             if duties(task) != plain
         },
     }

@@ -15,9 +15,8 @@ from gpusolve.support.records import Record
 from gpusolve.support.times import checked_window, checked_windows, time_of
 from gpusolve.support.validation import NodeId, Window, amount, whole
 
-SHARED_NODES = (
-    4096  # whose ways and names all problems share, since a batch may have thousands of problems
-)
+# All problems share the ways and names of so many nodes, since a batch may have thousands.
+SHARED_NODES = 4096
 MAX_TASKS = 1_000_000  # so that a way fits the bits that a plan gives it
 SHARE_DECIMALS = 6  # of the work on a part of a street
 # The fields of a Task that format 1 lacks.
@@ -207,7 +206,7 @@ def given_fields(tasks: Sequence[Task]) -> frozenset[str]:
     return frozenset(name for name, unset, own in columns if not all(map(is_, own, repeat(unset))))
 
 
-def stated_fields(tasks: Sequence[Task]) -> frozenset[str]:
+def fields_in_use(tasks: Sequence[Task]) -> frozenset[str]:
     """The fields in which some checked task differs from the default."""
     columns = zip(Task._fields, Task(()), zip(*tasks, strict=True), strict=False)
     return frozenset(name for name, default, own in columns if own.count(default) < len(own))

@@ -9,7 +9,7 @@ from itertools import accumulate, compress, repeat
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gpusolve.model.network.network import Network
+from gpusolve.model.network.network import ROUNDING_DECIMALS, Network
 from gpusolve.model.network.speeds import Speeds
 from gpusolve.model.network.turns import listed_turns
 from gpusolve.model.problem.fitting import ANYWHERE
@@ -142,16 +142,18 @@ def from_links(
 
 
 def _listed(column: Iterable[object]) -> list[object]:
-    """Python's own numbers are checked far sooner than NumPy's."""
+    """Python's own numbers are checked far sooner than NumPy's. A masked one becomes None."""
     if isinstance(column, np.ndarray) and column.dtype.kind in "iuf":
-        return (column if column.dtype.kind != "f" else floats(column, "a column")).tolist()
+        is_narrow = column.dtype.kind == "f" and column.dtype != float
+        return (floats(column, "a column") if is_narrow else column).tolist()
     return list(column)
 
 
 def _as_floats(column: Sequence[float] | None) -> Iterable[object] | None:
     """An array of whole amounts, as checking would leave them."""
-    is_whole = isinstance(column, np.ndarray) and column.dtype.kind in "iu"
-    return np.asarray(column, float) if is_whole else column
+    if isinstance(column, np.ndarray) and column.dtype.kind in "iu":
+        return column.astype(float)
+    return column
 
 
 def _columns(size: int, /, **given: Iterable[object] | None) -> Record:
@@ -271,5 +273,7 @@ def from_coordinates(
     points: ArrayLike, options: Options, *, round: str = "exact", **more: Json
 ) -> Instance:
     """See `Problem.from_coordinates`."""
+    if round not in ROUNDING_DECIMALS:
+        raise unknown("rounding", round, ROUNDING_DECIMALS)
     places: Floats = np.atleast_1d(floats(points, "the coordinates", as_written=False))
     return _on_nodes(len(places), options, {"rounding": round, "coordinates": places}, **more)
