@@ -207,11 +207,13 @@ struct Select : Kernel {
       next.temperature = temperature(next, *settings, episode.cooled);
       next.most_routes = most;
       next.episode = episode.number;
-      thaw_if_stuck(next);
       if (most < routes) {
         next.age = SHEDDING_AGE * tables.tasks;
+        thaw_if_stuck(next, STUCK_SHEDDING, MOLTEN);
       } else if (is_new) {
         begin_episode(tables, next, episode);
+      } else {
+        thaw_if_stuck(next, STUCK, THAWED);
       }
     });
     return is_new ? best : start;

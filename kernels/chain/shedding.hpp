@@ -21,8 +21,12 @@ constexpr double LAST_COOLING_FROM = 0.2;
 // Penalties, over their floors.
 constexpr double MOLTEN = 1e3;
 constexpr double SOLID = 3e5;
+
+// A limit that is still passed under a penalty this high stays so, until other routes may pass it
+// too. This is for times, whose ceiling is far higher. Loads may meet theirs first.
 constexpr double STUCK = 1e7;
 constexpr double THAWED = 2e4;
+constexpr double STUCK_SHEDDING = 1e8;  // it then melts
 
 // Ages, for each task, at which penalties rise slowly enough.
 constexpr i64 EPISODE_AGE = 80;
@@ -52,14 +56,13 @@ DEVICE void begin_episode(const Tables& tables, ChainState& state, const Episode
   }
 }
 
-// A limit that is still passed under so high a penalty stays so, until other routes may pass it
-// too. This is for times, whose ceiling is far higher. Loads may meet theirs first.
-DEVICE void thaw_if_stuck(ChainState& state) {
+DEVICE void thaw_if_stuck(ChainState& state, double from, double to) {
   ROLLED
   for (i32 limit = 0; limit < Limit::COUNT; ++limit) {
     const double floor = state.floors[limit];
-    const bool is_stuck = state.excess[limit] && state.penalties[limit] > STUCK * floor;
-    if (is_stuck) state.penalties[limit] = THAWED * floor;
+    if (state.excess[limit] && state.penalties[limit] > from * floor) {
+      state.penalties[limit] = to * floor;
+    }
   }
 }
 

@@ -121,15 +121,17 @@ def test_a_fleet_that_is_out_melts_in_each_episode_but_the_last(backend):
     assert starts == [(0, 1000), (1, 1000), (2, 1000), (3, 300_000)]
 
 
-def test_a_chain_that_is_stuck_thaws(backend):
+@pytest.mark.parametrize(("progress", "thawed"), [(0.1, 1e3), (0.5, 2e4)])
+def test_a_chain_that_is_stuck_thaws(backend, progress, thawed):
     rig = Rig(paired(max_length=330, objectives="1000*vehicles+cost"), backend, 1, size=1)
+    rig.select_and_check(progress)
     words = rig.host(rig.chains["states"])
     as_states(words)["penalties"] = 1e9 * as_states(words)["floors"]
     as_states(words)["excess"][..., LIMIT_SLOTS.index("length")] = 1
     rig.chains["states"] = backend.upload(words)
-    rig.select_and_check(0.1)
+    rig.select_and_check(progress)
     (state,) = rig.states()
-    assert state.penalties["length"] == 2e4 * state.floors["length"]
+    assert state.penalties["length"] == thawed * state.floors["length"]
     assert state.penalties["capacity"] == 1e9 * state.floors["capacity"]
 
 

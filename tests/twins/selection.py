@@ -141,9 +141,10 @@ class Selection(NamedTuple):
         state.episode, cooled, first = self._episode(max(self.progress - until, 0) / (1 - until))
         state.temperature = self._temperature(state, cooled)
         is_new = (state.most_routes, state.episode) != (own.most_routes, own.episode)
+        stuck, thawed = (1e8, 1e3) if state.most_routes < routes else (1e7, 2e4)
         for name, floor in state.floors.items():
-            if state.excess[name] and state.penalties[name] > 1e7 * floor:
-                state.penalties[name] = 2e4 * floor
+            if state.excess[name] and state.penalties[name] > stuck * floor:
+                state.penalties[name] = thawed * floor
         if state.most_routes < routes:
             state.age = 200 * len(self.problem.tasks)
         elif is_new:
