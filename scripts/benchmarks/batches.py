@@ -37,6 +37,7 @@ def host_time(bench: Bench) -> None:
         rows.append(
             [1000 * each / PROBLEMS for each in (built - began, time.perf_counter() - built)]
         )
+        del problems, results  # or the next repeat would be timed freeing them
     show(["Problem.batch, ms", "solve_many with first plans, ms"], rows)
     bench.target("milliseconds for each problem", float(np.median(np.sum(rows, axis=1))), high=1.5)
 
