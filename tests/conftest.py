@@ -1,3 +1,4 @@
+import gc
 import os
 import warnings
 from pathlib import Path
@@ -36,6 +37,10 @@ def pytest_configure(config):
 def pytest_collection_modifyitems(config, items):
     if config.getoption("--quick"):
         items[:] = quick.chosen(items, by_change=config.args == ["tests"])
+
+
+def pytest_collection_finish():
+    gc.freeze()  # the tests and their libraries stay, so the collector need not walk them
 
 
 @pytest.fixture(autouse=True)

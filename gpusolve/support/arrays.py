@@ -23,6 +23,8 @@ def floats(rows: ArrayLike, what: str, as_written: bool = True) -> Floats:
     A narrower float counts as the decimal that it prints as. Coordinates need not, as they are
     never added up against a limit.
     """
+    if np.ma.is_masked(rows):
+        raise InputError(f"{what} must have no masked entries")
     try:
         return _widened(np.asarray(rows)) if as_written else np.array(rows, dtype=float)
     except (TypeError, ValueError, OverflowError) as error:

@@ -58,7 +58,15 @@ def test_long_decimals_that_are_no_fractions_get_no_room(demands):
     assert routes_for(demands, capacity=1) == 2
 
 
-def test_a_masked_demand_is_refused():
-    demands = np.ma.array([0, 1, 2], mask=[0, 1, 0])
+@pytest.mark.parametrize("kind", [int, float, np.float32])
+def test_a_masked_demand_is_refused(kind):
+    demands = np.ma.array([0, 1, 2], kind, mask=[0, 1, 0])
     with pytest.raises(InputError, match="node 1: a demand must be a number"):
         Problem.from_coordinates([(0, 0), (1, 0), (2, 0)], demands=demands)
+
+
+def test_a_masked_distance_or_point_is_refused():
+    square = np.ma.array([[0, 1], [2, 0]], mask=[[0, 1], [0, 0]])
+    for build in Problem.from_matrix, Problem.from_coordinates, lambda x: Problem.batch(x[None]):
+        with pytest.raises(InputError, match="must have no masked entries"):
+            build(square)

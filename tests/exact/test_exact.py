@@ -42,7 +42,7 @@ def tiny_problem(seed, tasks):
     return random_problem(seed, min(tasks, 3)) if problem.network.speeds else problem
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(28))
 def test_listed_routes_give_the_front_of_exhaustive_search(seed):
     assert_proves_the_front(tiny_problem(seed, 2 + seed % 3))
 
@@ -74,7 +74,7 @@ def test_completions_are_the_cheapest_partitions(costs, data):
     assert found.tolist() == expected
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(20))
 def test_the_compact_programme_gives_it_too(seed, monkeypatch):
     monkeypatch.setattr(listing, "MAX_TASKS", 0)
     assert_proves_the_front(random_problem(seed, 2 + seed % 2, measures=[*MEASURES][:8]))

@@ -118,7 +118,7 @@ def test_a_second_window_is_met_when_the_first_is_missed(read):
         (WEEKLY.replace("frequency", "frequency (days)"), {"days": 7}, "whole period of 7"),
         (WEEKLY.replace("frequency", "collections per week"), {"days": 5}, "--column frequency"),
         (WEEKLY.replace("days", "pickup day"), {"days": 5}, "--column days"),
-        (WEEKLY.replace("Tue+", "Tue;"), {"days": 5}, "line 4.*'tue;fri' is no day"),
+        (WEEKLY.replace("Tue+", "Tue;"), {"days": 5}, "line 4.*'tue;fri' could mean each"),
         (WEEKLY.replace("days", "day"), {"days": 5}, "--column days=day"),
         (WEEKLY.replace("frequency", "visits per week"), {"days": 5}, "--column frequency="),
         ("id,x,y,shipment,demand / d,0,0 / a,0,3,s,6 / b,4,3,s,6", {}, "a column 'pickup'"),

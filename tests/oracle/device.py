@@ -22,8 +22,9 @@ Observer = ctypes.CFUNCTYPE(ctypes.c_bool, ctypes.c_char_p, ctypes.c_char_p, cty
 
 
 @cache
-def _library(faulty):
-    texts = with_faults(sources()) if faulty else sources()
+def _library():
+    """It holds every planted fault, and each is off until `planted` has its number."""
+    texts = with_faults(sources())
 
     def build(target):
         folder = target.with_name("kernels")
@@ -34,8 +35,7 @@ def _library(faulty):
         defined = ["-DGPUSOLVE_COMPACT", f"-DEACH_QUANTITY={quantities}"]
         compile_with(*STRICT, *defined, "-shared", "-fPIC", f"-I{folder}", OBSERVER, "-o", target)
 
-    name = "oracle-with-faults" if faulty else "oracle"
-    library = ctypes.CDLL(built(name, (texts, OBSERVER.read_text()), build))
+    library = ctypes.CDLL(built("oracle", (texts, OBSERVER.read_text()), build))
     library.launch.argtypes = ctypes.c_char_p, ctypes.c_char_p, ctypes.c_int64, Observer
     library.launch.restype = None
     return library
@@ -71,7 +71,7 @@ class CheckingCpu(Cpu):
                 errors.append(error)
             return not errors
 
-        library = _library(faulty=bool(self._fault))
+        library = _library()
         ctypes.c_int.in_dll(library, "planted").value = self._fault
         library.launch(variants.general(kernel).encode(), packed, teams, Observer(observe))
         if errors:

@@ -8,7 +8,7 @@
 #include "host/entries.hpp"
 
 extern "C" {
-int planted = 0;  // the fault that is switched on, in the build that has them; see faults.py
+int planted = 0;  // the fault that is switched on, if any; see faults.py
 }
 
 namespace {

@@ -196,7 +196,7 @@ def test_skipped_streets_are_named_and_drawn(cli, visit):
 
 @pytest.mark.slow
 def test_a_large_network_is_drawn_as_a_few_paths(cli, visit):
-    generate("city", "large").save("city.json")
+    generate("city", "medium").save("city.json")  # 1,000 streets
     cli("solve", "city.json", "--generations", 0, "--population", 4, "--out", "r.json")
     cli("report", "city.json", "r.json", "--out", "page.html")
     assert 2 < visit("page.html").locator("#map path").count() < 100

@@ -16,7 +16,7 @@ Pattern = tuple[int, ...]  # days, from 0 and in order
 _BETWEEN_PATTERNS = re.compile(r"\bor\b|\|")
 _BETWEEN_DAYS = re.compile(r"\band\b|[+&]")
 _ANY_DAY = "(?:[0-9]{1,2}|(?:mo|tu|we|th|fr|sa|su)[a-z]*[.]?)"
-_RANGE = re.compile(f"{_ANY_DAY} *(-|–|to) *{_ANY_DAY}|weekdays?|weekends?")
+_RANGE_OR_LIST = re.compile(f"{_ANY_DAY}([-–,;/ ]+(to +)?{_ANY_DAY})+|weekdays?|weekends?")
 
 
 def day_name(day: int, days: int) -> str:
@@ -67,7 +67,7 @@ def _day(given: object, where: str) -> int:
     for day, name in enumerate(WEEKDAYS):
         if len(word) >= SHORTEST_NAME and name.startswith(word):
             return day
-    if _RANGE.fullmatch(word):
+    if _RANGE_OR_LIST.fullmatch(word):
         cause = f"{given.strip()!r} could mean each of those days or any one"
         raise fault(where, f"{cause}: write Mon+Tue+Wed for each, and Mon or Tue or Wed for one")
     if word in ("daily", "every day"):

@@ -38,7 +38,7 @@ def on_the_host(value: Json) -> Json:
 def checked_points(points: object) -> HostArray:
     """Of the shape (problems, nodes, 2)."""
     try:
-        array = np.asarray(on_the_host(points))
+        array = np.asanyarray(on_the_host(points))
     except ValueError as error:
         cause = "the problems of a batch need as many points each; solve_many takes any others"
         raise InputError(cause) from error

@@ -143,10 +143,11 @@ def from_links(
 
 def _listed(column: Iterable[object]) -> list[object]:
     """Python's own numbers are checked far sooner than NumPy's. A masked one becomes None."""
-    if isinstance(column, np.ndarray) and column.dtype.kind in "iuf":
-        is_narrow = column.dtype.kind == "f" and column.dtype != float
-        return (floats(column, "a column") if is_narrow else column).tolist()
-    return list(column)
+    if not isinstance(column, np.ndarray) or column.dtype.kind not in "iuf":
+        return list(column)
+    if column.dtype.kind == "f" and column.dtype != float:
+        column = np.ma.array(floats(np.asarray(column), "a column"), mask=np.ma.getmask(column))
+    return column.tolist()
 
 
 def _as_floats(column: Sequence[float] | None) -> Iterable[object] | None:
