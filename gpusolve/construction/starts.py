@@ -33,7 +33,7 @@ def _simple(problem: Problem) -> bool:
 def first_method(problem: Problem) -> str:
     """The value of the setting `first` that suits a problem."""
     tasks = len(problem.tasks)
-    streets = sum(task.ways[0].arc is not None for task in problem.tasks)
+    streets = sum([ways[0].arc is not None for ways in problem.tasks.column("ways")])
     if not _simple(problem):
         return "insertion" if _savings_despite_rules(problem) is None else "savings"
     mostly_streets = streets >= MOSTLY * max(len(problem.network.links), tasks)

@@ -32,8 +32,9 @@ def note_fresh_values(
 ) -> None:
     """Gives a result its plans' values, if the demands can be drawn again. Each plan comes with the
     whole values that the search found for it."""
-    only_listed = (len(set(x.demand_draws)) > 1 and not x.demand_sd for x in problem.tasks)
-    if "scenarios" not in problem.dimensions or any(only_listed):
+    if "scenarios" not in problem.dimensions:
+        return
+    if any(len(set(x.demand_draws)) > 1 and not x.demand_sd for x in problem.tasks):
         return
     fresh = Evaluator(on_fresh_draws(problem))
     by_values = {problem.units.values(values): plan for values, plan in plans}

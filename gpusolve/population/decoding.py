@@ -76,7 +76,7 @@ def encoding_of(problem: Problem, decoder: str) -> Encoding:
     if decoder == "insertion" or (decoder == "auto" and problem.round_features):
         return Encoding(inserts=True)
     bounds = [getattr(kind, name) for kind in problem.units.kinds for name in BOUNDS]
-    splits_itself = min(bounds) < UNLIMITED or problem.tasks_have("window")
+    splits_itself = min(bounds) < UNLIMITED or problem.tasks.have("window")
     has_types = decoder in ("types", "first-fit")
     delimited = decoder == "delimiters" or ((has_types or decoder == "auto") and not splits_itself)
     return Encoding(

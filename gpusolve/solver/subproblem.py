@@ -34,7 +34,7 @@ def subproblem_of(
 ) -> Subproblem:
     """From the keywords of `solve`."""
     problem, plans, locked, name = read_start(problem, start, lock, solution)
-    has_former = problem.former or problem.tasks_have("former_route")
+    has_former = problem.former or problem.tasks.have("former_route")
     if problem.counts_changes and not has_former:
         raise fault(problem.name, "changes are counted against one plan: give it with --start")
     known = former_types(problem.former) or problem.instance.former_types

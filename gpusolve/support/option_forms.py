@@ -8,6 +8,7 @@ import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import field, fields
 from enum import Enum, auto
+from functools import cache
 from os import PathLike
 from typing import NamedTuple, TypeVar, cast
 
@@ -60,7 +61,8 @@ def option(
     return field(default=default, metadata={"option": Option(form, help, metavar, choices, flag)})
 
 
-def declared_options(holder: type) -> dict[str, Option]:
+@cache
+def declared_options(holder: type) -> Mapping[str, Option]:
     """The options of a dataclass, by name."""
     return {each.name: each.metadata["option"] for each in fields(holder) if each.metadata}
 

@@ -21,7 +21,7 @@ def duty_tables(problem: Problem, origin: float) -> dict[str, HostArray | None]:
     """By their names in the kernels' Tables. Rough times count from `origin`."""
     tables: dict[str, HostArray | None]
     tables = dict.fromkeys(("duties", "capacities", "first_incident", "incident"))
-    if problem.dimensions <= WITHOUT_DUTIES and not problem.tasks_have("release"):
+    if problem.dimensions <= WITHOUT_DUTIES and not problem.tasks.have("release"):
         return tables
     tables["duties"] = duties = np.array(
         [

@@ -174,7 +174,7 @@ class HostTables:
     def _has_tight_windows(self, problem: Problem) -> bool:
         """Whether many tasks' windows open after the vehicles leave, or close before a route that
         is far longer than usual would be home."""
-        if self.services is None or not problem.tasks_have("window"):
+        if self.services is None or not problem.tasks.have("window"):
             return False
         services = self.services[: len(self.ways) : 2]
         drive = self.ways["alone"].max() / max(self.kinds["rate"].min(), 1)
@@ -256,7 +256,7 @@ def _ways(problem: Problem) -> tuple[HostArray, Integers]:
     ways["to"] = np.array(heads)[modes]
     ways["to"][numbers & numbering.unload_bit > 0] += problem.graph.via_tip(0)
     ways["cost"] = problem.units.lengths([way.cost for way in served])[modes]
-    ways["demand"] = problem.units.loads([task.demand for task in problem.tasks])[places]
+    ways["demand"] = problem.units.loads(problem.tasks.column("demand"))[places]
     ways["number"] = numbers
     return ways, places
 
@@ -301,7 +301,7 @@ def _doublings(problem: Problem, ends: list[int]) -> Integers:
 
 def has_many_choices(problem: Problem) -> bool:
     """Whether many tasks are optional, or only for some vehicle types."""
-    if not problem.tasks_have("vehicle_types", "assigned_to", "prize"):
+    if not problem.tasks.have("vehicle_types", "assigned_to", "prize"):
         return False
     count = sum(task.is_choosy or task.prize is not None for task in problem.tasks)
     return count >= MANY * len(problem.tasks)

@@ -52,9 +52,9 @@ def traits_of(problem: Problem) -> Trait:
     holds = {
         Trait.KINDS: len(problem.depot_pairs) > 1,
         Trait.TIPS: bool(problem.tips),
-        Trait.CARGOES: has_trips and problem.tasks_have("pickup", "other_demands"),
+        Trait.CARGOES: has_trips and problem.tasks.have("pickup", "other_demands"),
         Trait.SPEEDS: not is_steady(problem),
-        Trait.RELEASES: is_timed and problem.tasks_have("release"),
+        Trait.RELEASES: is_timed and problem.tasks.have("release"),
         Trait.WAITING: is_timed and may_wait(problem),
     }
     return reduce(or_, (trait for trait in holds if holds[trait]), NO_TRAITS)

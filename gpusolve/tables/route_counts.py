@@ -19,9 +19,9 @@ def fewest_trips(problem: Problem) -> int:
 def fewest_routes(problem: Problem) -> int:
     """The routes that the first vehicle type needs for the demand, and the tasks' lengths and times."""
     vehicle = problem.fleet[0]
-    demand = sum(task.demand for task in problem.tasks)
-    length = sum(task.ways[0].cost for task in problem.tasks)
-    time = sum(task.service for task in problem.tasks) + length / _top_speed(problem)
+    demand = sum(problem.tasks.column("demand"))
+    length = sum([ways[0].cost for ways in problem.tasks.column("ways")])
+    time = sum(problem.tasks.column("service")) + length / _top_speed(problem)
     shares = [
         total / limit
         for total, limit in [

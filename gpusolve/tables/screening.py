@@ -36,7 +36,7 @@ def screen(
 ) -> None:
     """Raises if some task fails even on a route of its own, or the fleet cannot carry the demand."""
 
-    is_optional = np.array([task.prize is not None for task in problem.tasks])
+    is_optional = np.array([prize is not None for prize in problem.tasks.column("prize")])
 
     def leaving(node: int) -> Floats:
         return between(node, np.arange(nodes)).astype(float)

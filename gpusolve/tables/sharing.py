@@ -22,7 +22,7 @@ def companions_first(problem: Problem, near: Indices) -> Indices:
 
     An insertion looks only beside the first few, and a place in a barred route is of no use to it.
     """
-    if not problem.tasks_have("vehicle_types"):
+    if not problem.tasks.have("vehicle_types"):
         return near
     every_type = (1 << len(problem.fleet)) - 1
     masks = [every_type & ~barred_types(problem, task) for task in problem.tasks]

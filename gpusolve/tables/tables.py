@@ -161,7 +161,7 @@ def _numbers(problem: Problem, host: HostTables) -> dict[str, object]:
             "mode_shift": numbering.mode_step.bit_length() - 1,
             "layers": -(-numbering.size // numbering.span),
         },
-        "reversible": not problem.has_approaches and any(len(own) > 1 for own in problem.modes),
+        "reversible": not problem.has_approaches and max(map(len, problem.modes), default=1) > 1,
         "kind": host.kinds[0].tobytes(),
         "kind_count": len(host.kinds),
         "type_count": len(problem.fleet),

@@ -48,7 +48,7 @@ def rough_times(problem: Problem, host: HostTables) -> RoughTimes:
 
 
 def _beginnings(problem: Problem) -> list[float]:
-    tasks = problem.tasks if problem.tasks_have("window", "release") else ()
+    tasks = problem.tasks if problem.tasks.have("window", "release") else ()
     periods = [task.window for task in tasks] + [each.window for each in problem.fleet]
     if problem.network.speeds:
         periods += problem.network.speeds.zones

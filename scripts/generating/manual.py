@@ -47,8 +47,9 @@ def limits() -> None:
     options = declared_options(Options)
     rows = []
     for limit in LIMITS.values():
-        rule = f"`{limit.quantity} ≤ {limit.bound}`" if limit.bound else f"`{limit.quantity} = 0`"
-        flag = f"`{flag_of(limit.bound, options[limit.bound])}`" if limit.bound in options else ""
+        bound = limit.bound or ""
+        rule = f"`{limit.quantity} ≤ {bound}`" if bound else f"`{limit.quantity} = 0`"
+        flag = f"`{flag_of(bound, options[bound])}`" if bound in options else ""
         rows.append([rule, _sentence(limit.meaning or limit.words), flag])
     _table(["Every route must have", "Meaning", "Flag"], rows)
 

@@ -22,7 +22,7 @@ def test_every_number_of_a_problem_fits_as_its_decimal_would(narrow):
             objectives="cost,vehicles",
         )
 
-    assert problem(narrow).tasks == problem(float).tasks
+    assert list(problem(narrow).tasks) == list(problem(float).tasks)
     assert solve(problem(narrow), generations=3, population=2).values.tolist() == [[1.3, 1]]
 
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -125,8 +125,8 @@ class Network:
             amount(self.matrix[a, b], f"the distance from {self.ids[a]} to {self.ids[b]}")
 
     @cached_property
-    def _numbers(self) -> dict[str, int]:
-        return {str(name): k for k, name in enumerate(self.ids)}
+    def _numbers(self) -> Mapping[str, int]:
+        return _numbered(tuple(self.ids))
 
     def node(self, name: NodeId, role: str = "node", where: str = "") -> int:
         """A node's number from its id. `role` and `where` word the message if there is none."""
@@ -194,6 +194,11 @@ class Network:
         if self.matrix is not None:
             return _reached_in_matrix(self.matrix.T if backwards else self.matrix, node)
         return reached_by_arcs(len(self.ids), self.arcs, node, backwards)
+
+
+@lru_cache(maxsize=1)  # the networks of a batch have the same ids, and so has a changed copy
+def _numbered(ids: tuple[NodeId, ...]) -> Mapping[str, int]:
+    return {str(name): k for k, name in enumerate(ids)}
 
 
 def _track(shape: Sequence[Point], tail: Point, head: Point) -> list[Point]:

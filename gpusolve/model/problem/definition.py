@@ -64,7 +64,8 @@ from gpusolve.model.problem.rules.rounds import (
 )
 from gpusolve.model.problem.rules.scenarios import scenario_count, with_recourse
 from gpusolve.model.problem.rules.urgencies import by_priority
-from gpusolve.model.problem.tasks import Task, checked_tasks, ensure_few_enough, fields_in_use
+from gpusolve.model.problem.task_table import TaskTable
+from gpusolve.model.problem.tasks import Task, ensure_few_enough
 from gpusolve.support.callables import fingerprint_of
 from gpusolve.support.errors import fault
 from gpusolve.support.scaling import FOREVER
@@ -97,10 +98,8 @@ class Definition(Aims):
         self.network = instance.network
         objectives = parse_objectives(objectives_of(instance, options))
         ensure_few_enough(len(instance.tasks), self.name)
-        given = instance.given_fields
-        tasks = checked_tasks(instance.tasks, given)
-        tasks = with_street_work(tasks, instance, options)
-        self.has_shipments: bool = "shipment" in given and any(task.shipment for task in tasks)
+        tasks = with_street_work(instance.task_table.checked(), instance, options)
+        self.has_shipments: bool = tasks.have("shipment")
         self.days: int = whole(options.days or 1, "the number of days", 1, MAX_DAYS)
         for task in instance.tasks if self.days > len(WEEKDAYS) else ():
             ensure_no_weekdays(task.days, task.where)
@@ -111,7 +110,7 @@ class Definition(Aims):
         self.fleet = fitted_fleet(instance, options)
         self.tips: list[int] = fitted_tips(instance, options, self.fleet)
         self.tip_time = instance.tip_time if options.tip_time is None else options.tip_time
-        self.has_prizes: bool = "prize" in given and any(x.prize is not None for x in tasks)
+        self.has_prizes: bool = tasks.have("prize")
         has_fixed_costs = any(each.fixed_cost for each in self.fleet)
         has_other_costs = self.has_prizes or has_fixed_costs or self.scenarios > 0
         meant, self.target = with_names(objectives, options.target, has_other_costs)
@@ -143,8 +142,7 @@ class Definition(Aims):
         self.graph = self._state_graph()
         self._keep_reachable(ranked or tasks)
         if former and self.heeds_former_plan:
-            self.tasks: list[Task] = with_former_days(self.tasks, former)
-        self._fields_in_use = fields_in_use(self.tasks)
+            self.tasks: TaskTable = with_former_days(self.tasks, former)
         self.numbering = numbering_of(self.modes, bool(self.tips), len(self.depot_pairs), self.name)
         written: list[Objective | WrittenLimit] = [*self.objectives, *self.limits]
         self.own = OwnQuantities(
@@ -170,7 +168,7 @@ class Definition(Aims):
     def _route_ends(self) -> set[tuple[int, int]]:
         return {(pair.start, self.end_state(pair)) for pair in self.depot_pairs}
 
-    def _keep_reachable(self, tasks: list[Task]) -> None:
+    def _keep_reachable(self, tasks: TaskTable) -> None:
         """Sets `tasks`, with one for each visit, each one's `modes`, and `skipped`."""
         modes = usable_modes(self.graph, tasks, self._route_ends, self.tips)
         self._has_lost_prizes = False
@@ -183,25 +181,22 @@ class Definition(Aims):
         if self.days > 1:
             ensure_few_enough(sum(task.frequency for task in tasks), self.name)
             modes = [own for x, own in zip(tasks, modes, strict=True) for _ in range(x.frequency)]
-            tasks = [visit for task in tasks for visit in visits_of(task)]
+            tasks = TaskTable.of([visit for task in tasks for visit in visits_of(task)])
         self.modes = [own[:MAX_MODES] for own in modes]
-        self.tasks = [
-            task._replace(ways=(own[0].way,)) if len(own) < len(task.ways) else task
-            for task, own in zip(tasks, modes, strict=True)
+        usable_ways = [
+            (own[0].way,) if len(own) < len(ways) else ways
+            for ways, own in zip(tasks.column("ways"), modes, strict=True)
         ]
+        self.tasks = tasks.with_columns(ways=usable_ways)
 
-    def _without_the_lost(self, tasks: list[Task], modes: Modes) -> tuple[list[Task], Modes]:
+    def _without_the_lost(self, tasks: TaskTable, modes: Modes) -> tuple[TaskTable, Modes]:
         """A shipment is lost with either half."""
         both = list(zip(tasks, modes, strict=True))
         shipments = {task.shipment for task, own in both if not own} - {""}
         kept = [bool(own) and task.shipment not in shipments for task, own in both]
         self.skipped = list(compress(tasks, map(not_, kept)))
         report_lost(self.graph, self.skipped, len(tasks), self.options.skip_unreachable)
-        return list(compress(tasks, kept)), list(compress(modes, kept))
-
-    def tasks_have(self, *fields: str) -> bool:
-        """Whether some task has one of these fields, other than at its default."""
-        return not self._fields_in_use.isdisjoint(fields)
+        return TaskTable.of(list(compress(tasks, kept))), list(compress(modes, kept))
 
     @property
     def calls_last(self) -> bool:
@@ -221,7 +216,7 @@ class Definition(Aims):
     @property
     def heeds_former_plan(self) -> bool:
         """Whether the search must know which route is which."""
-        return self.counts_changes or "assigned_to" in self.instance.given_fields
+        return self.counts_changes or bool(self.instance.task_table.if_given("assigned_to"))
 
     @cached_property
     def groups(self) -> list[Group]:
@@ -241,7 +236,7 @@ class Definition(Aims):
     @cached_property
     def has_schedules(self) -> bool:
         """Whether routes have choices in time: breaks, several windows or soft ones."""
-        has_several = self.tasks_have("other_windows")
+        has_several = self.tasks.have("other_windows")
         return self.timed and (self.has_breaks or self.options.soft_windows or has_several)
 
     def hard_window(self, task: Task) -> Window:
@@ -277,8 +272,8 @@ class Definition(Aims):
     @cached_property
     def has_approaches(self) -> bool:
         """Whether the turns after some stop depend on how it was reached."""
-        pairs = zip(self.modes, self.tasks, strict=True)
-        return bool(self.graph.rules) and any(len(own) > len(task.ways) for own, task in pairs)
+        pairs = zip(self.modes, self.tasks.column("ways"), strict=True)
+        return bool(self.graph.rules) and any(len(own) > len(ways) for own, ways in pairs)
 
     def rises(self, term: Term) -> bool:
         """Whether a term is sure not to fall as a route grows."""
@@ -327,7 +322,7 @@ class Definition(Aims):
     def priorities(self) -> list[float]:
         """All the priorities that streets and nodes are given."""
         given = [link.priority for link in self.network.links]
-        given += [task.priority for task in self.tasks] if self.tasks_have("priority") else []
+        given += [task.priority for task in self.tasks.if_given("priority")]
         return [priority for priority in given if priority is not None]
 
     @property
@@ -350,7 +345,7 @@ class Definition(Aims):
             or self.options.speed is not None
             or bool(self.tips and self.tip_time)
             or self.has_breaks
-            or self.tasks_have("window", "service", "release")
+            or self.tasks.have("window", "service", "release")
             or any(v.window or v.max_duration is not None or v.speed != 1 for v in self.fleet)
         )
 

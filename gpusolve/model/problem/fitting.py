@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -52,8 +53,9 @@ def _locate(instance: Instance, name: NodeId, role: str) -> NodeId:
 
 def has_loads(instance: Instance, demand_per_km: float | None) -> bool:
     """Whether a capacity would limit anything."""
-    loads = (task.demand or task.pickup or any(task.other_demands) for task in instance.tasks)
-    return bool(demand_per_km) or any(loads)
+    tasks = instance.task_table
+    others = map(any, tasks.column("other_demands"))
+    return bool(demand_per_km) or any(chain(tasks.column("demand"), tasks.column("pickup"), others))
 
 
 def fitted_fleet(instance: Instance, options: Options) -> tuple[VehicleType, ...]:
@@ -80,8 +82,8 @@ def fitted_fleet(instance: Instance, options: Options) -> tuple[VehicleType, ...
     if not fleet or not all(each.starts for each in fleet):
         raise fault(instance.name, "a problem needs a vehicle type and a depot")
     _ensure_breaks_fit(fleet, instance, options)
-    loaded = instance.tasks_if_given("other_demands")
-    demands = 1 + max((len(task.other_demands) for _, task in loaded), default=0)
+    loaded = instance.task_table.if_given("other_demands")
+    demands = 1 + max((len(task.other_demands) for task in loaded), default=0)
     capacities = 1 + max(len(each.other_capacities) for each in fleet)
     if isinstance(options.capacity, list) and capacities > demands:
         cause = f"--capacity has {capacities} numbers, but no task has a demand_{capacities}"
@@ -107,7 +109,7 @@ def fleet_size(instance: Instance, options: Options, fleet: Sequence[VehicleType
         return sum(each.count or 0 for each in fleet)
     # A duration limit alone leaves one vehicle, as it did when results were first stored.
     limited = any(bounds_of(each).keys() - {"max_duration"} for each in fleet)
-    timed = options.shift is not None or any(task.window for task in instance.tasks)
+    timed = options.shift is not None or any(instance.task_table.column("window"))
     return None if limited or timed or instance.fleet_stated else 1
 
 

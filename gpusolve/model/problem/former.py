@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from itertools import cycle
 from typing import NamedTuple
 
+from gpusolve.model.problem.task_table import TaskTable
 from gpusolve.model.problem.tasks import Task
 from gpusolve.support.errors import InputError
 from gpusolve.support.records import Json, Record, typed
@@ -40,22 +41,21 @@ class FormerRoute(NamedTuple):
 Former = tuple[FormerRoute, ...]
 
 
-def with_former_routes(tasks: Sequence[Task], former: Former) -> list[Task]:
+def with_former_routes(tasks: TaskTable, former: Former) -> TaskTable:
     """The tasks, each with its `former_route`."""
     numbers = {task: number_of_key(x.key) for x in reversed(former) for task in x.tasks}
-    return [task._replace(former_route=numbers.get(task.number)) for task in tasks]
+    return tasks.with_columns(former_route=list(map(numbers.get, tasks.column("number"))))
 
 
-def with_former_days(visits: Sequence[Task], former: Former) -> list[Task]:
+def with_former_days(visits: TaskTable, former: Former) -> TaskTable:
     """Each visit's `former_route` is then the key of one of its task's former routes."""
     keys = defaultdict[int, list[int]](list)
     for route in former:
         for task in route.tasks:
             keys[task].append(route.key)
     turns = {task: cycle(own) for task, own in keys.items()}
-    return [
-        x._replace(former_route=next(turns[x.number])) if x.number in turns else x for x in visits
-    ]
+    routes = [next(turns[x.number]) if x.number in turns else x.former_route for x in visits]
+    return visits.with_columns(former_route=routes)
 
 
 def former_places(visits: Sequence[Task]) -> dict[int, set[tuple[int, int]]]:

@@ -2,23 +2,18 @@
 
 import hashlib
 import json
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import astuple, dataclass, field
 from functools import cached_property
+from itertools import chain
 from operator import attrgetter
 
 import numpy as np
 
 from gpusolve.model.network.network import Network
 from gpusolve.model.problem.fleet import VehicleType, bounds_of
-from gpusolve.model.problem.tasks import (
-    DUTIES,
-    NEWER_FIELDS,
-    Task,
-    checked_task,
-    checked_tasks,
-    given_fields,
-)
+from gpusolve.model.problem.task_table import TaskTable
+from gpusolve.model.problem.tasks import DUTIES, NEWER_FIELDS, UNSET, Task, checked_task
 from gpusolve.support.numbers import Notation
 from gpusolve.support.units import METRES
 from gpusolve.support.validation import NodeId
@@ -63,13 +58,9 @@ class Instance:
         return bool(serving_costs(self))
 
     @cached_property
-    def given_fields(self) -> frozenset[str]:
-        """Those that some task was given."""
-        return given_fields(self.tasks)
-
-    def tasks_if_given(self, *fields: str) -> Iterable[tuple[int, Task]]:
-        """All the tasks with their numbers, or none if no task was given any of these fields."""
-        return () if self.given_fields.isdisjoint(fields) else enumerate(self.tasks)
+    def task_table(self) -> TaskTable:
+        """Its tasks, to be read by field."""
+        return TaskTable.of(self.tasks)
 
     @cached_property
     def hash(self) -> str:
@@ -81,7 +72,7 @@ class Instance:
         digest = hashlib.sha256()
         for part in _network_content(self.network):
             digest.update(part)
-        for part in _task_content(self):
+        for part in _task_content(self.task_table):
             digest.update(part)
         for vehicle in self.fleet:
             for part in _vehicle_content(vehicle, self.depots):
@@ -109,13 +100,12 @@ def later_content(instance: Instance) -> dict[str, object]:
     """All that an instance has that format 2 added."""
     duties = attrgetter(*DUTIES)
     plain = duties(Task(()))
+    tasks = instance.task_table
     content = {
         "turns": [(turn.arcs, float(_known(turn.cost))) for turn in instance.network.turns],
         "for_access": sorted(instance.network.access_arcs),
         "turning_places": sorted(instance.network.turning_places),
-        "names": {
-            number: task.name for number, task in instance.tasks_if_given("name") if task.name
-        },
+        "names": {k: task.name for k, task in enumerate(tasks.if_given("name")) if task.name},
         "tips": list(map(str, instance.tips)),
         "tip_cost": float(instance.tip_cost),
         "tip_time": float(instance.tip_time),
@@ -128,7 +118,7 @@ def later_content(instance: Instance) -> dict[str, object]:
         },
         "duties": {
             number: duties(checked_task(task, number))
-            for number, task in instance.tasks_if_given(*DUTIES)
+            for number, task in enumerate(tasks.if_given(*DUTIES))
             if duties(task) != plain
         },
     }
@@ -143,12 +133,11 @@ def newer_content(instance: Instance) -> dict[str, object]:
     content["breaks"] = {
         k: (x.breaks, x.takes_every_break) for k, x in enumerate(instance.fleet) if x.breaks
     }
-    plain = Task(())
-    names = instance.given_fields.intersection(NEWER_FIELDS)
-    tasks = checked_tasks(instance.tasks, instance.given_fields) if names else []
-    for name in names:
-        values = {task.number: getattr(task, name) for task in tasks}
-        content[name] = {k: own for k, own in values.items() if own != getattr(plain, name)}
+    if instance.task_table.if_given(*NEWER_FIELDS):
+        tasks = instance.task_table.checked()
+        for name in NEWER_FIELDS:
+            values = enumerate(tasks.column(name))
+            content[name] = {k: own for k, own in values if own != UNSET[name]}
     return {name: own for name, own in content.items() if own}
 
 
@@ -178,20 +167,20 @@ def _network_content(network: Network) -> Iterator[bytes]:
         yield from map(_packed, astuple(network.speeds))
 
 
-def _task_content(instance: Instance) -> Iterator[bytes]:
-    tasks = instance.tasks
-    ways = [way for task in tasks for way in task.ways]
+def _task_content(tasks: TaskTable) -> Iterator[bytes]:
+    ways = list(chain.from_iterable(tasks.column("ways")))
     arcs = [-1 if way.arc is None else way.arc for way in ways]
     yield _packed_by_rows([way.tail for way in ways], arcs)
-    if "service" in instance.given_fields or "window" in instance.given_fields:
-        tasks = list(map(_with_numbers_for_times, tasks))
+    if tasks.if_given("service", "window"):
+        tasks = TaskTable.of(list(map(_with_numbers_for_times, tasks)))
+    windows = tasks.column("window")
     yield _packed_by_rows(
-        [task.demand for task in tasks],
-        [task.service for task in tasks],
-        [task.window[0] if task.window else -1 for task in tasks],
-        [task.window[1] if task.window else -1 for task in tasks],
-        [-1 if task.priority is None else task.priority for task in tasks],
-        [task.urgency for task in tasks],
+        tasks.column("demand"),
+        tasks.column("service"),
+        [window[0] if window else -1 for window in windows],
+        [window[1] if window else -1 for window in windows],
+        [-1 if priority is None else priority for priority in tasks.column("priority")],
+        tasks.column("urgency"),
     )
 
 

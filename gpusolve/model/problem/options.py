@@ -1,7 +1,7 @@
 """The options that turn an instance into a problem. Run `scripts/generate` after a change."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from gpusolve.support.errors import InputError, unknown
@@ -133,10 +133,9 @@ class Options:
     @staticmethod
     def of(given: Mapping[str, object], also_valid: Sequence[str] = ()) -> "Options":
         """Check a user's keywords. The message for an unknown one also lists `also_valid`."""
-        names = [field.name for field in fields(Options)]
         for name in given:
-            if name not in names:
-                raise unknown("option", name, [*names, *also_valid])
+            if name not in DEFAULTS:
+                raise unknown("option", name, [*DEFAULTS, *also_valid])
         values: Record = checked_values(Options, given)
         return Options(**values, dimensions=_dimensions(given.get("dimensions")))
 
@@ -149,10 +148,13 @@ class Options:
     def given(self) -> Record:
         """The options that differ from their defaults, apart from the objectives and the dimensions."""
         return {
-            field.name: getattr(self, field.name)
-            for field in fields(self)
-            if getattr(self, field.name) != field.default and field.name not in MAY_BE_CODE
+            name: value
+            for name, value in vars(self).items()
+            if value != DEFAULTS[name] and name not in MAY_BE_CODE
         }
+
+
+DEFAULTS = vars(Options())
 
 
 def _dimensions(given: Json) -> tuple["UsersDimension", ...]:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from gpusolve.model.problem.fleet import VehicleType
 from gpusolve.model.problem.former import MOST_NUMBERED
-from gpusolve.model.problem.tasks import Task
+from gpusolve.model.problem.task_table import TaskTable
 from gpusolve.support.errors import fault
 
 
@@ -24,15 +24,16 @@ class Pool(NamedTuple):
 def pools_of(
     fleet: Sequence[VehicleType],
     vehicles: int | None,
-    tasks: Sequence[Task],
+    tasks: TaskTable,
     former_types: Sequence[int | None],
 ) -> list[Pool]:
     """A pool for each route that a task names, and then one for the rest of each type.
 
     `former_types` has the vehicle type of each route in the former plan, or None for a gap.
     """
-    pinned = {task.assigned_to: task for task in tasks if task.assigned_to is not None}
-    former = Counter(task.former_route for task in tasks if task.former_route is not None)
+    named = tasks.if_given("assigned_to", "former_route")
+    pinned = {task.assigned_to: task for task in named if task.assigned_to is not None}
+    former = Counter(task.former_route for task in named if task.former_route is not None)
     count = max(1 + max([-1, *pinned, *former]), len(former_types))
     if count > MOST_NUMBERED:
         where = pinned[count - 1].where if count - 1 in pinned else ""
@@ -62,10 +63,10 @@ def pools_of(
     return [numbered[number] for number in sorted(numbered)] + rest
 
 
-def ensure_pins_exist(tasks: Sequence[Task], routes: int | None) -> None:
+def ensure_pins_exist(tasks: TaskTable, routes: int | None) -> None:
     """Refuse a pin to a route past so many. A start may have more routes than there are vehicles, so
     this must wait until that is known."""
-    for task in tasks:
+    for task in tasks.if_given("assigned_to"):
         if routes and task.assigned_to is not None and task.assigned_to >= routes:
             cause = f"assigned_to: there is no route {task.assigned_to}; they count from 0"
             raise fault(task.where, cause)

@@ -1,9 +1,7 @@
 """The work to be done."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
+from collections.abc import Callable, Iterable, Mapping
 from functools import lru_cache
-from itertools import repeat
-from operator import attrgetter, is_
 from typing import NamedTuple
 
 from gpusolve.model.network.network import Link, Network
@@ -116,6 +114,9 @@ class Task(NamedTuple):
         return f"the street from {tail} to {network.ids[way.head]}" + f" ({name})" * bool(name)
 
 
+UNSET = Task(())._asdict()  # each field's default
+
+
 @lru_cache(maxsize=SHARED_NODES)
 def node_ways(node: int) -> tuple[Way, ...]:
     """The one way of serving a node."""
@@ -161,55 +162,20 @@ def share_of(task: Task, share: float) -> Task:
 
 
 def checked_task(task: Task, number: int) -> Task:
-    """The task with its numbers checked, and with its own number."""
-    return checked_tasks([task])[0]._replace(number=number)
+    """The task with its values checked, and with its own number."""
+    values: Record = {
+        field: check(getattr(task, field), task.where)
+        for field, check in CHECKS.items()
+        if getattr(task, field) is not UNSET[field]
+    }
+    task = task._replace(**values, number=number)
+    return with_windows_in_order(task) if "other_windows" in values else task
 
 
-def checked_tasks(tasks: Sequence[Task], given: Set[str] | None = None) -> list[Task]:
-    """The same for all the tasks of a problem, a field at a time. `given` is their given_fields.
-
-    If checking changes nothing, they are not copied, since a batch has hundreds of thousands.
-    """
-    given = given_fields(tasks) if given is None else given
-    places = [task.where for task in tasks]
-    changed: Record = {}
-    for name in filter(given.__contains__, _CHECKS):
-        column = list(map(attrgetter(name), tasks))
-        checked = list(map(_CHECKS[name], column, places))
-        if not all(map(is_, checked, column)):
-            changed[name] = checked
-    if not changed and [task.number for task in tasks] == list(range(len(tasks))):
-        return list(tasks)
-    columns = columns_of(tasks) | changed | {"number": range(len(tasks))}
-    copies = tasks_of(zip(*columns.values(), strict=True))
-    return list(map(_with_windows_in_order, copies) if "other_windows" in given else copies)
-
-
-def _with_windows_in_order(task: Task) -> Task:
+def with_windows_in_order(task: Task) -> Task:
+    """The earliest is then its `window`."""
     first, *others = checked_windows(task.windows, task.where) or [None]
     return task._replace(window=first, other_windows=tuple(filter(None, others)))
-
-
-def columns_of(tasks: Sequence[Task]) -> Record:
-    """Each field's values by its name, with an entry for each task."""
-    return dict(zip(Task._fields, zip(*tasks, strict=True), strict=False))
-
-
-def tasks_of(rows: Iterable[Iterable[object]]) -> Iterator[Task]:
-    """From rows that have every field. `Task._make` takes twice as long."""
-    return map(tuple.__new__, repeat(Task), rows)
-
-
-def given_fields(tasks: Sequence[Task]) -> frozenset[str]:
-    """The fields that some task was given. Their values are not compared, as none is checked yet."""
-    columns = zip(Task._fields, Task(()), zip(*tasks, strict=True), strict=False)
-    return frozenset(name for name, unset, own in columns if not all(map(is_, own, repeat(unset))))
-
-
-def fields_in_use(tasks: Sequence[Task]) -> frozenset[str]:
-    """The fields in which some checked task differs from the default."""
-    columns = zip(Task._fields, Task(()), zip(*tasks, strict=True), strict=False)
-    return frozenset(name for name, default, own in columns if own.count(default) < len(own))
 
 
 def _listed(values: object, where: str) -> Iterable[object]:
@@ -235,7 +201,7 @@ def _rows(given: object, where: str) -> tuple[Mapping[str, str], ...]:
 
 
 # Each takes a field's value and the task's place in its file.
-_CHECKS: dict[str, Callable[[object, str], object]] = {
+CHECKS: dict[str, Callable[[object, str], object]] = {
     "demand": lambda value, where: amount(value, "a demand", where),
     "service": lambda value, where: time_of(value, "a service time", where),
     "window": checked_window,

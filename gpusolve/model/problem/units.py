@@ -84,8 +84,8 @@ class Units:
 
     def __init__(self, problem: Definition) -> None:
         self._problem = problem
-        demands = [task.demand for task in problem.tasks]
-        if problem.tasks_have("pickup", "other_demands"):
+        demands = list(problem.tasks.column("demand"))
+        if problem.tasks.have("pickup", "other_demands"):
             demands += [own for x in problem.tasks for own in (x.pickup, *x.other_demands)]
         draws = scenario_demands(problem.tasks, problem.scenarios)
         wanted = max(decimals(demands), decimals(draws)) if problem.scenarios else decimals(demands)
@@ -197,7 +197,7 @@ class Units:
             cost=lengths.usual_total * dearest + max(other_costs) + sum(prizes),
             routes=problem.max_routes,
             target=problem.target or 0,
-            urgency=sum(task.urgency for task in problem.tasks),
+            urgency=sum(problem.tasks.column("urgency")),
         )
         self._choose_formula_decimals(lengths.usual_total, sizes)
         while self.length > 0 and not all(self._fits(each, sizes) for each in problem.objectives):

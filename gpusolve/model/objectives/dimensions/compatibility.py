@@ -25,7 +25,7 @@ def misfits(route: Route) -> int:
 
 
 def _applies(problem: Problem) -> bool:
-    return problem.options.backhauls or problem.tasks_have("vehicle_types", "assigned_to")
+    return problem.options.backhauls or problem.tasks.have("vehicle_types", "assigned_to")
 
 
 DIMENSION = Dimension(

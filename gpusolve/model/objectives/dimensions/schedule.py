@@ -17,7 +17,7 @@ def tardiness(route: Route) -> int:
 def walks_trials(problem: Problem) -> bool:
     """Whether a break can do more to a route than add its length."""
     closes = any(each.window and each.window[1] < LARGEST_NUMBER for each in problem.fleet)
-    has_windows = problem.tasks_have("window", "release")
+    has_windows = problem.tasks.have("window", "release")
     speeds = problem.network.speeds
     return problem.has_schedules and (closes or has_windows or bool(speeds and speeds.zones[1:]))
 

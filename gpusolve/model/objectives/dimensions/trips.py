@@ -28,7 +28,7 @@ def cargo(route: Route) -> int:
 
 
 def _applies(problem: Problem) -> bool:
-    has_pickups = problem.tasks_have("pickup")
+    has_pickups = problem.tasks.have("pickup")
     is_only_hold = not problem.has_shipments
     return bool(problem.tips) or (is_only_hold and (problem.capacities > 1 or has_pickups))
 

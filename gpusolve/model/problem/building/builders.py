@@ -4,7 +4,7 @@ import inspect
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
-from itertools import accumulate, compress, repeat
+from itertools import compress
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,6 +24,7 @@ from gpusolve.model.problem.streets import (
     Streets,
     directed_costs,
 )
+from gpusolve.model.problem.task_table import TaskTable
 from gpusolve.model.problem.tasks import (
     DUTIES,
     NEWER_FIELDS,
@@ -31,7 +32,6 @@ from gpusolve.model.problem.tasks import (
     ensure_few_enough,
     node_place,
     node_ways,
-    tasks_of,
 )
 from gpusolve.support.arrays import Floats, floats
 from gpusolve.support.errors import InputError, fault, unknown
@@ -150,13 +150,6 @@ def _listed(column: Iterable[object]) -> list[object]:
     return column.tolist()
 
 
-def _as_floats(column: Sequence[float] | None) -> Iterable[object] | None:
-    """An array of whole amounts, as checking would leave them."""
-    if isinstance(column, np.ndarray) and column.dtype.kind in "iu":
-        return column.astype(float)
-    return column
-
-
 def _columns(size: int, /, **given: Iterable[object] | None) -> Record:
     """The columns that are given, each as a list with an entry for each node."""
     columns = {name: _listed(column) for name, column in given.items() if column is not None}
@@ -209,7 +202,7 @@ def _on_nodes(
     ensure_few_enough(size - 1, "")
     columns = _columns(
         size,
-        demand=_as_floats(demands),
+        demand=demands,
         service=service_times,
         window=list(map(tuple, windows)) if isinstance(windows, np.ndarray) else windows,
         priority=priorities,
@@ -241,12 +234,9 @@ def _on_nodes(
     depots = [name for name in depots if name != ANYWHERE or network.has_node(name)]
     depot_nodes = {network.node(name, "depot") for name in depots}
     depot_nodes |= {network.node(name, "tip") for name in options.tip or ()}
-    fields = {name: repeat(default) for name, default in Task._field_defaults.items()} | columns
-    fields["where"] = map(node_place, names)
+    columns |= {"ways": map(node_ways, range(size)), "where": map(node_place, names)}
     is_task = [node not in depot_nodes for node in range(size)]
-    fields["number"] = accumulate(is_task, initial=0)
-    rows = zip(map(node_ways, range(size)), *fields.values(), strict=False)
-    tasks = list(tasks_of(compress(rows, is_task)))
+    tasks = TaskTable({name: tuple(compress(column, is_task)) for name, column in columns.items()})
     instance = _with_fleet(Instance(network, tasks, starts[0]), fleet)
     if windows is None:
         return instance

@@ -7,6 +7,7 @@ import numpy as np
 
 from gpusolve.model.problem.driving.modes import Mode
 from gpusolve.model.problem.driving.states import StateGraph
+from gpusolve.model.problem.task_table import TaskTable
 from gpusolve.model.problem.tasks import SHARED_NODES, Task, Way
 from gpusolve.support.arrays import Truths
 from gpusolve.support.errors import fault, warn
@@ -45,11 +46,11 @@ def _all_modes_of(graph: StateGraph, task: Task) -> tuple[Mode, ...]:
 
 
 def usable_modes(
-    graph: StateGraph, tasks: Sequence[Task], routes: Collection[Ends], tips: Sequence[int]
+    graph: StateGraph, tasks: TaskTable, routes: Collection[Ends], tips: Sequence[int]
 ) -> list[tuple[Mode, ...]]:
     """Each task's modes that lie on some route. An unreachable task has none."""
     if graph.network.rounding and graph.is_plain:  # in a plane, every point can be reached
-        return [_plain_modes(task.ways) for task in tasks]
+        return list(map(_plain_modes, tasks.column("ways")))
     outward = {start: graph.reached(start) for start in {start for start, _ in routes}}
     inward = {end: _can_end(graph, end, tips) for end in {end for _, end in routes}}
     modes = [_all_modes_of(graph, task) for task in tasks]

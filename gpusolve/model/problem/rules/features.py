@@ -17,18 +17,18 @@ def round_features(problem: Problem) -> list[str]:
         "several days": bool(problem.options.days),
         "breaks": problem.has_breaks,
         "soft windows": problem.options.soft_windows,
-        "several windows for a task": problem.tasks_have("other_windows"),
+        "several windows for a task": problem.tasks.have("other_windows"),
         "uncertain demand": problem.scenarios > 0,
         "a limit on distance beside its times": "odometer" in problem.dimensions,
         "the spread of routes": "spread" in problem.dimensions,
         "tips": bool(problem.tips),
         "several capacities": problem.capacities > 1,
-        "pickups": problem.tasks_have("pickup"),
+        "pickups": problem.tasks.have("pickup"),
         "backhauls": problem.options.backhauls,
         "optional tasks": problem.has_prizes,
-        "tasks for only some vehicle types": problem.tasks_have("vehicle_types"),
+        "tasks for only some vehicle types": problem.tasks.have("vehicle_types"),
         "routes with numbers": problem.has_numbers,
-        "release times": problem.tasks_have("release"),
+        "release times": problem.tasks.have("release"),
         "the overlap objective": problem.uses("overlap"),
         "stops on junctions with turn rules": problem.has_approaches,
     }
@@ -53,7 +53,7 @@ def ensure_sensible(problem: Problem) -> None:
     _ensure_time_to_deliver(problem)
     if not problem.options.soft_windows:
         return
-    if not problem.tasks_have("window"):
+    if not problem.tasks.have("window"):
         warn("no task has a window, so --soft-windows has no effect")
     elif not problem.uses("tardiness") and "tardiness" not in problem.written_quantities:
         warn("no objective or limit counts tardiness, so with --soft-windows no window closes")
@@ -83,7 +83,7 @@ def _clashes(problem: Problem) -> Iterator[str]:
         return
     if problem.has_shipments:
         yield "scenarios cannot go with shipments: a drive to the depot makes no room for a shipment"
-    if problem.tasks_have("pickup"):
+    if problem.tasks.have("pickup"):
         yield "scenarios cannot go with pickups: a vehicle that leaves full has no room for them"
     if all(vehicle.capacity is None for vehicle in problem.fleet):
         yield "scenarios need a capacity that can overflow: give --capacity"

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from gpusolve.model.problem.days import Pattern, allowed_patterns
+from gpusolve.model.problem.task_table import TaskTable
 from gpusolve.model.problem.tasks import Task
 from gpusolve.support.errors import fault
 
@@ -52,7 +53,7 @@ def _in_order(halves: Sequence[Task], what: str) -> tuple[Task, Task]:
     return pickup._replace(other_demands=others), delivery._replace(other_demands=others)
 
 
-def with_whole_shipments(tasks: list[Task]) -> list[Task]:
+def with_whole_shipments(tasks: TaskTable) -> TaskTable:
     """What either half of a shipment says of its loads, prize and days then holds for both."""
     joined = {}
     for pickup, delivery in shipments_of(tasks):
@@ -66,12 +67,12 @@ def with_whole_shipments(tasks: list[Task]) -> list[Task]:
         for task, prize in (pickup, sum(prizes)), (delivery, 0.0):
             own = prize if prizes else None
             joined[task.number] = task._replace(frequency=frequency, days=days, prize=own)
-    return [joined.get(task.number, task) for task in tasks]
+    return TaskTable.of([joined.get(task.number, task) for task in tasks])
 
 
-def with_patterns(tasks: list[Task], days: int | None) -> list[Task]:
+def with_patterns(tasks: TaskTable, days: int | None) -> TaskTable:
     """With a period, each task's `days` lists its patterns, and its `frequency` counts its visits."""
-    if not days and not any(task.frequency > 1 or task.days for task in tasks):
+    if not days and not tasks.have("frequency", "days"):
         return tasks
     settled = []
     for task in tasks:
@@ -81,7 +82,7 @@ def with_patterns(tasks: list[Task], days: int | None) -> list[Task]:
         if task.shipment and 2 * task.frequency > MOST_STOPS:
             raise fault(task.where, f"a shipment's frequency may be at most {MOST_STOPS // 2}")
         settled.append(task)
-    return settled
+    return TaskTable.of(settled)
 
 
 def visits_of(task: Task) -> list[Task]:

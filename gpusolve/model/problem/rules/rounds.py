@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from operator import add
 
 from gpusolve.model.network.network import Link, Network, Turn
 from gpusolve.model.network.turns import leaving_arcs
@@ -10,6 +11,7 @@ from gpusolve.model.objectives.functions import ObjectiveFunction
 from gpusolve.model.problem.fleet import MAX_CAPACITIES, VehicleType
 from gpusolve.model.problem.instance import Instance
 from gpusolve.model.problem.options import Options
+from gpusolve.model.problem.task_table import TaskTable
 from gpusolve.model.problem.tasks import Task, link_ways
 from gpusolve.support.errors import fault, warn
 from gpusolve.support.times import METRES_PER_KILOMETRE, metres_a_minute
@@ -75,7 +77,7 @@ def _opened(link: Link) -> Link:
     return link._replace(cost=cost, reverse_cost=cost, for_access=(for_access, for_access))
 
 
-def with_street_work(tasks: list[Task], instance: Instance, options: Options) -> list[Task]:
+def with_street_work(tasks: TaskTable, instance: Instance, options: Options) -> TaskTable:
     """Adds the demand and the time that follow from each street's length."""
     if options.demand_per_km is None and options.service_speed is None:
         return tasks
@@ -86,13 +88,12 @@ def with_street_work(tasks: list[Task], instance: Instance, options: Options) ->
     lengths = [min(way.cost for way in task.ways) * instance.unit_metres for task in tasks]
     arcs = (task.ways[0].arc for task in tasks)
     profiles = [0 if arc is None else instance.network.links[arc // 2].profile for arc in arcs]
-    return [
-        task._replace(
-            demand=task.demand + round(length * per_metre, DEMAND_DECIMALS),
-            service=task.service + length * slowings[profile],
-        )
-        for task, length, profile in zip(tasks, lengths, profiles, strict=True)
-    ]
+    demands = [round(length * per_metre, DEMAND_DECIMALS) for length in lengths]
+    times = [length * slowings[profile] for length, profile in zip(lengths, profiles, strict=True)]
+    return tasks.with_columns(
+        demand=tuple(map(add, tasks.column("demand"), demands)),
+        service=tuple(map(add, tasks.column("service"), times)),
+    )
 
 
 def _slowings(network: Network, options: Options) -> list[float]:
@@ -108,18 +109,16 @@ def _slowings(network: Network, options: Options) -> list[float]:
     return [max(serving - 1 / metres_a_minute(options.speed * factor), 0) for factor in factors]
 
 
-def ensure_carried(network: Network, tasks: Sequence[Task], fleet: Sequence[VehicleType]) -> None:
+def ensure_carried(network: Network, tasks: TaskTable, fleet: Sequence[VehicleType]) -> None:
     """Refuse a required task that no vehicle may serve, or that none can carry."""
     largest = max(vehicle.capacities[0] for vehicle in fleet)
-    tasks = [
-        task
-        for task in tasks
-        if task.other_demands
-        or task.vehicle_types
-        or task.demand > largest
-        or task.pickup > largest
+    fields = map(tasks.column, ("other_demands", "vehicle_types", "demand", "pickup"))
+    doubtful = [
+        tasks[place]
+        for place, (others, types, demand, pickup) in enumerate(zip(*fields, strict=True))
+        if others or types or demand > largest or pickup > largest
     ]
-    for task in tasks:
+    for task in doubtful:
         if len(task.other_demands) >= MAX_CAPACITIES:
             raise fault(task.where, f"a task may have at most {MAX_CAPACITIES} demands")
         if task.vehicle_types and len(fleet) > MAX_NAMED_TYPES:
@@ -127,7 +126,7 @@ def ensure_carried(network: Network, tasks: Sequence[Task], fleet: Sequence[Vehi
         if task.vehicle_types and max(task.vehicle_types) >= len(fleet):
             cause = f"there is no vehicle type {max(task.vehicle_types)}; they count from 0"
             raise fault(task.where, cause)
-    for task in tasks:
+    for task in doubtful:
         allowed = [fleet[k] for k in task.vehicle_types] or fleet
         if task.prize is None and not any(_carries(each, task) for each in allowed):
             raise fault(task.where, f"{task.describe(network)} has {_too_much(task, allowed)}")

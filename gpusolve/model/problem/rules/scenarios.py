@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from gpusolve.model.objectives.objectives import Objective
+from gpusolve.model.problem.task_table import TaskTable
 from gpusolve.model.problem.tasks import Task
 from gpusolve.support.arrays import Floats, floats
 from gpusolve.support.errors import fault, warn
@@ -16,9 +17,9 @@ DRAW_DECIMALS = 3
 SEARCHED, FRESH = 1, 2  # the seeds of the draws that a search sees, and of those that it does not
 
 
-def scenario_count(tasks: Sequence[Task], asked: int | None, name: str) -> int:
+def scenario_count(tasks: TaskTable, asked: int | None, name: str) -> int:
     """Those that the tasks bring, or else those that are asked for. 0 if demand is certain."""
-    given = [task for task in tasks if task.demand_draws]
+    given = [task for task in tasks.if_given("demand_draws") if task.demand_draws]
     count = len(given[0].demand_draws) if given else asked or 0
     for task in given:
         if len(task.demand_draws) != count:
@@ -31,7 +32,7 @@ def scenario_count(tasks: Sequence[Task], asked: int | None, name: str) -> int:
             f"the limit is {MAX_SCENARIOS:,} scenarios, and {MAX_DRAWS:,} for all tasks together"
         )
         raise fault(name, cause)
-    varying = [task for task in tasks if task.demand_sd]
+    varying = [task for task in tasks.if_given("demand_sd") if task.demand_sd]
     if count and not given and not varying:
         raise fault(name, "--scenarios needs demands that vary: give a column demand_sd")
     for task in varying:
