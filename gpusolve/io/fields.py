@@ -44,6 +44,7 @@ class Refused:
 
 
 Fate = Used | Checked | Idle | Refused
+SEEN = (Used, Checked)  # by a reader
 
 USED = Used()
 CHECKED = Checked()
@@ -89,7 +90,7 @@ class Fields:
             refuse(where, str(unknown("entry", name, known)))
         elif isinstance(fate, Refused) and not is_empty:
             raise fault(where, f"{name} ({fate.meaning}) is not modelled by gpusolve")
-        return isinstance(fate, Used | Checked)
+        return isinstance(fate, SEEN)
 
     def of(self, value: Json, where: str = "") -> Json:
         """A JSON record, or a list of them, with only what the reader is to see."""

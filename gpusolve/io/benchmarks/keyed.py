@@ -9,7 +9,7 @@ from gpusolve.support.errors import fault
 from gpusolve.support.revisions import refuse
 from gpusolve.support.validation import amount
 
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _ENTRY = re.compile(r"(#? ?[a-z][\w-]*(?: [\w-]+){0,2}) ?[:=] ?(.*)", re.IGNORECASE)
 _NO_COLON = re.compile(rf"(#? ?[a-z][a-z_ -]*?) ({_NUMBER.pattern})", re.IGNORECASE)
 MAX_REMARKS = 10_000

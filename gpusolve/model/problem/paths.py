@@ -9,6 +9,7 @@ takes as long at the vehicle's own speed.
 """
 
 import heapq
+import math
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import lru_cache, reduce
@@ -169,7 +170,8 @@ class Paths:
         if source == target:
             return 0
         if self._network.direct:
-            return int(self._units.lengths(self._network.distances(source, target)))
+            distance = float(self._network.distances(source, target))
+            return self._units.far if math.isinf(distance) else scale(distance, self._units.length)
         label = self.label(source, target)
         return label.length if label else self._units.far
 

@@ -11,7 +11,8 @@ from gpusolve.model.network.network import Link, Network
 from gpusolve.model.problem.definition import Definition
 from gpusolve.model.problem.fleet import VehicleType
 from gpusolve.model.problem.instance import later_content, newer_content, serving_costs
-from gpusolve.model.problem.tasks import DUTIES, NEWER_FIELDS, Task, checked_task, link_ways
+from gpusolve.model.problem.task_table import TaskTable
+from gpusolve.model.problem.tasks import DUTIES, NEWER_FIELDS, UNSET, Task, link_ways
 from gpusolve.support.records import Json, Record
 
 FORMAT = 3  # a file says the first format that has all that it holds
@@ -27,24 +28,30 @@ _FIRST_OPTIONS = {
 _FIRST_OPTIONS |= {"skip_unreachable", "limits"}
 _SECOND_OPTIONS = {"turn_cost", "u_turns", "ignore_oneway", "tip", "tip_time", "speed", "shift"}
 _SECOND_OPTIONS |= {"service_speed", "leave", "demand_per_km", "backhauls", "equal_urgency"}
-_TASK_FIELDS = ("name", "demand", "service", "window", "priority", "urgency", *DUTIES)
+_FIRST_TASK_FIELDS = ("name", "demand", "service", "window", "priority", "urgency")
+_TASK_FIELDS = (*_FIRST_TASK_FIELDS, *DUTIES, *NEWER_FIELDS, "attributes")
 _ONE_ROW_A_LINE = ("fleet", "links", "matrix", "pair_profiles", "odometer", "turns", "tasks")
+_SEQUENCES = (list, tuple, range, np.ndarray)
+_NUMBERS = (float, np.number)
+_as_json = json.JSONEncoder(ensure_ascii=False).encode
 
 
 def _plain(value: object) -> Json:
     """Lists for sequences, whole numbers without a point, and null for what is not finite."""
     if isinstance(value, dict):
         return {key: _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple | range | np.ndarray):
-        return [_plain(item) for item in value]
-    if not isinstance(value, float | np.number):
+    if isinstance(value, _SEQUENCES):
+        return list(map(_plain, value.tolist() if isinstance(value, np.ndarray) else value))
+    if not isinstance(value, _NUMBERS):
         return value
     if not math.isfinite(value):
         return None
     return int(value) if value == int(value) else float(value)
 
 
-def _task_record(network: Network, task: Task, serving_cost: float | None) -> Record:
+def _task_record(
+    network: Network, task: Task, used: Sequence[str], serving_cost: float | None
+) -> Record:
     way = task.ways[0]
     record: Record = {}
     if way.arc is None:
@@ -58,8 +65,8 @@ def _task_record(network: Network, task: Task, serving_cost: float | None) -> Re
             record["direction"] = "back" if is_back else "forward"
         if serving_cost is not None:
             record["cost"] = serving_cost
-    for name in *_TASK_FIELDS, *NEWER_FIELDS, "attributes":
-        if getattr(task, name) != Task._field_defaults[name]:
+    for name in used:
+        if getattr(task, name) != UNSET[name]:
             record[name] = getattr(task, name)
     return record
 
@@ -94,15 +101,15 @@ def _vehicle_record(vehicle: VehicleType) -> Record:
 
 def _entry(key: str, value: Json) -> str:
     if key in _ONE_ROW_A_LINE and value:
-        rows = ",\n  ".join(json.dumps(row, ensure_ascii=False) for row in value)
+        rows = ",\n  ".join(map(_as_json, value))
         return f' "{key}": [\n  {rows}\n ]'
-    return f' "{key}": {json.dumps(value, ensure_ascii=False)}'
+    return f' "{key}": {_as_json(value)}'
 
 
-def _first_format(problem: Definition, tasks: Sequence[Task]) -> int:
+def _first_format(problem: Definition, tasks: TaskTable) -> int:
     instance = problem.instance
     options = problem.options.given().keys() - _FIRST_OPTIONS
-    has_cells = any(task.attributes for task in tasks) or any(
+    has_cells = tasks.have("attributes") or any(
         link.share != 1 and link.attributes for link in instance.network.links
     )
     if has_cells or problem.own.columns or newer_content(instance) or options - _SECOND_OPTIONS:
@@ -118,9 +125,10 @@ def problem_text(problem: Definition, with_matrix: bool = True, with_notes: bool
     """
     instance = problem.instance
     network = instance.network
-    tasks = [checked_task(task, k) for k, task in enumerate(instance.tasks)]
-    if not with_notes:
-        tasks = [problem.own.without_notes(task) if task.attributes else task for task in tasks]
+    tasks = instance.task_table.checked()
+    if tasks.have("attributes") and not with_notes:
+        tasks = TaskTable.of([problem.own.without_notes(x) if x.attributes else x for x in tasks])
+    used = list(filter(tasks.have, _TASK_FIELDS))
     serving = serving_costs(instance)
     version = _first_format(problem, tasks)
     unit = instance.length_unit if version > 1 else ""
@@ -147,7 +155,7 @@ def problem_text(problem: Definition, with_matrix: bool = True, with_notes: bool
         "odometer": network.odometer,
         "turns": [turn._asdict() for turn in network.turns] or None,
         "turning_places": [network.ids[k] for k in sorted(network.turning_places)] or None,
-        "tasks": [_task_record(network, task, serving.get(task.number)) for task in tasks],
+        "tasks": [_task_record(network, task, used, serving.get(task.number)) for task in tasks],
     }
     entries = [_entry(key, _plain(value)) for key, value in record.items() if value is not None]
     return "{\n" + ",\n".join(entries) + "\n}\n"
