@@ -16,7 +16,7 @@ from gpusolve.support.option_forms import split_at_commas
 
 MAX_OBJECTIVES = 16
 
-_TERM = re.compile(r"((?:(?:\d+\.?\d*|\.\d+)(?:e-?\d{1,2})?\*)*)(.*)", re.DOTALL)
+_TERM = re.compile(r"((?:(?:\d+(?:\.\d*)?|\.\d+)(?:e-?\d{1,2})?\*)*)(.*)", re.DOTALL)
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ from gpusolve.support.errors import fault, warn
 from gpusolve.support.times import metres_a_minute
 from gpusolve.support.validation import NodeId, Window
 
-LATITUDE_AND_LONGITUDE = re.compile(r"\s*(-?\d+\.?\d*)\s*[,; ]\s*(-?\d+\.?\d*)\s*")
+LATITUDE_AND_LONGITUDE = re.compile(r"\s*(-?\d+(?:\.\d*)?)\s*[,; ]\s*(-?\d+(?:\.\d*)?)\s*")
 FARTHEST_YARD = 5000  # metres between a latitude and longitude and its node
 ANYWHERE = "anywhere"  # as an end, unless a node has that name
 
