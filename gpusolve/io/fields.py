@@ -44,7 +44,7 @@ class Refused:
 
 
 Fate = Used | Checked | Idle | Refused
-SEEN = (Used, Checked)  # by a reader
+SEEN = (Used, Checked)  # the fates of the fields that a reader is handed
 
 USED = Used()
 CHECKED = Checked()

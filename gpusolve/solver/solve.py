@@ -259,7 +259,9 @@ def solve(
         DeviceError: The device cannot be used.
     """
     if not isinstance(problem, Problem):
-        raise InputError("solve takes a Problem; read a file with gpusolve.read(path)")
+        raise InputError(
+            "solve takes a Problem; read a file with gpusolve.read(path), and give a list to solve_many"
+        )
     if replay is not None:
         given = time, generations, evaluations, population, start, lock, solution, checkpoint
         if (

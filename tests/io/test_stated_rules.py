@@ -264,3 +264,26 @@ def test_vrooms_shipments_fill_the_vehicle_between_their_ends(read):
         for room in (4, 3)
     ]
     assert costs == [(45,), (75,)]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "2 {} 1 / 0 0 0 0 0 99 0 0 0 / 1 0 3 5 0 99 0 0 2 / 2 4 3 -5 0 99 0 1 0",  # Li and Lim
+        "0 2 1 1 / 0 {} / 0 0 0 0 0 0 0 / 1 0 3 0 5 1 1 1",  # Cordeau
+    ],
+)
+def test_a_format_is_known_however_its_capacity_is_spelt(read, text):
+    assert {read(text.format(x)).fleet[0].capacity for x in ("20", "+20", "2e1", "20.")} == {20}
+    with pytest.raises(InputError, match="the capacity must be a number, not '2O'"):
+        read(text.format("2O"))
+
+
+@pytest.mark.parametrize(
+    ("days", "words"),
+    [(x, "could mean each") for x in ("Mon-Fri", "mon to wed", "1to5", "Mon Thu", "Weekdays")]
+    + [(x, "is no day") for x in ("Tue morning", "Mon 8-12", "to")],
+)
+def test_only_a_range_or_a_list_of_days_is_called_ambiguous(days, words):
+    with pytest.raises(InputError, match=words):
+        gpusolve.Problem.from_coordinates([(0, 0), (1, 1)], patterns=[None, days], days=7)

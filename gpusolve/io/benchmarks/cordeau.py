@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from gpusolve.io.benchmarks.keyed import Header, number, row_of
+from gpusolve.io.benchmarks.keyed import NUMERAL, Header, number, row_of
 from gpusolve.io.building import Stop, stops_instance
 from gpusolve.io.fields import CHECKED, USED, Fields, Used
 from gpusolve.io.format import Format
@@ -27,7 +27,9 @@ NOT_MODELLED = {
     7: "site-dependent routing with time windows in Cordeau's layout",
 }
 # The line "type vehicles customers depots", and below it "duration capacity".
-_OPENING = re.compile(r"^[ \t]*[0-7]([ \t]+\d+){3}\s*\n\s*[\d.]+[ \t]+[\d.]+[ \t]*$", re.MULTILINE)
+_OPENING = re.compile(
+    rf"^[ \t]*[0-7]([ \t]+\d+){{3}}\s*\n\s*{NUMERAL}[ \t]+{NUMERAL}[ \t]*$", re.MULTILINE
+)
 _TITLE_LENGTH = 300  # of what may stand above the opening
 
 SIZES = Fields({"type": USED, "vehicles": USED, "customers": CHECKED, "depots": CHECKED})

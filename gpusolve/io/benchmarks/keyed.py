@@ -12,6 +12,8 @@ from gpusolve.support.validation import amount
 _NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _ENTRY = re.compile(r"(#? ?[a-z][\w-]*(?: [\w-]+){0,2}) ?[:=] ?(.*)", re.IGNORECASE)
 _NO_COLON = re.compile(rf"(#? ?[a-z][a-z_ -]*?) ({_NUMBER.pattern})", re.IGNORECASE)
+# A word that is meant as a number. A format is known by these, so that its reader can name a bad one.
+NUMERAL = r"[+-]?\.?\d[\w.+-]*"
 MAX_REMARKS = 10_000
 LIKENESS = 0.8  # from which a word may be a misspelt entry, by difflib's ratio
 
@@ -21,6 +23,11 @@ def number(word: str, what: str, where: str) -> float:
     if not _NUMBER.fullmatch(word):
         raise fault(where, f"{what} must be a number, not {word!r}")
     return float(word)
+
+
+def ends_a_list(word: str) -> bool:
+    """Whether it is -1, however that is spelt."""
+    return bool(_NUMBER.fullmatch(word)) and float(word) == -1
 
 
 def row_of(

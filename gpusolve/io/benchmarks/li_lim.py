@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from gpusolve.io.benchmarks.keyed import Header, node_number, row_of
+from gpusolve.io.benchmarks.keyed import NUMERAL, Header, node_number, row_of
 from gpusolve.io.building import Stop, stops_instance
 from gpusolve.io.fields import CHECKED, USED, Fields, Idle, Used
 from gpusolve.io.format import Format
@@ -15,9 +15,11 @@ from gpusolve.model.problem.instance import Instance
 from gpusolve.support.errors import fault
 from gpusolve.support.records import Record
 
-_NUMBER = r"[ \t]+-?[\d.]+"
+_NEXT = rf"[ \t]+{NUMERAL}"
 # The line "vehicles capacity speed", and below it the depot's row.
-_OPENING = re.compile(rf"^[ \t]*\d+({_NUMBER}){{2}}\s*\n\s*0({_NUMBER}){{8}}[ \t]*$", re.MULTILINE)
+_OPENING = re.compile(
+    rf"^[ \t]*\d[\w.+-]*({_NEXT}){{2}}\s*\n\s*0[0.eE+]*({_NEXT}){{8}}[ \t]*$", re.MULTILINE
+)
 _TITLE_LENGTH = 300  # of what may stand above the opening
 
 SPEED = Idle("every published solution takes a drive's time to be its length, even where this is 0")

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
-from gpusolve.io.benchmarks.keyed import Header, node_number, number, row_of
+from gpusolve.io.benchmarks.keyed import Header, ends_a_list, node_number, number, row_of
 from gpusolve.io.fields import CHECKED, KNOWN_VALUE, LABEL, USED, Fields, Idle, Refused, Used
 from gpusolve.io.tables.rows import Row
 from gpusolve.io.text import Source
@@ -106,7 +106,7 @@ class Parts(NamedTuple):
     def nodes(self, rows: Sequence[Row]) -> list[int]:
         """The nodes that some rows list. A list may end with -1."""
         size = self.size
-        words = ((where, word) for where, own in rows for word in own if word != "-1")
+        words = ((where, word) for where, own in rows for word in own if not ends_a_list(word))
         return [node_number(number(word, "a node", where), size, where) for where, word in words]
 
 

@@ -1,6 +1,6 @@
 """What the nodes of a VRPLIB file need: loads, times and prizes."""
 
-from gpusolve.io.benchmarks.keyed import row_of
+from gpusolve.io.benchmarks.keyed import ends_a_list, row_of
 from gpusolve.io.benchmarks.vrplib_sections import WORK_SECTIONS, Parts
 from gpusolve.io.building import Stop
 from gpusolve.model.network.network import Network
@@ -14,7 +14,7 @@ Columns = dict[str, list[float]]  # a number for each node, by the names in WORK
 def lists_backhauls(parts: Parts) -> bool:
     """LKH's section lists the nodes whose demand is collected, where PyVRP's has their loads."""
     rows = parts.sections.get("BACKHAUL", [])
-    return bool(rows) and rows[-1].cells[-1:] == ["-1"]
+    return bool(rows) and any(map(ends_a_list, rows[-1].cells[-1:]))
 
 
 def read_columns(parts: Parts, kind: str, network: Network) -> Columns:

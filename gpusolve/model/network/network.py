@@ -100,7 +100,9 @@ class Network:
         if points is not None and points.shape != (len(self.ids), 2):
             raise InputError(f"the coordinates must be {len(self.ids)} pairs, not {points.shape}")
         if self.rounding and (points is None or not (np.abs(points) <= LARGEST_NUMBER).all()):
-            raise InputError("every node needs finite coordinates")
+            first = 0 if points is None else np.argmin((np.abs(points) <= LARGEST_NUMBER).all(1))
+            cause = f"needs finite coordinates, of at most {LARGEST_NUMBER:g}"
+            raise InputError(f"node {self.ids[int(first)]} {cause}")
 
     def _check_matrices(self) -> None:
         size = len(self.ids)

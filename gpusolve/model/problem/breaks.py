@@ -87,7 +87,8 @@ def within_shift(text: str, hours: Window, longest: float | None) -> Break:
 def misfit(own: Break, hours: Window, longest: float | None) -> str | None:
     """Why a vehicle with these hours and this limit on its duration cannot take a break."""
     if own.closes < hours[0]:
-        return f"its window ends before the vehicles leave, at {clock_text(own.closes)}"
+        ends, leave = clock_text(own.closes), clock_text(hours[0])
+        return f"its window ends before the vehicles leave: at {ends}, and they leave at {leave}"
     if max(own.opens, hours[0]) + own.length > hours[1]:
         return "it would end after the vehicles must be home"
     if longest is not None and own.length >= longest:

@@ -15,8 +15,7 @@ Pattern = tuple[int, ...]  # days, from 0 and in order
 
 _BETWEEN_PATTERNS = re.compile(r"\bor\b|\|")
 _BETWEEN_DAYS = re.compile(r"\band\b|[+&]")
-_ANY_DAY = "(?:[0-9]{1,2}|(?:mo|tu|we|th|fr|sa|su)[a-z]*[.]?)"
-_RANGE_OR_LIST = re.compile(f"{_ANY_DAY}([-–,;/ ]+(to +)?{_ANY_DAY})+|weekdays?|weekends?")
+_IN_A_RANGE_OR_LIST = re.compile(r"(?:[-–,;/ ]|to)+")
 
 
 def day_name(day: int, days: int) -> str:
@@ -58,16 +57,23 @@ def _pattern(given: object, where: str) -> Pattern:
     return tuple(sorted(days))
 
 
+def _day_in(word: str) -> int | None:
+    word = word.removesuffix(".")
+    if number := re.fullmatch(r"(?:day ?)?([0-9]{1,9})", word):
+        return int(number[1])
+    named = (day for day, name in enumerate(WEEKDAYS) if name.startswith(word))
+    return next(named, None) if len(word) >= SHORTEST_NAME else None
+
+
 def _day(given: object, where: str) -> int:
     if not isinstance(given, str):
         return whole(given, "a day", 0, where=where)
-    word = given.strip().lower().removesuffix(".")
-    if number := re.fullmatch(r"(?:day ?)?([0-9]{1,9})", word):
-        return int(number[1])
-    for day, name in enumerate(WEEKDAYS):
-        if len(word) >= SHORTEST_NAME and name.startswith(word):
-            return day
-    if _RANGE_OR_LIST.fullmatch(word):
+    word = given.strip().lower()
+    if (day := _day_in(word)) is not None:
+        return day
+    parts = _IN_A_RANGE_OR_LIST.split(word)
+    is_list = None not in map(_day_in, parts) and len({x.isdigit() for x in parts}) == 1
+    if is_list or word.removesuffix("s") in ("weekday", "weekend"):
         cause = f"{given.strip()!r} could mean each of those days or any one"
         raise fault(where, f"{cause}: write Mon+Tue+Wed for each, and Mon or Tue or Wed for one")
     if word in ("daily", "every day"):

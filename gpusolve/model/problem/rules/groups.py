@@ -59,9 +59,8 @@ def with_whole_shipments(tasks: TaskTable) -> TaskTable:
     for pickup, delivery in shipments_of(tasks):
         stated = {(x.frequency, x.days) for x in (pickup, delivery) if x.is_periodic}
         if len(stated) > 1:
-            raise fault(
-                delivery.where, f"the shipment {pickup.shipment!r} has other days at each end"
-            )
+            cause = f"the shipment {pickup.shipment!r} has other days at each end"
+            raise fault(delivery.where, f"{cause}: give the same at both, or only at one")
         frequency, days = next(iter(stated), (1, ()))
         prizes = [task.prize for task in (pickup, delivery) if task.prize is not None]
         for task, prize in (pickup, sum(prizes)), (delivery, 0.0):
