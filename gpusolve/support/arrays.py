@@ -17,14 +17,22 @@ HostArray: TypeAlias = NDArray[Any]
 DOUBLE_DIGITS = 15
 
 
+def ensure_unmasked(rows: object, what: str) -> None:
+    """A plain array that is made of masked ones would hold the values under their masks."""
+    if isinstance(rows, list | tuple):
+        for row in rows if rows and not np.isscalar(rows[0]) else ():
+            ensure_unmasked(row, what)
+    elif hasattr(rows, "mask") and np.ma.is_masked(rows):
+        raise InputError(f"{what} must have no masked entries")
+
+
 def floats(rows: ArrayLike, what: str, as_written: bool = True) -> Floats:
     """A user's numbers as an array. `what` names them in the message if they are no such thing.
 
     A narrower float counts as the decimal that it prints as. Coordinates need not, as they are
     never added up against a limit.
     """
-    if np.ma.is_masked(rows):
-        raise InputError(f"{what} must have no masked entries")
+    ensure_unmasked(rows, what)
     try:
         return _widened(np.asarray(rows)) if as_written else np.array(rows, dtype=float)
     except (TypeError, ValueError, OverflowError) as error:

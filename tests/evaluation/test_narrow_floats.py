@@ -22,7 +22,8 @@ def test_every_number_of_a_problem_fits_as_its_decimal_would(narrow):
             objectives="cost,vehicles",
         )
 
-    assert list(problem(narrow).tasks) == list(problem(float).tasks)
+    assert problem(narrow).tasks == problem(float).tasks
+    assert problem(narrow).hash == problem(float).hash
     assert solve(problem(narrow), generations=3, population=2).values.tolist() == [[1.3, 1]]
 
 
@@ -67,6 +68,9 @@ def test_a_masked_demand_is_refused(kind):
 
 def test_a_masked_distance_or_point_is_refused():
     square = np.ma.array([[0, 1], [2, 0]], mask=[[0, 1], [0, 0]])
-    for build in Problem.from_matrix, Problem.from_coordinates, lambda x: Problem.batch(x[None]):
-        with pytest.raises(InputError, match="must have no masked entries"):
-            build(square)
+    for build in Problem.from_matrix, Problem.from_coordinates, lambda x: Problem.batch([x]):
+        for rows in square, list(square):
+            with pytest.raises(InputError, match="must have no masked entries"):
+                build(rows)
+    with pytest.raises(InputError, match="must have no masked entries"):
+        Problem.batch(square[None])

@@ -1,6 +1,8 @@
+import pickle
+
 import numpy as np
 import pytest
-from samples import random_problem
+from samples import NEW_RULES, ROUND_SWITCHES, SWITCHES, random_problem
 
 import gpusolve
 from gpusolve.model.problem.task_table import TaskTable
@@ -9,7 +11,7 @@ from gpusolve.model.problem.tasks import Task, checked_task, node_ways
 
 @pytest.mark.parametrize("seed", range(20))
 def test_columns_and_rows_say_the_same(seed):
-    rows = list(random_problem(seed, 6).instance.tasks)
+    rows = list(random_problem(seed, 6, SWITCHES + ROUND_SWITCHES + NEW_RULES).instance.tasks)
     table = TaskTable.of(rows).checked()
     checked = [checked_task(task, number) for number, task in enumerate(rows)]
     assert list(table) == checked
@@ -17,6 +19,21 @@ def test_columns_and_rows_say_the_same(seed):
         values = [getattr(task, field) for task in checked]
         assert list(table.column(field)) == values
         assert table.have(field) == any(value != default for value in values)
+
+
+def test_checking_reads_times_and_puts_windows_in_order():
+    given = Task(node_ways(1), service="1h", window=("14:00", "15:00"), other_windows=[(60, 90)])
+    (task,) = TaskTable.of([given]).checked()
+    assert (task.service, task.windows) == (60, ((60, 90), (840, 900)))
+
+
+def test_tasks_compare_and_print_as_a_list_does():
+    tasks = gpusolve.Problem.from_coordinates([(0, 0), (3, 4)], demands=[0, 2]).tasks
+    stored = pickle.dumps(tasks)
+    assert tasks == list(tasks) == pickle.loads(stored)
+    assert tasks != tasks.with_columns(demand=[3.0])
+    assert repr(tasks) == repr(list(tasks))
+    assert len(pickle.dumps(tasks)) == len(stored)  # the rows that were made are not stored
 
 
 def test_a_table_of_no_tasks_stays_empty():

@@ -5,7 +5,7 @@ import numpy as np
 from gpusolve.io.fields import LABEL, Fields, Idle, Used, ensure_fits
 from gpusolve.io.format import Format
 from gpusolve.io.text import Source
-from gpusolve.model.problem.building import builders
+from gpusolve.model.problem.building import nodes
 from gpusolve.model.problem.fleet import VehicleType
 from gpusolve.model.problem.instance import Instance
 from gpusolve.model.problem.options import Options
@@ -66,9 +66,8 @@ def read_time_dependent(source: Source) -> Instance:
         starts=[start],
         ends=[end],
     )
-    return builders.from_matrix(
+    return nodes.from_matrix(
         np.where(closed, np.inf, distances),
-        Options(),
         coordinates=data["digraph"].get("coordinates"),
         demands=data["demands"],
         service_times=data["service_times"],
@@ -76,7 +75,7 @@ def read_time_dependent(source: Source) -> Instance:
         speeds={"zones": data["speed_zones"], "profiles": data["cluster_speeds"]},
         profiles=np.where(arcs == 0, 0, clusters),
         fleet=[vehicle],
-    )
+    ).instance(Options())
 
 
 TIME_DEPENDENT = Format(

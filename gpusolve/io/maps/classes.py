@@ -20,7 +20,7 @@ from gpusolve.model.problem.attributes import truth_of
 from gpusolve.model.problem.building.tagged_streets import ways_in
 from gpusolve.model.problem.days import allowed_patterns, checked_patterns
 from gpusolve.model.problem.instance import METRES_IN, Instance
-from gpusolve.model.problem.tasks import Task, checked_task, link_ways
+from gpusolve.model.problem.tasks import UNSET, Task, checked_task, link_ways
 from gpusolve.model.roads.vehicles import HIGHWAYS
 from gpusolve.support.errors import fault, unknown, warn
 from gpusolve.support.numbers import Numbers, is_blank
@@ -164,7 +164,7 @@ def _classed_tasks(instance: Instance, of_link: list[RoadClass]) -> Iterator[Tas
 def _with_work(task: Task, work: Mapping[str, Json]) -> Task:
     """What a street says of itself goes before what its class says."""
     task = checked_task(task, task.number) if work else task
-    unset = {name for name in work if getattr(task, name) == Task._field_defaults[name]}
+    unset = {name for name in work if getattr(task, name) == UNSET[name]}
     return task._replace(**{name: work[name] for name in unset})
 
 

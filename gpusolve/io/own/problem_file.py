@@ -1,6 +1,7 @@
 """Reads gpusolve's own problem file, which problem.schema.json describes."""
 
 import json
+import math
 from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
@@ -130,6 +131,8 @@ def _task(record: Record, network: Network, where: str) -> Task:
         for key, value in record.items()
         if key not in ("node", "link", "direction", "cost")
     }
+    if "window" in needs and needs["window"][1] is None:
+        needs["window"] = needs["window"][0], math.inf
     if ("node" in record) == ("link" in record):
         raise fault(where, "a task names either a node or a link")
     if "node" in record and "cost" in record:

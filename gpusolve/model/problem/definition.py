@@ -216,7 +216,7 @@ class Definition(Aims):
     @property
     def heeds_former_plan(self) -> bool:
         """Whether the search must know which route is which."""
-        return self.counts_changes or bool(self.instance.task_table.if_given("assigned_to"))
+        return self.counts_changes or self.instance.task_table.were_given("assigned_to")
 
     @cached_property
     def groups(self) -> list[Group]:

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import astuple, dataclass, field
 from functools import cached_property
@@ -16,7 +17,7 @@ from gpusolve.model.problem.task_table import TaskTable
 from gpusolve.model.problem.tasks import DUTIES, NEWER_FIELDS, UNSET, Task, checked_task
 from gpusolve.support.numbers import Notation
 from gpusolve.support.units import METRES
-from gpusolve.support.validation import NodeId
+from gpusolve.support.validation import LARGEST_NUMBER, NodeId, Window
 
 # These bounds are hashed even when they are not set. Any other counts only where it is.
 _ALWAYS_HASHED = ("capacity", "max_length", "max_duration")
@@ -72,7 +73,7 @@ class Instance:
         digest = hashlib.sha256()
         for part in _network_content(self.network):
             digest.update(part)
-        for part in _task_content(self.task_table):
+        for part in _task_content(stated_tasks(self)):
             digest.update(part)
         for vehicle in self.fleet:
             for part in _vehicle_content(vehicle, self.depots):
@@ -80,6 +81,24 @@ class Instance:
         if later := later_content(self) | newer_content(self):
             digest.update(json.dumps(later, sort_keys=True, default=float).encode())
         return digest.hexdigest()[:32]
+
+
+def stated_tasks(instance: Instance) -> TaskTable:
+    """The checked tasks. They are what is hashed and what is saved, so the two agree."""
+    given = instance.task_table
+    tasks = given.checked()
+    if not given.were_given("window") or given.were_given("other_windows"):
+        return tasks
+    columns = tasks.column("window"), given.column("window"), given.column("service")
+    return tasks.with_columns(window=list(map(_stated_window, *columns)))
+
+
+def _stated_window(checked: Window | None, given: Window, service: object) -> Window | None:
+    """Stored hashes have an endless window as infinite, unless a time of its task was a text."""
+    if not checked or checked[1] < LARGEST_NUMBER or given[1] != math.inf:
+        return checked
+    has_text = isinstance(given[0], str) or isinstance(service, str)
+    return checked if has_text else (checked[0], math.inf)
 
 
 def serving_costs(instance: Instance) -> dict[int, float]:
@@ -133,7 +152,7 @@ def newer_content(instance: Instance) -> dict[str, object]:
     content["breaks"] = {
         k: (x.breaks, x.takes_every_break) for k, x in enumerate(instance.fleet) if x.breaks
     }
-    if instance.task_table.if_given(*NEWER_FIELDS):
+    if instance.task_table.were_given(*NEWER_FIELDS):
         tasks = instance.task_table.checked()
         for name in NEWER_FIELDS:
             values = enumerate(tasks.column(name))
@@ -171,8 +190,6 @@ def _task_content(tasks: TaskTable) -> Iterator[bytes]:
     ways = list(chain.from_iterable(tasks.column("ways")))
     arcs = [-1 if way.arc is None else way.arc for way in ways]
     yield _packed_by_rows([way.tail for way in ways], arcs)
-    if tasks.if_given("service", "window"):
-        tasks = TaskTable.of(list(map(_with_numbers_for_times, tasks)))
     windows = tasks.column("window")
     yield _packed_by_rows(
         tasks.column("demand"),
@@ -182,11 +199,6 @@ def _task_content(tasks: TaskTable) -> Iterator[bytes]:
         [-1 if priority is None else priority for priority in tasks.column("priority")],
         tasks.column("urgency"),
     )
-
-
-def _with_numbers_for_times(task: Task) -> Task:
-    times = task.service, *(task.window or ())
-    return checked_task(task, 0) if any(isinstance(each, str) for each in times) else task
 
 
 def _vehicle_content(vehicle: VehicleType, depots: Sequence[NodeId]) -> Iterator[bytes]:

@@ -1,14 +1,15 @@
 """The one problem that every algorithm solves."""
 
+import inspect
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
 
-from gpusolve.model.problem.building import batches, builders
+from gpusolve.model.problem.building import batches, builders, nodes
 from gpusolve.model.problem.building.from_networkx import graph_origin
 from gpusolve.model.problem.definition import Definition
 from gpusolve.model.problem.former import Former
@@ -40,7 +41,8 @@ class Problem(Definition, Shown):
     Attributes:
         name: The file that it was read from, or an empty text.
         network: The nodes, and the streets or distances between them.
-        tasks: What must be served, in the file's order. With days, there is one for each visit.
+        tasks: What must be served, as a read-only sequence in the file's order. With days, there is
+            one for each visit.
         skipped: The tasks that `skip_unreachable` left out.
         fleet: The vehicle types, with the options applied.
         vehicles: The most routes of all types together, on each day, or None if they are unlimited.
@@ -95,7 +97,8 @@ class Problem(Definition, Shown):
                 of `zones` and `profiles`; `turns`, a list of `(from, via, to, cost)`; and `fleet`, a
                 list of `VehicleType`.
         """
-        return cls._built(builders.from_links, links, keywords)
+        own, options = _split(keywords, builders.from_links)
+        return cls(builders.from_links(links, **own), options)
 
     @classmethod
     def from_matrix(cls, matrix: ArrayLike, **keywords: object) -> "Problem":
@@ -106,11 +109,12 @@ class Problem(Definition, Shown):
             **keywords: The problem options; `demands`, `service_times`, `windows`, `priorities`,
                 `urgencies`, `other_demands`, `pickups`, `prizes`, `vehicle_types`, `releases`,
                 `other_windows`, `shipments`, `frequencies`, `patterns`, `demand_sds`, `demand_draws`,
-                `assigned_to`, `ids` and `coordinates`, each with an entry for every node;
+                `assigned_to`, `ids` and `coordinates`, each with an entry for every node, or one
+                number for all (a prize of None makes a node required);
                 `attributes`, a dictionary of such columns of your own; `speeds`,
                 and `profiles` with the number of a speed profile for each pair; and `fleet`.
         """
-        return cls._built(builders.from_matrix, matrix, keywords)
+        return cls._on_nodes(nodes.from_matrix, matrix, keywords)
 
     @classmethod
     def from_coordinates(cls, coordinates: ArrayLike, **keywords: object) -> "Problem":
@@ -121,7 +125,7 @@ class Problem(Definition, Shown):
             **keywords: Those of `from_matrix`, and `round`: `exact` (three decimals, the
                 default), `nearest`, `dimacs` or `none`.
         """
-        return cls._built(builders.from_coordinates, coordinates, keywords)
+        return cls._on_nodes(nodes.from_coordinates, coordinates, keywords)
 
     @classmethod
     @making_many_objects()
@@ -156,14 +160,12 @@ class Problem(Definition, Shown):
         return made_from(graph_origin(graph, keywords))
 
     @classmethod
-    def _built(
-        cls, builder: builders.Builder, data: object, keywords: Mapping[str, object]
+    def _on_nodes(
+        cls, builder: Callable[..., nodes.Nodes], data: object, keywords: Mapping[str, object]
     ) -> "Problem":
-        names = builders.keywords_of(builder)
-        own = {name: value for name, value in keywords.items() if name in names}
-        others = {name: value for name, value in keywords.items() if name not in names}
-        options = Options.of(others, names)
-        return cls(builder(data, options, **own), options)
+        own, options = _split(keywords, builder, nodes.on_nodes)
+        origin = Origin(builder(data, **own).draft, vars(options))
+        return cls(*origin.make(origin))
 
     def with_options(self, **options: object) -> "Problem":
         """The same input with some options changed. None takes an option back.
@@ -212,6 +214,22 @@ class Problem(Definition, Shown):
     def __repr__(self) -> str:
         objectives = ", ".join(self.objective_names)
         return f"<Problem {self.name or 'built in code'}: {len(self.tasks)} tasks; {objectives}>"
+
+
+@cache
+def _keywords_of(*functions: Callable[..., object]) -> list[str]:
+    parameters = [x for each in functions for x in inspect.signature(each).parameters.values()]
+    return [each.name for each in parameters if each.kind == each.KEYWORD_ONLY]
+
+
+def _split(
+    keywords: Mapping[str, object], *takers: Callable[..., object]
+) -> tuple[Record, Options]:
+    """The keywords that some functions take, and the options that the others give."""
+    names = _keywords_of(*takers)
+    own = {name: value for name, value in keywords.items() if name in names}
+    others = {name: value for name, value in keywords.items() if name not in names}
+    return own, Options.of(others, names)
 
 
 def made_from(origin: Origin) -> Problem:

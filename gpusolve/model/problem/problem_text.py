@@ -10,7 +10,12 @@ import numpy as np
 from gpusolve.model.network.network import Link, Network
 from gpusolve.model.problem.definition import Definition
 from gpusolve.model.problem.fleet import VehicleType
-from gpusolve.model.problem.instance import later_content, newer_content, serving_costs
+from gpusolve.model.problem.instance import (
+    later_content,
+    newer_content,
+    serving_costs,
+    stated_tasks,
+)
 from gpusolve.model.problem.task_table import TaskTable
 from gpusolve.model.problem.tasks import DUTIES, NEWER_FIELDS, UNSET, Task, link_ways
 from gpusolve.support.records import Json, Record
@@ -112,7 +117,9 @@ def _first_format(problem: Definition, tasks: TaskTable) -> int:
     has_cells = tasks.have("attributes") or any(
         link.share != 1 and link.attributes for link in instance.network.links
     )
-    if has_cells or problem.own.columns or newer_content(instance) or options - _SECOND_OPTIONS:
+    is_endless = any(own and own[1] == math.inf for own in tasks.column("window"))
+    is_newer = has_cells or is_endless or problem.own.columns or newer_content(instance)
+    if is_newer or options - _SECOND_OPTIONS:
         return 3
     is_later = options or later_content(instance) or instance.unit_metres != 1
     return 2 if is_later or problem.ends_anywhere or instance.network.rounding == "up" else 1
@@ -125,7 +132,7 @@ def problem_text(problem: Definition, with_matrix: bool = True, with_notes: bool
     """
     instance = problem.instance
     network = instance.network
-    tasks = instance.task_table.checked()
+    tasks = stated_tasks(instance)
     if tasks.have("attributes") and not with_notes:
         tasks = TaskTable.of([problem.own.without_notes(x) if x.attributes else x for x in tasks])
     used = list(filter(tasks.have, _TASK_FIELDS))

@@ -16,11 +16,13 @@ class TaskTable(Sequence[Task]):
 
     It makes its rows only when one is asked for. A batch has hundreds of thousands of tasks, and
     setting a plain problem up reads nothing but columns.
+
+    `were_given` works on any table. `have` compares values, so it needs a checked one.
     """
 
     def __init__(self, columns: Mapping[str, Column]) -> None:
         self._count = len(columns.get("ways", ()))
-        # The values may be unchecked, and so be arrays, which cannot be compared.
+        # By identity, as an unchecked value may be an array.
         self._columns = {
             field: column
             for field, column in columns.items()
@@ -48,6 +50,15 @@ class TaskTable(Sequence[Task]):
     def __iter__(self) -> Iterator[Task]:
         return iter(self._rows)
 
+    def __eq__(self, other: object) -> bool:
+        return self._rows == list(other) if isinstance(other, TaskTable | list) else NotImplemented
+
+    def __repr__(self) -> str:
+        return repr(self._rows)
+
+    def __getstate__(self) -> dict[str, object]:
+        return {"_count": self._count, "_columns": self._columns}
+
     @overload
     def __getitem__(self, place: int) -> Task: ...
     @overload
@@ -63,9 +74,13 @@ class TaskTable(Sequence[Task]):
         """The same tasks, with other values in some fields."""
         return type(self)(self._columns | columns)
 
+    def were_given(self, *fields: str) -> bool:
+        """Whether some task was given one of these fields, if only at its default value."""
+        return not self._columns.keys().isdisjoint(fields)
+
     def if_given(self, *fields: str) -> Sequence[Task]:
         """All the tasks, or none if no task was given any of these fields."""
-        return () if self._columns.keys().isdisjoint(fields) else self
+        return self if self.were_given(*fields) else ()
 
     def have(self, *fields: str) -> bool:
         """Whether some checked task has one of these fields, other than at its default."""

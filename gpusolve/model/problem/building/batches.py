@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from gpusolve.model.problem.options import Options
-from gpusolve.support.arrays import HostArray
+from gpusolve.support.arrays import HostArray, ensure_unmasked
 from gpusolve.support.errors import InputError
 from gpusolve.support.option_forms import Form, declared_options
 from gpusolve.support.records import Json, Record
@@ -37,8 +37,9 @@ def on_the_host(value: Json) -> Json:
 
 def checked_points(points: object) -> HostArray:
     """Of the shape (problems, nodes, 2)."""
+    ensure_unmasked(points, "the points")
     try:
-        array = np.asanyarray(on_the_host(points))
+        array = np.asarray(on_the_host(points))
     except ValueError as error:
         cause = "the problems of a batch need as many points each; solve_many takes any others"
         raise InputError(cause) from error
