@@ -45,6 +45,17 @@ def recorded_launches(recorder: Recorder) -> list[Recorded]:
     return launches + [_in_shared(each) for each in launches if each.kernel.startswith("search")]
 
 
+def searches_of(recorder: Recorder, paths: list[Path]) -> list[Recorded]:
+    """A launch of the search for each problem. A GPU compiles that anew for each set of rules."""
+    launches = []
+    for path in paths:
+        recorder.last.clear()
+        options = {"generations": 2, "population": SCALE.chains, "steps": SCALE.steps}
+        gpusolve.solve_many(gpusolve.read(path), device=recorder, **options)  # type: ignore[arg-type]
+        launches += [_in_shared(x) for x in recorder.last.values() if x.kernel.startswith("search")]
+    return launches
+
+
 def replayed(simulator: Simulator, launches: list[Recorded], kernel: str) -> bool:
     """Print whether the simulator leaves the bytes that the CPU left, for a kernel's launches."""
     own = [each for each in launches if variants.general(each.kernel) == kernel]
@@ -121,6 +132,8 @@ def main() -> int:
     parser.add_argument("kernels", nargs="*", metavar="KERNEL", help="default: all")
     purpose = "time the search instead, with so many chains on a multiprocessor"
     parser.add_argument("--cycles", type=int, metavar="CHAINS", help=purpose)
+    purpose = "replay only the search of these problem files"
+    parser.add_argument("--problems", type=Path, nargs="+", metavar="FILE", help=purpose)
     arguments = parser.parse_args()
     if set(arguments.kernels) - set(device_kernels()):
         parser.error(f"the kernels are {', '.join(device_kernels())}")
@@ -136,8 +149,13 @@ def main() -> int:
         timed = partial(step_cycles, simulator, recorder, arguments.cycles)
         return int(not all([timed(shared=True), timed(shared=False)]))
     print(f"{'kernel':<30} runs  teams  bytes changed  tickets  on the simulator")
-    replay = partial(replayed, simulator, recorded_launches(recorder))
-    return int(not all(side_by_side(replay, arguments.kernels or device_kernels()).values()))
+    if arguments.problems:
+        launches = searches_of(recorder, arguments.problems)
+        kernels = sorted({variants.general(each.kernel) for each in launches})
+    else:
+        launches = recorded_launches(recorder)
+        kernels = arguments.kernels or device_kernels()
+    return int(not all(side_by_side(partial(replayed, simulator, launches), kernels).values()))
 
 
 if __name__ == "__main__":

@@ -7,6 +7,8 @@ ones with the same result, as the PTX manual defines it. All else is left as NVR
 import re
 from collections.abc import Callable, Iterator
 
+from simulation.calls import with_plain_calls
+
 Operands = list[str]
 Lowering = Callable[[str, Operands], Iterator[str]]
 
@@ -245,5 +247,5 @@ def translated(ptx: str, shared_bytes: int, arguments_at: int) -> str:
         (r"^\{", "{" + _TEMPORARIES),
     ]:
         ptx = re.sub(pattern, replacement, ptx, flags=re.MULTILINE)
-    ptx = _INSTRUCTION.sub(_lowered, _FUNCTION.sub(_with_vectors_defined, ptx))
+    ptx = _INSTRUCTION.sub(_lowered, _FUNCTION.sub(_with_vectors_defined, with_plain_calls(ptx)))
     return _INSTRUCTION.sub(_with_whole_operands, ptx)

@@ -1,0 +1,38 @@
+"""Rewrites calls in PTX. The simulator frees a call's arguments twice unless they are registers.
+
+A result may be too large for a register, so each thread passes its results through shared memory.
+"""
+
+import re
+
+from gpusolve.backends.occupancy import WARPS_PER_BLOCK
+
+THREADS = 32 * WARPS_PER_BLOCK
+_ARGUMENT = r"(param\d+|_Z\w+_param_\d+)"  # of a function that is no kernel
+_RESULT = r"\.param [^;()\n]*retval0(?:\[(\d+)\])?"
+_SCALAR_BYTES = 8
+
+
+def with_plain_calls(ptx: str) -> str:
+    """Functions then take registers, and return nothing."""
+    sizes = [int(size or _SCALAR_BYTES) for size in re.findall(_RESULT, ptx)]
+    own = max(sizes, default=0)
+    address = (
+        "mov.u32 %thread, %tid.x;\n\t"
+        "mov.u32 %result, results;\n\t"
+        f"mad.lo.s32 %result, %thread, {own}, %result;\n\t"
+    )
+    for pattern, replacement in [
+        (rf"\({_RESULT}\)|{_RESULT};|\(retval0\),", ""),
+        (r"(ld|st)\.param(.*)\[(?:func_)?retval0", rf"{address}\1.shared\2[%result"),
+        (rf"\.param (\.b\d+ {_ARGUMENT})", r".reg \1"),
+        (rf"st\.param(\.\w+\s+)\[{_ARGUMENT}(?:\+0)?\]", r"mov\1\2"),
+        (rf"ld\.param(.*)\[{_ARGUMENT}(?:\+0)?\]", r"mov\1\2"),
+    ]:
+        ptx = re.sub(pattern, replacement, ptx)
+    if not sizes:
+        return ptx
+    ptx = re.sub(r"^\{", "{\n.reg .b32 %thread, %result;", ptx, flags=re.MULTILINE)
+    return re.sub(
+        r"\.address_size.*", rf"\g<0>\n.shared .align 16 .b8 results[{THREADS * own}];", ptx
+    )
