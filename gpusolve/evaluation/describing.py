@@ -1,9 +1,8 @@
 """Between plans and the solutions that users see."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from itertools import starmap
-from typing import overload
 
 from gpusolve.evaluation.evaluator import Evaluator
 from gpusolve.evaluation.groups import with_own_places
@@ -16,6 +15,7 @@ from gpusolve.model.result.numbering import with_numbers
 from gpusolve.model.result.solution import Route, Solution
 from gpusolve.model.result.visits import TIMES, Rest, Unload, Visit, detailed, details_of
 from gpusolve.model.result.walks import kind_number, way_numbers
+from gpusolve.support.lazy_lists import LazyList
 from gpusolve.support.records import Record
 from gpusolve.support.scaling import TIME_DECIMALS, unscale
 from gpusolve.support.validation import NodeId
@@ -180,37 +180,18 @@ def _timed(visit: Visit, times: Iterable[float]) -> Visit:
     return detailed(visit, details_of(visit) | rounded)
 
 
-class _LazyRoutes(Sequence[Route]):
+class _LazyRoutes(LazyList[Route]):
     """Describing a large front takes seconds, and many callers read only its values."""
 
     def __init__(self, describer: Describer, plan: Iterable[int]) -> None:
         self._describer = describer
         self._plan = plan
 
-    @cached_property
-    def _routes(self) -> list[Route]:
+    def _make_items(self) -> list[Route]:
         return self._describer.routes(routes_of(self._plan))
 
-    def __len__(self) -> int:
-        return len(self._routes)
-
-    @overload
-    def __getitem__(self, index: int) -> Route: ...
-
-    @overload
-    def __getitem__(self, index: slice) -> list[Route]: ...
-
-    def __getitem__(self, index: int | slice) -> Route | list[Route]:
-        return self._routes[index]
-
-    def __iter__(self) -> Iterator[Route]:
-        return iter(self._routes)
-
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Sequence) and self._routes == list(other)
-
-    def __repr__(self) -> str:
-        return repr(self._routes)
+        return isinstance(other, Sequence) and self._items == list(other)
 
     def __reduce__(self) -> tuple[type, tuple[list[Route]]]:
-        return list, (self._routes,)
+        return list, (self._items,)

@@ -6,9 +6,8 @@ And it misplaces a local address that crosses a call, so all of those become gen
 
 import re
 
-from gpusolve.backends.occupancy import WARPS_PER_BLOCK
+from simulation.replay import THREADS
 
-THREADS = 32 * WARPS_PER_BLOCK
 _ARGUMENT = r"(param\d+|_Z\w+_param_\d+)"  # of a function that is no kernel
 _RESULT = r"\.param [^;()\n]*retval0(?:\[(\d+)\])?"
 _SCALAR_BYTES = 8

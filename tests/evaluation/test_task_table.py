@@ -50,7 +50,7 @@ def test_other_columns_leave_the_first_table_as_it_was():
 
 
 def test_a_plain_batch_is_solved_with_no_row_made(monkeypatch):
-    monkeypatch.setattr(TaskTable, "_rows", property(lambda _: pytest.fail("rows were made")))
+    monkeypatch.setattr(TaskTable, "_items", property(lambda _: pytest.fail("rows were made")))
     dice = np.random.default_rng(1)
     points, demands = dice.integers(0, 99, (2, 21, 2)), dice.integers(1, 9, (2, 21))
     problems = gpusolve.Problem.batch(points, demands=demands, capacity=30)

@@ -71,14 +71,15 @@ class Instance:
         must never change.
         """
         digest = hashlib.sha256()
+        tasks = stated_tasks(self)
         for part in _network_content(self.network):
             digest.update(part)
-        for part in _task_content(stated_tasks(self)):
+        for part in _task_content(tasks):
             digest.update(part)
         for vehicle in self.fleet:
             for part in _vehicle_content(vehicle, self.depots):
                 digest.update(part)
-        if later := later_content(self) | newer_content(self):
+        if later := later_content(self) | newer_content(self, tasks):
             digest.update(json.dumps(later, sort_keys=True, default=float).encode())
         return digest.hexdigest()[:32]
 
@@ -144,19 +145,16 @@ def later_content(instance: Instance) -> dict[str, object]:
     return {name: own for name, own in content.items() if own}
 
 
-def newer_content(instance: Instance) -> dict[str, object]:
-    """All that an instance has that format 3 added."""
+def newer_content(instance: Instance, tasks: TaskTable) -> dict[str, object]:
+    """All that an instance has that format 3 added. `tasks` are its `stated_tasks`."""
     content: dict[str, object] = {"former_types": list(instance.former_types)}
     if instance.network.odometer is not None:
         content["odometer"] = hashlib.sha256(_packed(instance.network.odometer)).hexdigest()
     content["breaks"] = {
         k: (x.breaks, x.takes_every_break) for k, x in enumerate(instance.fleet) if x.breaks
     }
-    if instance.task_table.were_given(*NEWER_FIELDS):
-        tasks = instance.task_table.checked()
-        for name in NEWER_FIELDS:
-            values = enumerate(tasks.column(name))
-            content[name] = {k: own for k, own in values if own != UNSET[name]}
+    for name in filter(tasks.were_given, NEWER_FIELDS):
+        content[name] = {k: own for k, own in enumerate(tasks.column(name)) if own != UNSET[name]}
     return {name: own for name, own in content.items() if own}
 
 

@@ -164,8 +164,9 @@ class Problem(Definition, Shown):
         cls, builder: Callable[..., nodes.Nodes], data: object, keywords: Mapping[str, object]
     ) -> "Problem":
         own, options = _split(keywords, builder, nodes.on_nodes)
-        origin = Origin(builder(data, **own).draft, vars(options))
-        return cls(*origin.make(origin))
+        given = builder(data, **own)
+        origin = Origin(given.draft, vars(options), depends_on=nodes.YARD_OPTIONS)
+        return cls(given.instance(options), options, origin)
 
     def with_options(self, **options: object) -> "Problem":
         """The same input with some options changed. None takes an option back.

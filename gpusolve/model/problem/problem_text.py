@@ -118,7 +118,7 @@ def _first_format(problem: Definition, tasks: TaskTable) -> int:
         link.share != 1 and link.attributes for link in instance.network.links
     )
     is_endless = any(own and own[1] == math.inf for own in tasks.column("window"))
-    is_newer = has_cells or is_endless or problem.own.columns or newer_content(instance)
+    is_newer = has_cells or is_endless or problem.own.columns or newer_content(instance, tasks)
     if is_newer or options - _SECOND_OPTIONS:
         return 3
     is_later = options or later_content(instance) or instance.unit_metres != 1

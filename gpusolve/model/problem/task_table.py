@@ -1,17 +1,18 @@
 """Many tasks, kept by field."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from itertools import repeat
 from operator import is_
-from typing import Any, Self, overload
+from typing import Any, Self
 
 from gpusolve.model.problem.tasks import CHECKS, UNSET, Task, with_windows_in_order
+from gpusolve.support.lazy_lists import LazyList
 
 Column = Sequence[Any]  # one field's value for each task
 
 
-class TaskTable(Sequence[Task]):
+class TaskTable(LazyList[Task]):
     """A sequence of tasks, with a column for each field that some task was given.
 
     It makes its rows only when one is asked for. A batch has hundreds of thousands of tasks, and
@@ -35,11 +36,10 @@ class TaskTable(Sequence[Task]):
         if isinstance(tasks, cls):
             return tasks
         table = cls(dict(zip(Task._fields, zip(*tasks, strict=True), strict=False)))
-        table._rows = list(tasks)
+        table._items = list(tasks)
         return table
 
-    @cached_property
-    def _rows(self) -> list[Task]:
+    def _make_items(self) -> list[Task]:
         columns = [self._columns.get(field) or repeat(UNSET[field]) for field in Task._fields]
         rows = zip(*columns, strict=False) if self._count else ()
         return list(map(tuple.__new__, repeat(Task), rows))  # Task._make takes twice as long
@@ -47,24 +47,11 @@ class TaskTable(Sequence[Task]):
     def __len__(self) -> int:
         return self._count
 
-    def __iter__(self) -> Iterator[Task]:
-        return iter(self._rows)
-
     def __eq__(self, other: object) -> bool:
-        return self._rows == list(other) if isinstance(other, TaskTable | list) else NotImplemented
-
-    def __repr__(self) -> str:
-        return repr(self._rows)
+        return self._items == list(other) if isinstance(other, TaskTable | list) else NotImplemented
 
     def __getstate__(self) -> dict[str, object]:
         return {"_count": self._count, "_columns": self._columns}
-
-    @overload
-    def __getitem__(self, place: int) -> Task: ...
-    @overload
-    def __getitem__(self, place: slice) -> list[Task]: ...
-    def __getitem__(self, place: int | slice) -> Task | list[Task]:
-        return self._rows[place]
 
     def column(self, field: str) -> Column:
         """Each task's value of a field."""
